@@ -1,0 +1,1 @@
+"""What a life test recorded, how it was censored, and which condition held at each age."""

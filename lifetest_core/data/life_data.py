@@ -1,0 +1,253 @@
+"""`LifeData`: the rows that every table becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
+from lifetest_core.errors import DataError, check_count
+from lifetest_core.jets import Array
+from lifetest_core.text import counted, csv_text, number
+
+MAX_LISTED = 20
+MAX_COUNT = 1e15
+MAX_AGE = 1e100
+
+
+def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
+    """Return a private float copy of `values`. With `size`, one number stands for every row."""
+    try:
+        if np.asarray(values).dtype.kind in "mMc":
+            raise TypeError
+        column = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"{name} must hold plain numbers. To read text or dates, use read_table.") from None
+    if size is not None and column.ndim == 0:
+        return np.broadcast_to(column, size)
+    if column.ndim != 1 or size not in (None, len(column)):
+        wanted = "a flat list of numbers" if size is None else f"{counted(size, 'value')}, one for each row"
+        raise DataError(f"{name} must hold {wanted}, but its shape is {column.shape}.")
+    return column
+
+
+def refuse_rows(checks: Sequence[tuple[Array, str, Array, str]]) -> None:
+    """Raise one error for all rows that fail the checks, each (bad rows, column, values, what is wrong)."""
+    found = sorted(
+        (int(row), f"Row {row + 1}, {name}: {values[row]:g} {fault}.")
+        for bad, name, values, fault in checks
+        for row in np.flatnonzero(bad)[:MAX_LISTED]
+    )
+    if found:
+        raise DataError("\n".join(["Correct these rows:", *(line for _, line in found[:MAX_LISTED])]))
+
+
+@dataclass(frozen=True, eq=False)
+class LifeData:
+    """Rows of (lower, upper, count, entry), in ages since each unit went on test.
+
+    Equal ends are a failure at that age, `upper = inf` is a unit still running, and otherwise the unit failed in
+    (lower, upper]. Counts are weights. A row with a count of 0 records an inspection that found nothing.
+    Build one with `from_times`, `from_intervals` or `read_table`. Row order does not matter to `==`.
+    """
+
+    lower: Array
+    upper: Array
+    counts: Array
+    entry: Array
+    batch: Array | None = None
+    stated_scheme: Scheme | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for column in (self.lower, self.upper, self.counts, self.entry, self.batch):
+            if column is not None:
+                column.flags.writeable = False
+        if self.stated_scheme and (fault := self.censoring.fault(self.stated_scheme)):
+            raise DataError(
+                f"These rows cannot come from the {self.stated_scheme} scheme: {fault}. Correct the rows, or use the "
+                f"scheme that they show ({self.censoring.recognise()})."
+            )
+
+    @classmethod
+    def from_times(
+        cls,
+        times: ArrayLike,
+        failed: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        *,
+        batch: ArrayLike | None = None,
+        scheme: str | None = None,
+    ) -> LifeData:
+        """Return data from each row's age and whether it failed (1 or True) or was still running (0 or False).
+
+        >>> data = LifeData.from_times([54, 187, 500], failed=[1, 1, 0], counts=[1, 1, 8])
+        >>> data.n_units, data.n_failures, str(data.scheme)
+        (10, 2, 'type I')
+        """
+        ages = as_column("times", times)
+        if failed is None:
+            return cls._checked("time", ages, ages, counts, entry, batch, scheme)
+        status = as_column("failed", failed, len(ages))
+        refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
+        with np.errstate(all="ignore"):  # dividing by 0 marks a survivor, without a branch for each row
+            upper = np.fmin(ages / np.abs(status), np.inf)
+        return cls._checked("time", ages, upper, counts, entry, batch, scheme)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        *,
+        batch: ArrayLike | None = None,
+        scheme: str | None = None,
+    ) -> LifeData:
+        """Return data from the ages between which each row failed. `upper = inf` is still running.
+
+        >>> LifeData.from_intervals([0, 10, 20], [10, 20, np.inf], counts=[2, 3, 15]).n_failures
+        5
+        """
+        start = as_column("lower", lower)
+        end = as_column("upper", upper, len(start))
+        refuse_rows(
+            [
+                (end < start, "upper", end, "is below lower"),
+                (np.isnan(end), "upper", end, "is missing; write inf for a unit still running"),
+                ((end > MAX_AGE) & (end < np.inf), "upper", end, "is too large; write inf for a unit still running"),
+            ]
+        )
+        return cls._checked("lower", start, end, counts, entry, batch, scheme)
+
+    @classmethod
+    def _checked(
+        cls,
+        name: str,
+        lower: Array,
+        upper: Array,
+        counts: ArrayLike | None,
+        entry: ArrayLike | None,
+        batch: ArrayLike | None,
+        scheme: str | None,
+    ) -> LifeData:
+        size = len(lower)
+        weights = np.ones(size) if counts is None else as_column("counts", counts, size)
+        watched = np.zeros(size) if entry is None else as_column("entry", entry, size)
+        checks = [(~((lower >= 0) & (lower <= MAX_AGE)), name, lower, "is not an age: it must be finite, and 0 or more")]
+        if counts is not None:
+            whole = (weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))
+            checks.append((~whole, "count", weights, f"is not a whole number from 0 to {MAX_COUNT:g}"))
+        if entry is not None:
+            # "Found failed at the first inspection" cannot start before the unit was watched.
+            lower = np.where((lower == 0) & (upper > watched) & (upper < np.inf) & (watched > 0), watched, lower)
+            checks.append((~((watched >= 0) & (watched <= lower)), "entry", watched, f"is not between 0 and {name}"))
+        refuse_rows(checks)
+        if not weights.any():
+            raise DataError("There are no units in the data. Give at least one row with a count above 0.")
+        labels = None if batch is None else np.asarray(batch).astype(str)
+        if labels is not None and labels.shape != (size,):
+            raise DataError(f"batch must hold {counted(size, 'label')}, one for each row.")
+        return cls(lower, upper, weights, watched, labels, None if scheme is None else scheme_named(scheme))
+
+    @cached_property
+    def censoring(self) -> Censoring:
+        """The facts that tell the schemes apart."""
+        return Censoring(self.lower, self.upper, self.counts, self.entry, self.batch)
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        """The censoring scheme: as stated, or else as the rows show it."""
+        return self.stated_scheme or self.censoring.recognise()
+
+    @cached_property
+    def n_units(self) -> int:
+        """The number of units."""
+        return int(self.counts.sum())
+
+    @cached_property
+    def n_failures(self) -> int:
+        """The number of units that failed."""
+        return int(self.counts @ (self.upper < np.inf))
+
+    @cached_property
+    def has_intervals(self) -> bool:
+        """Whether any failure is known only to an interval."""
+        return bool(np.any((self.lower < self.upper) & (self.upper < np.inf) & (self.counts > 0)))
+
+    @cached_property
+    def last_ages(self) -> Array:
+        """The age at which each row was last looked at."""
+        return np.where(self.upper < np.inf, self.upper, self.lower)
+
+    @cached_property
+    def oldest(self) -> float:
+        """The greatest age observed."""
+        return float(self.last_ages[self.counts > 0].max())
+
+    def with_scheme(self, scheme: str | None) -> LifeData:
+        """Return the same rows under a stated scheme, which they must not contradict."""
+        stated = None if scheme is None else scheme_named(scheme)
+        return LifeData(self.lower, self.upper, self.counts, self.entry, self.batch, stated)
+
+    def with_survivors(self, n_units: int, stopped_at: float | None = None) -> LifeData:
+        """Return the data made up to `n_units` with units that ran to `stopped_at`, or to the last age recorded."""
+        extra = check_count("The number of units on test", n_units) - self.n_units
+        end = self.oldest if stopped_at is None else stopped_at
+        if extra < 0:
+            raise DataError(f"The table holds {counted(self.n_units, 'unit')}, more than the {n_units:,} stated.")
+        if not end >= self.oldest:
+            raise DataError(
+                f"The table has a unit at age {number(self.oldest, 6)}, after the end of the test at "
+                f"{number(end, 6)}. Correct the row or the end of the test."
+            )
+        if extra and self.batch is not None:
+            raise DataError("With batches, each has its own survivors. Add them to the table as rows.")
+        if not extra:
+            return self
+        added = zip((self.lower, self.upper, self.counts, self.entry), (end, np.inf, extra, 0.0), strict=True)
+        return LifeData.from_intervals(*(np.append(*pair) for pair in added), scheme=self.stated_scheme)
+
+    def describe(self, unit: str = "") -> str:
+        """Return one sentence on what the data hold."""
+        youngest = self.last_ages[self.counts > 0].min()
+        return (
+            f"{counted(self.n_units, 'unit')}: {self.n_failures:,} failed, {self.n_units - self.n_failures:,} still "
+            f"running or removed; ages {number(youngest, 6)} to {number(self.oldest, 6)} {unit}"
+        ).strip()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as a table."""
+        frame = pd.DataFrame({"lower": self.lower, "upper": self.upper, "count": self.counts.astype(np.int64)})
+        if self.entry.any():
+            frame["entry"] = self.entry
+        if self.batch is not None:
+            frame["batch"] = self.batch
+        return frame
+
+    def to_csv(self) -> str:
+        """Return the rows and their scheme as CSV text that `read_table` reads back to the same data."""
+        return csv_text(self.to_frame().assign(scheme=str(self.scheme)))
+
+    def merged(self) -> pd.DataFrame:
+        """Return the rows sorted, with equal rows merged and empty ones left out."""
+        frame = self.to_frame()
+        keys = [name for name in frame.columns if name != "count"]
+        return frame[frame["count"] > 0].groupby(keys, as_index=False).sum()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LifeData):
+            return NotImplemented
+        return self is other or (self.scheme == other.scheme and self.merged().equals(other.merged()))
+
+    def __hash__(self) -> int:
+        return hash((self.n_units, self.n_failures, self.oldest))
+
+    def __repr__(self) -> str:
+        return f"<LifeData, {self.scheme}: {self.describe()}>"

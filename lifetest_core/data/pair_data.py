@@ -1,0 +1,84 @@
+"""`PairData`: the ages at which the two components of each item failed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lifetest_core.data.life_data import MAX_COUNT, LifeData, as_column, refuse_rows
+from lifetest_core.errors import DataError, check_choice
+from lifetest_core.jets import Array
+from lifetest_core.text import counted
+
+TIES = ("a_first", "b_first", "drop")
+
+
+@dataclass(frozen=True, eq=False)
+class PairData:
+    """One row an item. A component that did not fail has age inf. Build one with `from_times` or `read_pairs`."""
+
+    time_a: Array
+    time_b: Array
+    time_on_test: Array
+    counts: Array
+    a_first: Array
+
+    @classmethod
+    def from_times(
+        cls, time_a: ArrayLike, time_b: ArrayLike, time_on_test: ArrayLike, counts: ArrayLike | None = None, *, ties: str | None = None
+    ) -> PairData:
+        """Return pairs from ages, where NaN or inf means "did not fail".
+
+        Both failing at one age is impossible in this model: `ties` says "a_first", "b_first" or "drop".
+        """
+        a = as_column("time_a", time_a)
+        a, b = (np.where(np.isnan(x), np.inf, x) for x in (a, as_column("time_b", time_b, len(a))))
+        ends, weights = as_column("time_on_test", time_on_test, len(a)), as_column("counts", 1 if counts is None else counts, len(a))
+        tied = (a == b) & np.isfinite(a)
+        checks = [
+            (~((ends >= 0) & np.isfinite(ends)), "time_on_test", ends, "is not a finite age of 0 or more"),
+            (~((weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))), "count", weights, "is not a whole number"),
+            (tied & (ties is None), "time_a", a, "equals time_b; set ties= to 'a_first', 'b_first' or 'drop'"),
+        ]
+        for name, ages in (("time_a", a), ("time_b", b)):
+            checks.append((ages < 0, name, ages, "is negative"))
+            checks.append((np.isfinite(ages) & (ages > ends), name, ages, "is after the item's time on test"))
+        refuse_rows(checks)
+        keep = (weights > 0) & ~(tied & (ties is not None and check_choice("ties", ties, TIES) == "drop"))
+        if not keep.any():
+            raise DataError("There are no items in the data. Give at least one row.")
+        kept = [column[keep] for column in (a, b, ends, weights, (a < b) | (tied & (ties == "a_first")))]
+        for column in kept:
+            column.flags.writeable = False
+        return cls(*kept)
+
+    @property
+    def n_units(self) -> int:
+        """The number of items."""
+        return int(self.counts.sum())
+
+    def system_life(self, system: str) -> LifeData:
+        """Return the items' own lives: until the first failure ("series") or the second ("parallel")."""
+        life = (np.minimum if system == "series" else np.maximum)(self.time_a, self.time_b)
+        return LifeData.from_times(np.minimum(life, self.time_on_test), np.isfinite(life), self.counts)
+
+    def describe(self) -> str:
+        """Return one sentence on what the data hold."""
+        none, one, both = np.bincount(np.isfinite(self.time_a).astype(int) + np.isfinite(self.time_b), self.counts, 3)
+        return f"{counted(self.n_units, 'item')}: both components failed in {both:,.0f}, one in {one:,.0f}, neither in {none:,.0f}"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as a table, with NaN where a component did not fail."""
+        frame = pd.DataFrame({"time_a": self.time_a, "time_b": self.time_b, "time_on_test": self.time_on_test})
+        return frame.replace(np.inf, np.nan).assign(count=self.counts.astype(np.int64))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PairData):
+            return NotImplemented
+        return self.to_frame().equals(other.to_frame()) and np.array_equal(self.a_first, other.a_first)
+
+    def __hash__(self) -> int:
+        return hash(self.n_units)

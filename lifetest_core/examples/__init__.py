@@ -1,0 +1,62 @@
+"""The example tables, with their credits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import resources
+from types import MappingProxyType
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.schedules import Cycle
+from lifetest_core.errors import check_choice
+from lifetest_core.tables.reader import read_table
+
+
+@dataclass(frozen=True)
+class Example:
+    """An example, and the model that suits it. `totals` are the totals of the ages at failure, where known."""
+
+    file: str
+    title: str
+    credit: str
+    law: str = "weibull"
+    unit: str = "h"
+    cycle: Cycle | None = None
+    totals: tuple[float, ...] | None = None
+    change_at: float | None = None
+
+    def content(self) -> bytes:
+        """Return the table as CSV."""
+        return resources.files(__name__).joinpath(f"{self.file}.csv").read_bytes()
+
+
+_TUBES = "Srivastava and Sreedharan, Life tests with periodic change in failure rate, Table"
+_NELSON = "Nelson (1982), as carried by R's survival package"
+_DAY = Cycle(16, 8)
+_CYCLED = "Simulated: normal laws with mu 120, sigma 45 and mu 90, sigma 35"
+
+EXAMPLES = MappingProxyType({
+    "tubes": Example("vacuum_tubes_progressive", "Vacuum tubes", f"{_TUBES} I", "exponential", cycle=_DAY, totals=(26778, 25304)),
+    "tubes_staggered": Example("vacuum_tubes_staggered", "Vacuum tubes, staggered", f"{_TUBES} 2", "exponential", cycle=_DAY, totals=(532.16, 588)),
+    "fans": Example("diesel_fans", "Diesel fans", _NELSON),
+    "wheels": Example("turbine_wheels", "Turbine wheels", _NELSON, unit="hundred h"),
+    "fluid": Example("insulating_fluid_34kv", "Insulating fluid at 34 kV", _NELSON, unit="min"),
+    "cycled_normal": Example("simulated_cycled_normal_progressive", "Cycled wear-out (simulated)", _CYCLED, "normal", cycle=_DAY),
+    "cycled_normal_staggered": Example("simulated_cycled_normal_staggered", "Cycled wear-out, staggered (simulated)", _CYCLED, "normal", cycle=_DAY),
+    "normal_staggered": Example("simulated_normal_staggered", "Wear-out, staggered (simulated)", "Simulated: a normal law with mu 1000, sigma 200", "normal"),
+})  # fmt: skip
+
+PAIR_EXAMPLES = MappingProxyType({
+    "pairs": Example("simulated_pairs", "Pairs (simulated)", "Simulated: rates 0.004 and 0.007 together, 0.013 and 0.02 alone"),
+    "pairs_change": Example("simulated_pairs_change", "Pairs with a change (simulated)", "Simulated: rates that change at age 100", change_at=100.0),
+})  # fmt: skip
+
+
+def example(name: str) -> LifeData:
+    """Return one of the example data sets, such as "tubes" (on a 16 h + 8 h cycle) or "fans".
+
+    >>> example("fans").n_failures
+    12
+    """
+    chosen = EXAMPLES[check_choice("The example", name, EXAMPLES)]
+    return read_table(chosen.content(), cycle=chosen.cycle)

@@ -1,0 +1,134 @@
+"""Fast paths for a location-scale law with no schedule and both parameters free."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.likelihood import BLOCK, Likelihood
+from lifetest_core.fitting.spaces import ConcaveSpace
+from lifetest_core.jets import Array
+from lifetest_core.laws.standard import Curve
+
+
+def _dot(x: Array, weights: Array) -> Array:
+    return x @ weights if weights.ndim == 1 else np.einsum("bn,bn->b", x, weights)
+
+
+class ConcaveLikelihood(Likelihood):
+    """The log-likelihood with its derivatives written out in z = b·y − a."""
+
+    space: ConcaveSpace
+
+    def __init__(self, space: ConcaveSpace, rows: Rows) -> None:
+        self.space, self.width, self._is_batch = space, rows.width, rows.is_batch
+        standard, on_log = space.family.standard, space.family.on_log
+
+        def scaled(ages: Array) -> Array:
+            y = np.log(np.where(ages > 0, ages, 1.0)) if on_log else ages
+            return np.where(ages > 0, y - space.centre, 0.0) / space.spread if on_log else (y - space.centre) / space.spread
+
+        self._points: list[tuple[Curve, Array, Array, Array, Array]] = []
+        self._spans: list[tuple[Array, Array, Array, Array]] = []
+        for piece in rows.pieces(BLOCK // 2):
+            ages = np.concatenate([piece.running.age, piece.entered.age], -1)
+            signed = np.concatenate([-piece.running.weight, piece.entered.weight], -1) * (ages > 0 if on_log else 1)
+            for curve, (age, weight) in ((standard.log_density, piece.failed), (standard.cumulative, (ages, signed))):
+                if age.size:
+                    y = scaled(age)
+                    self._points.append((curve, y, weight, weight * y, weight * y * y))
+            lower, upper, weight = piece.found
+            if weight.size:
+                self._spans.append((scaled(np.where(lower != 0, lower, upper)), scaled(upper), weight, lower != 0))
+        self._failures = np.atleast_1d(rows.failed.weight.sum(-1))
+        jacobian = (rows.failed.weight * np.log(rows.failed.age)).sum(-1) if on_log else 0.0
+        self._constant = -jacobian - self._failures * math.log(space.spread)
+
+    def value(self, theta: Array, members: Array) -> Array:
+        """Return the value alone for one block of points."""
+        return self._sums(theta, members, slopes=False)[0]
+
+    def derivatives(self, theta: Array, members: Array) -> tuple[Array, Array, Array]:
+        """Return value, gradient and Hessian for one block of points."""
+        sums = self._sums(theta, members, slopes=True)
+        return sums[0], sums[1:3], sums[[[3, 4], [4, 5]]]
+
+    def _sums(self, theta: Array, members: Array, *, slopes: bool) -> Array:
+        """Return ℓ and its derivatives by a, b, aa, ab and bb."""
+        key: Any = members if self._is_batch else ...
+        a, b = theta[0][:, None], theta[1][:, None]
+        failures, sums = self._failures[key], np.zeros((6, len(members)))
+        sums[0] = failures * np.log(theta[1]) + self._constant[key]
+        sums[2], sums[5] = failures / theta[1], -failures / theta[1] ** 2
+        for curve, y, w, wy, wyy in self._points:
+            value, slope, bend = curve(b * y[key] - a)
+            w = w[key]
+            sums[0] += _dot(value, w)
+            if slopes:
+                wy = wy[key]
+                sums[1:] += -_dot(slope, w), _dot(slope, wy), _dot(bend, w), -_dot(bend, wy), _dot(bend, wyy[key])
+        cumulative = self.space.family.standard.cumulative
+        for span in self._spans:
+            low, high, w, bounded = (column[key] for column in span)
+            start, slope, bend = (term * bounded for term in cumulative(b * low - a))
+            end, end_slope, end_bend = cumulative(b * high - a)
+            met = np.where(w > 0, end - start, 1.0)
+            chance = -np.expm1(-met)
+            sums[0] += _dot(np.log(chance) - start, w)
+            if slopes:
+                odds = (1 - chance) / chance
+                by_a, by_b = slope - end_slope, end_slope * high - slope * low
+                outer, inner, pull_a, pull_b = odds * end_bend, bend / chance, odds * by_a, odds * by_b
+                outer_y, inner_y, by_b = outer * high, inner * low, by_b / chance
+                sums[1:] += (
+                    _dot(pull_a + slope, w),
+                    _dot(pull_b - slope * low, w),
+                    _dot(outer - inner - pull_a * by_a / chance, w),
+                    _dot(inner_y - outer_y - pull_a * by_b, w),
+                    _dot(outer_y * high - inner_y * low - pull_b * by_b, w),
+                )
+        return sums
+
+
+def _moments(b: float, u: Array, weights: Array) -> tuple[float, float, float]:
+    """Return Σ w·e^(b·u), and the mean and variance of u under those weights."""
+    s0 = s1 = s2 = 0.0
+    for start in range(0, len(u), BLOCK // 4):
+        x, w = u[start : start + BLOCK // 4], weights[start : start + BLOCK // 4]
+        term = np.exp(b * x)
+        s0 += term @ w
+        term *= x
+        s1 += term @ w
+        term *= x
+        s2 += term @ w
+    mean = s1 / s0
+    return float(s0), float(mean), float(max(s2 / s0 - mean * mean, 0.0))
+
+
+def solve_extreme_value(u: Array, weights: Array, failures: float, mean_failed: float) -> tuple[Array, float, Array]:
+    """Return (a, b), the log-likelihood in u and its Hessian, for exact and right-censored u ≤ 0 with max u = 0.
+
+    With a profiled out, b solves Σw·u·e^(bu)/Σw·e^(bu) − 1/b = mean of the failures (Kao's equation). The left side
+    rises with b, and the root is at least −1/mean_failed.
+    """
+    low, high = -1 / mean_failed, math.inf
+    b = 1.5 * low
+    if len(u) > 8 * BLOCK:  # a thin slice gives a start that saves most of the passes
+        thin = slice(None, None, len(u) // BLOCK)
+        top = u[thin].max()
+        if mean_failed < top:
+            b = max(low, solve_extreme_value(u[thin] - top, weights[thin], failures, mean_failed - top)[0][1])
+    for _ in range(200):
+        weight, mean, variance = _moments(b, u, weights)
+        gap = mean - mean_failed
+        low, high = (b, high) if gap < 1 / b else (low, b)
+        step = (1 - b * gap) / (gap + b * variance) if gap > 0 else b
+        if abs(step) < 1e-9 * b:
+            break
+        b = b + step if low < b + step < high else min(math.sqrt(low * high), 4 * b)
+    a = math.log(weight / failures)
+    hessian = -failures * np.array([[1.0, -mean], [-mean, 1 / b**2 + variance + mean**2]])
+    return np.array([a + mean * step, b + step]), failures * (math.log(b) + b * mean_failed - a - 1), hessian

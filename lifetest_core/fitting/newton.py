@@ -1,0 +1,110 @@
+"""Newton's method with step halving, for many small problems at once. The batch axis is always the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from lifetest_core.jets import Array
+
+Objective: TypeAlias = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
+"""From points and the numbers of their problems: the points as evaluated, values, gradients and Hessians."""
+
+
+@dataclass(frozen=True)
+class Climb:
+    """Where each problem ended."""
+
+    theta: Array
+    value: Array
+    hessian: Array
+    settled: Array
+    """The value is the highest nearby, though it may only be approached as the point runs away."""
+    interior: Array
+    """The point is a proper maximum."""
+    step: Array
+    """The next step, which shows where a point that is not interior was heading."""
+
+    def or_better(self, other: Climb) -> Climb:
+        """Return, for each problem, the higher of two results."""
+        higher = other.value > self.value
+        return Climb(*(np.where(higher, new, old) for old, new in zip(astuple(self), astuple(other), strict=True)))
+
+
+def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
+    """Return Newton's step, and whether the Hessian was negative definite. Where not, its curvatures are flipped."""
+    size = len(gradient)
+    matrix, step = -hessian, gradient.copy()
+    definite = np.ones(gradient.shape[1], bool)
+    for i in range(size):  # elimination over the whole batch: LAPACK is slow on thousands of tiny matrices
+        definite &= matrix[i, i] > 1e-14 * np.abs(hessian[i, i])
+        if i + 1 < size:
+            factor = matrix[i + 1 :, i] / matrix[i, i]
+            matrix[i + 1 :, i + 1 :] -= factor[:, None] * matrix[i, i + 1 :]
+            step[i + 1 :] -= factor * step[i]
+    for i in reversed(range(size)):
+        step[i] /= matrix[i, i]
+        step[:i] -= matrix[:i, i] * step[i]
+    if not definite.all():
+        odd = ~definite
+        stack = np.moveaxis(hessian[..., odd], -1, 0)
+        scale = np.sqrt(np.maximum(np.abs(stack).max(axis=2), 1e-150))
+        curvature, axes = np.linalg.eigh(stack / scale[:, :, None] / scale[:, None, :])
+        along = np.einsum("bij,bi->bj", axes, gradient[:, odd].T / scale) / np.maximum(np.abs(curvature), 1e-13)
+        step[:, odd] = (np.einsum("bij,bj->bi", axes, along) / scale).T
+    return step, definite
+
+
+def climb(objective: Objective, start: Array, *, tolerance: float = 1e-9, max_steps: int = 100) -> Climb:
+    """Maximise each problem from its column of `start`, until the next step would gain less than `tolerance`."""
+    size, count = start.shape
+    theta, step = start.astype(float), np.zeros((size, count))
+    value, gain, reach = np.full(count, -np.inf), np.full(count, np.inf), np.ones(count)
+    hessian = np.full((size, size, count), np.nan)
+    settled, interior = np.zeros(count, bool), np.zeros(count, bool)
+    active = np.arange(count)
+    with np.errstate(all="ignore"):
+        for _ in range(max_steps):
+            point, new, slope, curve = objective(theta[:, active] + reach[active] * step[:, active], active)
+            old = value[active]
+            # Close to the top, rounding in the value hides the gain, but the derivatives can still be trusted.
+            slack = 1e-14 * np.abs(old) + np.where(gain[active] < 1e-7, 1e-7, 0.0)
+            better = np.isfinite(new + slope.sum(0) + curve.sum((0, 1))) & (new >= old - slack)
+            moved, retry = active, active[:0]
+            if not better.all():
+                moved, retry = active[better], active[~better]
+                point, new, slope, curve = point[:, better], new[better], slope[:, better], curve[..., better]
+                reach[retry] *= 0.3
+                stuck = ~(reach[retry] * np.abs(step[:, retry]).max(0) > 1e-11)
+                settled[retry[stuck]] = gain[retry[stuck]] < 1e-4
+                retry = retry[~stuck]
+            ascent, definite = _ascent(slope, curve)
+            promised = (ascent * slope).sum(0) / 2
+            length = (np.abs(ascent) / (1 + np.abs(point))).max(0)
+            flat = (promised < 1e-7) & (length > 0.01)
+            done = flat | (promised < tolerance) | ((promised < 1e-7) & (promised >= gain[moved]))
+            proper = done & definite & ~flat
+            theta[:, moved], value[moved] = np.where(proper, point + ascent, point), np.where(proper, new + promised, new)
+            hessian[..., moved], step[:, moved], gain[moved] = curve, ascent, promised
+            reach[moved] = np.minimum(1.0, 1.5 / length)
+            settled[moved], interior[moved] = done, proper
+            active = np.sort(np.concatenate([moved[~done], retry])) if len(retry) else moved[~done]
+            if not len(active):
+                break
+    settled[active] = gain[active] < 1e-4
+    return Climb(theta, value, hessian, settled, interior, step)
+
+
+def holding(objective: Objective, held: list[int]) -> Objective:
+    """Return the objective with the coordinates `held` kept where they start."""
+
+    def restricted(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
+        theta, value, gradient, hessian = objective(theta, members)
+        gradient[held], hessian[held], hessian[:, held] = 0.0, 0.0, 0.0
+        hessian[held, held] = -1.0
+        return theta, value, gradient, hessian
+
+    return restricted

@@ -1,0 +1,80 @@
+"""A maximum of a likelihood, with what is needed to explore around it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.concave import ConcaveLikelihood
+from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood, RateLikelihood, Tally
+from lifetest_core.fitting.spaces import ConcaveSpace, Space, jets_at
+from lifetest_core.jets import Array, unpack
+from lifetest_core.models import Model, RateModel
+
+
+def likelihood_for(model: Model, space: Space, rows: Rows) -> Likelihood:
+    """Return the fastest likelihood that serves this model."""
+    if isinstance(space, ConcaveSpace):
+        return ConcaveLikelihood(space, rows)
+    if isinstance(model, RateModel):
+        return RateLikelihood(space, Tally.of_rows(rows, model.schedule))
+    return HazardLikelihood(model, space, rows)
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The maximum, in the solver's coordinates. `kinked` marks a likelihood that is not smooth everywhere."""
+
+    space: Space
+    theta: Array
+    loglik: float
+    hessian: Array
+    build: Callable[[], Likelihood]
+    kinked: bool = False
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        """The likelihood, built when it is first needed."""
+        return self.build()
+
+    @cached_property
+    def values(self) -> list[float]:
+        """The parameter values."""
+        return [np.float64(value) for value in self.space.values(list(self.theta))]
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The inverse of the observed information, in the solver's coordinates."""
+        return np.linalg.inv(-self.hessian)
+
+    @cached_property
+    def stderr(self) -> list[float]:
+        """Each parameter's standard error: 0 where it is fixed, and NaN where it lies on the edge of its range."""
+        errors = []
+        for value in jets_at(self.space, self.theta):
+            _, gradient, hessian = unpack(value, len(self.theta), 1)
+            slope = gradient[:, 0]
+            size = np.abs(slope).max()
+            if size:
+                errors.append(float(size * np.sqrt((slope / size) @ self.covariance @ (slope / size))))
+            else:
+                errors.append(np.nan if hessian.any() else 0.0)
+        return errors
+
+    def off_the_edge(self, theta: Array) -> Array:
+        """Return points moved a little off the edge of their range, where Newton's method would see no slope."""
+        folded = self.space.folded
+        if not folded:
+            return theta
+        theta = theta.copy()
+        theta[folded] = np.maximum(np.abs(theta[folded]), 0.2 * np.sqrt(np.diag(self.covariance))[folded, None])
+        return theta
+
+    def on(self, likelihood: Likelihood) -> Peak:
+        """Return the same peak on a likelihood that is nearly the same."""
+        loglik = float(likelihood.at(self.theta[:, None])[0])
+        return Peak(self.space, self.theta, loglik, self.hessian, lambda: likelihood, self.kinked)

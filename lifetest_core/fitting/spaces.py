@@ -1,0 +1,166 @@
+"""Coordinates for the solver: unbounded, of order 1, and the same whatever the time unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from lifetest_core.jets import Array, Number, Values, plain, variables
+from lifetest_core.laws.base import Domain, Family, Parameter
+
+
+class Space(Protocol):
+    """A map between the solver's coordinates and parameter values."""
+
+    @property
+    def folded(self) -> list[int]:
+        """The coordinates that are squared, so that 0 is the edge of their parameter's range."""
+
+    def values(self, coordinates: Sequence[Number]) -> list[Number]:
+        """Return all parameter values, the fixed ones too."""
+
+    def theta(self, values: Values) -> Array:
+        """Return the coordinates of these values."""
+
+
+def columns(space: Space, theta: Array) -> list[Number]:
+    """Return the parameter values at a batch of points, as columns."""
+    return space.values(list(theta.reshape(len(theta), -1, 1)))
+
+
+def jets_at(space: Space, theta: Array) -> list[Number]:
+    """Return the parameter values at a batch of points, as jets in the coordinates."""
+    return space.values(variables(list(theta.reshape(len(theta), -1, 1))))
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One parameter's coordinate.
+
+    A parameter that may be 0 is a square, which turns a maximum on that edge into an ordinary one. A real parameter
+    is a sinh, which straightens the valleys along which a fit with no maximum runs away.
+    """
+
+    domain: Domain
+    origin: float
+    unit: float
+
+    def value(self, x: Number) -> Number:
+        """Return the parameter at coordinate `x`."""
+        if self.domain is Domain.REAL:
+            return self.origin + self.unit * np.sinh(x)
+        distance = self.unit * (x * x if self.is_folded else np.exp(x))
+        return self.origin - distance if self.domain.is_threshold else distance
+
+    def coordinate(self, value: Array) -> Array:
+        """Return the coordinate of a parameter value."""
+        if self.domain is Domain.REAL:
+            return np.arcsinh((value - self.origin) / self.unit)
+        distance = (self.origin - value if self.domain.is_threshold else value) / self.unit
+        return np.sqrt(distance) if self.is_folded else np.log(distance)
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether the coordinate is squared."""
+        return self.domain in (Domain.NON_NEGATIVE, Domain.UP_TO_FIRST)
+
+
+@dataclass(frozen=True)
+class AxisSpace:
+    """One coordinate for each free parameter. A slot is an `Axis`, or the value of a fixed parameter."""
+
+    slots: tuple[Axis | float, ...]
+
+    @classmethod
+    def around(
+        cls,
+        parameters: Sequence[Parameter],
+        start: Sequence[float],
+        fixed: Mapping[str, float],
+        time: float,
+        first_failure: float = 0.0,
+    ) -> AxisSpace:
+        """Return a space scaled by the starting values and a typical `time`."""
+
+        def slot(parameter: Parameter, value: float) -> Axis | float:
+            domain, unit = parameter.domain, time**parameter.time_power
+            if parameter.name in fixed:
+                return np.float64(fixed[parameter.name])
+            if domain.is_threshold:
+                return Axis(domain, first_failure, unit)
+            return Axis(domain, value, unit) if domain is Domain.REAL else Axis(domain, 0.0, value or unit)
+
+        return cls(tuple(slot(parameter, value) for parameter, value in zip(parameters, start, strict=True)))
+
+    @property
+    def folded(self) -> list[int]:
+        """The coordinates that are squared."""
+        return [i for i, axis in enumerate(slot for slot in self.slots if isinstance(slot, Axis)) if axis.is_folded]
+
+    def coordinate_of(self, slot: int) -> int:
+        """Return the coordinate that a free parameter has."""
+        return sum(isinstance(earlier, Axis) for earlier in self.slots[:slot])
+
+    def values(self, coordinates: Sequence[Number]) -> list[Number]:
+        """Return all parameter values, the fixed ones too."""
+        rest = iter(coordinates)
+        return [slot.value(next(rest)) if isinstance(slot, Axis) else slot for slot in self.slots]
+
+    def theta(self, values: Values) -> Array:
+        """Return the coordinates of these values."""
+        pairs = zip(self.slots, values, strict=True)
+        return np.array(np.broadcast_arrays(*(s.coordinate(v) for s, v in pairs if isinstance(s, Axis))))
+
+
+@dataclass(frozen=True)
+class ShiftedWeibullSpace:
+    """The three-parameter Weibull law by the age where H = 1, the spread there, and the gap before the first failure.
+
+    The first two stay put as the threshold runs to −∞, where shape and scale would follow a narrow, curved valley.
+    """
+
+    first_failure: float
+    unit: float
+
+    @property
+    def folded(self) -> list[int]:
+        """No coordinate is squared."""
+        return []
+
+    def values(self, coordinates: Sequence[Number]) -> list[Number]:
+        """Return shape, scale and threshold."""
+        gap = np.exp(coordinates[2]) + np.where(plain(coordinates[2]) > 17, np.nan, 0.0)  # further out, rounding rules
+        scale = np.sinh(coordinates[0]) + gap
+        return [scale / np.exp(coordinates[1]), self.unit * scale, self.first_failure - self.unit * gap]
+
+    def theta(self, values: Values) -> Array:
+        """Return the coordinates of these values."""
+        scale, gap = values[1] / self.unit, (self.first_failure - values[2]) / self.unit
+        return np.array(np.broadcast_arrays(np.arcsinh(scale - gap), np.log(scale / values[0]), np.log(gap)))
+
+
+@dataclass(frozen=True)
+class ConcaveSpace:
+    """(a, b) with z = b·(y − centre)/spread − a. A location-scale log-likelihood is concave in these."""
+
+    family: Family
+    centre: float
+    spread: float
+
+    @property
+    def folded(self) -> list[int]:
+        """No coordinate is squared."""
+        return []
+
+    def values(self, coordinates: Sequence[Number]) -> list[Number]:
+        """Return the law's two parameter values."""
+        sigma = self.spread / coordinates[1]
+        return list(self.family.from_location_scale(self.centre + coordinates[0] * sigma, sigma))
+
+    def theta(self, values: Values) -> Array:
+        """Return the coordinates of these values."""
+        mu, sigma = self.family.to_location_scale(values)
+        return np.array(np.broadcast_arrays((mu - self.centre) / sigma, self.spread / sigma))

@@ -1,0 +1,1 @@
+"""From the maximum to answers: intervals, predictions, surfaces and checks of fit."""

@@ -1,0 +1,183 @@
+"""Does the model fit? Observed against expected failures, Pearson's χ², and a simulated Anderson–Darling test."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core.data.designs import Batches, Design, FailureStops, design_of
+from lifetest_core.data.rows import Ages, Rows
+from lifetest_core.data.schedules import MAX_PARTS
+from lifetest_core.fitting.newton import climb
+from lifetest_core.fitting.peak import likelihood_for
+from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
+from lifetest_core.fitting.spaces import columns
+from lifetest_core.inference.calibration import SEED
+from lifetest_core.inference.evidence import estimable
+from lifetest_core.inference.fits import Fit
+from lifetest_core.inference.nonparametric import units_from
+from lifetest_core.inference.results import ChiSquareTest
+from lifetest_core.jets import Array, Values
+from lifetest_core.models import Model
+
+_LEAST_EXPECTED = 5.0
+_MOST_GROUPS = 16
+_SIMULATED_FAILURES = 150
+"""A larger test is simulated at this size, by which the statistic's law has settled."""
+
+
+@dataclass(frozen=True)
+class FitCheck:
+    """A test of fit. Where none can be made, `pvalue` is NaN and `detail` says why."""
+
+    name: str
+    statistic: float
+    pvalue: float
+    detail: str
+    df: int | None = None
+
+    @property
+    def rejects(self) -> bool:
+        """Whether the data reject the model at the 5% level."""
+        return self.pvalue < 0.05
+
+
+def _table(start: Array, end: Array, condition: Array, observed: Array, expected: Array, variance: Array) -> pd.DataFrame:
+    names = ("start", "end", "condition", "observed", "expected", "variance")
+    return pd.DataFrame(dict(zip(names, (start, end, condition, observed, expected, variance), strict=True)))
+
+
+def _counted_cells(fit: Fit) -> pd.DataFrame | None:
+    """Return each inspection's failures and their binomial mean and variance, given the number at risk."""
+    design, rows, schedule = design_of(fit.data), Rows.of(fit.data), fit.model.schedule
+    if isinstance(design, Batches) and design.inspected_once:
+        start, end, at_risk = np.zeros(len(design.ends)), design.ends, design.sizes
+    elif design is not None and design.inspections is not None:
+        start, end = design.inspections[:-1], design.inspections[1:]
+        at_risk = units_from(Ages(rows.found.upper, rows.found.weight), end) + units_from(rows.running, end)
+        at_risk = at_risk - units_from(rows.entered, end)
+    else:
+        return None
+    observed = np.bincount(np.searchsorted(end, rows.found.upper), rows.found.weight, len(end))
+    chance = -np.expm1(np.where(start > 0, fit.cumulative_hazard(start), 0.0) - fit.cumulative_hazard(end))
+    spent = np.array(schedule.time_in(end)) - np.array(schedule.time_in(start))
+    condition = np.where(spent.max(axis=0) > (end - start) * (1 - 1e-9), spent.argmax(axis=0) + 1, 0)
+    return _table(start, end, condition, observed, at_risk * chance, at_risk * chance * (1 - chance))[at_risk > 0]
+
+
+def _timed_cells(fit: Fit) -> pd.DataFrame:
+    """Return each part's failures, and the hazard that the units at risk met in it."""
+    rows, schedule, oldest = fit.rows, fit.model.schedule, fit.data.oldest
+    by_parts = schedule.repeats and schedule.count_parts(oldest) <= MAX_PARTS
+    cuts = schedule.switches(oldest) if by_parts else np.linspace(0, oldest, 11)[1:-1]
+    if fit.model.is_scheduled and not schedule.repeats:
+        cuts = np.union1d(cuts, schedule.switches(oldest))
+    end = np.append(cuts, oldest)
+    hazard, met = fit.cumulative_hazard(end), np.zeros(len(end))
+    for group, sign in ((rows.failed, 1), (rows.running, 1), (rows.entered, -1)):
+        if group.age.size:
+            own = Ages(group.age, group.weight * fit.cumulative_hazard(group.age))
+            met += sign * (own.weight.sum() - units_from(own, end) + hazard * units_from(group, end))
+    observed = np.bincount(np.searchsorted(end, rows.failed.age * (1 - 1e-12)), rows.failed.weight, len(end))
+    expected = np.maximum(np.diff(met, prepend=0.0), 0.0)
+    condition = (schedule.condition_at(end) + 1) * (by_parts or not schedule.repeats)
+    return _table(np.append(0.0, cuts), end, condition, observed, expected, expected)
+
+
+def _merged(cells: pd.DataFrame, group: Array) -> pd.DataFrame:
+    sums = dict.fromkeys(("observed", "expected", "variance"), "sum")
+    merged = cells.groupby([group, "condition"]).agg({"start": "min", "end": "max", **sums})
+    return merged.reset_index(level="condition").sort_values(["end", "start"]).reset_index(drop=True)
+
+
+def observed_and_expected(fit: Fit) -> pd.DataFrame | None:
+    """Return failures by stretch of age and condition (0: mixed), with the standardised residual.
+
+    Many cycles are grouped. Returns None for inspections that overlap with no pattern.
+    """
+    with np.errstate(all="ignore"):
+        cells = _counted_cells(fit) if fit.data.has_intervals else _timed_cells(fit)
+        if cells is None:
+            return None
+        schedule = fit.model.schedule
+        order = schedule.cycles_before(cells["end"].to_numpy()) if schedule.repeats else np.arange(len(cells))
+        cells = _merged(cells, order // np.ceil((order.max() + 1) / _MOST_GROUPS))
+        return cells.assign(residual=(cells["observed"] - cells["expected"]) / np.sqrt(cells["variance"]))
+
+
+def _pearson(fit: Fit) -> FitCheck:
+    name, cells = "Pearson's χ²", _counted_cells(fit)
+    if cells is None:
+        return FitCheck(name, np.nan, np.nan, "the inspections overlap with no pattern, so there are no cells to count")
+    group = np.zeros(len(cells), int)
+    for condition in cells["condition"].unique():  # pool neighbours in one condition until each expects enough
+        own, number, gathered = np.flatnonzero(cells["condition"] == condition), 0, 0.0
+        for i, expected in zip(own, cells["expected"].to_numpy()[own], strict=True):
+            group[i], gathered = number, gathered + expected
+            if gathered >= _LEAST_EXPECTED:
+                number, gathered = number + 1, 0.0
+        group[own] = np.minimum(group[own], max(number - 1, 0))
+    pooled = _merged(cells, group).query("variance > 0")
+    df = len(pooled) - len(fit.free)
+    if df < 1:
+        return FitCheck(name, np.nan, np.nan, "too few failures or inspections are left after pooling small cells")
+    test = ChiSquareTest.of(((pooled["observed"] - pooled["expected"]) ** 2 / pooled["variance"]).sum(), df)
+    return FitCheck(name, test.statistic, test.pvalue, f"{df} degrees of freedom", df)
+
+
+def distance(model: Model, values: Values, rows: Rows) -> Array:
+    """Return n·∫ (F̂ − F)²/(F(1 − F)) dF up to the oldest unit for each sample, where F̂ is Kaplan–Meier's."""
+    ages = np.atleast_2d(np.concatenate([rows.failed.age, rows.running.age], -1))
+    weights = np.atleast_2d(np.concatenate([rows.failed.weight, rows.running.weight], -1))
+    units = weights.sum(axis=1, keepdims=True)
+    # A failure recorded at age 0 was really a little later.
+    hazard = np.maximum(model.cumulative_hazard(values, ages), np.where(ages == 0, 0.1 / units, 1e-300))
+    hazard = np.minimum(hazard, np.max(hazard, axis=1, where=weights > 0, initial=0.0, keepdims=True))
+    order = np.argsort(ages, axis=1, kind="stable")
+    hazard, weights = np.take_along_axis(hazard, order, 1), np.take_along_axis(weights, order, 1)
+    at_risk = units - np.cumsum(weights, axis=1) + weights
+    failing = np.where((order < rows.failed.age.shape[-1]) & (weights > 0), weights / at_risk, 0.0)
+    surviving, share = np.cumprod(1 - failing, axis=1)[:, :-1], -np.expm1(-hazard)
+    steps = (1 - surviving) ** 2 * np.diff(np.log(share)) + surviving**2 * np.diff(hazard)
+    return units[:, 0] * (steps.sum(axis=1) + hazard[:, 0] - share[:, -1])
+
+
+def _shrunk(design: Design, share: float) -> Design:
+    def fewer(units: Array) -> Array:
+        return np.diff(np.round(np.cumsum(units) * share), prepend=0.0)
+
+    if isinstance(design, Batches):
+        return replace(design, sizes=fewer(design.sizes), loose=fewer(design.loose))
+    removed = fewer(design.removed)
+    if isinstance(design, FailureStops):
+        ranks, index = np.unique(np.maximum(np.round(design.ranks * share), 1), return_inverse=True)
+        return FailureStops(ranks[-1] + removed.sum(), ranks, np.bincount(index, removed))
+    return replace(design, units=round(design.units * share), removed=removed)
+
+
+def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
+    name, model, design = "Anderson–Darling", fit.model, fit.design
+    if design is None or not can_simulate(design):
+        return FitCheck(name, np.nan, np.nan, "a test with late entry cannot be simulated")
+    observed = float(distance(model, fit.values, fit.rows)[0])
+    if model.law.has_threshold or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
+        return FitCheck(name, observed, np.nan, "refitting this model by simulation is unreliable or too slow")
+    design = _shrunk(coarsened(design, 48), min(1.0, _SIMULATED_FAILURES / fit.data.n_failures))
+    rows = estimable(model, simulate(model, fit.values, design, runs, SEED), fit.fixed)
+    rows = rows.take(rows.n_failures > 0)
+    likelihood, count = likelihood_for(model, fit.peak.space, rows), len(rows.failed.age)
+    refits = climb(likelihood, fit.peak.off_the_edge(likelihood.guess(fit.peak.theta, count)), tolerance=1e-3, max_steps=20)
+    simulated = distance(model, columns(fit.peak.space, refits.theta), rows)[refits.settled]
+    simulated = simulated[np.isfinite(simulated)]
+    if len(simulated) < runs / 4:
+        return FitCheck(name, observed, np.nan, "too few simulated tests had an estimate")
+    pvalue = (1 + np.count_nonzero(simulated >= observed)) / (1 + len(simulated))
+    return FitCheck(name, observed, float(pvalue), f"{len(simulated):,} simulated tests")
+
+
+def check_fit(fit: Fit, *, runs: int = 400) -> FitCheck:
+    """Return Pearson's χ² test for counts, or for exact ages an Anderson–Darling test with a seeded, simulated p-value."""
+    with np.errstate(all="ignore"):
+        return _pearson(fit) if fit.data.has_intervals else _anderson_darling(fit, runs)

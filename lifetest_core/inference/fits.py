@@ -1,0 +1,237 @@
+"""`fit`, and the `Fit` that answers every question."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+
+import numpy as np
+
+from lifetest_core.data.designs import Design, design_of
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.rows import Rows
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.errors import LifeTestError, check_choice
+from lifetest_core.fitting.existence import zero_failure_scale
+from lifetest_core.fitting.information import Outlook
+from lifetest_core.fitting.maximise import condense, maximise
+from lifetest_core.fitting.peak import Peak, likelihood_for
+from lifetest_core.fitting.spaces import AxisSpace, ShiftedWeibullSpace
+from lifetest_core.fitting.totals import with_totals
+from lifetest_core.inference import quantities, surfaces
+from lifetest_core.inference.evidence import gather
+from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.results import ChiSquareTest, Estimate
+from lifetest_core.jets import Array, Number, Values
+from lifetest_core.models import ExposureModel, Model, RateModel, build_model, common_model, named_values
+from lifetest_core.text import number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Answers):
+    """A maximum-likelihood fit. `fitted_rows` differs from `data` only where totals stand in for the ages."""
+
+    model: Model
+    data: LifeData
+    fixed: Mapping[str, float]
+    peak: Peak
+    fitted_rows: LifeData
+    _evidence: dict[int, Evidence] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={number(value)}" for name, value in self.params.items())
+        return f"<Fit, {self.law}: {values}; log-likelihood {self.loglik:.4f}>"
+
+    @property
+    def values(self) -> Sequence[float]:
+        """The parameter values, in order."""
+        return self.peak.values
+
+    @property
+    def loglik(self) -> float:
+        """The maximum of the log-likelihood, with all density constants and no combinatorial ones."""
+        return self.peak.loglik
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The names of the parameters that were estimated."""
+        return tuple(name for name in self.model.names if name not in self.fixed)
+
+    @cached_property
+    def stderr(self) -> Mapping[str, float]:
+        """Standard errors from the observed information: 0 if fixed, and NaN on the edge of the range."""
+        errors = dict(zip(self.model.names, self.peak.stderr, strict=True))
+        if self.peak.kinked and math.isnan(errors["threshold"]):  # the first of n failures has the spread 1/(n·rate)
+            at_risk = self.data.counts @ (self.data.last_ages >= self.params["threshold"])
+            errors["threshold"] = float(1 / (at_risk * self.params["rate"]))
+        return MappingProxyType(errors)
+
+    @cached_property
+    def design(self) -> Design | None:
+        """The plan behind the rows, where they show one."""
+        return design_of(self.data, times_known=self.fitted_rows is not self.data)
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        """What the same test would be expected to show at the fitted values."""
+        return Outlook(self.model, self.values, self.design) if self.design else None
+
+    @cached_property
+    def expected_stderr(self) -> Mapping[str, float]:
+        """Standard errors from the expected information, as in the papers. NaN where the design does not give one."""
+        errors = {name: 0.0 if name in self.fixed else math.nan for name in self.model.names}
+        regular = [i for i, error in enumerate(self.peak.stderr) if error > 0]
+        if self.law == "weibull3" and "threshold" in self.free and self.params["shape"] <= 2:
+            regular = []  # the information about the threshold is infinite
+        if self.outlook and regular:
+            spreads = np.sqrt(np.diag(self.outlook.covariance(regular)))
+            errors.update({self.model.names[i]: float(spread) for i, spread in zip(regular, spreads, strict=True)})
+        return MappingProxyType(errors)
+
+    @cached_property
+    def expected_failures(self) -> tuple[float, ...]:
+        """The failures that the same test would be expected to show, by condition."""
+        design = self.design or design_of(self.data, times_known=True)
+        assert design
+        return tuple((self.outlook or Outlook(self.model, self.values, design)).failures.tolist())
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The rows that the likelihood sums over."""
+        return Rows.of(self.fitted_rows)
+
+    def condensed_peak(self, bins: int) -> Peak:
+        """Return the peak on condensed rows, where there are enough rows for that to save time."""
+        if self.rows.width <= 6 * bins or isinstance(self.model, RateModel):
+            return self.peak
+        return self.peak.on(likelihood_for(self.model, self.peak.space, condense(self.model, self.rows, bins)))
+
+    def evidence(self, *, for_band: bool = False) -> Evidence:
+        """Return what the data offer towards bounds."""
+        bins = 60 if for_band else 600
+        if bins not in self._evidence:
+            with np.errstate(all="ignore"):
+                self._evidence[bins] = gather(self.model, self.rows, self.design, self.fixed, self.condensed_peak(bins))
+        return self._evidence[bins]
+
+    def parameter(self, name: str, *, bounded_above: bool = True) -> quantities.Quantity:
+        """Return a free parameter as a quantity."""
+        if name in self.fixed:
+            raise LifeTestError(f"{name} was fixed at {self.fixed[name]:g}, so it has no interval. Fit with it free.")
+        index = self.model.names.index(check_choice("The parameter", name, self.free))
+        first = float(self.data.upper[self.data.counts > 0].min()) if bounded_above else None
+        return quantities.parameter(index, self.model.parameters[index], first)
+
+    def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return a parameter with its confidence bounds."""
+        return self.bounded(self.parameter(name, bounded_above=method != "wald"), level, side, method)[0]
+
+    def profile(self, name: str) -> surfaces.ProfileCurve:
+        """Return the profile likelihood of a parameter, beside its Wald parabola."""
+        return surfaces.profile_curve(self.condensed_peak(60), self.parameter(name), name)
+
+    def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
+        """Return the likelihood over two parameters, with any others profiled out. The range finds the region."""
+        peak = grid_peak = self.condensed_peak(36)
+        if isinstance(space := peak.space, ShiftedWeibullSpace):
+            axes = AxisSpace.around(self.model.parameters, self.values, {}, space.unit, space.first_failure)
+            likelihood, theta = likelihood_for(self.model, axes, condense(self.model, self.rows, 36)), axes.theta(self.values)
+            with np.errstate(all="ignore"):
+                hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
+            grid_peak = Peak(axes, theta, peak.loglik, hessian, lambda: likelihood)
+        return surfaces.surface(peak, grid_peak, (self.parameter(first), self.parameter(second)), (first, second), points)
+
+    def rate_ratio(
+        self, condition: int = 2, over: int = 1, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return how many times as fast `condition` uses up life as `over` does: for constant rates, rate_2/rate_1."""
+        top, bottom, model = self._condition(condition), self._condition(over), self.model
+        if not isinstance(model, ExposureModel):
+            raise LifeTestError(
+                "Under the switching link the ratio of the conditions' hazards changes with age. For one ratio, use "
+                "the exponential law or the exposure link."
+            )
+
+        def log_ratio(values: Values, _: Array) -> Number:
+            speeds = model.split(values)[1]
+            return np.log(speeds[top]) - np.log(speeds[bottom])
+
+        return self.bounded(quantities.of_function("ratio", quantities.LOG, log_ratio), level, side, method)[0]
+
+    def conditions_test(self) -> ChiSquareTest:
+        """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""
+        self._condition(1)
+        common, fixed = common_model(self.model), {}
+        for slot, name in enumerate(common.names):
+            conditions = range(self.model.schedule.n_conditions)
+            held = {self.fixed.get(self.model.of_condition(self.model.names, c)[slot]) for c in conditions}
+            if len(held) > 1:
+                raise LifeTestError("To test whether the conditions differ, fix a parameter alike in all or in none.")
+            if (value := held.pop()) is not None:
+                fixed[name] = value
+        peak = maximise(common, self.fitted_rows, fixed)
+        return ChiSquareTest.of(2 * (self.loglik - peak.loglik), len(self.free) - len(peak.theta))
+
+    @property
+    def aicc(self) -> float:
+        """Akaike's criterion with the small-sample correction, where the sample size is the number of units."""
+        k, spare = len(self.free), self.data.n_units - len(self.free) - 1
+        return -2 * self.loglik + 2 * k + (2 * k * (k + 1) / spare if spare > 0 else math.inf)
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion."""
+        return -2 * self.loglik + len(self.free) * math.log(self.data.n_units)
+
+
+def _check_data(data: LifeData) -> None:
+    if not isinstance(data, LifeData):
+        raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
+
+
+def fit(
+    data: LifeData,
+    law: str,
+    *,
+    schedule: Schedule | None = None,
+    fixed: Mapping[str, float] | None = None,
+    link: str = "switching",
+) -> Fit:
+    """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
+
+    >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
+    >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
+    0.15
+    """
+    _check_data(data)
+    model = build_model(law, schedule, link)
+    held = named_values(model, fixed)
+    return Fit(model, data, MappingProxyType(held), maximise(model, data, held), data)
+
+
+def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:
+    """Fit constant rates to a cycle table, given the total of the ages at failure in each condition.
+
+    Each rate is failures over exposure, just as if every age were known (Srivastava and Sreedharan).
+    """
+    _check_data(data)
+    model = build_model("exponential", schedule)
+    timed = with_totals(data, model.schedule, totals)
+    return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed)
+
+
+def zero_failure_bound(data: LifeData, *, level: float = 0.95, shape: float = 1.0) -> Estimate:
+    """Return the lower bound on mean life from a test with no failure, for a Weibull shape that you assume.
+
+    With shape 1 it is (total time)/(−ln(1 − level)). There is no estimate, so the value is NaN.
+
+    >>> round(zero_failure_bound(LifeData.from_times([100], failed=[0], counts=[10]), level=0.9).lower, 4)
+    434.2945
+    """
+    _check_data(data)
+    lower = zero_failure_scale(data, level, shape) * math.gamma(1 + 1 / shape)
+    return Estimate(math.nan, lower, math.inf, level, "lower", "exact")

@@ -1,0 +1,138 @@
+"""Estimates of reliability that assume no law: Kaplan–Meier, actuarial and Turnbull."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.rows import Ages, Rows
+from lifetest_core.errors import LifeTestError, check_share
+from lifetest_core.jets import Array
+
+_TURNBULL_AGES = 2000
+"""With more distinct ages than this, Turnbull's intervals are widened to a grid of this many."""
+
+
+@dataclass(frozen=True, eq=False)
+class StepCurve:
+    """Reliability just after each drop, which happened somewhere from `start` to `age`. Turnbull's has no bounds."""
+
+    method: str
+    start: Array
+    age: Array
+    reliability: Array
+    lower: Array
+    upper: Array
+
+    @property
+    def positions(self) -> Array:
+        """The share failed to plot at each age: the middle of the step at an exact age, else its top."""
+        middle = (np.append(1.0, self.reliability[:-1]) + self.reliability) / 2
+        return 1 - np.where(self.start == self.age, middle, self.reliability)
+
+
+def units_from(group: Ages, ages: Array, *, inclusive: bool = True) -> Array:
+    """Return the units of a group at or past each age, or strictly past it."""
+    order = np.argsort(group.age, kind="stable")
+    later = np.append(np.cumsum(group.weight[order][::-1])[::-1], 0.0)
+    return later[np.searchsorted(group.age[order], ages, side="left" if inclusive else "right")]
+
+
+def _product(method: str, start: Array, age: Array, failures: Array, at_risk: Array, level: float) -> StepCurve:
+    """Return the product-limit curve, with Greenwood's variance on the log-log scale."""
+    z = special.ndtri((1 + check_share("The confidence level", level)) / 2)
+    with np.errstate(all="ignore"):
+        hazard = -np.cumsum(np.log1p(-failures / np.maximum(at_risk, failures)))
+        stretch = np.exp(z * np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / hazard)
+        return StepCurve(method, start, age, np.exp(-hazard), np.exp(-hazard * stretch), np.exp(-hazard / stretch))
+
+
+def kaplan_meier(data: LifeData, *, level: float = 0.95) -> StepCurve:
+    """Return the Kaplan–Meier estimate, for exact ages with or without late entry."""
+    if data.has_intervals:
+        raise LifeTestError("Kaplan–Meier needs the age of every failure. Use `nonparametric`, which takes intervals.")
+    rows = Rows.of(data)
+    ages, index = np.unique(rows.failed.age, return_inverse=True)
+    at_risk = units_from(rows.failed, ages) + units_from(rows.running, ages) - units_from(rows.entered, ages)
+    return _product("Kaplan–Meier", ages, ages, np.bincount(index, rows.failed.weight, len(ages)), at_risk, level)
+
+
+def actuarial(data: LifeData, *, level: float = 0.95) -> StepCurve | None:
+    """Return the actuarial estimate, or None if intervals overlap. A unit that leaves inside one counts as half."""
+    rows = Rows.of(data)
+    spans, index = np.unique(rows.found.lower + 1j * rows.found.upper, return_inverse=True)
+    start, end = spans.real, spans.imag
+    if rows.failed.age.size or np.any(start[1:] < end[:-1]):
+        return None
+    failures = np.bincount(index, rows.found.weight, len(spans))
+
+    def throughout(group: Ages) -> Array:
+        return (units_from(group, start, inclusive=False) + units_from(group, end)) / 2
+
+    at_risk = np.cumsum(failures[::-1])[::-1] + throughout(rows.running) - throughout(rows.entered)
+    return _product("actuarial", start, end, failures, at_risk, level)
+
+
+def turnbull(data: LifeData) -> StepCurve:
+    """Return Turnbull's estimate, for any rows: self-consistency steps, sped up by convex-minorant steps."""
+    used = data.counts > 0
+    lower, upper, counts, entry = data.lower[used], data.upper[used], data.counts[used], data.entry[used]
+    grid = np.unique(np.concatenate([lower, upper, entry, [np.inf]]))
+    if len(grid) > _TURNBULL_AGES:
+        grid = grid[np.linspace(0, len(grid) - 1, _TURNBULL_AGES).astype(int)]
+    # Slot 2i is the age grid[i] itself, and slot 2i + 1 is the gap after it.
+    last = 2 * np.searchsorted(grid, upper)
+    first = np.where(lower == upper, last, 2 * np.searchsorted(grid, lower, side="right") - 1)
+    watched = np.where(entry > 0, np.minimum(2 * np.searchsorted(grid, entry, side="right") - 1, first), 0)
+    starts, ends = np.unique(first), np.unique(np.concatenate([last, watched[watched > 0] - 1]))
+    ends = np.unique(ends[np.searchsorted(ends, starts)])
+    starts = starts[np.searchsorted(starts, ends, side="right") - 1]
+    size = len(ends)
+    pairs, index = np.unique(np.searchsorted(starts, first) * (size + 1) + np.searchsorted(ends, last, side="right"), return_inverse=True)
+    absent = units_from(Ages(np.searchsorted(starts, watched), counts), np.arange(size), inclusive=False)
+    surviving = _self_consistent(*np.divmod(pairs, size + 1), np.bincount(index, counts), absent)
+    keep = (-np.diff(surviving) > 1e-9) & np.isfinite(grid[ends // 2])
+    none = np.full(np.count_nonzero(keep), np.nan)
+    return StepCurve("Turnbull", grid[starts // 2][keep], grid[(ends + 1) // 2][keep], surviving[1:][keep], none, none)
+
+
+def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> Array:
+    """Return R before each cell and after the last, when each row failed in cells `low` to `high` − 1."""
+    size = len(absent)
+    surviving = np.linspace(1.0, 0.0, size + 1)
+
+    def loglik(curve: Array) -> float:
+        return float(counts @ np.log(curve[low] - curve[high]))
+
+    def at_ends(weights: Array, sign: float) -> Array:
+        return np.bincount(low, weights, size + 1) + sign * np.bincount(high, weights, size + 1)
+
+    with np.errstate(all="ignore"):
+        for _ in range(3000):
+            before = surviving
+            failures = np.cumsum(at_ends(counts / np.maximum(before[low] - before[high], 1e-300), -1))[:-1] * -np.diff(before)
+            at_risk = np.cumsum(failures[::-1])[::-1] - absent
+            surviving = np.append(1.0, np.cumprod(1 - np.clip(np.nan_to_num(failures / at_risk), 0.0, 1.0)))
+            if size > 1 and not absent.any():
+                mass = surviving[low] - surviving[high]
+                slope, bend = at_ends(counts / mass, -1)[1:-1], at_ends(counts / mass**2, 1)[1:-1]
+                target = optimize.isotonic_regression(surviving[1:-1] + slope / bend, weights=bend, increasing=False).x
+                trial = np.concatenate([[1.0], np.clip(target, 0.0, 1.0), [0.0]])
+                surviving = max((surviving, trial, (trial + surviving) / 2), key=lambda c: np.nan_to_num(loglik(c), nan=-np.inf))
+            if np.abs(surviving - before).max() < 1e-10:
+                break
+    return surviving
+
+
+def nonparametric(data: LifeData, *, level: float = 0.95) -> StepCurve:
+    """Return the estimate that suits the rows: Kaplan–Meier, actuarial or Turnbull.
+
+    >>> nonparametric(LifeData.from_times([1, 2, 3, 4], failed=[1, 0, 1, 0])).reliability.round(3)
+    array([0.75 , 0.375])
+    """
+    if not data.has_intervals:
+        return kaplan_meier(data, level=level)
+    return actuarial(data, level=level) or turnbull(data)

@@ -1,0 +1,93 @@
+"""All the laws that apply, ranked by AICc."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.errors import LifeTestError
+from lifetest_core.inference.fits import Fit, fit
+from lifetest_core.laws import LAWS
+from lifetest_core.text import listed, number
+
+CLOSE = 2.0
+"""Laws within this much AICc of the best are about as well supported (Burnham and Anderson's rule of thumb)."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A law's fit, or the reason that it has none."""
+
+    label: str
+    fit: Fit | None
+    reason: str = ""
+
+    @property
+    def b10(self) -> float:
+        """The estimate of B10."""
+        with np.errstate(all="ignore"):
+            hazard = -np.log1p(np.array([-0.1]))
+            return float(np.ravel(self.fit.model.age_at(self.fit.values, hazard))[0]) if self.fit else np.nan
+
+    @property
+    def aicc(self) -> float:
+        """The criterion: lower is better."""
+        return self.fit.aicc if self.fit else np.inf
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The candidates, best first, and those with no fit last."""
+
+    candidates: tuple[Candidate, ...]
+
+    @property
+    def leaders(self) -> tuple[Candidate, ...]:
+        """The candidates that the data cannot tell from the best."""
+        return tuple(c for c in self.candidates if c.fit and c.aicc <= self.candidates[0].aicc + CLOSE)
+
+    def describe(self, unit: str = "") -> str:
+        """Return the verdict in a sentence or two."""
+        leaders = self.leaders
+        if not leaders:
+            return "No law can be fitted to these data."
+        if len(leaders) == 1:
+            return f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc. Its B10 is {number(leaders[0].b10)} {unit}".strip() + "."
+        lives = [c.b10 for c in leaders]
+        return (
+            f"The data cannot tell {len(leaders)} models apart: {listed(c.label for c in leaders)}. "
+            f"Their B10 values run from {number(min(lives))} to {number(max(lives))} {unit}"
+        ).strip() + "."
+
+
+def compare_laws(
+    data: LifeData,
+    *,
+    schedule: Schedule | None = None,
+    link: str = "switching",
+    progress: Callable[[float], object] | None = None,
+) -> Ranking:
+    """Fit every law and rank them. Under a schedule, the two best laws with no difference between conditions join in."""
+
+    def attempt(name: str, label: str, under: Schedule | None) -> Candidate:
+        try:
+            return Candidate(label, fit(data, name, schedule=under, link=link))
+        except LifeTestError as error:
+            return Candidate(label, None, str(error))
+
+    found, alike = [], []
+    for done, (name, law) in enumerate(LAWS.items(), 1):
+        found.append(attempt(name, law.label, schedule))
+        if schedule:
+            alike.append(attempt(name, f"{law.label} (no difference between the conditions)", None))
+        if progress:
+            progress(done / len(LAWS))
+
+    def rank(candidate: Candidate) -> tuple[bool, float]:
+        return candidate.fit is None, candidate.aicc
+
+    return Ranking(tuple(sorted(found + sorted(alike, key=rank)[:2], key=rank)))

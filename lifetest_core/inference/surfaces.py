@@ -1,0 +1,119 @@
+"""The likelihood over one parameter or two, with the others profiled out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifetest_core.errors import LifeTestError
+from lifetest_core.fitting.newton import climb, holding
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.spaces import AxisSpace
+from lifetest_core.inference.profile import constrained_fit, point_values, profile_bounds, standard_errors
+from lifetest_core.inference.quantities import Quantity
+from lifetest_core.jets import Array
+
+_REACH = 3.5
+"""The range runs to this signed root, a little past the 99% joint region at 3.03."""
+_BUDGET = 3e7
+"""The grid is made coarser until points × rows is below this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`drop[j, i]` is how far the log-likelihood at (x[i], y[j]) lies below its maximum."""
+
+    names: tuple[str, str]
+    x: Array
+    y: Array
+    drop: Array
+    best: tuple[float, float]
+    profiled: bool
+
+    @staticmethod
+    def region(level: float) -> float:
+        """Return the drop that bounds the joint region at `level`: half the χ² quantile on 2 degrees of freedom."""
+        return float(-np.log1p(-level))
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileCurve:
+    """The drop of the profile log-likelihood along one parameter, beside the parabola that Wald's bounds assume."""
+
+    name: str
+    x: Array
+    drop: Array
+    wald_drop: Array
+    best: float
+
+
+def _grid(peak: Peak, quantity: Quantity, points: int, reach: float) -> tuple[Array, float, float]:
+    """Return values of the parameter that cover its plausible range, with ψ̂ and its standard error."""
+    theta, natural = peak.theta[:, None], quantity.scale.natural
+    best = point_values(peak, quantity, theta, quantity.at)
+    error = standard_errors(peak, quantity, theta, best, quantity.at)[0]
+    roots = np.array([1.0, -1.0]) * np.array([[reach], [2.2], [1.0]])
+    found = profile_bounds(peak, quantity, np.repeat(quantity.at, 6), roots.ravel())[0].reshape(3, 2)
+    # An open side is shown a fair way out, and so is one that closes only at an absurd value.
+    limit = min(20 * error, max(9.0, 5 * error)) if quantity.scale.is_logarithmic else 20 * error
+    low, high = (
+        next((end for end in found[:, side] if np.isfinite(end) and not abs(end - best[0]) > limit), best[0] + way * min(4 * error, limit))
+        for side, way in enumerate((-1, 1))
+    )
+    if not np.isfinite(best[0]) or (peak.space.folded and not np.isfinite(found[0]).all() and natural(found[0, 0]) == 0):
+        ends = natural(np.where(np.isfinite(found[0]), found[0], np.where(np.isfinite(natural(found[0])), found[0], [low, high])))
+        return np.linspace(*ends, points), best[0], error
+    return natural(np.linspace(low, high, points)), best[0], error
+
+
+def profile_curve(peak: Peak, quantity: Quantity, name: str, points: int = 61) -> ProfileCurve:
+    """Return the profile of one parameter."""
+    with np.errstate(all="ignore"):
+        x, best, error = _grid(peak, quantity, points, 2.9)
+        psi = quantity.scale.working(x)
+        at, start = np.repeat(quantity.at, points), np.repeat(peak.theta[:, None], points, axis=1)
+        fits = constrained_fit(peak, peak.likelihood, quantity, psi, at, start, 1e-5)
+        for _ in range(3):  # a point that was too far to reach in one go starts again from its nearest neighbour
+            good = np.flatnonzero(fits.settled)
+            if len(good) in (0, points):
+                break
+            nearest = good[np.abs(np.arange(points)[:, None] - good).argmin(axis=1)]
+            fits = fits.or_better(constrained_fit(peak, peak.likelihood, quantity, psi, at, fits.theta[:, nearest], 1e-5))
+        drop = np.where(fits.settled | (peak.kinked & np.isfinite(fits.value)), peak.loglik - fits.value, np.nan)
+        estimate = float(quantity.scale.natural(np.asarray(best)))
+        return ProfileCurve(name, x, np.where(x == estimate, 0.0, drop), ((psi - best) / error) ** 2 / 2, estimate)
+
+
+def surface(
+    peak: Peak, grid_peak: Peak, quantities: tuple[Quantity, Quantity], names: tuple[str, str], points: int | None = None
+) -> Surface:
+    """Return the surface over two parameters. `grid_peak` is `peak` with one coordinate for each, if it has more."""
+    if names[0] == names[1]:
+        raise LifeTestError("A surface needs two different parameters.")
+    size, slots = len(peak.theta), [int(quantity.at[0]) for quantity in quantities]
+    cost = grid_peak.likelihood.width * (1 if size == 2 else 150)
+    points = points or int(np.clip(np.sqrt(_BUDGET / cost), 11, 100 if size == 2 else 41))
+    with np.errstate(all="ignore"):
+        x, y = (_grid(peak, quantity, points, _REACH)[0] for quantity in quantities)
+        values: list = list(peak.values)  # type: ignore[type-arg]
+        values[slots[0]], values[slots[1]] = (axis.ravel() for axis in np.meshgrid(x, y))
+        theta = grid_peak.space.theta(values)
+        heights = grid_peak.likelihood.at(theta) if size == 2 else _profiled(grid_peak, theta, slots)
+    drop = np.where(np.isfinite(heights), peak.loglik - heights, np.inf).reshape(points, points)
+    return Surface(names, x, y, drop, (float(peak.values[slots[0]]), float(peak.values[slots[1]])), size > 2)
+
+
+def _profiled(peak: Peak, theta: Array, slots: list[int]) -> Array:
+    assert isinstance(peak.space, AxisSpace)
+    held = [peak.space.coordinate_of(slot) for slot in slots]
+    start = peak.off_the_edge(theta)
+    start[held] = theta[held]
+    objective = holding(peak.likelihood, held)
+    result = climb(objective, start, tolerance=1e-3, max_steps=30)
+    if not result.settled.all():  # try again from where the quadratic approximation puts the others
+        covariance = peak.covariance
+        start = peak.theta[:, None] + covariance[:, held] @ np.linalg.solve(covariance[np.ix_(held, held)], theta[held] - peak.theta[held, None])
+        start[:, result.settled] = result.theta[:, result.settled]
+        result = result.or_better(climb(objective, start, tolerance=1e-3, max_steps=30))
+    return result.value

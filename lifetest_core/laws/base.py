@@ -1,0 +1,137 @@
+"""What a law is: a record with its parameters, its log hazard and its cumulative hazard."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest_core.jets import Array, Number, Values, plain, where
+from lifetest_core.laws.standard import EXTREME_VALUE, Standard
+
+
+class Domain(Enum):
+    """The values that a parameter can take."""
+
+    POSITIVE = "above 0"
+    NON_NEGATIVE = "0 or more"
+    REAL = "any number"
+    BELOW_FIRST = "below the first failure"
+    UP_TO_FIRST = "no later than the first failure"
+
+    @property
+    def is_threshold(self) -> bool:
+        """Whether the first failure limits the parameter."""
+        return self in (Domain.BELOW_FIRST, Domain.UP_TO_FIRST)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter. Its unit is time to the power `time_power`, and `condition` counts from 0."""
+
+    name: str
+    label: str
+    symbol: str
+    domain: Domain = Domain.POSITIVE
+    time_power: int = 0
+    condition: int | None = None
+
+
+class Rough(NamedTuple):
+    """A rough look at the data, from which a law guesses its starting values."""
+
+    mean: float
+    """Total time over failures."""
+    typical: float
+    """A typical age at failure."""
+    shape: float
+    scale: float
+    """A rough Weibull fit."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """A location-scale family: (y − mu)/sigma has the `standard` law, where y is the age or its logarithm."""
+
+    standard: Standard
+    on_log: bool
+    to_location_scale: Callable[[Values], tuple[Number, Number]]
+    from_location_scale: Callable[[Number, Number], Values]
+
+    def standardise(self, values: Values, ages: Number) -> Number:
+        """Return (y − mu)/sigma."""
+        mu, sigma = self.to_location_scale(values)
+        return ((np.log(ages) if self.on_log else ages) - mu) / sigma
+
+
+@dataclass(frozen=True)
+class Law:
+    """A life law. Write its functions with NumPy, for ages above 0; derivatives then come from `jets`."""
+
+    name: str
+    label: str
+    parameters: tuple[Parameter, ...]
+    log_hazard: Callable[[Values, Array], Number]
+    cumulative: Callable[[Values, Array], Number]
+    starts: Callable[[Rough], Sequence[Sequence[float]]]
+    """One or more guesses at the parameters. The fit tries them all."""
+    inverse: Callable[[Values, Array], Number] | None = None
+    """The age at a given cumulative hazard. Without it, bisection is used."""
+    mean: Callable[[Values], Number] | None = None
+    """Without it, the reliability is integrated."""
+    never_failing: Callable[[Values], Number] | None = None
+    """R(∞), for a law that can be defective."""
+    family: Family | None = None
+    whole_line: bool = False
+    """Whether the law can put weight on negative ages."""
+    finite_at_zero: bool = False
+    """Whether a failure at age 0 has a finite density above 0."""
+    can_concentrate: bool = True
+    """Whether the law can put all its weight on one age, in the limit."""
+    scale: tuple[str, float, Callable[[Number], Number]] | None = None
+    """For the exposure link: the parameter that scales time, its value at scale 1, and the scale from its value."""
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    """Parameters that are held at these values unless the user fixes them elsewhere."""
+    edge: Callable[[Sequence[float], Rough], str | None] | None = None
+    """Given the values at which a fit ran away, what the law has become there."""
+    about: str = ""
+
+    @property
+    def has_threshold(self) -> bool:
+        """Whether the last parameter is a threshold."""
+        return self.parameters[-1].domain.is_threshold
+
+    @property
+    def paper(self) -> tuple[Standard, bool]:
+        """The probability paper: its standard law, and whether the age axis is logarithmic."""
+        return (self.family.standard, self.family.on_log) if self.family else (EXTREME_VALUE, True)
+
+    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
+        """Return H at any ages, 0 included."""
+        if self.whole_line or self.finite_at_zero or np.min(plain(ages), initial=1.0) > 0:
+            return self.cumulative(values, ages)
+        started = plain(ages) > 0
+        return where(started, self.cumulative(values, where(started, ages, 1.0)), 0.0)
+
+    def cumulative_since(self, values: Values, origin: Array, ages: Array) -> Number:
+        """Return H up to a constant, chosen so that differences past `origin` keep their digits where H is huge."""
+        family, hazard = self.family, self.cumulative_hazard(values, ages)
+        if family is None or not np.any(far := family.standardise([plain(v) for v in values], origin) > 5):
+            return hazard
+        step = (np.log(ages / origin) if family.on_log else ages - origin) / family.to_location_scale(values)[1]
+        return where(far, family.standard.growth(family.standardise(values, origin), step), hazard)
+
+    def age_at(self, values: Values, hazard: Array) -> Array:
+        """Return the age at which the cumulative hazard reaches `hazard`, or inf if it never does."""
+        values = [plain(value) for value in values]
+        if self.inverse:
+            return self.inverse(values, hazard)
+        low = np.full(np.broadcast_shapes(np.shape(hazard), *map(np.shape, values)), -230.0)
+        width = 460.0
+        for _ in range(58):
+            width /= 2
+            low += width * (self.cumulative(values, np.exp(low + width)) < hazard)
+        return np.where(low > 229, np.inf, np.exp(low))

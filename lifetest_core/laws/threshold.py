@@ -1,0 +1,55 @@
+"""Laws with a threshold (guarantee time) before which nothing fails."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lifetest_core.jets import Array, Number, Values, plain, where
+from lifetest_core.laws.base import Domain, Law, Parameter
+from lifetest_core.laws.exponential import EXPONENTIAL, RATE
+from lifetest_core.laws.location_scale import WEIBULL
+
+
+def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> Law:
+    inverse, mean = base.inverse, base.mean
+    assert inverse and mean
+
+    def log_hazard(values: Values, ages: Array) -> Number:
+        past = ages - values[-1]
+        started = plain(past) >= 0 if base.finite_at_zero else plain(past) > 0
+        return where(started, base.log_hazard(values[:-1], plain(past) if base.finite_at_zero else past), -np.inf)
+
+    def cumulative(values: Values, ages: Array) -> Number:
+        past = ages - values[-1]
+        started = plain(past) >= 0 if base.finite_at_zero else plain(past) > 0
+        return where(started, base.cumulative(values[:-1], past), 0.0)
+
+    return Law(
+        name,
+        label,
+        (*base.parameters, Parameter("threshold", "Guarantee time", "G", domain, 1)),
+        log_hazard,
+        cumulative,
+        starts=lambda rough: [(*guess, 0.0) for guess in base.starts(rough)],
+        inverse=lambda v, hazard: inverse(v[:-1], hazard) + v[-1],
+        mean=lambda v: mean(v[:-1]) + v[-1],
+        whole_line=True,
+        finite_at_zero=True,
+        about=about,
+    )
+
+
+EXPONENTIAL2 = _shifted(
+    replace(EXPONENTIAL, parameters=(replace(RATE, domain=Domain.POSITIVE),)),
+    "exponential2",
+    "Exponential with guarantee time",
+    Domain.UP_TO_FIRST,
+    "No failure before a guarantee time, and a constant rate after it.",
+)
+WEIBULL3 = _shifted(
+    WEIBULL,
+    "weibull3",
+    "Weibull with guarantee time",
+    Domain.BELOW_FIRST,
+    "A Weibull law that starts at a guarantee time. It needs many failures.",
+)

@@ -1,0 +1,61 @@
+"""Models: a law under a schedule, joined by a link."""
+
+from collections.abc import Mapping
+
+from lifetest_core.data.schedules import STEADY, Parts, Schedule
+from lifetest_core.errors import LifeTestError, check_choice, check_number
+from lifetest_core.laws import EXPONENTIAL, LAWS, law_named
+from lifetest_core.laws.base import Domain
+from lifetest_core.models.base import Model
+from lifetest_core.models.exposure import ExposureModel, RateModel
+from lifetest_core.models.switching import SwitchingModel
+from lifetest_core.text import listed
+
+LINKS = ("switching", "exposure")
+
+
+def build_model(name: str, schedule: Schedule | None = None, link: str = "switching") -> Model:
+    """Return the model of a law under a schedule."""
+    law = law_named(name)
+    check_choice("The link", link, LINKS)
+    if schedule is not None and not isinstance(schedule, Schedule):
+        raise LifeTestError(f"The schedule must be a Cycle or Steps, such as Cycle(16, 8), not {schedule!r}.")
+    if law is EXPONENTIAL:
+        return RateModel(law, schedule or STEADY)
+    if schedule is None:
+        return Model(law)
+    if law.has_threshold:
+        raise LifeTestError(
+            f"The law '{law.label}' cannot follow a schedule, because a guarantee time has no meaning for one "
+            "condition alone. Leave out the schedule, or choose a law without a guarantee time."
+        )
+    if link == "switching":
+        return SwitchingModel(law, schedule)
+    if not law.scale:
+        suitable = listed((other.name for other in LAWS.values() if other.scale or other is EXPONENTIAL), "or")
+        raise LifeTestError(f"The exposure link needs a law with a time scale: {suitable}. Or use the switching link.")
+    return ExposureModel(law, schedule)
+
+
+def common_model(model: Model) -> Model:
+    """Return the model in which all conditions are alike. A whole-line law stays cut off at age 0."""
+    if model.law.whole_line:
+        return SwitchingModel(model.law, Parts(*STEADY.lengths, repeats=False))
+    return build_model(model.law.name)
+
+
+def named_values(model: Model, given: Mapping[str, float] | None) -> dict[str, float]:
+    """Return checked values by parameter name, with the law's defaults. `shape` stands for `shape_1`, `shape_2`, …"""
+    if given is not None and not isinstance(given, Mapping):
+        raise LifeTestError("Give parameter values as a mapping from name to number, such as {'shape': 2}.")
+    values = {}
+    # A name without a suffix comes first, so that one condition's own value overrides it.
+    for name, value in sorted({**model.law.defaults, **(given or {})}.items(), key=lambda item: item[0] in model.names):
+        meant = [p for p in model.parameters if name == p.name or f"{name}_{(p.condition or 0) + 1}" == p.name]
+        if not meant:
+            raise LifeTestError(f"This model has no parameter {name!r}. It has {listed(model.names)}.")
+        number, domain = check_number(name, value), meant[0].domain
+        if (domain is Domain.POSITIVE and number <= 0) or (domain is Domain.NON_NEGATIVE and number < 0):
+            raise LifeTestError(f"{name} must be {domain.value}, not {number:g}.")
+        values.update(dict.fromkeys((p.name for p in meant), number))
+    return values

@@ -1,0 +1,149 @@
+"""The exposure link: each condition uses up one common life at its own speed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lifetest_core.jets import Array, Number, Values, plain, where
+from lifetest_core.laws.base import Parameter
+from lifetest_core.models.base import Model, in_condition
+
+
+@dataclass(frozen=True)
+class ExposureModel(Model):
+    """R(t) = R₀(e(t)), where e(t) = Σ (time in condition c)/scale_c and the law R₀ has scale 1."""
+
+    link = "exposure"
+
+    @cached_property
+    def _slot(self) -> int:
+        assert self.law.scale
+        return [parameter.name for parameter in self.law.parameters].index(self.law.scale[0])
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The common parameters, then each condition's scale."""
+        own = self.law.parameters
+        scales = (in_condition(own[self._slot], c) for c in range(self.schedule.n_conditions))
+        return (*own[: self._slot], *own[self._slot + 1 :], *scales)
+
+    def spread(self, values: Values) -> list[Number]:
+        """Return the model's values when every condition has these values of the law."""
+        return [*values[: self._slot], *values[self._slot + 1 :], *[values[self._slot]] * self.schedule.n_conditions]
+
+    def of_condition(self, values: Values, condition: int) -> Values:
+        """Return the law's values in one condition."""
+        common = len(self.law.parameters) - 1
+        return [*values[: self._slot], values[common + condition], *values[self._slot : common]]
+
+    def split(self, values: Values) -> tuple[Values, list[Number]]:
+        """Return the values of R₀, and the speed at which each condition uses up life."""
+        assert self.law.scale
+        _, neutral, to_scale = self.law.scale
+        common = len(self.law.parameters) - 1
+        unit = [*values[: self._slot], np.float64(neutral), *values[self._slot : common]]
+        return unit, [1 / to_scale(value) for value in values[common:]]
+
+    def _used(self, speeds: list[Number], ages: Array) -> Number:
+        return sum(speed * time for speed, time in zip(speeds, self.schedule.time_in(ages), strict=True))
+
+    def log_hazard(self, values: Values, ages: Array) -> Number:
+        """Return ln h."""
+        unit, speeds = self.split(values)
+        condition = self.schedule.condition_at(ages)
+        speed = sum(speed * (condition == c) for c, speed in enumerate(speeds))
+        return self.law.log_hazard(unit, self._used(speeds, ages)) + np.log(speed)
+
+    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
+        """Return H = −ln R."""
+        unit, speeds = self.split(values)
+        return self.law.cumulative_hazard(unit, self._used(speeds, ages))
+
+    def age_at(self, values: Values, hazard: Array) -> Array:
+        """Return the first age at which H reaches `hazard`."""
+        unit, speeds = self.split([plain(value) for value in values])
+        schedule, left = self.schedule, self.law.age_at(unit, hazard)
+        age, never = 0.0, np.isinf(left)
+        if schedule.repeats:
+            per_cycle = sum(speed * length for speed, length in zip(speeds, schedule.lengths, strict=True))
+            cycles = np.maximum(np.ceil(left / per_cycle) - 1, 0.0)
+            age, left, never = cycles * schedule.period, left - cycles * per_cycle, np.isinf(cycles)
+        for speed, length in zip(speeds, schedule.lengths, strict=True):
+            age = age + np.where(left > 0, np.minimum(left / speed, length), 0.0)
+            left = left - speed * length
+        return np.where(never, np.inf, age)
+
+    def _late_used(self, speeds: list[Number], ages: Array) -> Number:
+        schedule = self.schedule
+        if not schedule.repeats:
+            return self._used(speeds, ages)
+        return sum(s * (duty * (ages - lag)) for s, duty, lag in zip(speeds, schedule.duties, schedule.lags, strict=True))
+
+    def late_cumulative_hazard(self, values: Values, ages: Array) -> Number:
+        """Return H averaged over the cycle."""
+        unit, speeds = self.split(values)
+        return self.law.cumulative_hazard(unit, self._late_used(speeds, ages))
+
+    def late_hazards(self, values: Values, ages: Array) -> list[Number]:
+        """Return each condition's hazard times its share of the time."""
+        unit, speeds = self.split(values)
+        hazard = np.exp(self.law.log_hazard(unit, self._late_used(speeds, ages)))
+        return [hazard * (speed * duty) for speed, duty in zip(speeds, self.schedule.duties, strict=True)]
+
+
+@dataclass(frozen=True)
+class RateModel(ExposureModel):
+    """The exponential law, where the two links coincide and everything has a closed form."""
+
+    link = "switching"
+
+    @cached_property
+    def _slot(self) -> int:
+        return 0
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """One rate for each condition."""
+        return Model(self.law, self.schedule).parameters
+
+    def split(self, values: Values) -> tuple[Values, list[Number]]:
+        """Return the values of R₀, and the speed at which each condition uses up life."""
+        return [1.0], list(values)
+
+    def log_hazard(self, values: Values, ages: Array) -> Number:
+        """Return ln h."""
+        condition = self.schedule.condition_at(ages)
+        return np.log(sum(rate * (condition == c) for c, rate in enumerate(values)))
+
+    def time_lived(self, values: Values, until: Array | None = None) -> list[Number]:
+        """Return the expected time lived in each condition, in all or up to the finite ages `until`.
+
+        In one pass through the parts, part c is reached with chance q₁⋯q_{c−1} and then lived for (1 − q_c)/rate_c,
+        where q_c = exp(−rate_c·T_c). The cycles form a geometric series.
+        """
+        schedule = self.schedule
+        if until is None:
+            lived, hazard = self._one_pass(values, schedule.lengths)
+            return [part / -np.expm1(-hazard) for part in lived] if schedule.repeats else lived
+        cycles = schedule.cycles_before(until)
+        partial, _ = self._one_pass(values, schedule.time_in(until - cycles * schedule.period))
+        if not schedule.repeats:
+            return partial
+        lived, hazard = self._one_pass(values, schedule.lengths)
+        repeats = cycles * special.exprel(-cycles * hazard) / special.exprel(-hazard)
+        return [whole * repeats + last * np.exp(-cycles * hazard) for whole, last in zip(lived, partial, strict=True)]
+
+    @staticmethod
+    def _one_pass(rates: Values, lengths: Values) -> tuple[list[Number], Number]:
+        lived, hazard = [], 0.0
+        for rate, length in zip(rates, lengths, strict=True):
+            endless = np.isinf(length)
+            met = rate * np.where(endless, 0.0, length)
+            time = 1 / rate if np.all(endless) else length * special.exprel(-met)
+            lived.append(where(endless & (plain(rate) == 0), np.inf, np.exp(-hazard) * time))
+            hazard = hazard + met
+        return lived, hazard

@@ -1,0 +1,93 @@
+"""Integrals over a whole life: the mean, the time lived in each condition, and each condition's failures."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifetest_core.jets import Array, Number, Values, plain, total, where
+from lifetest_core.models.base import Model
+from lifetest_core.models.exposure import RateModel
+
+HAZARD_GRID = np.concatenate([4.0 ** np.arange(-12, 0), [0.5, 1, 1.7, 2.7, 4, 6, 9, 13, 18, 25, 34, 45, 60]])
+"""Panels end where H takes these values, so that R is nearly a polynomial on each."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_FURTHEST = 1e60
+
+
+def gauss_rule(edges: Array) -> tuple[Array, Array]:
+    """Return the Gauss–Legendre nodes and weights of the panels between `edges`, along the last axis."""
+    half = np.diff(edges)[..., None] / 2
+    shape = (*edges.shape[:-1], -1)
+    return (edges[..., :-1, None] + half * (1 + _NODES)).reshape(shape), (half * _WEIGHTS).reshape(shape)
+
+
+def _edges(start: Array, marks: Array, *more: Array) -> Array:
+    """Return sorted edges from `start` to the last mark, with no panel ending at more than twice its start."""
+    end = marks[:, -1:]
+    least = np.maximum(start, np.minimum(marks[:, 12:13], end) / 4096)
+    ratio = np.nan_to_num(end / least, nan=1.0, posinf=1.0)
+    count = int(np.clip(np.log2(ratio.max()), 1, 250)) + 2
+    parts = [start, marks, least * ratio ** np.linspace(0, 1, count), *more]
+    size = max(len(part) for part in parts)
+    joined = np.concatenate([np.broadcast_to(part, (size, part.shape[1])) for part in parts], axis=1)
+    return np.sort(np.clip(joined, start, end))
+
+
+def _integrals(model: Model, values: Values, *, failures: bool) -> list[Number]:
+    schedule, numbers = model.schedule, [plain(value) for value in values]
+    start = np.reshape(model.late_start, (-1, 1))
+    sums: list[Number] = [np.zeros((1, 1))] * schedule.n_conditions
+    reached = np.zeros((1, 1))
+    if model.is_scheduled:
+        marks = np.atleast_2d(model.early_age_at(numbers, HAZARD_GRID))
+        cycles = np.arange(np.nan_to_num(schedule.cycles_before(marks[:, -1:])).max() + 1)
+        edges = _edges(reached, marks, *(np.atleast_2d(cycles * schedule.period + at) for at in schedule.starts))
+        reached = edges[:, -1:]
+        if failures:
+            surviving = np.exp(-model.cumulative_hazard(values, edges))
+            terms, ages = surviving[:, :-1] - surviving[:, 1:], (edges[:, :-1] + edges[:, 1:]) / 2
+            weights = np.ones(ages.shape)
+        else:
+            ages, weights = gauss_rule(edges)
+            terms = np.exp(-model.cumulative_hazard(values, ages))
+        condition = schedule.condition_at(ages)
+        sums = [total(terms, weights * (condition == c)) for c in range(schedule.n_conditions)]
+    goes_on = reached >= start * (1 - 1e-9)
+    if not goes_on.any():
+        return sums
+
+    marks = np.atleast_2d(model.late_ages(numbers, HAZARD_GRID))
+    scale = np.where(np.isfinite(marks), marks, start).max(axis=1, keepdims=True)
+    edges = _edges(start, np.minimum(marks, np.where(scale > 0, scale, 1.0) * _FURTHEST**0.5))
+    ages, weights = gauss_rule(edges)
+    surviving = np.exp(-model.late_cumulative_hazard(values, ages))
+    if failures:
+        late = [total(surviving * hazard, weights) for hazard in model.late_hazards(values, ages)]
+    else:
+        # What is left falls as a power of age, R ∝ t^(−t·h), or faster; with t·h ≤ 1 the mean is infinite.
+        end = edges[:, -1:]
+        power = end * sum(model.late_hazards(values, end))
+        rest = where(plain(power) > 1, end * np.exp(-model.late_cumulative_hazard(values, end)) / (power - 1), np.inf)
+        lived = total(surviving, weights) + rest
+        late = [where(np.greater(duty, 0), duty * lived, 0.0) for duty in schedule.duties]
+    return [early + where(goes_on, more, 0.0) for early, more in zip(sums, late, strict=True)]
+
+
+def time_lived(model: Model, values: Values) -> list[Number]:
+    """Return the expected time lived in each condition."""
+    return model.time_lived(values) if isinstance(model, RateModel) else _integrals(model, values, failures=False)
+
+
+def failure_shares(model: Model, values: Values) -> list[Number]:
+    """Return the chance that a unit fails in each condition."""
+    if isinstance(model, RateModel):
+        pairs = zip(values, model.time_lived(values), strict=True)
+        return [where(plain(rate) > 0, rate * time, 0.0) for rate, time in pairs]
+    return _integrals(model, values, failures=True)
+
+
+def mean_life(model: Model, values: Values) -> Number:
+    """Return the mean life, which is infinite for a defective law or a heavy enough tail."""
+    if model.law.mean and not model.is_scheduled:
+        return model.law.mean(values)
+    return sum(time_lived(model, values))

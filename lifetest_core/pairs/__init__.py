@@ -1,0 +1,1 @@
+"""Items with two components that share a load: Freund's model, as extended by Srivastava."""

@@ -1,0 +1,244 @@
+"""Fitting the two-component model. Each rate is events over exposure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lifetest_core.data.life_data import as_column
+from lifetest_core.data.pair_data import PairData
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
+from lifetest_core.fitting.likelihood import Likelihood, RateLikelihood, Tally
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.spaces import AxisSpace
+from lifetest_core.inference import quantities, surfaces
+from lifetest_core.inference.calibration import SEED, Resampler
+from lifetest_core.inference.exact_bounds import zero_rates
+from lifetest_core.inference.intervals import FEW_FAILURES, FEW_IN_ONE, Evidence
+from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.inference.results import ChiSquareTest, Estimate
+from lifetest_core.jets import Array
+from lifetest_core.models import Model
+from lifetest_core.pairs import rates, states
+from lifetest_core.text import listed
+
+_MOST_SIMULATED = 500
+"""The most items for which bounds are calibrated."""
+
+
+def _partner(name: str) -> str:
+    """Return the rate of the same component, at the same ages, while both work."""
+    return name.replace("_alone", "").replace("_carried", "_2")
+
+
+_HYPOTHESES: dict[str, Callable[[str], str]] = {
+    "no_load_effect": _partner,
+    "alike": lambda name: name[1:],
+    "no_change": lambda name: name.rpartition("_")[0],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _System(Answers):
+    model: Model
+    pair: PairFit
+
+    @property
+    def values(self) -> Sequence[float]:
+        return self.pair.peak.values
+
+    def evidence(self, *, for_band: bool = False) -> Evidence:
+        return self.pair.evidence
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PairFit:
+    """The fitted rates. One with no exposure cannot be estimated, and is NaN; the others still are.
+
+    Methods that return an `Estimate` take `level`, `side` and `method`, as those of `Fit` do.
+    """
+
+    data: PairData
+    change_at: float | None
+    tally: Tally
+
+    def __repr__(self) -> str:
+        return f"<PairFit: {dict(self.params)}>"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The rates' names, in order."""
+        return rates.rate_names(self.change_at)
+
+    def _named(self, values: Array) -> Mapping[str, float]:
+        return MappingProxyType(dict(zip(self.names, np.ravel(values).tolist(), strict=True)))
+
+    def _ratio(self, top: Array, bottom: Array) -> Mapping[str, float]:
+        top, bottom = np.ravel(top), np.ravel(bottom)
+        return self._named(np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0))
+
+    @cached_property
+    def events(self) -> Mapping[str, float]:
+        """The failures at each rate."""
+        return self._named(self.tally.events)
+
+    @cached_property
+    def exposure(self) -> Mapping[str, float]:
+        """The time during which each rate applied."""
+        return self._named(self.tally.exposure)
+
+    @cached_property
+    def params(self) -> Mapping[str, float]:
+        """The rates."""
+        return self._ratio(self.tally.events, self.tally.exposure)
+
+    @cached_property
+    def stderr(self) -> Mapping[str, float]:
+        """rate/√events. NaN for a rate with no events."""
+        return self._ratio(np.array(list(self.params.values())), np.sqrt(self.tally.events))
+
+    @cached_property
+    def expected_events(self) -> Mapping[str, float]:
+        """The failures that the same test would be expected to show at each rate."""
+        ends, index = np.unique(self.data.time_on_test, return_inverse=True)
+        return self._named(states.expected_events(self.peak.values, self.change_at, ends, np.bincount(index, self.data.counts)))
+
+    @cached_property
+    def expected_stderr(self) -> Mapping[str, float]:
+        """rate/√(expected events), as in the paper."""
+        return self._ratio(np.array(list(self.params.values())), np.sqrt(list(self.expected_events.values())))
+
+    @cached_property
+    def loglik(self) -> float:
+        """Σ (events·ln rate − rate·exposure)."""
+        return self._pooled(str)[0]
+
+    def _pooled(self, group_of: Callable[[str], str]) -> tuple[float, int]:
+        """Return the log-likelihood and the number of rates when those in one group are equal."""
+        known = self.tally.exposure[:, 0] > 0
+        _, group = np.unique(np.array([group_of(name) for name in self.names])[known], return_inverse=True)
+        events, exposure = (np.bincount(group, x[known, 0]) for x in (self.tally.events, self.tally.exposure))
+        return float(np.sum(special.xlogy(events, events / exposure) - events)), len(events)
+
+    @cached_property
+    def tests(self) -> Mapping[str, ChiSquareTest]:
+        """Likelihood-ratio tests of "no_load_effect", "alike" (A and B) and "no_change", where the data allow them."""
+        free = self._pooled(str)[1]
+        pooled = {key: self._pooled(rule) for key, rule in _HYPOTHESES.items() if self.change_at or key != "no_change"}
+        return MappingProxyType({key: ChiSquareTest.of(2 * (self.loglik - value), free - count) for key, (value, count) in pooled.items() if count < free})
+
+    def _model(self, system: str) -> Model:
+        return Model(states.system_law(check_choice("system", system, states.SYSTEMS), self.change_at))
+
+    @cached_property
+    def peak(self) -> Peak:
+        """The maximum, for the interval code."""
+        unknown = {name: 0.0 for name, time in self.exposure.items() if not time}
+        start = [rate or 1 / self.exposure[name] for name, rate in self.params.items()]
+        space = AxisSpace.around(self._model("series").parameters, start, unknown, 1.0)
+        likelihood = RateLikelihood(space, Tally.of_events(self.tally.events * (self.tally.exposure > 0), self.tally.exposure))
+        theta = space.theta(list(self.params.values()))
+        with np.errstate(all="ignore"):
+            hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
+        return Peak(space, theta, self.loglik, hessian, lambda: likelihood)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """What the data offer towards bounds."""
+        data, known = self.data, [name for name in self.names if self.exposure[name]]
+
+        def draw(values: list[float], size: int) -> tuple[Likelihood, int]:
+            ends = np.tile(np.repeat(data.time_on_test, data.counts.astype(np.intp)), (size, 1))
+            a, b, a_first = rates.draw(values, ends, self.change_at, np.random.default_rng(SEED))
+            events, exposure = rates.tally(a, b, ends, a_first, np.ones(1), self.change_at)
+            # A rate that a run never reached gets a sliver of exposure, which leaves it free.
+            return RateLikelihood(self.peak.space, Tally.of_events(events, exposure + 1e-9 * self.tally.exposure)), size
+
+        small = sum(self.events.values()) < FEW_FAILURES or min(self.events[name] for name in known) < FEW_IN_ONE
+        none = {self.names.index(name): self.exposure[name] for name in known if not self.events[name]}
+        return Evidence(self.peak, zero_rates(none), Resampler(draw) if data.n_units <= _MOST_SIMULATED else None, small)
+
+    def _require(self, names: Sequence[str]) -> None:
+        if unknown := [name for name in names if not self.exposure[check_choice("The rate", name, self.names)]]:
+            raise NoEstimateError(
+                f"No item spent any time at the rate {listed(unknown)}, so it is not estimable, and neither is what "
+                "depends on it. The other rates still are. Test more items, or move or drop the change of rates."
+            )
+
+    def _parameter(self, name: str) -> quantities.Quantity:
+        self._require([name])
+        index = self.names.index(name)
+        return quantities.parameter(index, self._model("series").parameters[index])
+
+    def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return a rate with its bounds. One with no events is 0, with an upper bound."""
+        return self.evidence.band(self._parameter(name), level, side, method)[0]
+
+    def load_factor(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return an alone rate over the same component's rate while both work. "a" and "b" stand for the first such."""
+        alone = [rate for rate in self.names if "alone" in rate]
+        name = check_choice("The rate", {"a": alone[0], "b": alone[1]}.get(name, name), alone)
+        self._require([name, _partner(name)])
+        top, bottom = self.names.index(name), self.names.index(_partner(name))
+        quantity = quantities.of_function("ratio", quantities.LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
+        return self.evidence.band(quantity, level, side, method)[0]
+
+    def system(self, system: str = "parallel", *, until: float = np.inf) -> Answers:
+        """Return the life of the item, which needs one working ("parallel") or both ("series"), up to an age."""
+        early_only = self.change_at is not None and until <= self.change_at
+        needed = [name for name in self.names if system == "parallel" or "alone" not in name]
+        self._require([name for name in needed if not early_only or name.endswith("_1")])
+        return _System(self._model(system), self)
+
+    def independent(self, system: str = "parallel") -> Answers:
+        """Return the life that the item would have if a failure left the other component's rate unchanged."""
+        values = dict(zip(self.names, self.peak.values, strict=True))
+        return Prediction(self._model(system), tuple(values[_partner(name)] for name in self.names))
+
+    def reliability(self, age: float, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the chance that the item still works at `age`."""
+        return self.system(system, until=check_number("The age", age)).reliability(age, level=level, side=side, method=method)
+
+    def quantile(self, share: float, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the age by which `share` of the items have failed."""
+        return self.system(system).quantile(share, level=level, side=side, method=method)
+
+    def mean_life(self, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the item's mean life."""
+        return self.system(system).mean_life(level=level, side=side, method=method)
+
+    def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
+        """Return the likelihood over two rates."""
+        return surfaces.surface(self.peak, self.peak, (self._parameter(first), self._parameter(second)), (first, second), points)
+
+
+def fit_pair(data: PairData, *, change_at: float | None = None) -> PairFit:
+    """Fit four rates, or ten where they change at the age `change_at` (T₀).
+
+    >>> pairs = PairData.from_times([10, None, 40], [30, 20, None], time_on_test=50)
+    >>> fit_pair(pairs).params["b_alone"]  # B failed once in the 20 + 10 hours that it ran alone
+    0.03333333333333333
+    """
+    if not isinstance(data, PairData):
+        raise LifeTestError("The data must be a PairData. Make one with read_pairs or PairData.from_times.")
+    change = None if change_at is None else check_positive("change_at", change_at)
+    events, exposure = rates.tally(data.time_a, data.time_b, data.time_on_test, data.a_first, data.counts, change)
+    if not exposure.any():
+        raise NoEstimateError("No item had any time on test, so no rate can be estimated. Check the times.")
+    return PairFit(data, change, Tally.of_events(events, exposure))
+
+
+def simulate_pairs(params: Mapping[str, float], time_on_test: ArrayLike, *, change_at: float | None = None, seed: int = 0) -> PairData:
+    """Return simulated items, one for each time on test."""
+    names = rates.rate_names(change_at)
+    if set(params) != set(names) or any(check_number(name, params[name]) < 0 for name in names):
+        raise LifeTestError(f"Give the rates {listed(names)}, each 0 or more.")
+    ends = as_column("time_on_test", time_on_test)
+    a, b, _ = rates.draw([np.float64(params[name]) for name in names], ends, change_at, np.random.default_rng(seed))
+    return PairData.from_times(a, b, ends)

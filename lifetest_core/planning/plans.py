@@ -1,0 +1,170 @@
+"""A planned test, and the precision that it is expected to give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lifetest_core.data.designs import Batches, Design, Removals
+from lifetest_core.data.schedules import Cycle, Schedule
+from lifetest_core.errors import LifeTestError, check_count, check_positive
+from lifetest_core.fitting.information import Outlook
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.jets import Array, unpack, variables
+from lifetest_core.models import ExposureModel, Model
+from lifetest_core.text import number
+
+MAX_STOPS = 5000
+B10_HAZARD = -np.log1p(np.array([-0.1]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`units` run for `length`. Either `removed` units leave `every` so long, or `batches` start `every` so long.
+
+    With `counts_only`, failures are counted at each switch, or with no schedule at `inspections` even steps.
+    """
+
+    units: int
+    length: float
+    removed: float = 0
+    batches: int = 1
+    every: float | None = None
+    counts_only: bool = False
+    inspections: int = 10
+
+    def __post_init__(self) -> None:
+        check_count("The number of units", self.units)
+        check_positive("The length of the test", self.length)
+        check_count("The number of inspections", self.inspections)
+        if check_count("The number of batches", self.batches) > self.units:
+            raise LifeTestError("There are more batches than units. Use fewer batches.")
+        if self.removed < 0 or (self.removed and self.batches > 1):
+            raise LifeTestError("Plan either removals (0 or more) or staggered batches, not both.")
+        if self.removed or self.batches > 1:
+            every = check_positive("The time between removals or batches", self.every)
+            if (self.batches - 1) * every >= self.length:
+                raise LifeTestError(
+                    f"The last batch would start at {number((self.batches - 1) * every)}, when the test is over. "
+                    "Use fewer batches, start them closer together, or run longer."
+                )
+            if self.removed and self.length / every > MAX_STOPS:
+                raise LifeTestError(f"That is more than {MAX_STOPS:,} removals. Remove units less often.")
+
+    def design(self, schedule: Schedule) -> Design:
+        """Return the plan as a design under a schedule."""
+        every = self.every or self.length
+        if self.batches > 1:
+            ends = self.length - every * np.arange(self.batches)[::-1]
+        else:
+            ends = np.append(np.arange(every, self.length * (1 - 1e-9), every) if self.removed else [], self.length)
+        grid = None
+        if self.counts_only:
+            checks = np.linspace(0, self.length, self.inspections + 1)
+            grid = np.unique(np.concatenate([[0.0], ends, schedule.switches(self.length) if schedule.n_conditions > 1 else checks]))
+            grid = grid[np.append(np.diff(grid) > 1e-9 * grid[1:], True)]
+        if self.batches > 1:
+            return Batches(np.diff(np.round(np.linspace(0, self.units, self.batches + 1))), ends, grid)
+        return Removals(float(self.units), ends, np.full(len(ends), float(self.removed)), grid)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What a plan is expected to show, if the planning values of `source` are true.
+
+    B10 is the one under the source's own schedule, also where the test runs another, `tested`.
+    """
+
+    source: Answers
+    plan: Plan
+    tested: Schedule | None = None
+
+    @cached_property
+    def model(self) -> Model:
+        """The model under the schedule of the test."""
+        model = self.source.model
+        if model.law.has_threshold:
+            raise LifeTestError("A guarantee time has no regular standard error, so plan with a law without one.")
+        return self.source.under(self.tested).model if self.tested else model
+
+    @cached_property
+    def free(self) -> list[int]:
+        """The parameters that the test would estimate."""
+        held = {**self.model.law.defaults}
+        return [i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held]
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """The design at the planning values."""
+        return Outlook(self.model, self.source.values, self.plan.design(self.model.schedule))
+
+    @property
+    def failures(self) -> tuple[float, ...]:
+        """The expected failures in each condition."""
+        return tuple(self.outlook.failures.tolist())
+
+    @cached_property
+    def chance_of_none(self) -> float:
+        """The chance that some condition ends with no failure. With removals it is approximate."""
+        design = self.outlook.design
+        groups = [(float(self.plan.units), self.outlook.failures / self.plan.units)]
+        if isinstance(design, Batches):
+            one = (replace(self.outlook, design=Batches(np.ones(1), np.array([end]))) for end in design.ends)
+            groups = [(size, outlook.failures) for size, outlook in zip(design.sizes, one, strict=True)]
+        count = self.model.schedule.n_conditions
+        subsets = (np.arange(1, 2**count)[:, None] >> np.arange(count)) & 1
+        empty = np.prod([np.maximum(1 - subsets @ chance, 0.0) ** size for size, chance in groups], axis=0)
+        return float(np.clip(empty @ -((-1.0) ** subsets.sum(axis=1)), 0.0, 1.0))
+
+    @cached_property
+    def targets(self) -> dict[str, tuple[float, Array]]:
+        """Each quantity's planning value and gradient: the parameters, "b10", and where it exists "ratio"."""
+        model, values = self.source.model, self.source.values
+        count, jets = len(values), variables(values)
+        found = {model.names[i]: (float(values[i]), np.eye(count)[i]) for i in self.free}
+        with np.errstate(all="ignore"):
+            age = np.ravel(model.age_at(values, B10_HAZARD))
+            slope = unpack(model.cumulative_hazard(jets, age), count, 1)[1][:, 0] / np.exp(model.log_hazard(values, age))
+            found["b10"] = (float(age[0]), -slope)
+            if isinstance(model, ExposureModel) and model.is_scheduled:
+                speeds = model.split(jets)[1]
+                ratio, gradient, _ = unpack(speeds[1] / speeds[0], count, 1)
+                found["ratio"] = (float(ratio[0]), gradient[:, 0])
+        return found
+
+    @cached_property
+    def stderr(self) -> dict[str, float]:
+        """The expected standard error of each target: NaN where the test could not determine it."""
+        covariance, errors = self.outlook.covariance(self.free), {}
+        for name, (_, gradient) in self.targets.items():
+            used = np.flatnonzero(gradient[self.free])
+            slope = gradient[self.free][used]
+            errors[name] = float(np.sqrt(slope @ covariance[np.ix_(used, used)] @ slope))
+        return errors
+
+    def relative(self, name: str) -> float:
+        """Return a target's standard error as a share of its value."""
+        value = abs(self.targets[name][0])
+        return self.stderr[name] / value if value else np.nan
+
+    def changed(self, name: str, plan: Plan, tested: Schedule | None = None) -> float:
+        """Return `relative` for another plan or another tested schedule."""
+        other = Forecast(self.source, plan, tested or self.tested)
+        other.__dict__["targets"] = self.targets  # they do not depend on the test
+        return other.relative(name)
+
+    def by_units(self, name: str, units: Array) -> Array:
+        """Return `relative` against the number of units, with removals and batches in proportion."""
+        return self.relative(name) * np.sqrt(self.plan.units / units)
+
+    def by_length(self, name: str, lengths: Array) -> Array:
+        """Return `relative` against the length of the test: NaN where it is too short for the batches."""
+        earliest = (self.plan.batches - 1) * (self.plan.every or 0.0)
+        return np.array([self.changed(name, replace(self.plan, length=x)) if x > earliest else np.nan for x in lengths])
+
+    def by_cycle(self, name: str, first: Array, second: Array) -> Array:
+        """Return `relative` for a test with T1 = first[i] and T2 = second[j], as entry [j, i]."""
+        rest = self.model.schedule.lengths[2:]
+        return np.array([[self.changed(name, self.plan, Cycle(t1, t2, *rest)) for t1 in first] for t2 in second])

@@ -1,0 +1,252 @@
+"""Each layout's rows as (lower, upper, count), with the faults that only that layout can have."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core.data.schedules import Cycle
+from lifetest_core.data.schemes import Scheme
+from lifetest_core.errors import DataError
+from lifetest_core.jets import Array
+from lifetest_core.tables.headers import PART_ROLE
+from lifetest_core.tables.mapping import Columns
+from lifetest_core.tables.numbers import read_dates, settle_day_order
+from lifetest_core.tables.problems import QuestionError, quoted
+from lifetest_core.tables.sheets import cell_text
+from lifetest_core.tables.table import OPEN_ENDS, Table
+from lifetest_core.text import counted, number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The reader's arguments; `read_table` explains them."""
+
+    cycle: Cycle | None = None
+    failed_code: Any = None
+    columns: Columns | None = None
+    sheet: str | int | None = None
+    scheme: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    day_first: bool | None = None
+    end_of_test: Any = None
+    n_units: int | None = None
+    stopped_at: float | None = None
+    batch_sizes: int | Sequence[int] | None = None
+    group: Any = None
+    ties: str | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """Rows, with the position in the table that each came from."""
+
+    lower: Array
+    upper: Array
+    counts: Array
+    origin: Array
+    entry: Array | None = None
+    scheme: Scheme | None = None
+
+
+def _blocks(*blocks: tuple[Any, Any, Any, Array], entry: Array | None = None, scheme: Scheme | None = None) -> Found:
+    lower, upper, counts, origin = (np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True))
+    return Found(lower, upper, counts, origin, entry, scheme)
+
+
+def _all(table: Table) -> Array:
+    return np.arange(len(table.body))
+
+
+def _groups(table: Table, *roles: str) -> Iterator[Array]:
+    """Yield the positions of the rows that share their labels."""
+    keys = [table.text(role).to_numpy() for role in roles if role in table.roles]
+    yield from pd.Series(_all(table)).groupby(keys).indices.values() if keys else [_all(table)]
+
+
+def _entry(table: Table, latest: Array) -> Array | None:
+    if "entry" not in table.roles:
+        return None
+    entry = table.ages("entry", blank=0.0)
+    table.flag(entry > latest, "entry", "is later than the unit's own age")
+    return entry
+
+
+def _unit_times(table: Table, options: Options) -> Found:
+    ages, counts, failed = table.ages("time"), table.counts("count"), table.failed(options.failed_code)
+    if failed is None:
+        table.notes.append("There is no status column, so every row was read as a failure.")
+    return Found(ages, ages if failed is None else np.where(failed, ages, np.inf), counts, _all(table), _entry(table, ages))
+
+
+def _with_removals(table: Table, options: Options) -> Found:
+    ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
+    return _blocks((ages, ages, 1.0, _all(table)), (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
+
+
+def _two_lists(table: Table, options: Options) -> Found:
+    blocks = []
+    for role, count_role in (("failures", "failure_counts"), ("right_censored", "right_censored_counts")):
+        ages, counts = table.ages(role, blank=np.inf), table.counts(count_role, blank=np.inf)
+        used = np.isfinite(ages)
+        if count_role in table.roles:
+            table.flag(used & np.isinf(counts), count_role, "where a count is needed")
+            table.flag(~used & np.isfinite(counts) & (counts > 0), role, "where the count beside it needs an age")
+        blocks.append((ages[used], ages[used] if role == "failures" else np.inf, counts[used], _all(table)[used]))
+    return _blocks(*blocks)
+
+
+def _intervals(table: Table, options: Options) -> Found:
+    lower, upper = table.ages("lower", blank=0.0), table.ages("upper", blank=np.inf, minus_one_is_open=True)
+    counts, failed = table.counts("count"), table.failed(options.failed_code)
+    table.flag(upper < lower, "upper", f"is below {quoted(table.name('lower'))}")
+    table.flag(np.isinf(upper) & table.text("lower").str.lower().isin(OPEN_ENDS).to_numpy(), "lower", "leaves both ends open; give at least one")
+    if failed is not None:
+        table.flag(failed & np.isinf(upper), "upper", "is open, but the status says that the unit failed")
+        lower, upper = np.where(~failed & np.isfinite(upper), upper, lower), np.where(failed, upper, np.inf)
+    return Found(lower, upper, counts, _all(table), _entry(table, np.where((lower == 0) & np.isfinite(upper), np.nextafter(upper, 0), lower)))
+
+
+def _single_inspections(table: Table, options: Options) -> Found:
+    ages, inspected, failed = table.ages("time"), table.counts("inspected"), table.counts("failed")
+    table.flag(failed > inspected, "failed", "is more than the units inspected")
+    return _blocks((0.0, ages, failed, _all(table)), (ages, np.inf, inspected - failed, _all(table)))
+
+
+def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units: float | None) -> None:
+    """Flag the first cell at which more units have failed or left than were on test."""
+    gone = np.cumsum(np.column_stack([counts[order] for counts in leaving.values()]))
+    if units is not None and gone[-1] > units:
+        first = int(np.argmax(gone > units))
+        row, column = divmod(first, len(leaving))
+        left = units - (gone[first - 1] if first else 0)
+        table.flag_row(order[row], list(leaving)[column], f"is more than the {counted(left, 'unit')} then at risk, of {units:,.0f} on test")
+
+
+def _inspection_counts(table: Table, options: Options) -> Found:
+    ages, failed, removed = table.ages("time"), table.counts("failed"), table.counts("removed", 0.0, blank=0.0)
+    previous, repeated = np.zeros(len(ages)), np.zeros(len(ages), bool)
+    for rows in _groups(table, "group"):
+        order = rows[np.argsort(ages[rows], kind="stable")]
+        previous[order[1:]], repeated[order[1:]] = ages[order[:-1]], np.diff(ages[order]) == 0
+        _check_at_risk(table, order, {"failed": failed, "removed": removed}, options.n_units)
+    table.flag(repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count")
+    table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
+    if "removed" not in table.roles and options.n_units is None:
+        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
+    return _blocks((previous, ages, failed, _all(table)), (ages, np.inf, removed, _all(table)))
+
+
+def _dates(table: Table, options: Options) -> Found:
+    starts, ends = table.text("start_date"), table.text("end_date")
+    closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
+    day_first = settle_day_order([*starts.unique(), *ends.unique(), closing], options.day_first)
+    start, end = read_dates(starts, day_first), read_dates(ends, day_first)
+    is_open, counts, failed = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.failed(options.failed_code)
+    table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")
+    table.flag(np.isnan(end) & ~is_open, "end_date", "is not a date like the others, with its year")
+    table.flag(end < start, "end_date", "is before the start")
+    if failed is None:
+        failed = ~is_open
+        table.notes.append("There is no status column, so every row with an end date was read as a failure.")
+    table.flag(failed & is_open, "end_date", "where the status says that the unit failed; give the date")
+    if closing or is_open.any():
+        last = read_dates(pd.Series([closing], dtype="str"), day_first)[0]
+        if np.isnan(last):
+            table.finish()
+            raise QuestionError("Units with no end date were still running. On what date did the test end?", "end_of_test", example="'2025-12-31'")
+        table.flag(end > last, "end_date", "is after the end of the test")
+        table.flag(start > last, "start_date", "is after the end of the test")
+        end = np.where(is_open, last, end)
+    days = (end - start) / 86_400
+    table.notes.append("Ages are in days.")
+    return Found(days, np.where(failed, days, np.inf), counts, _all(table))
+
+
+def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[str, Array]]:
+    """Return the cycle, each row's cycle number, and the counts in the order in which units leave."""
+    parts = max(int(found[2]) for role in table.roles if (found := PART_ROLE.fullmatch(role)))
+    if missing := [f"failed_{c}" for c in range(1, parts + 1) if f"failed_{c}" not in table.roles]:
+        raise DataError(f"The cycle table has no column {missing[0]}. Add it, with 0 where nothing failed.")
+    cycle = options.cycle
+    if not isinstance(cycle, Cycle) or cycle.n_conditions != parts or not min(cycle.lengths):
+        question = f"This is a cycle table with {parts} parts. How long is each part?"
+        raise QuestionError(question, "cycle", example=f"Cycle({', '.join(f'T{c + 1}' for c in range(parts))})", headers=[f"T{c + 1}" for c in range(parts)])
+    leaving = {}
+    for c in range(1, parts + 1):
+        leaving[f"failed_{c}"], leaving[f"removed_{c}"] = table.counts(f"failed_{c}"), table.counts(f"removed_{c}", 0.0, blank=0.0)
+    numbers = table.counts("cycle")
+    table.flag(numbers == 0, "cycle", "is not a cycle number; the first cycle is 1")
+    return cycle, numbers, leaving
+
+
+def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Array:
+    order = rows[np.argsort(numbers[rows], kind="stable")]
+    steps = np.diff(numbers[order], prepend=first - 1)
+    for i in np.flatnonzero((steps == 0) | (steps > 1))[:20]:
+        gap = f"leaves cycle {numbers[order[i]] - steps[i] + 1:.0f} missing; give every cycle, with 0 where nothing happened"
+        table.flag_row(order[i], "cycle", gap if steps[i] else "is a repeated cycle; give each cycle one row")
+    return order
+
+
+def _part_blocks(table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]) -> list[tuple[Any, Any, Any, Array]]:
+    """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
+    edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
+    blocks: list[tuple[Any, Any, Any, Array]] = []
+    for c in range(cycle.n_conditions):
+        removed = leaving[f"removed_{c + 1}"]
+        blocks.append((edges[c], edges[c + 1], leaving[f"failed_{c + 1}"], _all(table)))
+        blocks.append((edges[c + 1][removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
+    return blocks
+
+
+def _cycle_table(table: Table, options: Options) -> Found:
+    cycle, numbers, leaving = _cycle_columns(table, options)
+    for rows in _groups(table, "group"):
+        _check_at_risk(table, _in_sequence(table, rows, numbers, 1), leaving, options.n_units)
+    if "time" in table.roles:
+        ages = table.ages("time")
+        wrong = min((np.abs(ages - (numbers - back) * cycle.period) > 1e-3 * cycle.period for back in (1, 0)), key=np.sum)
+        table.flag(wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2")
+    has_survivors = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
+    if not has_survivors and options.n_units is None:
+        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
+    return _blocks(*_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None)
+
+
+def _staggered_table(table: Table, options: Options) -> Found:
+    cycle, numbers, leaving = _cycle_columns(table, options)
+    added, before, survivors = table.counts("added", blank=0.0), np.zeros(len(numbers)), []
+    table.flag((table.text("batch") == "").to_numpy(), "batch", "where the batch is needed")
+    table.finish()
+    for rows in _groups(table, "group", "batch"):
+        first = numbers[rows].min()
+        order = _in_sequence(table, rows, numbers, first)
+        before[rows], units = numbers[rows] - first, added[order[0]]
+        for i in order[1:][added[order[1:]] > 0][:20]:
+            table.flag_row(i, "added", "adds units to a batch that has started; give them a batch of their own")
+        _check_at_risk(table, order, leaving, units)
+        left = units - sum(counts[rows].sum() for counts in leaving.values())
+        if left > 0 and numbers[order[-1]] < numbers.max():
+            table.flag_row(order[-1], "cycle", f"is this batch's last, but the test ran to cycle {numbers.max():.0f}; add the missing rows")
+        survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:]))
+    has_removals = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
+    return _blocks(*_part_blocks(table, cycle, before, leaving), *survivors, scheme=Scheme.FIELD if has_removals else Scheme.STAGGERED)
+
+
+BUILDERS: dict[str, Callable[[Table, Options], Found]] = {
+    "staggered cycle table": _staggered_table,
+    "cycle table": _cycle_table,
+    "two lists": _two_lists,
+    "intervals": _intervals,
+    "single inspections": _single_inspections,
+    "inspection counts": _inspection_counts,
+    "times with removals": _with_removals,
+    "unit times": _unit_times,
+    "dates": _dates,
+}

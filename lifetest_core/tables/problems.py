@@ -1,0 +1,76 @@
+"""Limits on input, and the two ways in which a table is sent back: bad rows, and questions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lifetest_core.errors import DataError
+
+MAX_BYTES = 100 * 1024 * 1024
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 200
+MAX_CELLS = 40_000_000
+"""Rows × columns, empty cells included: a lone far-off cell would otherwise be padded into gigabytes."""
+
+
+def check_bytes(size: int, what: str = "The file") -> None:
+    """Refuse input past the size limit."""
+    if size > MAX_BYTES:
+        raise DataError(
+            f"{what} is {size / 1024**2:,.0f} MB, and the limit is {MAX_BYTES // 1024**2} MB. Remove the columns "
+            "that are not needed, or merge equal rows into one with a count."
+        )
+
+
+def check_extent(rows: int, columns: int) -> None:
+    """Refuse a table past the limits on rows, columns or cells. A header row is not counted."""
+    if rows > MAX_ROWS + 1:
+        raise DataError(f"The table has more rows than the limit of {MAX_ROWS:,}. Merge equal rows into one with a count.")
+    if columns > MAX_COLUMNS:
+        raise DataError(f"The table has more columns than the limit of {MAX_COLUMNS}. Keep only those that are needed.")
+    if rows * columns > MAX_CELLS:
+        raise DataError(f"The table spans more cells than the limit of {MAX_CELLS:,}. Delete stray cells and unused columns.")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table as text, ready to edit. `numbers` holds the row number that the user knows each row by."""
+
+    headers: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numbers: tuple[int, ...]
+
+
+class BadRowsError(DataError):
+    """Some rows are wrong. `grid` holds the table for correction, if it is small enough to edit."""
+
+    def __init__(self, message: str, grid: Grid | None = None) -> None:
+        super().__init__(message)
+        self.grid = grid
+
+
+class QuestionError(DataError):
+    """The table can be read in more than one way, or lacks a fact. `argument` of the reader settles it.
+
+    Each option is (label, arguments). Without options the answer is free: a cycle, a date, or a mapping of `headers`.
+    """
+
+    def __init__(
+        self,
+        question: str,
+        argument: str = "",
+        options: Sequence[tuple[str, dict[str, Any]]] = (),
+        example: str = "",
+        headers: Sequence[str] = (),
+    ) -> None:
+        calls = " or ".join(", ".join(f"{key}={value!r}" for key, value in answer.items()) for _, answer in options[:6])
+        super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
+        self.question, self.argument, self.options, self.headers = question, argument, tuple(options), tuple(headers)
+
+
+def quoted(cell: object) -> str:
+    """Return a cell as it is shown in a message."""
+    text = " ".join(str(cell).split())
+    return f"“{text[:40]}{'…' if len(text) > 40 else ''}”" if text else "a blank"

@@ -133,7 +133,7 @@ class _Roles:
         return any(word in self.roles or (word in self.meant and word not in self.given) for word in words)
 
     def rename(self, word: str, role: str) -> None:
-        if word in self.meant:
+        if word in self.meant and word != role:
             self.meant.setdefault(role, []).extend(self.meant.pop(word))
 
     def codes(self, i: int) -> set[str]:

@@ -1,0 +1,53 @@
+"""The result of a quick estimator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+import numpy as np
+
+from lifetest_core.errors import NoEstimateError
+from lifetest_core.jets import Array
+from lifetest_core.text import number
+
+
+@dataclass(frozen=True)
+class QuickEstimate:
+    """Values of shape, scale and threshold in R = exp(−((t − threshold)/scale)^shape); the exponential has shape 1.
+
+    Where the estimating equation has two roots, `shapes` holds both, and `params` uses the first.
+    """
+
+    params: Mapping[str, float]
+    stderr: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    shapes: tuple[float, ...] = ()
+
+    @property
+    def log_theta(self) -> float:
+        """ln θ, where Dubey's θ is scale^shape."""
+        return self.params["shape"] * math.log(self.params["scale"])
+
+    def age_at(self, hazard: Array | float) -> Array:
+        """Return the age at which the cumulative hazard reaches `hazard`."""
+        with np.errstate(all="ignore"):
+            return self.params["threshold"] + self.params["scale"] * np.power(hazard, 1 / self.params["shape"])
+
+
+def estimate(
+    shape: float, scale: float, threshold: float, first: float = math.inf, *, stderr: Mapping[str, float] | None = None,
+    warning: str = "", shapes: tuple[float, ...] = (),
+) -> QuickEstimate:  # fmt: skip
+    """Return an estimate, with a warning if its threshold is past the `first` failure or it has a second root."""
+    if not (0 < shape < math.inf and 0 < scale < math.inf and math.isfinite(threshold)):
+        raise NoEstimateError("The equation gives no finite shape and scale above 0 for these data. Use another estimator.")
+    warnings = [warning] if warning else []
+    if threshold > first:
+        warnings.append(f"The guarantee time is past the first failure, at {number(first)}, which the law forbids.")
+    if len(shapes) > 1:
+        warnings.append(f"The equation has two roots, shapes {number(shapes[0])} and {number(shapes[1])}; the first is shown.")
+    params = MappingProxyType({"shape": float(shape), "scale": float(scale), "threshold": float(threshold)})
+    return QuickEstimate(params, MappingProxyType(dict(stderr or {})), tuple(warnings), shapes or (float(shape),))

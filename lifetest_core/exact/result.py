@@ -1,0 +1,64 @@
+"""The result of an exact test, and the checks that the tests and their powers share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifetest_core.errors import LifeTestError, check_choice, check_count, check_share
+from lifetest_core.inference.results import Estimate
+from lifetest_core.jets import Array
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+_SIDES = {"two-sided": "two-sided", "less": "upper", "greater": "lower"}
+
+
+@dataclass(frozen=True)
+class ExactResult:
+    """The claim is rejected when `statistic` falls outside `critical`. Not rejecting a claim does not show it."""
+
+    statistic: float
+    critical: tuple[float, float]
+    pvalue: float
+    alpha: float
+    alternative: str
+    interval: Estimate
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the claim is rejected at the level `alpha`."""
+        return self.pvalue < self.alpha
+
+
+def result(statistic: float, critical: tuple[float, float], pvalue: float, alpha: float, alternative: str, *ends: float) -> ExactResult:
+    """Return a result whose interval is (estimate, lower, upper)."""
+    value, lower, upper = map(float, ends)
+    interval = Estimate(value, lower, upper, 1 - alpha, _SIDES[alternative], "exact")
+    limits = (float(critical[0]), float(critical[1]))
+    return ExactResult(float(statistic), limits, float(np.clip(pvalue, 0, 1)), alpha, alternative, interval)
+
+
+def check_test(alpha: float, alternative: str) -> None:
+    """Refuse a bad level or alternative."""
+    check_share("alpha", alpha)
+    check_choice("alternative", alternative, ALTERNATIVES)
+
+
+def check_sizes(n: int, r: int, least: int) -> tuple[int, int]:
+    """Return n and r, where r must be from `least` to n."""
+    if check_count("The number of failures r", r, least) > check_count("The number of units n", n):
+        raise LifeTestError(f"There cannot be more failures (r = {r}) than units (n = {n}).")
+    return int(n), int(r)
+
+
+def power_curve(name: str, effect: Any, power: Callable[[Array], Array], *, positive: bool = False) -> Any:
+    """Return the power at one effect or an array of them, within [0, 1]."""
+    values = np.asarray(effect, float)
+    if not np.all(np.isfinite(values)) or (positive and np.any(values <= 0)):
+        raise LifeTestError(f"{name} must be a finite number{' above 0' if positive else ''}.")
+    with np.errstate(all="ignore"):
+        powers = np.clip(power(values.ravel()), 0.0, 1.0).reshape(values.shape)
+    return powers if values.ndim else float(powers)

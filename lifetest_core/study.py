@@ -59,9 +59,16 @@ class Study:
             check_choice(name, getattr(self, name), choices)
         check_share("level", self.level)
         kinds: list[tuple[str, Any]] = [
-            ("data", LifeData), ("schedule", Cycle | Steps | None), ("use_schedule", bool), ("name", str), ("unit", str),
-            ("conditions", tuple | list), ("fixed", Mapping), ("scenarios", Mapping), ("settings", Mapping),
-        ]  # fmt: skip
+            ("data", LifeData),
+            ("schedule", Cycle | Steps | None),
+            ("use_schedule", bool),
+            ("name", str),
+            ("unit", str),
+            ("conditions", tuple | list),
+            ("fixed", Mapping),
+            ("scenarios", Mapping),
+            ("settings", Mapping),
+        ]
         for name, kind in kinds:
             if not isinstance(getattr(self, name), kind):
                 raise LifeTestError(f"A study's {name} cannot be of type {type(getattr(self, name)).__name__}.")
@@ -103,7 +110,9 @@ class Study:
         columns["count"] = data.counts.astype(np.int64).tolist()
         columns["entry"] = data.entry.tolist() if data.entry.any() else None
         columns["batch"] = None if data.batch is None else data.batch.tolist()
-        schedule = self.schedule and ({"steps": self.schedule.ages} if isinstance(self.schedule, Steps) else {"cycle": self.schedule.lengths})
+        schedule = self.schedule and (
+            {"steps": self.schedule.ages} if isinstance(self.schedule, Steps) else {"cycle": self.schedule.lengths}
+        )
         entries = {"format": FORMAT, "version": FORMAT_VERSION, "written_by": f"LifeTest {__version__}"}
         entries |= {name: getattr(self, name) for name in (*_PLAIN, "conditions", "fixed", "totals")}
         entries |= {"schedule": schedule, "scenarios": {name: cycle.lengths for name, cycle in self.scenarios.items()}}
@@ -119,9 +128,18 @@ class Study:
         try:
             saved = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text, parse_constant=_refuse)
         except (ValueError, RecursionError):
-            raise DataError("This is not a study file, or it was cut short: it is not valid JSON. Open another copy.") from None
-        if not isinstance(saved, dict) or saved.get("format") != FORMAT or type(saved.get("version")) is not int or saved["version"] < 1:
-            raise DataError("This is not a LifeTest study: its format or version is missing. Open a file saved by LifeTest.")
+            raise DataError(
+                "This is not a study file, or it was cut short: it is not valid JSON. Open another copy."
+            ) from None
+        if (
+            not isinstance(saved, dict)
+            or saved.get("format") != FORMAT
+            or type(saved.get("version")) is not int
+            or saved["version"] < 1
+        ):
+            raise DataError(
+                "This is not a LifeTest study: its format or version is missing. Open a file saved by LifeTest."
+            )
         if saved["version"] > FORMAT_VERSION:
             raise DataError(
                 f"This study has format version {saved['version']}, from a newer LifeTest; this one reads up to "
@@ -153,7 +171,9 @@ def _fields(saved: dict[str, Any]) -> dict[str, Any]:
     upper = [math.inf if age is None else age for age in rows["upper"]]
     return {
         **{name: saved[name] for name in (*_PLAIN, "conditions", "fixed", "totals", "settings")},
-        "data": LifeData.from_intervals(rows["lower"], upper, rows["count"], rows["entry"], batch=rows["batch"], scheme=rows["scheme"]),
+        "data": LifeData.from_intervals(
+            rows["lower"], upper, rows["count"], rows["entry"], batch=rows["batch"], scheme=rows["scheme"]
+        ),
         "schedule": None if plan is None else Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"]),
         "scenarios": {name: Cycle(*lengths) for name, lengths in saved["scenarios"].items()},
     }

@@ -140,7 +140,9 @@ class LifeData:
         size = len(lower)
         weights = np.ones(size) if counts is None else as_column("counts", counts, size)
         watched = np.zeros(size) if entry is None else as_column("entry", entry, size)
-        checks = [(~((lower >= 0) & (lower <= MAX_AGE)), name, lower, "is not an age: it must be finite, and 0 or more")]
+        checks = [
+            (~((lower >= 0) & (lower <= MAX_AGE)), name, lower, "is not an age: it must be finite, and 0 or more")
+        ]
         if counts is not None:
             whole = (weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))
             checks.append((~whole, "count", weights, f"is not a whole number from 0 to {MAX_COUNT:g}"))

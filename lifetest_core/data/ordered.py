@@ -25,6 +25,15 @@ class Ordered:
     n: int
     end: float
 
+    @staticmethod
+    def fault(data: LifeData, *, type_two: bool = False) -> str | None:
+        """Return why the data are not such a sample, if they are not."""
+        if not data.n_failures:
+            return "there are no failures"
+        if type_two and data.stated_scheme is Scheme.TYPE_I and len(data.censoring.ends):
+            return "the test was stopped at a set time"
+        return data.censoring.fault(Scheme.TYPE_II if type_two or data.has_intervals else Scheme.TYPE_I)
+
     @classmethod
     def of(cls, data: LifeData | Ordered, *, type_two: bool = False) -> Ordered:
         """Return the ordered failures of a test with one end. With `type_two`, it must have ended at a failure."""
@@ -32,14 +41,10 @@ class Ordered:
             return data
         if not isinstance(data, LifeData):
             raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
-        fault = data.censoring.fault(Scheme.TYPE_II if type_two or data.has_intervals else Scheme.TYPE_I)
-        if type_two and data.stated_scheme is Scheme.TYPE_I and len(data.censoring.ends):
-            fault = "the test was stopped at a set time"
-        if fault:
+        if fault := cls.fault(data, type_two=type_two):
             needed = "complete or type II data" if type_two else "the first failures of a test with one end"
-            raise LifeTestError(f"This method needs {needed}, but here {fault}. Use the bounds of a fit instead.")
-        if not data.n_failures:
-            raise NoEstimateError("There are no failures. A fit gives the lower bound that such data allow.")
+            error = LifeTestError if data.n_failures else NoEstimateError
+            raise error(f"This method needs {needed}, but here {fault}. Use the bounds of a fit instead.")
         failed = np.isfinite(data.upper) & (data.counts > 0)
         ages, index = np.unique(data.lower[failed], return_inverse=True)
         return cls(ages, np.bincount(index, data.counts[failed]), data.n_units, data.oldest)
@@ -57,7 +62,9 @@ class Ordered:
     def at_rank(self, rank: int) -> float:
         """Return the age of the failure with this rank."""
         if check_count("The rank", rank) > self.r:
-            raise LifeTestError(f"This needs failure number {rank:,}, but there are {counted(self.r, 'failure')}. Use an earlier one.")
+            raise LifeTestError(
+                f"This needs failure number {rank:,}, but there are {counted(self.r, 'failure')}. Use an earlier one."
+            )
         return float(self.ages[np.searchsorted(np.cumsum(self.counts), rank)])
 
     def past(self, origin: float, *, strictly: bool = False) -> Ordered:
@@ -80,5 +87,7 @@ class Ordered:
     def expanded(self) -> Array:
         """Return the age of each failure, one by one."""
         if self.r > MAX_EXPANDED:
-            raise LifeTestError(f"This method takes failures one by one, and at most {MAX_EXPANDED:,}. Use a fit instead.")
+            raise LifeTestError(
+                f"This method takes failures one by one, and at most {MAX_EXPANDED:,}. Use a fit instead."
+            )
         return np.repeat(self.ages, self.counts.astype(np.intp))

@@ -28,7 +28,13 @@ class PairData:
 
     @classmethod
     def from_times(
-        cls, time_a: ArrayLike, time_b: ArrayLike, time_on_test: ArrayLike, counts: ArrayLike | None = None, *, ties: str | None = None
+        cls,
+        time_a: ArrayLike,
+        time_b: ArrayLike,
+        time_on_test: ArrayLike,
+        counts: ArrayLike | None = None,
+        *,
+        ties: str | None = None,
     ) -> PairData:
         """Return pairs from ages, where NaN or inf means "did not fail".
 
@@ -36,11 +42,19 @@ class PairData:
         """
         a = as_column("time_a", time_a)
         a, b = (np.where(np.isnan(x), np.inf, x) for x in (a, as_column("time_b", time_b, len(a))))
-        ends, weights = as_column("time_on_test", time_on_test, len(a)), as_column("counts", 1 if counts is None else counts, len(a))
+        ends, weights = (
+            as_column("time_on_test", time_on_test, len(a)),
+            as_column("counts", 1 if counts is None else counts, len(a)),
+        )
         tied = (a == b) & np.isfinite(a)
         checks = [
             (~((ends >= 0) & np.isfinite(ends)), "time_on_test", ends, "is not a finite age of 0 or more"),
-            (~((weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))), "count", weights, "is not a whole number"),
+            (
+                ~((weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))),
+                "count",
+                weights,
+                "is not a whole number",
+            ),
             (tied & (ties is None), "time_a", a, "equals time_b; set ties= to 'a_first', 'b_first' or 'drop'"),
         ]
         for name, ages in (("time_a", a), ("time_b", b)):
@@ -68,7 +82,8 @@ class PairData:
     def describe(self) -> str:
         """Return one sentence on what the data hold."""
         none, one, both = np.bincount(np.isfinite(self.time_a).astype(int) + np.isfinite(self.time_b), self.counts, 3)
-        return f"{counted(self.n_units, 'item')}: both components failed in {both:,.0f}, one in {one:,.0f}, neither in {none:,.0f}"
+        return (f"{counted(self.n_units, 'item')}: both components failed in {both:,.0f}, one in {one:,.0f}, "
+        f"neither in {none:,.0f}")
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows as a table, with NaN where a component did not fail."""

@@ -46,7 +46,8 @@ class Rows:
         lower, upper, counts = data.lower, data.upper, data.counts
         used, is_open = counts > 0, upper == np.inf
         failed, running, late, found = (
-            np.flatnonzero(used & mask) for mask in (lower == upper, is_open, data.entry > 0, (lower < upper) & ~is_open)
+            np.flatnonzero(used & mask)
+            for mask in (lower == upper, is_open, data.entry > 0, (lower < upper) & ~is_open)
         )
         return cls(
             Ages(lower[failed], counts[failed]),
@@ -63,7 +64,7 @@ class Rows:
     @property
     def width(self) -> int:
         """The number of rows in a sample."""
-        return sum(group.weight.shape[-1] for group in self._groups)
+        return sum(group.weight.shape[-1] for group in self.groups)
 
     @property
     def n_failures(self) -> Array:
@@ -76,17 +77,18 @@ class Rows:
         return max(float(ages.max(initial=0.0)) for ages in (self.failed.age, self.running.age, self.found.upper))
 
     @property
-    def _groups(self) -> tuple[Ages, Ages, Ages, Spans]:
+    def groups(self) -> tuple[Ages, Ages, Ages, Spans]:
+        """The four kinds of row."""
         return self.failed, self.running, self.entered, self.found
 
     def take(self, key: Any) -> Rows:
         """Return the rows with `key` applied to every array."""
-        groups: list[Any] = [group._make(column[key] for column in group) for group in self._groups]
+        groups: list[Any] = [type(group)(*(column[key] for column in group)) for group in self.groups]
         return Rows(*groups)
 
     def pieces(self, width: int) -> Iterator[Rows]:
         """Yield the rows in pieces of at most `width` rows of each kind."""
-        for start in range(0, max(1, *(group.weight.shape[-1] for group in self._groups)), width):
+        for start in range(0, max(1, *(group.weight.shape[-1] for group in self.groups)), width):
             yield self.take((..., slice(start, start + width)))
 
     def has_common_age(self) -> Array:

@@ -54,7 +54,9 @@ class Schedule:
         """How far the middle of each part lies behind the middle of the cycle."""
         if not self.repeats:
             return (0.0,) * self.n_conditions
-        return tuple(start + (length - self.period) / 2 for start, length in zip(self.starts, self.lengths, strict=True))
+        return tuple(
+            start + (length - self.period) / 2 for start, length in zip(self.starts, self.lengths, strict=True)
+        )
 
     def cycles_before(self, ages: Any) -> Array:
         """Return the number of whole cycles before the one that holds each age."""

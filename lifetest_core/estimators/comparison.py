@@ -18,7 +18,12 @@ from lifetest_core.estimators.exponential import exponential_percentiles
 from lifetest_core.estimators.hazard import empirical_hazard, hazard_least_squares
 from lifetest_core.estimators.result import QuickEstimate, estimate
 from lifetest_core.estimators.weibull_fits import weibull_kao, weibull_known_shape, weibull_least_squares
-from lifetest_core.estimators.weibull_summaries import sample_median, weibull_median_mode, weibull_moments, weibull_percentiles
+from lifetest_core.estimators.weibull_summaries import (
+    sample_median,
+    weibull_median_mode,
+    weibull_moments,
+    weibull_percentiles,
+)
 from lifetest_core.inference.calibration import SEED
 from lifetest_core.inference.fits import fit
 
@@ -44,7 +49,12 @@ class Known:
     def need(self, name: str) -> float:
         """Return a known value, or say that it is missing."""
         if (value := getattr(self, name)) is None:
-            labels = {"shape": "a known shape", "scale": "a known exponential scale", "theta": "a known Weibull θ", "mode": "the sample's mode"}
+            labels = {
+                "shape": "a known shape",
+                "scale": "a known exponential scale",
+                "theta": "a known Weibull θ",
+                "mode": "the sample's mode",
+            }
             raise LifeTestError(f"It needs {labels[name]}.")
         return float(value)
 
@@ -53,7 +63,11 @@ def _likelihood(data: LifeData, law: str, threshold: float | None) -> QuickEstim
     if threshold == 0:
         result = fit(data, law)
     else:
-        result = fit(data, "weibull3" if law == "weibull" else "exponential2", fixed=None if threshold is None else {"threshold": threshold})
+        result = fit(
+            data,
+            "weibull3" if law == "weibull" else "exponential2",
+            fixed=None if threshold is None else {"threshold": threshold},
+        )
     params, errors = dict(result.params), {name: result.stderr[name] for name in result.free}
     if "rate" in params:
         params["scale"], errors["scale"] = 1 / params["rate"], errors.pop("rate") / params["rate"] ** 2
@@ -74,7 +88,9 @@ def _three_shares(data: LifeData, known: Known) -> tuple[float, float, float]:
 
 def _on_hazard(data: LifeData, known: Known) -> QuickEstimate:
     points = empirical_hazard(data, threshold=known.threshold)
-    params = hazard_least_squares("weibull", points.age, points.hazard, log_bias=points.log_bias * known.unbias_logs).params
+    params = hazard_least_squares(
+        "weibull", points.age, points.hazard, log_bias=points.log_bias * known.unbias_logs
+    ).params
     return estimate(params["shape"], params["scale"], known.threshold)
 
 
@@ -91,7 +107,9 @@ def methods(law: str, known: Known) -> dict[str, Method]:
             f"{LIKELIHOOD}, G free": lambda d: _likelihood(d, law, None),
             "Two percentiles, plain, G free": lambda d: exponential_percentiles(d, k.shares, unbiased=False),
             "Two percentiles, unbiased, G free": lambda d: exponential_percentiles(d, k.shares),
-            "Known scale, plain, G free": lambda d: exponential_percentiles(d, low, scale=k.need("scale"), unbiased=False),
+            "Known scale, plain, G free": lambda d: exponential_percentiles(
+                d, low, scale=k.need("scale"), unbiased=False
+            ),
             "Known scale, unbiased, G free": lambda d: exponential_percentiles(d, low, scale=k.need("scale")),
         }
     return found | {
@@ -114,7 +132,9 @@ def methods(law: str, known: Known) -> dict[str, Method]:
         "Known θ, mean": lambda d: weibull_moments(d, g, theta=k.need("theta")),
         "Known θ, median": lambda d: weibull_median_mode(theta=k.need("theta"), median=sample_median(d), threshold=g),
         "Known θ, mode": lambda d: weibull_median_mode(theta=k.need("theta"), mode=k.need("mode"), threshold=g),
-        "Known θ, one percentile": lambda d: weibull_percentiles(d, _shares(d, k)[1:], threshold=g, theta=k.need("theta")),
+        "Known θ, one percentile": lambda d: weibull_percentiles(
+            d, _shares(d, k)[1:], threshold=g, theta=k.need("theta")
+        ),
         "Known θ, least squares": lambda d: weibull_least_squares(d, g, theta=k.need("theta"), positions=k.positions),
     }
 
@@ -133,28 +153,52 @@ def compare(data: LifeData, law: str, known: Known) -> dict[str, QuickEstimate |
 def simulate_errors(
     data: LifeData, law: str, known: Known, *, runs: int = 300, progress: Callable[[float], object] | None = None
 ) -> pd.DataFrame:
-    """Return each estimator's relative bias and root-mean-square error, over seeded type II tests of the data's n and r.
+    """Return each estimator's relative bias and root-mean-square error, over seeded type II tests of the data's
+    n and r.
 
     The truth is the maximum-likelihood fit, and the values that are taken as known are the true ones. The mode cannot
     be read from a sample by rule, so its estimators are left out.
     """
     sample, truth = Ordered.of(data), _likelihood(data, law, known.threshold)
     if sample.r > MOST_SIMULATED:
-        raise LifeTestError(f"The simulation takes at most {MOST_SIMULATED:,} failures. With more, use maximum likelihood.")
+        raise LifeTestError(
+            f"The simulation takes at most {MOST_SIMULATED:,} failures. With more, use maximum likelihood."
+        )
     shape, scale = truth.params["shape"], truth.params["scale"]
     theta = known.theta and math.exp(min(truth.log_theta, 700))
-    true = Known(known.threshold, known.shape and shape, known.scale and scale, theta, None, known.shares, known.positions, known.unbias_logs)
+    true = Known(
+        known.threshold,
+        known.shape and shape,
+        known.scale and scale,
+        theta,
+        None,
+        known.shares,
+        known.positions,
+        known.unbias_logs,
+    )
     tried, b10 = methods(law, true), -math.log(0.9)
     errors: dict[str, list[list[float]]] = {name: [] for name in tried}
-    hazards = np.cumsum(np.random.default_rng(SEED).standard_exponential((runs, sample.r)) / (sample.n - np.arange(sample.r)), axis=1)
+    hazards = np.cumsum(
+        np.random.default_rng(SEED).standard_exponential((runs, sample.r)) / (sample.n - np.arange(sample.r)), axis=1
+    )
     for run, hazard in enumerate(hazards, 1):
         simulated = LifeData.from_times(np.maximum(truth.age_at(hazard), 0.0)).with_survivors(sample.n)
         for name, method in tried.items():
             with contextlib.suppress(LifeTestError):
                 got = method(simulated)
-                errors[name].append([got.params["shape"] / shape - 1, got.params["scale"] / scale - 1, float(got.age_at(b10) / truth.age_at(b10)) - 1])
+                errors[name].append(
+                    [
+                        got.params["shape"] / shape - 1,
+                        got.params["scale"] / scale - 1,
+                        float(got.age_at(b10) / truth.age_at(b10)) - 1,
+                    ]
+                )
         if progress and run % 10 == 0:
             progress(run / runs)
-    rows = [[name, len(e) / runs, *np.column_stack([np.mean(e, 0), np.sqrt(np.mean(np.square(e), 0))]).ravel()] for name, e in errors.items() if e]
+    rows = [
+        [name, len(e) / runs, *np.column_stack([np.mean(e, 0), np.sqrt(np.mean(np.square(e), 0))]).ravel()]
+        for name, e in errors.items()
+        if e
+    ]
     names = [f"{quantity}_{kind}" for quantity in ("shape", "scale", "b10") for kind in ("bias", "error")]
     return pd.DataFrame(rows, columns=["estimator", "solved", *names])

@@ -1,4 +1,6 @@
-"""Percentile estimators for the exponential law, with their exact moments and sampling laws (Dubey 1960, chapter IV)."""
+"""Percentile estimators for the exponential law, with their exact moments and sampling laws (Dubey 1960,
+chapter IV).
+"""
 
 from __future__ import annotations
 
@@ -37,7 +39,9 @@ class PercentileRule:
         if self.known is not None:
             check_choice("known", self.known, ("scale", "threshold"))
         elif self.ranks[0] >= self.ranks[1]:
-            raise LifeTestError("The two percentiles must pick different failures, the earlier first. Spread them further apart.")
+            raise LifeTestError(
+                "The two percentiles must pick different failures, the earlier first. Spread them further apart."
+            )
 
     @property
     def ranks(self) -> tuple[int, ...]:
@@ -72,7 +76,9 @@ class PercentileRule:
     def scale_cdf(self, x: float) -> float:
         """Return Pr(scale estimate ≤ x)."""
         i, mark = (0, 0.0) if self.known else (self.ranks[0], self.marks[0])
-        return float(x >= 1 if self.known == "scale" else order_cdf(x * (self.marks[-1] - mark), self.ranks[-1] - i, self.n - i))
+        return float(
+            x >= 1 if self.known == "scale" else order_cdf(x * (self.marks[-1] - mark), self.ranks[-1] - i, self.n - i)
+        )
 
     def threshold_cdf(self, x: float) -> float:
         """Return Pr(threshold estimate ≤ x)."""
@@ -82,7 +88,7 @@ class PercentileRule:
         slope, gap = first / (self.marks[1] - first), Span(j - i, self.n - j + 1)
         kink = float(gap.cdf(np.float64(max(-x / slope, 0.0))))
         shares, weights = gauss_rule(np.unique([0.0, kink, *special.ndtr(np.arange(-7, 7.1, 0.2))]))
-        return float(weights @ order_cdf(x + slope * gap.below(shares), i, self.n))  # type: ignore[arg-type]
+        return float(weights @ order_cdf(x + slope * gap.below(shares), i, self.n))
 
 
 def exponential_percentiles(
@@ -106,7 +112,13 @@ def exponential_percentiles(
         raise LifeTestError("With both the threshold and the scale given there is nothing to estimate. Leave one out.")
     known = "scale" if scale is not None else "threshold" if threshold is not None else None
     if shares is None:
-        best = (1,) if known == "scale" else (min(best_rank(sample.n), sample.r),) if known else best_ranks(sample.n, sample.r)
+        best = (
+            (1,)
+            if known == "scale"
+            else (min(best_rank(sample.n), sample.r),)
+            if known
+            else best_ranks(sample.n, sample.r)
+        )
         shares = [(rank - 0.5) / sample.n for rank in best]
     rule = PercentileRule(sample.n, tuple(shares), known, unbiased)
     ages, marks = [sample.at_rank(rank) for rank in rule.ranks], rule.marks
@@ -118,4 +130,6 @@ def exponential_percentiles(
         scale = (ages[1] - ages[0]) / (marks[1] - marks[0])
     origin = ages[0] - marks[0] * check_positive("The scale", scale) if threshold is None else threshold
     errors = dict(zip(("threshold", "scale"), (scale * np.sqrt(np.diag(rule.covariance()))).tolist(), strict=True))
-    return estimate(1.0, scale, origin, sample.first, stderr={name: error for name, error in errors.items() if name != known})
+    return estimate(
+        1.0, scale, origin, sample.first, stderr={name: error for name, error in errors.items() if name != known}
+    )

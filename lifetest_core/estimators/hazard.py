@@ -48,7 +48,10 @@ def empirical_hazard(data: LifeData, *, block: int | None = None, threshold: flo
     if threshold > ages[0]:
         raise LifeTestError("The guarantee time is past the first failure. Lower it.")
     counts = np.bincount(index, rows.failed.weight)
-    size = max(round(math.sqrt(data.n_failures)) if block is None else check_count("The block size", block), data.n_failures // 100_000)
+    size = max(
+        round(math.sqrt(data.n_failures)) if block is None else check_count("The block size", block),
+        data.n_failures // 100_000,
+    )
     ranks, seen = np.append(np.arange(size, data.n_failures - size + 1, size), data.n_failures), np.cumsum(counts)
     cuts = np.append(threshold, ages[np.searchsorted(seen, ranks)])
     spent = np.zeros(len(cuts))
@@ -65,7 +68,9 @@ def empirical_hazard(data: LifeData, *, block: int | None = None, threshold: flo
 def _life_table(data: LifeData, rows: Rows, threshold: float) -> HazardPoints:
     curve = actuarial(data)
     if curve is None:
-        raise LifeTestError("An empirical hazard needs exact ages or intervals that do not overlap. Use the hazard of a fit.")
+        raise LifeTestError(
+            "An empirical hazard needs exact ages or intervals that do not overlap. Use the hazard of a fit."
+        )
     if threshold > curve.start[0]:
         raise LifeTestError("The guarantee time is past the start of the first interval with a failure. Lower it.")
     failures = np.bincount(np.searchsorted(curve.age, rows.found.upper), rows.found.weight)

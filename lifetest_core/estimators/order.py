@@ -18,7 +18,9 @@ _SCANNED = 100_000
 
 
 def power_sum(rank: int, n: int, power: int) -> float:
-    """Return Σ l^(−power) for l from n − rank + 1 to n: the mean of the order statistic, or with power 2 its variance."""
+    """Return Σ l^(−power) for l from n − rank + 1 to n: the mean of the order statistic, or with power 2 its
+    variance.
+    """
     n, rank = check_sizes(n, rank, 1)
     if rank <= _SCANNED:
         return float(np.sum(np.arange(n, n - rank, -1, dtype=float) ** -power))

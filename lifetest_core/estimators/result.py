@@ -38,16 +38,26 @@ class QuickEstimate:
 
 
 def estimate(
-    shape: float, scale: float, threshold: float, first: float = math.inf, *, stderr: Mapping[str, float] | None = None,
-    warning: str = "", shapes: tuple[float, ...] = (),
-) -> QuickEstimate:  # fmt: skip
+    shape: float,
+    scale: float,
+    threshold: float,
+    first: float = math.inf,
+    *,
+    stderr: Mapping[str, float] | None = None,
+    warning: str = "",
+    shapes: tuple[float, ...] = (),
+) -> QuickEstimate:
     """Return an estimate, with a warning if its threshold is past the `first` failure or it has a second root."""
     if not (0 < shape < math.inf and 0 < scale < math.inf and math.isfinite(threshold)):
-        raise NoEstimateError("The equation gives no finite shape and scale above 0 for these data. Use another estimator.")
+        raise NoEstimateError(
+            "The equation gives no finite shape and scale above 0 for these data. Use another estimator."
+        )
     warnings = [warning] if warning else []
     if threshold > first:
         warnings.append(f"The guarantee time is past the first failure, at {number(first)}, which the law forbids.")
     if len(shapes) > 1:
-        warnings.append(f"The equation has two roots, shapes {number(shapes[0])} and {number(shapes[1])}; the first is shown.")
+        warnings.append(
+            f"The equation has two roots, shapes {number(shapes[0])} and {number(shapes[1])}; the first is shown."
+        )
     params = MappingProxyType({"shape": float(shape), "scale": float(scale), "threshold": float(threshold)})
     return QuickEstimate(params, MappingProxyType(dict(stderr or {})), tuple(warnings), shapes or (float(shape),))

@@ -34,7 +34,11 @@ def _origin(sample: Ordered, threshold: float | str) -> tuple[float, str]:
 
 
 def weibull_least_squares(
-    data: LifeData | Ordered, threshold: float | str | None = 0.0, *, theta: float | None = None, positions: str = "mean"
+    data: LifeData | Ordered,
+    threshold: float | str | None = 0.0,
+    *,
+    theta: float | None = None,
+    positions: str = "mean",
 ) -> QuickEstimate:
     """Regress ln(−ln R) on ln(age − threshold). `threshold=None` estimates it, and "first" takes the first failure.
 
@@ -66,7 +70,9 @@ def _free_threshold(ages: Array, y: Array) -> float:
     grid = np.linspace(-14, 8, 45)
     best = int(np.argmin([straight_line(np.log1p(past / (spread * math.exp(g))), y)[2] for g in grid]))
     if best in (0, len(grid) - 1) or lean(grid[best - 1]) * lean(grid[best + 1]) > 0:
-        raise NoEstimateError("The line keeps improving towards the end of the threshold's range, so there is no estimate.")
+        raise NoEstimateError(
+            "The line keeps improving towards the end of the threshold's range, so there is no estimate."
+        )
     return float(ages[0] - spread * math.exp(optimize.brentq(lean, grid[best - 1], grid[best + 1], xtol=1e-13)))
 
 
@@ -89,12 +95,16 @@ def weibull_known_shape(data: LifeData | Ordered, shape: float, threshold: float
 def _likeliest_threshold(sample: Ordered, shape: float) -> float:
     spread = sample.end - sample.first
     if shape <= 1 or not spread:
-        raise LifeTestError("With a shape of 1 or less, or no spread, the likelihood has no maximum before the first failure.")
+        raise LifeTestError(
+            "With a shape of 1 or less, or no spread, the likelihood has no maximum before the first failure."
+        )
 
     def score(log_gap: float) -> float:
         moved = sample.past(sample.first).past(-spread * math.exp(log_gap))
         x = moved.scaled(moved.end)
-        return float((shape - 1) * (x.counts @ (1 / x.ages)) - x.r * shape * x.time_on_test(shape - 1) / x.time_on_test(shape))
+        return float(
+            (shape - 1) * (x.counts @ (1 / x.ages)) - x.r * shape * x.time_on_test(shape - 1) / x.time_on_test(shape)
+        )
 
     return sample.first - spread * math.exp(optimize.brentq(score, -60, 20, xtol=1e-13))
 
@@ -106,8 +116,12 @@ def weibull_kao(data: LifeData | Ordered, threshold: float | str = 0.0) -> Quick
     later = sample.ages > origin
     ages, counts = sample.ages[later] - origin, sample.counts[later]
     if not len(ages) or ages[0] == sample.end - origin:
-        raise NoEstimateError("All failures are at one age, with nothing running beyond it, so there is no finite shape.")
+        raise NoEstimateError(
+            "All failures are at one age, with nothing running beyond it, so there is no finite shape."
+        )
     u, failures = np.log(ages / (sample.end - origin)), float(counts.sum())
     # The survivors are at u = 0; with none, the last failure is.
-    (a, shape), _, _ = solve_extreme_value(np.append(u, 0.0), np.append(counts, sample.n - sample.r), failures, counts @ u / failures)
+    (a, shape), _, _ = solve_extreme_value(
+        np.append(u, 0.0), np.append(counts, sample.n - sample.r), failures, counts @ u / failures
+    )
     return estimate(shape, (sample.end - origin) * math.exp(a / shape), origin, warning=warning)

@@ -44,7 +44,9 @@ class _Pivot:
 
     @classmethod
     def of(cls, n: int, r: int, scale_known: bool, shortcut: bool) -> _Pivot:
-        return cls("known" if scale_known else "shortcut" if shortcut else "full", *check_sizes(n, r, 1 if scale_known else 2))
+        return cls(
+            "known" if scale_known else "shortcut" if shortcut else "full", *check_sizes(n, r, 1 if scale_known else 2)
+        )
 
     def hazard(self, v: float) -> float:
         """Return −ln Pr(V > v) under the claim."""
@@ -60,7 +62,9 @@ class _Pivot:
         if self.kind == "full":
             return c
         low, high = c * (self.n - self.r + 1) / self.n, c * (self.n - 1) / self.n
-        return optimize.brentq(lambda v: self.hazard(v) + math.log(share), low * 0.999, high * 1.001, xtol=1e-300, rtol=1e-15)
+        return optimize.brentq(
+            lambda v: self.hazard(v) + math.log(share), low * 0.999, high * 1.001, xtol=1e-300, rtol=1e-15
+        )
 
     def exceeds(self, share: float, d: Array) -> Array:
         """Return Pr(V > critical(share)) when n(G − G₀)/θ is d."""
@@ -78,7 +82,13 @@ class _Pivot:
 
 
 def location_test(
-    data: LifeData, g0: float, *, scale: float | None = None, shortcut: bool = False, alternative: str = "two-sided", alpha: float = 0.05
+    data: LifeData,
+    g0: float,
+    *,
+    scale: float | None = None,
+    shortcut: bool = False,
+    alternative: str = "two-sided",
+    alpha: float = 0.05,
 ) -> ExactResult:
     """Test that the guarantee time is `g0`, with the `scale` θ known or not.
 
@@ -108,7 +118,14 @@ def location_test(
 
 
 def location_power(
-    shift: Any, *, n: int, r: int, scale_known: bool = False, shortcut: bool = False, alpha: float = 0.05, alternative: str = "two-sided"
+    shift: Any,
+    *,
+    n: int,
+    r: int,
+    scale_known: bool = False,
+    shortcut: bool = False,
+    alpha: float = 0.05,
+    alternative: str = "two-sided",
 ) -> Any:
     """Return the power of `location_test` when (G − G₀)/θ is `shift`, a number or an array.
 
@@ -139,7 +156,9 @@ def location_moment(order: int, *, n: int, r: int, shortcut: bool = True) -> flo
     if not shortcut:
         return (r - 1) ** order / math.comb(r - 2, order)
     unit = 1 / (n * (1 / _terms(n - r + 1, n)).sum())
-    area = integrate.quad(lambda v: v ** (order - 1) * math.exp(-pivot.hazard(unit * v)), 0, np.inf, epsabs=0, epsrel=1e-10)[0]
+    area = integrate.quad(
+        lambda v: v ** (order - 1) * math.exp(-pivot.hazard(unit * v)), 0, np.inf, epsabs=0, epsrel=1e-10
+    )[0]
     return float(order * unit**order * area)
 
 
@@ -147,13 +166,16 @@ def joint_limit(data: LifeData, guarantee: Any, *, alpha: float = 0.05) -> Any:
     """Return the joint confidence region's greatest θ at each guarantee time. The region ends at the first failure."""
     sample = Ordered.of(data, type_two=True)
     total = sample.past(sample.first).time_on_test() + sample.n * (sample.first - np.asarray(guarantee))
-    return np.where(np.asarray(guarantee) <= sample.first, total / special.gammaincinv(sample.r, check_share("alpha", alpha)), 0.0)
+    return np.where(
+        np.asarray(guarantee) <= sample.first, total / special.gammaincinv(sample.r, check_share("alpha", alpha)), 0.0
+    )
 
 
 def joint_test(data: LifeData, g0: float, theta0: float, *, alpha: float = 0.05) -> ExactResult:
     """Test (G, θ) = (`g0`, `theta0`) against both being smaller. The interval is for θ, given G = `g0`.
 
-    It rejects when a unit failed before `g0` (the statistic is then 0), or when the time on test past `g0` is too short.
+    It rejects when a unit failed before `g0` (the statistic is then 0), or when the time on test past `g0` is too
+    short.
     """
     sample, limit = Ordered.of(data, type_two=True), joint_limit(data, check_number("g0", g0), alpha=alpha)
     total = sample.past(g0).time_on_test() if g0 <= sample.first else 0.0
@@ -174,7 +196,11 @@ def joint_power(shift: Any, ratio: Any, *, n: int, r: int, alpha: float = 0.05) 
 
     def at_ratios(x: Array) -> Array:
         def at_shifts(s: Array) -> Array:
-            return np.where(s <= 0, 1 - np.exp(n * s) * special.gammaincc(r, limit / x), special.gammainc(r, np.maximum(limit / x - n * s, 0)))
+            return np.where(
+                s <= 0,
+                1 - np.exp(n * s) * special.gammaincc(r, limit / x),
+                special.gammainc(r, np.maximum(limit / x - n * s, 0)),
+            )
 
         return power_curve("shift", shifts.ravel(), at_shifts)
 

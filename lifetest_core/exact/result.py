@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,17 @@ class ExactResult:
         """Whether the claim is rejected at the level `alpha`."""
         return self.pvalue < self.alpha
 
+    def scaled(self, factor: float) -> ExactResult:
+        """Return the result with its interval multiplied by `factor`, as from a Weibull scale to a mean life."""
+        old = self.interval
+        return replace(
+            self, interval=replace(old, value=old.value * factor, lower=old.lower * factor, upper=old.upper * factor)
+        )
 
-def result(statistic: float, critical: tuple[float, float], pvalue: float, alpha: float, alternative: str, *ends: float) -> ExactResult:
+
+def result(
+    statistic: float, critical: tuple[float, float], pvalue: float, alpha: float, alternative: str, *ends: float
+) -> ExactResult:
     """Return a result whose interval is (estimate, lower, upper)."""
     value, lower, upper = map(float, ends)
     interval = Estimate(value, lower, upper, 1 - alpha, _SIDES[alternative], "exact")

@@ -28,7 +28,7 @@ class TotalTime:
         """Return Pr(Y > y)."""
         return special.gammaincc(self.k, y)
 
-    def below(self, share: float) -> float:
+    def below(self, share: Any) -> Any:
         """Return the point with this share below it."""
         return special.gammaincinv(self.k, share)
 
@@ -85,13 +85,17 @@ class Span(TotalTime):
 
     def cdf(self, y: Any) -> Any:
         """Return Pr(Y ≤ y)."""
-        return np.where(y < 1, special.betainc(self.k, self.a, -np.expm1(-y)), special.betaincc(self.a, self.k, np.exp(-y)))
+        return np.where(
+            y < 1, special.betainc(self.k, self.a, -np.expm1(-y)), special.betaincc(self.a, self.k, np.exp(-y))
+        )
 
     def sf(self, y: Any) -> Any:
         """Return Pr(Y > y)."""
-        return np.where(y < 1, special.betaincc(self.k, self.a, -np.expm1(-y)), special.betainc(self.a, self.k, np.exp(-y)))
+        return np.where(
+            y < 1, special.betaincc(self.k, self.a, -np.expm1(-y)), special.betainc(self.a, self.k, np.exp(-y))
+        )
 
-    def below(self, share: float) -> float:
+    def below(self, share: Any) -> Any:
         """Return the point with this share below it."""
         return -np.log1p(-special.betaincinv(self.k, self.a, share))
 
@@ -107,7 +111,12 @@ class Span(TotalTime):
         """Return where `height` is greatest."""
         if self.k == 1:
             return 1 / self.a
-        return optimize.brentq(lambda y: 1 / y - self.a + (self.k - 1) * np.exp(-y) / -np.expm1(-y), 1 / self.a, self.k / self.a, xtol=1e-300)
+        return optimize.brentq(
+            lambda y: 1 / y - self.a + (self.k - 1) * np.exp(-y) / -np.expm1(-y),
+            1 / self.a,
+            self.k / self.a,
+            xtol=1e-300,
+        )
 
     def mean(self) -> float:
         """Return E Y."""
@@ -123,7 +132,10 @@ def _law(n: int, r: int, location_known: bool, shortcut: bool) -> TotalTime:
 def spread_out(sample: Ordered) -> Ordered:
     """Return the sample with ages counted from its first failure, which must not be its last too."""
     if len(sample.ages) < 2:
-        raise LifeTestError("This test needs failures at two different ages at least. Run the test longer, or use a test with more known.")
+        raise LifeTestError(
+            "This test needs failures at two different ages at least. Run the test longer, "
+            "or use a test with more known."
+        )
     return sample.past(sample.first)
 
 
@@ -152,11 +164,15 @@ def scale_test(
     if check_positive("The shape", shape) != 1 and location is None:
         raise LifeTestError("A Weibull shape needs a known guarantee time. Give location=, often 0.")
     with np.errstate(all="ignore"):
-        sample = (spread_out(sample) if location is None else sample.past(location)).scaled(check_positive("theta0", theta0), shape)
+        sample = (spread_out(sample) if location is None else sample.past(location)).scaled(
+            check_positive("theta0", theta0), shape
+        )
         law = _law(sample.n, sample.r, location is not None, shortcut)
         y = np.float64(sample.end if shortcut else sample.time_on_test())
         if not 0 < y < np.inf:
-            raise LifeTestError("The time on test past the guarantee time is 0, or out of all scale with the claim. Check both.")
+            raise LifeTestError(
+                "The time on test past the guarantee time is 0, or out of all scale with the claim. Check both."
+            )
         low, high = law.limits(alpha, alternative)
         ends = theta0 * (y / np.array([law.mean(), high, low])) ** (1 / shape)
         return result(y, (low, high), law.pvalue(y, alternative), alpha, alternative, *ends)

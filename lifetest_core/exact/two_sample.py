@@ -51,7 +51,9 @@ def two_sample_test(
     a, b = Ordered.of(first, type_two=True), Ordered.of(second, type_two=True)
     k, pooled = _degrees(a.r, b.r), a.past(a.first).time_on_test() + b.past(b.first).time_on_test()
     if not pooled:
-        raise LifeTestError("In each lot all failures are at one age, so the scale cannot be estimated. Record finer ages.")
+        raise LifeTestError(
+            "In each lot all failures are at one age, so the scale cannot be estimated. Record finer ages."
+        )
     gap = b.first - a.first
     slope = (gap - check_number("The difference", difference)) / pooled
     low, high = _limits(alpha, alternative, k, a.n, b.n)
@@ -59,7 +61,11 @@ def two_sample_test(
     def signed(x: float) -> float:
         return k * x * (b.n if x >= 0 else a.n)
 
-    tail, statistic, critical = math.exp(-k * math.log1p(abs(signed(slope)) / k)), signed(slope), (signed(low), signed(high))
+    tail, statistic, critical = (
+        math.exp(-k * math.log1p(abs(signed(slope)) / k)),
+        signed(slope),
+        (signed(low), signed(high)),
+    )
     if alternative == "two-sided":
         pvalue, statistic, critical = tail, abs(statistic), (0.0, critical[1])
     else:
@@ -97,11 +103,17 @@ def _exceeds(h: Array, tau: float, k: int, n1: int, n2: int) -> Array:
         chance[later] = 1 - w2 * np.exp(-n1 * h[later])
     else:
         x = h[later] / tau
-        chance[later] = special.gammainc(k, x) + w1 * beyond(k, x, n2 * tau) - w2 * np.array([_within(k, point, n1 * tau) for point in x])
+        chance[later] = (
+            special.gammainc(k, x)
+            + w1 * beyond(k, x, n2 * tau)
+            - w2 * np.array([_within(k, point, n1 * tau) for point in x])
+        )
     return chance
 
 
-def two_sample_power(shift: Any, *, n1: int, r1: int, n2: int, r2: int, alpha: float = 0.05, alternative: str = "two-sided") -> Any:
+def two_sample_power(
+    shift: Any, *, n1: int, r1: int, n2: int, r2: int, alpha: float = 0.05, alternative: str = "two-sided"
+) -> Any:
     """Return the power of `two_sample_test` when (G₂ − G₁)/θ is `shift`, a number or an array.
 
     >>> round(two_sample_power(0.3, n1=10, r1=6, n2=15, r2=5), 4)

@@ -35,21 +35,50 @@ _NELSON = "Nelson (1982), as carried by R's survival package"
 _DAY = Cycle(16, 8)
 _CYCLED = "Simulated: normal laws with mu 120, sigma 45 and mu 90, sigma 35"
 
-EXAMPLES = MappingProxyType({
-    "tubes": Example("vacuum_tubes_progressive", "Vacuum tubes", f"{_TUBES} I", "exponential", cycle=_DAY, totals=(26778, 25304)),
-    "tubes_staggered": Example("vacuum_tubes_staggered", "Vacuum tubes, staggered", f"{_TUBES} 2", "exponential", cycle=_DAY, totals=(532.16, 588)),
-    "fans": Example("diesel_fans", "Diesel fans", _NELSON),
-    "wheels": Example("turbine_wheels", "Turbine wheels", _NELSON, unit="hundred h"),
-    "fluid": Example("insulating_fluid_34kv", "Insulating fluid at 34 kV", _NELSON, unit="min"),
-    "cycled_normal": Example("simulated_cycled_normal_progressive", "Cycled wear-out (simulated)", _CYCLED, "normal", cycle=_DAY),
-    "cycled_normal_staggered": Example("simulated_cycled_normal_staggered", "Cycled wear-out, staggered (simulated)", _CYCLED, "normal", cycle=_DAY),
-    "normal_staggered": Example("simulated_normal_staggered", "Wear-out, staggered (simulated)", "Simulated: a normal law with mu 1000, sigma 200", "normal"),
-})  # fmt: skip
+EXAMPLES = MappingProxyType(
+    {
+        "tubes": Example(
+            "vacuum_tubes_progressive", "Vacuum tubes", f"{_TUBES} I", "exponential", cycle=_DAY, totals=(26778, 25304)
+        ),
+        "tubes_staggered": Example(
+            "vacuum_tubes_staggered",
+            "Vacuum tubes, staggered",
+            f"{_TUBES} 2",
+            "exponential",
+            cycle=_DAY,
+            totals=(532.16, 588),
+        ),
+        "fans": Example("diesel_fans", "Diesel fans", _NELSON),
+        "wheels": Example("turbine_wheels", "Turbine wheels", _NELSON, unit="hundred h"),
+        "fluid": Example("insulating_fluid_34kv", "Insulating fluid at 34 kV", _NELSON, unit="min"),
+        "cycled_normal": Example(
+            "simulated_cycled_normal_progressive", "Cycled wear-out (simulated)", _CYCLED, "normal", cycle=_DAY
+        ),
+        "cycled_normal_staggered": Example(
+            "simulated_cycled_normal_staggered", "Cycled wear-out, staggered (simulated)", _CYCLED, "normal", cycle=_DAY
+        ),
+        "normal_staggered": Example(
+            "simulated_normal_staggered",
+            "Wear-out, staggered (simulated)",
+            "Simulated: a normal law with mu 1000, sigma 200",
+            "normal",
+        ),
+    }
+)
 
-PAIR_EXAMPLES = MappingProxyType({
-    "pairs": Example("simulated_pairs", "Pairs (simulated)", "Simulated: rates 0.004 and 0.007 together, 0.013 and 0.02 alone"),
-    "pairs_change": Example("simulated_pairs_change", "Pairs with a change (simulated)", "Simulated: rates that change at age 100", change_at=100.0),
-})  # fmt: skip
+PAIR_EXAMPLES = MappingProxyType(
+    {
+        "pairs": Example(
+            "simulated_pairs", "Pairs (simulated)", "Simulated: rates 0.004 and 0.007 together, 0.013 and 0.02 alone"
+        ),
+        "pairs_change": Example(
+            "simulated_pairs_change",
+            "Pairs with a change (simulated)",
+            "Simulated: rates that change at age 100",
+            change_at=100.0,
+        ),
+    }
+)
 
 
 def example(name: str) -> LifeData:

@@ -42,7 +42,9 @@ class Likelihood:
     def __call__(self, theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
         """Serve as the solver's objective."""
         parts = [self.derivatives(theta[:, block], members[block]) for block in self._blocks(len(members))]
-        value, gradient, hessian = parts[0] if len(parts) == 1 else (np.concatenate(x, -1) for x in zip(*parts, strict=True))
+        value, gradient, hessian = (
+            parts[0] if len(parts) == 1 else (np.concatenate(x, -1) for x in zip(*parts, strict=True))
+        )
         return theta, value, gradient, hessian
 
     def at(self, theta: Array) -> Array:
@@ -156,7 +158,9 @@ class RateLikelihood(Likelihood):
         tally = self.tally
         key: Any = members if len(tally.found) > 1 else 0
         result: Number = 0.0
-        for rate, events, exposure in zip(values, tally.events[:, key, None], tally.exposure[:, key, None], strict=True):
+        for rate, events, exposure in zip(
+            values, tally.events[:, key, None], tally.exposure[:, key, None], strict=True
+        ):
             result = result - rate * exposure
             if events.any():
                 result = result + where(events > 0, events * np.log(rate), 0.0)

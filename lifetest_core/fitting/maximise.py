@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -99,10 +100,10 @@ def _rough_look(rows: Rows) -> Rough:
 
 def _thinned(rows: Rows) -> Rows:
     """Return about 2,000 rows of each kind, weighted to stand for all."""
-    groups: list = []  # type: ignore[type-arg]
-    for group in (rows.failed, rows.running, rows.entered, rows.found):
+    groups: list[Any] = []
+    for group in rows.groups:
         few = [column[:: max(1, len(column) // 2000)] for column in group]
-        groups.append(group._make([*few[:-1], few[-1] * (group.weight.sum() / few[-1].sum())]))
+        groups.append(type(group)(*few[:-1], few[-1] * (group.weight.sum() / few[-1].sum())))
     return Rows(*groups)
 
 
@@ -227,7 +228,9 @@ def _with_threshold(model: Model, rows: Rows, fixed: Mapping[str, float]) -> Pea
     result = climb(likelihood, theta, tolerance=1e-13)
     if reaches_first and not result.interior[0]:
         _, value, _, hessian = likelihood(theta, np.zeros(1, np.intp))
-        result = replace(result, theta=theta, value=value, hessian=hessian, interior=np.diag(hessian[..., 0]).max(keepdims=True) < 0)
+        result = replace(
+            result, theta=theta, value=value, hessian=hessian, interior=np.diag(hessian[..., 0]).max(keepdims=True) < 0
+        )
     if peak := _peak(likelihood, result):
         return replace(peak, kinked=reaches_first)
     raise _no_threshold(model, rising_to_first=False)

@@ -87,7 +87,10 @@ def climb(objective: Objective, start: Array, *, tolerance: float = 1e-9, max_st
             flat = (promised < 1e-7) & (length > 0.01)
             done = flat | (promised < tolerance) | ((promised < 1e-7) & (promised >= gain[moved]))
             proper = done & definite & ~flat
-            theta[:, moved], value[moved] = np.where(proper, point + ascent, point), np.where(proper, new + promised, new)
+            theta[:, moved], value[moved] = (
+                np.where(proper, point + ascent, point),
+                np.where(proper, new + promised, new),
+            )
             hessian[..., moved], step[:, moved], gain[moved] = curve, ascent, promised
             reach[moved] = np.minimum(1.0, 1.5 / length)
             settled[moved], interior[moved] = done, proper

@@ -82,7 +82,9 @@ def _group_sizes(design: Batches, size: int, rng: np.random.Generator) -> Array:
         before = np.cumsum(design.shares) - design.shares
         least = np.repeat(before, design.loose.astype(np.intp))
         drawn = np.searchsorted(before, least + (1 - least) * rng.random((size, len(least))), side="right") - 1
-        sizes += np.bincount((drawn + len(before) * np.arange(size)[:, None]).ravel(), minlength=sizes.size).reshape(sizes.shape)
+        sizes += np.bincount((drawn + len(before) * np.arange(size)[:, None]).ravel(), minlength=sizes.size).reshape(
+            sizes.shape
+        )
     return sizes
 
 

@@ -16,7 +16,9 @@ def with_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> 
     Each failure is put the same share of the way through its interval.
     """
     if np.ndim(totals) != 1 or len(totals) != schedule.n_conditions:
-        raise DataError(f"Give {counted(schedule.n_conditions, 'total')} of the ages at failure, one for each condition.")
+        raise DataError(
+            f"Give {counted(schedule.n_conditions, 'total')} of the ages at failure, one for each condition."
+        )
     if not data.has_intervals:
         raise DataError("These data hold the age of every failure already, so fit them without totals.")
     failed = np.isfinite(data.upper) & (data.counts > 0)

@@ -44,7 +44,9 @@ class FitCheck:
         return self.pvalue < 0.05
 
 
-def _table(start: Array, end: Array, condition: Array, observed: Array, expected: Array, variance: Array) -> pd.DataFrame:
+def _table(
+    start: Array, end: Array, condition: Array, observed: Array, expected: Array, variance: Array
+) -> pd.DataFrame:
     names = ("start", "end", "condition", "observed", "expected", "variance")
     return pd.DataFrame(dict(zip(names, (start, end, condition, observed, expected, variance), strict=True)))
 
@@ -168,7 +170,9 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     rows = estimable(model, simulate(model, fit.values, design, runs, SEED), fit.fixed)
     rows = rows.take(rows.n_failures > 0)
     likelihood, count = likelihood_for(model, fit.peak.space, rows), len(rows.failed.age)
-    refits = climb(likelihood, fit.peak.off_the_edge(likelihood.guess(fit.peak.theta, count)), tolerance=1e-3, max_steps=20)
+    refits = climb(
+        likelihood, fit.peak.off_the_edge(likelihood.guess(fit.peak.theta, count)), tolerance=1e-3, max_steps=20
+    )
     simulated = distance(model, columns(fit.peak.space, refits.theta), rows)[refits.settled]
     simulated = simulated[np.isfinite(simulated)]
     if len(simulated) < runs / 4:
@@ -178,6 +182,8 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
 
 
 def check_fit(fit: Fit, *, runs: int = 400) -> FitCheck:
-    """Return Pearson's χ² test for counts, or for exact ages an Anderson–Darling test with a seeded, simulated p-value."""
+    """Return Pearson's χ² test for counts, or for exact ages an Anderson–Darling test with a seeded, simulated
+    p-value.
+    """
     with np.errstate(all="ignore"):
         return _pearson(fit) if fit.data.has_intervals else _anderson_darling(fit, runs)

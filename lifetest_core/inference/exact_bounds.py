@@ -30,7 +30,11 @@ def one_parameter(failures: int, values_at: Callable[[float], Sequence[float]]) 
         ends = [quantity.point(values_at(y / failures), quantity.at) for y in _gamma_ends(failures, tail)]
         low, high = (np.broadcast_to(quantity.scale.natural(np.ravel(end)), len(quantity.at)) for end in ends)
         nominal = tail <= 0.5
-        return (np.minimum(low, high), np.maximum(low, high)) if nominal else (np.maximum(low, high), np.minimum(low, high))
+        return (
+            (np.minimum(low, high), np.maximum(low, high))
+            if nominal
+            else (np.maximum(low, high), np.minimum(low, high))
+        )
 
     return bounds
 
@@ -78,6 +82,7 @@ def guarantee_time(units: int, failures: int, first: float, time_on_test: float)
         if quantity.kind == "parameter" and quantity.at[0] == 0:
             low, high = _gamma_ends(k, tail) / time_on_test
             return np.array([low]), np.array([high])
+        solve: Callable[[float, float], float]
         if quantity.kind == "reliability":
             solve, cases = surviving, quantity.at
         else:

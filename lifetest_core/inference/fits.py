@@ -139,11 +139,16 @@ class Fit(Answers):
         peak = grid_peak = self.condensed_peak(36)
         if isinstance(space := peak.space, ShiftedWeibullSpace):
             axes = AxisSpace.around(self.model.parameters, self.values, {}, space.unit, space.first_failure)
-            likelihood, theta = likelihood_for(self.model, axes, condense(self.model, self.rows, 36)), axes.theta(self.values)
+            likelihood, theta = (
+                likelihood_for(self.model, axes, condense(self.model, self.rows, 36)),
+                axes.theta(self.values),
+            )
             with np.errstate(all="ignore"):
                 hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
             grid_peak = Peak(axes, theta, peak.loglik, hessian, lambda: likelihood)
-        return surfaces.surface(peak, grid_peak, (self.parameter(first), self.parameter(second)), (first, second), points)
+        return surfaces.surface(
+            peak, grid_peak, (self.parameter(first), self.parameter(second)), (first, second), points
+        )
 
     def rate_ratio(
         self, condition: int = 2, over: int = 1, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"

@@ -33,7 +33,10 @@ class Evidence:
     small: bool = False
     """Whether `auto` should calibrate."""
     threshold_on_edge: bool = False
-    """Whether the first failure itself estimates a threshold. Its likelihood ratio is then χ² on 2 degrees of freedom."""
+    """Whether the first failure itself estimates a threshold.
+
+    Its likelihood ratio is then χ² on 2 degrees of freedom.
+    """
     rugged: bool = False
     """Whether the likelihood may have several ridges."""
 

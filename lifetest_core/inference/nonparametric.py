@@ -91,7 +91,9 @@ def turnbull(data: LifeData) -> StepCurve:
     ends = np.unique(ends[np.searchsorted(ends, starts)])
     starts = starts[np.searchsorted(starts, ends, side="right") - 1]
     size = len(ends)
-    pairs, index = np.unique(np.searchsorted(starts, first) * (size + 1) + np.searchsorted(ends, last, side="right"), return_inverse=True)
+    pairs, index = np.unique(
+        np.searchsorted(starts, first) * (size + 1) + np.searchsorted(ends, last, side="right"), return_inverse=True
+    )
     absent = units_from(Ages(np.searchsorted(starts, watched), counts), np.arange(size), inclusive=False)
     surviving = _self_consistent(*np.divmod(pairs, size + 1), np.bincount(index, counts), absent)
     keep = (-np.diff(surviving) > 1e-9) & np.isfinite(grid[ends // 2])
@@ -113,7 +115,9 @@ def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> A
     with np.errstate(all="ignore"):
         for _ in range(3000):
             before = surviving
-            failures = np.cumsum(at_ends(counts / np.maximum(before[low] - before[high], 1e-300), -1))[:-1] * -np.diff(before)
+            failures = np.cumsum(at_ends(counts / np.maximum(before[low] - before[high], 1e-300), -1))[:-1] * -np.diff(
+                before
+            )
             at_risk = np.cumsum(failures[::-1])[::-1] - absent
             surviving = np.append(1.0, np.cumprod(1 - np.clip(np.nan_to_num(failures / at_risk), 0.0, 1.0)))
             if size > 1 and not absent.any():
@@ -121,7 +125,9 @@ def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> A
                 slope, bend = at_ends(counts / mass, -1)[1:-1], at_ends(counts / mass**2, 1)[1:-1]
                 target = optimize.isotonic_regression(surviving[1:-1] + slope / bend, weights=bend, increasing=False).x
                 trial = np.concatenate([[1.0], np.clip(target, 0.0, 1.0), [0.0]])
-                surviving = max((surviving, trial, (trial + surviving) / 2), key=lambda c: np.nan_to_num(loglik(c), nan=-np.inf))
+                surviving = max(
+                    (surviving, trial, (trial + surviving) / 2), key=lambda c: np.nan_to_num(loglik(c), nan=-np.inf)
+                )
             if np.abs(surviving - before).max() < 1e-10:
                 break
     return surviving

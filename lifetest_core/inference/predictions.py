@@ -72,7 +72,9 @@ class Answers:
             value = quantity.scale.natural(np.ravel(quantity.point(self.values, quantity.at)))
         return Band(quantity.at, value, value * np.nan, value * np.nan, level, side, "none")
 
-    def reliability(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def reliability(
+        self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
         """Return the chance of surviving past `age`. For many ages, use `band`."""
         return self.band([check_number("The age", age)], level=level, side=side, method=method)[0]
 
@@ -89,7 +91,9 @@ class Answers:
         """Return the mean life. It is infinite where some units never fail, or the tail is heavy enough."""
         return self.bounded(quantities.mean(self.model), level, side, method)[0]
 
-    def time_in(self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def time_in(
+        self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
         """Return the expected time lived in a condition, counted from 1."""
         c, model = self._condition(condition), self.model.coarse(BOUND_CYCLES)
         quantity = of_function("time", LOG, lambda values, _: np.log(lifetime.time_lived(model, values)[c]))
@@ -134,7 +138,9 @@ class Answers:
         It assumes that switching does no damage in itself, which a test at one cycle length cannot check.
         """
         if not self.model.is_scheduled:
-            raise LifeTestError("This model has one condition, so no schedule can change it. Fit with a schedule first.")
+            raise LifeTestError(
+                "This model has one condition, so no schedule can change it. Fit with a schedule first."
+            )
         conditions = self.model.schedule.n_conditions
         if not isinstance(schedule, Schedule) or schedule.n_conditions != conditions:
             raise LifeTestError(f"The new schedule must be a Cycle or Steps with {counted(conditions, 'condition')}.")
@@ -165,7 +171,9 @@ class Prediction(Answers):
         return self.source.evidence(for_band=for_band) if self.source else None
 
 
-def model(law: str, params: Mapping[str, float], *, schedule: Schedule | None = None, link: str = "switching") -> Prediction:
+def model(
+    law: str, params: Mapping[str, float], *, schedule: Schedule | None = None, link: str = "switching"
+) -> Prediction:
     """Return a model from typed parameters. It answers the same questions as a fit, without bounds.
 
     >>> model("exponential", {"rate": 0.01}).mean_life().value  # doctest: +NUMBER

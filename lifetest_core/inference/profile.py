@@ -180,5 +180,7 @@ def thorough_bounds(peak: Peak, quantity: Quantity, at: Array, critical: Array) 
     better = trials.value[best] > peak.loglik - critical[finite] ** 2 / 2 + 2e-3
     if better.any():
         again = finite[better]
-        psi[again], _ = profile_bounds(peak, quantity, at[again], critical[again], (psi[again], trials.theta[:, best[better]]))
+        psi[again], _ = profile_bounds(
+            peak, quantity, at[again], critical[again], (psi[again], trials.theta[:, best[better]])
+        )
     return psi

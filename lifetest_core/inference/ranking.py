@@ -56,7 +56,11 @@ class Ranking:
         if not leaders:
             return "No law can be fitted to these data."
         if len(leaders) == 1:
-            return f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc. Its B10 is {number(leaders[0].b10)} {unit}".strip() + "."
+            return (
+                f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc. "
+                f"Its B10 is {number(leaders[0].b10)} {unit}".strip()
+                + "."
+            )
         lives = [c.b10 for c in leaders]
         return (
             f"The data cannot tell {len(leaders)} models apart: {listed(c.label for c in leaders)}. "
@@ -71,7 +75,10 @@ def compare_laws(
     link: str = "switching",
     progress: Callable[[float], object] | None = None,
 ) -> Ranking:
-    """Fit every law and rank them. Under a schedule, the two best laws with no difference between conditions join in."""
+    """Fit every law and rank them.
+
+    Under a schedule, the two best laws with no difference between conditions join in.
+    """
 
     def attempt(name: str, label: str, under: Schedule | None) -> Candidate:
         try:

@@ -41,8 +41,8 @@ class Band:
     method: str
 
     def __getitem__(self, index: int) -> Estimate:
-        ends = (float(column[index]) for column in (self.value, self.lower, self.upper))
-        return Estimate(*ends, level=self.level, side=self.side, method=self.method)  # type: ignore[misc]
+        value, lower, upper = (float(column[index]) for column in (self.value, self.lower, self.upper))
+        return Estimate(value, lower, upper, self.level, self.side, self.method)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.spaces import AxisSpace
 from lifetest_core.inference.profile import constrained_fit, point_values, profile_bounds, standard_errors
 from lifetest_core.inference.quantities import Quantity
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, Number
 
 _REACH = 3.5
 """The range runs to this signed root, a little past the 99% joint region at 3.03."""
@@ -58,12 +58,19 @@ def _grid(peak: Peak, quantity: Quantity, points: int, reach: float) -> tuple[Ar
     # An open side is shown a fair way out, and so is one that closes only at an absurd value.
     limit = min(20 * error, max(9.0, 5 * error)) if quantity.scale.is_logarithmic else 20 * error
     low, high = (
-        next((end for end in found[:, side] if np.isfinite(end) and not abs(end - best[0]) > limit), best[0] + way * min(4 * error, limit))
+        next(
+            (end for end in found[:, side] if np.isfinite(end) and not abs(end - best[0]) > limit),
+            best[0] + way * min(4 * error, limit),
+        )
         for side, way in enumerate((-1, 1))
     )
-    if not np.isfinite(best[0]) or (peak.space.folded and not np.isfinite(found[0]).all() and natural(found[0, 0]) == 0):
-        ends = natural(np.where(np.isfinite(found[0]), found[0], np.where(np.isfinite(natural(found[0])), found[0], [low, high])))
-        return np.linspace(*ends, points), best[0], error
+    if not np.isfinite(best[0]) or (
+        peak.space.folded and not np.isfinite(found[0]).all() and natural(found[0, 0]) == 0
+    ):
+        ends = natural(
+            np.where(np.isfinite(found[0]), found[0], np.where(np.isfinite(natural(found[0])), found[0], [low, high]))
+        )
+        return np.linspace(ends[0], ends[1], points), best[0], error
     return natural(np.linspace(low, high, points)), best[0], error
 
 
@@ -79,14 +86,20 @@ def profile_curve(peak: Peak, quantity: Quantity, name: str, points: int = 61) -
             if len(good) in (0, points):
                 break
             nearest = good[np.abs(np.arange(points)[:, None] - good).argmin(axis=1)]
-            fits = fits.or_better(constrained_fit(peak, peak.likelihood, quantity, psi, at, fits.theta[:, nearest], 1e-5))
+            fits = fits.or_better(
+                constrained_fit(peak, peak.likelihood, quantity, psi, at, fits.theta[:, nearest], 1e-5)
+            )
         drop = np.where(fits.settled | (peak.kinked & np.isfinite(fits.value)), peak.loglik - fits.value, np.nan)
         estimate = float(quantity.scale.natural(np.asarray(best)))
         return ProfileCurve(name, x, np.where(x == estimate, 0.0, drop), ((psi - best) / error) ** 2 / 2, estimate)
 
 
 def surface(
-    peak: Peak, grid_peak: Peak, quantities: tuple[Quantity, Quantity], names: tuple[str, str], points: int | None = None
+    peak: Peak,
+    grid_peak: Peak,
+    quantities: tuple[Quantity, Quantity],
+    names: tuple[str, str],
+    points: int | None = None,
 ) -> Surface:
     """Return the surface over two parameters. `grid_peak` is `peak` with one coordinate for each, if it has more."""
     if names[0] == names[1]:
@@ -96,7 +109,7 @@ def surface(
     points = points or int(np.clip(np.sqrt(_BUDGET / cost), 11, 100 if size == 2 else 41))
     with np.errstate(all="ignore"):
         x, y = (_grid(peak, quantity, points, _REACH)[0] for quantity in quantities)
-        values: list = list(peak.values)  # type: ignore[type-arg]
+        values: list[Number] = list(peak.values)
         values[slots[0]], values[slots[1]] = (axis.ravel() for axis in np.meshgrid(x, y))
         theta = grid_peak.space.theta(values)
         heights = grid_peak.likelihood.at(theta) if size == 2 else _profiled(grid_peak, theta, slots)
@@ -113,7 +126,9 @@ def _profiled(peak: Peak, theta: Array, slots: list[int]) -> Array:
     result = climb(objective, start, tolerance=1e-3, max_steps=30)
     if not result.settled.all():  # try again from where the quadratic approximation puts the others
         covariance = peak.covariance
-        start = peak.theta[:, None] + covariance[:, held] @ np.linalg.solve(covariance[np.ix_(held, held)], theta[held] - peak.theta[held, None])
+        start = peak.theta[:, None] + covariance[:, held] @ np.linalg.solve(
+            covariance[np.ix_(held, held)], theta[held] - peak.theta[held, None]
+        )
         start[:, result.settled] = result.theta[:, result.settled]
         result = result.or_better(climb(objective, start, tolerance=1e-3, max_steps=30))
     return result.value

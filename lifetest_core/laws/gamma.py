@@ -52,7 +52,9 @@ def _log_hazard(values: Values, ages: Array) -> Number:
 
 def _inverse(values: Values, hazard: Array) -> Array:
     shape, hazard = np.broadcast_arrays(values[0], hazard)
-    x = np.where(hazard < 1, special.gammaincinv(shape, -np.expm1(-hazard)), special.gammainccinv(shape, np.exp(-hazard)))
+    x = np.where(
+        hazard < 1, special.gammaincinv(shape, -np.expm1(-hazard)), special.gammainccinv(shape, np.exp(-hazard))
+    )
     far = (hazard > 600) & np.isfinite(hazard)
     if far.any():
         k, wanted = shape[far], hazard[far]

@@ -8,7 +8,9 @@ from scipy import special
 from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Domain, Law, Parameter, Rough
 
-_CONSTANT = "the hazard does not fall with age, and the law has become the exponential law. Use that, or the Weibull law"
+_CONSTANT = (
+    "the hazard does not fall with age, and the law has become the exponential law. Use that, or the Weibull law"
+)
 _SPREAD = (0.03, 1.0, 30.0)
 
 

@@ -38,9 +38,18 @@ def _law(name: str, label: str, family: Family, parameters: tuple[Parameter, ...
 
     on_age = not family.on_log
     return Law(
-        name, label, parameters, log_hazard, cumulative, starts, inverse,
-        family=family, whole_line=on_age, finite_at_zero=on_age, **more,
-    )  # fmt: skip
+        name,
+        label,
+        parameters,
+        log_hazard,
+        cumulative,
+        starts,
+        inverse,
+        family=family,
+        whole_line=on_age,
+        finite_at_zero=on_age,
+        **more,
+    )
 
 
 def _with_shape(name: str, label: str, standard: Standard, mean: Callable[[Values], Number], about: str) -> Law:

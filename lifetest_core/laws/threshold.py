@@ -12,7 +12,8 @@ from lifetest_core.laws.location_scale import WEIBULL
 
 def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> Law:
     inverse, mean = base.inverse, base.mean
-    assert inverse and mean
+    assert inverse is not None
+    assert mean is not None
 
     def log_hazard(values: Values, ages: Array) -> Number:
         past = ages - values[-1]

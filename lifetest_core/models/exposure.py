@@ -67,7 +67,7 @@ class ExposureModel(Model):
         """Return the first age at which H reaches `hazard`."""
         unit, speeds = self.split([plain(value) for value in values])
         schedule, left = self.schedule, self.law.age_at(unit, hazard)
-        age, never = 0.0, np.isinf(left)
+        age, never = np.zeros(np.shape(left)), np.isinf(left)
         if schedule.repeats:
             per_cycle = sum(speed * length for speed, length in zip(speeds, schedule.lengths, strict=True))
             cycles = np.maximum(np.ceil(left / per_cycle) - 1, 0.0)
@@ -81,7 +81,9 @@ class ExposureModel(Model):
         schedule = self.schedule
         if not schedule.repeats:
             return self._used(speeds, ages)
-        return sum(s * (duty * (ages - lag)) for s, duty, lag in zip(speeds, schedule.duties, schedule.lags, strict=True))
+        return sum(
+            s * (duty * (ages - lag)) for s, duty, lag in zip(speeds, schedule.duties, schedule.lags, strict=True)
+        )
 
     def late_cumulative_hazard(self, values: Values, ages: Array) -> Number:
         """Return H averaged over the cycle."""

@@ -115,7 +115,9 @@ class SwitchingModel(Model):
         if not self.schedule.repeats:
             return np.zeros(1), np.zeros(1)
         for last in sorted({min(size, self.exact_cycles) for size in (32, 512, self.exact_cycles)}):
-            table = sum(self._table(self.of_condition(values, c), c, last)[1] for c in range(self.schedule.n_conditions))
+            table: Number = sum(
+                self._table(self.of_condition(values, c), c, last)[1] for c in range(self.schedule.n_conditions)
+            )
             if np.all(table[..., -1:] >= hazard):
                 break
         if table.size == last + 1:

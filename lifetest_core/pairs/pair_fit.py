@@ -107,7 +107,9 @@ class PairFit:
     def expected_events(self) -> Mapping[str, float]:
         """The failures that the same test would be expected to show at each rate."""
         ends, index = np.unique(self.data.time_on_test, return_inverse=True)
-        return self._named(states.expected_events(self.peak.values, self.change_at, ends, np.bincount(index, self.data.counts)))
+        return self._named(
+            states.expected_events(self.peak.values, self.change_at, ends, np.bincount(index, self.data.counts))
+        )
 
     @cached_property
     def expected_stderr(self) -> Mapping[str, float]:
@@ -131,7 +133,13 @@ class PairFit:
         """Likelihood-ratio tests of "no_load_effect", "alike" (A and B) and "no_change", where the data allow them."""
         free = self._pooled(str)[1]
         pooled = {key: self._pooled(rule) for key, rule in _HYPOTHESES.items() if self.change_at or key != "no_change"}
-        return MappingProxyType({key: ChiSquareTest.of(2 * (self.loglik - value), free - count) for key, (value, count) in pooled.items() if count < free})
+        return MappingProxyType(
+            {
+                key: ChiSquareTest.of(2 * (self.loglik - value), free - count)
+                for key, (value, count) in pooled.items()
+                if count < free
+            }
+        )
 
     def _model(self, system: str) -> Model:
         return Model(states.system_law(check_choice("system", system, states.SYSTEMS), self.change_at))
@@ -142,7 +150,9 @@ class PairFit:
         unknown = {name: 0.0 for name, time in self.exposure.items() if not time}
         start = [rate or 1 / self.exposure[name] for name, rate in self.params.items()]
         space = AxisSpace.around(self._model("series").parameters, start, unknown, 1.0)
-        likelihood = RateLikelihood(space, Tally.of_events(self.tally.events * (self.tally.exposure > 0), self.tally.exposure))
+        likelihood = RateLikelihood(
+            space, Tally.of_events(self.tally.events * (self.tally.exposure > 0), self.tally.exposure)
+        )
         theta = space.theta(list(self.params.values()))
         with np.errstate(all="ignore"):
             hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
@@ -162,7 +172,9 @@ class PairFit:
 
         small = sum(self.events.values()) < FEW_FAILURES or min(self.events[name] for name in known) < FEW_IN_ONE
         none = {self.names.index(name): self.exposure[name] for name in known if not self.events[name]}
-        return Evidence(self.peak, zero_rates(none), Resampler(draw) if data.n_units <= _MOST_SIMULATED else None, small)
+        return Evidence(
+            self.peak, zero_rates(none), Resampler(draw) if data.n_units <= _MOST_SIMULATED else None, small
+        )
 
     def _require(self, names: Sequence[str]) -> None:
         if unknown := [name for name in names if not self.exposure[check_choice("The rate", name, self.names)]]:
@@ -201,21 +213,43 @@ class PairFit:
         values = dict(zip(self.names, self.peak.values, strict=True))
         return Prediction(self._model(system), tuple(values[_partner(name)] for name in self.names))
 
-    def reliability(self, age: float, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def reliability(
+        self,
+        age: float,
+        *,
+        system: str = "parallel",
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
         """Return the chance that the item still works at `age`."""
-        return self.system(system, until=check_number("The age", age)).reliability(age, level=level, side=side, method=method)
+        return self.system(system, until=check_number("The age", age)).reliability(
+            age, level=level, side=side, method=method
+        )
 
-    def quantile(self, share: float, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def quantile(
+        self,
+        share: float,
+        *,
+        system: str = "parallel",
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
         """Return the age by which `share` of the items have failed."""
         return self.system(system).quantile(share, level=level, side=side, method=method)
 
-    def mean_life(self, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def mean_life(
+        self, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
         """Return the item's mean life."""
         return self.system(system).mean_life(level=level, side=side, method=method)
 
     def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
         """Return the likelihood over two rates."""
-        return surfaces.surface(self.peak, self.peak, (self._parameter(first), self._parameter(second)), (first, second), points)
+        return surfaces.surface(
+            self.peak, self.peak, (self._parameter(first), self._parameter(second)), (first, second), points
+        )
 
 
 def fit_pair(data: PairData, *, change_at: float | None = None) -> PairFit:
@@ -234,7 +268,9 @@ def fit_pair(data: PairData, *, change_at: float | None = None) -> PairFit:
     return PairFit(data, change, Tally.of_events(events, exposure))
 
 
-def simulate_pairs(params: Mapping[str, float], time_on_test: ArrayLike, *, change_at: float | None = None, seed: int = 0) -> PairData:
+def simulate_pairs(
+    params: Mapping[str, float], time_on_test: ArrayLike, *, change_at: float | None = None, seed: int = 0
+) -> PairData:
     """Return simulated items, one for each time on test."""
     names = rates.rate_names(change_at)
     if set(params) != set(names) or any(check_number(name, params[name]) < 0 for name in names):

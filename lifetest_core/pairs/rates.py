@@ -8,8 +8,17 @@ from lifetest_core.jets import Array, Number, Values
 
 STEADY_RATES = ("a", "b", "a_alone", "b_alone")
 CHANGING_RATES = (
-    "a_1", "b_1", "a_2", "b_2", "a_alone_1", "b_alone_1", "a_alone_carried", "b_alone_carried", "a_alone_2", "b_alone_2",
-)  # fmt: skip
+    "a_1",
+    "b_1",
+    "a_2",
+    "b_2",
+    "a_alone_1",
+    "b_alone_1",
+    "a_alone_carried",
+    "b_alone_carried",
+    "a_alone_2",
+    "b_alone_2",
+)
 
 
 def rate_names(change_at: float | None) -> tuple[str, ...]:
@@ -22,7 +31,9 @@ def as_ten(values: Values) -> list[Number]:
     return list(values) if len(values) == len(CHANGING_RATES) else [*values[:2]] * 2 + [*values[2:]] * 3
 
 
-def tally(time_a: Array, time_b: Array, ends: Array, a_first: Array, counts: Array, change_at: float | None) -> tuple[Array, Array]:
+def tally(
+    time_a: Array, time_b: Array, ends: Array, a_first: Array, counts: Array, change_at: float | None
+) -> tuple[Array, Array]:
     """Return each rate's events and exposure, summed over the last axis. A component that did not fail has age inf."""
     change = np.inf if change_at is None else change_at
     first, second = np.minimum(time_a, time_b), np.maximum(time_a, time_b)

@@ -22,7 +22,9 @@ def _failing(reliability: Number, missions: float, shape: float) -> Array:
     return -np.expm1(stretch * np.log(reliability))
 
 
-def units_needed(reliability: float, confidence: float, *, failures: int = 0, missions: float = 1, shape: float = 1) -> int:
+def units_needed(
+    reliability: float, confidence: float, *, failures: int = 0, missions: float = 1, shape: float = 1
+) -> int:
     """Return the units that show `reliability`, each tested for `missions` times the mission, at a Weibull `shape`.
 
     >>> units_needed(0.95, 0.90)
@@ -30,7 +32,9 @@ def units_needed(reliability: float, confidence: float, *, failures: int = 0, mi
     """
     chance = float(_failing(check_share("The reliability", reliability), missions, shape))
     sizes = range(check_count("The failures allowed", failures, 0) + 1, 10**15)
-    found = bisect.bisect_left(sizes, True, key=lambda n: _most_failing(n, failures, confidence) <= chance * (1 + 1e-12))
+    found = bisect.bisect_left(
+        sizes, True, key=lambda n: _most_failing(n, failures, confidence) <= chance * (1 + 1e-12)
+    )
     if found == len(sizes):
         raise LifeTestError("No test of a possible size shows that. Test each unit for longer, or claim less.")
     return sizes[found]
@@ -39,19 +43,27 @@ def units_needed(reliability: float, confidence: float, *, failures: int = 0, mi
 def missions_needed(reliability: float, confidence: float, units: int, *, failures: int = 0, shape: float = 1) -> float:
     """Return how many times the mission each of `units` must run to show `reliability`."""
     check_count("The number of units", units, check_count("The failures allowed", failures, 0) + 1)
-    ratio = math.log1p(-_most_failing(units, failures, confidence)) / math.log(check_share("The reliability", reliability))
+    ratio = math.log1p(-_most_failing(units, failures, confidence)) / math.log(
+        check_share("The reliability", reliability)
+    )
     return float(ratio ** (1 / check_positive("The shape", shape)))
 
 
-def chance_of_passing(true_reliability: Number, units: int, *, failures: int = 0, missions: float = 1, shape: float = 1) -> Array:
+def chance_of_passing(
+    true_reliability: Number, units: int, *, failures: int = 0, missions: float = 1, shape: float = 1
+) -> Array:
     """Return the chance that at most `failures` units fail."""
     return stats.binom.cdf(failures, units, _failing(true_reliability, missions, shape))
 
 
 def time_needed(mean_life: float, confidence: float, *, failures: int = 0) -> float:
-    """Return the total time on test that shows `mean_life` at a constant rate: mean × χ²(confidence; 2·failures + 2)/2."""
+    """Return the total time on test that shows `mean_life` at a constant rate: mean × χ²(confidence; 2·failures
+    + 2)/2.
+    """
     shape = check_count("The failures allowed", failures, 0) + 1
-    return check_positive("The mean life", mean_life) * float(special.gammaincinv(shape, check_share("The confidence", confidence)))
+    return check_positive("The mean life", mean_life) * float(
+        special.gammaincinv(shape, check_share("The confidence", confidence))
+    )
 
 
 def chance_of_passing_time(true_mean: Number, total_time: float, *, failures: int = 0) -> Array:

@@ -63,7 +63,9 @@ class Plan:
         grid = None
         if self.counts_only:
             checks = np.linspace(0, self.length, self.inspections + 1)
-            grid = np.unique(np.concatenate([[0.0], ends, schedule.switches(self.length) if schedule.n_conditions > 1 else checks]))
+            grid = np.unique(
+                np.concatenate([[0.0], ends, schedule.switches(self.length) if schedule.n_conditions > 1 else checks])
+            )
             grid = grid[np.append(np.diff(grid) > 1e-9 * grid[1:], True)]
         if self.batches > 1:
             return Batches(np.diff(np.round(np.linspace(0, self.units, self.batches + 1))), ends, grid)
@@ -93,7 +95,9 @@ class Forecast:
     def free(self) -> list[int]:
         """The parameters that the test would estimate."""
         held = {**self.model.law.defaults}
-        return [i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held]
+        return [
+            i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held
+        ]
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -126,7 +130,9 @@ class Forecast:
         found = {model.names[i]: (float(values[i]), np.eye(count)[i]) for i in self.free}
         with np.errstate(all="ignore"):
             age = np.ravel(model.age_at(values, B10_HAZARD))
-            slope = unpack(model.cumulative_hazard(jets, age), count, 1)[1][:, 0] / np.exp(model.log_hazard(values, age))
+            slope = unpack(model.cumulative_hazard(jets, age), count, 1)[1][:, 0] / np.exp(
+                model.log_hazard(values, age)
+            )
             found["b10"] = (float(age[0]), -slope)
             if isinstance(model, ExposureModel) and model.is_scheduled:
                 speeds = model.split(jets)[1]

@@ -73,7 +73,9 @@ def contrast(forecast: Forecast) -> Contrast:
         rows, space = forecast.outlook.expected_rows(), _space(model, values, forecast.plan.length)
         truth = likelihood_for(model, space, rows).at(space.theta(values)[:, None])[0]
         common = _common_fit(forecast, rows)
-    return Contrast(max(2 * float(truth - common.value[0]), 0.0) / forecast.plan.units, len(forecast.free) - len(common.theta))
+    return Contrast(
+        max(2 * float(truth - common.value[0]), 0.0) / forecast.plan.units, len(forecast.free) - len(common.theta)
+    )
 
 
 def at_ratio(forecast: Forecast, ratio: float) -> Forecast:
@@ -95,7 +97,9 @@ def power_by_ratio(forecast: Forecast, ratios: Sequence[float], units: Sequence[
 
 @dataclass(frozen=True)
 class Simulated:
-    """The spread of each estimate over the `usable` runs that had one, and the share of all runs that found a difference."""
+    """The spread of each estimate over the `usable` runs that had one, and the share of all runs that found a
+    difference.
+    """
 
     runs: int
     usable: int
@@ -120,7 +124,10 @@ def simulate_plan(
             rows = simulate(model, values, design, len(block), (SEED, number))
             result, space = _refit(model, values, forecast.plan.length, rows)
             fitted = columns(space, result.theta)
-            found = dict(zip(model.names, fitted, strict=True), b10=forecast.source.model.age_at(fitted, np.tile(B10_HAZARD, (len(block), 1))))
+            found = dict(
+                zip(model.names, fitted, strict=True),
+                b10=forecast.source.model.age_at(fitted, np.tile(B10_HAZARD, (len(block), 1))),
+            )
             if isinstance(model, ExposureModel) and model.is_scheduled:
                 found["ratio"] = model.split(fitted)[1][1] / model.split(fitted)[1][0]
             for name, collected in estimates.items():

@@ -13,7 +13,7 @@ from lifetest_core.errors import LifeTestError, check_choice, check_positive
 from lifetest_core.inference import quantities
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Estimate
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, Number
 from lifetest_core.models import Model
 
 MEASURES = ("mean", "b10", "reliability")
@@ -52,12 +52,17 @@ def cycle_map(source: Answers, measure: str, mission: float, cycle: Cycle, first
     """Return the estimate at T1 = first[i] and T2 = second[j] as entry [j, i]. Further parts stay as in `cycle`."""
     source.under(cycle)
     t1, t2 = np.meshgrid(first, second)
-    return _over_cycles(source, measure, mission, [t1.ravel(), t2.ravel(), *map(np.array, cycle.lengths[2:])]).reshape(t1.shape)
+    return _over_cycles(source, measure, mission, [t1.ravel(), t2.ravel(), *map(np.array, cycle.lengths[2:])]).reshape(
+        t1.shape
+    )
 
 
 @dataclass(frozen=True)
 class TargetAnswer:
-    """`outcome` is "longest", "shortest", "every" or "none". With `irregular`, some lengths past the answer work too."""
+    """`outcome` is "longest", "shortest", "every" or "none".
+
+    With `irregular`, some lengths past the answer work too.
+    """
 
     outcome: str
     length: float = np.nan
@@ -85,7 +90,7 @@ def solve_target(
     if level is not None and source.evidence() is None:
         raise LifeTestError("Typed parameters have no bounds. Solve by the estimate instead.")
 
-    def with_part(length: Array | float) -> list:  # type: ignore[type-arg]
+    def with_part(length: Array | float) -> list[Number]:
         return [length if c == index else given for c, given in enumerate(cycle.lengths)]
 
     def margin(length: float) -> float:
@@ -99,9 +104,13 @@ def solve_target(
         return float(min(value, 1e300) - target)
 
     with np.errstate(all="ignore"):
-        life = float(np.nan_to_num(np.ravel(source.under(cycle).model.age_at(source.values, np.ones(1)))[0], posinf=0.0))
+        life = float(
+            np.nan_to_num(np.ravel(source.under(cycle).model.age_at(source.values, np.ones(1)))[0], posinf=0.0)
+        )
     far = max(cycle.period, life, mission)
-    lengths = np.concatenate([[0.0] if rest else [], np.geomspace(cycle.period * 1e-3, far * 30, 400 if level is None else 14), [far * 1e5]])
+    lengths = np.concatenate(
+        [[0.0] if rest else [], np.geomspace(cycle.period * 1e-3, far * 30, 400 if level is None else 14), [far * 1e5]]
+    )
     if level is None:
         meets = _over_cycles(source, measure, mission, with_part(lengths)) >= target
     else:

@@ -18,7 +18,12 @@ from lifetest_core.tables.problems import MAX_COLUMNS, check_extent
 from lifetest_core.tables.sheets import TOP_ROWS, Sheet, from_rows, trimmed
 
 ONE_COLUMN = "\x1f"
-_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _ONE_NUMBER = re.compile(r'\s*"?\s*[-+]?(\d{1,3}([ .,\xa0\u202f]\d{3})+|\d*)([.,]\d+)?([eE][-+]?\d+)?\s*"?\s*')
 _HAS_NUMBER = re.compile(r'(?:^|[\s,;|"])[-+]?\.?\d')
 
@@ -53,7 +58,9 @@ def _find_delimiter(lines: list[str]) -> str:
     for delimiter in "\t;|":
         parted = [line for line in lines if len(_split(line, delimiter)) > 1]
         # Two lists of unequal length can leave most rows with one cell, right under a header with two.
-        if sum(line in parted for line in numeric) * 2 > len(numeric) or (lone and len(parted) > 1 and lines[lone[0] - 1] in parted):
+        if sum(line in parted for line in numeric) * 2 > len(numeric) or (
+            lone and len(parted) > 1 and lines[lone[0] - 1] in parted
+        ):
             return delimiter
     if lone and len(lone) * 2 >= len(numeric):
         header = lines[lone[0] - 1] if lone[0] else ""
@@ -65,7 +72,9 @@ def _find_delimiter(lines: list[str]) -> str:
     commas = [line for line in numeric if len(_split(line, ",")) > 1]
     # "12,5 failed" has a decimal comma, not a delimiter.
     bare = [line for line in commas if re.search(r"(?<!\d),|,(?!\d)", line) or len(line.split()) == 1]
-    if len(commas) * 2 > len(numeric) and (len(bare) * 2 > len(commas) or any("," in line for line in lines if line not in numeric)):
+    if len(commas) * 2 > len(numeric) and (
+        len(bare) * 2 > len(commas) or any("," in line for line in lines if line not in numeric)
+    ):
         return ","
     return " " if sum(len(line.split()) > 1 for line in numeric) * 2 > len(numeric) else ONE_COLUMN
 
@@ -74,7 +83,11 @@ def _spaced_rows(lines: list[str]) -> list[list[str]]:
     """Split lines at spaces. Where cells are missing, only columns that line up can show which."""
     words = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
     rows = [[word.strip('"') for word in words.findall(line)] for line in lines]
-    numeric = [i for i, line in enumerate(lines) if _HAS_NUMBER.search(line) and re.match(r"\s*(\S{0,12}\d|\w+\s+[\d.,]+\s*$|\w\s)", line)]
+    numeric = [
+        i
+        for i, line in enumerate(lines)
+        if _HAS_NUMBER.search(line) and re.match(r"\s*(\S{0,12}\d|\w+\s+[\d.,]+\s*$|\w\s)", line)
+    ]
     common = Counter(len(rows[i]) for i in numeric).most_common(2)
     width = max((size for size, count in common if count * 10 >= len(numeric)), default=1)
     for i in set(range(len(lines))) - {i for i in numeric if len(rows[i]) <= width}:
@@ -108,8 +121,7 @@ def _widest(content: bytes, delimiter: str) -> int:
     if b'"' in content:
         outside = is_mark & ~np.logical_xor.accumulate(raw == 34)
         is_mark = outside if np.count_nonzero(is_mark) > MAX_COLUMNS and _quotes_pair(raw, line_ends) else is_mark
-    check_extent(1, np.count_nonzero(is_mark) // len(line_ends) + 1)
-    check_extent(len(line_ends), np.count_nonzero(is_mark) // len(line_ends) + 1)
+    check_extent(len(line_ends), int(np.count_nonzero(is_mark)) // len(line_ends) + 1)
     return int(np.diff(np.searchsorted(np.flatnonzero(is_mark), line_ends), prepend=0).max()) + 1
 
 
@@ -140,8 +152,13 @@ def read_text(text: str, delimiter: str | None = None) -> Sheet:
     try:
         cells = pd.read_csv(
             io.BytesIO(delimiter.encode() * (width - 1) + b'""\n' + content),  # a full first row sets the width
-            sep=delimiter, header=None, dtype="str", na_filter=False, skip_blank_lines=False, skipinitialspace=True,
-        ).iloc[1:]  # fmt: skip
+            sep=delimiter,
+            header=None,
+            dtype="str",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        ).iloc[1:]
         widths = [len(row) for row in csv.reader(head, delimiter=delimiter, skipinitialspace=True)]
     except (ValueError, csv.Error) as error:
         raise DataError(
@@ -149,7 +166,11 @@ def read_text(text: str, delimiter: str | None = None) -> Sheet:
             "the table again from a spreadsheet."
         ) from error
     if len(cells) <= text.count("\n"):  # some cell runs over a line end
-        swallowed = cells.apply(lambda column: column.str.contains(rf"\n[\d.]+{re.escape(delimiter)}|\d\n\d")).any(axis=1)
+        swallowed = cells.apply(lambda column: column.str.contains(rf"\n[\d.]+{re.escape(delimiter)}|\d\n\d")).any(
+            axis=1
+        )
         if swallowed.any():
-            raise DataError(f"Row {swallowed.idxmax()} opens a quotation that swallows the rows after it. Remove the mark.")
+            raise DataError(
+                f"Row {swallowed.idxmax()} opens a quotation that swallows the rows after it. Remove the mark."
+            )
     return Sheet(trimmed(cells), delimiter, widths)

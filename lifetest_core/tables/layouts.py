@@ -55,7 +55,9 @@ class Found:
 
 
 def _blocks(*blocks: tuple[Any, Any, Any, Array], entry: Array | None = None, scheme: Scheme | None = None) -> Found:
-    lower, upper, counts, origin = (np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True))
+    lower, upper, counts, origin = (
+        np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True)
+    )
     return Found(lower, upper, counts, origin, entry, scheme)
 
 
@@ -81,12 +83,16 @@ def _unit_times(table: Table, options: Options) -> Found:
     ages, counts, failed = table.ages("time"), table.counts("count"), table.failed(options.failed_code)
     if failed is None:
         table.notes.append("There is no status column, so every row was read as a failure.")
-    return Found(ages, ages if failed is None else np.where(failed, ages, np.inf), counts, _all(table), _entry(table, ages))
+    return Found(
+        ages, ages if failed is None else np.where(failed, ages, np.inf), counts, _all(table), _entry(table, ages)
+    )
 
 
 def _with_removals(table: Table, options: Options) -> Found:
     ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
-    return _blocks((ages, ages, 1.0, _all(table)), (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
+    return _blocks(
+        (ages, ages, 1.0, _all(table)), (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0])
+    )
 
 
 def _two_lists(table: Table, options: Options) -> Found:
@@ -105,11 +111,21 @@ def _intervals(table: Table, options: Options) -> Found:
     lower, upper = table.ages("lower", blank=0.0), table.ages("upper", blank=np.inf, minus_one_is_open=True)
     counts, failed = table.counts("count"), table.failed(options.failed_code)
     table.flag(upper < lower, "upper", f"is below {quoted(table.name('lower'))}")
-    table.flag(np.isinf(upper) & table.text("lower").str.lower().isin(OPEN_ENDS).to_numpy(), "lower", "leaves both ends open; give at least one")
+    table.flag(
+        np.isinf(upper) & table.text("lower").str.lower().isin(OPEN_ENDS).to_numpy(),
+        "lower",
+        "leaves both ends open; give at least one",
+    )
     if failed is not None:
         table.flag(failed & np.isinf(upper), "upper", "is open, but the status says that the unit failed")
         lower, upper = np.where(~failed & np.isfinite(upper), upper, lower), np.where(failed, upper, np.inf)
-    return Found(lower, upper, counts, _all(table), _entry(table, np.where((lower == 0) & np.isfinite(upper), np.nextafter(upper, 0), lower)))
+    return Found(
+        lower,
+        upper,
+        counts,
+        _all(table),
+        _entry(table, np.where((lower == 0) & np.isfinite(upper), np.nextafter(upper, 0), lower)),
+    )
 
 
 def _single_inspections(table: Table, options: Options) -> Found:
@@ -125,7 +141,11 @@ def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units:
         first = int(np.argmax(gone > units))
         row, column = divmod(first, len(leaving))
         left = units - (gone[first - 1] if first else 0)
-        table.flag_row(order[row], list(leaving)[column], f"is more than the {counted(left, 'unit')} then at risk, of {units:,.0f} on test")
+        table.flag_row(
+            order[row],
+            list(leaving)[column],
+            f"is more than the {counted(left, 'unit')} then at risk, of {units:,.0f} on test",
+        )
 
 
 def _inspection_counts(table: Table, options: Options) -> Found:
@@ -135,7 +155,9 @@ def _inspection_counts(table: Table, options: Options) -> Found:
         order = rows[np.argsort(ages[rows], kind="stable")]
         previous[order[1:]], repeated[order[1:]] = ages[order[:-1]], np.diff(ages[order]) == 0
         _check_at_risk(table, order, {"failed": failed, "removed": removed}, options.n_units)
-    table.flag(repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count")
+    table.flag(
+        repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count"
+    )
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
     if "removed" not in table.roles and options.n_units is None:
         table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
@@ -147,7 +169,11 @@ def _dates(table: Table, options: Options) -> Found:
     closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
     day_first = settle_day_order([*starts.unique(), *ends.unique(), closing], options.day_first)
     start, end = read_dates(starts, day_first), read_dates(ends, day_first)
-    is_open, counts, failed = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.failed(options.failed_code)
+    is_open, counts, failed = (
+        ends.str.lower().isin(OPEN_ENDS).to_numpy(bool),
+        table.counts("count"),
+        table.failed(options.failed_code),
+    )
     table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")
     table.flag(np.isnan(end) & ~is_open, "end_date", "is not a date like the others, with its year")
     table.flag(end < start, "end_date", "is before the start")
@@ -159,7 +185,11 @@ def _dates(table: Table, options: Options) -> Found:
         last = read_dates(pd.Series([closing], dtype="str"), day_first)[0]
         if np.isnan(last):
             table.finish()
-            raise QuestionError("Units with no end date were still running. On what date did the test end?", "end_of_test", example="'2025-12-31'")
+            raise QuestionError(
+                "Units with no end date were still running. On what date did the test end?",
+                "end_of_test",
+                example="'2025-12-31'",
+            )
         table.flag(end > last, "end_date", "is after the end of the test")
         table.flag(start > last, "start_date", "is after the end of the test")
         end = np.where(is_open, last, end)
@@ -176,10 +206,18 @@ def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[s
     cycle = options.cycle
     if not isinstance(cycle, Cycle) or cycle.n_conditions != parts or not min(cycle.lengths):
         question = f"This is a cycle table with {parts} parts. How long is each part?"
-        raise QuestionError(question, "cycle", example=f"Cycle({', '.join(f'T{c + 1}' for c in range(parts))})", headers=[f"T{c + 1}" for c in range(parts)])
+        raise QuestionError(
+            question,
+            "cycle",
+            example=f"Cycle({', '.join(f'T{c + 1}' for c in range(parts))})",
+            headers=[f"T{c + 1}" for c in range(parts)],
+        )
     leaving = {}
     for c in range(1, parts + 1):
-        leaving[f"failed_{c}"], leaving[f"removed_{c}"] = table.counts(f"failed_{c}"), table.counts(f"removed_{c}", 0.0, blank=0.0)
+        leaving[f"failed_{c}"], leaving[f"removed_{c}"] = (
+            table.counts(f"failed_{c}"),
+            table.counts(f"removed_{c}", 0.0, blank=0.0),
+        )
     numbers = table.counts("cycle")
     table.flag(numbers == 0, "cycle", "is not a cycle number; the first cycle is 1")
     return cycle, numbers, leaving
@@ -194,7 +232,9 @@ def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Arr
     return order
 
 
-def _part_blocks(table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]) -> list[tuple[Any, Any, Any, Array]]:
+def _part_blocks(
+    table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]
+) -> list[tuple[Any, Any, Any, Array]]:
     """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
     blocks: list[tuple[Any, Any, Any, Array]] = []
@@ -211,12 +251,18 @@ def _cycle_table(table: Table, options: Options) -> Found:
         _check_at_risk(table, _in_sequence(table, rows, numbers, 1), leaving, options.n_units)
     if "time" in table.roles:
         ages = table.ages("time")
-        wrong = min((np.abs(ages - (numbers - back) * cycle.period) > 1e-3 * cycle.period for back in (1, 0)), key=np.sum)
-        table.flag(wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2")
+        wrong = min(
+            (np.abs(ages - (numbers - back) * cycle.period) > 1e-3 * cycle.period for back in (1, 0)), key=np.sum
+        )
+        table.flag(
+            wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2"
+        )
     has_survivors = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
     if not has_survivors and options.n_units is None:
         table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
-    return _blocks(*_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None)
+    return _blocks(
+        *_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None
+    )
 
 
 def _staggered_table(table: Table, options: Options) -> Found:
@@ -233,10 +279,18 @@ def _staggered_table(table: Table, options: Options) -> Found:
         _check_at_risk(table, order, leaving, units)
         left = units - sum(counts[rows].sum() for counts in leaving.values())
         if left > 0 and numbers[order[-1]] < numbers.max():
-            table.flag_row(order[-1], "cycle", f"is this batch's last, but the test ran to cycle {numbers.max():.0f}; add the missing rows")
+            table.flag_row(
+                order[-1],
+                "cycle",
+                f"is this batch's last, but the test ran to cycle {numbers.max():.0f}; add the missing rows",
+            )
         survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:]))
     has_removals = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
-    return _blocks(*_part_blocks(table, cycle, before, leaving), *survivors, scheme=Scheme.FIELD if has_removals else Scheme.STAGGERED)
+    return _blocks(
+        *_part_blocks(table, cycle, before, leaving),
+        *survivors,
+        scheme=Scheme.FIELD if has_removals else Scheme.STAGGERED,
+    )
 
 
 BUILDERS: dict[str, Callable[[Table, Options], Found]] = {

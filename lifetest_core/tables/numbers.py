@@ -43,7 +43,9 @@ class NumberColumn:
 
     def values(self, mark: str) -> Array:
         """Return the numbers under a decimal mark, with NaN for the other cells."""
-        text = self.cells.where(self.valid[mark], "nan").str.replace(" ", "").str.replace("," if mark == "." else ".", "")
+        text = (
+            self.cells.where(self.valid[mark], "nan").str.replace(" ", "").str.replace("," if mark == "." else ".", "")
+        )
         return (text.str.replace(",", ".") if mark == "," else text).astype(float).to_numpy(copy=True)
 
 
@@ -75,12 +77,16 @@ def read_numbers(column: NumberColumn, header: str, delimiter: str | None, hint:
     options = [(f"{column.cells.iloc[row]} means {readings[mark][row]:g}", {"decimal": mark}) for mark in ".,"]
     raise QuestionError(
         f"In the column {quoted(header)}, is the mark in {quoted(column.cells.iloc[row])} (row {column.cells.index[row]}) "
-        "a decimal mark or a thousands mark?", "decimal", options,
-    )  # fmt: skip
+        "a decimal mark or a thousands mark?",
+        "decimal",
+        options,
+    )
 
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{2})(?:,?[ T](.+))?")
-_CLEAR_DATE = re.compile(r"\d{4}[./-]\d{1,2}[./-]\d{1,2}([ T].+)?|(\d{1,2}[ .-]+[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}),?[ -](\d{4}|\d{2})( .+)?")
+_CLEAR_DATE = re.compile(
+    r"\d{4}[./-]\d{1,2}[./-]\d{1,2}([ T].+)?|(\d{1,2}[ .-]+[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}),?[ -](\d{4}|\d{2})( .+)?"
+)
 
 
 def looks_like_date(cell: str) -> bool:
@@ -98,7 +104,9 @@ def settle_day_order(cells: list[str], day_first: bool | None) -> bool:
     if for_day or for_month or unclear is None:
         return for_day >= for_month
     options = [("The day comes first", {"day_first": True}), ("The month comes first", {"day_first": False})]
-    raise QuestionError(f"In a date such as {quoted(unclear)}, does the day or the month come first?", "day_first", options)
+    raise QuestionError(
+        f"In a date such as {quoted(unclear)}, does the day or the month come first?", "day_first", options
+    )
 
 
 def read_dates(cells: pd.Series, day_first: bool) -> Array:
@@ -112,5 +120,7 @@ def read_dates(cells: pd.Series, day_first: bool) -> Array:
         return re.sub(r"^(\d{1,2})-([^\W\d]+)-(\d\d)$", r"\1 \2 20\3", cell) if _CLEAR_DATE.fullmatch(cell) else ""
 
     codes, distinct = pd.factorize(cells)
-    dates = pd.to_datetime(pd.Series([year_first(cell) for cell in distinct], dtype=object), format="mixed", errors="coerce", utc=True)
+    dates = pd.to_datetime(
+        pd.Series([year_first(cell) for cell in distinct], dtype=object), format="mixed", errors="coerce", utc=True
+    )
     return (dates - pd.Timestamp(0, tz="UTC").as_unit("s")).dt.total_seconds().to_numpy(float)[codes]

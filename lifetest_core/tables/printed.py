@@ -22,7 +22,9 @@ def _lines(sheet: Sheet) -> list[tuple[int, str]]:
 def stated_cycle(sheet: Sheet) -> Cycle | None:
     """Return the cycle that a header such as "First 16 hrs of cycle … Last 8 hrs of cycle" states."""
     text = " ".join(line for _, line in _lines(sheet)[:10])
-    found = re.search(r"first (\d{1,9}(?:\.\d+)?) \w+ of cycle.*?last (\d{1,9}(?:\.\d+)?) \w+ of cycle", text, re.IGNORECASE)
+    found = re.search(
+        r"first (\d{1,9}(?:\.\d+)?) \w+ of cycle.*?last (\d{1,9}(?:\.\d+)?) \w+ of cycle", text, re.IGNORECASE
+    )
     return Cycle(float(found[1]), float(found[2])) if found and float(found[1]) > 0 else None
 
 
@@ -31,7 +33,9 @@ def _table_one(sheet: Sheet) -> Sheet | None:
     lines = _lines(sheet)
     start = next((i for i, (_, line) in enumerate(lines) if re.fullmatch(r"[\d.,]+( [\d.,]+){4,5}", line)), 0)
     above = re.sub(r"[\W_]", "", " ".join(line for _, line in lines[:start]).lower())
-    if not re.search("n1j.*r1j.*n2j.*r2j", above) or not re.search("hrsofcycle|nooftubes", above) and sheet.delimiter != " ":
+    if not re.search("n1j.*r1j.*n2j.*r2j", above) or (
+        not re.search("hrsofcycle|nooftubes", above) and sheet.delimiter != " "
+    ):
         return None
     number, cells = sheet.top[start]
     names = ["Time (hrs)" if "hrs" in above else "time", "cycle", "failed_1", "removed_1", "failed_2", "removed_2"]
@@ -48,7 +52,9 @@ def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet |
     if len(found) < 2 or found[0][1][1] is None:
         return None
     if len(sheet.filled) > TOP_ROWS:
-        raise DataError(f"The printed layout takes at most {TOP_ROWS} rows. Use batch, cycle, added, failed_1, failed_2.")
+        raise DataError(
+            f"The printed layout takes at most {TOP_ROWS} rows. Use batch, cycle, added, failed_1, failed_2."
+        )
     batches = max(len(match[3].split()) for _, match in found)
     if batch_sizes is None:
         question = f"The table has {batches} batches but not their sizes. How many units did each start with?"
@@ -56,12 +62,22 @@ def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet |
     sizes = list(batch_sizes) if isinstance(batch_sizes, Sequence) else [batch_sizes]
     sizes *= batches if len(sizes) == 1 else 1
     if len(sizes) != batches:
-        raise QuestionError(f"The table has {batches} batches, but {counted(len(sizes), 'size')} came with it.", "batch_sizes", example="[…]")
+        raise QuestionError(
+            f"The table has {batches} batches, but {counted(len(sizes), 'size')} came with it.",
+            "batch_sizes",
+            example="[…]",
+        )
     known = {number for number, _ in found}
-    odd = [number for number, line in _lines(sheet) if number > found[0][0] and number not in known and (number < found[-1][0] or line[0].isdigit())]
+    odd = [
+        number
+        for number, line in _lines(sheet)
+        if number > found[0][0] and number not in known and (number < found[-1][0] or line[0].isdigit())
+    ]
     odd += [number for i, (number, match) in enumerate(found) if match[2].lower() != ("first", "second")[i % 2]]
     if odd or len(found) % 2:
-        raise DataError(f"Row {min(odd, default=found[-1][0])}: each cycle needs a row for its first part, then one for its second.")
+        raise DataError(
+            f"Row {min(odd, default=found[-1][0])}: each cycle needs a row for its first part, then one for its second."
+        )
     rows, numbers, started = [], [], set()
     for (number, first), (_, second) in zip(found[::2], found[1::2], strict=True):
         cells = [[*match[3].split(), *["-"] * batches][:batches] for match in (first, second)]
@@ -70,7 +86,9 @@ def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet |
                 rows.append([batch + 1, first[1], 0 if batch in started else sizes[batch], *counts])
                 numbers.append(number)
                 started.add(batch)
-    return from_rows([["batch", "cycle", "added", "failed_1", "failed_2"], *rows], [found[0][0] - 1, *numbers], sheet.name)
+    return from_rows(
+        [["batch", "cycle", "added", "failed_1", "failed_2"], *rows], [found[0][0] - 1, *numbers], sheet.name
+    )
 
 
 def as_plain(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet:

@@ -27,11 +27,15 @@ def check_bytes(size: int, what: str = "The file") -> None:
 def check_extent(rows: int, columns: int) -> None:
     """Refuse a table past the limits on rows, columns or cells. A header row is not counted."""
     if rows > MAX_ROWS + 1:
-        raise DataError(f"The table has more rows than the limit of {MAX_ROWS:,}. Merge equal rows into one with a count.")
+        raise DataError(
+            f"The table has more rows than the limit of {MAX_ROWS:,}. Merge equal rows into one with a count."
+        )
     if columns > MAX_COLUMNS:
         raise DataError(f"The table has more columns than the limit of {MAX_COLUMNS}. Keep only those that are needed.")
     if rows * columns > MAX_CELLS:
-        raise DataError(f"The table spans more cells than the limit of {MAX_CELLS:,}. Delete stray cells and unused columns.")
+        raise DataError(
+            f"The table spans more cells than the limit of {MAX_CELLS:,}. Delete stray cells and unused columns."
+        )
 
 
 @dataclass(frozen=True)

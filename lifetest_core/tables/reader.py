@@ -87,12 +87,21 @@ def _choose_sheet(found: list[Sheet], wanted: str | int | None) -> Sheet:
     names = [sheet.name for sheet in found]
     if wanted in names or (isinstance(wanted, int) and 0 <= wanted < len(found)):
         return found[wanted if isinstance(wanted, int) else names.index(str(wanted))]
-    tables = [sheet for sheet in found if sum(any(cell[:1].isdigit() for cell in cells) for _, cells in sheet.top) > 1 or any(meaning(cell) == "time" for cell in sheet.top[0][1])]
+    tables = [
+        sheet
+        for sheet in found
+        if sum(any(cell[:1].isdigit() for cell in cells) for _, cells in sheet.top) > 1
+        or any(meaning(cell) == "time" for cell in sheet.top[0][1])
+    ]
     if len(found) == 1 and (wanted is None or not names[0]):
         return found[0]
     if wanted is None and len(tables) == 1:
         return replace(tables[0], notes=(f"Read the sheet {quoted(tables[0].name)}, the only one with a table.",))
-    lead = "The workbook has several sheets." if wanted is None else f"The workbook has no sheet {quoted(wanted)} with anything on it."
+    lead = (
+        "The workbook has several sheets."
+        if wanted is None
+        else f"The workbook has no sheet {quoted(wanted)} with anything on it."
+    )
     raise QuestionError(f"{lead} Which holds the data?", "sheet", [(name, {"sheet": name}) for name in names])
 
 
@@ -107,7 +116,12 @@ class _Opened:
         self.sheets, self.sheet = tuple(sheet.name for sheet in found), chosen.name
         stated = printed.stated_cycle(chosen)
         if stated and options.cycle not in (None, stated):
-            raise QuestionError(f"The table's header states a {stated.describe()}, which is not the one given.", "cycle", example="None", headers=["T1", "T2"])
+            raise QuestionError(
+                f"The table's header states a {stated.describe()}, which is not the one given.",
+                "cycle",
+                example="None",
+                headers=["T1", "T2"],
+            )
         self.options = replace(options, cycle=options.cycle or stated)
         sheet, given = printed.as_plain(chosen, options.batch_sizes), given_roles(options.columns)
         header = find_header(sheet, [name for name in given.values() if isinstance(name, str)])
@@ -117,7 +131,9 @@ class _Opened:
         if key is not None and len(body) > 1 and not body[key].iloc[-1] and not len(totals):
             body, totals = body.iloc[:-1], body.iloc[-1:]
             notes.append(f"Row {totals.index[0]} has no {header.names[key]}, so it was checked as a row of totals.")
-        self.headers = tuple(name for i, name in enumerate(header.names) if i not in header.blank or (body[i] != "").any())
+        self.headers = tuple(
+            name for i, name in enumerate(header.names) if i not in header.blank or (body[i] != "").any()
+        )
         if ignored := [name for name in self.headers if header.names.index(name) not in roles.values()]:
             notes.append(f"Columns that were not used: {listed(map(quoted, ignored))}.")
         decimal = options.decimal and check_choice("decimal", options.decimal, (".", ","))
@@ -125,7 +141,9 @@ class _Opened:
         self.groups: tuple[str, ...] = ()
         units = {unit_of(header.names[i]) for role, i in roles.items() if role in _AGE_ROLES} - {None}
         if len(units) > 1:
-            raise DataError(f"The ages are in different units ({listed(sorted(map(str, units)))}). Convert them to one.")
+            raise DataError(
+                f"The ages are in different units ({listed(sorted(map(str, units)))}). Convert them to one."
+            )
         self.unit = "days" if self.layout == "dates" else next(iter(units), None)
         if progress:
             progress(0.7)
@@ -141,8 +159,13 @@ class _Opened:
                 table.notes.append(f"{len(self.groups):,} groups in the column {quoted(table.name(role))} are pooled.")
             return np.ones(len(table.body), bool)
         if labels is None or cell_text(wanted) not in self.groups:
-            options = [("All rows", {"group": None}), *((name, {"group": name}) for name in self.groups[:20])]
-            raise QuestionError(f"The table has no group {quoted(wanted)}. Which rows should be used?", "group", options)
+            options: list[tuple[str, dict[str, Any]]] = [
+                ("All rows", {"group": None}),
+                *((name, {"group": name}) for name in self.groups[:20]),
+            ]
+            raise QuestionError(
+                f"The table has no group {quoted(wanted)}. Which rows should be used?", "group", options
+            )
         table.notes.append(f"Only the rows with {quoted(wanted)} in the column {quoted(table.name(role))} are used.")
         return labels == cell_text(wanted)
 
@@ -151,7 +174,20 @@ class _Opened:
         columns = {role: table.name(role) for role in table.roles}
         switch = table.status_reading.switch if table.status_reading else None
         cycle = self.options.cycle if "cycle" in self.layout else None
-        return Reading(data, self.layout, tuple(table.notes), self.headers, columns, table.grid(), self.sheet, self.sheets, self.groups, self.unit, cycle, switch)
+        return Reading(
+            data,
+            self.layout,
+            tuple(table.notes),
+            self.headers,
+            columns,
+            table.grid(),
+            self.sheet,
+            self.sheets,
+            self.groups,
+            self.unit,
+            cycle,
+            switch,
+        )
 
 
 def inspect_table(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
@@ -162,15 +198,26 @@ def inspect_table(source: Source, options: Options, progress: Progress = None) -
         found = BUILDERS[opened.layout](table, opened.options)
         keep = opened.narrowed()[found.origin]
         if options.stopped_at is not None:
-            late = keep & (np.where(np.isinf(found.upper), found.lower, found.upper) > options.stopped_at) & (found.counts > 0)
+            late = (
+                keep
+                & (np.where(np.isinf(found.upper), found.lower, found.upper) > options.stopped_at)
+                & (found.counts > 0)
+            )
             role = next(role for role in ("cycle", "upper", "end_date", *_AGE_ROLES) if role in table.roles)
-            table.flag(np.isin(np.arange(len(table.body)), found.origin[late]), role, f"is after the end of the test at {options.stopped_at:g}")
+            table.flag(
+                np.isin(np.arange(len(table.body)), found.origin[late]),
+                role,
+                f"is after the end of the test at {options.stopped_at:g}",
+            )
     table.finish()
     batch = table.labels("batch")
     data = LifeData.from_intervals(
-        found.lower[keep], found.upper[keep], found.counts[keep], None if found.entry is None else found.entry[keep],
+        found.lower[keep],
+        found.upper[keep],
+        found.counts[keep],
+        None if found.entry is None else found.entry[keep],
         batch=None if batch is None else batch[found.origin[keep]],
-    )  # fmt: skip
+    )
     if options.n_units is not None:
         last = float(data.last_ages.max())
         data = data.with_survivors(options.n_units, last if options.stopped_at is None else options.stopped_at)
@@ -187,7 +234,12 @@ def inspect_pairs(source: Source, options: Options, progress: Progress = None) -
     """Read a table of two-component items, and return the data with an account of how it was read."""
     opened = _Opened(source, options, progress, pairs=True)
     table = opened.table
-    a, b, ends, counts = table.ages("time_a", np.inf), table.ages("time_b", np.inf), table.ages("time_on_test"), table.counts("count")
+    a, b, ends, counts = (
+        table.ages("time_a", np.inf),
+        table.ages("time_b", np.inf),
+        table.ages("time_on_test"),
+        table.counts("count"),
+    )
     for role, ages in (("time_a", a), ("time_b", b)):
         table.flag(np.isfinite(ages) & (ages > ends), role, "is after the item's time on test")
     keep = opened.narrowed()
@@ -233,10 +285,20 @@ def read_table(
     '2 units: 1 failed, 1 still running or removed; ages 450.5 to 500 h'
     """
     options = Options(
-        cycle=cycle, failed_code=failed_code, columns=columns, sheet=sheet, scheme=scheme, decimal=decimal,
-        delimiter=delimiter, day_first=day_first, end_of_test=end_of_test, n_units=n_units, stopped_at=stopped_at,
-        batch_sizes=batch_sizes, group=group,
-    )  # fmt: skip
+        cycle=cycle,
+        failed_code=failed_code,
+        columns=columns,
+        sheet=sheet,
+        scheme=scheme,
+        decimal=decimal,
+        delimiter=delimiter,
+        day_first=day_first,
+        end_of_test=end_of_test,
+        n_units=n_units,
+        stopped_at=stopped_at,
+        batch_sizes=batch_sizes,
+        group=group,
+    )
     return inspect_table(source, options).data
 
 

@@ -54,7 +54,13 @@ def cell_text(value: object) -> str:
 
 def trimmed(frame: pd.DataFrame) -> pd.DataFrame:
     """Return text cells without the spaces around them."""
-    return pd.DataFrame({i: column.fillna("").str.strip(" \t\r\n\xa0\u202f\u2009\u200b\ufeff\u3000") for i, (_, column) in enumerate(frame.items())}, index=frame.index)
+    return pd.DataFrame(
+        {
+            i: column.fillna("").str.strip(" \t\r\n\xa0\u202f\u2009\u200b\ufeff\u3000")
+            for i, (_, column) in enumerate(frame.items())
+        },
+        index=frame.index,
+    )
 
 
 def from_rows(rows: Iterable[Iterable[object]], numbers: Sequence[int] | None = None, name: str = "") -> Sheet:
@@ -77,5 +83,8 @@ def from_frame(frame: pd.DataFrame) -> Sheet:
         return from_rows(frame.itertuples(index=False))
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
-    texts = {i: [" ".join(map(str, name)) if isinstance(name, tuple) else str(name), *map(cell_text, column.tolist())] for i, (name, column) in enumerate(frame.items())}
+    texts = {
+        i: [" ".join(map(str, name)) if isinstance(name, tuple) else str(name), *map(cell_text, column.tolist())]
+        for i, (name, column) in enumerate(frame.items())
+    }
     return Sheet(trimmed(pd.DataFrame(texts, index=pd.RangeIndex(1, len(frame) + 2), dtype="str")))

@@ -13,10 +13,30 @@ from lifetest_core.tables.problems import QuestionError, quoted
 from lifetest_core.tables.sheets import cell_text
 
 FAILED_WORDS = frozenset({"f", "fail", "failed", "failure", "fails", "dead", "broken", "broke"})
-RUNNING_WORDS = frozenset({
-    "s", "c", "susp", "suspended", "suspension", "censored", "cens", "right censored", "right-censored", "running",
-    "still running", "survived", "survivor", "removed", "withdrawn", "unfailed", "not failed", "working", "alive", "runout",
-})  # fmt: skip
+RUNNING_WORDS = frozenset(
+    {
+        "s",
+        "c",
+        "susp",
+        "suspended",
+        "suspension",
+        "censored",
+        "cens",
+        "right censored",
+        "right-censored",
+        "running",
+        "still running",
+        "survived",
+        "survivor",
+        "removed",
+        "withdrawn",
+        "unfailed",
+        "not failed",
+        "working",
+        "alive",
+        "runout",
+    }
+)
 WORDS = FAILED_WORDS | RUNNING_WORDS
 _YES, _NO = frozenset({"1", "true", "yes", "y", "t"}), frozenset({"0", "false", "no", "n", "f"})
 FLAGS = _YES | _NO
@@ -40,11 +60,20 @@ def _as_argument(code: str) -> Any:
     return int(code) if code.isascii() and code.isdigit() and len(code) < 9 else code
 
 
-def ask(header: str, codes: Collection[str], *more: tuple[str, dict[str, Any]], chosen: dict[str, Any] | None = None) -> QuestionError:
+def ask(
+    header: str, codes: Collection[str], *more: tuple[str, dict[str, Any]], chosen: dict[str, Any] | None = None
+) -> QuestionError:
     """Return the question of which code means failed."""
-    options = [(f"{code} means failed", {**(chosen or {}), "failed_code": _as_argument(code)}) for code in sorted(codes, reverse=True)]
+    options = [
+        (f"{code} means failed", {**(chosen or {}), "failed_code": _as_argument(code)})
+        for code in sorted(codes, reverse=True)
+    ]
     shown = " and ".join(quoted(code) for code in sorted(codes))
-    return QuestionError(f"The column {quoted(header)} holds {shown}. Which means that the unit failed?", "failed_code", [*options, *more])
+    return QuestionError(
+        f"The column {quoted(header)} holds {shown}. Which means that the unit failed?",
+        "failed_code",
+        [*options, *more],
+    )
 
 
 def read_status(header: str, counts: pd.Series, failed_code: object) -> StatusReading:
@@ -60,7 +89,11 @@ def read_status(header: str, counts: pd.Series, failed_code: object) -> StatusRe
             raise ask(header, codes[:6])
         unknown = [code for code in others if code not in WORDS or code == "f"]
         running = (RUNNING_WORDS - failed) | set(unknown[:1])
-        return StatusReading(frozenset(failed), frozenset(running), others[0] if len(others) == 1 and others[0] not in RUNNING_WORDS else None)
+        return StatusReading(
+            frozenset(failed),
+            frozenset(running),
+            others[0] if len(others) == 1 and others[0] not in RUNNING_WORDS else None,
+        )
     is_flag = [code in FLAGS and (code != "f" or "t" in codes) for code in codes]
     worded = sum(counts[code] for code, flag in zip(codes, is_flag, strict=True) if code in WORDS and not flag)
     flagged = sum(counts[code] for code, flag in zip(codes, is_flag, strict=True) if flag)

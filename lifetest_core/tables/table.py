@@ -41,17 +41,28 @@ def split_body(sheet: Sheet, header: Header) -> tuple[pd.DataFrame, pd.DataFrame
     for _, column in reversed(list(body.items())):
         first = column.where(column != "", first)
     is_total = first.str.fullmatch(_TOTAL).to_numpy(bool)
-    skip = (first.str.match(r"#(\s|[A-Za-z][a-z]+ |$)") | (body == sheet.cells.iloc[sheet.cells.index.get_indexer_for([header.row])[0]]).all(axis=1) & (len(header.blank) < len(header.names))).to_numpy(bool, copy=True)
+    skip = (
+        first.str.match(r"#(\s|[A-Za-z][a-z]+ |$)|```")
+        | (body == sheet.cells.iloc[sheet.cells.index.get_indexer_for([header.row])[0]]).all(axis=1)
+        & (len(header.blank) < len(header.names))
+    ).to_numpy(bool, copy=True)
     for i in range(len(body) - 1, max(len(body) - 100, -1), -1):
         if not (is_total[i] or skip[i]):
-            after_gap = i > 0 and body.index[i] - body.index[i - 1] > 1 or (i > 0 and (is_total[i - 1] or _is_note(body.iloc[i - 1].tolist(), False)))
+            after_gap = (i > 0 and body.index[i] - body.index[i - 1] > 1) or (
+                i > 0 and (is_total[i - 1] or _is_note(body.iloc[i - 1].tolist(), False))
+            )
             if not _is_note(body.iloc[i].tolist(), after_gap):
                 break
             skip[i] = True
-    passed = [*filled.index[filled.index < header.row + bool(len(header.blank) == len(header.names))], *body.index[skip]]
+    passed = [
+        *filled.index[filled.index < header.row + bool(len(header.blank) == len(header.names))],
+        *body.index[skip],
+    ]
     notes = [f"Passed over as titles or notes: {_rows([int(row) for row in passed])}."] if passed else []
     if is_total.any():
-        notes.append(f"Checked against the sums, and not counted: the totals in {_rows(body.index[is_total].tolist())}.")
+        notes.append(
+            f"Checked against the sums, and not counted: the totals in {_rows(body.index[is_total].tolist())}."
+        )
     return body[~skip & ~is_total], body[is_total], notes
 
 
@@ -59,7 +70,9 @@ def _is_note(cells: list[str], after_gap: bool) -> bool:
     filled = [cell for cell in cells if cell]
     if re.match(r"(?i)(notes?|source|remarks?|comments?)\b ?:|[*†]+ ?[^\W\d]{2}", filled[0]):
         return True
-    if filled[0][0].isdigit() or any(LOOKS_NUMERIC.fullmatch(cell) or looks_like_date(cell) or cell.lower() in status.WORDS for cell in filled):
+    if filled[0][0].isdigit() or any(
+        LOOKS_NUMERIC.fullmatch(cell) or looks_like_date(cell) or cell.lower() in status.WORDS for cell in filled
+    ):
         return False
     return bool(re.search(r"[^\W\d]{3}", filled[0])) and (after_gap or " " in filled[0])
 
@@ -84,11 +97,18 @@ class Table:
         if not len(self.body):
             raise DataError("The table has no rows of data. Add at least one under the header.")
         widths, row = self.sheet.widths, self.header.row
-        named = self.sheet.delimiter == "," and 0 < row <= len(widths) and len(self.header.blank) < len(self.header.names)
+        named = (
+            self.sheet.delimiter == "," and 0 < row <= len(widths) and len(self.header.blank) < len(self.header.names)
+        )
         if named or (self.sheet.delimiter == " " and 0 not in self.header.blank):
             width = widths[row - 1] if named else min(self.header.blank, default=len(self.header.names))
             for number in self.body.index[(self.body.iloc[:, width:] != "").any(axis=1)][:MAX_LISTED]:
-                self._faults.append((number, f"Row {number} has more cells than the header. If a cell holds a comma or a space, put it in quotation marks, or separate the cells with semicolons."))
+                self._faults.append(
+                    (
+                        number,
+                        f"Row {number} has more cells than the header. If a cell holds a comma or a space, put it in quotation marks, or separate the cells with semicolons.",
+                    )
+                )
 
     def name(self, role: str) -> str:
         """Return the header of a role's column."""
@@ -103,7 +123,9 @@ class Table:
         seen = self._flagged.setdefault(role, np.zeros(len(self.body), bool))
         for i in np.flatnonzero(bad & ~seen)[:MAX_LISTED]:
             number = int(self.body.index[i])
-            self._faults.append((number, f"Row {number}, column {quoted(self.name(role))}: {quoted(self.text(role).iloc[i])} {fault}."))
+            self._faults.append(
+                (number, f"Row {number}, column {quoted(self.name(role))}: {quoted(self.text(role).iloc[i])} {fault}.")
+            )
         seen |= bad
 
     def flag_row(self, i: int, role: str, fault: str) -> None:
@@ -115,7 +137,11 @@ class Table:
         if self._faults:
             lines = list(dict.fromkeys(line for _, line in sorted(self._faults)))
             total = max(len(lines), sum(int(seen.sum()) for seen in self._flagged.values()))
-            lead = "Correct this, and the table will be read:" if total == 1 else f"Correct these {total:,} faults, and the table will be read"
+            lead = (
+                "Correct this, and the table will be read:"
+                if total == 1
+                else f"Correct these {total:,} faults, and the table will be read"
+            )
             lead += "" if total == 1 else f" (the first {MAX_LISTED} are shown):" if total > MAX_LISTED else ":"
             raise BadRowsError("\n".join([lead, *lines[:MAX_LISTED]]), self.grid())
 
@@ -137,9 +163,15 @@ class Table:
             is_open = cells.str.lower().isin(marks).to_numpy(bool)
             if blank is not None:
                 values[is_open], missing = blank, missing & ~is_open
+            if blank == 0 and whole and is_open.any():
+                self.notes.append(f"Empty cells in the column {quoted(self.name(role))} were read as 0.")
             column = self._numeric[role]
             self.flag(missing & (cells == "").to_numpy(bool), role, "where a number is needed")
-            self.flag(missing & (column.valid["."] | column.valid[","]), role, "has another decimal mark than the rest of the column")
+            self.flag(
+                missing & (column.valid["."] | column.valid[","]),
+                role,
+                "has another decimal mark than the rest of the column",
+            )
             self.flag(missing, role, "is not a number")
         self._check_total(role, read)
         return values
@@ -150,7 +182,12 @@ class Table:
             column = NumberColumn.of(pd.Series([cell], dtype="str"))
             stated = [float(column.values(mark)[0]) for mark in ".," if column.valid[mark][0]]
             if stated and not any(abs(x - total) <= (1e-4 * total if total % 1 else 0) for x in stated):
-                self._faults.append((int(str(number)), f"Row {number}, column {quoted(self.name(role))}: the total {quoted(cell)} is not the sum of the rows, {total:.10g}. A row may be missing or mistyped."))
+                self._faults.append(
+                    (
+                        int(str(number)),
+                        f"Row {number}, column {quoted(self.name(role))}: the total {quoted(cell)} is not the sum of the rows, {total:.10g}. A row may be missing or mistyped.",
+                    )
+                )
 
     def ages(self, role: str, blank: float | None = None, *, minus_one_is_open: bool = False) -> Array:
         """Return a column of ages. An empty cell takes the value `blank`, or is a fault."""
@@ -184,7 +221,11 @@ class Table:
         codes = status.codes_of(self.text("status"))
         reading = self.status_reading = status.read_status(self.name("status"), codes.value_counts(), failed_code)
         failed = codes.isin(reading.failed).to_numpy(bool)
-        self.flag(~failed & ~codes.isin(reading.running).to_numpy(bool), "status", "is not a status like the others: write failed or running throughout, or say which code means failed (failed_code=)")
+        self.flag(
+            ~failed & ~codes.isin(reading.running).to_numpy(bool),
+            "status",
+            "is not a status like the others: write failed or running throughout, or say which code means failed (failed_code=)",
+        )
         if reading.switch is not None:
             meant = quoted(codes[failed].iloc[0]) if failed.any() else "no code"
             self.notes.append(f"In the column {quoted(self.name('status'))}, {meant} was read as failed.")
@@ -196,4 +237,6 @@ class Table:
             return None
         shown = [i for i in range(len(self.header.names)) if i not in self.header.blank or (self.body[i] != "").any()]
         cells = [self._tidied[i]() if i in self._tidied else self.body[i].tolist() for i in shown]
-        return Grid(tuple(self.header.names[i] for i in shown), tuple(zip(*cells, strict=True)), tuple(self.body.index.tolist()))
+        return Grid(
+            tuple(self.header.names[i] for i in shown), tuple(zip(*cells, strict=True)), tuple(self.body.index.tolist())
+        )

@@ -1,0 +1,76 @@
+"""Data: what are my data, and were they read right?"""
+
+import streamlit as st
+
+from lifetest_core.examples import EXAMPLES
+from lifetest_ui import model_controls, session, show, widgets
+from lifetest_ui.frame import frame, link
+from lifetest_ui.intake import drafts, panel, questions
+from lifetest_ui.markup import file_name, markdown
+from lifetest_ui.settings import Setting
+from lifetest_ui.views import data as view
+
+
+def choose_example() -> None:
+    if key := st.session_state["example"]:
+        session.load_example(key)
+
+
+with frame("data") as a:
+    panel.read_queued("data")
+    study = a.study
+    with st.sidebar:
+        loaded = study.settings.get("data.example")
+        st.session_state["example"] = loaded if loaded in list(EXAMPLES) else None
+        st.selectbox(
+            "Example",
+            list(EXAMPLES),
+            None,
+            lambda key: EXAMPLES[key].title,
+            "example",
+            on_change=choose_example,
+            placeholder="Your own data",
+        )
+        if credit := study.settings.get("data.credit"):
+            st.caption(markdown(f"{credit}."))
+        widgets.row(Setting("study.name", "Name of the data", "text"), Setting("study.unit", "Time unit", "text"))
+        model_controls.schedule(a, with_size=True)
+        model_controls.conditions(a)
+        st.toggle(
+            "Keep the settings for a new table",
+            key="keep settings",
+            persist_state="session",
+            help="For a rerun with new failures: the next table takes over this study's model, names and scenarios.",
+        )
+
+    with show.controls(), st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            "LifeTest turns a life-test table into lives and reliabilities with confidence bounds, also under two "
+            "alternating conditions.  \nBring your table in below or keep the example, then read the answer on the Fit page.",
+            width="stretch",
+        )
+        link("fit", "Go to Fit")
+    show.answer(view.answer(a))
+    panel.account("data")
+    with show.controls():
+        panel.ways_in("data")
+        panel.problem("data")
+
+    picture, rows = st.columns(2)
+    with picture:
+        show.chart(view.chart(a))
+    with rows:
+        panel.table("data", 400)
+        with show.controls():
+            st.download_button(
+                "Cleaned table",
+                study.data.to_csv,
+                f"{file_name(study.name, 'cleaned')}.csv",
+                "text/csv",
+                on_click="ignore",
+                type="tertiary",
+                icon=":material/download:",
+            )
+    if draft := drafts.current("data"):
+        with show.controls():
+            questions.choices("data", draft)

@@ -1,0 +1,1 @@
+"""What the pages share: the frame, the session, widgets, views, figures and the report."""

@@ -1,0 +1,275 @@
+"""One look for every chart: a title, axes with units, and a caption inside the figure, so that it stands alone."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lifetest_core.jets import Array
+from lifetest_ui.markup import label
+
+# Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.
+MODEL, CONTRAST, NEUTRAL = "#009E73", "#D55E00", "#85898F"
+_CONDITIONS = ("#2E86C8", "#E69F00", "#CC79A7", "#56B4E9", "#B8A900")
+_SERIES = (MODEL, CONTRAST, "#9467BD", NEUTRAL, "#CC79A7", "#56B4E9")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+MOST_POINTS = 600
+
+
+def condition_colour(condition: int) -> str:
+    """Return the colour of a condition, counted from 0. It is the same on every chart."""
+    return _CONDITIONS[condition % len(_CONDITIONS)]
+
+
+def series_style(index: int) -> dict[str, str]:
+    """Return a colour and a dash for one of several curves."""
+    return {"colour": _SERIES[index % len(_SERIES)], "dash": _DASHES[(index + index // 12) % len(_DASHES)]}
+
+
+def faded(colour: str, opacity: float) -> str:
+    """Return a colour that lets the page show through."""
+    return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:], 16)},{opacity})"
+
+
+def thinned(size: int) -> Array:
+    """Return which of many sorted points to draw: evenly spaced ones, and more at the start."""
+    if size <= MOST_POINTS:
+        return np.arange(size)
+    picks = [np.linspace(0, size - 1, MOST_POINTS // 2), np.geomspace(1, size, MOST_POINTS // 2) - 1]
+    return np.unique(np.concatenate(picks).round().astype(int))
+
+
+def _finite(values: Any) -> Array:
+    array = np.asarray(values)
+    return np.where(np.isfinite(array), array, np.nan) if array.dtype.kind == "f" else array
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A figure, and the numbers behind it by series."""
+
+    title: str
+    figure: go.Figure
+    series: Sequence[dict[str, Any]]
+
+    def shorter(self, pixels: int) -> Chart:
+        """Make the chart less tall, for a page that has more above it."""
+        self.figure.layout.height -= pixels
+        return self
+
+    def numbers(self) -> pd.DataFrame:
+        """Return the numbers as one long table."""
+        return pd.concat([pd.DataFrame(columns) for columns in self.series], ignore_index=True)
+
+
+class Canvas:
+    """Gathers traces and marks. All text that is passed in is plain, and is escaped here."""
+
+    def __init__(self, title: str, x: str, y: str, caption: str, *, narrow: bool = False, height: int = 470) -> None:
+        self.title, self.names, self.caption, self.narrow, self.height = title, (x, y), caption, narrow, height
+        self.traces: list[dict[str, Any]] = []
+        self.series: list[dict[str, Any]] = []
+        axis = {
+            "zeroline": False,
+            "showgrid": True,
+            "automargin": True,
+            "exponentformat": "power",
+            "minexponent": 5,
+            "tickfont": {"size": 13},
+        }
+        self.x: dict[str, Any] = {**axis, "title": {"text": label(x), "standoff": 8, "font": {"size": 14}}}
+        self.y: dict[str, Any] = {
+            **axis,
+            "title": {"text": "<br>".join(map(label, textwrap.wrap(y, 36))), "standoff": 8, "font": {"size": 14}},
+        }
+        self.layout: dict[str, Any] = {"shapes": [], "annotations": []}
+
+    def record(self, name: str, x: Any, y: Any, **more: Any) -> None:
+        """Keep numbers for the download."""
+        self.series.append({"series": name, self.names[0]: np.asarray(x), self.names[1]: np.asarray(y), **more})
+
+    def add(self, name: str, x: Any, y: Any, *, shown_y: Any = None, **trace: Any) -> None:
+        """Add a trace. `shown_y` is where `y` is drawn, on an axis with its own scale."""
+        self.record(name, x, y)
+        drawn = {"x": _finite(x), "y": _finite(y if shown_y is None else shown_y), "customdata": _finite(y)}
+        self.traces.append(
+            {"type": "scatter", "name": label(name), "hovertemplate": "%{x:.4g}, %{customdata:.4g}", **drawn, **trace}
+        )
+
+    def line(
+        self, name: str, x: Any, y: Any, colour: str = MODEL, dash: str = "solid", *, steps: bool = False, **more: Any
+    ) -> None:
+        """Add a curve."""
+        self.add(
+            name,
+            x,
+            y,
+            mode="lines",
+            line={"color": colour, "dash": dash, "width": 1.6 if steps else 2.4, "shape": "hv" if steps else "linear"},
+            **more,
+        )
+
+    def points(
+        self, name: str, x: Any, y: Any, colour: str = NEUTRAL, symbol: str = "circle", size: int = 7, **more: Any
+    ) -> None:
+        """Add markers."""
+        self.add(name, x, y, mode="markers", marker={"color": colour, "symbol": symbol, "size": size}, **more)
+
+    def band(
+        self, name: str, x: Any, lower: Any, upper: Any, colour: str = MODEL, shown: tuple[Any, Any] | None = None
+    ) -> None:
+        """Add a shaded band, unless there are no bounds."""
+        if np.isnan(lower).all():
+            return
+        self.record(f"{name}, lower", x, lower)
+        self.record(f"{name}, upper", x, upper)
+        low, high = shown or (lower, upper)
+        outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([low, high[::-1]])}
+        self.traces.append(
+            {
+                "type": "scatter",
+                "name": label(name),
+                "mode": "lines",
+                "fill": "toself",
+                "fillcolor": faded(colour, 0.2),
+                "line": {"width": 0},
+                "hoverinfo": "skip",
+                **outline,
+            }
+        )
+
+    def _at(self, axis: dict[str, Any], value: float) -> float:
+        return float(np.log10(value)) if axis.get("type") == "log" else value
+
+    def mark(self, text: str, *, x: float | None = None, y: float | None = None) -> None:
+        """Add a labelled dotted line across the chart."""
+        line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dot", "width": 1.4}}
+        note = {"text": label(text), "showarrow": False, "font": {"size": 12}, "xanchor": "left", "yanchor": "bottom"}
+        if x is not None:
+            self.layout["shapes"].append({**line, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"})
+            self.layout["annotations"].append({**note, "x": self._at(self.x, x), "y": 0.07, "yref": "paper"})
+        elif y is not None:
+            self.layout["shapes"].append({**line, "y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"})
+            self.layout["annotations"].append({**note, "y": self._at(self.y, y), "x": 0, "xref": "paper"})
+
+    def beyond(self, oldest: float, end: float) -> None:
+        """Shade the ages past the oldest unit, where a curve rests on the law alone."""
+        if end > oldest > 0:
+            self.shade(oldest, end, NEUTRAL)
+            self.key("Beyond the oldest unit", NEUTRAL)
+
+    def shade(self, start: float, end: float, colour: str) -> None:
+        """Shade a stretch of the x axis."""
+        box = {"type": "rect", "layer": "below", "line": {"width": 0}, "fillcolor": faded(colour, 0.15)}
+        self.layout["shapes"].append({**box, "x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper"})
+
+    def key(self, name: str, colour: str) -> None:
+        """Explain a shading in the legend."""
+        marker = {"symbol": "square", "size": 13, "color": faded(colour, 0.35)}
+        self.traces.append(
+            {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": label(name), "marker": marker}
+        )
+
+    def shares(self, *, whole: bool = True) -> None:
+        """Show the y axis in percent."""
+        self.y.update({"tickformat": ".3~%", **({"range": [0, 1.02]} if whole else {})})
+
+    def log(self, axis: dict[str, Any], values: Any) -> None:
+        """Make an axis logarithmic, with ticks that are written out."""
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        decades = np.log10(high / low)
+        axis["type"] = "log"
+        if 0.7 < decades < 9:
+            steps = (1, 2, 5) if decades < (2 if self.narrow else 3.5) else (1,)
+            ticks = [
+                step * 10.0**power
+                for power in range(int(np.floor(np.log10(low))), int(np.log10(high)) + 2)
+                for step in steps
+            ]
+            axis.update(tickvals=ticks, ticktext=[f"{tick:,.0f}" if 1 <= tick < 1e7 else f"{tick:g}" for tick in ticks])
+
+    def contours(
+        self, name: str, x: Array, y: Array, z: Array, *, number_format: str = ".3~r", reverse: bool = False
+    ) -> None:
+        """Add a filled map with labelled contours."""
+        self.grid(name, x, y, z)
+        scale = [[0, "#FBF6D5"], [0.5, "#9FD9BF"], [1, "#4FA3CE"]]
+        labels = {"showlabels": True, "labelformat": number_format, "labelfont": {"size": 12, "color": "#1B1F24"}}
+        self.traces.append(
+            {
+                "type": "contour",
+                "x": x,
+                "y": y,
+                "z": _finite(z),
+                "name": label(name),
+                "colorscale": scale,
+                "reversescale": reverse,
+                "contours": labels,
+                "ncontours": 14,
+                "line": {"color": "#55606B", "width": 0.8},
+                "colorbar": {
+                    "title": {"text": label(name), "side": "right"},
+                    "thickness": 12,
+                    "tickformat": number_format,
+                },
+            }
+        )
+
+    def grid(self, name: str, x: Array, y: Array, z: Array) -> None:
+        """Keep a grid of numbers for the download."""
+        across, up = np.meshgrid(x, y)
+        self.record(name, across.ravel(), up.ravel(), **{name: z.ravel()})
+
+    def chart(self, *, side_legend: bool = False) -> Chart:
+        """Return the finished chart."""
+        lines = textwrap.wrap(self.caption, 58 if self.narrow else 118)
+        titles = textwrap.wrap(self.title, 38 if self.narrow else 80)
+        named = [len(t["name"]) + 7 for t in self.traces if t.get("showlegend", t["type"] in ("scatter", "bar"))]
+        legend_rows = 0 if side_legend or not named else min(len(named), 1 + sum(named) // (55 if self.narrow else 125))
+        top, bottom = 14 + 22 * len(titles) + 21 * legend_rows, 58 + 15 * len(lines)
+        caption = {
+            "text": "<br>".join(map(label, lines)),
+            "showarrow": False,
+            "align": "left",
+            "font": {"size": 12},
+            "xref": "paper",
+            "yref": "paper",
+            "x": 0,
+            "y": 0,
+            "xanchor": "left",
+            "yanchor": "top",
+            "xshift": -56,
+            "yshift": -54,
+        }
+        legend = (
+            {"font": {"size": 12}}
+            if side_legend
+            else {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
+        )
+        layout = {
+            **self.layout,
+            "xaxis": self.x,
+            "yaxis": self.y,
+            "annotations": [*self.layout["annotations"], caption],
+            "title": {
+                "text": "<br>".join(map(label, titles)),
+                "x": 0,
+                "xref": "container",
+                "y": 1,
+                "yanchor": "top",
+                "pad": {"t": 8 if len(titles) == 1 else 20, "l": 6},
+                "font": {"size": 17},
+            },
+            "legend": {**legend, "traceorder": "normal"},
+            "showlegend": bool(named),
+            "template": {},
+            "margin": {"l": 72, "r": 24, "t": top, "b": bottom},
+            "height": self.height + 15 * max(0, len(lines) - 3),
+        }
+        return Chart(self.title, go.Figure(self.traces, layout), self.series)

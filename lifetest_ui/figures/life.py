@@ -1,0 +1,278 @@
+"""Charts of data and fitted curves over age."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core import LifeData
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.laws.standard import Standard
+from lifetest_core.text import number, percent
+from lifetest_ui.figures.canvas import (
+    CONTRAST,
+    MODEL,
+    NEUTRAL,
+    Canvas,
+    Chart,
+    condition_colour,
+    faded,
+    series_style,
+    thinned,
+)
+from lifetest_ui.markup import label
+
+MOST_SHADED = 80
+_PAPER_TICKS = np.array(
+    [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
+)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What a chart needs to stand alone."""
+
+    caption: str
+    unit: str
+    conditions: Sequence[str] = ()
+
+    @property
+    def age(self) -> str:
+        """The title of an age axis."""
+        return f"Age ({self.unit})" if self.unit else "Age"
+
+
+def band_name(band: Band) -> str:
+    """Return the legend entry of a band."""
+    kind = "band" if band.side == "two-sided" else f"{band.side} bound"
+    return f"{percent(band.level, 6)} {kind} ({band.method}, pointwise)"
+
+
+def _shade_conditions(canvas: Canvas, schedule: Schedule | None, end: float, labels: Labels) -> None:
+    if schedule is None or schedule.count_parts(end) > MOST_SHADED:
+        return
+    edges = np.concatenate([[0.0], schedule.switches(end), [end]])
+    for start, stop, condition in zip(edges[:-1], edges[1:], schedule.condition_at(edges[1:]), strict=True):
+        canvas.shade(start, stop, condition_colour(condition))
+    for condition, name in enumerate(labels.conditions):
+        canvas.key(name, condition_colour(condition))
+
+
+def timeline(data: LifeData, schedule: Schedule | None, labels: Labels) -> Chart:
+    """Draw failures upwards and removals downwards, over age, with the conditions shaded."""
+    canvas = Canvas("Failures and removals over time", labels.age, "Units", labels.caption, narrow=True, height=420)
+    end = data.oldest or 1.0
+    _shade_conditions(canvas, schedule, end, labels)
+    failed = np.isfinite(data.upper)
+    for name, rows, sign, colour in (
+        ("Failed", failed, 1, CONTRAST),
+        ("Removed or still running", ~failed, -1, NEUTRAL),
+    ):
+        rows = rows & (data.counts > 0)
+        spans, index = np.unique(data.lower[rows][:200] + 1j * data.last_ages[rows][:200], return_inverse=True)
+        if (
+            sign > 0
+            and 0 < rows.sum() <= 200
+            and np.all(spans.real < spans.imag)
+            and np.all(spans.real[1:] >= spans.imag[:-1])
+        ):
+            ages, width, counts = (
+                (spans.real + spans.imag) / 2,
+                0.8 * (spans.imag - spans.real),
+                np.bincount(index, data.counts[rows]),
+            )
+        else:
+            ages, index = np.unique(data.last_ages[rows], return_inverse=True)
+            counts, width = np.bincount(index, data.counts[rows]), np.full(len(ages), end / 110)
+            if len(ages) > 45:
+                counts, edges = np.histogram(ages, 48, (0, end), weights=counts)
+                ages, width = (edges[:-1] + edges[1:]) / 2, 0.85 * np.diff(edges)
+        if len(ages):
+            canvas.add(
+                name,
+                ages,
+                counts,
+                shown_y=sign * counts,
+                type="bar",
+                width=width,
+                marker={"color": colour, "line": {"width": 0}},
+            )
+    top = max(trace["customdata"].max() for trace in canvas.traces if "customdata" in trace)
+    step = max(1.0, float(f"{top / 3:.1g}"))
+    canvas.y.update(
+        tickvals=step * np.arange(-5, 6), ticktext=[number(step * abs(k)) for k in range(-5, 6)], zeroline=True
+    )
+    canvas.x["range"], canvas.layout["barmode"] = [0, end * 1.02], "overlay"
+    return canvas.chart()
+
+
+def add_observed(canvas: Canvas, curve: StepCurve, end: float, *, with_bounds: bool = False) -> None:
+    """Add the non-parametric estimate: steps for exact ages, and points where only counts are known."""
+    keep, name = thinned(len(curve.age)), f"Observed ({curve.method})"
+    ages, surviving = curve.age[keep], curve.reliability[keep]
+    if np.array_equal(curve.start, curve.age):
+        canvas.line(
+            name,
+            np.concatenate([[0.0], ages, [end]]),
+            np.concatenate([[1.0], surviving, np.append(1.0, surviving)[-1:]]),
+            NEUTRAL,
+            steps=True,
+        )
+    else:
+        canvas.points(name, ages, surviving)
+    if with_bounds and np.isfinite(curve.lower).any():
+        canvas.line("Observed, bounds (log-log)", ages, curve.lower[keep], NEUTRAL, "dot", steps=True)
+        canvas.line("Observed, upper bound", ages, curve.upper[keep], NEUTRAL, "dot", steps=True, showlegend=False)
+
+
+def reliability(
+    title: str,
+    bands: Mapping[str, Band],
+    oldest: float,
+    labels: Labels,
+    *,
+    observed: StepCurve | None = None,
+    observed_bounds: bool = False,
+    mission: float | None = None,
+    others: Mapping[str, Array] | None = None,
+) -> Chart:
+    """Draw reliability curves with their bands, and `others` without, over the non-parametric estimate."""
+    canvas, ages = (
+        Canvas(title, labels.age, "Reliability (share still working)", labels.caption),
+        next(iter(bands.values())).at,
+    )
+    for index, (name, band) in enumerate(bands.items()):
+        style = series_style(index)
+        canvas.line(name, ages, band.value, style["colour"], style["dash"])
+        canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"])
+    for index, (name, values) in enumerate((others or {}).items(), len(bands)):
+        canvas.line(name, ages, values, series_style(index)["colour"], series_style(index)["dash"])
+    if observed:
+        add_observed(canvas, observed, oldest, with_bounds=observed_bounds)
+    canvas.beyond(oldest, ages[-1])
+    if mission and mission <= ages[-1]:
+        canvas.mark("Mission", x=mission)
+    lowest = np.nanmin([np.fmin(b.value, b.lower if b.side != "upper" else np.nan).min() for b in bands.values()])
+    canvas.shares(whole=lowest < 0.5 or lowest == 1)
+    canvas.x["range"] = [0, ages[-1]]
+    return canvas.chart()
+
+
+def probability_plot(
+    title: str,
+    paper: tuple[Standard, bool],
+    curve: StepCurve,
+    lines: Mapping[str, tuple[Array, Array]],
+    oldest: float,
+    labels: Labels,
+    band: Band | None = None,
+) -> Chart:
+    """Draw the share failed on a law's own paper. Each line is (ages, share failed)."""
+    standard, on_log = paper
+
+    def height(share: Array) -> Array:
+        return standard.inverse(-np.log1p(-np.clip(share, 1e-15, 1 - 1e-15)))
+
+    canvas, keep = (
+        Canvas(title, labels.age, "Share failed", labels.caption, height=490 if len(lines) < 9 else 560),
+        thinned(len(curve.age)),
+    )
+    keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not on_log))]
+    shares, ages = curve.positions[keep], np.concatenate([x for x, _ in lines.values()])
+    canvas.points(f"Observed ({curve.method})", curve.age[keep], shares, shown_y=height(shares))
+    for index, (name, (x, share)) in enumerate(lines.items()):
+        canvas.line(name, x, share, series_style(index)["colour"], series_style(index)["dash"], shown_y=height(share))
+    if band is not None:
+        canvas.band(
+            band_name(band),
+            band.at,
+            1 - band.upper,
+            1 - band.lower,
+            shown=(height(1 - band.upper), height(1 - band.lower)),
+        )
+    low, high = height(
+        np.array(
+            [
+                min(shares.min(initial=0.1) / 2, 0.05),
+                max(1 - (1 - shares.max(initial=0.0)) / 2.5, 0.3) if shares.max(initial=0.5) > 0.1 else 0.3,
+            ]
+        )
+    )
+    ticks = _PAPER_TICKS[np.append(True, np.diff(height(_PAPER_TICKS)) > (high - low) / 18) | (_PAPER_TICKS == 0.1)]
+    canvas.y.update(tickvals=height(ticks), ticktext=[percent(tick) for tick in ticks], range=[low, high])
+    ends = np.array([ages[ages > 0].min(), ages.max()])
+    canvas.x["range"] = np.log10(ends) if on_log else [ages.min(), ages.max()]
+    if on_log:
+        canvas.log(canvas.x, ends)
+    canvas.beyond(oldest, ends[1])
+    return canvas.chart(side_legend=len(lines) > 2)
+
+
+def over_age(
+    title: str, y: str, ages: Array, values: Array, schedule: Schedule | None, oldest: float, labels: Labels
+) -> Chart:
+    """Draw one fitted function of age, with the conditions shaded."""
+    canvas = Canvas(title, labels.age, y, labels.caption)
+    canvas.line("Fitted", ages, values)
+    _shade_conditions(canvas, schedule, min(oldest, ages[-1]), labels)
+    canvas.beyond(oldest, ages[-1])
+    canvas.y["rangemode"], canvas.x["range"] = "tozero", [0, ages[-1]]
+    return canvas.chart()
+
+
+def observed_against_expected(cells: pd.DataFrame, by_cycle: float, labels: Labels) -> tuple[Chart, Chart]:
+    """Draw the failures seen and expected, and their residuals. `by_cycle` is the cycle's length, or 0."""
+    x = "Cycle" if by_cycle else labels.age
+    counts = Canvas("Observed and expected failures", x, "Failures", labels.caption, narrow=True)
+    residuals = Canvas("Residuals", x, "(Observed − expected) / s.d.", labels.caption, narrow=True)
+    place = np.ceil(cells["end"] / by_cycle - 1e-9) if by_cycle else cells["end"]
+    for condition, own in cells.groupby("condition"):
+        named = 0 < condition <= len(labels.conditions)
+        name, colour = (
+            (labels.conditions[condition - 1], condition_colour(condition - 1)) if named else ("Observed", MODEL)
+        )
+        at, group = place[own.index].to_numpy(), {"offsetgroup": str(condition if by_cycle else 0)}
+        counts.add(name, at, own["observed"], type="bar", marker={"color": faded(colour, 0.75)}, **group)
+        counts.points(
+            "Expected",
+            at,
+            own["expected"],
+            CONTRAST,
+            "diamond",
+            8,
+            showlegend=bool(condition == cells["condition"].max()),
+            **group,
+        )
+        residuals.points(name if named else "Residual", at, own["residual"], colour, size=9)
+    counts.layout.update(barmode="group", scattermode="group")
+    for limit in (-2, 2):
+        residuals.mark(f"{limit:+} s.d.", y=limit)
+    reach = max(3.0, float(cells["residual"].replace([np.inf, -np.inf], np.nan).abs().max()) * 1.1)
+    residuals.y.update(range=[-reach, reach], zeroline=True)
+    return counts.chart(), residuals.chart()
+
+
+def intervals(title: str, x: str, rows: Mapping[str, tuple[float, float, float]], caption: str) -> Chart:
+    """Draw estimates with their bounds, one above the other. An unbounded end has no arm."""
+    canvas = Canvas(title, x, "", caption, height=190 + 40 * max(len(rows), 3))
+    value, lower, upper = np.array(list(rows.values())).T
+    arms = {
+        "array": np.nan_to_num(upper - value, posinf=0),
+        "arrayminus": np.nan_to_num(value - lower, posinf=0),
+        "color": MODEL,
+        "width": 6,
+    }
+    canvas.points(
+        "Estimate and bounds", value, np.arange(len(rows)), MODEL, size=10, error_x=arms, hovertemplate="%{x:.4g}"
+    )
+    canvas.series = [{"row": list(rows), "estimate": value, "lower": lower, "upper": upper}]
+    canvas.y.update(
+        tickvals=np.arange(len(rows)), ticktext=[label(name) for name in rows], range=[len(rows) - 0.5, -0.5]
+    )
+    return canvas.chart()

@@ -1,0 +1,1 @@
+"""Getting a table in: upload, paste or type, with questions and corrections."""

@@ -1,0 +1,57 @@
+"""The grid. Every column is text, because a numeric one would take a pasted 1,5 as 15."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lifetest_core.tables.problems import Grid
+
+
+def edited(grid: Grid, edits: dict[str, Any]) -> Grid:
+    """Return a grid after the editor's changes. New rows are numbered on from the last."""
+
+    def cells(old: tuple[str, ...], new: dict[str, Any]) -> tuple[str, ...]:
+        return tuple(str(new.get(f"c{i}", cell) or "") for i, cell in enumerate(old))
+
+    changes = {int(row): new for row, new in edits["edited_rows"].items()}
+    rows = [
+        (cells(row, changes.get(i, {})), number)
+        for i, (row, number) in enumerate(zip(grid.rows, grid.numbers, strict=True))
+        if i not in edits["deleted_rows"]
+    ]
+    rows += [
+        (cells(("",) * len(grid.headers), new), number)
+        for number, new in enumerate(edits["added_rows"], max(grid.numbers, default=1) + 1)
+    ]
+    return Grid(grid.headers, tuple(row for row, _ in rows), tuple(number for _, number in rows))
+
+
+def grid_editor(key: str, grid: Grid, on_edit: Callable[[Grid], None], height: int) -> None:
+    """Draw a grid. While it is on screen it keeps its starting table, so that it does not lose the cursor."""
+    bases, slot = st.session_state.setdefault("grid bases", {}), key.rpartition(" ")[0]
+    if key not in st.session_state or slot not in bases:
+        bases[slot] = grid
+    base = bases[slot]
+    names = [f"c{i}" for i in range(len(base.headers))]
+    frame = pd.DataFrame(list(base.rows), columns=names, dtype="str")
+    frame.insert(0, "row", pd.Series(base.numbers, dtype="str"))
+    columns = {
+        "row": st.column_config.TextColumn("Row", disabled=True, width=45, default=""),
+        **{
+            name: st.column_config.TextColumn(header, default="")
+            for name, header in zip(names, base.headers, strict=True)
+        },
+    }
+    st.data_editor(
+        frame,
+        key=key,
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=columns,
+        height=height,
+        on_change=lambda: on_edit(edited(base, st.session_state[key])),
+    )

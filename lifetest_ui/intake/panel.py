@@ -1,0 +1,158 @@
+"""The three ways in, and the table that was read."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+
+import streamlit as st
+
+from lifetest_core.tables.problems import Grid, QuestionError
+from lifetest_core.tables.table import MAX_EDITABLE
+from lifetest_ui import session
+from lifetest_ui.intake import drafts, questions, templates
+from lifetest_ui.intake.editor import grid_editor
+from lifetest_ui.markup import file_name, markdown
+from lifetest_ui.views.sources import Source
+
+
+def _queue(slot: str, source: Source) -> None:
+    """Leave a table for the page itself to read, where progress can be shown."""
+    st.session_state[f"queued {slot}"] = source
+
+
+def read_queued(slot: str) -> None:
+    """Read the table that was just entered, if any, and start the page again with it."""
+    if source := st.session_state.get(f"queued {slot}"):
+        drafts.submit(slot, source, is_new=True)
+        del st.session_state[f"queued {slot}"]
+        st.rerun()
+
+
+def _upload(slot: str) -> None:
+    def take() -> None:
+        if file := st.session_state[f"file {slot}"]:
+            _queue(slot, Source(file.getvalue(), PurePath(file.name).stem))
+
+    st.file_uploader("CSV, text, xlsx, xls or ods, in any usual layout", key=f"file {slot}", on_change=take)
+
+
+def _paste(slot: str) -> None:
+    with st.form(f"paste form {slot}", border=False):
+        st.text_area("Paste a table, with its header", key=f"paste {slot}", height=130, persist_state="session")
+        st.form_submit_button(
+            "Read the pasted table",
+            on_click=lambda: _queue(
+                slot, Source(st.session_state[f"paste {slot}"].encode(errors="replace"), "Pasted table")
+            ),
+        )
+
+
+def _type(slot: str) -> None:
+    offered, typed = templates.FOR_SLOT[slot], st.session_state.setdefault(f"typed {slot}", {})
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = next(iter(offered))
+        if len(offered) > 1:
+            name = st.selectbox(
+                "How did the test end?",
+                list(offered),
+                format_func=lambda x: x[0].upper() + x[1:],
+                key=f"template {slot}",
+                width=220,
+                persist_state="session",
+            )
+        template = offered[name]
+        st.image(template.diagram(), width=200)
+        st.caption(
+            f"{template.meaning} In the diagram × is a failure and ○ a survivor. Type over the sample rows.",
+            width="stretch",
+        )
+    grid_editor(
+        f"typing {slot} {name.replace(' ', '-')}",
+        typed.get(name, template.grid),
+        lambda grid: typed.update({name: grid}),
+        215,
+    )
+    with st.container(horizontal=True):
+        options = {"scheme": template.scheme} if template.scheme else {}
+        st.button(
+            "Use the typed table",
+            key=f"use typed {slot}",
+            type="primary",
+            on_click=lambda: _queue(slot, Source(typed.get(name, template.grid), "Typed table", options)),
+        )
+        st.download_button(
+            "Template",
+            template.csv + "\n",
+            f"{file_name('template', name)}.csv",
+            "text/csv",
+            key=f"template file {slot}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def ways_in(slot: str) -> None:
+    """Draw upload, paste and type."""
+    for tab, way in zip(
+        st.tabs(["Upload", "Paste", "Type"], key=f"ways {slot}", on_change="rerun"),
+        (_upload, _paste, _type),
+        strict=True,
+    ):
+        if tab.open or way is not _type:
+            with tab:
+                way(slot)
+
+
+def problem(slot: str) -> None:
+    """Show the question or the faults that keep a table from being read."""
+    with st.container(key=f"problem-{slot}"):
+        draft = drafts.current(slot)
+        if not draft or not draft.problem:
+            return
+        if isinstance(draft.problem, QuestionError):
+            questions.ask(slot, draft, draft.problem)
+        else:
+            st.error(markdown(str(draft.problem)))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                markdown(
+                    f"“{draft.source.name}” is not in use yet. The results are still those of the last good table."
+                ),
+                width="content",
+            )
+            st.button("Discard", key=f"discard {slot}", on_click=drafts.discard, args=(slot,), type="tertiary")
+
+
+def table(slot: str, height: int = 330) -> None:
+    """Show the table for editing, or the first rows of a large one."""
+    if (draft := drafts.current(slot)) is None:
+        return
+
+    def on_edit(grid: Grid) -> None:
+        if now := drafts.current(slot):
+            drafts.submit(slot, now.as_grid(grid), is_new=now.is_new, edition=now.edition)
+
+    if draft.grid:
+        grid_editor(f"grid {slot} {draft.edition}", draft.grid, on_edit, height)
+    elif draft.reading:
+        st.dataframe(draft.reading.data.to_frame().head(200), hide_index=True, height=height)
+        st.caption(f"The first rows, as read. Tables of up to {MAX_EDITABLE:,} rows can be edited here.")
+
+
+def account(slot: str) -> None:
+    """Say how the table was read."""
+    if (draft := drafts.current(slot)) and (reading := draft.reading):
+        cycle = (
+            f", on the {reading.cycle.describe(session.analysis().unit)} (set in the sidebar)" if reading.cycle else ""
+        )
+        scheme = "" if slot == "pair" else f" Censoring scheme: {reading.data.scheme}."
+        st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *reading.notes])))
+
+
+def whole(slot: str) -> None:
+    """Draw everything for a table that is not the study's own."""
+    ways_in(slot)
+    account(slot)
+    table(slot, 250)
+    if draft := drafts.current(slot):
+        questions.choices(slot, draft)

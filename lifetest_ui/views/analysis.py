@@ -1,0 +1,165 @@
+"""A study, with a bounded memory of what has been computed from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.laws.base import Parameter
+from lifetest_core.text import counted, number
+from lifetest_ui.figures.life import Labels
+from lifetest_ui.views.blocks import Block
+
+T = TypeVar("T")
+Progress = Callable[[float], object]
+MOST_REMEMBERED = 240
+_MOST_REMEMBERED_ROWS = 30_000_000
+
+
+@contextmanager
+def _quietly(label: str) -> Iterator[Progress]:
+    yield lambda share: None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`memory` belongs to one browser session, and `working` shows progress there."""
+
+    study: Study
+    memory: dict[Hashable, Any] = field(default_factory=dict)
+    working: Callable[[str], AbstractContextManager[Progress]] = _quietly
+
+    def slowly(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
+        """Return a result or raise its error, computing it only if it is not remembered for these data."""
+        data = self.study.data
+        if self.memory.get("data") is not data:
+            self.memory.clear()
+        outcome = self.memory.pop(key, None)
+        if outcome is None:
+            try:
+                with self.working(label) as progress:
+                    self.memory["data"] = data
+                    outcome = (compute(progress), None)
+            except LifeTestError as error:
+                outcome = (None, error)
+        self.memory[key] = outcome
+        room = min(MOST_REMEMBERED, max(30, _MOST_REMEMBERED_ROWS // len(data.counts)))
+        for oldest in [known for known in self.memory if known != "data"][:-room]:
+            del self.memory[oldest]
+        if outcome[1]:
+            raise outcome[1].with_traceback(None)
+        return outcome[0]
+
+    def cached(self, key: Hashable, label: str, compute: Callable[[], T]) -> T:
+        """`slowly`, for work that reports no progress."""
+        return self.slowly(key, label, lambda _: compute())
+
+    @property
+    def unit(self) -> str:
+        """The time unit."""
+        return self.study.unit.strip() or "time units"
+
+    def time(self, value: float) -> str:
+        """Return a time with its unit."""
+        return f"{number(value)} {self.unit}" if np.isfinite(value) else "infinite" if value > 0 else number(value)
+
+    def condition(self, index: int) -> str:
+        """Return a condition's name."""
+        names = self.study.conditions
+        return (names[index].strip() if index < len(names) else "") or f"condition {index + 1}"
+
+    @property
+    def model_key(self) -> Hashable:
+        """What the fit depends on, besides the data."""
+        study = self.study
+        return (
+            study.law,
+            study.link,
+            study.model_schedule,
+            tuple(sorted(study.fixed.items())),
+            study.uses_totals and study.totals,
+        )
+
+    @property
+    def fit(self) -> Fit:
+        """The study's fit."""
+        return self.cached(("fit", self.model_key), "Fitting", self.study.fit)
+
+    @property
+    def observed(self) -> StepCurve:
+        """The non-parametric estimate."""
+        study = self.study
+        return self.cached(
+            ("observed", study.level), "Summing up the data", lambda: nonparametric(study.data, level=study.level)
+        )
+
+    @property
+    def bounds(self) -> Mapping[str, Any]:
+        """The level, side and method, as keywords."""
+        return {"level": self.study.level, "side": self.study.side, "method": self.study.method}
+
+    def key_of(self, source: Answers) -> Hashable:
+        """Return what the answers of a fit or a prediction depend on."""
+        fitted = self.model_key if isinstance(source, Fit) or getattr(source, "source", None) else None
+        return (fitted, source.law, source.model.link, source.schedule, tuple(source.values))
+
+    def ask(self, source: Answers, question: str, *arguments: Any, **bounds: Any) -> Estimate:
+        """Return `source.question(*arguments)` with the study's bounds."""
+        options = {**self.bounds, **bounds}
+        key = (self.key_of(source), question, arguments, tuple(options.values()))
+        return self.cached(key, "Finding bounds", lambda: getattr(source, question)(*arguments, **options))
+
+    def band(self, source: Answers, ages: Array) -> Band:
+        """Return the reliability band with the study's bounds."""
+        key = (self.key_of(source), ages.tobytes(), tuple(self.bounds.values()))
+        return self.cached(key, "Finding the band", lambda: source.band(ages, **self.bounds))
+
+    def parameter_label(self, parameter: Parameter, *, with_unit: bool = False) -> str:
+        """Return words first and the symbol after, as in "Failure rate, condition 1 (λ₁)"."""
+        c, unit = parameter.condition, self.unit_of(parameter)
+        symbol = parameter.symbol + (
+            "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+        )
+        return f"{parameter.label}{'' if c is None else f', {self.condition(c)}'} ({symbol}){f', {unit}' if with_unit and unit else ''}"
+
+    def unit_of(self, parameter: Parameter) -> str:
+        """Return a parameter's unit."""
+        power = parameter.time_power
+        return "" if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
+
+    def model_words(self, source: Answers) -> str:
+        """Return the model in a few words."""
+        words, schedule = [f"{source.model.law.label} law"], source.schedule
+        if schedule:
+            words.append(
+                schedule.describe(self.unit) + ("" if source.law == "exponential" else f", {source.model.link} link")
+            )
+        if isinstance(source, Fit):
+            words += [f"{name} fixed at {number(value)}" for name, value in source.fixed.items()]
+            words += ["totals of ages known"] * self.study.uses_totals
+        return ", ".join(words)
+
+    @property
+    def data_words(self) -> str:
+        """The data's name, units and failures."""
+        data = self.study.data
+        return f"{self.study.name}: {counted(data.n_units, 'unit')}, {counted(data.n_failures, 'failure')}."
+
+    def labels(self, *sentences: str, schedule: Schedule | None = None) -> Labels:
+        """Return a chart's caption, unit and condition names."""
+        names = [self.condition(c) for c in range(schedule.n_conditions)] if schedule else []
+        return Labels(" ".join(filter(None, sentences)), self.unit, names)
+
+
+Tabs = dict[str, Callable[[Analysis], list[Block]]]
+"""What each tab of a page shows, by its name."""

@@ -1,0 +1,30 @@
+"""What are my data, and were they read right?"""
+
+from __future__ import annotations
+
+from lifetest_ui.figures import life
+from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.blocks import Answer, Block, Note
+
+
+def answer(a: Analysis) -> Answer:
+    """Return what the data hold."""
+    return Answer(f"{a.study.name}. {a.study.data.describe(a.unit)}.")
+
+
+def chart(a: Analysis) -> Chart:
+    """Return the picture of failures and removals."""
+    study, schedule = a.study, a.study.schedule
+    run = f"Scheme: {study.data.scheme}" + (f"; {schedule.describe(a.unit)}." if schedule else ".")
+    crowded = schedule and schedule.count_parts(study.data.oldest) > life.MOST_SHADED
+    labels = a.labels(a.data_words, run, "The parts are too many to shade." if crowded else "", schedule=schedule)
+    return a.cached(
+        ("timeline", repr(labels), schedule), "Drawing", lambda: life.timeline(study.data, schedule, labels)
+    )
+
+
+def summary(a: Analysis) -> list[Block]:
+    """Return the report's section on the data."""
+    credit = a.study.settings.get("data.credit")
+    return [answer(a), chart(a), *([Note(f"Source: {credit}.")] if credit else [])]

@@ -1,0 +1,167 @@
+"""What do quick hand methods say, beside maximum likelihood?"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+import lifetest_core as lt
+from lifetest_core.data.ordered import Ordered
+from lifetest_core.estimators import QuickEstimate, comparison
+from lifetest_core.laws.standard import EXTREME_VALUE
+from lifetest_core.text import counted, number, percent
+from lifetest_ui.figures import life
+from lifetest_ui.settings import LARGEST, TINY, Setting
+from lifetest_ui.views import checks
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.blocks import Answer, Block, Note, Table
+from lifetest_ui.views.common import ordered
+from lifetest_ui.views.words import HELP
+
+LAW = Setting("estimators.law", "Law", "radio", "weibull", options={"weibull": "Weibull", "exponential": "Exponential"})
+THRESHOLD = Setting(
+    "estimators.threshold", "Known guarantee time ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"]
+)
+SHAPE = Setting("estimators.shape", "Known shape", low=0.1, high=50.0, optional=True)
+SCALE = Setting(
+    "estimators.scale", "Known scale ({unit})", low=TINY, optional=True, help="The mean life past the guarantee time."
+)
+THETA = Setting("estimators.theta", "Known θ (scale to the power of shape)", low=TINY, optional=True)
+MODE = Setting(
+    "estimators.mode",
+    "Commonest age at failure ({unit})",
+    low=TINY,
+    optional=True,
+    help="The sample's mode, read off a histogram.",
+)
+LOW = Setting(
+    "estimators.low",
+    "Lower percentile",
+    low=0.001,
+    high=99.999,
+    optional=True,
+    help="Leave both empty for the best ones.",
+)
+HIGH = Setting("estimators.high", "Upper percentile", low=0.001, high=99.999, optional=True)
+POSITIONS = Setting(
+    "estimators.positions",
+    "Plotting positions",
+    "choice",
+    "mean",
+    options={"mean": "i / (n + 1)", "median": "(i − 0.3) / (n + 0.4)"},
+)
+UNBIAS = Setting("estimators.unbias", "Correct the bias of log hazards", "toggle", True)
+SIMULATED = Setting("estimators.simulated", "", "text", "")
+_B10 = -math.log(0.9)
+
+
+def known_settings(a: Analysis) -> list[Setting]:
+    """Return the optional inputs of the chosen law's estimators."""
+    return [SHAPE, THETA, MODE, LOW, HIGH, POSITIONS] if LAW(a) == "weibull" else [SCALE, LOW, HIGH]
+
+
+def known(a: Analysis) -> comparison.Known:
+    """Return what the user takes as known."""
+    shares = (LOW(a) / 100, HIGH(a) / 100) if LOW(a) and HIGH(a) else None
+    return comparison.Known(THRESHOLD(a), SHAPE(a), SCALE(a), THETA(a), MODE(a), shares, POSITIONS(a), UNBIAS(a))
+
+
+def fingerprint(a: Analysis) -> str:
+    """Return text that changes whenever a simulation would."""
+    return f"{LAW(a)} {known(a)} {a.study.data.describe()}"
+
+
+def sample(a: Analysis) -> Ordered:
+    """Return the ordered failures, or raise the reason that the quick estimators do not apply."""
+    return ordered(a, "The quick estimators need the first failures of a test with one end")
+
+
+def _results(a: Analysis) -> tuple[dict[str, QuickEstimate], dict[str, str]]:
+    results = a.cached(
+        ("estimators", LAW(a), known(a)), "Estimating", lambda: comparison.compare(a.study.data, LAW(a), known(a))
+    )
+    return {name: r for name, r in results.items() if not isinstance(r, str)}, {
+        name: r for name, r in results.items() if isinstance(r, str)
+    }
+
+
+def answer(a: Analysis) -> Answer:
+    """Return how far the estimators differ."""
+    found, reasons = _results(a)
+    if comparison.LIKELIHOOD not in found:
+        raise lt.NoEstimateError(reasons[comparison.LIKELIHOOD])
+    lives = [float(result.age_at(_B10)) for result in found.values()]
+    sentence = f"Maximum likelihood puts B10 at {a.time(lives[0])}"
+    sentence += (
+        f"; the {counted(len(lives) - 1, 'other estimate')} run from {number(min(lives[1:]))} to {a.time(max(lives[1:]))}."
+        if len(lives) > 2
+        else "."
+    )
+    warnings = ["The test ran under a schedule, and these estimators assume that its conditions do not differ."] * bool(
+        a.study.schedule
+    )
+    return Answer(
+        sentence,
+        warnings=warnings,
+        note=f"{a.data_words} {LAW.options[LAW(a)]} law. G is the guarantee time. These estimates have no bounds: sign off on the Fit page's.",
+    )
+
+
+def table(a: Analysis) -> list[Block]:
+    """Return every estimator's result, and the reason for each that does not apply."""
+    found, reasons = _results(a)
+    remarks = list(dict.fromkeys(warning for result in found.values() for warning in result.warnings))
+    rows = [
+        {
+            "Estimator": name,
+            "Shape": r.params["shape"],
+            f"Scale ({a.unit})": r.params["scale"],
+            f"G ({a.unit})": r.params["threshold"],
+            f"B10 ({a.unit})": float(r.age_at(_B10)),
+            **({"ln θ": r.log_theta} if LAW(a) == "weibull" else {}),
+            "Standard errors": ", ".join(
+                f"{key.replace('threshold', 'G')} {number(error, 3)}" for key, error in r.stderr.items()
+            ),
+            "Warning": ", ".join(f"note {remarks.index(warning) + 1}" for warning in r.warnings),
+        }
+        for name, r in found.items()
+    ]
+    blocks: list[Block] = [Table("Estimates", pd.DataFrame(rows))] if rows else []
+    blocks += [Note(f"Note {i}: {remark}") for i, remark in enumerate(remarks, 1)]
+    return blocks + [
+        Table("Estimators that do not apply", pd.DataFrame({"Estimator": list(reasons), "Why": list(reasons.values())}))
+    ] * bool(reasons)
+
+
+def plot(a: Analysis) -> list[Block]:
+    """Return every estimate on one probability plot."""
+    found, ages = _results(a)[0], checks.paper_ages(a)
+    if not found:
+        return ["No estimator applies, so there is nothing to draw."]
+    lines = {
+        name: (ages, -np.expm1(-lt.model("weibull3", r.params).cumulative_hazard(ages))) for name, r in found.items()
+    }
+    labels = a.labels(a.data_words, f"{LAW.options[LAW(a)]} law. G is the guarantee time. Estimates only.")
+    return [
+        life.probability_plot(
+            "Estimators on Weibull paper", (EXTREME_VALUE, True), a.observed, lines, a.study.data.oldest, labels
+        )
+    ]
+
+
+def simulation(a: Analysis) -> list[Block]:
+    """Return the simulated bias and error, once they have been asked for."""
+    seen = sample(a)
+    about = f"300 simulated tests of {counted(seen.n, 'unit')} stopped at failure {seen.r:,}, with the maximum-likelihood fit as the truth and a fixed seed. The error is the root mean square."
+    if SIMULATED(a) != fingerprint(a):
+        return [Note(about)]
+    errors = a.slowly(
+        ("errors", fingerprint(a)),
+        "Simulating",
+        lambda progress: comparison.simulate_errors(a.study.data, LAW(a), known(a), progress=progress),
+    )
+    errors = errors if LAW(a) == "weibull" else errors.drop(columns=["shape_bias", "shape_error"])
+    errors = errors.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    return [Table("Simulated bias and error", errors, dict.fromkeys(errors.columns, percent)), Note(about)]

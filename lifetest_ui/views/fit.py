@@ -1,0 +1,247 @@
+"""How long do these parts last, and how sure are we?"""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import lifetest_core as lt
+from lifetest_core.inference.cautions import cautions
+from lifetest_core.inference.results import METHODS
+from lifetest_core.jets import Array
+from lifetest_core.models import ExposureModel
+from lifetest_core.text import number, percent
+from lifetest_ui.figures import life
+from lifetest_ui.settings import Setting
+from lifetest_ui.views import checks, words
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, Table
+from lifetest_ui.views.common import MISSION, ages_to
+from lifetest_ui.views.words import HELP
+
+ASSUMED_SHAPE = Setting(
+    "fit.assumed_shape", "Assumed Weibull shape (1 is a constant rate)", default=1.0, low=0.1, high=50.0
+)
+OTHER_SHARE = Setting("fit.b_life", "Another B-life (% failed)", default=5.0, low=1e-6, high=99.999)
+OBSERVED_BOUNDS = Setting("fit.observed_bounds", "Show the bounds of the observed curve too", "toggle", False)
+FUNCTION = Setting(
+    "fit.function",
+    "Function",
+    "radio",
+    "hazard",
+    options={"hazard": "Hazard", "cumulative_hazard": "Cumulative hazard", "density": "Density"},
+)
+
+
+def _questions(a: Analysis) -> dict[str, tuple[str, tuple[object, ...]]]:
+    """Return each quantity's label, and the method and arguments of the fit that give it."""
+    fit = a.fit
+    asked: dict[str, tuple[str, tuple[object, ...]]] = {
+        f"B10 life ({a.unit})": ("quantile", (0.1,)),
+        f"Mean life ({a.unit})": ("mean_life", ()),
+        f"Reliability at {a.time(MISSION(a))}": ("reliability", (MISSION(a),)),
+    }
+    return asked | {
+        a.parameter_label(p, with_unit=True): ("interval", (p.name,))
+        for p in fit.model.parameters
+        if p.name in fit.free
+    }
+
+
+COMPARED = Setting("fit.compared", "Quantity", "choice", options=lambda a: dict(enumerate(_questions(a))))
+
+
+def without_failures(a: Analysis) -> Answer:
+    """Return the bound that a test with no failure gives."""
+    shape = ASSUMED_SHAPE(a)
+    bound = lt.zero_failure_bound(a.study.data, level=a.study.level, shape=shape)
+    assumed = "the failure rate is constant" if shape == 1 else f"life is Weibull with shape {number(shape)}"
+    return Answer(
+        f"There are no failures, so there is no estimate. If {assumed}, the mean life is at least {a.time(bound.lower)} "
+        f"({percent(bound.level, 6)} exact lower bound).",
+        note="The bound rests wholly on the assumed shape, which these data cannot check.",
+    )
+
+
+def _ratios(a: Analysis) -> dict[str, lt.Estimate]:
+    fit, found = a.fit, {}
+    if fit.schedule and isinstance(fit.model, ExposureModel):
+        for c in range(1, fit.schedule.n_conditions):
+            with contextlib.suppress(lt.NoEstimateError):  # both rates are 0
+                found[
+                    f"{'Rate' if fit.law == 'exponential' else 'Wear'} ratio, {a.condition(c)} to {a.condition(0)}"
+                ] = a.ask(fit, "rate_ratio", c + 1)
+    return found
+
+
+def answer(a: Analysis) -> Answer:
+    """Return B10, the mean life, the mission reliability and the parameters."""
+    if not a.study.data.n_failures:
+        return without_failures(a)
+    fit, mission, oldest = a.fit, MISSION(a), a.study.data.oldest
+    b10, mean, surviving = a.ask(fit, "quantile", 0.1), a.ask(fit, "mean_life"), a.ask(fit, "reliability", mission)
+    metrics = [
+        words.metric("B10 life", b10, a.unit, help=HELP["b10"]),
+        words.metric("Mean life", mean, a.unit, help=HELP["mean"]),
+        words.metric(f"Reliability at {a.time(mission)}", surviving, share=True, help=HELP["reliability"]),
+    ]
+    for p in fit.model.parameters:
+        label, unit = a.parameter_label(p), a.unit_of(p).replace("per ", "/")
+        fixed = Metric(label, f"{number(fit.params[p.name])} {unit}", "fixed")
+        metrics.append(fixed if p.name in fit.fixed else words.metric(label, a.ask(fit, "interval", p.name), unit))
+    metrics += [words.metric(label, ratio, help=HELP["ratio"]) for label, ratio in _ratios(a).items()]
+    past = [
+        name
+        for name, age in (("B10", b10.value), ("the mean life", mean.value), ("the mission time", mission))
+        if oldest < age < np.inf
+    ]
+    notes = [f"{a.model_words(fit)}."]
+    if fit.schedule:
+        notes += [f"Every unit starts in {a.condition(0)}.", _difference(a)]
+    if past:
+        notes.append(f"Beyond the oldest unit ({a.time(oldest)}), and so resting on the law alone: {', '.join(past)}.")
+    first = (
+        f"10% of units fail by {words.with_bounds(b10, a.unit)}"
+        if np.isfinite(b10.value)
+        else "Fewer than 10% of units ever fail"
+    )
+    sentence = f"{first}, and the mean life is {words.with_bounds(mean, a.unit)}."
+    return Answer(sentence, metrics, [*checks.rejection(a), *cautions(fit, b10.method)], " ".join(notes))
+
+
+def _difference(a: Analysis) -> str:
+    try:
+        test = a.cached(("conditions", a.model_key), "Comparing the conditions", a.fit.conditions_test)
+    except lt.LifeTestError:
+        return ""
+    verdict = "The conditions differ" if test.pvalue < 0.05 else "No difference between the conditions is shown"
+    return f"{verdict} (likelihood ratio {number(test.statistic)} on {test.df} d.f., {words.p_value(test.pvalue)})."
+
+
+def _labels(a: Analysis, *more: str) -> life.Labels:
+    return a.labels(a.data_words, f"{a.model_words(a.fit)}.", *more, schedule=a.fit.schedule)
+
+
+def _end(a: Analysis) -> float:
+    return max(1.25 * a.study.data.oldest, 1.05 * MISSION(a))
+
+
+def reliability(a: Analysis) -> list[Block]:
+    """Return the reliability with its band, over the non-parametric estimate."""
+    band = a.band(a.fit, ages_to(_end(a), a.fit.schedule))
+    chart = life.reliability(
+        "Reliability",
+        {"Fitted": band},
+        a.study.data.oldest,
+        _labels(a, words.bounds_words(band)),
+        observed=a.observed,
+        observed_bounds=OBSERVED_BOUNDS(a),
+        mission=MISSION(a),
+    )
+    return [chart, Controls([OBSERVED_BOUNDS])]
+
+
+def probability(a: Analysis) -> list[Block]:
+    """Return the probability plot on the law's own paper."""
+    fit, law = a.fit, a.fit.model.law
+    band = a.band(fit, checks.paper_ages(a, on_log=law.paper[1]))
+    title = f"Probability plot on {law.label if law.family else 'Weibull'} paper"
+    labels = _labels(a, words.bounds_words(band))
+    chart = life.probability_plot(
+        title, law.paper, a.observed, {"Fitted": (band.at, 1 - band.value)}, a.study.data.oldest, labels, band
+    )
+    return [
+        chart,
+        Note("Points near the fitted curve support the law. With no schedule, the paper's own law is a straight line."),
+    ]
+
+
+def _fine_ages(a: Analysis) -> Array:
+    end, schedule = _end(a), a.fit.schedule
+    switches = schedule.switches(end) if schedule and schedule.count_parts(end) <= 400 else np.zeros(0)
+    return np.unique(np.concatenate([np.linspace(0, end, 400)[1:], switches, switches * (1 + 1e-9)]))
+
+
+def functions(a: Analysis) -> list[Block]:
+    """Return the hazard, the cumulative hazard or the density."""
+    chosen, ages = FUNCTION(a), _fine_ages(a)
+    title = FUNCTION.options[chosen]
+    y = {"hazard": f"Failure rate (per {a.unit})", "density": f"Share failing per {a.unit}"}.get(
+        chosen, "−ln(reliability)"
+    )
+    chart = life.over_age(
+        title, y, ages, getattr(a.fit, chosen)(ages), a.fit.schedule, a.study.data.oldest, _labels(a, "Estimate only.")
+    )
+    return [Controls([FUNCTION]), chart]
+
+
+def numbers(a: Analysis) -> list[Block]:
+    """Return every estimate, with standard errors and expected failures."""
+    fit = a.fit
+    free = [p for p in fit.model.parameters if p.name in fit.free]
+    errors: dict[str, object] = {"Standard error": [fit.stderr[p.name] for p in free]}
+    blocks: list[Block] = []
+    try:
+        errors["Expected standard error"] = [fit.expected_stderr[p.name] for p in free]
+        names = [a.condition(c) for c in range(len(fit.expected_failures))] if fit.schedule else ["all"]
+        blocks.append(
+            Table(
+                "Expected failures if the test were run again",
+                pd.DataFrame({"Condition": names, "Failures": fit.expected_failures}),
+            )
+        )
+        if fit.outlook and fit.outlook.removals_capped:
+            blocks.append(Note("The removals outrun the expected survivors, and were capped there."))
+    except lt.LifeTestError as error:
+        blocks.append(Note(f"There are no expected values. {error}"))
+    parameters = {a.parameter_label(p, with_unit=True): a.ask(fit, "interval", p.name) for p in free}
+    lives = {
+        f"B{share:g} life ({a.unit})": a.ask(fit, "quantile", share / 100)
+        for share in sorted({1.0, 10.0, 50.0, OTHER_SHARE(a)})
+    }
+    lives |= {label: a.ask(fit, question, *given) for label, (question, given) in list(_questions(a).items())[1:3]}
+    return [
+        words.estimate_table("Parameters", parameters, "Parameter", **errors),
+        words.estimate_table("Life", lives | _ratios(a)),
+        Controls([OTHER_SHARE]),
+        *blocks,
+        Note(
+            f"Log-likelihood {fit.loglik:,.4f}; AICc {fit.aicc:,.2f}; BIC {fit.bic:,.2f}. The standard error comes from the data as they "
+            "fell; the expected one, as in the papers, from what the same test would show on average."
+        ),
+    ]
+
+
+def methods(a: Analysis) -> list[Block]:
+    """Return one quantity's bounds by every method."""
+    label, (question, given) = list(_questions(a).items())[COMPARED(a)]
+    found, missing = {}, []
+    for method in METHODS[1:]:
+        try:
+            found[method.capitalize()] = a.ask(a.fit, question, *given, method=method)
+        except lt.LifeTestError as error:
+            missing.append(Note(str(error).rpartition(" Use the method")[0] or str(error)))
+    caption = _labels(a, f"{percent(a.study.level, 6)} {a.study.side} bounds.").caption
+    chart = life.intervals(
+        "Bounds by method", label, {name: (e.value, e.lower, e.upper) for name, e in found.items()}, caption
+    )
+    return [
+        Controls([replace(COMPARED, help=HELP["method"])]),
+        chart,
+        words.estimate_table(f"{label} by method", found, "Method"),
+        *missing,
+    ]
+
+
+TABS = {
+    "Reliability": reliability,
+    "Probability plot": probability,
+    "Hazard and density": functions,
+    "All numbers": numbers,
+    "Check of fit": checks.check,
+    "Compare laws": checks.ranking,
+    "Compare bounds": methods,
+}

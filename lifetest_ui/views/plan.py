@@ -1,0 +1,396 @@
+"""How many units, and for how long, should the next test run?"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import lifetest_core as lt
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.planning import power
+from lifetest_core.planning.plans import Forecast, Plan
+from lifetest_core.text import counted, number, percent
+from lifetest_ui.figures import curves
+from lifetest_ui.settings import TINY, Setting, percentage, tidy
+from lifetest_ui.views import checks, common
+from lifetest_ui.views.analysis import Analysis, Tabs
+from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
+from lifetest_ui.views.words import HELP
+
+SOURCE = common.source_setting("plan")
+CYCLED = Setting("plan.cycled", "Two conditions in a cycle", "toggle", True)
+UNITS = Setting("plan.units", "Units", "integer", 100, 2, 10**9)
+LENGTH = Setting(
+    "plan.length",
+    "Length ({unit})",
+    default=lambda a: 200.0 if SOURCE(a) == "typed" else tidy(a.study.data.oldest, 3),
+    low=TINY,
+)
+LEAVING = Setting(
+    "plan.leaving",
+    "Design",
+    "choice",
+    "together",
+    options={
+        "together": "All run to the end",
+        "removals": "Some are removed on the way",
+        "batches": "Staggered batches",
+    },
+)
+REMOVED = Setting("plan.removed", "Removed", "integer", 2, 0, 10**9, help="Units taken off each time.")
+BATCHES = Setting("plan.batches", "Batches", "integer", 4, 1, 100)
+EVERY = Setting("plan.every", "Every ({unit})", default=lambda a: tidy(LENGTH(a) / 8, 3), low=TINY)
+COUNTS = Setting(
+    "plan.counts",
+    "Record",
+    "radio",
+    "times",
+    options={"times": "Failure times", "counts": "Counts only"},
+    help="Counts are taken at each switch, or with no cycle at evenly spaced inspections.",
+)
+INSPECTIONS = Setting("plan.inspections", "Inspections", "integer", 10, 1, 500)
+ALPHA = percentage("plan.alpha", "Risk of a false finding", 5.0, high=50.0, help=HELP["alpha"])
+POWER = percentage("plan.power", "Power wanted", 80.0, low=1.0, help=HELP["power"])
+RATIO = Setting(
+    "plan.ratio",
+    "Ratio to detect",
+    low=0.01,
+    high=100.0,
+    optional=True,
+    help=f"{HELP['ratio']} Leave it empty to use the planning values.",
+)
+SIMULATED = Setting("plan.simulated", "", "text", "")
+
+
+def _origin(a: Analysis) -> Schedule | None:
+    if SOURCE(a) == "typed":
+        return lt.Cycle(16, 8) if CYCLED(a) else None
+    return a.study.model_schedule
+
+
+def parts(a: Analysis) -> list[Setting]:
+    """Return the setting of each part's length, if the test runs on a cycle."""
+    origin = _origin(a)
+    return (
+        [
+            Setting(f"plan.t{c}", f"T{c} ({{unit}})", default=length, low=TINY)
+            for c, length in enumerate(origin.lengths, 1)
+        ]
+        if isinstance(origin, lt.Cycle)
+        else []
+    )
+
+
+def schedule(a: Analysis) -> Schedule | None:
+    """Return the schedule of the planned test."""
+    return lt.Cycle(*(setting(a) for setting in parts(a))) if parts(a) else _origin(a)
+
+
+def forecast(a: Analysis) -> Forecast:
+    """Return the planned test at the planning values."""
+    planned = schedule(a)
+    source: Answers = (
+        common.typed_model(a, planned) if SOURCE(a) == "typed" else a.fit.under(planned) if planned else a.fit
+    )
+    plan = Plan(
+        units=UNITS(a),
+        length=LENGTH(a),
+        removed=REMOVED(a) if LEAVING(a) == "removals" else 0,
+        every=EVERY(a),
+        batches=BATCHES(a) if LEAVING(a) == "batches" else 1,
+        counts_only=COUNTS(a) == "counts",
+        inspections=INSPECTIONS(a),
+    )
+    return a.cached(("forecast", a.key_of(source), plan), "Planning", lambda: Forecast(source, plan))
+
+
+def fingerprint(a: Analysis) -> str:
+    """Return text that changes whenever a simulation would."""
+    planned = forecast(a)
+    return f"{planned.source.law} {[number(value, 8) for value in planned.source.values]} {planned.source.schedule} {planned.plan} {ALPHA(a)}"
+
+
+def _targets(a: Analysis) -> dict[str, str]:
+    planned = forecast(a)
+    names = {"b10": "B10 life", "ratio": "Ratio of the conditions"} | {
+        p.name: a.parameter_label(p) for p in planned.model.parameters
+    }
+    return {key: name for key, name in names.items() if key in planned.targets}
+
+
+TARGET = Setting("plan.target", "Precision of", "choice", options=_targets, help=HELP["precision"])
+
+
+def _caption(a: Analysis) -> str:
+    planned = forecast(a)
+    plan, source = planned.plan, planned.source
+    origin = (
+        common.typed_words(source)
+        if SOURCE(a) == "typed" and isinstance(source, Prediction)
+        else f"Planning values from {a.data_words}"
+    )
+    leaving = (
+        f", {plan.removed:,} removed every {a.time(EVERY(a))}"
+        if plan.removed
+        else f" in {plan.batches} batches"
+        if plan.batches > 1
+        else ""
+    )
+    return f"{origin} {a.model_words(Prediction(source.model, ()))}. Plan: {counted(plan.units, 'unit')}{leaving}, {a.time(plan.length)}, {COUNTS.options[COUNTS(a)].lower()}. Large-sample formulas."
+
+
+def _spread(share: float) -> str:
+    return "not determined" if math.isnan(share) else f"±{percent(share)}"
+
+
+def _contrast(a: Analysis, planned: Forecast) -> power.Contrast:
+    return a.cached(
+        ("contrast", a.key_of(planned.source), planned.plan), "Finding the power", lambda: power.contrast(planned)
+    )
+
+
+def _needed(a: Analysis) -> tuple[power.Contrast, float, str]:
+    planned = forecast(a)
+    contrast = _contrast(a, planned if RATIO(a) is None else power.at_ratio(planned, RATIO(a)))
+    units = contrast.units_for(POWER(a) / 100, ALPHA(a) / 100)
+    effect = "tell the conditions apart" if RATIO(a) is None else f"detect a ratio of {number(RATIO(a))}"
+    sentence = f"To {effect} with {number(POWER(a))}% power takes {counted(units, 'unit')}."
+    return (
+        contrast,
+        units,
+        sentence if math.isfinite(units) else "The conditions are alike, so no test can tell them apart.",
+    )
+
+
+def answer(a: Analysis) -> Answer:
+    """Return the expected failures and precision, and the smallest test that reaches the power."""
+    planned = forecast(a)
+    plan, failures, cycled = planned.plan, planned.failures, planned.model.is_scheduled
+    metrics = [
+        Metric(f"Failures in {a.condition(c)}" if cycled else "Failures", number(count, 3), "expected")
+        for c, count in enumerate(failures)
+    ]
+    none = planned.chance_of_none
+    metrics.append(
+        Metric(
+            "Chance of no failure" + " in a condition" * cycled,
+            percent(none) if none >= 1e-4 else "under 0.01%",
+            "approximate" if plan.removed else "",
+        )
+    )
+    metrics.append(
+        Metric("Precision of B10", _spread(planned.relative("b10")), "one standard error", HELP["precision"])
+    )
+    known = (
+        "B10 undetermined"
+        if math.isnan(planned.relative("b10"))
+        else f"B10 to {_spread(planned.relative('b10'))} (one standard error)"
+    )
+    sentence = f"{counted(plan.units, 'unit')} for {a.time(plan.length)} should give about {number(sum(failures), 3)} failures, and {known}."
+    if cycled:
+        contrast, units, needed = _needed(a)
+        metrics.append(
+            Metric(
+                "Power",
+                percent(min(float(contrast.power(plan.units, ALPHA(a) / 100)), 0.999)),
+                f"at α = {number(ALPHA(a))}%",
+                HELP["power"],
+            )
+        )
+        metrics.append(
+            Metric(
+                "Sample size",
+                counted(units, "unit") if math.isfinite(units) else "none",
+                f"for {number(POWER(a))}% power",
+            )
+        )
+        sentence += f" {needed}"
+    warnings = checks.rejection(a) if SOURCE(a) == "fit" else []
+    warnings += ["With so few failures the formulas are rough. Check them in the Simulation tab."] * (
+        min(failures) < 10
+    )
+    warnings += ["The removals outrun the expected survivors, and were capped there."] * planned.outlook.removals_capped
+    return Answer(
+        sentence,
+        metrics,
+        warnings,
+        "The planning values are taken as true, and every parameter as estimated by the test.",
+    )
+
+
+def precision(a: Analysis) -> list[Block]:
+    """Return precision against units and against length."""
+    planned, target = forecast(a), TARGET(a)
+    plan, name, y = planned.plan, _targets(a)[target], "Standard error / value"
+    units, lengths = (
+        np.geomspace(max(plan.units / 10, 2), plan.units * 10, 41),
+        np.geomspace(plan.length / 4, plan.length * 4, 21),
+    )
+    by_length = a.cached(
+        ("lengths", a.key_of(planned.source), plan, target), "Planning", lambda: planned.by_length(target, lengths)
+    )
+    charts = [
+        curves.share_curves(
+            f"Precision against {what}",
+            x,
+            y,
+            at,
+            {name: values},
+            _caption(a),
+            here=("Planned", here),
+            log_x=True,
+            narrow=True,
+            whole=False,
+        )
+        for what, x, at, values, here in (
+            ("units", "Units on test", units, planned.by_units(target, units), plan.units),
+            ("length", f"Length of the test ({a.unit})", lengths, by_length, plan.length),
+        )
+    ]
+    return [SideBySide(charts), Controls([TARGET])]
+
+
+def recording(a: Analysis) -> list[Block]:
+    """Return each quantity's precision with times and with counts only."""
+    planned = forecast(a)
+    timed, counts = (replace(planned, plan=replace(planned.plan, counts_only=only)) for only in (False, True))
+    rows = [
+        {
+            "Quantity": name,
+            "Planning value": planned.targets[key][0],
+            "Standard error, times": timed.stderr[key],
+            "Standard error, counts only": counts.stderr[key],
+            "Extra units to make up for counts": max((counts.stderr[key] / timed.stderr[key]) ** 2 - 1, 0.0)
+            if timed.stderr[key]
+            else math.nan,
+        }
+        for key, name in _targets(a).items()
+    ]
+    table = Table(
+        "Expected precision, and what counts alone lose",
+        pd.DataFrame(rows),
+        {"Extra units to make up for counts": percent},
+    )
+    return [
+        table,
+        Note("A dash marks what the test could not determine."),
+        *([] if planned.model.is_scheduled else [Controls([INSPECTIONS])]),
+    ]
+
+
+def best_split(a: Analysis) -> list[Block]:
+    """Return precision over T1 × T2."""
+    planned, target = forecast(a), TARGET(a)
+    cycle, name = planned.model.schedule, _targets(a)[target]
+    grid = cycle.period * np.linspace(1, 18, 18) / 12
+    values = a.cached(
+        ("split", a.key_of(planned.source), planned.plan, target),
+        "Trying cycles",
+        lambda: planned.by_cycle(target, grid, grid),
+    )
+    if not np.isfinite(values).any():
+        return ["No cycle determines this quantity. Run longer, or record times.", Controls([TARGET])]
+    row, column = np.unravel_index(np.nanargmin(values), values.shape)
+    marks = {"Planned cycle": cycle.lengths, "Best split": (grid[column], grid[row])}
+    caption = _caption(a) + " B10 is that of the planned cycle throughout." * (target == "b10")
+    chart = curves.cycle_map(
+        f"Precision of {name} over T1 and T2",
+        (f"T1 ({a.unit})", f"T2 ({a.unit})"),
+        grid,
+        grid,
+        "Standard error / value",
+        values,
+        marks,
+        caption,
+        is_share=True,
+        lower_is_better=True,
+    )
+    best = f"Of the cycles shown, T1 = {a.time(grid[column])} and T2 = {a.time(grid[row])} is best: {_spread(values[row, column])}, against {_spread(planned.relative(target))} as planned."
+    return [best, chart.shorter(50), Controls([TARGET])]
+
+
+def powers(a: Analysis) -> list[Block]:
+    """Return the power curves."""
+    planned, alpha = forecast(a), ALPHA(a) / 100
+    contrast, needed, _ = _needed(a)
+    ratios, sizes = (
+        np.geomspace(0.25, 4, 41),
+        sorted({max(planned.plan.units // 2, 2), planned.plan.units, 2 * planned.plan.units}),
+    )
+    table = a.cached(
+        ("powers", a.key_of(planned.source), planned.plan, alpha),
+        "Finding the power",
+        lambda: power.power_by_ratio(planned, list(ratios), sizes, alpha),
+    )
+    levels = {f"α = {number(ALPHA(a))}%": alpha, f"{number(POWER(a))}% power": POWER(a) / 100}
+    units = np.linspace(1, 2.5 * (needed if math.isfinite(needed) else planned.plan.units) + 5, 80)
+    caption = f"{_caption(a)} Likelihood-ratio test."
+    by_ratio = {counted(size, "unit"): table[:, i] for i, size in enumerate(sizes)}
+    effect = "At the planning values" if RATIO(a) is None else f"At a ratio of {number(RATIO(a))}"
+    charts = [
+        curves.share_curves(
+            "Power against the ratio",
+            "Ratio of the conditions' rates (2 to 1)",
+            "Power",
+            ratios,
+            by_ratio,
+            caption,
+            levels=levels,
+            log_x=True,
+            narrow=True,
+        ),
+        curves.share_curves(
+            "Power against units",
+            "Units on test",
+            "Power",
+            units,
+            {effect: contrast.power(units, alpha)},
+            caption,
+            levels=levels,
+            here=(f"{needed:,.0f} units", needed),
+            narrow=True,
+        ),
+    ]
+    return [SideBySide(charts), Controls([RATIO, POWER, ALPHA])]
+
+
+def simulation(a: Analysis) -> list[Block]:
+    """Return the simulated spread and power beside the formula's, once they have been asked for."""
+    if SIMULATED(a) != fingerprint(a):
+        return [Note("The simulation runs this plan 1,000 times with a fixed seed, and refits each run.")]
+    planned, alpha = forecast(a), ALPHA(a) / 100
+    result = a.slowly(
+        ("simulation", fingerprint(a)),
+        "Simulating the test",
+        lambda progress: power.simulate_plan(planned, alpha=alpha, progress=progress),
+    )
+    rows = [
+        {"Quantity": f"Standard error of {name}", "Formula": planned.stderr[key], "Simulated": result.spread[key]}
+        for key, name in _targets(a).items()
+    ]
+    if planned.model.is_scheduled:
+        rows.append(
+            {
+                "Quantity": "Power at the planning values",
+                "Formula": float(_contrast(a, planned).power(planned.plan.units, alpha)),
+                "Simulated": result.power,
+            }
+        )
+    return [
+        Table("Formula and simulation", pd.DataFrame(rows)),
+        Note(f"{result.usable:,} of {result.runs:,} simulated tests had an estimate."),
+    ]
+
+
+def tabs(a: Analysis) -> Tabs:
+    """Return the tabs that the plan allows."""
+    cycled = {"Power": powers} if schedule(a) else {}
+    return (
+        cycled
+        | {"Precision": precision, "Times or counts": recording}
+        | ({"Best split": best_split} if parts(a) else {})
+    )

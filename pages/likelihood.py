@@ -1,0 +1,20 @@
+"""Likelihood: which parameter values do the data allow?"""
+
+import streamlit as st
+
+from lifetest_ui import model_controls, show, widgets
+from lifetest_ui.frame import frame
+from lifetest_ui.views import likelihood as view
+
+with frame("likelihood") as a:
+    with st.sidebar:
+        model_controls.law(a)
+        model_controls.bounds()
+    with show.guard(example="fans"):
+        if len(a.fit.free) > 1:
+            with st.sidebar:
+                widgets.ask(view.ACROSS)
+                widgets.ask(view.UP)
+        with st.container():
+            show.answer(view.answer(a))
+        show.tabs("likelihood", view.tabs(a))

@@ -1,0 +1,60 @@
+"""Plan: how many units, and for how long, should the next test run?"""
+
+import streamlit as st
+
+from lifetest_ui import model_controls, session, show, widgets
+from lifetest_ui.frame import frame
+from lifetest_ui.settings import Setting
+from lifetest_ui.views import demonstration
+from lifetest_ui.views import plan as view
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.blocks import Block
+
+PURPOSE = Setting(
+    "plan.purpose", "A test to", "radio", "estimate", options={"estimate": "Estimate", "demonstrate": "Demonstrate"}
+)
+
+
+def simulation(a: Analysis) -> list[Block]:
+    with show.controls():
+        st.button(
+            "Simulate this plan",
+            on_click=session.update,
+            args=({view.SIMULATED.key: view.fingerprint(a)},),
+            type="primary",
+        )
+    return view.simulation(a)
+
+
+def design(a: Analysis) -> None:
+    typed = widgets.ask(view.SOURCE) == "typed"
+    widgets.row(view.UNITS, view.LENGTH)
+    if typed:
+        widgets.ask(view.CYCLED)
+    widgets.row(*view.parts(a))
+    leaving = widgets.ask(view.LEAVING)
+    if leaving != "together":
+        widgets.row(view.REMOVED if leaving == "removals" else view.BATCHES, view.EVERY)
+    if widgets.ask(view.COUNTS) == "counts" and not view.schedule(a):
+        widgets.ask(view.INSPECTIONS, place=" sidebar")
+    if typed:
+        model_controls.typed_parameters(a, view.schedule(a))
+
+
+with frame("plan") as a:
+    with st.sidebar:
+        demonstrating = widgets.ask(PURPOSE) == "demonstrate"
+        if demonstrating:
+            for setting in demonstration.settings(a):
+                widgets.ask(setting)
+        else:
+            design(a)
+    if demonstrating:
+        show.blocks(demonstration.blocks(a))
+        session.update({"view.used.demonstration": True})
+    else:
+        with show.guard(example="tubes"):
+            with st.container():
+                show.answer(view.answer(a))
+            show.tabs("plan", view.tabs(a) | {"Simulation": simulation})
+            session.update({"view.used.plan": True})

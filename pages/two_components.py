@@ -1,0 +1,46 @@
+"""Two components: what does one component's failure do to the other?"""
+
+import streamlit as st
+
+from lifetest_core.examples import PAIR_EXAMPLES
+from lifetest_ui import model_controls, session, show, widgets
+from lifetest_ui.frame import frame
+from lifetest_ui.intake import drafts, panel
+from lifetest_ui.views import pairs as view
+
+
+def choose_example() -> None:
+    if key := st.session_state["pair example"]:
+        session.keep_for_undo()
+        session.update({"pair.example": key, "pair.table": None, "pair.change_at": PAIR_EXAMPLES[key].change_at})
+        drafts.discard("pair")
+
+
+with frame("two_components") as a:
+    panel.read_queued("pair")
+    st.session_state["subject"] = view.name(a)
+    with st.sidebar:
+        st.session_state["pair example"] = None if a.study.settings.get("pair.table") else view.EXAMPLE(a)
+        st.selectbox(
+            "Example",
+            list(PAIR_EXAMPLES),
+            None,
+            lambda key: PAIR_EXAMPLES[key].title,
+            "pair example",
+            on_change=choose_example,
+            placeholder="Your own pairs",
+        )
+        widgets.row(*view.NAMES)
+        widgets.ask(view.CHANGE)
+        widgets.ask(view.SYSTEM)
+        widgets.row(view.MISSION, view.UNIT)
+        model_controls.bounds(with_method=False)
+
+    with st.container(), show.guard():
+        show.answer(view.answer(a))
+    with show.controls():
+        panel.problem("pair")
+        with st.expander("Upload, paste, type or edit the pairs"):
+            panel.whole("pair")
+    show.tabs("two_components", view.TABS)
+    session.update({"view.used.two_components": True})

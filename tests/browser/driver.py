@@ -1,0 +1,159 @@
+"""Serving the dashboard and driving it in Chromium. The tests, the benchmarks and the screenshots all use this."""
+
+import contextlib
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+expect.set_options(timeout=60_000)
+
+
+@contextlib.contextmanager
+def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder=ROOT):
+    """Run a server on a free loopback port, and yield its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [*command, f"--server.port={port}", "--server.headless=true"], cwd=folder, stdout=subprocess.DEVNULL
+    )
+    address, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(600):
+            with contextlib.suppress(OSError), direct.open(f"{address}/_stcore/health", timeout=2):
+                break
+            assert process.poll() is None, "the server stopped"
+            time.sleep(0.1)
+        yield address
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--enable-unsafe-swiftshader"])
+        yield browser
+        browser.close()
+
+
+class Dashboard:
+    """One visitor, in a browser context of their own."""
+
+    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light"):
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+        self.page, self.requests = self.context.new_page(), []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(address + path)
+        self.main = self.page.get_by_test_id("stMain")
+        self.page.locator(".st-key-header").wait_for(timeout=60_000)
+        self.settle()
+
+    def settle(self, pause=350):
+        """Wait until the script has stopped running, and has stayed stopped."""
+        idle = self.page.locator("[data-test-script-state='notRunning']")
+        while True:
+            idle.wait_for(timeout=120_000)
+            self.page.wait_for_timeout(pause)
+            if idle.count() and not self.page.locator("[data-stale='true'], [data-testid='stSkeleton']").count():
+                break
+        assert not self.page.get_by_test_id("stException").count(), self.page.get_by_test_id(
+            "stException"
+        ).first.inner_text()
+        return self
+
+    def go(self, title):
+        self.page.locator(".st-key-pages").get_by_role("link", name=title).click()
+        expect(self.page).to_have_title(f"{title} · LifeTest")
+        return self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        return self.settle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def press(self, text):
+        """Click a toggle, a radio option or an expander by its text."""
+        self.page.get_by_text(text, exact=True).first.click()
+        return self.settle()
+
+    def fill(self, label, value):
+        box = self.page.locator(
+            f'input[aria-label="{label}"]:not([type="range"]), textarea[aria-label="{label}"]'
+        ).first
+        box.fill(str(value))
+        box.blur()
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").filter(has=self.page.get_by_text(label, exact=True)).get_by_role(
+            "combobox"
+        ).click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def upload(self, name, content, inside=None):
+        field = (inside or self.main).locator("input[type=file]").first
+        field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+        self.page.wait_for_timeout(700)
+        return self.settle()
+
+    def open_study(self, content):
+        self.click("Open study")
+        self.upload("study.json", content, self.page.get_by_test_id("stPopoverBody"))
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def paste(self, text):
+        return self.tab("Paste").fill("Paste a table, with its header", text).click("Read the pasted table")
+
+    def type_cell(self, row, column, text):
+        """Type into the first grid on the page. The row after the last adds one."""
+        grid = self.page.locator("[data-testid='stDataFrame']:visible").first
+        grid.scroll_into_view_if_needed()
+        for _ in range(2):  # a click on the last line adds the row, and a second one selects it
+            grid.locator(".dvn-scroller").click(position={"x": 55, "y": 35 * (row + 1) + 18})
+            self.settle(450)
+        for _ in range(column + 1):
+            self.page.keyboard.press("ArrowRight", delay=60)
+        self.page.keyboard.press("Enter")
+        editor = self.page.locator("#portal textarea, .gdg-input").first
+        editor.fill(text)
+        self.page.wait_for_timeout(150)
+        editor.press("Enter")
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download(timeout=60_000) as started:
+            self.page.get_by_role("button", name=name).first.click()
+        return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+    def shows(self, *texts):
+        for text in texts:
+            expect(self.main).to_contain_text(text)
+        return self
+
+    def has_chart(self, title, drawn=".scatterlayer path.js-line"):
+        expect(self.page.locator(".js-plotly-plot").filter(has_text=title).locator(drawn).first).to_be_attached()
+        return self

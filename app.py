@@ -46,7 +46,8 @@ with frame("data") as a:
     with show.controls(), st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             "LifeTest turns a life-test table into lives and reliabilities with confidence bounds, also under two "
-            "alternating conditions.  \nBring your table in below or keep the example, then read the answer on the Fit page.",
+            "alternating conditions.  \nBring your table in below or keep the example, "
+            "then read the answer on the Fit page.",
             width="stretch",
         )
         link("fit", "Go to Fit")

@@ -135,7 +135,10 @@ def conditions(a: Analysis) -> None:
         return
     example = EXAMPLES.get(str(a.study.settings.get("data.example")))
     start = tuple(map(float, example.totals)) if example and example.totals else (0.0,) * count
-    help = "Add up the ages at failure in each condition. With those totals, constant rates are as precise as with every age."
+    help = (
+        "Add up the ages at failure in each condition. With those totals, "
+        "constant rates are as precise as with every age."
+    )
     known = Setting(
         "totals",
         "Totals of ages at failure are known",

@@ -22,7 +22,8 @@ def _store(setting: Setting, key: str) -> None:
         if setting.kind == "number" and not setting.accepts(a, value):
             least = "above 0" if setting.low == TINY else f"at least {setting.low:g}"
             raise LifeTestError(
-                f"It must be {least}{f' and at most {setting.high:g}' if setting.high < LARGEST else ''}, not {value:g}."
+                f"It must be {least}{f' and at most {setting.high:g}' if setting.high < LARGEST else ''}, "
+                f"not {value:g}."
             )
         session.update(setting.write(a, value) if setting.write else {setting.key: value})
     except LifeTestError as error:

@@ -25,7 +25,10 @@ def follow_link() -> None:
         st.session_state["missing data"] = ("", f"This link cannot be opened. {error} Ask the sender for it again.")
         return
     if query.get("data") == "own":
-        message = "This link was made with the sender's own data, which a link does not carry. Ask for the study file, and open it here."
+        message = (
+            "This link was made with the sender's own data, which a link does not carry. Ask for the study file, "
+            "and open it here."
+        )
         st.session_state["missing data"] = (query.get("fingerprint", ""), message)
     st.session_state["link cycle"] = {
         key: value for key, value in session.study().settings.items() if key.startswith(("what_if.t", "mission"))

@@ -82,8 +82,10 @@ class PairData:
     def describe(self) -> str:
         """Return one sentence on what the data hold."""
         none, one, both = np.bincount(np.isfinite(self.time_a).astype(int) + np.isfinite(self.time_b), self.counts, 3)
-        return (f"{counted(self.n_units, 'item')}: both components failed in {both:,.0f}, one in {one:,.0f}, "
-        f"neither in {none:,.0f}")
+        return (
+            f"{counted(self.n_units, 'item')}: both components failed in {both:,.0f}, one in {one:,.0f}, "
+            f"neither in {none:,.0f}"
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows as a table, with NaN where a component did not fail."""

@@ -130,6 +130,7 @@ class Tally:
         exposure[exposure < SWITCH_TOLERANCE * exposure.sum(0)] = 0.0
         return replace(cls.of_events(events, exposure), spans=spans, found=np.atleast_2d(found.weight))
 
+    @np.errstate(all="ignore")
     def closed_form(self) -> Array:
         """Return the rates: exact where times are known or whole parts were counted, and otherwise close.
 

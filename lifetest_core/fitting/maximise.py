@@ -103,7 +103,8 @@ def _thinned(rows: Rows) -> Rows:
     groups: list[Any] = []
     for group in rows.groups:
         few = [column[:: max(1, len(column) // 2000)] for column in group]
-        groups.append(type(group)(*few[:-1], few[-1] * (group.weight.sum() / few[-1].sum())))
+        few[-1] = few[-1] * (group.weight.sum() / few[-1].sum())
+        groups.append(type(group)(*few))
     return Rows(*groups)
 
 

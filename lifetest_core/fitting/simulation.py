@@ -59,6 +59,16 @@ def _binomial(uniform: Array, trials: Array, chance: Array) -> Array:
     return np.where(flip, trials - count, count)
 
 
+def _uniform(rng: np.random.Generator, size: int, width: int) -> Array:
+    """Return uniform numbers.
+
+    Scrambled Sobol points fill the cube more evenly, so simulated tails are more accurate.
+    """
+    if width > 64:
+        return rng.random((size, width))
+    return stats.qmc.Sobol(width, seed=rng).random_base2(max(size - 1, 1).bit_length())[:size] + 2.0**-31
+
+
 def _no_rows(size: int) -> tuple[Ages, Spans]:
     empty = np.zeros((size, 0))
     return Ages(empty, empty), Spans(empty, empty, empty)
@@ -69,7 +79,7 @@ def _at_failures(model: Model, values: Values, design: FailureStops, size: int, 
     leaving = np.ones(ranks[-1])
     leaving[ranks - 1] += design.removed
     at_risk = design.units - np.cumsum(leaving) + leaving
-    hazard = np.cumsum(rng.standard_exponential((size, len(at_risk))) / at_risk, axis=1)
+    hazard = np.cumsum(-np.log(_uniform(rng, size, len(at_risk))) / at_risk, axis=1)
     ages = model.age_at(values, hazard.ravel()).reshape(hazard.shape)
     used = design.removed > 0
     survivors = Ages(ages[:, ranks[used] - 1], np.tile(design.removed[used], (size, 1)))
@@ -98,7 +108,7 @@ def simulate(model: Model, values: Values, design: Design, size: int, seed: int 
     shown_ends = np.where(finite, ends, ends[0] if finite[0] else 1.0)
     hazard = np.where(finite, model.cumulative_hazard(values, shown_ends), np.inf)
     opening = np.zeros(len(ends)) if isinstance(design, Batches) else np.append(0.0, hazard[:-1])
-    chance, uniform = -np.expm1(opening - hazard), rng.random((size, len(ends)))
+    chance, uniform = -np.expm1(opening - hazard), _uniform(rng, size, len(ends))
     if isinstance(design, Batches):
         sizes = _group_sizes(design, size, rng)
         failures = _binomial(uniform, sizes, chance).reshape(sizes.shape)

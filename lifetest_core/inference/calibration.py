@@ -20,7 +20,7 @@ from lifetest_core.inference.quantities import Quantity
 from lifetest_core.jets import Array
 
 SEED = 1960
-RESAMPLES = 4000
+RESAMPLES = 4096
 _LEAST_TAIL = 0.0025
 """Smaller tails would need too many resamples, so they take this one's stretch of the critical value."""
 _BAND_POINTS = 4

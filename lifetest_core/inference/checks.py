@@ -130,7 +130,7 @@ def _pearson(fit: Fit) -> FitCheck:
 
 
 def distance(model: Model, values: Values, rows: Rows) -> Array:
-    """Return n·∫ (F̂ − F)²/(F(1 − F)) dF up to the oldest unit for each sample, where F̂ is Kaplan–Meier's."""
+    """Return n·∫ (F̂ − F)²/(F(1 − F)) dF for each sample, over the ages at which Kaplan–Meier's F̂ is known."""
     ages = np.atleast_2d(np.concatenate([rows.failed.age, rows.running.age], -1))
     weights = np.atleast_2d(np.concatenate([rows.failed.weight, rows.running.weight], -1))
     units = weights.sum(axis=1, keepdims=True)
@@ -141,9 +141,11 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
     hazard, weights = np.take_along_axis(hazard, order, 1), np.take_along_axis(weights, order, 1)
     at_risk = units - np.cumsum(weights, axis=1) + weights
     failing = np.where((order < rows.failed.age.shape[-1]) & (weights > 0), weights / at_risk, 0.0)
-    surviving, share = np.cumprod(1 - failing, axis=1)[:, :-1], -np.expm1(-hazard)
+    surviving, share = np.cumprod(1 - failing, axis=1), -np.expm1(-hazard)
+    rest = np.where(surviving[:, -1] == 0, share[:, -1] - 1 - np.log(share[:, -1]), 0.0)  # F̂ is 1 from then on
+    surviving = surviving[:, :-1]
     steps = (1 - surviving) ** 2 * np.diff(np.log(share)) + surviving**2 * np.diff(hazard)
-    return units[:, 0] * (steps.sum(axis=1) + hazard[:, 0] - share[:, -1])
+    return units[:, 0] * (steps.sum(axis=1) + hazard[:, 0] - share[:, -1] + rest)
 
 
 def _shrunk(design: Design, share: float) -> Design:

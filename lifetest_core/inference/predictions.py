@@ -13,9 +13,9 @@ from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_number, check_share
 from lifetest_core.inference import quantities
 from lifetest_core.inference.intervals import Evidence
-from lifetest_core.inference.quantities import BOUND_CYCLES, LOG, LOGIT, Quantity, of_function
+from lifetest_core.inference.quantities import Quantity
 from lifetest_core.inference.results import Band, Estimate
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, lifetime, named_values
 from lifetest_core.text import counted, listed
 
@@ -95,21 +95,15 @@ class Answers:
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the expected time lived in a condition, counted from 1."""
-        c, model = self._condition(condition), self.model.coarse(BOUND_CYCLES)
-        quantity = of_function("time", LOG, lambda values, _: np.log(lifetime.time_lived(model, values)[c]))
+        quantity = quantities.time_in(self.model, self._condition(condition))
         return self.bounded(quantity, level, side, method)[0]
 
     def failure_share(
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the share of all failures that happen in a condition, counted from 1."""
-        c, model = self._condition(condition), self.model.coarse(BOUND_CYCLES)
-
-        def log_odds(values: Values, _: Array) -> Number:
-            shares = lifetime.failure_shares(model, values)
-            return np.log(shares[c]) - np.log(sum(shares[:c] + shares[c + 1 :]))
-
-        return self.bounded(of_function("share", LOGIT, log_odds), level, side, method)[0]
+        quantity = quantities.failure_share(self.model, self._condition(condition))
+        return self.bounded(quantity, level, side, method)[0]
 
     def never_failing(self) -> float:
         """Return the share of units that never fail, which is above 0 only for a defective law."""

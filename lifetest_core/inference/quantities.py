@@ -11,10 +11,10 @@ from scipy import special
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.models import Model
-from lifetest_core.models.lifetime import mean_life
+from lifetest_core.models.lifetime import failure_shares, mean_life, time_lived
 
 BOUND_CYCLES = 64
-"""Cycles taken one by one while searching for a bound. The rest are summed smoothly, which moves it by under 1e-5."""
+"""Cycles taken one by one while searching for a bound. The rest are summed smoothly, which hardly moves it."""
 
 
 @dataclass(frozen=True)
@@ -108,13 +108,33 @@ def quantile(model: Model, shares: Array) -> Quantity:
     )
 
 
+def _over_life(kind: str, scale: Scale, model: Model, integral: Callable[[Model, Values], Number]) -> Quantity:
+    coarse = model.coarse(BOUND_CYCLES)
+    return Quantity(
+        kind,
+        scale,
+        lambda values, _: integral(model, values),
+        lambda values, psi, _: integral(coarse, values) - psi,
+        linear=model.whole_line,
+    )
+
+
 def mean(model: Model) -> Quantity:
     """Return the mean life."""
     scale = LINEAR if model.whole_line else LOG
-    return Quantity(
-        "mean",
-        scale,
-        lambda values, _: scale.working(mean_life(model, values)),
-        lambda values, psi, _: scale.working(mean_life(model.coarse(BOUND_CYCLES), values)) - psi,
-        linear=model.whole_line,
-    )
+    return _over_life("mean", scale, model, lambda used, values: scale.working(mean_life(used, values)))
+
+
+def time_in(model: Model, condition: int) -> Quantity:
+    """Return the expected time lived in a condition."""
+    return _over_life("time", LOG, model, lambda used, values: np.log(time_lived(used, values)[condition]))
+
+
+def failure_share(model: Model, condition: int) -> Quantity:
+    """Return a condition's share of all failures."""
+
+    def log_odds(used: Model, values: Values) -> Number:
+        shares = failure_shares(used, values)
+        return np.log(shares[condition]) - np.log(sum(shares[:condition] + shares[condition + 1 :]))
+
+    return _over_life("share", LOGIT, model, log_odds)

@@ -7,6 +7,7 @@ from lifetest_core.jets import Array, Jet, Number, Values, plain
 from lifetest_core.laws.base import Law, Parameter
 
 
+@np.errstate(all="ignore")
 def _tail_hazard(shape: Array, x: Array) -> Array:
     """Return −ln Q(shape, x), with its precision in both tails."""
     shape, x = np.broadcast_arrays(shape, x)

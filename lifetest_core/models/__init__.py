@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from lifetest_core.data.schedules import STEADY, Parts, Schedule
 from lifetest_core.errors import LifeTestError, check_choice, check_number
 from lifetest_core.laws import LAWS, law_named
-from lifetest_core.laws.exponential import EXPONENTIAL
 from lifetest_core.laws.base import Domain
+from lifetest_core.laws.exponential import EXPONENTIAL
 from lifetest_core.models.base import Model
 from lifetest_core.models.exposure import ExposureModel, RateModel
 from lifetest_core.models.switching import SwitchingModel

@@ -130,7 +130,9 @@ class RateModel(ExposureModel):
         schedule = self.schedule
         if until is None:
             lived, hazard = self._one_pass(values, schedule.lengths)
-            return [part / -np.expm1(-hazard) for part in lived] if schedule.repeats else lived
+            if not schedule.repeats:
+                return lived
+            return [where(plain(part) > 0, part / -np.expm1(-hazard), 0.0) for part in lived]
         cycles = schedule.cycles_before(until)
         partial, _ = self._one_pass(values, schedule.time_in(until - cycles * schedule.period))
         if not schedule.repeats:

@@ -150,6 +150,14 @@ class Forecast:
             errors[name] = float(np.sqrt(slope @ covariance[np.ix_(used, used)] @ slope))
         return errors
 
+    @property
+    def b10_near_switch(self) -> bool:
+        """Whether a switch lies within two standard errors of B10. Its slope jumps there, so the formula is rough."""
+        schedule, age, error = self.source.model.schedule, self.targets["b10"][0], self.stderr["b10"]
+        if not np.isfinite(age + error) or 4 * error > (schedule.period or np.inf):
+            return False
+        return len(np.unique(schedule.condition_at(np.maximum(age + error * np.linspace(-2, 2, 17), 0.0)))) > 1
+
     def relative(self, name: str) -> float:
         """Return a target's standard error as a share of its value."""
         value = abs(self.targets[name][0])

@@ -67,7 +67,7 @@ def _find_delimiter(lines: list[str]) -> str:
         names = re.sub(r"\(.*?\)|\[.*?\]", "", header)
         if any("," in lines[i] for i in lone) or len(_split(names, ",")) > 1:
             return "," if not header or len(_split(names, ",")) > 1 else ONE_COLUMN
-        spaced = all(" " in lines[i].strip() for i in lone)
+        spaced = all(" " in lines[i].strip() for i in lone) or all(map(_ONE_NUMBER.fullmatch, header.split() or ["-x"]))
         return " " if spaced and len(names.split()) != 1 else ONE_COLUMN
     commas = [line for line in numeric if len(_split(line, ",")) > 1]
     # "12,5 failed" has a decimal comma, not a delimiter.

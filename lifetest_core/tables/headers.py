@@ -34,12 +34,16 @@ _NAMES = {
     "time": "time|times|t|x|age|life|lifetime|life time|duration|ttf|time to failure|to failure|failure time|"
     "failure times|time of failure|time to event|event time|survival time|run time|runtime|running time|"
     "operating time|operating|service time|time in service|in service|test time|elapsed time|elapsed|age at failure|"
-    "inspection time|inspection age|inspection|state end time|time to f or s|time failed|futime|exit|exit time|distance|run",
+    "inspection time|inspection age|inspection|state end time|time to f or s|time failed|futime|exit|exit "
+    "time|distance|run",
     "status": "status|event|state|state f or s|f or s|f s|outcome|result|event observed|observed|dead|death|is failed|"
     "has failed|category|failure status|event type|unit status|condition at end",
     "code": "censor|cens|code|flag|c|censoring|censor code|censoring code|censor flag|censor indicator|"
     "censoring indicator|indicator|delta|e|status code|censoring status",
-    "failed": "failed|fail|fails|failure|failures|failed units|units failed|deaths|cracked|failure count|failure counts|tubes failed",
+    "failed": (
+        "failed|fail|fails|failure|failures|failed units|units failed|deaths|cracked|failure count|failure "
+        "counts|tubes failed"
+    ),
     "censored": "censored|suspended|suspension|suspensions|right censored|is censored|survived|survivors|running|"
     "still running|censored times|censored time|right censored times|suspension times|suspension time",
     "removed": "removed|removal|removals|withdrawn|withdrawals|units removed|tubes removed",
@@ -47,7 +51,10 @@ _NAMES = {
     "inspected": "inspected|tested|examined|units inspected|sample size",
     "entry": "entry|entry time|entry age|age at entry|left truncation|truncation|truncation time|tl|late entry",
     "batch": "batch|batch id",
-    "group": "group|lot|plant|supplier|vendor|type|model|site|design|subset|subset id|population|condition|treatment|variant|material",
+    "group": (
+        "group|lot|plant|supplier|vendor|type|model|site|design|subset|subset id|population|condition|treatment|"
+        "variant|material"
+    ),
     "lower": "lower|left|lower bound|lower limit|last inspected|last inspection|last inspection time|last good|low|xl|"
     "interval start|lower time|left time",
     "upper": "upper|right|upper bound|upper limit|found failed|first failed|high|xr|interval end|upper time|right time",
@@ -55,7 +62,8 @@ _NAMES = {
     "end": "end|to|stop|end time|end age|stop time|time2|time 2|finish",
     "start_date": "start date|date started|installed|install date|installation date|date installed|in service date|"
     "date in service|started|date in|commissioned",
-    "end_date": "end date|date ended|failed on|failure date|date failed|date of failure|removal date|date removed|ended|"
+    "end_date": "end date|date ended|failed on|failure date|date failed|date of failure|removal date|date "
+    "removed|ended|"
     "date out|stop date",
     "cycle": "cycle|j",
     "added": "added|units added|batch size|started units|new units",
@@ -67,7 +75,8 @@ _NAMES = {
 }
 _MEANING = {name: meaning for meaning, names in _NAMES.items() for name in names.split("|")}
 _PART = re.compile(
-    r"(failed|failures?|fail|n|f|d|removed|removals?|withdrawn|r) ?(?:in |after )?(?:part |condition |cond |phase )?([1-9]\d?) ?j?"
+    r"(failed|failures?|fail|n|f|d|removed|removals?|withdrawn|r) ?(?:in |after )?(?:part |condition |cond |phase "
+    r")?([1-9]\d?) ?j?"
 )
 
 

@@ -227,7 +227,10 @@ def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Arr
     order = rows[np.argsort(numbers[rows], kind="stable")]
     steps = np.diff(numbers[order], prepend=first - 1)
     for i in np.flatnonzero((steps == 0) | (steps > 1))[:20]:
-        gap = f"leaves cycle {numbers[order[i]] - steps[i] + 1:.0f} missing; give every cycle, with 0 where nothing happened"
+        gap = (
+            f"leaves cycle {numbers[order[i]] - steps[i] + 1:.0f} missing; give every cycle, "
+            "with 0 where nothing happened"
+        )
         table.flag_row(order[i], "cycle", gap if steps[i] else "is a repeated cycle; give each cycle one row")
     return order
 

@@ -13,7 +13,10 @@ from lifetest_core.tables.problems import QuestionError, quoted
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _PATTERNS = {
-    mark: rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{group}[0-9]{{2}})*{group}[0-9]{{3}})+)(?:{point}[0-9]*)?|{point}[0-9]+){_EXPONENT}"
+    mark: (
+        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{group}[0-9]{{2}})*{group}[0-9]{{3}})+)(?:{point}[0-9]*)?|"
+        rf"{point}[0-9]+){_EXPONENT}"
+    )
     for mark, point, group in ((".", r"\.", "[, ]"), (",", ",", r"[. ]"))
 }
 LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?")
@@ -76,7 +79,8 @@ def read_numbers(column: NumberColumn, header: str, delimiter: str | None, hint:
     row = int(np.argmax(unclear))
     options = [(f"{column.cells.iloc[row]} means {readings[mark][row]:g}", {"decimal": mark}) for mark in ".,"]
     raise QuestionError(
-        f"In the column {quoted(header)}, is the mark in {quoted(column.cells.iloc[row])} (row {column.cells.index[row]}) "
+        f"In the column {quoted(header)}, "
+        f"is the mark in {quoted(column.cells.iloc[row])} (row {column.cells.index[row]}) "
         "a decimal mark or a thousands mark?",
         "decimal",
         options,
@@ -85,7 +89,8 @@ def read_numbers(column: NumberColumn, header: str, delimiter: str | None, hint:
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d{2})(?:,?[ T](.+))?")
 _CLEAR_DATE = re.compile(
-    r"\d{4}[./-]\d{1,2}[./-]\d{1,2}([ T].+)?|(\d{1,2}[ .-]+[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}),?[ -](\d{4}|\d{2})( .+)?"
+    r"\d{4}[./-]\d{1,2}[./-]\d{1,2}([ T].+)?|(\d{1,2}[ .-]+[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}),?[ "
+    r"-](\d{4}|\d{2})( .+)?"
 )
 
 

@@ -248,7 +248,10 @@ def inspect_pairs(source: Source, options: Options, progress: Progress = None) -
         where = f"row{'s' * (len(tied) > 1)} {listed([*tied[:20], *['more'] * (len(tied) > 20)])}"
         choices = {"a_first": "A failed first", "b_first": "B failed first", "drop": "Leave those items out"}
         if options.ties is None:
-            question = f"In {where} both components failed at the same age, a tie that this model does not allow. Which went first?"
+            question = (
+                f"In {where} both components failed at the same age, a tie that this model does not allow. "
+                "Which went first?"
+            )
             raise QuestionError(question, "ties", [(label, {"ties": key}) for key, label in choices.items()])
         table.notes.append(f"Ties in {where}: {choices[check_choice('ties', options.ties, choices)]}.")
     return opened.reading(PairData.from_times(a[keep], b[keep], ends[keep], counts[keep], ties=options.ties))

@@ -106,7 +106,8 @@ class Table:
                 self._faults.append(
                     (
                         number,
-                        f"Row {number} has more cells than the header. If a cell holds a comma or a space, put it in quotation marks, or separate the cells with semicolons.",
+                        f"Row {number} has more cells than the header. If a cell holds a comma or a space, "
+                        "put it in quotation marks, or separate the cells with semicolons.",
                     )
                 )
 
@@ -185,7 +186,8 @@ class Table:
                 self._faults.append(
                     (
                         int(str(number)),
-                        f"Row {number}, column {quoted(self.name(role))}: the total {quoted(cell)} is not the sum of the rows, {total:.10g}. A row may be missing or mistyped.",
+                        f"Row {number}, column {quoted(self.name(role))}: the total {quoted(cell)} is not the sum of "
+                        f"the rows, {total:.10g}. A row may be missing or mistyped.",
                     )
                 )
 
@@ -224,7 +226,8 @@ class Table:
         self.flag(
             ~failed & ~codes.isin(reading.running).to_numpy(bool),
             "status",
-            "is not a status like the others: write failed or running throughout, or say which code means failed (failed_code=)",
+            "is not a status like the others: write failed or running throughout, "
+            "or say which code means failed (failed_code=)",
         )
         if reading.switch is not None:
             meant = quoted(codes[failed].iloc[0]) if failed.any() else "no code"

@@ -25,7 +25,10 @@ def share_curves(
     whole: bool = True,
     paired: bool = False,
 ) -> Chart:
-    """Draw shares, such as powers, against a common x. With `paired`, every second curve is the dashed twin of the last."""
+    """Draw shares, such as powers, against a common x.
+
+    With `paired`, every second curve is the dashed twin of the last.
+    """
     canvas = Canvas(title, x, y, caption, narrow=narrow)
     if log_x:
         canvas.log(canvas.x, at)

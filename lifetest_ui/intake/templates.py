@@ -40,13 +40,19 @@ class Template:
         for row, life in enumerate(self.sketch):
             x, y = 16 * len(life) - 8, 16 * row + 11
             shapes.append(f'<path d="M{16 * life.index("-")} {y}H{x - 4}" stroke="{NEUTRAL}" stroke-width="2"/>')
-            cross = f'<path d="M{x - 4} {y - 4}l8 8m0-8l-8 8" stroke="{CONTRAST}" stroke-width="2" opacity="{0.45 if life[-1] == "?" else 1}"/>'
+            cross = (
+                f'<path d="M{x - 4} {y - 4}l8 8m0-8l-8 8" stroke="{CONTRAST}" stroke-width="2" '
+                f'opacity="{0.45 if life[-1] == "?" else 1}"/>'
+            )
             shapes.append(
                 f'<circle cx="{x}" cy="{y}" r="4" fill="none" stroke="{NEUTRAL}" stroke-width="2"/>'
                 if life[-1] == "o"
                 else cross
             )
-        return f'<svg xmlns="http://www.w3.org/2000/svg" width="200" height="{height}" viewBox="0 0 200 {height}">{"".join(shapes)}</svg>'
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="200" height="{height}" viewBox="0 0 200 '
+            f'{height}">{"".join(shapes)}</svg>'
+        )
 
 
 _UNITS = "time,status,count\n120,failed,1\n"

@@ -108,7 +108,8 @@ def _assumptions(a: Analysis) -> list[str]:
     study = a.study
     found = ["The units are alike and fail independently, and none left the test because it was about to fail."]
     found.append(
-        f"The censoring scheme is {study.data.scheme}. Life follows the {study.law.replace('_', ' ')} law, also beyond the oldest unit ({a.time(study.data.oldest)})."
+        f"The censoring scheme is {study.data.scheme}. Life follows the {study.law.replace('_', ' ')} law, "
+        f"also beyond the oldest unit ({a.time(study.data.oldest)})."
     )
     if study.model_schedule:
         found += [

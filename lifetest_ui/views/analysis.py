@@ -130,7 +130,10 @@ class Analysis:
         symbol = parameter.symbol + (
             "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
         )
-        return f"{parameter.label}{'' if c is None else f', {self.condition(c)}'} ({symbol}){f', {unit}' if with_unit and unit else ''}"
+        return (
+            f"{parameter.label}{'' if c is None else f', {self.condition(c)}'} "
+            f"({symbol}){f', {unit}' if with_unit and unit else ''}"
+        )
 
     def unit_of(self, parameter: Parameter) -> str:
         """Return a parameter's unit."""

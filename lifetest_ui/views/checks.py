@@ -23,7 +23,10 @@ def _check(a: Analysis) -> FitCheck:
 def rejection(a: Analysis) -> list[str]:
     """Return the warning that goes beside the answer when the data reject the model."""
     found = _check(a)
-    text = f"The data reject this model ({found.name}, {p_value(found.pvalue)}), so do not rely on these numbers. See “Compare laws” on the Fit page."
+    text = (
+        f"The data reject this model ({found.name}, {p_value(found.pvalue)}), so do not rely on these numbers. "
+        "See “Compare laws” on the Fit page."
+    )
     return [text] if found.rejects else []
 
 

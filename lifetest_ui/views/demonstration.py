@@ -50,7 +50,10 @@ def blocks(a: Analysis) -> list[Block]:
     allowing = f"with {'no failure' if not failures else 'at most ' + counted(failures, 'failure')}"
     if GOAL(a) == "mean":
         total, claim = demonstration.time_needed(MEAN(a), confidence, failures=failures), MEAN(a)
-        sentence = f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for {a.time(total)} in all, or {a.time(total / UNITS(a))} on each of {counted(UNITS(a), 'unit')}, {allowing}."
+        sentence = (
+            f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for "
+            f"{a.time(total)} in all, or {a.time(total / UNITS(a))} on each of {counted(UNITS(a), 'unit')}, {allowing}."
+        )
         truths, x, assumed = (
             claim * np.geomspace(0.3, 30, 120),
             f"True mean life ({a.unit})",
@@ -63,7 +66,10 @@ def blocks(a: Analysis) -> list[Block]:
             units = demonstration.units_needed(shown, confidence, failures=failures, missions=missions, shape=shape)
         else:
             missions = demonstration.missions_needed(shown, confidence, units, failures=failures, shape=shape)
-        sentence = f"To show {number(claim, 6)}% reliability at {number(CONFIDENCE(a), 6)}% confidence, test {counted(units, 'unit')} for {number(missions)} times the mission, {allowing}."
+        sentence = (
+            f"To show {number(claim, 6)}% reliability at {number(CONFIDENCE(a), 6)}% confidence, "
+            f"test {counted(units, 'unit')} for {number(missions)} times the mission, {allowing}."
+        )
         truths, x = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120), "True reliability at the mission time (%)"
         assumed = "Binomial; no law is assumed." if missions == 1 else f"Assumes a Weibull shape of {number(shape)}."
         chance = demonstration.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape)
@@ -81,6 +87,7 @@ def blocks(a: Analysis) -> list[Block]:
         Answer(sentence, note=assumed),
         chart,
         Note(
-            "A product that only just meets the claim usually fails. Allowing failures takes more testing, but lets a good product pass more often."
+            "A product that only just meets the claim usually fails. Allowing failures takes more testing, "
+            "but lets a good product pass more often."
         ),
     ]

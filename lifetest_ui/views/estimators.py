@@ -95,7 +95,8 @@ def answer(a: Analysis) -> Answer:
     lives = [float(result.age_at(_B10)) for result in found.values()]
     sentence = f"Maximum likelihood puts B10 at {a.time(lives[0])}"
     sentence += (
-        f"; the {counted(len(lives) - 1, 'other estimate')} run from {number(min(lives[1:]))} to {a.time(max(lives[1:]))}."
+        f"; the {counted(len(lives) - 1, 'other estimate')} run from {number(min(lives[1:]))} to "
+        f"{a.time(max(lives[1:]))}."
         if len(lives) > 2
         else "."
     )
@@ -105,7 +106,10 @@ def answer(a: Analysis) -> Answer:
     return Answer(
         sentence,
         warnings=warnings,
-        note=f"{a.data_words} {LAW.options[LAW(a)]} law. G is the guarantee time. These estimates have no bounds: sign off on the Fit page's.",
+        note=(
+            f"{a.data_words} {LAW.options[LAW(a)]} law. G is the guarantee time. These estimates have no bounds: "
+            "sign off on the Fit page's."
+        ),
     )
 
 
@@ -154,7 +158,10 @@ def plot(a: Analysis) -> list[Block]:
 def simulation(a: Analysis) -> list[Block]:
     """Return the simulated bias and error, once they have been asked for."""
     seen = sample(a)
-    about = f"300 simulated tests of {counted(seen.n, 'unit')} stopped at failure {seen.r:,}, with the maximum-likelihood fit as the truth and a fixed seed. The error is the root mean square."
+    about = (
+        f"300 simulated tests of {counted(seen.n, 'unit')} stopped at failure {seen.r:,}, "
+        "with the maximum-likelihood fit as the truth and a fixed seed. The error is the root mean square."
+    )
     if SIMULATED(a) != fingerprint(a):
         return [Note(about)]
     errors = a.slowly(

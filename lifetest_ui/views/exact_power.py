@@ -63,7 +63,8 @@ def _sizes(text: str) -> list[tuple[int, int]]:
     sizes = [(int(pair[1]), int(pair[2])) for pair in found if pair]
     if len(sizes) < len(found) or len(sizes) > 4 or not all(0 < r <= n <= _LARGEST for n, r in sizes):
         raise lt.LifeTestError(
-            f"Write up to four tests as units/failures, such as 10/6, 20/12, with no more failures than units and at most {_LARGEST:,} units."
+            "Write up to four tests as units/failures, such as 10/6, 20/12, "
+            f"with no more failures than units and at most {_LARGEST:,} units."
         )
     return list(dict.fromkeys(sizes))
 
@@ -104,10 +105,16 @@ def blocks(a: Analysis) -> list[Block]:
     needed = exact.failures_needed(power_at, POWER(a) / 100)
     truth = f"a mean life {number(effect)} times the claim" if by_ratio else f"a shift of {number(effect)} mean lives"
     truth += f" with a shift of {number(SHIFT(a))} mean lives" * (question == "joint")
-    sentence = f"No test of up to 100,000 failures detects {truth} with {number(POWER(a))}% power. Check the direction of the effect."
+    sentence = (
+        f"No test of up to 100,000 failures detects {truth} with {number(POWER(a))}% power. "
+        "Check the direction of the effect."
+    )
     if needed:
         lot = " in lot 1, with lot 2 in proportion" * (question == "lots")
-        sentence = f"To detect {truth} with {number(POWER(a))}% power takes {counted(needed, 'failure')} of {counted(-(-needed * n // r), 'unit')}{lot}."
+        sentence = (
+            f"To detect {truth} with {number(POWER(a))}% power takes {counted(needed, 'failure')} of "
+            f"{counted(-(-needed * n // r), 'unit')}{lot}."
+        )
     reach = max(8 / min(n, _sizes(SECOND(a))[0][0] if question == "lots" else n), 1.1 * abs(effect))
     spread = math.exp(max(4 / math.sqrt(r) / tests.shape(a), 1.1 * abs(math.log(effect)))) if by_ratio else 0.0
     at = np.geomspace(1 / spread, spread, 201) if by_ratio else np.linspace(-reach, reach, 201)
@@ -125,7 +132,10 @@ def blocks(a: Analysis) -> list[Block]:
         "lots": f"Lot 2: {SECOND(a)} units/failures.",
     }[question]
     law = "Exponential law" if tests.shape(a) == 1 else f"Weibull law, shape {number(tests.shape(a))}"
-    caption = f"{tests.QUESTION.options[question]} {law}, type II. {known} Exact power against the alternative “{'less' if question == 'joint' else tests.ALTERNATIVE(a)}”."
+    caption = (
+        f"{tests.QUESTION.options[question]} {law}, type II. "
+        f"{known} Exact power against the alternative “{'less' if question == 'joint' else tests.ALTERNATIVE(a)}”."
+    )
     x = "True mean life / claimed mean life" if by_ratio else "Shift of the guarantee time (mean lives)"
     chart = curves.share_curves(
         "Power curve",

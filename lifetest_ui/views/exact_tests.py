@@ -174,7 +174,10 @@ def answer(a: Analysis) -> Answer:
             f"The claim of {claim} is rejected {level}{': at least one is less' if QUESTION(a) == 'joint' else way}."
         )
     else:
-        sentence = f"The claim of {claim} is not rejected {level}. That does not prove it: the power curve tells what this test could miss."
+        sentence = (
+            f"The claim of {claim} is not rejected {level}. That does not prove it: "
+            "the power curve tells what this test could miss."
+        )
     low, high = found.critical
     sides = [f"below {number(low)}"] * (math.isfinite(low) and (low != 0 or QUESTION(a) == "location")) + [
         f"above {number(high)}"
@@ -205,7 +208,8 @@ def region(a: Analysis) -> list[Block]:
         "Joint confidence region",
         f"Guarantee time ({a.unit})",
         f"Mean life past it ({a.unit})",
-        f"{a.data_words} Exponential law. Exact one-sided region: it goes on to the left, and ends at the first failure.",
+        f"{a.data_words} Exponential law. Exact one-sided region: it goes on to the left, "
+        "and ends at the first failure.",
     )
     canvas.band(f"Not rejected ({percent(1 - alpha, 6)} region)", guarantee, np.zeros(len(limit)), limit)
     canvas.line("Greatest mean life", guarantee, limit)

@@ -60,7 +60,8 @@ def without_failures(a: Analysis) -> Answer:
     bound = lt.zero_failure_bound(a.study.data, level=a.study.level, shape=shape)
     assumed = "the failure rate is constant" if shape == 1 else f"life is Weibull with shape {number(shape)}"
     return Answer(
-        f"There are no failures, so there is no estimate. If {assumed}, the mean life is at least {a.time(bound.lower)} "
+        f"There are no failures, so there is no estimate. If {assumed}, "
+        f"the mean life is at least {a.time(bound.lower)} "
         f"({percent(bound.level, 6)} exact lower bound).",
         note="The bound rests wholly on the assumed shape, which these data cannot check.",
     )
@@ -209,7 +210,8 @@ def numbers(a: Analysis) -> list[Block]:
         Controls([OTHER_SHARE]),
         *blocks,
         Note(
-            f"Log-likelihood {fit.loglik:,.4f}; AICc {fit.aicc:,.2f}; BIC {fit.bic:,.2f}. The standard error comes from the data as they "
+            f"Log-likelihood {fit.loglik:,.4f}; AICc {fit.aicc:,.2f}; BIC {fit.bic:,.2f}. "
+            "The standard error comes from the data as they "
             "fell; the expected one, as in the papers, from what the same test would show on average."
         ),
     ]

@@ -114,7 +114,8 @@ def ranks(a: Analysis) -> list[Block]:
         ),
     ]
     sentence = (
-        f"Of {n:,} units, failure number {best:,} alone best estimates the mean life, with {percent(order.rank_efficiency(best, n))} efficiency. "
+        f"Of {n:,} units, failure number {best:,} alone best estimates the mean life, "
+        f"with {percent(order.rank_efficiency(best, n))} efficiency. "
         f"With the guarantee time unknown too, use failures 1 and {order.best_ranks(n)[1]:,}."
     )
     return [Answer(sentence), SideBySide(charts), *_two_ranks(n, FIRST(a), SECOND(a))]

@@ -78,7 +78,10 @@ def profiles(a: Analysis) -> list[Block]:
     curves = [
         a.cached(("profile", a.model_key, name), "Profiling", partial(a.fit.profile, name)) for name in _chosen(a)
     ]
-    note = "The profile is the best fit at each value. Where it parts from the parabola, Wald bounds mislead. Positive parameters get their parabola on the log scale."
+    note = (
+        "The profile is the best fit at each value. Where it parts from the parabola, Wald bounds mislead. "
+        "Positive parameters get their parabola on the log scale."
+    )
     return [
         SideBySide([figures.profile(curve, names[curve.name], a.study.level, caption) for curve in curves]),
         Note(note),

@@ -31,7 +31,10 @@ CHANGE = Setting(
     "Rates change at age T₀",
     low=TINY,
     optional=True,
-    help="Leave it empty for rates that never change. Choose T₀ from how the items are used: one picked from the data voids the test of no change.",
+    help=(
+        "Leave it empty for rates that never change. Choose T₀ from how the items are used: "
+        "one picked from the data voids the test of no change."
+    ),
 )
 SYSTEM = Setting(
     "pair.system",

@@ -111,7 +111,10 @@ def forecast(a: Analysis) -> Forecast:
 def fingerprint(a: Analysis) -> str:
     """Return text that changes whenever a simulation would."""
     planned = forecast(a)
-    return f"{planned.source.law} {[number(value, 8) for value in planned.source.values]} {planned.source.schedule} {planned.plan} {ALPHA(a)}"
+    return (
+        f"{planned.source.law} {[number(value, 8) for value in planned.source.values]} {planned.source.schedule} "
+        f"{planned.plan} {ALPHA(a)}"
+    )
 
 
 def _targets(a: Analysis) -> dict[str, str]:
@@ -140,7 +143,10 @@ def _caption(a: Analysis) -> str:
         if plan.batches > 1
         else ""
     )
-    return f"{origin} {a.model_words(Prediction(source.model, ()))}. Plan: {counted(plan.units, 'unit')}{leaving}, {a.time(plan.length)}, {COUNTS.options[COUNTS(a)].lower()}. Large-sample formulas."
+    return (
+        f"{origin} {a.model_words(Prediction(source.model, ()))}. Plan: {counted(plan.units, 'unit')}{leaving}, "
+        f"{a.time(plan.length)}, {COUNTS.options[COUNTS(a)].lower()}. Large-sample formulas."
+    )
 
 
 def _spread(share: float) -> str:
@@ -190,7 +196,10 @@ def answer(a: Analysis) -> Answer:
         if math.isnan(planned.relative("b10"))
         else f"B10 to {_spread(planned.relative('b10'))} (one standard error)"
     )
-    sentence = f"{counted(plan.units, 'unit')} for {a.time(plan.length)} should give about {number(sum(failures), 3)} failures, and {known}."
+    sentence = (
+        f"{counted(plan.units, 'unit')} for {a.time(plan.length)} should give about {number(sum(failures), 3)} "
+        f"failures, and {known}."
+    )
     if cycled:
         contrast, units, needed = _needed(a)
         metrics.append(
@@ -213,13 +222,10 @@ def answer(a: Analysis) -> Answer:
     warnings += ["With so few failures the formulas are rough. Check them in the Simulation tab."] * (
         min(failures) < 10
     )
+    note = "The planning values are taken as true, and every parameter as estimated by the test."
+    note += " B10 lies close to a switch, so its precision is rough: check it by simulation." * planned.b10_near_switch
     warnings += ["The removals outrun the expected survivors, and were capped there."] * planned.outlook.removals_capped
-    return Answer(
-        sentence,
-        metrics,
-        warnings,
-        "The planning values are taken as true, and every parameter as estimated by the test.",
-    )
+    return Answer(sentence, metrics, warnings, note)
 
 
 def precision(a: Analysis) -> list[Block]:
@@ -309,7 +315,10 @@ def best_split(a: Analysis) -> list[Block]:
         is_share=True,
         lower_is_better=True,
     )
-    best = f"Of the cycles shown, T1 = {a.time(grid[column])} and T2 = {a.time(grid[row])} is best: {_spread(values[row, column])}, against {_spread(planned.relative(target))} as planned."
+    best = (
+        f"Of the cycles shown, T1 = {a.time(grid[column])} and T2 = {a.time(grid[row])} is best: "
+        f"{_spread(values[row, column])}, against {_spread(planned.relative(target))} as planned."
+    )
     return [best, chart.shorter(50), Controls([TARGET])]
 
 

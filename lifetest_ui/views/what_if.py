@@ -58,7 +58,8 @@ def base_cycle(a: Analysis) -> lt.Cycle:
         return lt.Cycle(*(setting(a) for setting in BASE))
     if not isinstance(a.study.model_schedule, lt.Cycle):
         raise lt.LifeTestError(
-            "The current fit has no cycle, so there is no T1 or T2 to change. Set a cycle on the Fit page, type parameters, or use an example."
+            "The current fit has no cycle, so there is no T1 or T2 to change. Set a cycle on the Fit page, "
+            "type parameters, or use an example."
         )
     return a.study.model_schedule
 
@@ -204,7 +205,10 @@ def answer(a: Analysis) -> Answer:
     warnings += [
         f"Beyond the ages tested (up to {a.time(_oldest(a))}), and so resting on the law alone: {', '.join(past)}."
     ] * bool(past)
-    note = f"{words.SWITCHING_ASSUMPTION} Every unit starts in {a.condition(0)}. Changes are from the {_base_name(a)} {base_cycle(a).describe(a.unit)}."
+    note = (
+        f"{words.SWITCHING_ASSUMPTION} Every unit starts in {a.condition(0)}. "
+        f"Changes are from the {_base_name(a)} {base_cycle(a).describe(a.unit)}."
+    )
     return Answer(
         f"With {lengths}, the mean life is {words.with_bounds(mean, a.unit)}{against}.", metrics, warnings, note
     )
@@ -281,7 +285,10 @@ def target(a: Analysis) -> list[Block]:
     )
     what = {"b10": "B10", "mean": "the mean life", "reliability": f"the reliability at {a.time(MISSION(a))}"}[measure]
     if level:
-        what = f"the one-sided {percent(level, 6)} {words.method_name(_measure(a, source, measure).method)} lower bound on {what}"
+        what = (
+            f"the one-sided {percent(level, 6)} {words.method_name(_measure(a, source, measure).method)} lower "
+            f"bound on {what}"
+        )
     keeps = f"keeps {what} at or above {percent(wanted, 6) if is_share else a.time(wanted)}"
     sentence = {"every": f"every T{part} {keeps}", "none": f"no T{part} {keeps}"}.get(
         found.outcome, f"the {found.outcome} T{part} that {keeps} is {a.time(found.length)}"

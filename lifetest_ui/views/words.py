@@ -16,7 +16,8 @@ HELP = {
     "b10": "B10 is the age by which 10% of the units have failed. B1 and B50 are the same for 1% and 50%.",
     "mean": "The average life of all units, also those that outlive the test. It leans on the law's tail.",
     "reliability": "The share of units that still work at the mission time.",
-    "censoring": "A unit is censored when it had not failed by the time that it left the test. The scheme is the rule by "
+    "censoring": "A unit is censored when it had not failed by the time that it left the test. "
+    "The scheme is the rule by "
     "which units left. It decides which bounds are exact, and how the test is simulated.",
     "method": "Exact bounds come from a formula that holds at any size. Profile bounds take every value that the "
     "likelihood does not rule out. Calibrated bounds are profile bounds corrected by simulating your own test, which "

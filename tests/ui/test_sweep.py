@@ -1,0 +1,136 @@
+"""Every page, with every example and every law, gives an answer or a reason, and never a traceback."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+import lifetest_core as lt
+from lifetest_core.examples import EXAMPLES
+from lifetest_core.laws import LAWS
+from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.frame import PAGES
+from lifetest_ui.report import build
+from lifetest_ui.settings import changed
+from lifetest_ui.views import fit, likelihood, what_if
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.sources import example_study
+
+times = lt.LifeData.from_times
+AWKWARD = {
+    "no failures": lt.Study(data=times([100], [0], [10])),
+    "one unit": lt.Study(data=times([5])),
+    "one failure": lt.Study(data=times([5, 9], [1, 0], [1, 30])),
+    "two failures": lt.Study(data=times([5, 9]), law="lognormal", side="upper"),
+    "age zero": lt.Study(data=times([0, 0, 3, 8]), law="exponential"),
+    "only age zero": lt.Study(data=times([0, 0]), law="exponential"),
+    "all in the first interval": lt.Study(data=lt.LifeData.from_intervals([0], [10], [20])),
+    "a billion": lt.Study(data=times([3, 5, 9, 12], [1, 1, 1, 0], 10**9)),
+    "late entry": lt.Study(data=times([5, 8, 9, 14, 20], [1, 1, 1, 1, 0], entry=[1, 2, 3, 4, 6])),
+    "mixed rows": lt.Study(data=lt.LifeData.from_intervals([0, 2, 4, 5, 7], [3, 6, 4, 9, float("inf")])),
+    "one quiet condition": lt.Study(
+        data=times([3, 10, 30, 48], [1, 1, 1, 0], [1, 1, 1, 10]), schedule=lt.Cycle(16, 8), law="exponential"
+    ),
+    "tiny ages": lt.Study(data=times([1e-9, 3e-9, 4e-9, 9e-9]), law="gamma"),
+    "three parts": replace(example_study("cycled_normal"), schedule=lt.Cycle(8, 8, 8), law="weibull", link="exposure"),
+    "steps": replace(example_study("fans"), schedule=lt.Steps(3000), law="exponential"),
+    "very short cycle": replace(example_study("fans"), schedule=lt.Cycle(0.001, 0.002), law="exponential"),
+}
+
+
+def says_something(page):
+    assert (
+        page.test.main.get("plotly_chart")
+        or page.test.main.get("table")
+        or page.test.warning
+        or page.test.metric
+        or page.test.error
+        or "Lower" in page.text
+        or "at least" in page.text
+    )
+    assert not re.search(r"\b(nan|inf)\b", page.text), page.text
+
+
+def every_tab(a, tabs):
+    for tab in tabs:
+        try:
+            blocks = tab(a)
+        except lt.LifeTestError as error:
+            blocks = [str(error)]
+        assert blocks
+        assert all(len(block.numbers()) for block in blocks if isinstance(block, Chart))
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_pages_that_depend_on_the_law(app, example, law):
+    # Profile bounds keep the sweep quick; the test below takes every example with its default bounds.
+    dashboard = app(replace(example_study(example), law=law, method="profile"))
+    for page in ("fit", "likelihood", "what_if", "plan", "report"):
+        says_something(dashboard.open(page))
+    a = Analysis(dashboard.study, dashboard.test.session_state["memory"])
+    every_tab(a, [tab for name, tab in fit.TABS.items() if not name.startswith("Compare")])
+    every_tab(a, [likelihood.profiles])
+
+
+@pytest.mark.parametrize("study", [*map(example_study, EXAMPLES), *AWKWARD.values()], ids=[*EXAMPLES, *AWKWARD])
+def test_every_page_and_tab(app, study):
+    dashboard = app(study)
+    for page in PAGES:
+        says_something(dashboard.open(page))
+    a = Analysis(
+        changed(dashboard.study, {"report.sections": list(build.SECTIONS)}), dashboard.test.session_state["memory"]
+    )
+    every_tab(a, [fit.methods, what_if.over_cycles, what_if.target])
+    assert "Methods</h2>" in build.build(a)
+
+
+PLACES = [
+    ("data", "cycled_normal", {}),
+    ("fit", "tubes", {}),
+    ("fit", "fluid", {"view.tab.fit": "All numbers"}),
+    ("what_if", "tubes", {"view.tab.what_if": "Meet a target"}),
+    (
+        "what_if",
+        "tubes",
+        {"what_if.source": "typed", "typed.law": "weibull", "what_if.style": "duty", "view.tab.what_if": "Map"},
+    ),
+    ("plan", "tubes", {"plan.leaving": "removals"}),
+    (
+        "plan",
+        "tubes",
+        {
+            "plan.source": "typed",
+            "typed.law": "normal",
+            "plan.leaving": "batches",
+            "plan.counts": "counts",
+            "view.tab.plan": "Precision",
+        },
+    ),
+    *(("plan", "tubes", {"plan.purpose": "demonstrate", "demo.goal": goal}) for goal in ("units", "time", "mean")),
+    *(("exact_tests", "fluid", {"exact.question": question}) for question in ("scale", "location", "joint", "lots")),
+    ("two_components", "tubes", {"view.tab.two_components": "Reliability"}),
+    *(
+        ("estimators", "fluid", {"view.tab.estimators": tab})
+        for tab in ("Probability plot", "Empirical hazard", "Best ranks")
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("page", "example", "settings"), PLACES, ids=[f"{page}-{i}" for i, (page, _, _) in enumerate(PLACES)]
+)
+def test_the_extremes_of_every_number_box(app, page, example, settings):
+    study = changed(example_study(example), settings)
+    dashboard = app(study).open(page)
+    for key in [box.key for box in dashboard.test.number_input if box.key.startswith(page) and ".fixed" not in box.key]:
+        box = dashboard.test.number_input(key=key)
+        for value in (
+            (int(box.min), int(box.max))
+            if isinstance(box.step, int) or (box.proto.has_max and box.max < 1e16)
+            else (0.0, 1e-9, 50.0, 99.99, 1e12)
+        ):
+            dashboard.test.number_input(key=key).set_value(value)
+            says_something(dashboard.run())
+            dashboard.test.session_state["study"] = study
+            dashboard.run()

@@ -159,7 +159,9 @@ def _peak(likelihood: Likelihood, result: Climb) -> Peak | None:
     folded = likelihood.space.folded
     theta[folded] = np.where(np.abs(theta * scale)[folded] < 1e-6, 0.0, np.abs(theta[folded]))
     peak = Peak(likelihood.space, theta, float(result.value[best]), hessian, lambda: likelihood)
-    determined = np.all(np.sqrt(np.diag(peak.covariance)) < 100 * (1 + np.abs(theta)))
+    # Far along a valley that never ends, the climb stalls with a standard error of dozens of powers of e.
+    size = 1 + np.abs(theta) if isinstance(likelihood.space, ConcaveSpace) else 1.0
+    determined = np.all(np.sqrt(np.diag(peak.covariance)) < 30 * size)
     return peak if determined and np.all(np.isfinite(peak.values)) else None
 
 

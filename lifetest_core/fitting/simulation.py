@@ -103,7 +103,7 @@ def simulate(model: Model, values: Values, design: Design, size: int, seed: int 
     rng = np.random.default_rng(seed)
     if isinstance(design, FailureStops):
         return _at_failures(model, values, design, size, rng)
-    ends = design.ends if isinstance(design, Batches) else design.ages
+    ends = (design.ends if isinstance(design, Batches) else design.ages).astype(float)
     finite = np.isfinite(ends)
     shown_ends = np.where(finite, ends, ends[0] if finite[0] else 1.0)
     hazard = np.where(finite, model.cumulative_hazard(values, shown_ends), np.inf)

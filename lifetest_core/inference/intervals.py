@@ -96,6 +96,6 @@ class Evidence:
         elif self.threshold_on_edge and not (quantity.kind == "parameter" and at[0] == 0):
             shorter_life = (sign > 0) == quantity.scale.rising
             critical = np.where(shorter_life, sign * np.sqrt(-2 * np.log(tail)), critical)
-        if self.rugged and len(at) <= 2:
+        if self.rugged and len(at) <= 2 and quantity.kind not in ("time", "share"):
             return thorough_bounds(peak, quantity, at, critical)
         return profile_bounds(peak, quantity, at, critical)[0]

@@ -13,7 +13,7 @@ from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.models import Model
 from lifetest_core.models.lifetime import failure_shares, mean_life, time_lived
 
-BOUND_CYCLES = 64
+BOUND_CYCLES = 32
 """Cycles taken one by one while searching for a bound. The rest are summed smoothly, which hardly moves it."""
 
 

@@ -79,7 +79,7 @@ class Law:
     starts: Callable[[Rough], Sequence[Sequence[float]]]
     """One or more guesses at the parameters. The fit tries them all."""
     inverse: Callable[[Values, Array], Number] | None = None
-    """The age at a given cumulative hazard. Without it, bisection is used."""
+    """The age at a given cumulative hazard. Without it, the age is searched for."""
     mean: Callable[[Values], Number] | None = None
     """Without it, the reliability is integrated."""
     never_failing: Callable[[Values], Number] | None = None
@@ -129,9 +129,16 @@ class Law:
         values = [plain(value) for value in values]
         if self.inverse:
             return self.inverse(values, hazard)
-        low = np.full(np.broadcast_shapes(np.shape(hazard), *map(np.shape, values)), -230.0)
-        width = 460.0
-        for _ in range(58):
-            width /= 2
-            low += width * (self.cumulative(values, np.exp(low + width)) < hazard)
-        return np.where(low > 229, np.inf, np.exp(low))
+        shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, values))
+        low, high = np.full(shape, -230.0), np.full(shape, 230.0)
+        never = self.cumulative(values, np.exp(high)) < hazard
+        x = np.zeros(shape)
+        for _ in range(100):  # Newton's method on ln H against ln age, which is nearly a line, kept within a bracket
+            reached = self.cumulative(values, np.exp(x))
+            low, high = np.where(reached < hazard, x, low), np.where(reached < hazard, high, x)
+            step = np.log(hazard / reached) * reached * np.exp(-self.log_hazard(values, np.exp(x)) - x)
+            done = (np.abs(step) < 1e-9) | (high - low < 1e-13)
+            x = np.where((x + step >= low) & (x + step <= high), x + step, np.where(done, x, (low + high) / 2))
+            if np.all(done | never | ~(hazard > 0)):
+                break
+        return np.where(never, np.inf, np.where(hazard > 0, np.exp(x), 0.0))

@@ -55,7 +55,7 @@ class Plan:
 
     def design(self, schedule: Schedule) -> Design:
         """Return the plan as a design under a schedule."""
-        every = self.every or self.length
+        every = float(self.every or self.length)
         if self.batches > 1:
             ends = self.length - every * np.arange(self.batches)[::-1]
         else:

@@ -32,7 +32,7 @@ def rejection(a: Analysis) -> list[str]:
 
 def paper_ages(a: Analysis, *, on_log: bool = True) -> Array:
     """Return the ages over which to draw a probability plot."""
-    end, seen = 1.3 * a.study.data.oldest, a.observed.age[a.observed.age > 0]
+    end, seen = 1.3 * a.study.data.oldest or 1.0, a.observed.age[a.observed.age > 0]
     return np.geomspace(seen.min(initial=end) / 2, end, 60) if on_log else np.linspace(0, end, 60)
 
 

@@ -24,6 +24,7 @@ WEAR_OUT = times([70, 85, 92, 100, 104, 111, 125])
         (intervals([0], [10], [20]), "exponential", {}, "first interval.*at least 0.1973"),  # (1 − e^(−10λ))^20 = 0.05
         (intervals([0, 0, 10, 20], [10, 20, INF, INF], [8, 2, 2, 8]), "weibull", {}, "do not pin down"),
         (lt.example("tubes"), "normal", {"schedule": DAY}, "condition 2: the data show no wear-out"),
+        (lt.example("tubes_staggered"), "extreme_value", {"schedule": DAY}, "condition 2: the data show no wear-out"),
         (lt.example("fluid"), "weibull3", {}, "nears the first failure, with no interior maximum"),
         (times([1, 60, 80, 90, 95, 98, 100]), "weibull3", {}, "as the threshold falls"),
         (WEAR_OUT, "lomax", {}, "has become the exponential law"),

@@ -20,7 +20,7 @@ WEIBULL = lt.model("weibull", {"shape": 2, "scale_1": 150, "scale_2": 120}, sche
         (RATES, Plan(units=1000, length=96, batches=4, every=24, counts_only=True)),
         (NORMAL, Plan(units=900, length=144, counts_only=True)),
         (WEIBULL, Plan(units=700, length=144, batches=3, every=24)),
-        (NORMAL.under(lt.Cycle(90, 40)), Plan(units=1200, length=130)),
+        (NORMAL.under(lt.Cycle(30, 15)), Plan(units=900, length=180)),
         (lt.model("weibull", {"shape": 1.5, "scale": 100}), Plan(units=600, length=80)),
         (lt.model("normal", {"mu": 100, "sigma": 20}), Plan(units=600, length=110, counts_only=True, inspections=5)),
     ],
@@ -28,6 +28,7 @@ WEIBULL = lt.model("weibull", {"shape": 2, "scale_1": 150, "scale_2": 120}, sche
 def test_formulas_agree_with_simulation_on_large_designs(source, plan):
     forecast = Forecast(source, plan)
     simulated = power.simulate_plan(forecast, runs=3000)
+    assert simulated.usable == 3000
     for name in set(forecast.stderr) - ({"b10"} if forecast.b10_near_switch else set()):
         assert simulated.spread[name] == approx(forecast.stderr[name], rel=0.05), name
     if source.schedule:

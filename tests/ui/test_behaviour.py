@@ -48,8 +48,8 @@ def test_totals_and_names(app):
 
 def test_a_refused_scheme_and_survivors_added_to_failure_times(app):
     page = app().open("data").upload("six.csv", b"time\n112\n131\n158\n")
-    page.set("Censoring scheme", "inspection")
-    assert "every failure has an exact age" in page.text
+    assert "every failure has an exact age" in page.set("Censoring scheme", "inspection").text
+    page.set("Censoring scheme", "")
     next(box for box in page.test.number_input if box.label == "Units on test").set_value(10)
     assert (page.click("Add the survivors").study.data.n_units, page.study.data.scheme) == (10, "type II")
 

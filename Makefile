@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test bench coverage screenshots
+
+run: .venv/.run
+	$(BIN)/python -m streamlit run app.py $(FLAGS)
+
+test: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+bench: .venv/.dev .venv-peers/.ready
+	PYTHONPATH=.:tests/browser $(BIN)/python benchmarks/speed.py .venv-peers/bin/python
+
+coverage: .venv/.run
+	PYTHONPATH=. $(BIN)/python benchmarks/coverage.py
+
+screenshots: .venv/.dev
+	PYTHONPATH=tests/browser $(BIN)/python docs/screenshots.py
+
+.venv/.run: requirements.txt
+	$(PYTHON) -c "import sys; sys.exit('LifeTest needs Python 3.11 or later: try make PYTHON=python3.11' if sys.version_info < (3, 11) else 0)"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/.dev: .venv/.run requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+# The peers live in an environment of their own, and are never dependencies of ours.
+.venv-peers/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -r benchmarks/peers.txt
+	touch $@

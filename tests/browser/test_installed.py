@@ -1,0 +1,34 @@
+"""The wheel and the git URL each serve every page from outside the checkout."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from driver import ROOT, Dashboard, serving
+
+from lifetest_ui.frame import PAGES
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way):
+    if way == "git":
+        if not (ROOT / ".git").exists():
+            pytest.skip("this copy is not a git checkout")
+        source = f"git+{ROOT.as_uri()}"
+    else:
+        subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT], check=True)
+        source = next(tmp_path.glob("*.whl"))
+    # The dependencies come from this environment, in which LifeTest itself is not installed.
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source], check=True
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    command = next((tmp_path / "site").glob("*/lifetest.exe" if os.name == "nt" else "bin/lifetest"))
+    with serving([command], tmp_path) as address:
+        page = Dashboard(browser, address, "/fit").shows("0.006262")
+        assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
+        for title, _ in PAGES.values():
+            page.go(title)
+        assert b"Conclusion" in page.click("Build the report").download("Download the report")[1]
+        page.context.close()

@@ -94,9 +94,11 @@ class LifeData:
         if failed is None:
             return cls._checked("time", ages, ages, counts, entry, batch, scheme)
         status = as_column("failed", failed, len(ages))
-        refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
+        if np.asarray(failed).dtype != bool:
+            refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
         with np.errstate(all="ignore"):  # dividing by 0 marks a survivor, without a branch for each row
-            upper = np.fmin(ages / np.abs(status), np.inf)
+            upper = np.divide(ages, status, out=status if status.flags.writeable else None)
+            np.fmin(np.abs(upper, out=upper), np.inf, out=upper)
         return cls._checked("time", ages, upper, counts, entry, batch, scheme)
 
     @classmethod
@@ -139,7 +141,7 @@ class LifeData:
     ) -> LifeData:
         size = len(lower)
         weights = np.ones(size) if counts is None else as_column("counts", counts, size)
-        watched = np.zeros(size) if entry is None else as_column("entry", entry, size)
+        watched = np.broadcast_to(0.0, size) if entry is None else as_column("entry", entry, size)
         checks = [
             (~((lower >= 0) & (lower <= MAX_AGE)), name, lower, "is not an age: it must be finite, and 0 or more")
         ]
@@ -174,19 +176,27 @@ class LifeData:
         return int(self.counts.sum())
 
     @cached_property
+    def failed(self) -> Array:
+        """Which rows are failures."""
+        failed = self.upper < np.inf
+        failed.flags.writeable = False
+        return failed
+
+    @cached_property
     def n_failures(self) -> int:
         """The number of units that failed."""
-        return int(self.counts @ (self.upper < np.inf))
+        return int(np.einsum("i,i", self.counts, self.failed))
 
     @cached_property
     def has_intervals(self) -> bool:
         """Whether any failure is known only to an interval."""
-        return bool(np.any((self.lower < self.upper) & (self.upper < np.inf) & (self.counts > 0)))
+        spans = (self.lower < self.upper) & self.failed
+        return bool(spans.any() and self.counts[spans].any())
 
     @cached_property
     def last_ages(self) -> Array:
         """The age at which each row was last looked at."""
-        return np.where(self.upper < np.inf, self.upper, self.lower)
+        return np.where(self.failed, self.upper, self.lower)
 
     @cached_property
     def oldest(self) -> float:

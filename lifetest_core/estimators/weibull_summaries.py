@@ -99,7 +99,8 @@ def weibull_moments(
     """Match the moments of a complete sample: the spread, with `threshold=None` the skewness too, or with
     `theta` the mean.
 
-    >>> round(weibull_moments(LifeData.from_times([23, 41, 55, 68, 79, 94, 106, 121, 139, 158, 187, 240])).params["shape"], 4)
+    >>> data = LifeData.from_times([23, 41, 55, 68, 79, 94, 106, 121, 139, 158, 187, 240])
+    >>> round(weibull_moments(data).params["shape"], 4)
     1.8639
     """
     sample = Ordered.of(data)

@@ -52,10 +52,10 @@ def check_rows(model: Model, rows: Rows, fixed: Mapping[str, float]) -> None:
         )
     if isinstance(model, SwitchingModel):
         model.schedule.check_parts(rows.oldest)
-    tally = Tally.of_rows(rows, model.schedule) if model.is_scheduled or not rows.failed.age.size else None
     if not rows.oldest:
         raise NoEstimateError("Every age is 0, so the units had no time on test. Check the time column.")
-    if tally and not tally.exposure.any() and tally.found.size:
+    survived = sum(group[0] @ group.weight for group in (rows.failed, rows.running, rows.found))
+    if rows.found.weight.size and survived <= rows.entered.age @ rows.entered.weight * (1 + 1e-12):
         raise NoEstimateError(
             "Every unit failed in its first interval, so the data give only a lower bound on the failure rate: at "
             f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test."
@@ -66,8 +66,8 @@ def check_rows(model: Model, rows: Rows, fixed: Mapping[str, float]) -> None:
         if not rows.found.weight.size:
             cause = "All failures are at one age, with nothing running beyond it"
         raise NoEstimateError(f"{cause}, so the {law.label} law has no finite shape or spread. {_SIMPLER}")
-    if tally and model.is_scheduled:
-        _check_conditions(model, tally, fixed)
+    if model.is_scheduled:
+        _check_conditions(model, Tally.of_rows(rows, model.schedule), fixed)
 
 
 def _least_rate(rows: Rows) -> float:

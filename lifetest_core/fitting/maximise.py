@@ -25,7 +25,8 @@ from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.models import Model, RateModel, build_model
 from lifetest_core.text import number
 
-_MANY_ROWS = 20_000
+_MANY_ROWS = 4000
+"""With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
 
 
 def maximise(model: Model, data: LifeData, fixed: Mapping[str, float]) -> Peak:
@@ -36,7 +37,7 @@ def maximise(model: Model, data: LifeData, fixed: Mapping[str, float]) -> Peak:
         raise existence.no_failures(data, fixed.get("shape") if model.law.name == "weibull" else None)
     with np.errstate(all="ignore"):
         if _is_concave(model, fixed) and not data.has_intervals and not data.entry.any():
-            failed = data.counts * (data.upper < np.inf)
+            failed = data.counts * data.failed
             if peak := _direct(model, data.lower, data.counts, failed):
                 return replace(peak, build=lambda: likelihood_for(model, peak.space, Rows.of(data)))
         return _maximise_rows(model, Rows.of(data), fixed)
@@ -99,10 +100,10 @@ def _rough_look(rows: Rows) -> Rough:
 
 
 def _thinned(rows: Rows) -> Rows:
-    """Return about 2,000 rows of each kind, weighted to stand for all."""
+    """Return about 1,000 rows of each kind, weighted to stand for all."""
     groups: list[Any] = []
     for group in rows.groups:
-        few = [column[:: max(1, len(column) // 2000)] for column in group]
+        few = [column[:: max(1, len(column) // 1000)] for column in group]
         few[-1] = few[-1] * (group.weight.sum() / few[-1].sum())
         groups.append(type(group)(*few))
     return Rows(*groups)
@@ -138,7 +139,9 @@ def _maximise_rows(model: Model, rows: Rows, fixed: Mapping[str, float]) -> Peak
             return peak
     best = _best(result)
     heading = np.abs(result.step[:, best]) / (1 + np.abs(result.theta[:, best]))
-    moving = iter(~(heading < 1e-4 * heading.max()) | result.interior[best] | isinstance(space, ConcaveSpace))
+    if result.interior[best]:  # it stalled, and the flattest directions show where
+        heading = np.diag(np.linalg.pinv(-result.hessian[..., best], rcond=0)) ** 2
+    moving = iter(~(heading < 1e-4 * heading.max()) | isinstance(space, ConcaveSpace))
     running = np.array([name not in fixed and next(moving) for name in model.names])
     raise existence.ran_away(model, space.values(list(result.theta[:, best])), running, rough)
 

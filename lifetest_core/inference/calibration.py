@@ -38,21 +38,22 @@ class Resampler:
 def signed_roots(
     peak: Peak, quantity: Quantity, psi: float, at: float, theta: Array, likelihood: Likelihood, count: int
 ) -> Array:
-    """Return the signed root at `psi` of each sample in a batch that has an estimate, starting the fits at `theta`."""
+    """Return the signed root at `psi` of each sample in a batch, fitted from `theta`: NaN where it has no estimate."""
     target, case = np.full(count, psi), np.full(count, at)
     held = constrained_fit(peak, likelihood, quantity, target, case, np.repeat(theta[:, None], count, axis=1), 1e-4)
     start = likelihood.guess(theta, count) if peak.space.folded else np.where(held.interior, held.theta, theta[:, None])
     free = climb(likelihood, start, tolerance=1e-4, max_steps=40)
     sign = np.sign(np.ravel(quantity.residual(columns(peak.space, free.theta), target[:, None], case[:, None])))
     roots = np.nan_to_num(sign) * np.sqrt(2 * np.maximum(free.value - held.value, 0.0))
-    return roots[free.settled & held.settled]
+    return np.where(free.settled & held.settled, roots, np.nan)
 
 
 def _simulated_roots(
     peak: Peak, resampler: Resampler, quantity: Quantity, psi: float, at: float, theta: Array, tail: float
 ) -> Array:
     likelihood, count = resampler.draw(peak.space.values(list(theta)), max(RESAMPLES, round(40 / tail)))
-    return signed_roots(peak, quantity, psi, at, theta, likelihood, count) if count else np.zeros(0)
+    roots = signed_roots(peak, quantity, psi, at, theta, likelihood, count) if count else np.zeros(0)
+    return roots[~np.isnan(roots)]
 
 
 def critical_values(peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float) -> Array:

@@ -34,6 +34,8 @@ class NumberColumn:
         """Examine a column."""
         if cells.str.contains("[^0-9.,]").any():
             cells = cells.str.replace("[\xa0\u202f\u2009'’]", " ", regex=True).str.replace("−", "-").str.strip()
+        elif cells.str.fullmatch(r"[0-9]+").all():
+            return cls(cells, dict.fromkeys(_PATTERNS, np.ones(len(cells), bool)))
         return cls(cells, {mark: cells.str.fullmatch(pattern).to_numpy(bool) for mark, pattern in _PATTERNS.items()})
 
     def evidence(self, mark: str) -> int:

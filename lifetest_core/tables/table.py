@@ -25,7 +25,8 @@ _DASHES = ("", "-", "–", "—")
 _NOT_GIVEN = (*_DASHES, "*", "na", "n/a", "nan", "null", "none", ".", "-inf")
 OPEN_ENDS = (*_NOT_GIVEN[:-1], "inf", "+inf", "infinity", "∞")
 _TEXT_ROLES = ("status", "batch", "group", "scheme", "start_date", "end_date")
-_TOTAL = r"(?i)(grand |sub)?(totals?|sum|σ|∑|summe|gesamt)( (units|failures|count))? ?[:=]?"
+_COMMENT = r"#(\s+[^\s\d]|[A-Za-z][a-z]+ |$)|```"
+_TOTAL = r"(grand |sub)?(totals?|sum|σ|∑|summe|gesamt)( (units|failures|count))? ?[:=]?"
 
 
 def _rows(numbers: list[int]) -> str:
@@ -35,30 +36,25 @@ def _rows(numbers: list[int]) -> str:
 
 def split_body(sheet: Sheet, header: Header) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Return the rows of data and the rows of totals, with notes on the text that was passed over."""
-    filled = sheet.filled
+    filled, has_header = sheet.filled, len(header.blank) < len(header.names)
     body = filled[filled.index > header.row]
     first = pd.Series("", index=body.index, dtype="str")
     for _, column in reversed(list(body.items())):
         first = column.where(column != "", first)
-    is_total = first.str.fullmatch(_TOTAL).to_numpy(bool)
-    skip = (
-        first.str.match(r"#(\s|[A-Za-z][a-z]+ |$)|```")
-        | (body == sheet.cells.iloc[sheet.cells.index.get_indexer_for([header.row])[0]]).all(axis=1)
-        & (len(header.blank) < len(header.names))
-    ).to_numpy(bool, copy=True)
-    for i in range(len(body) - 1, max(len(body) - 100, -1), -1):
+    is_total = first.str.fullmatch(_TOTAL, case=False).to_numpy(bool)
+    skip = first.str.match(_COMMENT).to_numpy(bool, copy=True)
+    if has_header:  # a long printout repeats its header
+        names = filled[filled.index == header.row].iloc[0]
+        skip |= np.all([(body[i] == name).to_numpy(bool) for i, name in names.items()], axis=0)
+    for i in range(len(body) - 1, max(len(body) - 100, 0), -1):
         if not (is_total[i] or skip[i]):
-            after_gap = (i > 0 and body.index[i] - body.index[i - 1] > 1) or (
-                i > 0 and (is_total[i - 1] or _is_note(body.iloc[i - 1].tolist(), False))
-            )
-            if not _is_note(body.iloc[i].tolist(), after_gap):
+            above = body.iloc[i - 1].tolist()
+            set_apart = body.index[i] - body.index[i - 1] > 1 or is_total[i - 1] or _is_note(above, False)
+            if not _is_note(body.iloc[i].tolist(), set_apart):
                 break
             skip[i] = True
-    passed = [
-        *filled.index[filled.index < header.row + bool(len(header.blank) == len(header.names))],
-        *body.index[skip],
-    ]
-    notes = [f"Passed over as titles or notes: {_rows([int(row) for row in passed])}."] if passed else []
+    passed = filled.index[filled.index < header.row + (not has_header)].tolist() + body.index[skip].tolist()
+    notes = [f"Passed over as titles or notes: {_rows(passed)}."] if passed else []
     if is_total.any():
         notes.append(
             f"Checked against the sums, and not counted: the totals in {_rows(body.index[is_total].tolist())}."

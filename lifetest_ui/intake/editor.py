@@ -40,7 +40,7 @@ def grid_editor(key: str, grid: Grid, on_edit: Callable[[Grid], None], height: i
     frame = pd.DataFrame(list(base.rows), columns=names, dtype="str")
     frame.insert(0, "row", pd.Series(base.numbers, dtype="str"))
     columns = {
-        "row": st.column_config.TextColumn("Row", disabled=True, width=45, default=""),
+        "row": st.column_config.TextColumn("Row", disabled=True, width=45, pinned=True, default=""),
         **{
             name: st.column_config.TextColumn(header, default="")
             for name, header in zip(names, base.headers, strict=True)

@@ -132,11 +132,15 @@ class Dashboard:
         """Type into the first grid on the page. The row after the last adds one."""
         grid = self.page.locator("[data-testid='stDataFrame']:visible").first
         grid.scroll_into_view_if_needed()
+        box = grid.bounding_box()
         for _ in range(2):  # a click on the last line adds the row, and a second one selects it
-            grid.locator(".dvn-scroller").click(position={"x": 55, "y": 35 * (row + 1) + 18})
+            self.page.mouse.move(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, steps=3)
+            self.page.mouse.click(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, delay=80)
             self.settle(450)
+            if self.page.locator("#portal textarea").count():
+                self.page.keyboard.press("Escape")
         for _ in range(column + 1):
-            self.page.keyboard.press("ArrowRight", delay=60)
+            self.page.keyboard.press("ArrowRight", delay=80)
         self.page.keyboard.press("Enter")
         editor = self.page.locator("#portal textarea, .gdg-input").first
         editor.fill(text)

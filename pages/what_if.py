@@ -1,5 +1,7 @@
 """What-if: what happens to life if we change T1 and T2?"""
 
+import itertools
+
 import streamlit as st
 
 import lifetest_core as lt
@@ -38,9 +40,10 @@ def follow_link() -> None:
 
 def pin() -> None:
     a = session.analysis()
-    cycle = view.cycle(a)
-    name = st.session_state["scenario name"].strip() or cycle.describe(a.unit)
-    session.update({"study.scenarios": {**a.study.scenarios, name: cycle}})
+    unused = (name for i in itertools.count(1) if (name := f"Scenario {i}") not in a.study.scenarios)
+    name = st.session_state["scenario name"].strip() or next(unused)
+    session.update({"study.scenarios": {**a.study.scenarios, name: view.cycle(a)}})
+    st.toast("Pinned. Compare it under “Pinned scenarios”.")
 
 
 def unpin(name: str) -> None:

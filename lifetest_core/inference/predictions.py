@@ -60,6 +60,11 @@ class Answers:
         return self.model.law.name
 
     @property
+    def link(self) -> str:
+        """How the conditions are joined: "switching" or "exposure"."""
+        return self.model.link
+
+    @property
     def schedule(self) -> Schedule | None:
         """The schedule, if there is one."""
         return self.model.schedule if self.model.is_scheduled else None

@@ -77,7 +77,7 @@ def compare_laws(
 ) -> Ranking:
     """Fit every law and rank them.
 
-    Under a schedule, the two best laws with no difference between conditions join in.
+    Under a schedule, the exponential and the best other law also stand with no difference between the conditions.
     """
 
     def attempt(name: str, label: str, under: Schedule | None) -> Candidate:
@@ -89,7 +89,7 @@ def compare_laws(
     found, alike = [], []
     for done, (name, law) in enumerate(LAWS.items(), 1):
         found.append(attempt(name, law.label, schedule))
-        if schedule:
+        if schedule and not law.has_threshold:
             alike.append(attempt(name, f"{law.label} (no difference between the conditions)", None))
         if progress:
             progress(done / len(LAWS))
@@ -97,4 +97,4 @@ def compare_laws(
     def rank(candidate: Candidate) -> tuple[bool, float]:
         return candidate.fit is None, candidate.aicc
 
-    return Ranking(tuple(sorted(found + sorted(alike, key=rank)[:2], key=rank)))
+    return Ranking(tuple(sorted(found + alike[:1] + sorted(alike[1:], key=rank)[:1], key=rank)))

@@ -72,6 +72,8 @@ _NAMES = {
     "time_b": "time b|b|t b|tb|age b|life b|component b|b failed|failure b|b time|time b failed",
     "time_on_test": "time on test|on test|test length|test duration|end of test",
     "scheme": "scheme",
+    "at risk": "at risk|units at risk",
+    "remark": "note|notes|comment|comments|remark|remarks|mode|failure mode|cause|operator|tester|position|serial|id",
 }
 _MEANING = {name: meaning for meaning, names in _NAMES.items() for name in names.split("|")}
 _PART = re.compile(
@@ -89,6 +91,8 @@ def meaning(header: str) -> str | None:
     """Return a role, or a word that the other columns must settle: "failed", "censored", "code", "start" or "end"."""
     if symbol := re.search(r"\b([nr]) ?(\d) ?j\b", _plain(header)):
         return f"{'failed' if symbol[1] == 'n' else 'removed'}_{symbol[2]}"
+    if re.match(r"\s*weight\s*[(\[]", header, re.IGNORECASE):  # with a unit, it is a mass
+        return None
     whole = _plain(re.sub(r"\(.*?\)|\[.*?\]", " ", header[:200]))
     bare = re.sub(r"^(number|num|no|n) (of )?| (number|no)$", "", whole)
     without_unit = " ".join(word for word in re.sub(r" in (?=\w+$)", " ", bare).split() if word not in UNITS)

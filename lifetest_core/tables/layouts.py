@@ -13,7 +13,7 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
-from lifetest_core.tables.headers import PART_ROLE
+from lifetest_core.tables.headers import PART_ROLE, meaning, unit_of
 from lifetest_core.tables.mapping import Columns
 from lifetest_core.tables.numbers import read_dates, settle_day_order
 from lifetest_core.tables.problems import QuestionError, quoted
@@ -218,6 +218,10 @@ def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[s
             table.counts(f"failed_{c}"),
             table.counts(f"removed_{c}", 0.0, blank=0.0),
         )
+    if meaning(table.name("cycle")) == "time" and unit_of(table.name("cycle")) != "cycles":  # the age at each start
+        passed = table.ages("cycle") / cycle.period
+        table.flag(np.abs(passed - np.round(passed)) > 1e-3, "cycle", "is not the start of a cycle; check T1 and T2")
+        return cycle, np.round(passed) + 1, leaving
     numbers = table.counts("cycle")
     table.flag(numbers == 0, "cycle", "is not a cycle number; the first cycle is 1")
     return cycle, numbers, leaving

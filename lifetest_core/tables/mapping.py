@@ -1,22 +1,26 @@
-"""Finding the header row, and giving each column its role."""
+"""Giving each column its role, and so finding the layout."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from lifetest_core.errors import DataError
 from lifetest_core.tables import status
-from lifetest_core.tables.headers import PART_ROLE, ROLES, UNITS, meaning
+from lifetest_core.tables.header_row import Header
+from lifetest_core.tables.headers import PART_ROLE, ROLES, meaning
 from lifetest_core.tables.numbers import LOOKS_NUMERIC, looks_like_date
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.sheets import Sheet
 from lifetest_core.text import listed
 
 Columns: TypeAlias = Mapping[str, Any] | Sequence[str | None]
+
+_COUNTING = re.compile(r"count|num|no\.|#|^n[_ ]", re.IGNORECASE)
+_VAGUE_COUNT = re.compile(r"#|n|number|units|items|weights?", re.IGNORECASE)
 
 LAYOUTS = {
     "pairs": ("time_a time_b time_on_test", "count"),
@@ -31,71 +35,6 @@ LAYOUTS = {
     "dates": ("start_date end_date", "status count batch"),
 }
 """The roles that each layout needs and those that it may have, in the order in which they are tried."""
-
-
-@dataclass(frozen=True)
-class Header:
-    """The columns' names, and the number of the header row: 0 where there is none."""
-
-    names: tuple[str, ...]
-    row: int
-    blank: frozenset[int]
-
-
-def _is_value(cell: str) -> bool:
-    return bool(LOOKS_NUMERIC.fullmatch(cell)) or looks_like_date(cell)
-
-
-def _is_unit(cell: str) -> bool:
-    return (cell.lower() in UNITS and cell != "S") or (cell[0] + cell[-1] in ("()", "[]") and not _is_value(cell[1:-1]))
-
-
-def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
-    """Return the row that best names the columns of the numbers under it."""
-    top = sheet.top[:60]
-    numeric = [any(map(_is_value, cells)) for _, cells in top]
-    wanted = [name.lower() for name in wanted]
-
-    def score(i: int) -> tuple[int, bool, int]:
-        cells, under = top[i][1], [cells for _, cells in top[i + 1 : i + 4]]
-        named = [cell for cell in cells if cell]
-        known = sum(bool(meaning(cell) or cell.lower() in wanted) for cell in named)
-        if any(map(_is_value, named)) or not any(any(map(_is_value, row)) for row in under):
-            return (known if not numeric[i] and i == len(top) - 1 and not any(numeric) else -1), False, 0
-        return known, numeric[i + 1] and len(named) >= sum(map(bool, under[0])), len(named)
-
-    # A text row far down is a bad row or a note, not a header.
-    first_run = next(
-        (
-            i
-            for i in range(len(top) - 2)
-            if all(numeric[i : i + 3]) and all(_is_value(next(filter(None, c))) for _, c in top[i : i + 3])
-        ),
-        len(top),
-    )
-    best = max(range(first_run), key=score, default=None)
-    if (
-        best is None
-        or score(best)[0] < 0
-        or (not any(score(best)[:2]) and sum(map(bool, top[best][1])) == 1 < sum(map(bool, top[-1][1])))
-    ):
-        row = top[numeric.index(True)][0] - 1 if any(numeric) else 0
-        cells = [""] * sheet.cells.shape[1]
-    else:
-        row, cells = top[best]
-        below = top[best + 1][1] if best + 1 < len(top) else []
-        if best + 2 < len(top) and all(map(_is_unit, filter(None, below))):  # a row of units under the names
-            row = top[best + 1][0]
-            cells = [
-                f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, below, strict=True)
-            ]
-        elif best and top[best - 1][0] == row - 1 and not numeric[best - 1]:
-            cells = [low or (high if meaning(high) else "") for high, low in zip(top[best - 1][1], cells, strict=True)]
-    names: list[str] = []
-    for i, cell in enumerate(cells):
-        name = " ".join(cell.split()) or f"Column {i + 1}"
-        names.append(f"{name} [{i + 1}]" if name in names else name)
-    return Header(tuple(names), row, frozenset(i for i, cell in enumerate(cells) if not cell))
 
 
 def given_roles(columns: Columns | None) -> dict[str, Any]:
@@ -194,87 +133,111 @@ class _Roles:
             self.rename("end", "upper" if self.has("lower") else "time" if not self.has("time") else "end")
             self.rename("time", "upper" if self.has("lower") and not self.has("upper") else "time")
 
-    def settle_counts(self) -> None:
+    def is_status(self, i: int) -> bool:
+        return self.codes(i) <= status.FLAGS | status.WORDS
+
+    def settle_cycles(self) -> None:
         if len(self.meant.get("failed", ())) > 1 and self.has("cycle"):  # the lower row of a two-row header
             for word in ("failed", "removed"):
                 self.meant.update({f"{word}_{part}": [i] for part, i in enumerate(self.meant.pop(word, []), 1)})
         if self.has("failed_1"):
             self.rename("time", "time" if self.has("cycle") else "cycle")
             self.rename("group", "batch" if self.has("added") and not self.has("batch") else "group")
-            return
-        self.rename("cycle", "time" if not self.has("time") else "cycle")
-        self.rename("time_on_test", "time" if not self.has("time", "time_a") else "time_on_test")
-        anchors = [i for word in ("time", "lower", "start_date") for i in self.meant.get(word, [])]
-        listing = len(anchors) == 1 and "fail" in self.names[anchors[0]].lower() and not self.has("failed", "status")
-        if (self.has("censored") and not self.has("time", "lower", "start_date")) or (
-            listing
-            and self.has("censored")
-            and not self.codes(self.meant["censored"][0]) <= status.FLAGS | status.WORDS
-        ):
-            self.rename("time", "failed")
-            for word, ages, counts in (
-                ("failed", "failures", "failure_counts"),
-                ("censored", "right_censored", "right_censored_counts"),
-            ):
-                for i in self.meant.pop(word, []):
-                    is_count = any(
-                        mark in self.names[i].lower() for mark in ("count", "num", "no.", "#")
-                    ) or self.names[i].lower().startswith(("n_", "n "))
-                    self.meant.setdefault(counts if is_count else ages, []).append(i)
-            for i in self.meant.pop("count", []):
-                self.meant[
-                    "right_censored_counts" if i - 1 in self.meant.get("right_censored", ()) else "failure_counts"
-                ] = [i]
-        elif self.has("failed") and not self.has("time", "lower", "start_date", "time_a") and "failed" in self.meant:
-            self.rename(
-                "failed", "time" if not self.codes(self.meant["failed"][0]) <= status.FLAGS | status.WORDS else "failed"
-            )
-        elif self.has("failed") and self.has("time") and self.has("censored") and not self.has("removed", "count"):
-            self.rename("censored", "removed")
-        elif "failed" in self.meant and not self.has("removed", "inspected"):
-            self._failed_alone(self.meant["failed"][0])
+        elif not self.has("time"):
+            self.rename("cycle", "time")
+            self.rename("time_on_test", "time_on_test" if self.has("time", "time_a") else "time")
 
-    def _failed_alone(self, i: int) -> None:
+    def settle_lists(self) -> None:
+        """Recognise a column of failure ages beside one of survivors' ages, or alone."""
+        anchors = [i for word in ("time", "lower", "start_date") for i in self.meant.get(word, [])]
+        anchored = self.has("time", "lower", "start_date", "time_a", "failed_1")
+        if "censored" not in self.meant:
+            if not anchored and "failed" in self.meant and not self.is_status(self.meant["failed"][0]):
+                self.rename("failed", "time")
+            return
+        of_failures = (
+            len(anchors) == 1 and "fail" in self.names[anchors[0]].lower() and not self.has("failed", "status")
+        )
+        if anchored and not (of_failures and not self.is_status(self.meant["censored"][0])):
+            return
+        self.rename("time", "failed")
+        lists = (("failed", "failures", "failure_counts"), ("censored", "right_censored", "right_censored_counts"))
+        for word, ages, counts in lists:
+            for i in self.meant.pop(word, []):
+                self.meant.setdefault(counts if _COUNTING.search(self.names[i]) else ages, []).append(i)
+        for i in self.meant.pop("count", []):
+            beside_survivors = i - 1 in self.meant.get("right_censored", ())
+            self.meant["right_censored_counts" if beside_survivors else "failure_counts"] = [i]
+
+    def settle_failed(self) -> None:
+        """Decide whether a column called "failed" holds counts or a status."""
+        if "failed" not in self.meant or self.has("removed", "inspected", "failed_1"):
+            return
+        i = self.meant["failed"][0]
         codes = self.codes(i)
         counts = {code for code in codes if LOOKS_NUMERIC.fullmatch(code)} - {"0", "1"}
-        if self.has("time") and counts and not self.has("count", "status") and self.failed_code is None:
-            if codes == {"1", "2"}:
-                raise status.ask(
-                    self.names[i], codes, self.choice("They count the failures found at each inspection", failed=i)
-                )
-        else:
-            self.rename("failed", "status" if not self.has("status") else "ignored")
+        if "censored" in self.meant and self.has("time") and not self.has("count"):
+            j = self.meant["censored"][0]
+            if self.is_status(i) and self.is_status(j) and (self.body[i] != self.body[j]).all():
+                del self.meant["censored"]  # it is the same status, the other way round
+            else:
+                self.rename("censored", "removed")
+                return
+        if not self.has("time") or not counts or self.failed_code is not None:
+            self.rename("failed", "status")
+        elif codes == {"1", "2"}:
+            raise status.ask(
+                self.names[i],
+                codes,
+                *[self.choice("They count the failures at each inspection", failed=i)] * (not self.has("count")),
+            )
+        elif self.has("count") and len(counts) < 2 and codes > counts:  # a status with a slip in it
+            self.rename("failed", "status")
+
+    def settle_count(self) -> None:
+        """Ask before taking row numbers, under a header such as "Number", as counts."""
+        for i in self.meant.get("count", []) if "count" not in self.given else ():
+            cells = self.body[i].head(50).tolist()
+            numbered = all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells) and len(cells) > 1
+            if (
+                numbered
+                and _VAGUE_COUNT.fullmatch(self.names[i])
+                and all(int(b) == int(a) + 1 for a, b in pairwise(cells))
+            ):
+                options = [
+                    self.choice("It only numbers the rows", count=None),
+                    self.choice("It counts the units in each row", count=i),
+                ]
+                raise QuestionError(f"What does the column {quoted(self.names[i])} hold?", "columns", options)
 
     def settle_status(self) -> None:
         for word in ("censored", "code"):
-            self.rename(word, "status" if not self.has("status") else "ignored")
-        if (
-            self.has("status", "failed", "removed", "upper", "failed_1", "time_a", "failures")
-            or "status" in self.given
-            or not self.has("time", "start_date")
-        ):
+            self.rename(word, "status")
+        if len(named := self.meant.get("status", [])) > 1:
+            self.meant["status"] = [i for i in named if self.is_status(i)] or named
+        settled = self.has("status", "failed", "removed", "upper", "failed_1", "time_a", "failures")
+        if settled or "status" in self.given or not self.has("time", "start_date"):
             return
         # Leaving out a status column would count every survivor as a failure.
-        labels = {
+        taken = {
             *self.roles.values(),
             *(i for word in ("time", "count", "entry", "batch") for i in self.meant.get(word, [])),
         }
-        for i in (i for i in self.filled if i not in labels):
+        for i in (i for i in self.filled if i not in taken):
             codes = self.codes(i)
-            if (
-                codes & status.RUNNING_WORDS - {"c", "s"}
-                or (len(codes) > 1 and codes <= status.WORDS)
-                or (self.failed_code is not None and len(codes) <= 2)
-            ):
-                self.roles["status"] = i
+            worded = codes & status.RUNNING_WORDS - {"c", "s", "ok", "pass", "passed"} or (
+                len(codes) > 1 and codes <= status.WORDS
+            )
+            if worded or (self.failed_code is not None and len(codes) <= 2):
                 self.meant = {
                     word: kept for word, places in self.meant.items() if (kept := [j for j in places if j != i])
                 }
+                self.roles["status"] = i
                 return
-            is_group = i in self.meant.get("group", ()) or i == self.roles.get("group")
-            if codes and (
-                (codes <= status.FLAGS and codes != {"1"}) or (len(codes) == 2 < len(self.body) and not is_group)
-            ):
+            labels = meaning(self.names[i]) in ("group", "remark") or any(
+                map(LOOKS_NUMERIC.fullmatch, codes - {"1", "2"})
+            )
+            if (codes <= status.FLAGS and codes - {"1"}) or (len(codes) == 2 < len(self.body) and not labels):
                 ignore = self.choice("It is not a status, and every unit failed", status=None)
                 raise status.ask(self.names[i], codes, ignore, chosen=self.choice("", status=i)[1])
 
@@ -301,8 +264,9 @@ class _Roles:
                     )
                 roles[role] = (exact or places)[0]
         # These change what the rows mean, so they are never left out without being asked.
-        for role in ("status", "count", "entry", "removed", "added") if "cycle" not in name else ():
-            if role not in roles and self.has(role) and not self.given and name != "pairs":
+        for role in ("status", "count", "entry", "removed", "added", "at risk") if "cycle" not in name else ():
+            derivable = role == "at risk" and "removed" in roles
+            if role not in roles and self.has(role) and not self.given and name != "pairs" and not derivable:
                 raise self.unknown(f"The {role} column has no place in the layout “{name}”.")
         return name, roles
 
@@ -314,6 +278,9 @@ def assign_roles(
     roles = _Roles(header, body, given, failed_code, pairs)
     if not pairs:
         roles.settle_ends()
-        roles.settle_counts()
+        roles.settle_cycles()
+        roles.settle_lists()
+        roles.settle_failed()
+        roles.settle_count()
         roles.settle_status()
     return roles.layout(pairs)

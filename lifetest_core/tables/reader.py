@@ -18,9 +18,10 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError, check_choice
 from lifetest_core.jets import Array
 from lifetest_core.tables import delimited, printed, sheets, workbooks
+from lifetest_core.tables.header_row import find_header
 from lifetest_core.tables.headers import meaning, unit_of
 from lifetest_core.tables.layouts import BUILDERS, Options
-from lifetest_core.tables.mapping import Columns, assign_roles, find_header, given_roles
+from lifetest_core.tables.mapping import Columns, assign_roles, given_roles
 from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError, check_bytes, quoted
 from lifetest_core.tables.sheets import Sheet, cell_text
 from lifetest_core.tables.table import Table, split_body

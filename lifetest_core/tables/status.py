@@ -35,6 +35,9 @@ RUNNING_WORDS = frozenset(
         "working",
         "alive",
         "runout",
+        "ok",
+        "pass",
+        "passed",
     }
 )
 WORDS = FAILED_WORDS | RUNNING_WORDS

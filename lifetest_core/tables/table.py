@@ -14,7 +14,7 @@ from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT, MAX_LISTED
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.tables import status
-from lifetest_core.tables.mapping import Header
+from lifetest_core.tables.header_row import Header
 from lifetest_core.tables.numbers import LOOKS_NUMERIC, NumberColumn, looks_like_date, read_numbers
 from lifetest_core.tables.problems import BadRowsError, Grid, quoted
 from lifetest_core.tables.sheets import Sheet, cell_text

@@ -7,8 +7,11 @@ if (!window.lifetestPictures) {
     if (!plot) return;
     // The theme's pale labels would not read on a slide, so they take the page's text colour.
     const layout = JSON.parse(JSON.stringify(plot.layout));
-    const color = getComputedStyle(button).color;
-    layout.font = { ...layout.font, color };
+    const color = getComputedStyle(button.parentElement).color;
+    // The page's web font is not in the picture, so the text is measured and drawn in a common one.
+    const family = "Arial, Helvetica, sans-serif";
+    layout.font = { ...layout.font, color, family };
+    layout.title.font.family = family;
     for (const axis of [layout.xaxis, layout.yaxis]) {
       if (axis) axis.tickfont.color = axis.title.font.color = color;
     }

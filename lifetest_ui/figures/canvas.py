@@ -86,7 +86,7 @@ class Canvas:
         self.x: dict[str, Any] = {**axis, "title": {"text": label(x), "standoff": 8, "font": {"size": 14}}}
         self.y: dict[str, Any] = {
             **axis,
-            "title": {"text": "<br>".join(map(label, textwrap.wrap(y, 36))), "standoff": 8, "font": {"size": 14}},
+            "title": {"text": "<br>".join(map(label, textwrap.wrap(y, 36))), "standoff": 16, "font": {"size": 14}},
         }
         self.layout: dict[str, Any] = {"shapes": [], "annotations": []}
 
@@ -147,13 +147,13 @@ class Canvas:
     def _at(self, axis: dict[str, Any], value: float) -> float:
         return float(np.log10(value)) if axis.get("type") == "log" else value
 
-    def mark(self, text: str, *, x: float | None = None, y: float | None = None) -> None:
-        """Add a labelled dotted line across the chart."""
+    def mark(self, text: str, *, x: float | None = None, y: float | None = None, up: float = 0.03) -> None:
+        """Add a labelled dotted line across the chart. An upright one has its label `up` that share of the height."""
         line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dot", "width": 1.4}}
         note = {"text": label(text), "showarrow": False, "font": {"size": 12}, "xanchor": "left", "yanchor": "bottom"}
         if x is not None:
             self.layout["shapes"].append({**line, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"})
-            self.layout["annotations"].append({**note, "x": self._at(self.x, x), "y": 0.07, "yref": "paper"})
+            self.layout["annotations"].append({**note, "x": self._at(self.x, x), "y": up, "yref": "paper"})
         elif y is not None:
             self.layout["shapes"].append({**line, "y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"})
             self.layout["annotations"].append({**note, "y": self._at(self.y, y), "x": 0, "xref": "paper"})
@@ -230,9 +230,8 @@ class Canvas:
         """Return the finished chart."""
         lines = textwrap.wrap(self.caption, 58 if self.narrow else 118)
         titles = textwrap.wrap(self.title, 38 if self.narrow else 80)
-        named = [len(t["name"]) + 7 for t in self.traces if t.get("showlegend", t["type"] in ("scatter", "bar"))]
-        legend_rows = 0 if side_legend or not named else min(len(named), 1 + sum(named) // (55 if self.narrow else 125))
-        top, bottom = 14 + 22 * len(titles) + 21 * legend_rows, 58 + 15 * len(lines)
+        has_legend = any(trace.get("showlegend", trace["type"] in ("scatter", "bar")) for trace in self.traces)
+        height, top = self.height + 15 * max(0, len(lines) - 3), 12 + 22 * len(titles)
         caption = {
             "text": "<br>".join(map(label, lines)),
             "showarrow": False,
@@ -244,32 +243,40 @@ class Canvas:
             "y": 0,
             "xanchor": "left",
             "yanchor": "top",
-            "xshift": -56,
+            "xshift": -66,
             "yshift": -54,
         }
-        legend = (
-            {"font": {"size": 12}}
-            if side_legend
-            else {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
-        )
+        legend: dict[str, Any] = {"traceorder": "normal", "font": {"size": 12 if side_legend else 13}}
+        if has_legend and not side_legend:
+            # Hung from the top of the figure, the legend makes its own room, however many rows it wraps to.
+            legend |= {
+                "orientation": "h",
+                "xref": "container",
+                "x": 0.01,
+                "yref": "container",
+                "y": 1 - top / height,
+                "yanchor": "top",
+            }
+            top = 4
+        title = {
+            "text": "<br>".join(map(label, titles)),
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8 if len(titles) == 1 else 20, "l": 6},
+            "font": {"size": 17},
+        }
         layout = {
             **self.layout,
             "xaxis": self.x,
             "yaxis": self.y,
             "annotations": [*self.layout["annotations"], caption],
-            "title": {
-                "text": "<br>".join(map(label, titles)),
-                "x": 0,
-                "xref": "container",
-                "y": 1,
-                "yanchor": "top",
-                "pad": {"t": 8 if len(titles) == 1 else 20, "l": 6},
-                "font": {"size": 17},
-            },
-            "legend": {**legend, "traceorder": "normal"},
-            "showlegend": bool(named),
+            "title": title,
+            "legend": legend,
+            "showlegend": has_legend,
             "template": {},
-            "margin": {"l": 72, "r": 24, "t": top, "b": bottom},
-            "height": self.height + 15 * max(0, len(lines) - 3),
+            "margin": {"l": 78, "r": 24, "t": top, "b": 62 + 15 * len(lines)},
+            "height": height,
         }
         return Chart(self.title, go.Figure(self.traces, layout), self.series)

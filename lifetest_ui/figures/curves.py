@@ -38,7 +38,7 @@ def share_curves(
     for text, level in (levels or {}).items():
         canvas.mark(text, y=level)
     if here and at[0] <= here[1] <= at[-1]:
-        canvas.mark(here[0], x=here[1])
+        canvas.mark(here[0], x=here[1], up=0.9)
     canvas.shares(whole=whole)
     canvas.y["rangemode"] = "tozero"
     return canvas.chart()

@@ -91,28 +91,37 @@ def discard(slot: str) -> None:
     st.session_state.pop(f"draft {slot}", None)
 
 
+def _in_use() -> Draft | None:
+    """Return the study's own table, also while another draft waits for a correction."""
+    draft = current("data")
+    if draft and draft.problem and (source := _saved_source("data")):
+        return _read("data", source)
+    return draft
+
+
 def is_cycle_table() -> bool:
     """Return whether the study's ages come from cycle numbers, and so depend on the cycle."""
     study = session.study()
     if not study.data.has_intervals or not isinstance(study.schedule, lt.Cycle):
         return False
-    draft = current("data")
+    draft = _in_use()
     return bool(draft and draft.reading and draft.reading.cycle)
 
 
 def with_schedule(schedule: Schedule | None) -> dict[str, Any]:
     """Return the changes that give the test another schedule. A cycle table is read again under it."""
-    study, draft = session.study(), current("data")
+    study = session.study()
     same_size = schedule and study.schedule and schedule.n_conditions == study.schedule.n_conditions
     changes: dict[str, Any] = {"study.schedule": schedule, "study.use_schedule": True} | (
         {} if same_size else {"study.fixed": {}, "study.totals": None}
     )
-    if not (draft and schedule and is_cycle_table()):
+    if not (schedule and is_cycle_table() and (draft := _in_use())):
         return changes | {"data.own_schedule": True}
     draft = _read("data", replace(draft.source, options={**draft.source.options, "cycle": list(schedule.lengths)}))
     if draft.problem or not draft.reading:
         raise lt.DataError(str(draft.problem))
-    st.session_state["draft data"] = draft
+    if not st.session_state["draft data"].problem:
+        st.session_state["draft data"] = draft
     kept = {} if study.settings.get("data.example") else {"data.table": _for_the_study("data", draft)}
     return changes | kept | {"study.data": draft.reading.data}
 

@@ -146,7 +146,9 @@ def account(slot: str) -> None:
             f", on the {reading.cycle.describe(session.analysis().unit)} (set in the sidebar)" if reading.cycle else ""
         )
         scheme = "" if slot == "pair" else f" Censoring scheme: {reading.data.scheme}."
-        st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *reading.notes])))
+        roles = [f"“{header}” as {role}" for role, header in reading.columns.items() if header.lower() != role]
+        read = [f"Read {', '.join(roles)}."] * bool(roles)
+        st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *read, *reading.notes])))
 
 
 def whole(slot: str) -> None:

@@ -66,9 +66,10 @@ def blocks(a: Analysis) -> list[Block]:
             units = demonstration.units_needed(shown, confidence, failures=failures, missions=missions, shape=shape)
         else:
             missions = demonstration.missions_needed(shown, confidence, units, failures=failures, shape=shape)
+        length = "one mission" if missions == 1 else f"{number(missions)} missions"
         sentence = (
             f"To show {number(claim, 6)}% reliability at {number(CONFIDENCE(a), 6)}% confidence, "
-            f"test {counted(units, 'unit')} for {number(missions)} times the mission, {allowing}."
+            f"test {counted(units, 'unit')} for {length}, {allowing}."
         )
         truths, x = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120), "True reliability at the mission time (%)"
         assumed = "Binomial; no law is assumed." if missions == 1 else f"Assumes a Weibull shape of {number(shape)}."

@@ -179,8 +179,8 @@ def answer(a: Analysis) -> Answer:
             "the power curve tells what this test could miss."
         )
     low, high = found.critical
-    sides = [f"below {number(low)}"] * (math.isfinite(low) and (low != 0 or QUESTION(a) == "location")) + [
-        f"above {number(high)}"
+    sides = [f"< {number(low)}"] * (math.isfinite(low) and (low != 0 or QUESTION(a) == "location")) + [
+        f"> {number(high)}"
     ] * math.isfinite(high)
     metrics = [
         Metric(statistic, number(found.statistic), "the statistic"),

@@ -127,6 +127,7 @@ def _labels(a: Analysis, *more: str) -> life.Labels:
 def answer(a: Analysis) -> Answer:
     """Return the load factors and the life of the item."""
     names, sentences, metrics, system = _names(a), [], [], SYSTEM(a)
+    early = _when(a, "a_1") if CHANGE(a) else ""
     for own, other, key in ((names[0], names[1], "a"), (names[1], names[0], "b")):
         if (factor := _ask(a, "load_factor", key)) is None:
             sentences.append(f"What {other}'s failure does to {own} is not estimable.")
@@ -136,11 +137,11 @@ def answer(a: Analysis) -> Answer:
             if math.isfinite(factor.value)
             else "faster by a factor with no finite estimate"
         )
-        sentences.append(
-            f"Once {other} has failed, {own} fails {pace}{_when(a, '_1' if CHANGE(a) else '')} ({words.span(factor)})."
-        )
+        sentences.append(f"Once {other} has failed, {own} fails {pace}{early} ({words.span(factor)}).")
         metrics.append(
-            words.metric(f"Load factor of {own}", factor, help="Its failure rate alone, over its rate while both work.")
+            words.metric(
+                f"Load factor of {own}{early}", factor, help="Its failure rate alone, over its rate while both work."
+            )
         )
     found = {
         "B10 life of the item": (_ask(a, "quantile", 0.1, system=system), "b10"),

@@ -125,7 +125,7 @@ def _targets(a: Analysis) -> dict[str, str]:
     return {key: name for key, name in names.items() if key in planned.targets}
 
 
-TARGET = Setting("plan.target", "Precision of", "choice", options=_targets, help=HELP["precision"])
+TARGET = Setting("plan.target", "Precision of", "choice", "ratio", options=_targets, help=HELP["precision"])
 
 
 def _caption(a: Analysis) -> str:

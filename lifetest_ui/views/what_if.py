@@ -34,9 +34,10 @@ MEASURE = Setting(
     "what_if.measure",
     "Measure",
     "choice",
-    "b10",
+    "mean",
     options={"b10": "B10 life", "mean": "Mean life", "reliability": "Reliability at the mission time"},
 )
+GOAL = replace(MEASURE, key="what_if.goal", default="b10")
 PART = Setting("what_if.part", "Part to vary", "choice", 2, options={1: "T1", 2: "T2"})
 BY_BOUND = Setting(
     "what_if.by",
@@ -261,7 +262,7 @@ def over_cycles(a: Analysis) -> list[Block]:
 
 def target(a: Analysis) -> list[Block]:
     """Return the length of one part that keeps a measure at its target."""
-    source, tried, measure, part = base(a), cycle(a), MEASURE(a), PART(a)
+    source, tried, measure, part = base(a), cycle(a), GOAL(a), PART(a)
     present = _measure(a, Prediction(source.model, tuple(source.values)), measure).value
     is_share, level = measure == "reliability", a.study.level if BY_BOUND(a) == "bound" else None
     goal = Setting(f"what_if.target.{measure}", "Target ({unit})", default=tidy(0.9 * present), low=TINY)
@@ -294,7 +295,7 @@ def target(a: Analysis) -> list[Block]:
         found.outcome, f"the {found.outcome} T{part} that {keeps} is {a.time(found.length)}"
     )
     blocks: list[Block] = [
-        Controls([MEASURE, goal, PART, BY_BOUND]),
+        Controls([GOAL, goal, PART, BY_BOUND]),
         Answer(f"With T{3 - part} = {a.time(tried.lengths[2 - part])}, {sentence}."),
     ]
     return (
@@ -310,7 +311,7 @@ def scenarios(a: Analysis) -> list[Block]:
     pinned = {name: pin for name, pin in a.study.scenarios.items() if pin.n_conditions == before.n_conditions}
     if not pinned:
         return [Note("Nothing is pinned yet. Set a cycle, name it and pin it to compare it with others here.")]
-    cycles, rows = {f"({_base_name(a)})": before, **pinned}, []
+    cycles, rows = {f"As {_base_name(a).replace('present', 'at present')}": before, **pinned}, []
     for name, pin in cycles.items():
         row: dict[str, Any] = {
             "Scenario": name,
@@ -324,7 +325,7 @@ def scenarios(a: Analysis) -> list[Block]:
         rows.append(row)
     measure = MEASURE(a)
     chosen = {
-        f"{name}: {' + '.join(map(number, pin.lengths))}": _measure(a, source.under(pin), measure)
+        f"{name} ({' + '.join(map(number, pin.lengths))})": _measure(a, source.under(pin), measure)
         for name, pin in cycles.items()
     }
     bounds = words.bounds_words(next(iter(chosen.values())))

@@ -180,6 +180,9 @@ def test_the_tube_tables_as_printed(delimiter):
             "Time\n1,12.5,F,12.5\n2,1340.25,F,1340.25\n7,2000,S,2000",
             {},
         ),
+        ("time,status,Weight (kg)\n12.5,F,3\n1340.25,F,4\n1340.25,F,4" + "\n2000,S,9" * 7, {}),
+        ("time,censored,failed\n12.5,0,1\n1340.25,0,1\n1340.25,0,1" + "\n2000,1,0" * 7, {}),
+        ("time,category,failed,n\n12.5,big,1,1\n1340.25,small,1,2\n2000,big,0,7", {}),
         ("category,time,quantity\nF,12.5,1\nF,1340.25,2\nC,2000,7", {}),
     ],
 )
@@ -190,6 +193,10 @@ def test_other_spellings_of_one_table(table, options):
 def test_a_two_row_header_and_units_beyond_the_table():
     table = "Cycle,On,,Off,\n,failed,removed,failed,removed\n1,9,1,8,0\n2,7,0,0,0\n,16,1,8,0\n"
     assert lt.read_table(table, cycle=DAY, n_units=100) == LAYOUTS["cycle"][1]
+
+
+def test_cycles_given_by_their_starting_times():
+    assert lt.read_table("Time (hrs),n1j,r1j,n2j,r2j\n0,9,1,8,0\n24,7,0,0,75\n", cycle=DAY) == LAYOUTS["cycle"][1]
 
 
 def test_dates_with_an_open_end():

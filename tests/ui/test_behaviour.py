@@ -25,6 +25,7 @@ def test_a_bad_table_leaves_the_last_good_one_in_use(app):
     assert "Row 3, column “time”: “abc” is not a number" in page.text
     assert page.study.data == lt.example("tubes")
     assert "0.006262" in page.open("fit").text
+    assert page.set("T1 (h)", 40.0).study.data.oldest == 8 * 48  # the cycle table in use follows its cycle
     assert "abc" in page.open("data").text
 
 

@@ -198,7 +198,9 @@ class _Roles:
         """Ask before taking row numbers, under a header such as "Number", as counts."""
         for i in self.meant.get("count", []) if "count" not in self.given else ():
             cells = self.body[i].head(50).tolist()
-            numbered = all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells) and len(cells) > 1
+            numbered = all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells) and len(
+                cells
+            ) > 1 + (self.names[i] == "n")
             if (
                 numbered
                 and _VAGUE_COUNT.fullmatch(self.names[i])

@@ -57,7 +57,7 @@ with frame("data") as a:
         panel.ways_in("data")
         panel.problem("data")
 
-    picture, rows = st.columns(2)
+    picture, rows = st.columns([0.46, 0.54])
     with picture:
         show.chart(view.chart(a))
     with rows:

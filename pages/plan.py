@@ -7,6 +7,7 @@ from lifetest_ui.frame import frame
 from lifetest_ui.settings import Setting
 from lifetest_ui.views import demonstration
 from lifetest_ui.views import plan as view
+from lifetest_ui.views import plan_design as design
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Block
 
@@ -20,25 +21,25 @@ def simulation(a: Analysis) -> list[Block]:
         st.button(
             "Simulate this plan",
             on_click=session.update,
-            args=({view.SIMULATED.key: view.fingerprint(a)},),
+            args=({design.SIMULATED.key: design.fingerprint(a)},),
             type="primary",
         )
     return view.simulation(a)
 
 
-def design(a: Analysis) -> None:
-    typed = widgets.ask(view.SOURCE) == "typed"
-    widgets.row(view.UNITS, view.LENGTH)
+def sidebar(a: Analysis) -> None:
+    typed = widgets.ask(design.SOURCE) == "typed"
+    widgets.row(design.UNITS, design.LENGTH)
     if typed:
-        widgets.ask(view.CYCLED)
-    widgets.row(*view.parts(a))
-    leaving = widgets.ask(view.LEAVING)
+        widgets.ask(design.CYCLED)
+    widgets.row(*design.parts(a))
+    leaving = widgets.ask(design.LEAVING)
     if leaving != "together":
-        widgets.row(view.REMOVED if leaving == "removals" else view.BATCHES, view.EVERY)
-    if widgets.ask(view.COUNTS) == "counts" and not view.schedule(a):
-        widgets.ask(view.INSPECTIONS, place=" sidebar")
+        widgets.row(design.REMOVED if leaving == "removals" else design.BATCHES, design.EVERY)
+    if widgets.ask(design.COUNTS) == "counts" and not design.schedule(a):
+        widgets.ask(design.INSPECTIONS, place=" sidebar")
     if typed:
-        model_controls.typed_parameters(a, view.schedule(a))
+        model_controls.typed_parameters(a, design.schedule(a))
 
 
 with frame("plan") as a:
@@ -48,7 +49,7 @@ with frame("plan") as a:
             for setting in demonstration.settings(a):
                 widgets.ask(setting)
         else:
-            design(a)
+            sidebar(a)
     if demonstrating:
         show.blocks(demonstration.blocks(a))
         session.update({"view.used.demonstration": True})

@@ -198,11 +198,10 @@ class _Roles:
         """Ask before taking row numbers, under a header such as "Number", as counts."""
         for i in self.meant.get("count", []) if "count" not in self.given else ():
             cells = self.body[i].head(50).tolist()
-            numbered = all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells) and len(
-                cells
-            ) > 1 + (self.names[i] == "n")
+            least = 3 if self.names[i] == "n" else 2  # "n" is the usual header for counts, so it takes more to doubt it
+            whole = len(cells) >= least and all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells)
             if (
-                numbered
+                whole
                 and _VAGUE_COUNT.fullmatch(self.names[i])
                 and all(int(b) == int(a) + 1 for a, b in pairwise(cells))
             ):

@@ -147,8 +147,13 @@ class Canvas:
     def _at(self, axis: dict[str, Any], value: float) -> float:
         return float(np.log10(value)) if axis.get("type") == "log" else value
 
-    def mark(self, text: str, *, x: float | None = None, y: float | None = None, up: float = 0.03) -> None:
-        """Add a labelled dotted line across the chart. An upright one has its label `up` that share of the height."""
+    def mark(
+        self, text: str, *, x: float | None = None, y: float | None = None, up: float = 0.03, right: bool = False
+    ) -> None:
+        """Add a labelled dotted line across the chart.
+
+        An upright one has its label `up` that share of the height, and a level one at its left or `right` end.
+        """
         line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dot", "width": 1.4}}
         note = {"text": label(text), "showarrow": False, "font": {"size": 12}, "xanchor": "left", "yanchor": "bottom"}
         if x is not None:
@@ -156,7 +161,8 @@ class Canvas:
             self.layout["annotations"].append({**note, "x": self._at(self.x, x), "y": up, "yref": "paper"})
         elif y is not None:
             self.layout["shapes"].append({**line, "y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"})
-            self.layout["annotations"].append({**note, "y": self._at(self.y, y), "x": 0, "xref": "paper"})
+            end = {"x": int(right), "xanchor": "right" if right else "left", "xref": "paper"}
+            self.layout["annotations"].append({**note, "y": self._at(self.y, y), **end})
 
     def beyond(self, oldest: float, end: float) -> None:
         """Shade the ages past the oldest unit, where a curve rests on the law alone."""

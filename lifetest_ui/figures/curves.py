@@ -36,7 +36,11 @@ def share_curves(
         style = series_style(index // 2 if paired else index)
         canvas.line(name, at, values, style["colour"], ("solid", "dash")[index % 2] if paired else style["dash"])
     for text, level in (levels or {}).items():
-        canvas.mark(text, y=level)
+        left, right = (
+            min(np.nan_to_num(np.abs(values[end] - level), nan=1.0).min() for values in curves.values())
+            for end in (slice(len(at) // 6 + 1), slice(-(len(at) // 6 + 1), None))
+        )
+        canvas.mark(text, y=level, right=bool(right > left))  # at the end that the curves keep further from
     if here and at[0] <= here[1] <= at[-1]:
         canvas.mark(here[0], x=here[1], up=0.9)
     canvas.shares(whole=whole)

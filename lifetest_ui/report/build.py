@@ -28,6 +28,7 @@ from lifetest_ui.views import (
     likelihood,
     pairs,
     plan,
+    plan_design,
     what_if,
     words,
 )
@@ -46,7 +47,7 @@ def _likelihood(a: Analysis) -> list[Block]:
 
 
 def _plan(a: Analysis) -> list[Block]:
-    simulated = plan.simulation(a) if plan.SIMULATED(a) == plan.fingerprint(a) else []
+    simulated = plan.simulation(a) if plan_design.SIMULATED(a) == plan_design.fingerprint(a) else []
     return [plan.answer(a), *(block for tab in plan.tabs(a).values() for block in tab(a)), *simulated]
 
 

@@ -228,10 +228,11 @@ class LifeData:
 
     def describe(self, unit: str = "") -> str:
         """Return one sentence on what the data hold."""
-        youngest = self.last_ages[self.counts > 0].min()
+        youngest, oldest = number(self.last_ages[self.counts > 0].min(), 6), number(self.oldest, 6)
+        ages = f"age {oldest}" if youngest == oldest else f"ages {youngest} to {oldest}"
         return (
             f"{counted(self.n_units, 'unit')}: {self.n_failures:,} failed, {self.n_units - self.n_failures:,} still "
-            f"running or removed; ages {number(youngest, 6)} to {number(self.oldest, 6)} {unit}"
+            f"running or removed; {ages} {unit}"
         ).strip()
 
     def to_frame(self) -> pd.DataFrame:

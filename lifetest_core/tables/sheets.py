@@ -66,7 +66,10 @@ def trimmed(frame: pd.DataFrame) -> pd.DataFrame:
 def from_rows(rows: Iterable[Iterable[object]], numbers: Sequence[int] | None = None, name: str = "") -> Sheet:
     """Return a sheet from rows of typed cells."""
     texts = [[cell_text(cell) for cell in row] for row in rows]
-    check_extent(len(texts), max(map(len, texts), default=0))
+    width = max(map(len, texts), default=0)
+    check_extent(len(texts), width)
+    for row in texts:
+        row.extend([""] * (width - len(row)))
     index = pd.RangeIndex(1, len(texts) + 1) if numbers is None else pd.Index(numbers)
     return Sheet(trimmed(pd.DataFrame(texts, index=index, dtype="str")), name=name)
 

@@ -10,9 +10,19 @@ import streamlit as st
 
 from lifetest_core.tables.problems import Grid
 
+SPARE_ROWS = 200
+"""Empty rows to type on into. What is typed on the editor's own "add a row" line is lost."""
+
+
+def with_spare_rows(grid: Grid) -> Grid:
+    """Return a grid with empty rows at its end."""
+    first = max(grid.numbers, default=1) + 1
+    spare = (("",) * len(grid.headers),) * SPARE_ROWS
+    return Grid(grid.headers, (*grid.rows, *spare), (*grid.numbers, *range(first, first + SPARE_ROWS)))
+
 
 def edited(grid: Grid, edits: dict[str, Any]) -> Grid:
-    """Return a grid after the editor's changes. New rows are numbered on from the last."""
+    """Return a grid after the editor's changes, up to its last filled row. New rows are numbered on."""
 
     def cells(old: tuple[str, ...], new: dict[str, Any]) -> tuple[str, ...]:
         return tuple(str(new.get(f"c{i}", cell) or "") for i, cell in enumerate(old))
@@ -27,6 +37,8 @@ def edited(grid: Grid, edits: dict[str, Any]) -> Grid:
         (cells(("",) * len(grid.headers), new), number)
         for number, new in enumerate(edits["added_rows"], max(grid.numbers, default=1) + 1)
     ]
+    while rows and not any(rows[-1][0]):
+        rows.pop()
     return Grid(grid.headers, tuple(row for row, _ in rows), tuple(number for _, number in rows))
 
 
@@ -34,7 +46,7 @@ def grid_editor(key: str, grid: Grid, on_edit: Callable[[Grid], None], height: i
     """Draw a grid. While it is on screen it keeps its starting table, so that it does not lose the cursor."""
     bases, slot = st.session_state.setdefault("grid bases", {}), key.rpartition(" ")[0]
     if key not in st.session_state or slot not in bases:
-        bases[slot] = grid
+        bases[slot] = with_spare_rows(grid)
     base = bases[slot]
     names = [f"c{i}" for i in range(len(base.headers))]
     frame = pd.DataFrame(list(base.rows), columns=names, dtype="str")

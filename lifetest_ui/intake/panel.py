@@ -70,7 +70,7 @@ def _type(slot: str) -> None:
         f"typing {slot} {name.replace(' ', '-')}",
         typed.get(name, template.grid),
         lambda grid: typed.update({name: grid}),
-        215,
+        285,
     )
     with st.container(horizontal=True):
         options = {"scheme": template.scheme} if template.scheme else {}

@@ -129,20 +129,17 @@ class Dashboard:
         return self.tab("Paste").fill("Paste a table, with its header", text).click("Read the pasted table")
 
     def type_cell(self, row, column, text):
-        """Type into the first grid on the page. The row after the last adds one."""
+        """Type into the first grid on the page."""
         grid = self.page.locator("[data-testid='stDataFrame']:visible").first
-        grid.scroll_into_view_if_needed()
+        grid.evaluate("grid => grid.scrollIntoView({block: 'center'})")
         box = grid.bounding_box()
-        for _ in range(2):  # a click on the last line adds the row, and a second one selects it
-            self.page.mouse.move(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, steps=3)
-            self.page.mouse.click(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, delay=80)
-            self.settle(450)
-            if self.page.locator("#portal textarea").count():
-                self.page.keyboard.press("Escape")
-        for _ in range(column + 1):
-            self.page.keyboard.press("ArrowRight", delay=80)
-        self.page.keyboard.press("Enter")
-        editor = self.page.locator("#portal textarea, .gdg-input").first
+        self.page.mouse.move(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, steps=3)
+        self.page.mouse.click(box["x"] + 55, box["y"] + 35 * (row + 1) + 18, delay=80)
+        for step in range(column + 2):  # the click lands on the row's number, and the arrow key goes on from there
+            expect(grid.get_by_test_id(f"glide-cell-{step + 1}-{row}")).to_have_attribute("aria-selected", "true")
+            self.settle()
+            self.page.keyboard.press("ArrowRight" if step <= column else "Enter")
+        editor = self.page.locator("#portal textarea")
         editor.fill(text)
         self.page.wait_for_timeout(150)
         editor.press("Enter")

@@ -64,6 +64,16 @@ def test_an_edit_with_a_decimal_comma_survives_a_change_of_page(visit):
     assert b"1.5,1.5,1" in page.download("Cleaned table")[1]
 
 
+def test_a_column_typed_without_the_mouse_loses_nothing(visit):
+    page = visit().tab("Type").type_cell(0, 0, "10")
+    for age in range(11, 20):
+        page.page.keyboard.press("1")
+        page.page.locator("#portal textarea").fill(str(age))
+        page.settle(150).page.keyboard.press("Enter")
+        page.settle()
+    page.click("Use the typed table").shows("10 units: 10 failed", "ages 10 to 19")
+
+
 def test_a_what_if_link_and_the_plan(visit):
     page = (
         visit("/what_if")

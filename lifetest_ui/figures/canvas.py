@@ -37,11 +37,13 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:], 16)},{opacity})"
 
 
-def thinned(size: int) -> Array:
-    """Return which of many sorted points to draw: evenly spaced ones, and more at the start."""
+def thinned(ages: Array) -> Array:
+    """Return which of many sorted ages to draw: evenly by rank, evenly by age, and more at the start."""
+    size, each = len(ages), MOST_POINTS // 3
     if size <= MOST_POINTS:
         return np.arange(size)
-    picks = [np.linspace(0, size - 1, MOST_POINTS // 2), np.geomspace(1, size, MOST_POINTS // 2) - 1]
+    by_age = np.searchsorted(ages, np.linspace(ages[0], ages[-1], each)).clip(max=size - 1)
+    picks = [np.linspace(0, size - 1, each), by_age, np.geomspace(1, size, each) - 1]
     return np.unique(np.concatenate(picks).round().astype(int))
 
 

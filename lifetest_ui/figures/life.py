@@ -114,7 +114,7 @@ def timeline(data: LifeData, schedule: Schedule | None, labels: Labels) -> Chart
 
 def add_observed(canvas: Canvas, curve: StepCurve, end: float, *, with_bounds: bool = False) -> None:
     """Add the non-parametric estimate: steps for exact ages, and points where only counts are known."""
-    keep, name = thinned(len(curve.age)), f"Observed ({curve.method})"
+    keep, name = thinned(curve.age), f"Observed ({curve.method})"
     ages, surviving = curve.age[keep], curve.reliability[keep]
     if np.array_equal(curve.start, curve.age):
         canvas.line(
@@ -181,7 +181,7 @@ def probability_plot(
 
     canvas, keep = (
         Canvas(title, labels.age, "Share failed", labels.caption, height=490 if len(lines) < 9 else 560),
-        thinned(len(curve.age)),
+        thinned(curve.age),
     )
     keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not on_log))]
     shares, ages = curve.positions[keep], np.concatenate([x for x, _ in lines.values()])

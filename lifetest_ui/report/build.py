@@ -12,6 +12,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import lifetest_core as lt
+from lifetest_core.laws import LAWS
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.report.snippet import python_lines
@@ -109,7 +110,7 @@ def _assumptions(a: Analysis) -> list[str]:
     study = a.study
     found = ["The units are alike and fail independently, and none left the test because it was about to fail."]
     found.append(
-        f"The censoring scheme is {study.data.scheme}. Life follows the {study.law.replace('_', ' ')} law, "
+        f"The censoring scheme is {study.data.scheme}. Life follows the law “{LAWS[study.law].label}”, "
         f"also beyond the oldest unit ({a.time(study.data.oldest)})."
     )
     if study.model_schedule:
@@ -118,6 +119,15 @@ def _assumptions(a: Analysis) -> list[str]:
             f"A prediction for another cycle: {words.SWITCHING_ASSUMPTION.lower()}",
         ]
     return [*found, f"Bounds are {percent(study.level, 6)} {study.side}, and bands hold at each age by itself."]
+
+
+def _warnings(sections: Sequence[tuple[str, list[Block]]]) -> list[str]:
+    """Return each warning once, under the title of the first section that gives it."""
+    found: dict[str, str] = {}
+    for title, blocks in sections:
+        for warning in (warning for block in blocks if isinstance(block, Answer) for warning in block.warnings):
+            found.setdefault(warning, f"{title}: {warning}" if title else warning)
+    return list(found.values())
 
 
 def _figure_json(chart: Chart) -> Markup:
@@ -131,9 +141,6 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
     for done, key in enumerate(chosen, 1):
         sections.append((SECTIONS[key][0], _blocks(a, SECTIONS[key][1])))
         progress(done / len(chosen))
-    answers = [
-        block for block in (*conclusion, *(b for _, blocks in sections for b in blocks)) if isinstance(block, Answer)
-    ]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lifetest_ui.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -146,7 +153,7 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         conclusion=conclusion,
         sections=sections,
         assumptions=_assumptions(a),
-        warnings=list(dict.fromkeys(warning for answer in answers for warning in answer.warnings)),
+        warnings=_warnings([("", conclusion), *sections]),
         methods=words.HELP["method"],
         version=lt.__version__,
         today=datetime.date.today().isoformat(),

@@ -49,7 +49,7 @@ def hazard(a: Analysis) -> list[Block]:
         f"Failure rate (per {a.unit})",
         f"{a.data_words} Failures over exposure, with rough least-squares fits. Estimates only.",
     )
-    keep, ages, rows = thinned(len(points.age)), np.linspace(points.age[0] / 3, 1.15 * points.age[-1], 150), []
+    keep, ages, rows = thinned(points.age), np.linspace(points.age[0] / 3, 1.15 * points.age[-1], 150), []
     canvas.points("Observed", points.age[keep], points.hazard[keep], size=9)
     for index, law in enumerate(HAZARD_FITS):
         try:

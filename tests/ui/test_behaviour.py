@@ -5,12 +5,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.text import csv_text
+from lifetest_ui.figures import canvas
 from lifetest_ui.intake import editor, templates
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
@@ -169,6 +171,27 @@ def test_edits_to_a_grid():
         {"edited_rows": {"0": {"c0": "1,5"}}, "added_rows": [{"c0": "7", "c1": "S", "c2": "2"}], "deleted_rows": [1]},
     )
     assert (lt.read_table(grid), grid.numbers) == (lt.LifeData.from_times([1.5, 7], [1, 0], [1, 2]), (2, 4))
+
+
+def test_spare_rows_are_numbered_on_and_leave_no_trace():
+    grid, untouched = templates.TEMPLATES["complete"].grid, {"added_rows": [], "deleted_rows": []}
+    spare = editor.with_spare_rows(grid)
+    assert editor.edited(spare, {**untouched, "edited_rows": {}}) == grid
+    typed = editor.edited(spare, {**untouched, "edited_rows": {"2": {"c0": "7"}}})
+    assert (lt.read_table(typed), typed.numbers) == (lt.LifeData.from_times([120, 7]), (2, 3, 4))
+
+
+def test_a_thinned_curve_keeps_its_sparse_tail():
+    ages = np.append(np.linspace(0, 1, 100_000), [2, 3, 4])
+    kept = ages[canvas.thinned(ages)]
+    assert len(kept) <= canvas.MOST_POINTS
+    assert kept[-3:].tolist() == [2, 3, 4]
+
+
+def test_the_reports_summary_says_which_section_a_warning_is_about():
+    worn = lt.Study(data=lt.LifeData.from_times([70, 85, 92, 100, 104, 111, 125]), law="weibull")
+    report = build.build(analysis.Analysis(changed(worn, {"report.sections": ["exact_tests"]})))
+    assert "<b>Warning:</b> Exact tests: The data contradict" in report
 
 
 def test_stored_settings_that_are_not_valid_give_way_to_defaults():

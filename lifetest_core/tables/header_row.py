@@ -60,8 +60,10 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
         cells = [""] * sheet.cells.shape[1]
     else:
         row, cells = top[best]
-        below = top[best + 1][1] if best + 1 < len(top) else []
-        if best + 2 < len(top) and all(map(_is_unit, filter(None, below))):  # a row of units under the names
+        below = ["" if cell in ("-", "–") else cell for cell in top[best + 1][1]] if best + 1 < len(top) else []
+        if (
+            best + 2 < len(top) and any(below) and all(map(_is_unit, filter(None, below)))
+        ):  # a row of units under the names
             row = top[best + 1][0]
             cells = [
                 f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, below, strict=True)

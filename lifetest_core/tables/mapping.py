@@ -84,12 +84,11 @@ class _Roles:
             return lowered.index(key)
         raise self.unknown(f"The table has no column {quoted(name)}.")
 
-    def unknown(self, lead: str) -> QuestionError:
+    def unknown(self, lead: str, role: str = "time") -> QuestionError:
         shown = [self.names[i] for i in self.filled]
         question = f"{lead} The columns are {listed(map(quoted, shown[:12]))}. Which holds what?"
-        return QuestionError(
-            question, "columns", example=f"{{'time': {shown[0][:40] if shown else 0!r}, …}}", headers=shown
-        )
+        spare = next((name for name in shown if not meaning(name)), "its header")
+        return QuestionError(question, "columns", example=f"{{{role!r}: {spare[:40]!r}, …}}", headers=shown)
 
     def has(self, *words: str) -> bool:
         return any(word in self.roles or (word in self.meant and word not in self.given) for word in words)
@@ -242,6 +241,15 @@ class _Roles:
                 ignore = self.choice("It is not a status, and every unit failed", status=None)
                 raise status.ask(self.names[i], codes, ignore, chosen=self.choice("", status=i)[1])
 
+    def _incomplete(self, tried: list[str]) -> QuestionError:
+        """Return the question for a table that fits no layout, naming what the nearest one lacks."""
+        needs = {name: LAYOUTS[name][0].split() for name in tried}
+        nearest, needed = max(needs.items(), key=lambda item: (sum(map(self.has, item[1])), -len(item[1])))
+        lacking = [role for role in needed if not self.has(role)]
+        if not lacking or (len(needed) - len(lacking) < 2 and len(tried) > 1):
+            return self.unknown("The headers do not show a known layout.")
+        return self.unknown(f"The layout “{nearest}” needs a column for {listed(lacking)}.", lacking[0])
+
     def layout(self, pairs: bool) -> tuple[str, dict[str, int]]:
         tried = [name for name in LAYOUTS if (name == "pairs") == pairs]
         possible = [name for name in tried if all(self.has(role) for role in LAYOUTS[name][0].split())]
@@ -250,7 +258,7 @@ class _Roles:
                 raise DataError(
                     "This table holds items with two components. Use the Two components page, or read_pairs."
                 )
-            raise self.unknown("The headers do not show a known layout.")
+            raise self._incomplete(tried)
         name = max(possible, key=lambda name: len(set(" ".join(LAYOUTS[name]).split()) & set(self.roles)))
         usable = [*" ".join(LAYOUTS[name]).split(), "group"]
         usable += [role for role in (*self.roles, *self.meant) if PART_ROLE.fullmatch(role) and "cycle" in name]

@@ -82,6 +82,8 @@ def from_grid(grid: Grid) -> Sheet:
 def from_frame(frame: pd.DataFrame) -> Sheet:
     """Return a sheet from a DataFrame, numbered as a spreadsheet would show it, with the header in row 1."""
     check_extent(*frame.shape)
+    if frame.shape[1] == 1 and frame.index.name is None:  # a missing value would pass for an empty line
+        frame = frame.astype(object).fillna("NaN")
     if isinstance(frame.columns, pd.RangeIndex):
         return from_rows(frame.itertuples(index=False))
     if frame.index.name is not None and frame.index.name not in frame.columns:

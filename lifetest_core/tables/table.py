@@ -55,11 +55,14 @@ def split_body(sheet: Sheet, header: Header) -> tuple[pd.DataFrame, pd.DataFrame
             skip[i] = True
     passed = filled.index[filled.index < header.row + (not has_header)].tolist() + body.index[skip].tolist()
     notes = [f"Passed over as titles or notes: {_rows(passed)}."] if passed else []
+    data = body[~skip & ~is_total]
+    if len(data) and (empty := pd.RangeIndex(data.index[0], data.index[-1]).difference(body.index).tolist()):
+        notes.append(f"Passed over as empty: {_rows(empty)}.")
     if is_total.any():
         notes.append(
             f"Checked against the sums, and not counted: the totals in {_rows(body.index[is_total].tolist())}."
         )
-    return body[~skip & ~is_total], body[is_total], notes
+    return data, body[is_total], notes
 
 
 def _is_note(cells: list[str], after_gap: bool) -> bool:

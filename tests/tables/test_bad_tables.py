@@ -3,6 +3,7 @@ import io
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -214,3 +215,22 @@ def test_damaged_tables(content, damage):
         at = int(place * len(content))
         content = content[:at] + piece.encode() + content[at + length :]
     only_data_or_our_error(content)
+
+
+def test_a_gap_in_a_single_column_is_named():
+    reading = inspect_table("time\n5\n\n7\n9\n\n", Options())
+    assert (reading.data.n_units, "Passed over as empty: row 3." in reading.notes) == (3, True)
+    with pytest.raises(lt.DataError, match="Row 3, column “time”: “NaN” is not a number"):
+        lt.read_table(pd.DataFrame({"time": [5, None, 7]}))
+
+
+def test_a_missing_column_is_named():
+    with pytest.raises(lt.DataError, match="“pairs” needs a column for time_on_test"):
+        lt.read_pairs("time_a,time_b\n1,2\n")
+    with pytest.raises(lt.DataError, match="“cycle table” needs a column for failed_2"):
+        lt.read_table("cycle,failed_1,removed_1\n1,2,30\n", cycle=lt.Cycle(16, 8))
+
+
+def test_a_row_of_units_may_have_dashes():
+    reading = inspect_table("time,status\nmin,-\n5,F\n7,S\n", Options())
+    assert (reading.data, reading.unit) == (lt.LifeData.from_times([5, 7], [1, 0]), "min")

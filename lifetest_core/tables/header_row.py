@@ -61,9 +61,8 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
     else:
         row, cells = top[best]
         below = ["" if cell in ("-", "–") else cell for cell in top[best + 1][1]] if best + 1 < len(top) else []
-        if (
-            best + 2 < len(top) and any(below) and all(map(_is_unit, filter(None, below)))
-        ):  # a row of units under the names
+        units_below = any(below) and all(map(_is_unit, filter(None, below)))
+        if units_below and best + 2 < len(top):
             row = top[best + 1][0]
             cells = [
                 f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, below, strict=True)

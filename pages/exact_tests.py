@@ -35,7 +35,9 @@ with frame("exact_tests") as a:
     if question == "lots" and suitable:
         with show.controls():
             panel.problem("lot")
-            with st.expander("Lot 2", expanded=a.study.settings.get("lot.table") is None):
+            with st.expander(
+                "Enter or edit lot 2, or add its survivors", expanded=a.study.settings.get("lot.table") is None
+            ):
                 panel.whole("lot")
     extra = {"joint": {"Confidence region": view.region}, "location": {"Null moments": view.moments}}.get(question, {})
     show.tabs("exact_tests", {"Power": power, **(extra if suitable else {})})

@@ -190,12 +190,13 @@ def answer(a: Analysis) -> Answer:
     if not math.isnan(found.interval.value):
         metrics.append(words.metric(what[0].upper() + what[1:], found.interval, a.unit))
     law = "an exponential law" if shape(a) == 1 else f"a Weibull law of shape {number(shape(a))}"
-    return Answer(
-        sentence,
-        metrics,
-        _warnings(a),
-        f"{a.data_words} Exact for {law}{' with one scale in both lots' * (QUESTION(a) == 'lots')}.",
-    )
+    note = f"{a.data_words} Exact for {law}."
+    if QUESTION(a) == "lots":
+        note = (
+            f"Lot 1 is {a.data_words} Lot 2 has {second_lot(a).describe(a.unit)}. "
+            f"Exact for {law} with one scale in both lots."
+        )
+    return Answer(sentence, metrics, _warnings(a), note)
 
 
 def region(a: Analysis) -> list[Block]:

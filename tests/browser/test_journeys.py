@@ -119,6 +119,7 @@ def test_exact_tests_and_estimators_on_typed_data(visit):
         "is rejected", "p = 0.0183"
     ).has_chart("Power curve")
     type_ages(page.press("Do two lots have the same guarantee time?").tab("Type"), 150, 163, 181, 222, 260)
+    page.shows("Lot 2 has 5 units: 5 failed").press("Enter or edit lot 2, or add its survivors")
     page.fill("Units on test", 15).click("Add the survivors").shows("is not rejected", "p = 0.165").has_chart(
         "Lot 2: 15/5"
     )

@@ -9,6 +9,7 @@ from lifetest_ui.intake import drafts, panel, questions
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.settings import Setting
 from lifetest_ui.views import data as view
+from lifetest_ui.views.sources import example_key
 
 
 def choose_example() -> None:
@@ -20,8 +21,7 @@ with frame("data") as a:
     panel.read_queued("data")
     study = a.study
     with st.sidebar:
-        loaded = study.settings.get("data.example")
-        st.session_state["example"] = loaded if loaded in list(EXAMPLES) else None
+        st.session_state["example"] = example_key(study)
         st.selectbox(
             "Example",
             list(EXAMPLES),

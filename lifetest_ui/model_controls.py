@@ -16,6 +16,7 @@ from lifetest_ui.intake import drafts
 from lifetest_ui.settings import TINY, Setting, tidy
 from lifetest_ui.views import common
 from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.sources import example_key
 
 _MOST_CONDITIONS = 8
 
@@ -133,7 +134,7 @@ def conditions(a: Analysis) -> None:
     )
     if not a.study.data.has_intervals:
         return
-    example = EXAMPLES.get(str(a.study.settings.get("data.example")))
+    example = EXAMPLES[key] if (key := example_key(a.study)) else None
     start = tuple(map(float, example.totals)) if example and example.totals else (0.0,) * count
     help = (
         "Add up the ages at failure in each condition. With those totals, "

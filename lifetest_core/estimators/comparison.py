@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -30,6 +30,7 @@ from lifetest_core.inference.fits import fit
 Method: TypeAlias = Callable[[LifeData], QuickEstimate]
 MOST_SIMULATED = 2000
 LIKELIHOOD = "Maximum likelihood"
+B10_HAZARD = -math.log(0.9)
 
 
 @dataclass(frozen=True)
@@ -166,17 +167,8 @@ def simulate_errors(
         )
     shape, scale = truth.params["shape"], truth.params["scale"]
     theta = known.theta and math.exp(min(truth.log_theta, 700))
-    true = Known(
-        known.threshold,
-        known.shape and shape,
-        known.scale and scale,
-        theta,
-        None,
-        known.shares,
-        known.positions,
-        known.unbias_logs,
-    )
-    tried, b10 = methods(law, true), -math.log(0.9)
+    true = replace(known, shape=known.shape and shape, scale=known.scale and scale, theta=theta, mode=None)
+    tried = methods(law, true)
     errors: dict[str, list[list[float]]] = {name: [] for name in tried}
     hazards = np.cumsum(
         np.random.default_rng(SEED).standard_exponential((runs, sample.r)) / (sample.n - np.arange(sample.r)), axis=1
@@ -190,7 +182,7 @@ def simulate_errors(
                     [
                         got.params["shape"] / shape - 1,
                         got.params["scale"] / scale - 1,
-                        float(got.age_at(b10) / truth.age_at(b10)) - 1,
+                        float(got.age_at(B10_HAZARD) / truth.age_at(B10_HAZARD)) - 1,
                     ]
                 )
         if progress and run % 10 == 0:

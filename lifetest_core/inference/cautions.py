@@ -6,6 +6,7 @@ import numpy as np
 
 from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.intervals import FEW_FAILURES
+from lifetest_core.inference.results import method_name
 from lifetest_core.laws.base import Domain
 from lifetest_core.text import counted, listed, number, percent
 
@@ -14,9 +15,7 @@ def cautions(fit: Fit, method: str) -> list[str]:
     """Return warnings about a fit whose bounds were made by `method`."""
     found, model, failures = [], fit.model, fit.data.n_failures
     if method in ("profile", "wald") and failures < FEW_FAILURES:
-        found.append(
-            f"With only {counted(failures, 'failure')}, {method.replace('wald', 'Wald')} bounds can be too hopeful."
-        )
+        found.append(f"With only {counted(failures, 'failure')}, {method_name(method)} bounds can be too hopeful.")
     on_edge = [p for p in model.parameters if p.domain is Domain.NON_NEGATIVE and math.isnan(fit.stderr[p.name])]
     if on_edge and fit.law == "exponential":
         conditions = listed((p.condition or 0) + 1 for p in on_edge)

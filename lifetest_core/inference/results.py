@@ -12,6 +12,11 @@ SIDES = ("two-sided", "lower", "upper")
 METHODS = ("auto", "exact", "calibrated", "profile", "wald")
 
 
+def method_name(method: str) -> str:
+    """Return a method as it is written in a sentence."""
+    return method.replace("wald", "Wald")
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A value with its confidence bounds and the method that made them.

@@ -18,7 +18,7 @@ from lifetest_core.tables.reader import Reading
 from lifetest_core.text import csv_text
 from lifetest_ui import session
 from lifetest_ui.views import pairs
-from lifetest_ui.views.sources import Source
+from lifetest_ui.views.sources import Source, example_key
 
 _OF_THE_FILE = ("decimal", "delimiter", "sheet", "batch_sizes")
 """Answers that a table no longer needs once it is a grid."""
@@ -69,9 +69,9 @@ def _saved_source(slot: str) -> Source | None:
         return Source.from_json(saved)
     if slot != "data":
         return pairs.source(session.analysis()) if slot == "pair" else None
-    if example := EXAMPLES.get(str(study.settings.get("data.example"))):
+    if key := example_key(study):
         return Source(
-            example.content(),
+            EXAMPLES[key].content(),
             study.name,
             {"cycle": list(study.schedule.lengths)} if isinstance(study.schedule, lt.Cycle) else {},
         )
@@ -122,7 +122,7 @@ def with_schedule(schedule: Schedule | None) -> dict[str, Any]:
         raise lt.DataError(str(draft.problem))
     if not st.session_state["draft data"].problem:
         st.session_state["draft data"] = draft
-    kept = {} if study.settings.get("data.example") else {"data.table": _for_the_study("data", draft)}
+    kept = {} if example_key(study) else {"data.table": _for_the_study("data", draft)}
     return changes | kept | {"study.data": draft.reading.data}
 
 
@@ -151,7 +151,7 @@ def _commit(slot: str, draft: Draft) -> None:
         session.adopt(replace(old, totals=None))
     elif draft.is_new:
         schedule = old.schedule if old.settings.get("data.own_schedule") else None
-        own = not old.settings.get("data.example")
+        own = not example_key(old)
         law = "exponential" if reading.cycle else "weibull"
         session.adopt(
             lt.Study(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -54,7 +52,6 @@ POSITIONS = Setting(
 )
 UNBIAS = Setting("estimators.unbias", "Correct the bias of log hazards", "toggle", True)
 SIMULATED = Setting("estimators.simulated", "", "text", "")
-_B10 = -math.log(0.9)
 
 
 def known_settings(a: Analysis) -> list[Setting]:
@@ -92,7 +89,7 @@ def answer(a: Analysis) -> Answer:
     found, reasons = _results(a)
     if comparison.LIKELIHOOD not in found:
         raise lt.NoEstimateError(reasons[comparison.LIKELIHOOD])
-    lives = [float(result.age_at(_B10)) for result in found.values()]
+    lives = [float(result.age_at(comparison.B10_HAZARD)) for result in found.values()]
     sentence = f"Maximum likelihood puts B10 at {a.time(lives[0])}"
     sentence += (
         f"; the {counted(len(lives) - 1, 'other estimate')} run from {number(min(lives[1:]))} to "
@@ -123,7 +120,7 @@ def table(a: Analysis) -> list[Block]:
             "Shape": r.params["shape"],
             f"Scale ({a.unit})": r.params["scale"],
             f"G ({a.unit})": r.params["threshold"],
-            f"B10 ({a.unit})": float(r.age_at(_B10)),
+            f"B10 ({a.unit})": float(r.age_at(comparison.B10_HAZARD)),
             **({"ln θ": r.log_theta} if LAW(a) == "weibull" else {}),
             "Standard errors": ", ".join(
                 f"{key.replace('threshold', 'G')} {number(error, 3)}" for key, error in r.stderr.items()

@@ -11,6 +11,7 @@ import numpy as np
 import lifetest_core as lt
 from lifetest_core import exact
 from lifetest_core.data.ordered import Ordered
+from lifetest_core.exact.aids import MOST_FAILURES
 from lifetest_core.text import counted, number
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import Setting, percentage
@@ -106,7 +107,7 @@ def blocks(a: Analysis) -> list[Block]:
     truth = f"a mean life {number(effect)} times the claim" if by_ratio else f"a shift of {number(effect)} mean lives"
     truth += f" with a shift of {number(SHIFT(a))} mean lives" * (question == "joint")
     sentence = (
-        f"No test of up to 100,000 failures detects {truth} with {number(POWER(a))}% power. "
+        f"No test of up to {MOST_FAILURES:,} failures detects {truth} with {number(POWER(a))}% power. "
         "Check the direction of the effect."
     )
     if needed:

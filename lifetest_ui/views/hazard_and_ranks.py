@@ -59,9 +59,8 @@ def hazard(a: Analysis) -> list[Block]:
         except lt.LifeTestError as error:
             rows.append({"Law": LAWS[law].label, "Least-squares fit": f"None. {error}", "Never fail": np.nan})
             continue
-        canvas.line(
-            LAWS[law].label, ages, fitted.hazard(ages), series_style(index)["colour"], series_style(index)["dash"]
-        )
+        style = series_style(index)
+        canvas.line(LAWS[law].label, ages, fitted.hazard(ages), style["colour"], style["dash"])
         rows.append(
             {
                 "Law": LAWS[law].label,

@@ -14,7 +14,7 @@ from lifetest_core.examples import EXAMPLES
 from lifetest_ui.settings import Setting, changed
 from lifetest_ui.views import common, what_if
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.sources import example_study
+from lifetest_ui.views.sources import example_key, example_study
 
 
 def _text(*values: float) -> str:
@@ -34,9 +34,9 @@ def address(a: Analysis) -> dict[str, str]:
             "link": model.model.link,
             **{f"p.{name}": _text(x) for name, x in model.params.items()},
         }
-    elif study.settings.get("data.example") in list(EXAMPLES):
+    elif example := example_key(study):
         query |= {
-            "data": study.settings["data.example"],
+            "data": example,
             "law": study.law,
             "link": study.link,
             "level": _text(study.level),

@@ -66,10 +66,12 @@ def source(a: Analysis) -> Source:
 
 def _loaded(a: Analysis) -> tuple[object, str, lt.PairData]:
     saved = a.study.settings.get("pair.table")
-    # The table is kept beside its data, so that its id stays its own.
-    return a.cached(
-        ("pairs", id(saved), EXAMPLE(a)), "Reading", lambda: (saved, source(a).name, source(a).read(pairs=True).data)
-    )
+
+    def read() -> tuple[object, str, lt.PairData]:
+        table = source(a)
+        return saved, table.name, table.read(pairs=True).data  # `saved` is kept, so that its id stays its own
+
+    return a.cached(("pairs", id(saved), EXAMPLE(a)), "Reading", read)
 
 
 def name(a: Analysis) -> str:
@@ -216,7 +218,7 @@ def reliability(a: Analysis) -> list[Block]:
     others = (
         {"If independent": np.exp(-fitted.independent(system).cumulative_hazard(ages))} if system == "parallel" else {}
     )
-    observed = lt.nonparametric(data(a).system_life(system))
+    observed = _remembered(a, ("observed", system), lambda: lt.nonparametric(data(a).system_life(system)))
     labels = _labels(
         a, words.bounds_words(band), "Independent: a failure leaves the other's rate unchanged." * bool(others)
     )

@@ -24,6 +24,12 @@ def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
     )
 
 
+def example_key(study: lt.Study) -> str | None:
+    """Return which example a study's data are, if any. An edited study file may name one that does not exist."""
+    key = study.settings.get("data.example")
+    return key if isinstance(key, str) and key in EXAMPLES else None
+
+
 @dataclass(frozen=True)
 class Source:
     """A table, its name, and the answers that were given about how to read it, as JSON values."""

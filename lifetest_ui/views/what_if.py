@@ -12,6 +12,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.inference.cautions import cautions
 from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.inference.results import method_name
 from lifetest_core.planning import what_if
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import curves, life
@@ -287,7 +288,7 @@ def target(a: Analysis) -> list[Block]:
     what = {"b10": "B10", "mean": "the mean life", "reliability": f"the reliability at {a.time(MISSION(a))}"}[measure]
     if level:
         what = (
-            f"the one-sided {percent(level, 6)} {words.method_name(_measure(a, source, measure).method)} lower "
+            f"the one-sided {percent(level, 6)} {method_name(_measure(a, source, measure).method)} lower "
             f"bound on {what}"
         )
     keeps = f"keeps {what} at or above {percent(wanted, 6) if is_share else a.time(wanted)}"

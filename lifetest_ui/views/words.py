@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from lifetest_core import Estimate
-from lifetest_core.inference.results import Band
+from lifetest_core.inference.results import Band, method_name
 from lifetest_core.text import number, percent
 from lifetest_ui.views.blocks import Metric, Table
 
@@ -36,11 +36,6 @@ HELP = {
 SWITCHING_ASSUMPTION = "Assumes that switching does no damage in itself, which a test at one cycle length cannot check."
 
 
-def method_name(method: str) -> str:
-    """Return a method as it is written in a sentence."""
-    return method.replace("wald", "Wald")
-
-
 def end(value: float) -> str:
     """Return one end of an interval."""
     return "unbounded" if math.isinf(value) else number(value)
@@ -59,15 +54,15 @@ def span(estimate: Estimate, write: Callable[[float], str] = end, unit: str = ""
     return f"{level}: {text} {unit if text[-1].isdigit() else ''}".strip()
 
 
+def _value(estimate: Estimate, unit: str, share: bool) -> str:
+    if share:
+        return percent(estimate.value)
+    return "infinite" if estimate.value == math.inf else f"{number(estimate.value)} {unit}".strip()
+
+
 def with_bounds(estimate: Estimate, unit: str = "", *, share: bool = False) -> str:
     """Return "123.2 h (95%: 114.9 to 132.4 h)"."""
-    value = (
-        percent(estimate.value)
-        if share
-        else "infinite"
-        if estimate.value == math.inf
-        else f"{number(estimate.value)} {unit}".strip()
-    )
+    value = _value(estimate, unit, share)
     bounds = span(estimate, percent if share else end, unit)
     return f"{value} ({bounds})" if bounds else value
 
@@ -83,9 +78,7 @@ def metric(
 ) -> Metric:
     """Return an estimate as a key number that names its method."""
     bounds = span(estimate, percent if share else end)
-    value = with_bounds(
-        Estimate(estimate.value, math.nan, math.nan, estimate.level, estimate.side, "none"), unit, share=share
-    )
+    value = _value(estimate, unit, share)
     return Metric(label, value, bounds and f"{bounds} ({method_name(estimate.method)})", help, change)
 
 

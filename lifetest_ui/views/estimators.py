@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.data.ordered import Ordered
-from lifetest_core.estimators import QuickEstimate, comparison
+from lifetest_core.estimators import QuickEstimate, comparison, weibull_summary
 from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import life
@@ -110,6 +112,22 @@ def answer(a: Analysis) -> Answer:
     )
 
 
+def _summary(a: Analysis, found: QuickEstimate | None) -> list[Block]:
+    """Return the moments, median and mode of the maximum-likelihood law."""
+    if found is None or not 0.05 <= found.params["shape"] <= 100:  # past these they overflow or lose their digits
+        return []
+    law = weibull_summary(**found.params)
+    row = {
+        f"Mean ({a.unit})": law.mean,
+        f"Standard deviation ({a.unit})": math.sqrt(law.variance),
+        f"Median ({a.unit})": law.median,
+        f"Mode ({a.unit})": law.mode,
+        "Skewness": law.skewness,
+        "Kurtosis (normal law: 3)": law.kurtosis,
+    }
+    return [Table("Life under the maximum-likelihood estimate", pd.DataFrame([row]))]
+
+
 def table(a: Analysis) -> list[Block]:
     """Return every estimator's result, and the reason for each that does not apply."""
     found, reasons = _results(a)
@@ -131,6 +149,7 @@ def table(a: Analysis) -> list[Block]:
     ]
     blocks: list[Block] = [Table("Estimates", pd.DataFrame(rows))] if rows else []
     blocks += [Note(f"Note {i}: {remark}") for i, remark in enumerate(remarks, 1)]
+    blocks += _summary(a, found.get(comparison.LIKELIHOOD))
     return blocks + [
         Table("Estimators that do not apply", pd.DataFrame({"Estimator": list(reasons), "Why": list(reasons.values())}))
     ] * bool(reasons)

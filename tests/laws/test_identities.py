@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import integrate
+from scipy import integrate, stats
 
 import lifetest_core as lt
 from lifetest_core.data.rows import Rows
@@ -204,3 +204,11 @@ def test_the_gamma_hazard_keeps_its_digits_far_in_the_tail():
     assert model.cumulative_hazard([3.0, 1.0], x) == approx(hazard, rel=1e-12)
     with np.errstate(all="ignore"):
         assert model.age_at([3.0, 1.0], hazard) == approx(x, rel=1e-9)
+
+
+def test_the_density_against_scipy_and_by_hand():
+    ages = np.array([5.0, 20.0, 130.0])
+    weibull = lt.model("weibull", {"shape": 1.7, "scale": 80})
+    assert weibull.density(ages) == pytest.approx(stats.weibull_min.pdf(ages, 1.7, scale=80))
+    cycled = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0.03}, schedule=lt.Cycle(16, 8))
+    assert cycled.density([5, 20]) == pytest.approx([0.01 * np.exp(-0.05), 0.03 * np.exp(-0.16 - 0.12)])

@@ -16,7 +16,7 @@ from lifetest_ui.figures import canvas
 from lifetest_ui.intake import editor, templates
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
-from lifetest_ui.views import analysis, common, fit, links, what_if
+from lifetest_ui.views import analysis, common, estimators, fit, links, what_if
 from lifetest_ui.views.sources import Source, example_study
 
 VERSION_1 = (Path(__file__).parents[1] / "files" / "study_version_1.json").read_bytes()
@@ -192,6 +192,14 @@ def test_the_reports_summary_says_which_section_a_warning_is_about():
     worn = lt.Study(data=lt.LifeData.from_times([70, 85, 92, 100, 104, 111, 125]), law="weibull")
     report = build.build(analysis.Analysis(changed(worn, {"report.sections": ["exact_tests"]})))
     assert "<b>Warning:</b> Exact tests: The data contradict" in report
+
+
+def test_the_estimators_page_sums_up_the_fitted_law():
+    # An exponential law of mean 4 has standard deviation 4, median 4 ln 2, mode 0, skewness 2 and kurtosis 9.
+    study = lt.Study(data=lt.LifeData.from_times([1, 3, 8]), settings={"estimators.law": "exponential"})
+    tables = {getattr(block, "title", None): block for block in estimators.table(analysis.Analysis(study))}
+    row = tables["Life under the maximum-likelihood estimate"].frame.iloc[0]
+    assert row.tolist() == pytest.approx([4, 4, 4 * np.log(2), 0, 2, 9])
 
 
 def test_stored_settings_that_are_not_valid_give_way_to_defaults():

@@ -4,7 +4,7 @@ from lifetest_core import estimators, exact
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle, Steps
-from lifetest_core.errors import DataError, LifeTestError, NoEstimateError
+from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, ReadingWarning
 from lifetest_core.examples import example
 from lifetest_core.inference.checks import check_fit
 from lifetest_core.inference.fits import Fit, fit, fit_from_totals, zero_failure_bound
@@ -27,6 +27,7 @@ __all__ = [
     "NoEstimateError",
     "PairData",
     "PairFit",
+    "ReadingWarning",
     "Steps",
     "Study",
     "check_fit",

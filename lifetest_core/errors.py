@@ -17,6 +17,10 @@ class NoEstimateError(LifeTestError):
     """The data are valid, but the estimate that was asked for does not exist."""
 
 
+class ReadingWarning(UserWarning):
+    """A table was read, but it could also be read in another way. The message names the argument that settles it."""
+
+
 def check_number(name: str, value: object) -> float:
     """Return `value` as a finite float."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):

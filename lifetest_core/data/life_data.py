@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
 from lifetest_core.errors import DataError, check_count
 from lifetest_core.jets import Array
-from lifetest_core.text import counted, csv_text, number
+from lifetest_core.text import counted, csv_text, listed, number
 
 MAX_LISTED = 20
 MAX_COUNT = 1e15
 MAX_AGE = 1e100
+OWN_COLUMNS = ("lower", "upper", "count", "entry", "batch", "scheme")
+"""The headers that `to_csv` writes. Every other column in such a table is a factor."""
 
 
 def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
@@ -53,7 +57,10 @@ class LifeData:
 
     Equal ends are a failure at that age, `upper = inf` is a unit still running, and otherwise the unit failed in
     (lower, upper]. Counts are weights. A row with a count of 0 records an inspection that found nothing.
-    Build one with `from_times`, `from_intervals` or `read_table`. Row order does not matter to `==`.
+    Build one with `from_times`, `from_intervals` or `read_table`.
+
+    `factors` holds the other columns, `notes` what the reader decided, and `selection` the filters that were applied.
+    `==` compares the lives alone: not their order, nor these three.
     """
 
     lower: Array
@@ -62,6 +69,9 @@ class LifeData:
     entry: Array
     batch: Array | None = None
     stated_scheme: Scheme | None = field(default=None, repr=False)
+    factors: Factors = field(default_factory=Factors)
+    notes: tuple[str, ...] = ()
+    selection: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for column in (self.lower, self.upper, self.counts, self.entry, self.batch):
@@ -83,6 +93,7 @@ class LifeData:
         *,
         batch: ArrayLike | None = None,
         scheme: str | None = None,
+        factors: Mapping[str, ArrayLike] | None = None,
     ) -> LifeData:
         """Return data from each row's age and whether it failed (1 or True) or was still running (0 or False).
 
@@ -92,14 +103,14 @@ class LifeData:
         """
         ages = as_column("times", times)
         if failed is None:
-            return cls._checked("time", ages, ages, counts, entry, batch, scheme)
+            return cls._checked("time", ages, ages, counts, entry, batch, scheme, factors)
         status = as_column("failed", failed, len(ages))
         if np.asarray(failed).dtype != bool:
             refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
         with np.errstate(all="ignore"):  # dividing by 0 marks a survivor, without a branch for each row
             upper = np.divide(ages, status, out=status if status.flags.writeable else None)
             np.fmin(np.abs(upper, out=upper), np.inf, out=upper)
-        return cls._checked("time", ages, upper, counts, entry, batch, scheme)
+        return cls._checked("time", ages, upper, counts, entry, batch, scheme, factors)
 
     @classmethod
     def from_intervals(
@@ -111,6 +122,7 @@ class LifeData:
         *,
         batch: ArrayLike | None = None,
         scheme: str | None = None,
+        factors: Mapping[str, ArrayLike] | None = None,
     ) -> LifeData:
         """Return data from the ages between which each row failed. `upper = inf` is still running.
 
@@ -126,7 +138,7 @@ class LifeData:
                 ((end > MAX_AGE) & (end < np.inf), "upper", end, "is too large; write inf for a unit still running"),
             ]
         )
-        return cls._checked("lower", start, end, counts, entry, batch, scheme)
+        return cls._checked("lower", start, end, counts, entry, batch, scheme, factors)
 
     @classmethod
     def _checked(
@@ -138,6 +150,7 @@ class LifeData:
         entry: ArrayLike | None,
         batch: ArrayLike | None,
         scheme: str | None,
+        factors: Mapping[str, ArrayLike] | None,
     ) -> LifeData:
         size = len(lower)
         weights = np.ones(size) if counts is None else as_column("counts", counts, size)
@@ -158,7 +171,8 @@ class LifeData:
         labels = None if batch is None else np.asarray(batch).astype(str)
         if labels is not None and labels.shape != (size,):
             raise DataError(f"batch must hold {counted(size, 'label')}, one for each row.")
-        return cls(lower, upper, weights, watched, labels, None if scheme is None else scheme_named(scheme))
+        stated = None if scheme is None else scheme_named(scheme)
+        return cls(lower, upper, weights, watched, labels, stated, Factors.checked(factors, size))
 
     @cached_property
     def censoring(self) -> Censoring:
@@ -206,7 +220,63 @@ class LifeData:
     def with_scheme(self, scheme: str | None) -> LifeData:
         """Return the same rows under a stated scheme, which they must not contradict."""
         stated = None if scheme is None else scheme_named(scheme)
-        return LifeData(self.lower, self.upper, self.counts, self.entry, self.batch, stated)
+        return replace(self, stated_scheme=stated)
+
+    @cached_property
+    def mode_factors(self) -> tuple[str, ...]:
+        """The factors that say how a unit failed."""
+        return tuple(name for name, values in self.factors.items() if is_failure_mode(name, values, self.failed))
+
+    def levels(self, factor: str) -> list[str]:
+        """Return a factor's levels as text. Those of a failure mode come from the failures alone."""
+        name = self.factors.header(factor)
+        rows = (self.counts > 0) & (self.failed if name in self.mode_factors else True)
+        return levels_of(self.factors[name][rows])
+
+    def take(self, rows: Array) -> LifeData:
+        """Return the rows that a mask picks. A stated scheme stays unless those rows contradict it."""
+        if not self.counts[rows].any():
+            raise DataError("No unit is left after this filter. Choose other levels, or fewer factors.")
+        columns = (self.lower[rows], self.upper[rows], self.counts[rows], self.entry[rows])
+        batch = None if self.batch is None else self.batch[rows]
+        taken = LifeData(*columns, batch, None, self.factors.take(rows), self.notes, self.selection)
+        with contextlib.suppress(DataError):
+            taken = taken.with_scheme(self.stated_scheme) if self.stated_scheme else taken
+        return taken
+
+    def where(self, levels: Mapping[str, object]) -> LifeData:
+        """Return the rows at the given level, or list of levels, of each factor.
+
+        Picking a failure mode keeps every row: a unit that failed in another way is suspended at that age.
+
+        >>> factors = {"supplier": ["A", "B", "A"], "mode": ["seal", "seal", "rust"]}
+        >>> data = LifeData.from_times([3, 5, 9], factors=factors)
+        >>> data.where({"supplier": "A"}).n_units, data.where({"mode": "rust"}).describe()
+        (2, '3 units: 1 failed, 2 still running or removed; ages 3 to 9')
+        """
+        if not isinstance(levels, Mapping):
+            raise DataError('A filter maps each factor to its level, such as {"supplier": "A"}.')
+        kept, counts_as_failed, words = np.ones(len(self.counts), bool), self.failed, []
+        for factor, wanted in levels.items():
+            name = self.factors.header(factor)
+            several = list(wanted) if isinstance(wanted, list | tuple | set | np.ndarray) else [wanted]
+            rows = np.any([np.zeros_like(kept), *(rows_at(name, self.factors[name], x) for x in several)], axis=0)
+            words.append(f"{name} = {listed((level_text(level) or BLANK for level in several), 'or')}")
+            if name in self.mode_factors:
+                counts_as_failed = counts_as_failed & rows
+                words[-1] += ", with the other failures as suspensions"
+            else:
+                kept &= rows
+        data = self if counts_as_failed is self.failed else self._suspending(self.failed & ~counts_as_failed)
+        return replace(data.take(kept), selection=(*self.selection, *words))
+
+    def _suspending(self, rows: Array) -> LifeData:
+        """Return the data with some failures suspended at the last age at which they were known to work."""
+        factors = dict(self.factors)
+        for name in self.mode_factors:
+            factors[name] = np.where(rows, np.nan if factors[name].dtype.kind == "f" else "", factors[name])
+        upper = np.where(rows, np.inf, self.upper)
+        return replace(self, upper=upper, stated_scheme=None, factors=Factors(factors))
 
     def with_survivors(self, n_units: int, stopped_at: float | None = None) -> LifeData:
         """Return the data made up to `n_units` with units that ran to `stopped_at`, or to the last age recorded."""
@@ -224,7 +294,12 @@ class LifeData:
         if not extra:
             return self
         added = zip((self.lower, self.upper, self.counts, self.entry), (end, np.inf, extra, 0.0), strict=True)
-        return LifeData.from_intervals(*(np.append(*pair) for pair in added), scheme=self.stated_scheme)
+        factors = {}
+        for name, values in self.factors.items():  # the survivors' level is known only if all units share one
+            is_shared = name not in self.mode_factors and len(pd.unique(values)) == 1
+            factors[name] = np.append(values, values[0] if is_shared else np.nan if values.dtype.kind == "f" else "")
+        data = LifeData.from_intervals(*(np.append(*pair) for pair in added), scheme=self.stated_scheme)
+        return replace(data, factors=Factors(factors), notes=self.notes, selection=self.selection)
 
     def describe(self, unit: str = "") -> str:
         """Return one sentence on what the data hold."""
@@ -236,7 +311,14 @@ class LifeData:
         ).strip()
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the rows as a table."""
+        """Return the rows as a table, with their factors."""
+        frame = self._lives()
+        for name, values in self.factors.items():
+            if not (name == "batch" and self.batch is not None):
+                frame[f"{name} (factor)" if name in OWN_COLUMNS else name] = values
+        return frame
+
+    def _lives(self) -> pd.DataFrame:
         frame = pd.DataFrame({"lower": self.lower, "upper": self.upper, "count": self.counts.astype(np.int64)})
         if self.entry.any():
             frame["entry"] = self.entry
@@ -249,8 +331,8 @@ class LifeData:
         return csv_text(self.to_frame().assign(scheme=str(self.scheme)))
 
     def merged(self) -> pd.DataFrame:
-        """Return the rows sorted, with equal rows merged and empty ones left out."""
-        frame = self.to_frame()
+        """Return the rows sorted, with equal rows merged and empty ones left out. Factors play no part."""
+        frame = self._lives()
         keys = [name for name in frame.columns if name != "count"]
         return frame[frame["count"] > 0].groupby(keys, as_index=False).sum()
 

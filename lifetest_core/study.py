@@ -6,23 +6,26 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle, Schedule, Steps
 from lifetest_core.errors import DataError, LifeTestError, check_choice, check_number, check_share
 from lifetest_core.inference.fits import Fit, fit, fit_from_totals
 from lifetest_core.inference.results import METHODS, SIDES
+from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
-from lifetest_core.tables.problems import check_bytes, check_extent
 from lifetest_core.version import __version__
 
 FORMAT = "lifetest-study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+MAX_STUDY_MB = 500
+"""Far above the limit on tables, since a study writes each age twice and in full."""
 _PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method")
 
 
@@ -109,7 +112,9 @@ class Study:
         columns["upper"] = [None if age == math.inf else age for age in data.upper.tolist()]
         columns["count"] = data.counts.astype(np.int64).tolist()
         columns["entry"] = data.entry.tolist() if data.entry.any() else None
-        columns["batch"] = None if data.batch is None else data.batch.tolist()
+        columns["batch"] = None if data.batch is None else _coded(data.batch)
+        columns["factors"] = {name: _coded(values) for name, values in data.factors.items()}
+        columns |= {"notes": data.notes, "selection": data.selection}
         schedule = self.schedule and (
             {"steps": self.schedule.ages} if isinstance(self.schedule, Steps) else {"cycle": self.schedule.lengths}
         )
@@ -117,14 +122,16 @@ class Study:
         entries |= {name: getattr(self, name) for name in (*_PLAIN, "conditions", "fixed", "totals")}
         entries |= {"schedule": schedule, "scenarios": {name: cycle.lengths for name, cycle in self.scenarios.items()}}
         try:
-            return _lines({**entries, "settings": dict(self.settings), "data": columns}, 0) + "\n"
+            text = _lines({**entries, "settings": dict(self.settings), "data": columns}, 0) + "\n"
         except (TypeError, ValueError) as error:
             raise LifeTestError(f"A study's settings must be plain, finite JSON values: {error}.") from None
+        _check_size(text.encode(errors="replace"), "Set aside the factors that you do not need, or merge equal rows.")
+        return text
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Study:
         """Return the study in JSON text. A damaged file, or one from a newer version, raises `DataError`."""
-        check_bytes(len(text), "The study file")
+        _check_size(text, "LifeTest saves no study that large, so open another file.")
         try:
             saved = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text, parse_constant=_refuse)
         except (ValueError, RecursionError):
@@ -146,12 +153,42 @@ class Study:
                 f"version {FORMAT_VERSION}. Upgrade LifeTest to open it."
             )
         try:
-            return cls(**_fields(saved))
+            return cls(**_fields(_from_version_1(saved) if saved["version"] == 1 else saved))
         except KeyError as error:
             raise DataError(f"The study file is damaged: the entry {error} is missing. Open another copy.") from None
-        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        except (TypeError, ValueError, AttributeError, OverflowError, IndexError) as error:
             detail = str(error) if isinstance(error, LifeTestError) else "An entry has the wrong form."
             raise DataError(f"The study file is damaged. {detail} Open another copy.") from None
+
+
+def _check_size(content: str | bytes, remedy: str) -> None:
+    if len(content) > MAX_STUDY_MB * 1024**2:
+        raise DataError(f"The study is {len(content) / 1024**2:,.0f} MB, and the limit is {MAX_STUDY_MB} MB. {remedy}")
+
+
+def _coded(values: Array) -> dict[str, list[Any]]:
+    """Return a column as its distinct levels, and each row's place among them. A missing number is at −1."""
+    codes, levels = pd.factorize(values)
+    return {"levels": levels.tolist(), "codes": codes.tolist()}
+
+
+def _decoded(saved: dict[str, list[Any]]) -> Array:
+    return np.array([*saved["levels"], None], dtype=object)[np.array(saved["codes"])]
+
+
+def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """Return a version-1 study as version 2. It has no factors, and its tables keep the reading that they had."""
+    rows, settings = saved["data"], dict(saved["settings"].items())
+    batch = None if rows["batch"] is None else _coded(np.array(rows["batch"], dtype=object))
+    for key in ("data.table", "lot.table", "pair.table"):
+        table = settings.get(key)
+        if isinstance(table, dict) and isinstance(table.get("options"), dict):
+            settings[key] = {**table, "options": {**table["options"], "settled": True}}
+    return {
+        **saved,
+        "settings": settings,
+        "data": {**rows, "batch": batch, "factors": {}, "notes": [], "selection": []},
+    }
 
 
 def _refuse(constant: str) -> NoReturn:
@@ -165,15 +202,24 @@ def _lines(value: Any, depth: int) -> str:
     return "{\n" + ",\n".join(entries) + f"\n{'  ' * depth}}}"
 
 
+def _data(rows: dict[str, Any]) -> LifeData:
+    data = LifeData.from_intervals(
+        rows["lower"],
+        [math.inf if age is None else age for age in rows["upper"]],
+        rows["count"],
+        rows["entry"],
+        batch=None if rows["batch"] is None else _decoded(rows["batch"]),
+        scheme=rows["scheme"],
+        factors={name: _decoded(column) for name, column in rows["factors"].items()},
+    )
+    return replace(data, notes=tuple(map(str, rows["notes"])), selection=tuple(map(str, rows["selection"])))
+
+
 def _fields(saved: dict[str, Any]) -> dict[str, Any]:
-    rows, plan = saved["data"], saved["schedule"]
-    check_extent(len(rows["lower"]), 1)
-    upper = [math.inf if age is None else age for age in rows["upper"]]
+    plan = saved["schedule"]
     return {
         **{name: saved[name] for name in (*_PLAIN, "conditions", "fixed", "totals", "settings")},
-        "data": LifeData.from_intervals(
-            rows["lower"], upper, rows["count"], rows["entry"], batch=rows["batch"], scheme=rows["scheme"]
-        ),
+        "data": _data(saved["data"]),
         "schedule": None if plan is None else Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"]),
         "scenarios": {name: Cycle(*lengths) for name, lengths in saved["scenarios"].items()},
     }

@@ -51,7 +51,7 @@ def test_the_fingerprint_follows_the_data_and_not_their_layout():
         (b"\x80\x04pickle", "not a study file"),
         ("[1, 2]", "not a LifeTest study"),
         ("[" * 100_000, "not a study file"),
-        (VERSION_1.replace('"version": 1', '"version": 2'), "newer LifeTest"),
+        (VERSION_1.replace('"version": 1', '"version": 99'), "newer LifeTest"),
         (VERSION_1.replace('"law"', '"lore"'), "'law' is missing"),
         (VERSION_1.replace('"exponential"', '"gaussian"'), "damaged"),
         (VERSION_1.replace("[92,", "[-92,"), "damaged"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
@@ -11,6 +11,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.errors import LifeTestError, check_share
 from lifetest_core.jets import Array
+from lifetest_core.text import number
 
 _TURNBULL_AGES = 2000
 """With more distinct ages than this, Turnbull's intervals are widened to a grid of this many."""
@@ -18,7 +19,10 @@ _TURNBULL_AGES = 2000
 
 @dataclass(frozen=True, eq=False)
 class StepCurve:
-    """Reliability just after each drop, which happened somewhere from `start` to `age`. Turnbull's has no bounds."""
+    """Reliability just after each drop, which happened somewhere from `start` to `age`. Turnbull's has no bounds.
+
+    Where the data do not determine the curve it is NaN, and `doubts` says why.
+    """
 
     method: str
     start: Array
@@ -26,6 +30,7 @@ class StepCurve:
     reliability: Array
     lower: Array
     upper: Array
+    doubts: tuple[str, ...] = ()
 
     @property
     def positions(self) -> Array:
@@ -133,12 +138,31 @@ def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> A
     return surviving
 
 
+def _as_far_as_determined(curve: StepCurve, data: LifeData) -> StepCurve:
+    """Blank the curve from a drop that no watched unit is known to have survived, though older units enter later.
+
+    The estimate would fall to 0 there, only because too few units had entered yet.
+    """
+    rows = Rows.of(data)
+    known_alive = units_from(rows.running, curve.age) + units_from(rows.failed, curve.age, inclusive=False)
+    known_alive += units_from(Ages(rows.found.lower, rows.found.weight), curve.age)
+    still_to_enter = units_from(rows.entered, curve.age)
+    lost = np.logical_or.accumulate((known_alive <= still_to_enter) & (still_to_enter > 0))
+    if not lost.any():
+        return curve
+    doubt = (
+        f"The observed curve is not determined from age {number(curve.start[lost][0])} on: every unit that was being "
+        "watched may have failed there, before the next one entered."
+    )
+    reliability, lower, upper = (np.where(lost, np.nan, x) for x in (curve.reliability, curve.lower, curve.upper))
+    return replace(curve, reliability=reliability, lower=lower, upper=upper, doubts=(doubt,))
+
+
 def nonparametric(data: LifeData, *, level: float = 0.95) -> StepCurve:
     """Return the estimate that suits the rows: Kaplan–Meier, actuarial or Turnbull.
 
     >>> nonparametric(LifeData.from_times([1, 2, 3, 4], failed=[1, 0, 1, 0])).reliability.round(3)
     array([0.75 , 0.375])
     """
-    if not data.has_intervals:
-        return kaplan_meier(data, level=level)
-    return actuarial(data, level=level) or turnbull(data)
+    curve = (actuarial(data, level=level) or turnbull(data)) if data.has_intervals else kaplan_meier(data, level=level)
+    return _as_far_as_determined(curve, data) if data.entry.any() else curve

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import itertools
@@ -14,37 +13,14 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.errors import DataError
+from lifetest_core.tables.headers import UNITS
 from lifetest_core.tables.problems import MAX_COLUMNS, check_extent
 from lifetest_core.tables.sheets import TOP_ROWS, Sheet, from_rows, trimmed
 
 ONE_COLUMN = "\x1f"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _ONE_NUMBER = re.compile(r'\s*"?\s*[-+]?(\d{1,3}([ .,\xa0\u202f]\d{3})+|\d*)([.,]\d+)?([eE][-+]?\d+)?\s*"?\s*')
-_HAS_NUMBER = re.compile(r'(?:^|[\s,;|"])[-+]?\.?\d')
-
-
-def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
-    """Return the text of a file, and a note if its encoding had to be assumed."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    head = content[:4000]
-    if encoding == "utf-8-sig" and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    notes: tuple[str, ...] = ()
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits and marks are the same in every Windows code page; only accented labels could differ.
-        text = content.decode("cp1252", errors="backslashreplace")
-        notes = ("The file is not UTF-8, so it was read as Western European Windows text.",)
-    text = text.rstrip("\x1a\x00")
-    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x1f]", text[:4000])) > 2:
-        raise DataError("This is not a table: the file holds binary data. Save it as CSV, xlsx, xls or ods.")
-    return text, notes
+_ONE_AGE = re.compile(rf"\s*[<>]? ?[\d.,:]+ ?({'|'.join(unit for unit in UNITS if unit not in 'sd')})\+?\s*")
+_HAS_NUMBER = re.compile(r'(?:^|[\s,;|"])[-+<>]?\.?\d')
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -54,9 +30,11 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _find_delimiter(lines: list[str]) -> str:
     """Return the delimiter of the first lines, judged by those that hold numbers."""
     numeric = [line for line in lines if _HAS_NUMBER.search(line) and not line.startswith("#")] or lines
-    lone = [i for i, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line)]
+    lone = [i for i, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line) or _ONE_AGE.fullmatch(line)]
     for delimiter in "\t;|":
         parted = [line for line in lines if len(_split(line, delimiter)) > 1]
+        if delimiter == "|" and all("," in line for line in lines) and lines[0] not in parted:
+            continue  # the bars are inside the cells
         # Two lists of unequal length can leave most rows with one cell, right under a header with two.
         if sum(line in parted for line in numeric) * 2 > len(numeric) or (
             lone and len(parted) > 1 and lines[lone[0] - 1] in parted
@@ -67,6 +45,8 @@ def _find_delimiter(lines: list[str]) -> str:
         names = re.sub(r"\(.*?\)|\[.*?\]", "", header)
         if any("," in lines[i] for i in lone) or len(_split(names, ",")) > 1:
             return "," if not header or len(_split(names, ",")) > 1 else ONE_COLUMN
+        if any(_ONE_AGE.fullmatch(lines[i]) for i in lone):
+            return ONE_COLUMN
         spaced = all(" " in lines[i].strip() for i in lone) or all(map(_ONE_NUMBER.fullmatch, header.split() or ["-x"]))
         return " " if spaced and len(names.split()) != 1 else ONE_COLUMN
     commas = [line for line in numeric if len(_split(line, ",")) > 1]

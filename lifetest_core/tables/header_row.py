@@ -5,22 +5,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lifetest_core.tables.ages import looks_like_age
 from lifetest_core.tables.headers import UNITS, meaning
-from lifetest_core.tables.numbers import LOOKS_NUMERIC, looks_like_date
-from lifetest_core.tables.sheets import Sheet
+from lifetest_core.tables.numbers import looks_like_date
+from lifetest_core.tables.sheets import UNREADABLE, Sheet
+from lifetest_core.tables.vocabulary import hint
 
 
 @dataclass(frozen=True)
 class Header:
-    """The columns' names, and the number of the header row: 0 where there is none."""
+    """The columns' names, and the number of the header row: 0 where there is none.
+
+    `above` holds the words of the upper row of a two-row header.
+    """
 
     names: tuple[str, ...]
     row: int
     blank: frozenset[int]
+    above: tuple[str, ...] = ()
 
 
 def _is_value(cell: str) -> bool:
-    return bool(LOOKS_NUMERIC.fullmatch(cell)) or looks_like_date(cell)
+    return looks_like_age(cell) or looks_like_date(cell) or bool(UNREADABLE.match(cell))
 
 
 def _is_unit(cell: str) -> bool:
@@ -37,6 +43,11 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
         cells, under = top[i][1], [cells for _, cells in top[i + 1 : i + 4]]
         named = [cell for cell in cells if cell]
         known = sum(bool(meaning(cell) or cell.lower() in wanted) for cell in named)
+        known += (
+            sum(bool(hint(cell)) for cell in named if not meaning(cell))
+            if len(named) > 1 and numeric[i + 1 :][:1] == [True]
+            else 0
+        )
         if any(map(_is_value, named)) or not any(any(map(_is_value, row)) for row in under):
             return (-1 if any(numeric) else known), False, 0
         return known, numeric[i + 1] and len(named) >= sum(map(bool, under[0])), len(named)
@@ -50,6 +61,7 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
         ),
         len(top),
     )
+    above: tuple[str, ...] = ()
     best = max(range(first_run), key=score, default=None)
     if (
         best is None
@@ -68,9 +80,17 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
                 f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, below, strict=True)
             ]
         elif best and top[best - 1][0] == row - 1 and not numeric[best - 1]:
+            above = tuple(
+                high for high, low in zip(top[best - 1][1], cells, strict=True) if high and low and high != low
+            )
             cells = [low or (high if meaning(high) else "") for high, low in zip(top[best - 1][1], cells, strict=True)]
+    return named_header(cells, row, above)
+
+
+def named_header(cells: Sequence[str], row: int, above: tuple[str, ...] = ()) -> Header:
+    """Return a header in which every column has a name of its own."""
     names: list[str] = []
     for i, cell in enumerate(cells):
         name = " ".join(cell.split()) or f"Column {i + 1}"
         names.append(f"{name} [{i + 1}]" if name in names else name)
-    return Header(tuple(names), row, frozenset(i for i, cell in enumerate(cells) if not cell))
+    return Header(tuple(names), row, frozenset(i for i, cell in enumerate(cells) if not cell), above)

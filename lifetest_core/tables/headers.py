@@ -8,9 +8,10 @@ import unicodedata
 ROLES = (
     "time", "status", "count", "entry", "batch", "group", "lower", "upper", "failed", "removed", "inspected",
     "failures", "right_censored", "failure_counts", "right_censored_counts", "start_date", "end_date",
-    "cycle", "added", "time_a", "time_b", "time_on_test", "scheme",
+    "cycle", "added", "time_a", "time_b", "time_on_test", "scheme", "shipped",
 )  # fmt: skip
 """With `failed_1`, `removed_1` and so on, the roles that `columns=` can give to a column."""
+AGE_ROLES = ("time", "lower", "upper", "entry", "failures", "right_censored", "time_a", "time_b", "time_on_test")
 PART_ROLE = re.compile(r"(failed|removed)_([1-9]\d?)")
 
 UNITS = {
@@ -28,6 +29,12 @@ UNITS = {
         "cycles": "cycles",
     }.items()
     for word in words.split()
+}
+
+_FOREIGN_UNITS = {
+    "h": r"stunden|\b(heures|horas|ore)\b|小时",
+    "days": r"\b(tage|jours|d[ií]as|giorni)\b",
+    "cycles": r"zyklen|lastwechsel|\b(ciclos|cicli)\b|サイクル",
 }
 
 _NAMES = {
@@ -82,18 +89,19 @@ _PART = re.compile(
 )
 
 
-def _plain(header: str) -> str:
+def plain(header: str) -> str:
+    """Return a header as lower-case words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", header[:200]))
     return " ".join(re.sub(r"[\W_]+", " ", spaced.replace("#", " number ").lower()).split())
 
 
 def meaning(header: str) -> str | None:
     """Return a role, or a word that the other columns must settle: "failed", "censored", "code", "start" or "end"."""
-    if symbol := re.search(r"\b([nr]) ?(\d) ?j\b", _plain(header)):
+    if symbol := re.search(r"\b([nr]) ?(\d) ?j\b", plain(header)):
         return f"{'failed' if symbol[1] == 'n' else 'removed'}_{symbol[2]}"
     if re.match(r"\s*weight\s*[(\[]", header, re.IGNORECASE):  # with a unit, it is a mass
         return None
-    whole = _plain(re.sub(r"\(.*?\)|\[.*?\]", " ", header[:200]))
+    whole = plain(re.sub(r"\(.*?\)|\[.*?\]", " ", header[:200]))
     bare = re.sub(r"^(number|num|no|n) (of )?| (number|no)$", "", whole)
     without_unit = " ".join(word for word in re.sub(r" in (?=\w+$)", " ", bare).split() if word not in UNITS)
     for name in (whole, bare, without_unit):
@@ -107,8 +115,12 @@ def meaning(header: str) -> str | None:
 
 
 def unit_of(header: str) -> str | None:
-    """Return the unit of time that a header names, if it names a plain one."""
-    words = _plain(header).split()
+    """Return the unit of time that a header names, such as "h" or "thousands of cycles"."""
+    words = plain(header).split()
+    if scaled := re.search(r"\b(hundreds|thousands|millions)( of)? (\w+)", " ".join(words)):
+        return f"{scaled[1]} of {scaled[3]}"
     if any(word.isdigit() or word in ("hundreds", "thousands", "millions", "k") for word in words):
         return None
-    return next((UNITS[word] for word in reversed(words) if word in UNITS and (len(word) > 1 or len(words) > 1)), None)
+    plain_units = (UNITS[word] for word in reversed(words) if word in UNITS and (len(word) > 1 or len(words) > 1))
+    foreign = (unit for unit, pattern in _FOREIGN_UNITS.items() if re.search(pattern, " ".join(words)))
+    return next(plain_units, None) or next(foreign, None)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,62 +12,36 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
+from lifetest_core.tables.found import Found, blocks
 from lifetest_core.tables.headers import PART_ROLE, meaning, unit_of
-from lifetest_core.tables.mapping import Columns
-from lifetest_core.tables.numbers import read_dates, settle_day_order
+from lifetest_core.tables.numbers import OPEN_ENDS, read_dates, settle_day_order
+from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import QuestionError, quoted
 from lifetest_core.tables.sheets import cell_text
-from lifetest_core.tables.table import OPEN_ENDS, Table
-from lifetest_core.text import counted, number
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The reader's arguments; `read_table` explains them."""
-
-    cycle: Cycle | None = None
-    failed_code: Any = None
-    columns: Columns | None = None
-    sheet: str | int | None = None
-    scheme: str | None = None
-    decimal: str | None = None
-    delimiter: str | None = None
-    day_first: bool | None = None
-    end_of_test: Any = None
-    n_units: int | None = None
-    stopped_at: float | None = None
-    batch_sizes: int | Sequence[int] | None = None
-    group: Any = None
-    ties: str | None = None
-
-
-@dataclass(frozen=True)
-class Found:
-    """Rows, with the position in the table that each came from."""
-
-    lower: Array
-    upper: Array
-    counts: Array
-    origin: Array
-    entry: Array | None = None
-    scheme: Scheme | None = None
-
-
-def _blocks(*blocks: tuple[Any, Any, Any, Array], entry: Array | None = None, scheme: Scheme | None = None) -> Found:
-    lower, upper, counts, origin = (
-        np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True)
-    )
-    return Found(lower, upper, counts, origin, entry, scheme)
+from lifetest_core.tables.status import Fate
+from lifetest_core.tables.table import Table
+from lifetest_core.tables.warranty import warranty_rows
+from lifetest_core.text import counted, listed, number
 
 
 def _all(table: Table) -> Array:
     return np.arange(len(table.body))
 
 
-def _groups(table: Table, *roles: str) -> Iterator[Array]:
-    """Yield the positions of the rows that share their labels."""
-    keys = [table.text(role).to_numpy() for role in roles if role in table.roles]
-    yield from pd.Series(_all(table)).groupby(keys).indices.values() if keys else [_all(table)]
+def _groups(table: Table, sequence: Array, *roles: str) -> Iterator[Array]:
+    """Yield the positions of the rows that follow one group of units through a `sequence` of ages or cycles.
+
+    Factors tell groups apart only where the sequence starts again. Otherwise they changed in the course of one test.
+    """
+
+    def split(keys: list[Array]) -> list[Array]:
+        return list(pd.Series(_all(table)).groupby(keys).indices.values()) if keys else [_all(table)]
+
+    keys = [table.text(role).to_numpy() for role in ("group", *roles) if role in table.roles]
+    steps = [np.diff(sequence[rows]) for rows in split(keys)]
+    if not all(np.all(step > 0) or np.all(step < 0) for step in steps):
+        keys += [column.places for column in table.grouping_columns()]
+    yield from split(keys)
 
 
 def _entry(table: Table, latest: Array) -> Array | None:
@@ -80,44 +53,63 @@ def _entry(table: Table, latest: Array) -> Array | None:
 
 
 def _unit_times(table: Table, options: Options) -> Found:
-    ages, counts, failed = table.ages("time"), table.counts("count"), table.failed(options.failed_code)
-    if failed is None:
+    ages, marks = table.marked_ages("time")
+    counts, fates = table.counts("count"), table.fates()
+    running, left = marks > 0, marks < 0
+    if fates is not None:
+        contradicted = (running & ~fates[Fate.RUNNING]) | (left & fates[Fate.RUNNING])
+        table.flag(contradicted, "time", "has a mark that the status contradicts")
+        table.flag(fates[Fate.INTERVAL], "status", "needs both ends of the interval; give a lower and an upper column")
+        running, left = fates[Fate.RUNNING], left | fates[Fate.LEFT]
+    elif marks.any():
+        table.notes.append(
+            "An age with + or > was read as still running, one with < as failed before it, and the rest as failures."
+        )
+    else:
         table.notes.append("There is no status column, so every row was read as a failure.")
-    return Found(
-        ages, ages if failed is None else np.where(failed, ages, np.inf), counts, _all(table), _entry(table, ages)
-    )
+    return Found(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
 
 
 def _with_removals(table: Table, options: Options) -> Found:
     ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
-    return _blocks(
+    return blocks(
         (ages, ages, 1.0, _all(table)), (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0])
     )
 
 
 def _two_lists(table: Table, options: Options) -> Found:
-    blocks = []
+    lists = []
     for role, count_role in (("failures", "failure_counts"), ("right_censored", "right_censored_counts")):
         ages, counts = table.ages(role, blank=np.inf), table.counts(count_role, blank=np.inf)
         used = np.isfinite(ages)
         if count_role in table.roles:
             table.flag(used & np.isinf(counts), count_role, "where a count is needed")
             table.flag(~used & np.isfinite(counts) & (counts > 0), role, "where the count beside it needs an age")
-        blocks.append((ages[used], ages[used] if role == "failures" else np.inf, counts[used], _all(table)[used]))
-    return _blocks(*blocks)
+        lists.append((ages[used], ages[used] if role == "failures" else np.inf, counts[used], _all(table)[used]))
+    return blocks(*lists)
 
 
 def _intervals(table: Table, options: Options) -> Found:
     lower, upper = table.ages("lower", blank=0.0), table.ages("upper", blank=np.inf, minus_one_is_open=True)
-    counts, failed = table.counts("count"), table.failed(options.failed_code)
+    counts, fates = table.counts("count"), table.fates()
     table.flag(upper < lower, "upper", f"is below {quoted(table.name('lower'))}")
     table.flag(
         np.isinf(upper) & table.text("lower").str.lower().isin(OPEN_ENDS).to_numpy(),
         "lower",
         "leaves both ends open; give at least one",
     )
-    if failed is not None:
+    if fates is not None:
+        failed, left = ~fates[Fate.RUNNING], fates[Fate.LEFT]
+        table.flag(
+            left & (lower > 0) & (lower < upper) & np.isfinite(upper),
+            "status",
+            "has two different ends; write interval",
+        )
+        lower, upper = np.where(left, 0.0, lower), np.where(left & np.isinf(upper), lower, upper)
         table.flag(failed & np.isinf(upper), "upper", "is open, but the status says that the unit failed")
+        table.flag(
+            fates[Fate.INTERVAL] & (lower == upper), "upper", "equals the lower end, but the status says interval"
+        )
         lower, upper = np.where(~failed & np.isfinite(upper), upper, lower), np.where(failed, upper, np.inf)
     return Found(
         lower,
@@ -131,7 +123,7 @@ def _intervals(table: Table, options: Options) -> Found:
 def _single_inspections(table: Table, options: Options) -> Found:
     ages, inspected, failed = table.ages("time"), table.counts("inspected"), table.counts("failed")
     table.flag(failed > inspected, "failed", "is more than the units inspected")
-    return _blocks((0.0, ages, failed, _all(table)), (ages, np.inf, inspected - failed, _all(table)))
+    return blocks((0.0, ages, failed, _all(table)), (ages, np.inf, inspected - failed, _all(table)))
 
 
 def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units: float | None) -> None:
@@ -151,7 +143,7 @@ def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units:
 def _inspection_counts(table: Table, options: Options) -> Found:
     ages, failed, removed = table.ages("time"), table.counts("failed"), table.counts("removed", 0.0, blank=0.0)
     previous, repeated = np.zeros(len(ages)), np.zeros(len(ages), bool)
-    for rows in _groups(table, "group"):
+    for rows in _groups(table, ages):
         order = rows[np.argsort(ages[rows], kind="stable")]
         previous[order[1:]], repeated[order[1:]] = ages[order[:-1]], np.diff(ages[order]) == 0
         _check_at_risk(table, order, {"failed": failed, "removed": removed}, options.n_units)
@@ -161,7 +153,7 @@ def _inspection_counts(table: Table, options: Options) -> Found:
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
     if "removed" not in table.roles and options.n_units is None:
         table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
-    return _blocks((previous, ages, failed, _all(table)), (ages, np.inf, removed, _all(table)))
+    return blocks((previous, ages, failed, _all(table)), (ages, np.inf, removed, _all(table)))
 
 
 def _dates(table: Table, options: Options) -> Found:
@@ -169,16 +161,12 @@ def _dates(table: Table, options: Options) -> Found:
     closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
     day_first = settle_day_order([*starts.unique(), *ends.unique(), closing], options.day_first)
     start, end = read_dates(starts, day_first), read_dates(ends, day_first)
-    is_open, counts, failed = (
-        ends.str.lower().isin(OPEN_ENDS).to_numpy(bool),
-        table.counts("count"),
-        table.failed(options.failed_code),
-    )
+    is_open, counts, fates = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.fates()
     table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")
     table.flag(np.isnan(end) & ~is_open, "end_date", "is not a date like the others, with its year")
     table.flag(end < start, "end_date", "is before the start")
-    if failed is None:
-        failed = ~is_open
+    failed = ~is_open if fates is None else ~fates[Fate.RUNNING]
+    if fates is None:
         table.notes.append("There is no status column, so every row with an end date was read as a failure.")
     table.flag(failed & is_open, "end_date", "where the status says that the unit failed; give the date")
     if closing or is_open.any():
@@ -195,7 +183,8 @@ def _dates(table: Table, options: Options) -> Found:
         end = np.where(is_open, last, end)
     days = (end - start) / 86_400
     table.notes.append("Ages are in days.")
-    return Found(days, np.where(failed, days, np.inf), counts, _all(table))
+    earliest = days if fates is None else np.where(fates[Fate.LEFT] | fates[Fate.INTERVAL], 0.0, days)
+    return Found(earliest, np.where(failed, days, np.inf), counts, _all(table))
 
 
 def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[str, Array]]:
@@ -205,7 +194,8 @@ def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[s
         raise DataError(f"The cycle table has no column {missing[0]}. Add it, with 0 where nothing failed.")
     cycle = options.cycle
     if not isinstance(cycle, Cycle) or cycle.n_conditions != parts or not min(cycle.lengths):
-        question = f"This is a cycle table with {parts} parts. How long is each part?"
+        named = f", in this order: {listed(map(quoted, table.conditions))}" if table.conditions else ""
+        question = f"This is a cycle table with {parts} parts{named}. How long is each part?"
         raise QuestionError(
             question,
             "cycle",
@@ -244,17 +234,17 @@ def _part_blocks(
 ) -> list[tuple[Any, Any, Any, Array]]:
     """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
-    blocks: list[tuple[Any, Any, Any, Array]] = []
+    parts: list[tuple[Any, Any, Any, Array]] = []
     for c in range(cycle.n_conditions):
         removed = leaving[f"removed_{c + 1}"]
-        blocks.append((edges[c], edges[c + 1], leaving[f"failed_{c + 1}"], _all(table)))
-        blocks.append((edges[c + 1][removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
-    return blocks
+        parts.append((edges[c], edges[c + 1], leaving[f"failed_{c + 1}"], _all(table)))
+        parts.append((edges[c + 1][removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
+    return parts
 
 
 def _cycle_table(table: Table, options: Options) -> Found:
     cycle, numbers, leaving = _cycle_columns(table, options)
-    for rows in _groups(table, "group"):
+    for rows in _groups(table, numbers):
         _check_at_risk(table, _in_sequence(table, rows, numbers, 1), leaving, options.n_units)
     if "time" in table.roles:
         ages = table.ages("time")
@@ -267,7 +257,7 @@ def _cycle_table(table: Table, options: Options) -> Found:
     has_survivors = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
     if not has_survivors and options.n_units is None:
         table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
-    return _blocks(
+    return blocks(
         *_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None
     )
 
@@ -277,7 +267,7 @@ def _staggered_table(table: Table, options: Options) -> Found:
     added, before, survivors = table.counts("added", blank=0.0), np.zeros(len(numbers)), []
     table.flag((table.text("batch") == "").to_numpy(), "batch", "where the batch is needed")
     table.finish()
-    for rows in _groups(table, "group", "batch"):
+    for rows in _groups(table, numbers, "batch"):
         first = numbers[rows].min()
         order = _in_sequence(table, rows, numbers, first)
         before[rows], units = numbers[rows] - first, added[order[0]]
@@ -293,7 +283,7 @@ def _staggered_table(table: Table, options: Options) -> Found:
             )
         survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:]))
     has_removals = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
-    return _blocks(
+    return blocks(
         *_part_blocks(table, cycle, before, leaving),
         *survivors,
         scheme=Scheme.FIELD if has_removals else Scheme.STAGGERED,
@@ -310,4 +300,5 @@ BUILDERS: dict[str, Callable[[Table, Options], Found]] = {
     "times with removals": _with_removals,
     "unit times": _unit_times,
     "dates": _dates,
+    "warranty table": warranty_rows,
 }

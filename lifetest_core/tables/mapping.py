@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, TypeAlias
 
 import pandas as pd
 
+from lifetest_core.data.factors import NO_MODE
+from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_core.errors import DataError
 from lifetest_core.tables import status
+from lifetest_core.tables.ages import looks_like_age
+from lifetest_core.tables.choices import Choices
+from lifetest_core.tables.columns import Column
 from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.headers import PART_ROLE, ROLES, meaning
+from lifetest_core.tables.headers import PART_ROLE, meaning
 from lifetest_core.tables.numbers import LOOKS_NUMERIC, looks_like_date
-from lifetest_core.tables.problems import QuestionError, quoted
+from lifetest_core.tables.options import Options
+from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.vocabulary import Topic, hint, named_part, topic
 from lifetest_core.text import listed
-
-Columns: TypeAlias = Mapping[str, Any] | Sequence[str | None]
 
 _COUNTING = re.compile(r"count|num|no\.|#|^n[_ ]", re.IGNORECASE)
 _VAGUE_COUNT = re.compile(r"#|n|number|units|items|weights?", re.IGNORECASE)
@@ -37,49 +41,58 @@ LAYOUTS = {
 """The roles that each layout needs and those that it may have, in the order in which they are tried."""
 
 
-def given_roles(columns: Columns | None) -> dict[str, Any]:
-    """Return `columns=` as a mapping from role to header, position or None."""
+_AGE_WORDS = {"time", "lower", "upper", "start", "end", "failures", "start_date", "time_a", "time_on_test", "cycle"}
+_STATUS_WORDS = {"status", "code", "failed", "censored"}
+_RIVALS = {
+    **dict.fromkeys(("time", "cycle", "start", "end", "start_date", "end_date"), _AGE_WORDS),
+    **dict.fromkeys(("code", "failed", "censored"), _STATUS_WORDS),
+    "lower": {"time", "lower", "start"},
+    "upper": {"time", "upper", "end"},
+    "last seen": {"lower", "start", "failed", "removed"},
+    **{word: {word} for word in ("count", "entry", "removed", "inspected")},
+}
+"""A header's hint is taken only if no column is known outright as one of these."""
 
-    def is_role(name: object) -> bool:
-        return isinstance(name, str) and (name in ROLES or bool(PART_ROLE.fullmatch(name)))
 
-    if columns is None:
-        return {}
-    if not isinstance(columns, Mapping):
-        given: dict[Any, Any] = {role: i for i, role in enumerate(columns) if role}
-    elif not all(map(is_role, columns)) and all(map(is_role, columns.values())):
-        given = {role: name for name, role in columns.items()}
-    else:
-        given = dict(columns)
-    if unknown := [role for role in given if not is_role(role)]:
-        raise DataError(
-            f"columns= has no role {unknown[0]!r}. The roles are {listed([*ROLES, 'failed_1', 'removed_1'])}."
-        )
-    return given
+@dataclass(frozen=True)
+class Mapped(Choices):
+    """The layout, the position of the column that has each of its roles, and the positions of the others."""
+
+    layout: str
+    roles: dict[str, int]
+    spare: tuple[int, ...]
+    conditions: tuple[str, ...] = ()
 
 
 class _Roles:
     """Works out the roles from the headers' meanings, the user's mapping and, where those leave doubt, the cells."""
 
-    def __init__(
-        self, header: Header, body: pd.DataFrame, given: dict[str, Any], failed_code: object, pairs: bool
-    ) -> None:
-        self.names, self.body, self.given, self.failed_code = header.names, body, given, failed_code
+    def __init__(self, header: Header, body: pd.DataFrame, choices: Choices, options: Options, pairs: bool) -> None:
+        self.names, self.body, self.choices, self.given = header.names, body, choices, choices.given
+        self.has_codes = options.failed_code is not None or bool(options.codes)
+        self.failed_code, self.above, self.conditions = options.failed_code, header.above, tuple[str, ...]()
         self.filled = [i for i in range(len(self.names)) if i not in header.blank or (body[i] != "").any()]
-        self.roles = {role: self._position(name) for role, name in given.items() if name is not None}
+        self.roles = {role: self._position(name) for role, name in self.given.items() if name is not None}
         if len(set(self.roles.values())) < len(self.roles):
             raise self.unknown("One column was given two roles.")
+        picked, ignored = ([self.names[self._position(name)] for name in x] for x in (choices.picked, choices.ignored))
+        self.choices = replace(choices, picked=tuple(picked), ignored=tuple(ignored))
+        self.free = [i for i in self.filled if i not in self.roles.values() and self.names[i] not in ignored]
         self.meant: dict[str, list[int]] = {}
-        for i in self.filled:
-            if i not in self.roles.values() and (word := meaning(self.names[i])):
+        for i in self.free:
+            word = meaning(self.names[i])
+            if word and (self.names[i] not in picked or word in ("group", "batch")):
                 self.meant.setdefault("time_on_test" if pairs and word in ("time", "end") else word, []).append(i)
-        if len(self.filled) == 1 and self.filled[0] in header.blank and not given:
+        self.free = [i for i in self.free if self.names[i] not in picked or topic(self.names[i]) is Topic.MODE]
+        if len(self.filled) == 1 and self.filled[0] in header.blank and not self.given:
             self.roles["time"] = self.filled[0]
 
     def _position(self, name: object) -> int:
         lowered = [known.lower() for known in self.names]
         if isinstance(name, int) and 0 <= name < len(lowered):
             return name
+        if name in self.names:
+            return self.names.index(str(name))
         if (key := " ".join(str(name).lower().split())) in lowered:
             return lowered.index(key)
         raise self.unknown(f"The table has no column {quoted(name)}.")
@@ -98,12 +111,60 @@ class _Roles:
             self.meant.setdefault(role, []).extend(self.meant.pop(word))
 
     def codes(self, i: int) -> set[str]:
-        return {code for code in status.codes_of(pd.Series(self.body[i].unique(), dtype="str")) if code}
+        return Column(self.names[i], self.body[i]).codes
 
-    def choice(self, label: str, **roles: int | None) -> tuple[str, dict[str, Any]]:
-        return label, {
-            "columns": {**self.given, **{role: i if i is None else self.names[i] for role, i in roles.items()}}
-        }
+    def choice(self, label: str, **roles: int | None) -> Answer:
+        return self.choices.answer(label, **{role: i if i is None else self.names[i] for role, i in roles.items()})
+
+    def holds_ages(self, i: int) -> bool:
+        cells = [cell for cell in self.body[i].head(200) if cell]
+        return 2 * sum(map(looks_like_age, cells)) > len(cells)
+
+    def take_hints(self) -> None:
+        """Give the roles that are still open to the columns whose headers suggest them."""
+        known = {*self.meant, *self.given}
+        if (
+            "failed" in self.meant
+            and not self.is_status(self.meant["failed"][0])
+            and not self.has("removed", "inspected")
+        ):
+            known.add("time")  # with no other ages, "failures" is a list of them
+        for i in (i for i in self.free if not meaning(self.names[i])):
+            word = hint(self.names[i]) or ""
+            is_numeric = word not in _STATUS_WORDS | {"start", "end", "start_date", "end_date"}
+            if word in _RIVALS and not known & _RIVALS[word] and (not is_numeric or self.holds_ages(i)):
+                self.meant.setdefault("lower" if word == "last seen" else word, []).append(i)
+        is_age = any(re.search(r"(?i)age\b", self.names[i]) for i in self.meant.get("start", ()))
+        if is_age and self.has("time") and not self.has("end", "upper", "entry") and "entry" not in self.given:
+            self.rename("start", "entry")
+        self.take_named_parts()
+
+    def take_named_parts(self) -> None:
+        """Recognise a cycle table with headers such as "Failed hot" and "Removed cold"."""
+        parts = {i: part for i in self.filled if not meaning(self.names[i]) and (part := named_part(self.names[i]))}
+        names = {name.casefold(): name for kind, name in parts.values() if kind == "failed"}
+        if self.has("cycle") and len(names) > 1 and "failed_1" not in self.meant:
+            self.conditions = tuple(names.values())
+            for i, (kind, name) in parts.items():
+                if name.casefold() in names and i in self.free:
+                    self.meant.setdefault(f"{kind}_{list(names).index(name.casefold()) + 1}", []).append(i)
+
+    def take_only_numbers(self) -> None:
+        """Take the one column of numbers as the ages, where no header names any."""
+        if self.has(*_AGE_WORDS, "censored") or "time" in self.given:
+            return
+        if "failed" in self.meant and not self.is_status(self.meant["failed"][0]):
+            return
+        numeric = []
+        for i in self.free:
+            column = Column(self.names[i], self.body[i])
+            is_label = column.topic in (Topic.IDENTIFIER, Topic.GROUP) or (column.topic and column.has_few_levels)
+            is_index = len(self.filled) > 1 and column.numbers_the_rows and column.levels.iloc[0] in ("0", "1")
+            is_known = any(i in places for places in self.meant.values())
+            if self.holds_ages(i) and (len(self.filled) == 1 or not (is_label or is_index)) and not is_known:
+                numeric.append(i)
+        if len(numeric) == 1 and not re.search("(?i)temp|°|serial", self.names[numeric[0]]):
+            self.meant["time"] = numeric
 
     def settle_ends(self) -> None:
         for word, dated in (("start", "start_date"), ("end", "end_date")):
@@ -137,6 +198,7 @@ class _Roles:
 
     def settle_cycles(self) -> None:
         if len(self.meant.get("failed", ())) > 1 and self.has("cycle"):  # the lower row of a two-row header
+            self.conditions = self.above if len(self.above) == len(self.meant["failed"]) else ()
             for word in ("failed", "removed"):
                 self.meant.update({f"{word}_{part}": [i] for part, i in enumerate(self.meant.pop(word, []), 1)})
         if self.has("failed_1"):
@@ -182,7 +244,7 @@ class _Roles:
             else:
                 self.rename("censored", "removed")
                 return
-        if not self.has("time") or not counts or self.failed_code is not None:
+        if not self.has("time") or not counts or self.has_codes:
             self.rename("failed", "status")
         elif codes == {"1", "2"}:
             raise status.ask(
@@ -210,36 +272,57 @@ class _Roles:
                 ]
                 raise QuestionError(f"What does the column {quoted(self.names[i])} hold?", "columns", options)
 
+    def fates(self, i: int) -> pd.Series:
+        column = Column(self.names[i], self.body[i])
+        return status.codes_of(column.levels).map(status.fate_of).iloc[column.places].reset_index(drop=True)
+
+    def choose_status(self, named: list[int]) -> list[int]:
+        """Return the status columns to choose from: one, if they agree on which units failed."""
+        named = [i for i in named if self.is_status(i)] or named
+        fates = {i: self.fates(i) for i in named}
+        survivors = [fate == status.Fate.RUNNING for fate in fates.values()]
+        if all(fate.notna().all() for fate in fates.values()) and all(rows.equals(survivors[0]) for rows in survivors):
+            return [max(named, key=lambda i: fates[i].isin([status.Fate.LEFT, status.Fate.INTERVAL]).any())]
+        return named
+
     def settle_status(self) -> None:
         for word in ("censored", "code"):
             self.rename(word, "status")
         if len(named := self.meant.get("status", [])) > 1:
-            self.meant["status"] = [i for i in named if self.is_status(i)] or named
+            self.meant["status"] = self.choose_status(named)
         settled = self.has("status", "failed", "removed", "upper", "failed_1", "time_a", "failures")
         if settled or "status" in self.given or not self.has("time", "start_date"):
             return
         # Leaving out a status column would count every survivor as a failure.
-        taken = {
-            *self.roles.values(),
-            *(i for word in ("time", "count", "entry", "batch") for i in self.meant.get(word, [])),
-        }
-        for i in (i for i in self.filled if i not in taken):
-            codes = self.codes(i)
-            worded = codes & status.RUNNING_WORDS - {"c", "s", "ok", "pass", "passed"} or (
-                len(codes) > 1 and codes <= status.WORDS
-            )
-            if worded or (self.failed_code is not None and len(codes) <= 2):
+        used = ("time", "count", "entry", "batch", "start_date", "end_date")
+        taken = {i for word in used for i in self.meant.get(word, [])}
+        candidates = {i: self.codes(i) for i in self.free if i not in taken}
+        for i, codes in candidates.items():
+            is_mode = topic(self.names[i]) is Topic.MODE and codes & (NO_MODE - {"-", "–", "—"})
+            all_words = len(codes) > 1 and codes <= status.WORDS and codes != {"left", "right"}
+            is_coded = self.has_codes and 0 < len(codes) <= 2 and topic(self.names[i]) is not Topic.STRESS
+            if codes & status.SURVIVOR_WORDS or is_mode or all_words or is_coded:
                 self.meant = {
                     word: kept for word, places in self.meant.items() if (kept := [j for j in places if j != i])
                 }
                 self.roles["status"] = i
                 return
-            labels = meaning(self.names[i]) in ("group", "remark") or any(
-                map(LOOKS_NUMERIC.fullmatch, codes - {"1", "2"})
+        for i, codes in candidates.items():
+            about = topic(self.names[i])
+            is_label = (
+                about or meaning(self.names[i]) == "remark" or any(map(LOOKS_NUMERIC.fullmatch, codes - {"1", "2"}))
             )
-            if (codes <= status.FLAGS and codes - {"1"}) or (len(codes) == 2 < len(self.body) and not labels):
-                ignore = self.choice("It is not a status, and every unit failed", status=None)
-                raise status.ask(self.names[i], codes, ignore, chosen=self.choice("", status=i)[1])
+            are_flags = codes <= status.FLAGS and codes - {"1"} and about is not Topic.STRESS
+            has_blanks = (self.body[i] == "").any()
+            are_two = len(codes) == 2 < len(self.body) and not (
+                is_label or has_blanks or any(map(looks_like_date, codes))
+            )
+            if are_flags or are_two:
+                answers = [self.choice("It is not a status, and every unit failed", status=None)]
+                if codes == {"1", "2"} and not self.has("count"):
+                    answers.insert(0, self.choice("It counts the units in each row", count=i, status=None))
+                shown = codes | {""} if len(codes) == 1 and has_blanks else codes
+                raise status.ask(self.names[i], shown, *answers, chosen=self.choice("", status=i)[1])
 
     def _incomplete(self, tried: list[str]) -> QuestionError:
         """Return the question for a table that fits no layout, naming what the nearest one lacks."""
@@ -280,16 +363,42 @@ class _Roles:
         return name, roles
 
 
+def _as_downloaded(header: Header, choices: Choices) -> Choices:
+    """Return the roles of a table that `LifeData.to_csv` wrote, in which every other column is a factor."""
+    names = header.names
+    if choices.given or names[:3] != OWN_COLUMNS[:3] or names[-1] != "scheme":
+        return choices
+    given = {"status": None} | {role: role if role in names else None for role in OWN_COLUMNS}
+    others = [name for name in names if name not in OWN_COLUMNS and name not in choices.ignored]
+    closed = dict.fromkeys(filter(None, map(meaning, others)))
+    return Choices({role: None for role in closed if role in ("time", "group")} | given, tuple(others), choices.ignored)
+
+
 def assign_roles(
-    header: Header, body: pd.DataFrame, given: dict[str, Any], failed_code: object, *, pairs: bool
-) -> tuple[str, dict[str, int]]:
-    """Return the layout, and the position of the column that has each of its roles."""
-    roles = _Roles(header, body, given, failed_code, pairs)
-    if not pairs:
-        roles.settle_ends()
-        roles.settle_cycles()
-        roles.settle_lists()
-        roles.settle_failed()
-        roles.settle_count()
-        roles.settle_status()
-    return roles.layout(pairs)
+    header: Header,
+    body: pd.DataFrame,
+    options: Options,
+    *,
+    pairs: bool,
+    hints: bool,
+    warranty: dict[str, int] | None = None,
+) -> Mapped:
+    """Return the layout and each column's role. With `hints`, headers that are not known outright count too."""
+    roles = _Roles(header, body, _as_downloaded(header, Choices.of(options)), options, pairs)
+    if warranty:
+        layout, positions = "warranty table", warranty
+    else:
+        if not pairs:
+            if hints:
+                roles.take_hints()
+                roles.take_only_numbers()
+            roles.settle_ends()
+            roles.settle_cycles()
+            roles.settle_lists()
+            roles.settle_failed()
+            roles.settle_count()
+            roles.settle_status()
+        layout, positions = roles.layout(pairs)
+    spare = tuple(i for i in roles.filled if i not in positions.values() or i == positions.get("group"))
+    choices = roles.choices
+    return Mapped(choices.given, choices.picked, choices.ignored, layout, positions, spare, roles.conditions)

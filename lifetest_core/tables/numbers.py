@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,9 @@ _PATTERNS = {
     )
     for mark, point, group in ((".", r"\.", "[, ]"), (",", ",", r"[. ]"))
 }
+DASHES = ("", "-", "–", "—")
+NOT_GIVEN = (*DASHES, "*", "na", "n/a", "nan", "null", "none", ".", "-inf")
+OPEN_ENDS = (*NOT_GIVEN[:-1], "inf", "+inf", "infinity", "∞")
 LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?")
 
 
@@ -51,18 +55,33 @@ class NumberColumn:
         text = (
             self.cells.where(self.valid[mark], "nan").str.replace(" ", "").str.replace("," if mark == "." else ".", "")
         )
-        return (text.str.replace(",", ".") if mark == "," else text).astype(float).to_numpy(copy=True)
+        text = text.str.replace(",", ".") if mark == "," else text
+        try:
+            return text.astype("float64[pyarrow]").to_numpy(float, copy=True, na_value=np.nan)  # exact, and quick
+        except (ImportError, TypeError, ValueError):
+            return text.astype(float).to_numpy(copy=True)
 
 
-def read_numbers(column: NumberColumn, header: str, delimiter: str | None, hint: str | None, *, whole: bool) -> Array:
-    """Return a column's numbers. `hint` is the decimal mark that the user gave, or that the other columns show."""
+def read_numbers(
+    column: NumberColumn,
+    header: str,
+    delimiter: str | None,
+    hint: str | None,
+    *,
+    whole: bool,
+    pointed: Collection[str] = (),
+) -> Array:
+    """Return a column's numbers. `hint` is the decimal mark that the user gave, or that the other columns show.
+
+    `pointed` holds the cells with a point that are text, in a table whose other numbers were typed as numbers.
+    """
     either, commas = column.valid["."] & column.valid[","], column.holding(",")
-    if delimiter is None:  # typed numbers have a point; only cells with a comma are text in the user's own style
-        if not commas.any():
-            return column.values(".")
-        typed = NumberColumn(column.cells[commas], {mark: valid[commas] for mark, valid in column.valid.items()})
+    if delimiter is None:  # typed numbers have a point; only text is in the user's own style
+        is_text = commas | column.cells.isin(pointed).to_numpy(bool)
         values = column.values(".")
-        values[commas] = read_numbers(typed, header, "\t", hint, whole=whole)
+        if is_text.any():
+            text = NumberColumn(column.cells[is_text], {mark: valid[is_text] for mark, valid in column.valid.items()})
+            values[is_text] = read_numbers(text, header, "\t", hint, whole=whole)
         return values
     for_point, for_comma = column.evidence("."), column.evidence(",")
     if for_point or for_comma:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from lifetest_core.errors import DataError
+from lifetest_core.text import listed
 
 MAX_BYTES = 100 * 1024 * 1024
 MAX_ROWS = 2_000_000
@@ -55,26 +56,42 @@ class BadRowsError(DataError):
         self.grid = grid
 
 
+Answer: TypeAlias = tuple[str, dict[str, Any]]
+"""One answer to a question: its label, and the arguments that give it."""
+
+
 class QuestionError(DataError):
     """The table can be read in more than one way, or lacks a fact. `argument` of the reader settles it.
 
-    Each option is (label, arguments). Without options the answer is free: a cycle, a date, or a mapping of `headers`.
+    Without options the answer is free: a cycle, a date, or a mapping of `headers`.
     """
 
     def __init__(
         self,
         question: str,
         argument: str = "",
-        options: Sequence[tuple[str, dict[str, Any]]] = (),
+        options: Sequence[Answer] = (),
         example: str = "",
         headers: Sequence[str] = (),
     ) -> None:
-        calls = " or ".join(", ".join(f"{key}={value!r}" for key, value in answer.items()) for _, answer in options[:6])
+        explains = argument in ("columns", "factors", "codes", "leave_out")  # these do not speak for themselves
+        calls = " or ".join(
+            ", ".join(f"{key}={value!r}" for key, value in answer.items())
+            + f" ({label[:1].lower()}{label[1:]})" * explains
+            for label, answer in options[:8]
+        )
         super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
         self.question, self.argument, self.options, self.headers = question, argument, tuple(options), tuple(headers)
+        self.grid: Grid | None = None
 
 
 def quoted(cell: object) -> str:
     """Return a cell as it is shown in a message."""
     text = " ".join(str(cell).split())
     return f"“{text[:40]}{'…' if len(text) > 40 else ''}”" if text else "a blank"
+
+
+def rows_named(numbers: list[int]) -> str:
+    """Return "row 3", or "rows 3, 4 and 9"."""
+    shown = listed(numbers) if len(numbers) <= 6 else f"{numbers[0]}, {numbers[1]} and {len(numbers) - 2:,} more"
+    return f"row{'s' if len(numbers) > 1 else ''} {shown}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +11,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lifetest_core.errors import DataError
 from lifetest_core.tables.problems import Grid, check_extent
 
 TOP_ROWS = 200
+NO_VALUE = "#FORMULA!"
+"""Stands for a formula whose result the workbook does not hold."""
+UNREADABLE = re.compile(r"#(N/A|NV|[A-Z_¡]+[!?]|DIV/0!|GETTING_DATA)$|Err:\d{3}$")
+"""A spreadsheet's error cell."""
+_POINTED = re.compile(r"\s*[1-9]\d{0,2}(\.\d{3})+\s*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +27,8 @@ class Sheet:
     """Trimmed text cells, indexed by the row number that the user sees.
 
     `delimiter` is None where numbers were typed as numbers, and so have a decimal point. `widths` gives, for the
-    first rows of delimited text, how many fields each had.
+    first rows of delimited text, how many fields each had. `pointed` holds the cells, such as "11.500", that were
+    text among typed cells, and `merged` the (row, column) of those that took the value of a merged cell.
     """
 
     cells: pd.DataFrame
@@ -28,6 +36,10 @@ class Sheet:
     widths: Sequence[int] = ()
     name: str = ""
     notes: tuple[str, ...] = ()
+    pointed: frozenset[str] = frozenset()
+    merged: frozenset[tuple[int, int]] = frozenset()
+    is_workbook: bool = False
+    refusal: DataError | None = None
 
     @cached_property
     def filled(self) -> pd.DataFrame:
@@ -49,6 +61,9 @@ def cell_text(value: object) -> str:
         return "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
+        minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").removesuffix(".")
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
@@ -63,15 +78,23 @@ def trimmed(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def from_rows(rows: Iterable[Iterable[object]], numbers: Sequence[int] | None = None, name: str = "") -> Sheet:
-    """Return a sheet from rows of typed cells."""
+def _pointed(cells: Iterable[object]) -> frozenset[str]:
+    return frozenset(cell.strip() for cell in cells if isinstance(cell, str) and _POINTED.fullmatch(cell))
+
+
+def from_rows(
+    rows: Iterable[Iterable[object]], numbers: Sequence[int] | None = None, name: str = "", *, marks_text: bool = False
+) -> Sheet:
+    """Return a sheet from rows of typed cells. With `marks_text`, a number that is text was typed as text."""
+    rows = list(rows)
+    pointed = _pointed(cell for row in rows for cell in row) if marks_text else frozenset()
     texts = [[cell_text(cell) for cell in row] for row in rows]
     width = max(map(len, texts), default=0)
     check_extent(len(texts), width)
     for row in texts:
         row.extend([""] * (width - len(row)))
     index = pd.RangeIndex(1, len(texts) + 1) if numbers is None else pd.Index(numbers)
-    return Sheet(trimmed(pd.DataFrame(texts, index=index, dtype="str")), name=name)
+    return Sheet(trimmed(pd.DataFrame(texts, index=index, dtype="str")), name=name, pointed=pointed)
 
 
 def from_grid(grid: Grid) -> Sheet:
@@ -92,4 +115,5 @@ def from_frame(frame: pd.DataFrame) -> Sheet:
         i: [" ".join(map(str, name)) if isinstance(name, tuple) else str(name), *map(cell_text, column.tolist())]
         for i, (name, column) in enumerate(frame.items())
     }
-    return Sheet(trimmed(pd.DataFrame(texts, index=pd.RangeIndex(1, len(frame) + 2), dtype="str")))
+    pointed = _pointed(cell for _, column in frame.items() if column.dtype.kind == "O" for cell in column.tolist())
+    return Sheet(trimmed(pd.DataFrame(texts, index=pd.RangeIndex(1, len(frame) + 2), dtype="str")), pointed=pointed)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,66 +13,25 @@ from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT, MAX_LISTED
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.tables import status
+from lifetest_core.tables.ages import WrittenAges, written_ages
+from lifetest_core.tables.columns import MOST_LEVELS, Column
 from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.numbers import LOOKS_NUMERIC, NumberColumn, looks_like_date, read_numbers
-from lifetest_core.tables.problems import BadRowsError, Grid, quoted
-from lifetest_core.tables.sheets import Sheet, cell_text
-from lifetest_core.text import listed
+from lifetest_core.tables.headers import AGE_ROLES, unit_of
+from lifetest_core.tables.numbers import DASHES, NOT_GIVEN, OPEN_ENDS, NumberColumn, read_numbers
+from lifetest_core.tables.options import Options
+from lifetest_core.tables.problems import BadRowsError, Grid, QuestionError, quoted
+from lifetest_core.tables.sheets import NO_VALUE, UNREADABLE, Sheet, cell_text
+from lifetest_core.tables.status import Fate
+from lifetest_core.tables.vocabulary import Topic
 
 MAX_EDITABLE = 5000
-_DASHES = ("", "-", "–", "—")
-_NOT_GIVEN = (*_DASHES, "*", "na", "n/a", "nan", "null", "none", ".", "-inf")
-OPEN_ENDS = (*_NOT_GIVEN[:-1], "inf", "+inf", "infinity", "∞")
 _TEXT_ROLES = ("status", "batch", "group", "scheme", "start_date", "end_date")
-_COMMENT = r"#(\s+[^\s\d]|[A-Za-z][a-z]+ |$)|```"
-_TOTAL = r"(grand |sub)?(totals?|sum|σ|∑|summe|gesamt)( (units|failures|count))? ?[:=]?"
 
 
-def _rows(numbers: list[int]) -> str:
-    shown = listed(numbers) if len(numbers) <= 6 else f"{numbers[0]}, {numbers[1]} and {len(numbers) - 2:,} more"
-    return f"row{'s' if len(numbers) > 1 else ''} {shown}"
-
-
-def split_body(sheet: Sheet, header: Header) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return the rows of data and the rows of totals, with notes on the text that was passed over."""
-    filled, has_header = sheet.filled, len(header.blank) < len(header.names)
-    body = filled[filled.index > header.row]
-    first = pd.Series("", index=body.index, dtype="str")
-    for _, column in reversed(list(body.items())):
-        first = column.where(column != "", first)
-    is_total = first.str.fullmatch(_TOTAL, case=False).to_numpy(bool)
-    skip = first.str.match(_COMMENT).to_numpy(bool, copy=True)
-    if has_header:  # a long printout repeats its header
-        names = filled[filled.index == header.row].iloc[0]
-        skip |= np.all([(body[i] == name).to_numpy(bool) for i, name in names.items()], axis=0)
-    for i in range(len(body) - 1, max(len(body) - 100, 0), -1):
-        if not (is_total[i] or skip[i]):
-            above = body.iloc[i - 1].tolist()
-            set_apart = body.index[i] - body.index[i - 1] > 1 or is_total[i - 1] or _is_note(above, False)
-            if not _is_note(body.iloc[i].tolist(), set_apart):
-                break
-            skip[i] = True
-    passed = filled.index[filled.index < header.row + (not has_header)].tolist() + body.index[skip].tolist()
-    notes = [f"Passed over as titles or notes: {_rows(passed)}."] if passed else []
-    data = body[~skip & ~is_total]
-    if len(data) and (empty := pd.RangeIndex(data.index[0], data.index[-1]).difference(body.index).tolist()):
-        notes.append(f"Passed over as empty: {_rows(empty)}.")
-    if is_total.any():
-        notes.append(
-            f"Checked against the sums, and not counted: the totals in {_rows(body.index[is_total].tolist())}."
-        )
-    return data, body[is_total], notes
-
-
-def _is_note(cells: list[str], after_gap: bool) -> bool:
-    filled = [cell for cell in cells if cell]
-    if re.match(r"(?i)(notes?|source|remarks?|comments?)\b ?:|[*†]+ ?[^\W\d]{2}", filled[0]):
-        return True
-    if filled[0][0].isdigit() or any(
-        LOOKS_NUMERIC.fullmatch(cell) or looks_like_date(cell) or cell.lower() in status.WORDS for cell in filled
-    ):
-        return False
-    return bool(re.search(r"[^\W\d]{3}", filled[0])) and (after_gap or " " in filled[0])
+def _address(row: int, column: int) -> str:
+    """Return a cell's name in a spreadsheet, such as B3."""
+    first, second = divmod(column, 26)
+    return f"{chr(64 + first) if first else ''}{chr(65 + second)}{row}"
 
 
 @dataclass(eq=False)
@@ -85,12 +43,18 @@ class Table:
     body: pd.DataFrame
     totals: pd.DataFrame
     roles: dict[str, int]
-    decimal: str | None
-    notes: list[str]
+    options: Options
+    conditions: tuple[str, ...] = ()
+    picked: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    doubts: list[QuestionError] = field(default_factory=list)
     status_reading: status.StatusReading | None = None
+    shipping_age: float | None = None
+    units: set[str] = field(default_factory=set)
     _faults: list[tuple[int, str]] = field(default_factory=list)
     _flagged: dict[str, Array] = field(default_factory=dict)
     _tidied: dict[int, Callable[[], list[str]]] = field(default_factory=dict)
+    _columns: dict[int, Column] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.body):
@@ -118,19 +82,51 @@ class Table:
         """Return a role's cells."""
         return self.body[self.roles[role]]
 
+    def column(self, position: int) -> Column:
+        """Return what the column at a position holds."""
+        if position not in self._columns:
+            name, cells = self.header.names[position], self.body[position]
+            self._columns[position] = Column(name, cells, self.sheet.delimiter, self._hint)
+        return self._columns[position]
+
+    def grouping_columns(self) -> list[Column]:
+        """Return the columns with no role whose headers name a group or a stress, or that were picked as factors."""
+        columns = [self.column(i) for i in self.body if i not in self.roles.values()]
+        named = [
+            column for column in columns if column.topic in (Topic.GROUP, Topic.STRESS) or column.name in self.picked
+        ]
+        return [column for column in named if column.has_few_levels]
+
+    def _cell(self, i: int, role: str) -> str:
+        return f"Row {self.body.index[i]}, column {quoted(self.name(role))}: {quoted(self.text(role).iloc[i])}"
+
     def flag(self, bad: Array, role: str, fault: str) -> None:
         """Record a fault in some rows. A cell is only ever named once."""
         seen = self._flagged.setdefault(role, np.zeros(len(self.body), bool))
         for i in np.flatnonzero(bad & ~seen)[:MAX_LISTED]:
-            number = int(self.body.index[i])
-            self._faults.append(
-                (number, f"Row {number}, column {quoted(self.name(role))}: {quoted(self.text(role).iloc[i])} {fault}.")
-            )
+            self._faults.append((int(self.body.index[i]), f"{self._cell(int(i), role)} {fault}."))
         seen |= bad
 
     def flag_row(self, i: int, role: str, fault: str) -> None:
         """Record a fault in one row, by its position."""
         self.flag(np.arange(len(self.body)) == i, role, fault)
+
+    def flag_first(self, bad: Array, role: str, fault: str) -> None:
+        """Record a fault in the rows that have none yet."""
+        self.flag(bad & ~np.any([np.zeros_like(bad), *self._flagged.values()], axis=0), role, fault)
+
+    def _flag_error_cells(self, suspect: Array, role: str) -> None:
+        """Record the spreadsheet errors, and the formulas with no result, among some rows."""
+        for i in np.flatnonzero(suspect & self.text(role).str.match("#|Err:").to_numpy(bool))[:MAX_LISTED]:
+            cell = self.text(role).iloc[i]
+            where = f" in cell {_address(self.body.index[i], self.roles[role])}" * self.sheet.is_workbook
+            if cell == NO_VALUE:
+                remedy = "open the workbook in a spreadsheet, and save it again"
+                self.flag_row(int(i), role, f"stands for a formula{where} that has no stored value; {remedy}")
+            elif UNREADABLE.match(cell):
+                self.flag_row(
+                    int(i), role, f"is a spreadsheet error{where}, not a blank; correct it, or clear the cell"
+                )
 
     def finish(self) -> None:
         """Raise one error for all the faults so far."""
@@ -146,18 +142,49 @@ class Table:
             raise BadRowsError("\n".join([lead, *lines[:MAX_LISTED]]), self.grid())
 
     @cached_property
+    def _written(self) -> dict[str, WrittenAges]:
+        return {
+            role: written_ages(self.text(role), unit_of(self.name(role))) for role in self.roles if role in AGE_ROLES
+        }
+
+    @cached_property
     def _numeric(self) -> dict[str, NumberColumn]:
-        return {role: NumberColumn.of(self.text(role)) for role in self.roles if role not in _TEXT_ROLES}
+        return {
+            role: NumberColumn.of(self._written[role].amounts if role in AGE_ROLES else self.text(role))
+            for role in self.roles
+            if role not in _TEXT_ROLES
+        }
 
     @cached_property
     def _hint(self) -> str | None:
         shown = [mark for mark in ".," if any(column.evidence(mark) for column in self._numeric.values())]
-        return self.decimal or (shown[0] if len(shown) == 1 and self.sheet.delimiter else None)
+        return self.options.decimal or (shown[0] if len(shown) == 1 and self.sheet.delimiter else None)
+
+    def _parsed(self, role: str, *, whole: bool) -> Array:
+        arguments = (self._numeric[role], self.name(role), self.sheet.delimiter, self._hint)
+        try:
+            return read_numbers(*arguments, whole=whole, pointed=self.sheet.pointed)
+        except QuestionError as question:
+            values = read_numbers(*arguments, whole=whole)  # text such as 11.500 may well have a decimal point
+            self.doubts.append(question)
+            return values
+
+    def tidy(self, position: int, values: Array, marks: Array | None = None) -> None:
+        """Keep a column's values, so that the grid can show them in one plain style."""
+
+        def cells() -> list[str]:
+            signs = np.array(["", ">", "<"])[np.zeros(len(values), int) if marks is None else marks]
+            texts = zip(signs, map(cell_text, values), self.body[position], strict=True)
+            return [f"{sign}{text}" if text else cell for sign, text, cell in texts]
+
+        self._tidied[position] = cells
 
     def _numbers(self, role: str, blank: float | None, marks: tuple[str, ...], *, whole: bool) -> Array:
-        values = read_numbers(self._numeric[role], self.name(role), self.sheet.delimiter, self._hint, whole=whole)
+        values, written = self._parsed(role, whole=whole), self._written.get(role)
+        if written:
+            values = np.where(np.isnan(written.durations), values, written.durations)
         cells, read = self.text(role), values.copy()
-        self._tidied[self.roles[role]] = lambda: [cell_text(x) or cell for x, cell in zip(read, cells, strict=True)]
+        self.tidy(self.roles[role], read, written.marks if written else None)
         missing = np.isnan(values)
         if missing.any():
             is_open = cells.str.lower().isin(marks).to_numpy(bool)
@@ -166,6 +193,7 @@ class Table:
             if blank == 0 and whole and is_open.any():
                 self.notes.append(f"Empty cells in the column {quoted(self.name(role))} were read as 0.")
             column = self._numeric[role]
+            self._flag_error_cells(missing, role)
             self.flag(missing & (cells == "").to_numpy(bool), role, "where a number is needed")
             self.flag(
                 missing & (column.valid["."] | column.valid[","]),
@@ -192,46 +220,96 @@ class Table:
 
     def ages(self, role: str, blank: float | None = None, *, minus_one_is_open: bool = False) -> Array:
         """Return a column of ages. An empty cell takes the value `blank`, or is a fault."""
-        values = self._numbers(role, blank, _NOT_GIVEN if blank == 0 else OPEN_ENDS, whole=False)
+        values, marks = self.marked_ages(role, blank, minus_one_is_open=minus_one_is_open)
+        allowed = 1 if role == "right_censored" else 0
+        self.flag((marks != 0) & (marks != allowed), role, "has a mark that only a column of unit times can take")
+        return values
+
+    def _check_units(self, role: str) -> None:
+        """Note the column's unit of time, and flag the cells that name another."""
+        named = self._written[role].units if role in self._written else np.zeros(0, object)
+        in_cells = named != ""
+        unit = unit_of(self.name(role)) or (pd.Series(named[in_cells]).mode()[0] if in_cells.any() else None)
+        if unit and role in AGE_ROLES:
+            self.units.add(unit)
+        if in_cells.any():
+            self.flag(in_cells & (named != unit), role, f"is not in {unit}, as the column is; convert it")
+
+    def marked_ages(
+        self, role: str, blank: float | None = None, *, minus_one_is_open: bool = False
+    ) -> tuple[Array, Array]:
+        """Return a column of ages, and their marks: 1 for 5000+ or >5000, −1 for <5000, and otherwise 0."""
+        values = self._numbers(role, blank, NOT_GIVEN if blank == 0 else OPEN_ENDS, whole=False)
+        self._check_units(role)
         if minus_one_is_open:
             values[values == -1] = np.inf
         self.flag(values < 0, role, "is negative, and an age must be 0 or more")
         self.flag((values > MAX_AGE) & (values != blank), role, "is too large to be an age")
-        return values
+        return values, self._written[role].marks if role in self._written else np.zeros(len(values), int)
 
     def counts(self, role: str, default: float = 1.0, blank: float | None = None) -> Array:
         """Return a column of counts, or `default` throughout if there is no such column."""
         if role not in self.roles:
             return np.full(len(self.body), default)
-        values = self._numbers(role, blank, _DASHES if blank == 0 else _NOT_GIVEN, whole=True)
+        values = self._numbers(role, blank, DASHES if blank == 0 else NOT_GIVEN, whole=True)
+        merged = [row for row, column in self.sheet.merged if column == self.roles[role]]
+        self.flag(self.body.index.isin(merged), role, "is merged with the cell above; give each row its own count")
         self.flag(values < 0, role, "is negative, and a count must be 0 or more")
         self.flag((values > MAX_COUNT) & (values != blank), role, f"is above the largest count, {MAX_COUNT:g}")
         self.flag(values > np.floor(values), role, "is not a whole number")
         return values
 
     def labels(self, role: str) -> Array | None:
-        """Return a column of labels, if there is one, without the apostrophe that guards a formula-like one."""
-        if role not in self.roles:
-            return None
-        return self.text(role).str.replace(r"^'([-=+@])", r"\1", regex=True).str.slice(0, 100).to_numpy(str)
+        """Return a column of labels, if there is one."""
+        return self.column(self.roles[role]).labels() if role in self.roles else None
 
-    def failed(self, failed_code: object) -> Array | None:
-        """Return which rows failed, if there is a status column."""
+    def fates(self) -> dict[Fate, Array] | None:
+        """Return which rows met each fate, if there is a status column."""
         if "status" not in self.roles:
             return None
-        codes = status.codes_of(self.text("status"))
-        reading = self.status_reading = status.read_status(self.name("status"), codes.value_counts(), failed_code)
-        failed = codes.isin(reading.failed).to_numpy(bool)
-        self.flag(
-            ~failed & ~codes.isin(reading.running).to_numpy(bool),
-            "status",
-            "is not a status like the others: write failed or running throughout, "
-            "or say which code means failed (failed_code=)",
+        column, options = self.column(self.roles["status"]), self.options
+        codes = status.codes_of(column.levels)
+        counts = pd.Series(np.bincount(column.places), codes).groupby(level=0, sort=False).sum()
+        broken = column.levels.str.match(UNREADABLE.pattern).to_numpy(bool)[column.places]
+        if broken.any():
+            self._flag_error_cells(broken, "status")
+            self.finish()
+        reading = self.status_reading = status.read_status(
+            column.name, counts, options.failed_code, options.codes, settled=options.settled
         )
+        of_level = codes.map(reading.fates)
+        fates = {fate: (of_level == fate).to_numpy(bool)[column.places] for fate in Fate}
+        unknown = of_level.isna().to_numpy(bool)[column.places]
+        # Where both fates have a code of their own, a blank is a slip. So is a column of codes that are all different.
+        if fates[Fate.FAILED].any() and fates[Fate.RUNNING].any() and column.topic is not Topic.MODE:
+            self.flag(unknown & column.blank, "status", "where a status is needed: write failed or running")
+        if of_level.isna().sum() > MOST_LEVELS:
+            self.flag(unknown, "status", "is not a status: write failed or running, or name the codes (codes=)")
+        if unknown.any():
+            self.finish()
+            raise self._about_code(int(np.argmax(unknown)), codes, are_many=of_level.isna().sum() > 1)
+        if reading.assumed is not None:
+            rows = (codes == reading.assumed).to_numpy(bool)[column.places]
+            self.doubts.append(self._about_code(int(np.argmax(rows)), codes, are_many=False))
         if reading.switch is not None:
-            meant = quoted(codes[failed].iloc[0]) if failed.any() else "no code"
-            self.notes.append(f"In the column {quoted(self.name('status'))}, {meant} was read as failed.")
-        return failed
+            failed = fates[Fate.FAILED]
+            meant = quoted(codes[column.places[np.argmax(failed)]]) if failed.any() else "no code"
+            self.notes.append(f"In the column {quoted(column.name)}, {meant} was read as failed.")
+        if fates[Fate.LEFT].any():
+            self.notes.append("A left-censored row failed at some time before its age.")
+        return fates
+
+    def _about_code(self, i: int, codes: pd.Series, *, are_many: bool) -> QuestionError:
+        code = codes[self.column(self.roles["status"]).places[i]]
+        question = status.ask_about(
+            self._cell(i, "status"),
+            code,
+            self.options.codes or {},
+            has_two_ends="upper" in self.roles,
+            are_many=are_many and any(map(str.isalpha, code)),
+        )
+        question.grid = self.grid()
+        return question
 
     def grid(self) -> Grid | None:
         """Return the rows for editing, with the numbers read so far in one plain style."""

@@ -1,19 +1,18 @@
-"""Workbooks (xlsx, xls and ods), measured before they are unpacked or expanded."""
+"""Workbooks (xlsx, xls and ods) as sheets of text."""
 
 from __future__ import annotations
 
 import io
-import re
-import zipfile
-from xml.parsers import expat
+from bisect import bisect_left, bisect_right
+from dataclasses import replace
+from typing import Any
 
 from python_calamine import CalamineWorkbook
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables.problems import check_bytes, check_extent
+from lifetest_core.tables.problems import rows_named
 from lifetest_core.tables.sheets import Sheet, from_rows
-
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>(?!</)')
+from lifetest_core.tables.workbook_parts import SheetFacts, look_through
 
 
 def is_workbook(content: bytes) -> bool:
@@ -21,57 +20,37 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _check_xlsx(xml: bytes) -> None:
-    rows, letters = 0, b""
-    for cell in _FILLED_CELL.finditer(xml):
-        column, row = cell.groups()
-        rows = max(rows, int(row))
-        if (len(column), column) > (len(letters), letters):
-            letters = column
-    check_extent(rows, sum(26**power * (letter - 64) for power, letter in enumerate(reversed(letters))))
-
-
-class _OdsExtent:
-    """Follows the repeat counts of an ods file, in which a few bytes can stand for millions of cells."""
-
-    def __init__(self) -> None:
-        self.row = self.column = self.widest = 0
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "table:table":
-            self.row = self.widest = 0
-        elif tag == "table:table-row":
-            self.row, self.column = self.row + int(attributes.get("table:number-rows-repeated", 1)), 0
-        elif tag.endswith("table-cell"):
-            self.column += int(attributes.get("table:number-columns-repeated", 1))
-            if any(key.startswith("office:") or key == "table:formula" for key in attributes):
-                self.widest = max(self.widest, self.column)
-                check_extent(self.row, self.widest)
-
-
-def _check_archive(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_bytes(sum(member.file_size for member in archive.infolist()), "Unpacked, the workbook")
-        for name in archive.namelist():
-            if name == "content.xml":
-                parser = expat.ParserCreate()
-                parser.StartElementHandler = _OdsExtent().start
-                parser.Parse(archive.read(name), True)
-            elif name.endswith(".xml"):
-                _check_xlsx(archive.read(name))
+def _sheet(name: str, parsed: list[list[Any]], facts: SheetFacts) -> Sheet:
+    """Return a sheet with its error cells put back, and a merged cell's value in each of its rows."""
+    rows = dict(zip(facts.rows or range(len(parsed)), parsed, strict=False))
+    for (row, column), error in facts.errors.items():
+        cells = rows.setdefault(row, [])
+        cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = error
+    numbers, merged = sorted(rows), set()
+    for top, bottom, column in facts.merged:
+        for row in numbers[bisect_left(numbers, top + 1) : bisect_right(numbers, bottom)]:
+            if column < min(len(rows.get(top, ())), len(rows[row])) and any(cell != "" for cell in rows[row]):
+                rows[row][column] = rows[top][column]
+                merged.add((row + 1, column))
+    sheet = from_rows([rows[row] for row in numbers], [row + 1 for row in numbers], name, marks_text=True)
+    hidden = sheet.filled.index.intersection([row + 1 for row in facts.hidden]).tolist()
+    notes = (f"Hidden in the workbook, and read like the others: {rows_named(hidden)}.",) if hidden else ()
+    return replace(sheet, notes=notes, merged=frozenset(merged), is_workbook=True)
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
-    """Return the sheets that hold anything."""
+    """Return the sheets that hold anything. One past the limits has no cells, and is refused only if it is chosen."""
     try:
-        if content.startswith(b"PK"):
-            _check_archive(content)
+        content, facts = look_through(content)
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
         for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            if sheet.end is not None:
-                check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
-                sheets.append(from_rows(sheet.to_python(skip_empty_area=False), name=name))
+            own = facts[name]
+            parsed = None if own.refusal else book.get_sheet_by_name(name)
+            if parsed is None or (parsed.end and not own.allows(parsed.end[0] + 1, parsed.end[1] + 1)):
+                sheets.append(replace(from_rows([], name=name), refusal=own.refusal))
+            elif parsed.end is not None:
+                sheets.append(_sheet(name, parsed.to_python(skip_empty_area=False), own))
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # on a damaged file the parser can panic, which is not an Exception
@@ -79,4 +58,4 @@ def read_workbook(content: bytes) -> list[Sheet]:
             "The workbook cannot be opened: it is damaged, protected by a password, or not xlsx, xls or ods. "
             "Save it again without a password, or as CSV."
         ) from error
-    return [sheet for sheet in sheets if len(sheet.filled)]
+    return [sheet for sheet in sheets if sheet.refusal or len(sheet.filled)]

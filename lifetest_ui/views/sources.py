@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
+
+import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.tables.layouts import Options
+from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid
-from lifetest_core.tables.reader import Progress, Reading, inspect_pairs, inspect_table
+from lifetest_core.tables.reading import Progress, Reading, inspect_pairs, inspect_rows, inspect_table
 
 
 def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
@@ -32,20 +34,25 @@ def example_key(study: lt.Study) -> str | None:
 
 @dataclass(frozen=True)
 class Source:
-    """A table, its name, and the answers that were given about how to read it, as JSON values."""
+    """A table, its name, and the answers that were given about how to read it, as JSON values.
 
-    content: bytes | Grid
+    Where a study holds no table, its rows stand in for one.
+    """
+
+    content: bytes | Grid | lt.LifeData
     name: str
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def read(self, *, pairs: bool = False, progress: Progress = None) -> Reading[Any]:
         """Read the table."""
         given = {**self.options, "cycle": lt.Cycle(*self.options["cycle"]) if self.options.get("cycle") else None}
+        if isinstance(self.content, lt.LifeData):
+            return inspect_rows(self.content, Options(**given))
         return (inspect_pairs if pairs else inspect_table)(self.content, Options(**given), progress)
 
     def to_json(self) -> dict[str, Any]:
         """Return the table as a study keeps it."""
-        grid = self.content
+        grid = self.content.to_csv().encode() if isinstance(self.content, lt.LifeData) else self.content
         table = (
             {"text": grid.decode()}
             if isinstance(grid, bytes)
@@ -77,11 +84,30 @@ class Source:
             ) from None
 
 
-def check_tables(study: lt.Study) -> None:
-    """Raise `DataError` if a table that the study keeps cannot be read."""
+def with_tables_checked(study: lt.Study) -> lt.Study:
+    """Return an opened study, after reading the tables that it keeps. A damaged one raises `DataError`.
+
+    A study saved before there were factors gains those of its table. If the table now gives other rows than the study
+    holds, or none, the study's rows stay in use, and the Data page says so.
+    """
     for slot in ("data", "lot", "pair"):
-        if (saved := study.settings.get(f"{slot}.table")) is not None:
-            try:
-                Source.from_json(saved).read(pairs=slot == "pair")
-            except (TypeError, ValueError, AttributeError) as error:
-                raise lt.DataError("A table in the study file is damaged. Open another copy.") from error
+        if (saved := study.settings.get(f"{slot}.table")) is None:
+            continue
+        source = Source.from_json(saved)
+        try:
+            data = source.read(pairs=slot == "pair").data
+        except lt.LifeTestError:
+            continue
+        except (TypeError, ValueError, AttributeError) as error:
+            raise lt.DataError("A table in the study file is damaged. Open another copy.") from error
+        if slot == "data" and source.options.get("settled") and data == study.data:
+            study = replace(study, data=data)
+    return study
+
+
+def is_corrected_copy(new: lt.LifeData, old: lt.LifeData) -> bool:
+    """Return whether two tables are of one test: most failures of the shorter one stand in the other too."""
+    rows = [data.merged() for data in (new, old)]
+    failures = [frame.loc[np.isfinite(frame["upper"]), ["lower", "upper", "count"]].drop_duplicates() for frame in rows]
+    shared = len(failures[0].merge(failures[1]))
+    return new == old or 2 * shared > min(map(len, failures))

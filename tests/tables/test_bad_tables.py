@@ -59,7 +59,7 @@ def test_an_ambiguous_table_names_the_argument_that_settles_it(table, argument):
             "Row 5, column “time”: “abc” is not a number.\nRow 7.*“-3” is negative.*\nRow 8.*a blank",
         ),
         ("time,status\nn/a,failed\n5,failed\n6,running", {}, "Row 2, column “time”: “n/a”"),
-        ("time,status\n5 h,F\n7 h,S", {}, "Row 2, column “time”: “5 h” is not a number"),
+        ("time,status\n5 kg,F\n7 kg,S", {}, "Row 2, column “time”: “5 kg” is not a number"),
         ("time\nNaN\n5\n6", {}, "Row 2, column “time”: “NaN”"),
         ("time\n5\n6\nabc", {}, "Row 4"),
         ("time,status\n5,F\n6,S\n7,faild", {}, "Row 4, column “status”: “faild”"),

@@ -1,0 +1,126 @@
+"""What a column holds, whatever it is called."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core.jets import Array
+from lifetest_core.tables.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
+from lifetest_core.tables.problems import QuestionError
+from lifetest_core.tables.status import codes_of
+from lifetest_core.tables.vocabulary import Topic, topic
+
+MOST_LEVELS = 50
+"""More distinct values than this are not "a few levels", however long the table."""
+_GLANCE = 200
+"""How many distinct values are enough to tell text from numbers."""
+_ENDLESS = ("inf", "+inf", "infinity", "∞")
+
+
+class Column:
+    """A column's cells. Each distinct cell is examined once, so that a million rows cost little."""
+
+    def __init__(self, name: str, cells: pd.Series, delimiter: str | None = None, decimal: str | None = None) -> None:
+        self.name, self.cells, self.delimiter, self.decimal = name, cells, delimiter, decimal
+        self.has_clear_marks = True
+
+    @cached_property
+    def topic(self) -> Topic | None:
+        """What the header says that the column is about."""
+        return topic(self.name)
+
+    @cached_property
+    def _factorised(self) -> tuple[Array, pd.Series]:
+        places, levels = pd.factorize(self.cells)
+        return places, pd.Series(levels, dtype="str")
+
+    @property
+    def places(self) -> Array:
+        """Each row's place among the levels."""
+        return self._factorised[0]
+
+    @property
+    def levels(self) -> pd.Series:
+        """The distinct cells, a blank among them."""
+        return self._factorised[1]
+
+    @cached_property
+    def blank(self) -> Array:
+        """Which rows are empty."""
+        return (self.levels == "").to_numpy(bool)[self.places]
+
+    @property
+    def n_levels(self) -> int:
+        """The number of distinct cells that hold anything."""
+        return len(self.levels) - bool(self.blank.any())
+
+    @cached_property
+    def codes(self) -> set[str]:
+        """The first distinct cells, spelt as status codes are."""
+        return set(codes_of(self.levels.head(_GLANCE))) - {""}
+
+    @property
+    def has_few_levels(self) -> bool:
+        """Whether a few values repeat: at most two levels for every three filled rows."""
+        return self.n_levels <= MOST_LEVELS and 3 * self.n_levels <= 2 * int(np.count_nonzero(~self.blank))
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether most cells are remarks of three words or more."""
+        filled = [level for level in self.levels.head(_GLANCE) if level]
+        return 2 * sum(len(level.split()) > 2 for level in filled) > len(filled)
+
+    @property
+    def holds_dates(self) -> bool:
+        """Whether any of the first cells is a date."""
+        return any(map(looks_like_date, self.levels.head(_GLANCE)))
+
+    @cached_property
+    def numbers(self) -> Array | None:
+        """The cells as numbers, with NaN for a blank and inf for "inf". None if any is something else."""
+        glance = [level for level in self.levels.head(_GLANCE) if level.lower() not in OPEN_ENDS]
+        if not glance or not all(map(LOOKS_NUMERIC.fullmatch, glance)):
+            return None
+        column, lowered = NumberColumn.of(self.levels), self.levels.str.lower()
+        try:
+            values = read_numbers(column, self.name, self.delimiter, self.decimal, whole=False)
+        except QuestionError:
+            values, self.has_clear_marks = column.values("."), False
+        if np.any(~np.isfinite(values) & ~lowered.isin(OPEN_ENDS).to_numpy(bool)):
+            return None
+        values[lowered.isin(_ENDLESS).to_numpy(bool)] = np.inf
+        return values[self.places]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the numbers could be counts."""
+        if self.numbers is None:
+            return False
+        known = self.numbers[~np.isnan(self.numbers)]
+        return not self.has_clear_marks or bool(np.all(np.isfinite(known) & (known >= 0) & (known == np.floor(known))))
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        """Whether the numbers are a row index, or serial numbers."""
+        if self.numbers is None or not self.is_whole or self.n_levels < max(len(self.cells), 3):
+            return False
+        low, high, rows = self.numbers.min(), self.numbers.max(), len(self.cells)
+        # Three or four counts can make a run by chance, so a short run must also be in order, and start at 0 or 1.
+        is_run = high - low == rows - 1 and (rows > 4 or (low <= 1 and bool(np.all(np.diff(self.numbers) == 1))))
+        is_padded = bool(self.levels.head(_GLANCE).str.match(r"0\d").any())
+        return bool(is_run or is_padded or (low >= 1000 and high - low < low / 10))
+
+    def as_factor(self) -> Array:
+        """Return the values to keep: numbers if they are plainly that, and otherwise labels."""
+        is_padded = self.levels.head(_GLANCE).str.match(r"0\d").any()
+        if self.numbers is not None and self.has_clear_marks and not is_padded and not np.isinf(self.numbers).any():
+            return self.numbers.copy()
+        return self.labels()
+
+    def labels(self) -> Array:
+        """Return the cells as labels, without the apostrophe that guards a formula-like one."""
+        levels = self.levels.str.replace(r"^'([-=+@])", r"\1", regex=True).str.slice(0, 100)
+        return levels.to_numpy(object)[self.places]

@@ -1,0 +1,94 @@
+"""From a path, bytes, text or a DataFrame to the one sheet that holds the table."""
+
+from __future__ import annotations
+
+import io
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
+
+from lifetest_core.errors import DataError
+from lifetest_core.tables import delimited, encodings, sheets, workbooks
+from lifetest_core.tables.headers import meaning
+from lifetest_core.tables.options import Options
+from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError, check_bytes, quoted
+from lifetest_core.tables.sheets import Sheet
+
+Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame | Grid | IO[Any]
+
+
+def _content(source: Any) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    if hasattr(source, "read"):
+        content = source.read(MAX_BYTES + 1)
+        return content.encode(errors="replace") if isinstance(content, str) else content
+    if isinstance(source, str) and ("\n" in source or "\r" in source):
+        return source.encode(errors="replace")
+    if not isinstance(source, str | os.PathLike):
+        raise DataError(f"A table must be a path, bytes, text or a DataFrame, not {type(source).__name__}.")
+    try:
+        check_bytes(Path(source).stat().st_size)
+        with Path(source).open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise DataError(f"The file {os.fspath(source)!r} cannot be opened: {error.strerror}. Check the path.") from None
+
+
+def _sheets(source: Source, options: Options) -> list[Sheet]:
+    if isinstance(source, pd.DataFrame):
+        return [sheets.from_frame(source)]
+    if isinstance(source, Grid):
+        return [sheets.from_grid(source)]
+    content = _content(source)
+    check_bytes(len(content))
+    if workbooks.is_workbook(content):
+        return workbooks.read_workbook(content)
+    is_text = isinstance(source, io.TextIOBase) or (isinstance(source, str) and ("\n" in source or "\r" in source))
+    text, notes = encodings.decode(content, None if is_text else options.encoding)
+    return [replace(delimited.read_text(text, options.delimiter), notes=notes)]
+
+
+def _choose_sheet(found: list[Sheet], wanted: str | int | None) -> Sheet:
+    if not found or not (len(found[0].filled) or found[0].refusal):
+        raise DataError("The table is empty. Give a header row and at least one row of data.")
+    names = [sheet.name for sheet in found]
+    if wanted in names or (isinstance(wanted, int) and 0 <= wanted < len(found)):
+        return found[wanted if isinstance(wanted, int) else names.index(str(wanted))]
+    tables = [
+        sheet
+        for sheet in found
+        if sum(any(cell[:1].isdigit() for cell in cells) for _, cells in sheet.top) > 1
+        or any(meaning(cell) == "time" for _, cells in sheet.top[:1] for cell in cells)
+    ]
+    if len(found) == 1 and (wanted is None or not names[0]):
+        return found[0]
+    if wanted is None and len(tables) == 1:
+        notes = [f"Read the sheet {quoted(tables[0].name)}, the only one with a table that can be read."]
+        notes += [
+            f"The sheet {quoted(sheet.name)} was passed over. {sheet.refusal}" for sheet in found if sheet.refusal
+        ]
+        return replace(tables[0], notes=(*notes, *tables[0].notes))
+    lead = (
+        "The workbook has several sheets."
+        if wanted is None
+        else f"The workbook has no sheet {quoted(wanted)} with anything on it."
+    )
+    raise QuestionError(
+        f"{lead} Which holds the data?",
+        "sheet",
+        [(name, {"sheet": name}) for name in names if not found[names.index(name)].refusal]
+        or [(names[0], {"sheet": names[0]})],
+    )
+
+
+def open_sheet(source: Source, options: Options) -> tuple[Sheet, tuple[str, ...]]:
+    """Return the sheet to read, and the names of all sheets."""
+    found = _sheets(source, options)
+    chosen = _choose_sheet(found, options.sheet)
+    if chosen.refusal:
+        raise chosen.refusal
+    return chosen, tuple(sheet.name for sheet in found)

@@ -5,7 +5,7 @@ import streamlit as st
 from lifetest_core.examples import EXAMPLES
 from lifetest_ui import model_controls, session, show, widgets
 from lifetest_ui.frame import frame, link
-from lifetest_ui.intake import drafts, panel, questions
+from lifetest_ui.intake import drafts, panel, questions, roles
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.settings import Setting
 from lifetest_ui.views import data as view
@@ -36,12 +36,7 @@ with frame("data") as a:
         widgets.row(Setting("study.name", "Name of the data", "text"), Setting("study.unit", "Time unit", "text"))
         model_controls.schedule(a, with_size=True)
         model_controls.conditions(a)
-        st.toggle(
-            "Keep the settings for a new table",
-            key="keep settings",
-            persist_state="session",
-            help="For a rerun with new failures: the next table takes over this study's model, names and scenarios.",
-        )
+        roles.filters("data")
 
     with show.controls(), st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
@@ -56,12 +51,14 @@ with frame("data") as a:
     with show.controls():
         panel.ways_in("data")
         panel.problem("data")
+        roles.columns("data")
 
     picture, rows = st.columns([0.46, 0.54])
     with picture:
         show.chart(view.chart(a))
     with rows:
-        panel.table("data", 400)
+        panel.table("data", 330)
+        panel.left_out("data")
         with show.controls():
             st.download_button(
                 "Cleaned table",

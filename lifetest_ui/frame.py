@@ -9,11 +9,13 @@ from importlib import resources
 import streamlit as st
 
 from lifetest_core import LifeTestError, Study
+from lifetest_core.study import MAX_STUDY_MB
 from lifetest_ui import session, show, widgets
+from lifetest_ui.intake import drafts
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.settings import Setting
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.sources import check_tables
+from lifetest_ui.views.sources import with_tables_checked
 
 PAGES = {
     "data": ("Data", "table"),
@@ -45,20 +47,20 @@ def _open_study() -> None:
     if (file := st.session_state["study file"]) is None:
         return
     try:
-        opened = Study.from_json(file.getvalue())
-        check_tables(opened)
+        opened = with_tables_checked(Study.from_json(file.getvalue()))
     except LifeTestError as error:
         st.session_state["refusal"] = f"{error} The current study is unchanged."
         return
     session.adopt(opened, whole=True)
     session.mark_saved()
-    st.session_state["keep settings"] = True
 
 
-def _header(title: str) -> None:
+def _header(title: str, *, names_data: bool) -> None:
     study = session.study()
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
-        st.title(title, anchor=False, width="stretch")
+        st.title(title, anchor=False, width="content" if names_data else "stretch")
+        if names_data:
+            st.caption(markdown(session.analysis().data_name), width="stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="controls-study"):
             if session.has_unsaved_work():
                 st.badge(
@@ -75,7 +77,9 @@ def _header(title: str) -> None:
                 icon=":material/save:",
             )
             with st.popover("Open study"):
-                st.file_uploader("A study saved by LifeTest", key="study file", on_change=_open_study)
+                st.file_uploader(
+                    "A study saved by LifeTest", key="study file", on_change=_open_study, max_upload_size=MAX_STUDY_MB
+                )
         with st.container(width="content", key="presenting"):
             widgets.ask(PRESENTING)
 
@@ -93,10 +97,14 @@ def frame(page: str) -> Iterator[Analysis]:
     with st.container(key="script"):
         st.html(f"<script>{_asset('pictures.js')}</script>", unsafe_allow_javascript=True)
     st.session_state["progress area"] = st.container(key="progress")
-    _header("LifeTest" if page == "data" else title)
+    _header("LifeTest" if page == "data" else title, names_data=page not in ("data", "two_components"))
     with st.container(key="messages"):
         if refusal := st.session_state.pop("refusal", None):
             st.error(markdown(refusal))
+        if page not in ("data", "two_components") and (waiting := drafts.waiting()):
+            text = f"“{waiting}” waits for your answer on the Data page. "
+            text += f"This page still shows the earlier data, “{session.study().name}”."
+            st.warning(markdown(text), icon=":material/hourglass_top:")
     try:
         with show.guard():
             yield session.analysis()

@@ -14,40 +14,46 @@ import lifetest_core as lt
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.tables.problems import BadRowsError, Grid
-from lifetest_core.tables.reader import Reading
+from lifetest_core.tables.reading import Reading
 from lifetest_core.text import csv_text
 from lifetest_ui import session
 from lifetest_ui.views import pairs
-from lifetest_ui.views.sources import Source, example_key
+from lifetest_ui.views.sources import Source, example_key, is_corrected_copy
 
-_OF_THE_FILE = ("decimal", "delimiter", "sheet", "batch_sizes")
+_OF_THE_FILE = ("decimal", "delimiter", "encoding", "sheet", "batch_sizes")
 """Answers that a table no longer needs once it is a grid."""
+_OF_THE_ROWS = ("leave_out", "settled", "scheme")
+"""Answers that may not hold for a corrected copy."""
+_UNNAMED = ("Pasted table", "Typed table")
 
 
 @dataclass
 class Draft:
-    """A table with its reading or its problem. It `is_new` until it has first been read."""
+    """A table with its reading or its problem. It `is_new` until it has first been read.
+
+    It `is_copy` if it is taken for a corrected copy of the table before it.
+    """
 
     source: Source
     reading: Reading[Any] | None = None
     problem: lt.LifeTestError | None = None
     is_new: bool = False
     edition: int = 0
+    is_copy: bool = False
 
     @property
     def grid(self) -> Grid | None:
         """The table for the editor, if it is small enough."""
         if isinstance(self.source.content, Grid):
             return self.source.content
-        return (
-            self.problem.grid if isinstance(self.problem, BadRowsError) else self.reading.grid if self.reading else None
-        )
+        return self.reading.grid if self.reading else getattr(self.problem, "grid", None)
 
     def as_grid(self, grid: Grid) -> Source:
         """Return the source with its content replaced by a grid of the same columns."""
         options = {key: value for key, value in self.source.options.items() if key not in _OF_THE_FILE}
         if self.reading and not isinstance(self.source.content, Grid):
-            options["columns"] = {**(options.get("columns") or {}), **self.reading.columns}
+            roles = {} if self.reading.layout == "warranty table" else self.reading.columns
+            options["columns"] = {**(options.get("columns") or {}), **roles}
             options["cycle"] = self.reading.cycle and list(self.reading.cycle.lengths)
         return Source(grid, self.source.name, options)
 
@@ -57,9 +63,15 @@ def _read(slot: str, source: Source, **fields: Any) -> Draft:
     draft = Draft(source, **{"edition": edition, **fields})
     try:
         with session.analysis().working("Reading the table") as progress:
-            draft.reading = source.read(pairs=slot == "pair", progress=progress)
+            reading = source.read(pairs=slot == "pair", progress=progress)
     except lt.LifeTestError as error:
         draft.problem = error
+        return draft
+    if reading.doubts:  # on a page, a doubt stops the read until it is answered
+        draft.problem = reading.doubts[0]
+        draft.problem.grid = reading.grid
+    else:
+        draft.reading = reading
     return draft
 
 
@@ -75,7 +87,7 @@ def _saved_source(slot: str) -> Source | None:
             study.name,
             {"cycle": list(study.schedule.lengths)} if isinstance(study.schedule, lt.Cycle) else {},
         )
-    return Source(study.data.to_csv().encode(), study.name)
+    return Source(study.data, study.name)
 
 
 def current(slot: str) -> Draft | None:
@@ -84,6 +96,12 @@ def current(slot: str) -> Draft | None:
         source = _saved_source(slot)
         st.session_state[f"draft {slot}"] = source and _read(slot, source)
     return st.session_state[f"draft {slot}"]
+
+
+def waiting() -> str | None:
+    """Return the name of the table that waits on a question or a correction, if there is one."""
+    draft = st.session_state.get("draft data")
+    return draft.source.name if draft and draft.problem else None
 
 
 def discard(slot: str) -> None:
@@ -139,6 +157,46 @@ def _for_the_study(slot: str, draft: Draft) -> dict[str, Any] | None:
     return Source(data.to_csv().encode(), draft.source.name).to_json() if slot == "lot" else None
 
 
+def _fresh_study(draft: Draft, old: lt.Study) -> lt.Study:
+    """Return a study for a new table. It takes over only what is not tied to the old data."""
+    reading = draft.reading
+    assert reading
+    return lt.Study(
+        data=reading.data,
+        name=draft.source.name,
+        law="exponential" if reading.cycle else "weibull",
+        schedule=reading.cycle or (old.schedule if old.settings.get("data.own_schedule") else None),
+        conditions=reading.conditions,
+        unit=reading.unit or ("h" if example_key(old) else old.unit),
+        level=old.level,
+        side=old.side,
+    )
+
+
+def start_anew() -> None:
+    """Drop the model and the scenarios that a corrected copy took over."""
+    if (draft := current("data")) and draft.reading:
+        draft.is_new, draft.is_copy = True, False
+        _commit("data", draft)
+        draft.is_new = False
+
+
+def _as_copy(source: Source) -> Draft | None:
+    """Return a new table as a corrected copy of the one in use, with the same answers, if it seems to be one."""
+    study, before = session.study(), _in_use()
+    if example_key(study) or not before:
+        return None
+    answers = {key: value for key, value in before.source.options.items() if key not in _OF_THE_ROWS}
+    if isinstance(study.schedule, lt.Cycle):
+        answers["cycle"] = list(study.schedule.lengths)
+    has_its_name = source.name in (study.name, before.source.name) and source.name not in _UNNAMED
+    draft = _read("data", replace(source, options={**answers, **source.options}), is_new=True, is_copy=True)
+    if not draft.reading:  # it waits for a correction, or those answers do not suit it
+        return draft if has_its_name and isinstance(draft.problem, BadRowsError) else None
+    same_columns = bool(before.reading and before.reading.headers == draft.reading.headers)
+    return draft if (has_its_name and same_columns) or is_corrected_copy(draft.reading.data, study.data) else None
+
+
 def _commit(slot: str, draft: Draft) -> None:
     reading, old, table = draft.reading, session.study(), {f"{slot}.table": _for_the_study(slot, draft)}
     assert reading
@@ -147,23 +205,8 @@ def _commit(slot: str, draft: Draft) -> None:
             table | ({"pair.unit": reading.unit} if slot == "pair" and reading.unit and draft.is_new else {})
         )
         return
-    if draft.is_new and st.session_state.get("keep settings"):
-        session.adopt(replace(old, totals=None))
-    elif draft.is_new:
-        schedule = old.schedule if old.settings.get("data.own_schedule") else None
-        own = not example_key(old)
-        law = "exponential" if reading.cycle else "weibull"
-        session.adopt(
-            lt.Study(
-                data=old.data,
-                name=draft.source.name,
-                law=law,
-                schedule=schedule,
-                unit=reading.unit or (old.unit if own else "h"),
-                level=old.level,
-                side=old.side,
-            )
-        )
+    if draft.is_new:
+        session.adopt(replace(old, totals=None) if draft.is_copy else _fresh_study(draft, old))
     cycle = {"study.schedule": reading.cycle} if reading.cycle else {}
     session.update(
         {**table, **cycle, "study.data": reading.data, "data.example": None}
@@ -171,26 +214,27 @@ def _commit(slot: str, draft: Draft) -> None:
     )
 
 
-def submit(slot: str, source: Source, *, is_new: bool = False, **fields: Any) -> None:
-    """Read a table, and if it is sound put it to use."""
-    draft = _read(slot, source, is_new=is_new, **fields)
-    schedule = session.study().schedule
-    if (
-        getattr(draft.problem, "argument", "") == "cycle"
-        and isinstance(schedule, lt.Cycle)
-        and not source.options.get("cycle")
-    ):
-        # The page's own cycle applies, and the page says so.
-        draft = _read(
-            slot, replace(source, options={**source.options, "cycle": list(schedule.lengths)}), is_new=is_new, **fields
-        )
+def _put_to_use(slot: str, draft: Draft) -> None:
     if draft.reading:
+        if slot == "data" and draft.is_new and not draft.is_copy and not example_key(session.study()):
+            draft.is_copy = is_corrected_copy(draft.reading.data, session.study().data)
         _commit(slot, draft)
         draft.is_new = False
     st.session_state[f"draft {slot}"] = draft
 
 
+def bring(slot: str, source: Source) -> None:
+    """Read a table that was just uploaded, pasted or typed, and if it is sound put it to use."""
+    _put_to_use(slot, (_as_copy(source) if slot == "data" else None) or _read(slot, source, is_new=True))
+
+
+def revise(slot: str, source: Source, **fields: Any) -> None:
+    """Read the draft again from a changed source."""
+    if draft := current(slot):
+        _put_to_use(slot, _read(slot, source, is_new=draft.is_new, is_copy=draft.is_new and draft.is_copy, **fields))
+
+
 def answer(slot: str, options: dict[str, Any]) -> None:
     """Read the draft again with some answers changed."""
     if draft := current(slot):
-        submit(slot, replace(draft.source, options={**draft.source.options, **options}), is_new=draft.is_new)
+        revise(slot, replace(draft.source, options={**draft.source.options, **options}))

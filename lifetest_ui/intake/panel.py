@@ -6,10 +6,10 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from lifetest_core.tables.problems import Grid, QuestionError
+from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError
 from lifetest_core.tables.table import MAX_EDITABLE
 from lifetest_ui import session
-from lifetest_ui.intake import drafts, questions, templates
+from lifetest_ui.intake import drafts, questions, roles, templates
 from lifetest_ui.intake.editor import grid_editor
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.views.sources import Source
@@ -23,7 +23,7 @@ def _queue(slot: str, source: Source) -> None:
 def read_queued(slot: str) -> None:
     """Read the table that was just entered, if any, and start the page again with it."""
     if source := st.session_state.get(f"queued {slot}"):
-        drafts.submit(slot, source, is_new=True)
+        drafts.bring(slot, source)
         del st.session_state[f"queued {slot}"]
         st.rerun()
 
@@ -33,7 +33,12 @@ def _upload(slot: str) -> None:
         if file := st.session_state[f"file {slot}"]:
             _queue(slot, Source(file.getvalue(), PurePath(file.name).stem))
 
-    st.file_uploader("CSV, text, xlsx, xls or ods, in any usual layout", key=f"file {slot}", on_change=take)
+    st.file_uploader(
+        "CSV, text, xlsx, xls or ods, in any usual layout",
+        key=f"file {slot}",
+        on_change=take,
+        max_upload_size=MAX_BYTES // 1024**2,
+    )
 
 
 def _paste(slot: str) -> None:
@@ -130,7 +135,7 @@ def table(slot: str, height: int = 330) -> None:
 
     def on_edit(grid: Grid) -> None:
         if now := drafts.current(slot):
-            drafts.submit(slot, now.as_grid(grid), is_new=now.is_new, edition=now.edition)
+            drafts.revise(slot, now.as_grid(grid), edition=now.edition)
 
     if draft.grid:
         grid_editor(f"grid {slot} {draft.edition}", draft.grid, on_edit, height)
@@ -141,20 +146,34 @@ def table(slot: str, height: int = 330) -> None:
 
 def account(slot: str) -> None:
     """Say how the table was read."""
-    if (draft := drafts.current(slot)) and (reading := draft.reading):
-        cycle = (
-            f", on the {reading.cycle.describe(session.analysis().unit)} (set in the sidebar)" if reading.cycle else ""
-        )
-        scheme = "" if slot == "pair" else f" Censoring scheme: {reading.data.scheme}."
-        roles = [f"“{header}” as {role}" for role, header in reading.columns.items() if header.lower() != role]
-        read = [f"Read {', '.join(roles)}."] * bool(roles)
-        st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *read, *reading.notes])))
+    if not (draft := drafts.current(slot)) or not (reading := draft.reading):
+        return
+    cycle = f", on the {reading.cycle.describe(session.analysis().unit)} (set in the sidebar)" if reading.cycle else ""
+    scheme = "" if slot == "pair" else f" Censoring scheme: {reading.data.scheme}."
+    remarks = reading.remarks if reading.headers else reading.notes
+    st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *remarks])))
+    if slot == "data" and draft.is_copy:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Taken as a corrected copy: the model, names and pinned scenarios were kept.", width="content")
+            st.button("It is another test: start anew", on_click=drafts.start_anew, type="tertiary")
+    if slot == "data" and draft.source.options.get("settled") and reading.data != session.study().data:
+        st.warning("This table now reads differently from when the study was saved. The saved rows are still in use.")
+        st.button("Use the new reading", on_click=drafts.answer, args=(slot, {}))
+
+
+def left_out(slot: str) -> None:
+    """List the rows that were not read as data."""
+    if (draft := drafts.current(slot)) and draft.reading and draft.reading.headers:
+        st.caption(markdown("\n".join(draft.reading.left_out) or "No row was left out."))
 
 
 def whole(slot: str) -> None:
     """Draw everything for a table that is not the study's own."""
     ways_in(slot)
     account(slot)
+    roles.columns(slot)
+    roles.filters(slot)
     table(slot, 250)
+    left_out(slot)
     if draft := drafts.current(slot):
         questions.choices(slot, draft)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,59 +12,43 @@ import streamlit as st
 
 import lifetest_core as lt
 from lifetest_core.data.schemes import Scheme
-from lifetest_core.tables.headers import ROLES
+from lifetest_core.tables.encodings import CODE_PAGES
 from lifetest_core.tables.problems import QuestionError
-from lifetest_ui.intake import drafts
+from lifetest_core.tables.workbooks import is_workbook
+from lifetest_ui.intake import drafts, roles
 from lifetest_ui.intake.drafts import Draft
 from lifetest_ui.markup import markdown
 from lifetest_ui.views.words import HELP
 
 _PREVIEW_BYTES = 2_000_000
+_DELIMITERS = {
+    "": "Found from the text",
+    ",": "Comma",
+    ";": "Semicolon",
+    "\t": "Tab",
+    " ": "Spaces",
+    "\x1f": "None: one column",
+}
 
 
-def _preview(slot: str, draft: Draft, options: dict[str, Any]) -> str:
+def _preview(slot: str, draft: Draft, options: dict[str, Any]) -> str | None:
+    """Return what an answer would give, or None if the table cannot be read with it."""
     source = replace(draft.source, options={**draft.source.options, **options})
     lead = ""
     if isinstance(source.content, bytes) and len(source.content) > _PREVIEW_BYTES:
-        source, lead = (
-            replace(source, content=source.content[:_PREVIEW_BYTES].rpartition(b"\n")[0]),
-            "In the first rows, ",
-        )
+        source = replace(source, content=source.content[:_PREVIEW_BYTES].rpartition(b"\n")[0])
+        lead = "In the first rows, "
     try:
-        return lead + source.read(pairs=slot == "pair").data.describe()
+        reading = source.read(pairs=slot == "pair")
     except QuestionError as error:
         return f"One more question follows: {error.question}"
-    except lt.LifeTestError as error:
-        return "No preview for so large a file." if lead else " ".join(str(error).split("\n")[:2])
-
-
-def map_columns(slot: str, headers: Sequence[str], roles: Mapping[str, str], edition: int) -> None:
-    """Let the user say what each column holds."""
-    offered = ["time_a", "time_b", "time_on_test", "count", "group"]
-    if slot != "pair":
-        offered = [role for role in ROLES if role not in offered[:3]] + [
-            f"{kind}_{part}" for part in (1, 2, 3) for kind in ("failed", "removed")
-        ]
-    given = {header: role for role, header in roles.items()}
-    offered = ["not used", *dict.fromkeys([*offered, *roles])]
-    with st.form(f"columns {slot} {edition}", border=False):
-        with st.container(horizontal=True):
-            keys = {header: f"role {slot} {edition} {i}" for i, header in enumerate(headers)}
-            for header, key in keys.items():
-                st.selectbox(
-                    markdown(header), offered, offered.index(given.get(header, "not used")), key=key, width=170
-                )
-
-        def apply() -> None:
-            chosen = [
-                (st.session_state[key], header) for header, key in keys.items() if st.session_state[key] != "not used"
-            ]
-            if len(dict(chosen)) < len(chosen):
-                st.session_state["refusal"] = "Two columns were given the same role. Give each role to one column."
-            else:
-                drafts.answer(slot, {"columns": dict.fromkeys(offered[1:]) | dict(chosen)})
-
-        st.form_submit_button("Use these columns", on_click=apply)
+    except lt.LifeTestError:
+        return "No preview for so large a file." if lead else None
+    data = reading.data
+    kinds = ""
+    if isinstance(data, lt.LifeData):
+        kinds = "; failures in intervals" * data.has_intervals + "; late entry" * bool(data.entry.any())
+    return f"{lead}{data.describe()}{kinds}{'. One more question follows.' * bool(reading.doubts)}"
 
 
 def _free_answer(slot: str, question: QuestionError, edition: int) -> None:
@@ -93,14 +77,17 @@ def _free_answer(slot: str, question: QuestionError, edition: int) -> None:
 def ask(slot: str, draft: Draft, question: QuestionError) -> None:
     """Put one question, with a preview of each reading."""
     st.warning(markdown(question.question), icon=":material/help:")
-    for i, (label, options) in enumerate(question.options[:12]):
+    previews = [(label, options, _preview(slot, draft, options)) for label, options in question.options[:12]]
+    # An answer that cannot work is not offered. If none can, each leads on to the rows that need correcting.
+    offered = [answer for answer in previews if answer[2]] or previews
+    for i, (label, options, preview) in enumerate(offered):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(markdown(label), key=f"option {slot} {i}", on_click=drafts.answer, args=(slot, options))
-            st.caption(markdown(_preview(slot, draft, options)), width="stretch")
+            st.caption(markdown(preview or "Some rows will then need correcting."), width="stretch")
     if question.options:
         return
     if question.argument == "columns":
-        map_columns(slot, question.headers, {}, draft.edition)
+        roles.role_form(slot, draft, question.headers)
     else:
         _free_answer(slot, question, draft.edition)
 
@@ -117,7 +104,7 @@ def _option(
         options.__getitem__,
         key,
         help,
-        lambda: drafts.answer(slot, {argument: st.session_state[key] or None}),
+        lambda: drafts.answer(slot, {argument: None if st.session_state[key] == "" else st.session_state[key]}),
         width=230,
     )
 
@@ -173,7 +160,16 @@ def choices(slot: str, draft: Draft) -> None:
             )
         if reading and len(reading.sheets) > 1:
             _option(slot, draft, "sheet", "Sheet", {name: name for name in reading.sheets}, reading.sheet)
-        if reading and len(reading.groups) > 1:
+        if reading and reading.shipping_age is not None:
+            ages = {0.0: "0: shipped at its end", 0.5: "½: shipped all through it", 1.0: "1: shipped at its start"}
+            _option(slot, draft, "shipping_age", "Age at the end of the shipping period", ages, reading.shipping_age)
+            kinds = {False: "At some time in their period", True: "At its end, as in Weibull++"}
+            _option(slot, draft, "exact_returns", "Returns failed", kinds, bool(options.get("exact_returns")))
+        if (
+            reading
+            and len(reading.groups) > 1
+            and (slot == "pair" or options.get("group") is not None or not reading.levels)
+        ):
             _option(
                 slot,
                 draft,
@@ -193,24 +189,8 @@ def choices(slot: str, draft: Draft) -> None:
         all_failed = not reading or reading.data.n_failures == reading.data.n_units or bool(options.get("n_units"))
         with st.expander("More units were on test than the table shows", expanded=all_failed):
             _survivors(slot, draft)
-    if reading or isinstance(draft.source.content, bytes):
-        with st.expander("Map the columns by hand"):
-            if isinstance(draft.source.content, bytes):
-                marks = {
-                    "": "Found from the text",
-                    ",": "Comma",
-                    ";": "Semicolon",
-                    "\t": "Tab",
-                    " ": "Spaces",
-                    "\x1f": "None: one column",
-                }
-                _option(slot, draft, "delimiter", "Delimiter", marks, options.get("delimiter"))
-            if not (isinstance(draft.problem, QuestionError) and draft.problem.argument == "columns") and (
-                reading or draft.grid
-            ):
-                map_columns(
-                    slot,
-                    reading.headers if reading else draft.grid.headers if draft.grid else (),
-                    reading.columns if reading else {},
-                    draft.edition,
-                )
+    if isinstance(draft.source.content, bytes) and not is_workbook(draft.source.content):
+        with st.expander("Separator and encoding"), st.container(horizontal=True):
+            _option(slot, draft, "delimiter", "Delimiter", _DELIMITERS, options.get("delimiter"))
+            encodings = {"": "Found from the text", "utf-8": "UTF-8", **CODE_PAGES}
+            _option(slot, draft, "encoding", "Encoding", encodings, options.get("encoding"))

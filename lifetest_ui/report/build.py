@@ -84,7 +84,7 @@ def _in_use(a: Analysis) -> list[str]:
     ]
 
 
-TITLE = Setting("report.title", "Title", "text", lambda a: f"Life test: {a.study.name}")
+TITLE = Setting("report.title", "Title", "text", lambda a: f"Life test: {a.data_name}")
 NOTES = Setting("report.notes", "Notes", "area", "")
 CHOSEN = Setting(
     "report.sections", "Sections", "several", _in_use, options={key: title for key, (title, _) in SECTIONS.items()}
@@ -108,7 +108,10 @@ def _blocks(a: Analysis, parts: Sequence[Part]) -> list[Block]:
 
 def _assumptions(a: Analysis) -> list[str]:
     study = a.study
-    found = ["The units are alike and fail independently, and none left the test because it was about to fail."]
+    found = [
+        f"The data are {a.data_words}",
+        "The units are alike and fail independently, and none left the test because it was about to fail.",
+    ]
     found.append(
         f"The censoring scheme is {study.data.scheme}. Life follows the law “{LAWS[study.law].label}”, "
         f"also beyond the oldest unit ({a.time(study.data.oldest)})."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 
 import lifetest_core as lt
+from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_ui.markup import file_name
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.common import MISSION
@@ -14,7 +15,7 @@ _MOST_INLINE = 80
 
 
 def _data_lines(study: lt.Study) -> list[str]:
-    frame = study.data.to_frame()
+    frame = study.data.to_frame().filter(OWN_COLUMNS)
     if len(frame) > _MOST_INLINE:
         return [f'data = lt.read_table("{file_name(study.name, "cleaned")}.csv")  # "Cleaned table" on the Data page']
     names = {"count": "counts"}

@@ -16,7 +16,7 @@ from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Parameter
-from lifetest_core.text import counted, number
+from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.views.blocks import Block
 
@@ -24,6 +24,7 @@ T = TypeVar("T")
 Progress = Callable[[float], object]
 MOST_REMEMBERED = 240
 _MOST_REMEMBERED_ROWS = 30_000_000
+_MOST_NAMED = 8
 
 
 @contextmanager
@@ -153,10 +154,39 @@ class Analysis:
         return ", ".join(words)
 
     @property
-    def data_words(self) -> str:
-        """The data's name, units and failures."""
+    def data_name(self) -> str:
+        """The data's name, with any filter."""
+        selection = self.study.data.selection
+        return self.study.name + (f", only {'; '.join(selection)}" if selection else "")
+
+    @property
+    def pooled(self) -> dict[str, list[str]]:
+        """The levels of each factor that varies, and that the model does not tell apart."""
         data = self.study.data
-        return f"{self.study.name}: {counted(data.n_units, 'unit')}, {counted(data.n_failures, 'failure')}."
+
+        def varying() -> dict[str, list[str]]:
+            names = [name for name in data.factors if not (name.lower() == "batch" and data.scheme == "staggered")]
+            return {name: levels for name in names if len(levels := data.levels(name)) > 1}
+
+        return self.cached("levels", "Reading", varying)
+
+    @property
+    def pooling(self) -> list[str]:
+        """The warning that goes beside an answer that pools over factors."""
+
+        def shown(levels: list[str]) -> str:
+            return listed(levels if len(levels) <= _MOST_NAMED else [*levels[:3], f"{len(levels) - 3:,} more"])
+
+        over = listed(f"{name} ({shown(levels)})" for name, levels in self.pooled.items())
+        return [f"Pooled over {over}: this answer may hold for none of them alone. Filter on the Data page."] * bool(
+            over
+        )
+
+    @property
+    def data_words(self) -> str:
+        """The data's name, units and failures, with any filter or pooling."""
+        data, pooled = self.study.data, f", pooled over {listed(self.pooled)}" if self.pooled else ""
+        return f"{self.data_name}: {counted(data.n_units, 'unit')}, {counted(data.n_failures, 'failure')}{pooled}."
 
     def labels(self, *sentences: str, schedule: Schedule | None = None) -> Labels:
         """Return a chart's caption, unit and condition names."""

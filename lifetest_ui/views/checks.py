@@ -20,14 +20,14 @@ def _check(a: Analysis) -> FitCheck:
     return a.cached(("check", a.model_key), "Checking the fit", lambda: lt.check_fit(a.fit))
 
 
-def rejection(a: Analysis) -> list[str]:
-    """Return the warning that goes beside the answer when the data reject the model."""
+def concerns(a: Analysis) -> list[str]:
+    """Return the warnings that go beside any answer from the fit: that it pools, or that the data reject it."""
     found = _check(a)
     text = (
         f"The data reject this model ({found.name}, {p_value(found.pvalue)}), so do not rely on these numbers. "
         "See “Compare laws” on the Fit page."
     )
-    return [text] if found.rejects else []
+    return [*a.pooling, *[text] * found.rejects]
 
 
 def paper_ages(a: Analysis, *, on_log: bool = True) -> Array:

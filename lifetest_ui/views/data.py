@@ -10,7 +10,7 @@ from lifetest_ui.views.blocks import Answer, Block, Note
 
 def answer(a: Analysis) -> Answer:
     """Return what the data hold."""
-    return Answer(f"{a.study.name}. {a.study.data.describe(a.unit)}.")
+    return Answer(f"{a.data_name}. {a.study.data.describe(a.unit)}.")
 
 
 def chart(a: Analysis) -> Chart:
@@ -27,4 +27,5 @@ def chart(a: Analysis) -> Chart:
 def summary(a: Analysis) -> list[Block]:
     """Return the report's section on the data."""
     credit = a.study.settings.get("data.credit")
-    return [answer(a), chart(a), *([Note(f"Source: {credit}.")] if credit else [])]
+    notes = [Note(" ".join(a.study.data.notes))] if a.study.data.notes and not credit else []
+    return [answer(a), chart(a), *notes, *([Note(f"Source: {credit}.")] if credit else [])]

@@ -104,7 +104,7 @@ def answer(a: Analysis) -> Answer:
     )
     return Answer(
         sentence,
-        warnings=warnings,
+        warnings=[*a.pooling, *warnings],
         note=(
             f"{a.data_words} {LAW.options[LAW(a)]} law. G is the guarantee time. These estimates have no bounds: "
             "sign off on the Fit page's."

@@ -196,7 +196,7 @@ def answer(a: Analysis) -> Answer:
             f"Lot 1 is {a.data_words} Lot 2 has {second_lot(a).describe(a.unit)}. "
             f"Exact for {law} with one scale in both lots."
         )
-    return Answer(sentence, metrics, _warnings(a), note)
+    return Answer(sentence, metrics, [*a.pooling, *_warnings(a)], note)
 
 
 def region(a: Analysis) -> list[Block]:

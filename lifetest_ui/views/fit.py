@@ -63,6 +63,7 @@ def without_failures(a: Analysis) -> Answer:
         f"There are no failures, so there is no estimate. If {assumed}, "
         f"the mean life is at least {a.time(bound.lower)} "
         f"({percent(bound.level, 6)} exact lower bound).",
+        warnings=a.pooling,
         note="The bound rests wholly on the assumed shape, which these data cannot check.",
     )
 
@@ -110,7 +111,7 @@ def answer(a: Analysis) -> Answer:
         else "Fewer than 10% of units ever fail"
     )
     sentence = f"{first}, and the mean life is {words.with_bounds(mean, a.unit)}."
-    return Answer(sentence, metrics, [*checks.rejection(a), *cautions(fit, b10.method)], " ".join(notes))
+    return Answer(sentence, metrics, [*checks.concerns(a), *cautions(fit, b10.method)], " ".join(notes))
 
 
 def _difference(a: Analysis) -> str:
@@ -142,7 +143,7 @@ def reliability(a: Analysis) -> list[Block]:
         observed_bounds=OBSERVED_BOUNDS(a),
         mission=MISSION(a),
     )
-    return [chart, Controls([OBSERVED_BOUNDS])]
+    return [chart, *a.observed.doubts, Controls([OBSERVED_BOUNDS])]
 
 
 def probability(a: Analysis) -> list[Block]:
@@ -156,6 +157,7 @@ def probability(a: Analysis) -> list[Block]:
     )
     return [
         chart,
+        *a.observed.doubts,
         Note("Points near the fitted curve support the law. With no schedule, the paper's own law is a straight line."),
     ]
 

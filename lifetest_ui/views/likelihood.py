@@ -39,7 +39,7 @@ def answer(a: Analysis) -> Answer:
     found = {p: a.ask(fit, "interval", p.name) for p in shown}
     parts = [f"{words.with_bounds(e, a.unit_of(p))} for “{a.parameter_label(p)}”" for p, e in found.items()]
     note = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}. {words.bounds_words(found[shown[0]])}"
-    return Answer(f"The likeliest value is {listed(parts)}.", warnings=checks.rejection(a), note=note)
+    return Answer(f"The likeliest value is {listed(parts)}.", warnings=checks.concerns(a), note=note)
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:

@@ -135,7 +135,7 @@ def answer(a: Analysis) -> Answer:
             )
         )
         sentence += f" {needed}"
-    warnings = checks.rejection(a) if SOURCE(a) == "fit" else []
+    warnings = checks.concerns(a) if SOURCE(a) == "fit" else []
     warnings += ["With so few failures the formulas are rough. Check them in the Simulation tab."] * (
         min(failures) < 10
     )

@@ -203,7 +203,7 @@ def answer(a: Analysis) -> Answer:
         for name, age in (("the mean life", mean.value), ("B10", b10.value), ("the mission time", MISSION(a)))
         if age > _oldest(a)
     ]
-    warnings = [*checks.rejection(a), *cautions(source, mean.method)] if isinstance(source, lt.Fit) else []
+    warnings = [*checks.concerns(a), *cautions(source, mean.method)] if isinstance(source, lt.Fit) else []
     warnings += [
         f"Beyond the ages tested (up to {a.time(_oldest(a))}), and so resting on the law alone: {', '.join(past)}."
     ] * bool(past)

@@ -119,6 +119,11 @@ class Dashboard:
         self.page.wait_for_timeout(700)
         return self.settle()
 
+    def give_cycle(self, *lengths):
+        for part, length in enumerate(lengths, 1):
+            self.fill(f"T{part}", length)
+        return self.click("Read the table")
+
     def open_study(self, content):
         self.click("Open study")
         self.upload("study.json", content, self.page.get_by_test_id("stPopoverBody"))

@@ -88,12 +88,11 @@ def test_a_what_if_link_and_the_plan(visit):
 
 def test_a_link_made_with_own_data_waits_for_them(visit):
     tubes = EXAMPLES["tubes"].content().replace(b"92", b"90")
-    sender = (
-        visit().upload("mine.csv", tubes).go("What-if").fill("T2, condition 2 (h)", 3).shows("does not carry your data")
-    )
+    sender = visit().upload("mine.csv", tubes).give_cycle(16, 8).go("What-if")
+    sender.fill("T2, condition 2 (h)", 3).shows("does not carry your data")
     receiver = visit(sender.page.url).shows("sender's own data")
     expect(receiver.main).not_to_contain_text("mean life")
-    receiver.go("Data").upload("theirs.csv", tubes).go("What-if").shows("T2 = 3 h")
+    receiver.go("Data").upload("theirs.csv", tubes).give_cycle(16, 8).go("What-if").shows("T2 = 3 h")
 
 
 def test_two_components_with_a_change_of_rates(visit):
@@ -134,6 +133,7 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
         .choose("How did the test end?", "Cycle table")
         .type_cell(0, 1, "12")
         .click("Use the typed table")
+        .give_cycle(16, 8)
     )
     page.go("Fit").shows("0.007742")  # −ln(1 − 12/103)/16
     name, picture = page.download("Save PNG")

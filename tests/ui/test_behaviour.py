@@ -59,8 +59,7 @@ def test_a_refused_scheme_and_survivors_added_to_failure_times(app):
 
 def test_groups_and_a_status_switch(app):
     page = app().open("data").upload("lots.csv", b"time,status,lot\n5,1,A\n6,0,A\n7,0,A\n8,1,B\n")
-    assert "2 groups" in page.text
-    assert page.set("Group", "A").study.data.n_units == 3
+    assert page.set("Filter by lot", "A").study.data.n_units == 3
     assert page.click("Switch").study.data.n_failures == 2
 
 

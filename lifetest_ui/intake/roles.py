@@ -1,0 +1,135 @@
+"""Each column with its role, which the user can change, and a filter for each factor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from lifetest_core.tables.choices import IGNORE
+from lifetest_ui.intake import drafts
+from lifetest_ui.intake.drafts import Draft
+from lifetest_ui.markup import markdown
+
+_OPEN, _FACTOR = "", "factor"
+_USES = {_OPEN: "Not decided", _FACTOR: "Factor", IGNORE: "Set aside"}
+_PAIR_ROLES = {
+    "time_a": "Age of A",
+    "time_b": "Age of B",
+    "time_on_test": "Time on test",
+    "count": "Count",
+    "group": "Group",
+}
+_ROLES = {
+    "time": "Age",
+    "status": "Status",
+    "count": "Count",
+    "lower": "Interval start",
+    "upper": "Interval end",
+    "entry": "Age at entry",
+    "failed": "Number failed",
+    "removed": "Number removed",
+    "inspected": "Number inspected",
+    "batch": "Batch",
+    "failures": "Failure ages",
+    "right_censored": "Survivors' ages",
+    "failure_counts": "Failure counts",
+    "right_censored_counts": "Survivor counts",
+    "start_date": "Start date",
+    "end_date": "End date",
+    "cycle": "Cycle number",
+    "added": "Units added",
+    "scheme": "Scheme",
+    **{f"{kind}_{part}": f"{kind.title()}, part {part}" for part in (1, 2, 3) for kind in ("failed", "removed")},
+}
+_MOST_FILTERED = 500
+
+
+def _present_uses(draft: Draft) -> dict[str, str]:
+    """Return each column's use: as it was read, or else as the user has given it."""
+    if reading := draft.reading:
+        roles = {name: role for role, name in reading.columns.items() if role != "group" or name not in reading.levels}
+        return dict.fromkeys(reading.set_aside, IGNORE) | dict.fromkeys(reading.levels, _FACTOR) | roles
+    given = dict(draft.source.options.get("columns") or {})
+    uses = dict.fromkeys(given.pop(IGNORE, ()), IGNORE) | dict.fromkeys(
+        draft.source.options.get("factors") or (), _FACTOR
+    )
+    return uses | {name: role for role, name in given.items() if name is not None}
+
+
+def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
+    """Read the table with the uses now chosen. What the reader decided for other spare columns stays its own."""
+    before, chosen = _present_uses(draft), {name: st.session_state[key] for name, key in keys.items()}
+    roles = [(use, name) for name, use in chosen.items() if use not in _USES]
+    if len(dict(roles)) < len(roles):
+        st.session_state["refusal"] = "Two columns were given the same role. Give each role to one column."
+        return
+    given = dict(draft.source.options.get("columns") or {})
+    said = [*given.pop(IGNORE, ()), *(draft.source.options.get("factors") or ())]
+    stated = [name for name, use in chosen.items() if use != before.get(name) or name in said]
+    closed = dict.fromkeys([*given, *(use for use in before.values() if use not in _USES)])
+    columns = closed | dict(roles) | {IGNORE: [name for name in stated if chosen[name] == IGNORE]}
+    answers = {"columns": columns, "factors": [name for name in stated if chosen[name] == _FACTOR], "where": None}
+    if before.get(dict(roles).get("status", "")) != "status":  # the codes were those of another column
+        answers |= {"codes": None, "failed_code": None}
+    drafts.answer(slot, answers | {"settled": False})
+
+
+def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
+    """Draw each column with its role."""
+    uses, reasons = _present_uses(draft), draft.reading.set_aside if draft.reading else {}
+    labels = _USES | (_PAIR_ROLES if slot == "pair" else _ROLES)
+    labels |= {use: use.replace("_", " ").capitalize() for use in uses.values() if use not in labels}
+    offered = [use for use in labels if not (use == _OPEN and draft.reading) and (use, slot) != (_FACTOR, "pair")]
+    keys = {name: f"role {slot} {draft.edition} {i} {uses.get(name)}" for i, name in enumerate(headers)}
+    with (
+        st.form(f"columns {slot} {draft.edition}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        for name, key in keys.items():
+            place = offered.index(uses[name]) if uses.get(name) in offered else 0
+            why = markdown(f"Set aside: {reasons[name]}.") if name in reasons else None
+            st.selectbox(markdown(name), offered, place, labels.__getitem__, key, why, width=170)
+        st.form_submit_button("Use these columns", on_click=_apply, args=(slot, draft, keys))
+
+
+def columns(slot: str) -> None:
+    """Draw the roles of the table in the slot, unless its question already does."""
+    draft = drafts.current(slot)
+    if not draft or (getattr(draft.problem, "argument", "") == "columns" and not getattr(draft.problem, "options", ())):
+        return
+    reading = draft.reading
+    if reading and reading.layout == "warranty table":
+        returns = [name for role, name in reading.columns.items() if role.startswith("returns")]
+        shipments = f"“{reading.columns['batch']}” names the shipments. " if "batch" in reading.columns else ""
+        sizes = f"“{reading.columns['shipped']}” holds their sizes"
+        st.caption(markdown(f"{shipments}{sizes}, and “{returns[0]}” to “{returns[-1]}” their returns."))
+    elif headers := reading.headers if reading else draft.grid.headers if draft.grid else ():
+        role_form(slot, draft, headers)
+
+
+def filters(slot: str) -> None:
+    """Draw a choice of level for each factor. A filter that was refused stays on offer, to be taken back."""
+    if not (draft := drafts.current(slot)):
+        return
+    where = dict(draft.source.options.get("where") or {})
+    levels = draft.reading.levels if draft.reading else {name: [level] for name, level in where.items()}
+
+    def choose(name: str, key: str) -> None:
+        chosen = {**where, name: st.session_state[key]}
+        drafts.answer(slot, {"where": {factor: level for factor, level in chosen.items() if level} or None})
+
+    with st.container():
+        for i, (name, known) in enumerate(levels.items()):
+            if (1 < len(known) <= _MOST_FILTERED) or name in where:
+                key, offered = f"filter {slot} {draft.edition} {i}", ["", *known[:_MOST_FILTERED]]
+                st.selectbox(
+                    markdown(f"Filter by {name}"),
+                    offered,
+                    offered.index(where[name]) if where.get(name) in offered else 0,
+                    lambda level: level or "All",
+                    key,
+                    "Picking a failure mode keeps every unit: those that failed in another way become suspensions.",
+                    choose,
+                    (name, key),
+                )

@@ -14,7 +14,6 @@ from scipy import optimize
 
 import lifetest_core as lt
 from lifetest_core.data.rows import Ages, Rows, Spans
-from lifetest_core.fitting.peak import likelihood_for
 from lifetest_core.inference import quantities
 from lifetest_core.inference.calibration import signed_roots
 
@@ -86,7 +85,7 @@ def cell(job):
     ):
         value, at = truth.bounded(quantity, 0.95, "two-sided", "auto").value[0], quantity.at[0]
         psi, start = quantity.scale.working(value), peak.space.theta(truth.values)
-        roots = signed_roots(peak, quantity, psi, at, start, likelihood_for(truth.model, peak.space, rows), len(runs))
+        roots = signed_roots(peak, quantity, psi, at, start, truth.model.likelihood(peak.space, rows), len(runs))
         roots, shares = roots if quantity.scale.rising else -roots, []
         for method, (side, way) in itertools.product(("wald", "profile", "auto"), (("lower", 1), ("upper", -1))):
             misses, calm, tried = 0, 0, len(runs)

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Collection
 from numbers import Real
+from typing import TypeVar, cast
+
+Choice = TypeVar("Choice", bound=str)
 
 
 class LifeTestError(ValueError):
@@ -52,8 +55,8 @@ def check_count(name: str, value: object, least: int = 1) -> int:
     return int(number)
 
 
-def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+def check_choice(name: str, value: object, choices: Collection[Choice]) -> Choice:
     """Return `value` if it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise LifeTestError(f"{name} cannot be {value!r}. Choose one of: {', '.join(choices)}.")
-    return value
+    return cast(Choice, value)

@@ -40,7 +40,7 @@ class Batches:
     """Groups of `sizes[j]` units that each run to `ends[j]`: staggered or field data, or units inspected once.
 
     In field data a failed unit's end is not known. `loose[j]` such units had an end of `ends[j]` or later,
-    where the ends have the probabilities `shares`.
+    where the ends have the probabilities `shares`. With `entries`, each group is watched only from that age.
     """
 
     sizes: Array
@@ -49,9 +49,12 @@ class Batches:
     inspected_once: bool = False
     loose: Array = field(default_factory=lambda: np.zeros(0))
     shares: Array = field(default_factory=lambda: np.zeros(0))
+    entries: Array | None = None
 
 
 Design: TypeAlias = FailureStops | Removals | Batches
+_MOST_COHORTS = 500
+"""With more distinct entries and ends, a simulated test is as costly as a large one."""
 
 
 def _tally(ages: Array, counts: Array) -> tuple[Array, Array]:
@@ -116,3 +119,21 @@ def _field(data: LifeData, inspections: Array | None) -> Batches:
     leaving[-1] = 1.0
     shares = leaving * np.concatenate([[1.0], np.cumprod(1 - leaving)[:-1]])
     return Batches(sizes, ends, inspections, loose=loose, shares=shares)
+
+
+def cohorts_of(data: LifeData) -> Batches | None:
+    """Return a test with late entry as groups with one entry and one end each, or None if it is too irregular.
+
+    A failed unit's end is not known. It takes that of the survivor with the nearest entry that outlasted it.
+    """
+    used = data.counts > 0
+    entry, ends, failed = data.entry[used], data.lower[used], data.failed[used]
+    watched = np.unique(entry[~failed] + 1j * ends[~failed])
+    if data.has_intervals or len(watched) + np.count_nonzero(failed) > _MOST_COHORTS:
+        return None
+    watched = np.append(watched, complex(0.0, np.inf))  # for a unit that outlasted every survivor
+    gaps = np.where(watched.imag >= ends[failed, None], np.abs(watched.real - entry[failed, None]), np.inf)
+    gaps[:, -1] = np.finfo(float).max
+    ends[failed] = watched.imag[gaps.argmin(axis=1)]
+    cohorts, index = np.unique(np.column_stack([ends, entry]), axis=0, return_inverse=True)
+    return Batches(np.bincount(index.ravel(), data.counts[used]).astype(float), cohorts[:, 0], entries=cohorts[:, 1])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_te
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
 from lifetest_core.errors import DataError, check_count
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, csv_text, listed, number
 
 MAX_LISTED = 20
@@ -174,45 +174,45 @@ class LifeData:
         stated = None if scheme is None else scheme_named(scheme)
         return cls(lower, upper, weights, watched, labels, stated, Factors.checked(factors, size))
 
-    @cached_property
+    @lazy
     def censoring(self) -> Censoring:
         """The facts that tell the schemes apart."""
         return Censoring(self.lower, self.upper, self.counts, self.entry, self.batch)
 
-    @cached_property
+    @lazy
     def scheme(self) -> Scheme:
         """The censoring scheme: as stated, or else as the rows show it."""
         return self.stated_scheme or self.censoring.recognise()
 
-    @cached_property
+    @lazy
     def n_units(self) -> int:
         """The number of units."""
         return int(self.counts.sum())
 
-    @cached_property
+    @lazy
     def failed(self) -> Array:
         """Which rows are failures."""
         failed = self.upper < np.inf
         failed.flags.writeable = False
         return failed
 
-    @cached_property
+    @lazy
     def n_failures(self) -> int:
         """The number of units that failed."""
         return int(np.einsum("i,i", self.counts, self.failed))
 
-    @cached_property
+    @lazy
     def has_intervals(self) -> bool:
         """Whether any failure is known only to an interval."""
         spans = (self.lower < self.upper) & self.failed
         return bool(spans.any() and self.counts[spans].any())
 
-    @cached_property
+    @lazy
     def last_ages(self) -> Array:
         """The age at which each row was last looked at."""
         return np.where(self.failed, self.upper, self.lower)
 
-    @cached_property
+    @lazy
     def oldest(self) -> float:
         """The greatest age observed."""
         return float(self.last_ages[self.counts > 0].max())
@@ -222,7 +222,7 @@ class LifeData:
         stated = None if scheme is None else scheme_named(scheme)
         return replace(self, stated_scheme=stated)
 
-    @cached_property
+    @lazy
     def mode_factors(self) -> tuple[str, ...]:
         """The factors that say how a unit failed."""
         return tuple(name for name, values in self.factors.items() if is_failure_mode(name, values, self.failed))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_count, check_number
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, number
 
 MAX_EXPANDED = 2_000_000
@@ -49,7 +49,7 @@ class Ordered:
         ages, index = np.unique(data.lower[failed], return_inverse=True)
         return cls(ages, np.bincount(index, data.counts[failed]), data.n_units, data.oldest)
 
-    @cached_property
+    @lazy
     def r(self) -> int:
         """The number of failures."""
         return int(self.counts.sum())

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,15 @@ class Spans(NamedTuple):
     weight: Array
 
 
+class Codes(NamedTuple):
+    """For each kind of row, the number of the level of the factors that each row is at."""
+
+    failed: Array
+    running: Array
+    entered: Array
+    found: Array
+
+
 @dataclass(frozen=True)
 class Rows:
     """Exact failures, survivors, late entries and interval failures.
@@ -39,10 +48,11 @@ class Rows:
     running: Ages
     entered: Ages
     found: Spans
+    codes: Codes | None = None
 
     @classmethod
-    def of(cls, data: LifeData) -> Rows:
-        """Return the rows of one sample, without the empty ones."""
+    def of(cls, data: LifeData, codes: Array | None = None) -> Rows:
+        """Return the rows of one sample, without the empty ones. `codes` has the level of each row of the data."""
         lower, upper, counts = data.lower, data.upper, data.counts
         used, is_open = counts > 0, upper == np.inf
         failed, running, late, found = (
@@ -54,7 +64,45 @@ class Rows:
             Ages(lower[running], counts[running]),
             Ages(data.entry[late], counts[late]),
             Spans(lower[found], upper[found], counts[found]),
+            None if codes is None else Codes(codes[failed], codes[running], codes[late], codes[found]),
         )
+
+    @classmethod
+    def of_each_unit(cls, data: LifeData, codes: Array | None) -> tuple[Rows, Array]:
+        """Return a batch in which each distinct row is a sample of one unit, and the number of units like it."""
+        used = data.counts > 0
+        table = np.column_stack([data.lower, data.upper, data.entry, np.zeros(len(used)) if codes is None else codes])
+        table, index = np.unique(table[used], axis=0, return_inverse=True)
+        lower, upper, entry, level = table.T[..., None]
+        exact, running, late = lower == upper, np.isinf(upper), entry > 0
+        found, filler = ~exact & ~running, data.oldest  # a row of weight 0 still needs an age that the law allows
+        rows = cls(
+            Ages(np.where(exact, lower, data.upper[used].min()), exact * 1.0),
+            Ages(np.where(running, lower, filler), running * 1.0),
+            Ages(np.where(late, entry, filler), late * 1.0),
+            Spans(np.where(found, lower, 0.0), np.where(found, upper, filler), found * 1.0),
+            None if codes is None else Codes(*[level.astype(np.intp)] * 4),
+        )
+        return rows, np.bincount(index.ravel(), data.counts[used]).astype(float)
+
+    @classmethod
+    def joined(cls, parts: Mapping[int, Rows]) -> Rows:
+        """Return the rows of several levels as one, each with its level's number."""
+        by_kind = list(zip(*(rows.groups for rows in parts.values()), strict=True))
+        groups: list[Any] = [
+            type(kind[0])(*(np.concatenate(columns, -1) for columns in zip(*kind, strict=True))) for kind in by_kind
+        ]
+        codes = (
+            np.concatenate([np.full(group.weight.shape, code) for code, group in zip(parts, kind, strict=True)], -1)
+            for kind in by_kind
+        )
+        return replace(cls(*groups), codes=Codes(*codes))
+
+    def at_level(self, code: int) -> Rows:
+        """Return the rows of one level. In a batch, every sample has its levels in the same places."""
+        assert self.codes
+        keys = [(..., np.flatnonzero(np.atleast_2d(codes)[0] == code)) for codes in self.codes]
+        return replace(self._picked(keys), codes=None)
 
     @property
     def is_batch(self) -> bool:
@@ -77,14 +125,33 @@ class Rows:
         return max(float(ages.max(initial=0.0)) for ages in (self.failed.age, self.running.age, self.found.upper))
 
     @property
+    def first_failure(self) -> float:
+        """The least age by which a unit is known to have failed."""
+        return min(float(ages.min(initial=np.inf)) for ages in (self.failed.age, self.found.upper))
+
+    @property
     def groups(self) -> tuple[Ages, Ages, Ages, Spans]:
         """The four kinds of row."""
         return self.failed, self.running, self.entered, self.found
 
     def take(self, key: Any) -> Rows:
         """Return the rows with `key` applied to every array."""
-        groups: list[Any] = [type(group)(*(column[key] for column in group)) for group in self.groups]
+        return self._picked([key] * 4)
+
+    def _picked(self, keys: Sequence[Any]) -> Rows:
+        """Return the rows with a key of its own applied to each kind."""
+        groups: list[Any] = [
+            type(group)(*(column[key] for column in group)) for group, key in zip(self.groups, keys, strict=True)
+        ]
+        groups.append(self.codes and Codes(*(codes[key] for codes, key in zip(self.codes, keys, strict=True))))
         return Rows(*groups)
+
+    def thinned(self, most: int) -> Rows:
+        """Return about `most` rows of each kind, weighted to stand for all."""
+        few = self._picked([slice(None, None, max(1, len(group.weight) // most)) for group in self.groups])
+        pairs: Iterator[tuple[Any, Any]] = zip(few.groups, self.groups, strict=True)
+        groups = [thin._replace(weight=thin.weight * whole.weight.sum() / thin.weight.sum()) for thin, whole in pairs]
+        return replace(Rows(*groups), codes=few.codes)
 
     def pieces(self, width: int) -> Iterator[Rows]:
         """Yield the rows in pieces of at most `width` rows of each kind."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lifetest_core.errors import LifeTestError, check_number, check_positive
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.text import listed, number
 
 MAX_PARTS = 1_000_000
@@ -32,24 +32,24 @@ class Schedule:
         """The number of conditions."""
         return len(self.lengths)
 
-    @cached_property
+    @lazy
     def starts(self) -> tuple[Any, ...]:
         """The age at which each condition first starts."""
         return tuple(itertools.accumulate(self.lengths[:-1], initial=0.0))
 
-    @cached_property
+    @lazy
     def period(self) -> Any:
         """The length of one cycle, or 0 where nothing repeats."""
         return sum(self.lengths) if self.repeats else 0.0
 
-    @cached_property
+    @lazy
     def duties(self) -> tuple[Any, ...]:
         """Each condition's share of the time in the long run."""
         if self.repeats:
             return tuple(length / self.period for length in self.lengths)
         return (0.0,) * (self.n_conditions - 1) + (1.0,)
 
-    @cached_property
+    @lazy
     def lags(self) -> tuple[Any, ...]:
         """How far the middle of each part lies behind the middle of the cycle."""
         if not self.repeats:

@@ -17,7 +17,7 @@ from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, c
 from lifetest_core.estimators.order import best_rank, best_ranks, order_cdf, percentile_rank, power_sum
 from lifetest_core.estimators.result import QuickEstimate, estimate
 from lifetest_core.exact.scale import Span
-from lifetest_core.models.lifetime import gauss_rule
+from lifetest_core.quadrature import gauss_rule
 
 
 @dataclass(frozen=True)

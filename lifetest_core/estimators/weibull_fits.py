@@ -12,7 +12,7 @@ from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
 from lifetest_core.estimators.result import QuickEstimate, estimate
 from lifetest_core.estimators.weibull_summaries import FIRST_AS_THRESHOLD, log_of_theta, with_theta
-from lifetest_core.fitting.concave import solve_extreme_value
+from lifetest_core.fitting.direct import solve_extreme_value
 from lifetest_core.jets import Array
 
 

@@ -1,1 +1,1 @@
-"""From a model and rows to the maximum of the likelihood, or to the reason that there is none."""
+"""Likelihoods, the solver and simulation. They work for any model, and know models only by their methods."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,8 +17,11 @@ from lifetest_core.data.designs import Batches, Design, FailureStops
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.simulation import coarsened
 from lifetest_core.jets import Array, Number, unpack, variables, where
-from lifetest_core.models import Model, RateModel
-from lifetest_core.models.lifetime import gauss_rule
+from lifetest_core.lazy import lazy
+from lifetest_core.quadrature import gauss_rule
+
+if TYPE_CHECKING:
+    from lifetest_core.models import Model
 
 _HAZARD_EDGES = np.concatenate([[0.0], 2.0 ** np.arange(-50, 3), np.arange(6, 42, 3)])
 _LAST_HAZARD = 21.0
@@ -37,7 +40,7 @@ class Outlook:
         finite = np.isfinite(ages)
         return np.where(finite, self.model.cumulative_hazard(self.values, np.where(finite, ages, 1.0)), np.inf)
 
-    @cached_property
+    @lazy
     def _steps(self) -> tuple[Array, Array, bool]:
         """The ages at which W falls, W just before each, and whether planned removals had to be capped."""
         design = coarsened(self.design, 4000)
@@ -65,7 +68,7 @@ class Outlook:
         ends, level, _ = self._steps
         return np.append(level, 0.0)[np.searchsorted(ends, ages)]
 
-    @cached_property
+    @lazy
     def _panels(self) -> tuple[Array, Array, Array]:
         """Edges on the scale of H between which nothing jumps, with W and the condition of each panel."""
         ends = self._steps[0]
@@ -81,17 +84,19 @@ class Outlook:
         middle = self.model.age_at(self.values, (edges[:-1] + edges[1:]) / 2)
         return edges, self._level(middle), self.model.schedule.condition_at(middle)
 
-    @cached_property
+    @lazy
+    def _failures_in_closed_form(self) -> Array | None:
+        ends, level, _ = self._steps
+        failing = self.model.failures_until(self.values, ends)
+        return None if failing is None else np.diff(failing, prepend=0.0) @ level
+
+    @lazy
     def failures(self) -> Array:
         """The expected number of failures in each condition."""
         model = self.model
         with np.errstate(all="ignore"):
-            if isinstance(model, RateModel):
-                ends, level, _ = self._steps
-                finite = np.isfinite(ends)
-                lived = np.array(model.time_lived(self.values, np.where(finite, ends, 0.0)))
-                lived[:, ~finite] = np.reshape(model.time_lived(self.values), (-1, 1))
-                return np.nan_to_num(np.array(self.values) * (np.diff(lived, prepend=0.0) @ level))
+            if self._failures_in_closed_form is not None:
+                return self._failures_in_closed_form
             edges, level, condition = self._panels
             failing = level * np.exp(-edges[:-1]) * -np.expm1(-np.diff(edges))
             return np.bincount(condition, failing, model.schedule.n_conditions)
@@ -105,7 +110,7 @@ class Outlook:
             if design.inspections is not None:
                 lower, upper = design.inspections[:-1], design.inspections[1:]
                 return self._from_counts(lower, upper, self._level((lower + upper) / 2))
-            if isinstance(self.model, RateModel):
+            if self._failures_in_closed_form is not None:  # constant rates
                 return np.diag(self.failures / np.square(self.values))
             ages, weights = self._failure_ages()
             slopes = unpack(self.model.log_hazard(variables(self.values), ages), count, len(ages))[1]

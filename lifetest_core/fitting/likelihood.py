@@ -7,7 +7,7 @@ A row adds count × (H(entry) + ℓ), with ℓ = ln h(t) − H(t) for a failure 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule
 from lifetest_core.fitting.spaces import Space, columns, jets_at
 from lifetest_core.jets import Array, Number, Values, log_failing, total, unpack, where
-from lifetest_core.models.base import Model
+
+if TYPE_CHECKING:
+    from lifetest_core.models import Model
 
 BLOCK = 32_768
 """Arrays are worked on in blocks of about this many numbers, which stay in the processor's cache."""
@@ -26,6 +28,8 @@ class Likelihood:
 
     space: Space
     width: int
+    is_concave = False
+    """Whether it is known to have one maximum, and one ridge along any quantity."""
 
     def derivatives(self, theta: Array, members: Array) -> tuple[Array, Array, Array]:
         """Return value, gradient and Hessian for one block of points."""
@@ -80,7 +84,9 @@ class HazardLikelihood(Likelihood):
         failed, running, entered, found = rows.failed, rows.running, rows.entered, rows.found
         ages = np.concatenate([failed.age, running.age, entered.age, found.lower, found.upper], -1)
         weights = np.concatenate([-failed.weight, -running.weight, entered.weight, -found.weight, 0 * found.weight], -1)
-        hazard = self.model.cumulative_hazard(values, ages)
+        codes = rows.codes
+        of_all = codes and np.concatenate([*codes, codes.found], -1)
+        hazard = self.model.for_rows(of_all).cumulative_hazard(values, ages)
         count = found.weight.shape[-1]
         if count and self.model.whole_line:  # "before the first inspection" reaches back to −∞
             counted = np.ones(ages.shape, bool)
@@ -88,7 +94,8 @@ class HazardLikelihood(Likelihood):
             hazard = where(counted, hazard, 0.0)
         result = total(hazard, weights)
         if failed.age.size:
-            result = result + total(self.model.log_hazard(values, failed.age), failed.weight)
+            log_hazard = self.model.for_rows(codes and codes.failed).log_hazard(values, failed.age)
+            result = result + total(log_hazard, failed.weight)
         if count:
             met = where(found.weight > 0, hazard[..., -count:] - hazard[..., -2 * count : -count], 1.0)
             result = result + total(log_failing(met), found.weight)
@@ -149,6 +156,7 @@ class RateLikelihood(Likelihood):
 
     def __init__(self, space: Space, tally: Tally) -> None:
         self.space, self.tally, self.width = space, tally, 1 + tally.spans.shape[1]
+        self.is_concave = True  # in the rates
 
     def guess(self, near: Array, count: int) -> Array:
         """Return the closed form of each sample."""

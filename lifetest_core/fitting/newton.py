@@ -13,6 +13,17 @@ from lifetest_core.jets import Array
 Objective: TypeAlias = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
 """From points and the numbers of their problems: the points as evaluated, values, gradients and Hessians."""
 
+_ROUNDING = 1e-7
+"""A gain in log-likelihood below this can be lost in the rounding of a large sum."""
+_NEARLY_DONE = 1e-4
+"""A climb that stalls with less than this left to gain has the right height, which is all that a bound needs."""
+BACK_OFF = 0.3
+"""A step that fails is cut to this share. Newton's failed steps are usually far too long, so halving wastes passes."""
+LONGEST_STEP = 1.5
+"""No step is longer than this many times 1 + |coordinate|, which keeps exp(coordinate) from overflowing."""
+_STILL_GOING = 0.01
+"""A step this long that gains nothing shows a level valley, not a top."""
+
 
 @dataclass(frozen=True)
 class Climb:
@@ -27,6 +38,11 @@ class Climb:
     """The point is a proper maximum."""
     step: Array
     """The next step, which shows where a point that is not interior was heading."""
+
+    @property
+    def best(self) -> int:
+        """The problem that ended highest. Within rounding, a proper maximum wins."""
+        return int(np.argmax(self.value + _ROUNDING * self.interior))
 
     def or_better(self, other: Climb) -> Climb:
         """Return, for each problem, the higher of two results."""
@@ -71,33 +87,33 @@ def climb(objective: Objective, start: Array, *, tolerance: float = 1e-9, max_st
             point, new, slope, curve = objective(theta[:, active] + reach[active] * step[:, active], active)
             old = value[active]
             # Close to the top, rounding in the value hides the gain, but the derivatives can still be trusted.
-            slack = 1e-14 * np.abs(old) + np.where(gain[active] < 1e-7, 1e-7, 0.0)
+            slack = 1e-14 * np.abs(old) + np.where(gain[active] < _ROUNDING, _ROUNDING, 0.0)
             better = np.isfinite(new + slope.sum(0) + curve.sum((0, 1))) & (new >= old - slack)
             moved, retry = active, active[:0]
             if not better.all():
                 moved, retry = active[better], active[~better]
                 point, new, slope, curve = point[:, better], new[better], slope[:, better], curve[..., better]
-                reach[retry] *= 0.3
+                reach[retry] *= BACK_OFF
                 stuck = ~(reach[retry] * np.abs(step[:, retry]).max(0) > 1e-11)
-                settled[retry[stuck]] = gain[retry[stuck]] < 1e-4
+                settled[retry[stuck]] = gain[retry[stuck]] < _NEARLY_DONE
                 retry = retry[~stuck]
             ascent, definite = _ascent(slope, curve)
             promised = (ascent * slope).sum(0) / 2
             length = (np.abs(ascent) / (1 + np.abs(point))).max(0)
-            flat = (promised < 1e-7) & (length > 0.01)
-            done = flat | (promised < tolerance) | ((promised < 1e-7) & (promised >= gain[moved]))
+            flat = (promised < _ROUNDING) & (length > _STILL_GOING)
+            done = flat | (promised < tolerance) | ((promised < _ROUNDING) & (promised >= gain[moved]))
             proper = done & definite & ~flat
             theta[:, moved], value[moved] = (
                 np.where(proper, point + ascent, point),
                 np.where(proper, new + promised, new),
             )
             hessian[..., moved], step[:, moved], gain[moved] = curve, ascent, promised
-            reach[moved] = np.minimum(1.0, 1.5 / length)
+            reach[moved] = np.minimum(1.0, LONGEST_STEP / length)
             settled[moved], interior[moved] = done, proper
             active = np.sort(np.concatenate([moved[~done], retry])) if len(retry) else moved[~done]
             if not len(active):
                 break
-    settled[active] = gain[active] < 1e-4
+    settled[active] = gain[active] < _NEARLY_DONE
     return Climb(theta, value, hessian, settled, interior, step)
 
 

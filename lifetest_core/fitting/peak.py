@@ -4,25 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from lifetest_core.data.rows import Rows
-from lifetest_core.fitting.concave import ConcaveLikelihood
-from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood, RateLikelihood, Tally
-from lifetest_core.fitting.spaces import ConcaveSpace, Space, jets_at
+from lifetest_core.fitting.likelihood import Likelihood
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.spaces import Space, jets_at
 from lifetest_core.jets import Array, unpack
-from lifetest_core.models import Model, RateModel
-
-
-def likelihood_for(model: Model, space: Space, rows: Rows) -> Likelihood:
-    """Return the fastest likelihood that serves this model."""
-    if isinstance(space, ConcaveSpace):
-        return ConcaveLikelihood(space, rows)
-    if isinstance(model, RateModel):
-        return RateLikelihood(space, Tally.of_rows(rows, model.schedule))
-    return HazardLikelihood(model, space, rows)
+from lifetest_core.lazy import lazy
 
 
 @dataclass(frozen=True)
@@ -36,22 +25,22 @@ class Peak:
     build: Callable[[], Likelihood]
     kinked: bool = False
 
-    @cached_property
+    @lazy
     def likelihood(self) -> Likelihood:
         """The likelihood, built when it is first needed."""
         return self.build()
 
-    @cached_property
+    @lazy
     def values(self) -> list[float]:
         """The parameter values."""
         return [np.float64(value) for value in self.space.values(list(self.theta))]
 
-    @cached_property
+    @lazy
     def covariance(self) -> Array:
         """The inverse of the observed information, in the solver's coordinates."""
         return np.linalg.inv(-self.hessian)
 
-    @cached_property
+    @lazy
     def stderr(self) -> list[float]:
         """Each parameter's standard error: 0 where it is fixed, and NaN where it lies on the edge of its range."""
         errors = []
@@ -64,6 +53,15 @@ class Peak:
             else:
                 errors.append(np.nan if hessian.any() else 0.0)
         return errors
+
+    @property
+    def is_on_edge(self) -> bool:
+        """Whether any parameter is on the edge of its range."""
+        return bool(np.isnan(self.stderr).any())
+
+    def estimate(self, quantity: Quantity) -> Array:
+        """Return a quantity's estimates, on its working scale."""
+        return np.broadcast_to(np.ravel(quantity.point(self.values, quantity.at)), len(quantity.at))
 
     def off_the_edge(self, theta: Array) -> Array:
         """Return points moved a little off the edge of their range, where Newton's method would see no slope."""
@@ -78,3 +76,10 @@ class Peak:
         """Return the same peak on a likelihood that is nearly the same."""
         loglik = float(likelihood.at(self.theta[:, None])[0])
         return Peak(self.space, self.theta, loglik, self.hessian, lambda: likelihood, self.kinked)
+
+    def moved_to(self, likelihood: Likelihood) -> Peak:
+        """Return the same peak on the coordinates of another likelihood."""
+        theta = likelihood.space.theta(self.values)
+        with np.errstate(all="ignore"):
+            hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
+        return Peak(likelihood.space, theta, self.loglik, hessian, lambda: likelihood, self.kinked)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import stats
@@ -11,7 +12,9 @@ from lifetest_core.data.designs import Batches, Design, FailureStops, Removals
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array, Values
-from lifetest_core.models import Model
+
+if TYPE_CHECKING:
+    from lifetest_core.models.hazards import Hazards
 
 MAX_INSPECTIONS = 500
 
@@ -28,6 +31,8 @@ def can_simulate(design: Design | None) -> bool:
 def coarsened(design: Design, most: int) -> Design:
     """Return the design with neighbouring ends merged, so that about `most` remain. The last stays as it is."""
     if isinstance(design, FailureStops) or design.inspections is not None:
+        return design
+    if isinstance(design, Batches) and design.entries is not None:
         return design
     ages, units = (design.ends, design.sizes) if isinstance(design, Batches) else (design.ages, design.removed)
     if len(ages) <= most or np.any(units < 0):
@@ -74,7 +79,7 @@ def _no_rows(size: int) -> tuple[Ages, Spans]:
     return Ages(empty, empty), Spans(empty, empty, empty)
 
 
-def _at_failures(model: Model, values: Values, design: FailureStops, size: int, rng: np.random.Generator) -> Rows:
+def _at_failures(model: Hazards, values: Values, design: FailureStops, size: int, rng: np.random.Generator) -> Rows:
     ranks = design.ranks.astype(np.intp)
     leaving = np.ones(ranks[-1])
     leaving[ranks - 1] += design.removed
@@ -98,7 +103,7 @@ def _group_sizes(design: Batches, size: int, rng: np.random.Generator) -> Array:
     return sizes
 
 
-def simulate(model: Model, values: Values, design: Design, size: int, seed: int | tuple[int, ...]) -> Rows:
+def simulate(model: Hazards, values: Values, design: Design, size: int, seed: int | tuple[int, ...]) -> Rows:
     """Return `size` simulated runs of a design, as one batch of rows."""
     rng = np.random.default_rng(seed)
     if isinstance(design, FailureStops):
@@ -108,6 +113,9 @@ def simulate(model: Model, values: Values, design: Design, size: int, seed: int 
     shown_ends = np.where(finite, ends, ends[0] if finite[0] else 1.0)
     hazard = np.where(finite, model.cumulative_hazard(values, shown_ends), np.inf)
     opening = np.zeros(len(ends)) if isinstance(design, Batches) else np.append(0.0, hazard[:-1])
+    entries = design.entries if isinstance(design, Batches) else None
+    if entries is not None:
+        opening = np.where(entries > 0, model.cumulative_hazard(values, entries), 0.0)
     chance, uniform = -np.expm1(opening - hazard), _uniform(rng, size, len(ends))
     if isinstance(design, Batches):
         sizes = _group_sizes(design, size, rng)
@@ -134,7 +142,8 @@ def simulate(model: Model, values: Values, design: Design, size: int, seed: int 
         padded, weights = np.full((size, max(totals.max(), 1)), shown_ends[0]), np.zeros((size, max(totals.max(), 1)))
         padded[sample, slot], weights[sample, slot] = ages, 1.0
         padded = np.where(weights > 0, padded, padded[:, :1])
-        return Rows(Ages(padded, weights), running, none, no_spans)
+        entered = none if entries is None else Ages(np.tile(entries[entries > 0], (size, 1)), sizes[:, entries > 0])
+        return Rows(Ages(padded, weights), running, entered, no_spans)
     grid = design.inspections
     interval = np.clip(np.searchsorted(grid, ages * (1 - SWITCH_TOLERANCE)) - 1, 0, len(grid) - 2)
     found = np.bincount(sample * (len(grid) - 1) + interval, minlength=size * (len(grid) - 1)).reshape(size, -1)

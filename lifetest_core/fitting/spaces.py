@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,16 +13,24 @@ from lifetest_core.jets import Array, Number, Values, plain, variables
 from lifetest_core.laws.base import Domain, Family, Parameter
 
 
-class Space(Protocol):
+class Space(ABC):
     """A map between the solver's coordinates and parameter values."""
+
+    is_by_parameter: ClassVar[bool] = False
+    """Whether each free parameter has a coordinate of its own, in order."""
+    is_logarithmic: ClassVar[bool] = True
+    """Whether a step of 1 in a coordinate is about a factor of e, wherever it is taken."""
 
     @property
     def folded(self) -> list[int]:
         """The coordinates that are squared, so that 0 is the edge of their parameter's range."""
+        return []
 
+    @abstractmethod
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return all parameter values, the fixed ones too."""
 
+    @abstractmethod
     def theta(self, values: Values) -> Array:
         """Return the coordinates of these values."""
 
@@ -69,10 +78,11 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class AxisSpace:
+class AxisSpace(Space):
     """One coordinate for each free parameter. A slot is an `Axis`, or the value of a fixed parameter."""
 
     slots: tuple[Axis | float, ...]
+    is_by_parameter = True
 
     @classmethod
     def around(
@@ -100,10 +110,6 @@ class AxisSpace:
         """The coordinates that are squared."""
         return [i for i, axis in enumerate(slot for slot in self.slots if isinstance(slot, Axis)) if axis.is_folded]
 
-    def coordinate_of(self, slot: int) -> int:
-        """Return the coordinate that a free parameter has."""
-        return sum(isinstance(earlier, Axis) for earlier in self.slots[:slot])
-
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return all parameter values, the fixed ones too."""
         rest = iter(coordinates)
@@ -116,7 +122,7 @@ class AxisSpace:
 
 
 @dataclass(frozen=True)
-class ShiftedWeibullSpace:
+class ShiftedWeibullSpace(Space):
     """The three-parameter Weibull law by the age where H = 1, the spread there, and the gap before the first failure.
 
     The first two stay put as the threshold runs to −∞, where shape and scale would follow a narrow, curved valley.
@@ -124,11 +130,6 @@ class ShiftedWeibullSpace:
 
     first_failure: float
     unit: float
-
-    @property
-    def folded(self) -> list[int]:
-        """No coordinate is squared."""
-        return []
 
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return shape, scale and threshold."""
@@ -143,17 +144,13 @@ class ShiftedWeibullSpace:
 
 
 @dataclass(frozen=True)
-class ConcaveSpace:
+class ConcaveSpace(Space):
     """(a, b) with z = b·(y − centre)/spread − a. A location-scale log-likelihood is concave in these."""
 
     family: Family
     centre: float
     spread: float
-
-    @property
-    def folded(self) -> list[int]:
-        """No coordinate is squared."""
-        return []
+    is_logarithmic = False
 
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return the law's two parameter values."""

@@ -14,16 +14,19 @@ from scipy import special
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.profile import constrained_fit, point_values, profile_bounds
-from lifetest_core.inference.quantities import Quantity
+from lifetest_core.inference.profile import constrained_fit, point_values
+from lifetest_core.inference.search import search_bounds
 from lifetest_core.jets import Array
 
 SEED = 1960
 RESAMPLES = 4096
 _LEAST_TAIL = 0.0025
 """Smaller tails would need too many resamples, so they take this one's stretch of the critical value."""
-_BAND_POINTS = 4
+_ROUNDS, _SETTLED = 4, 0.08
+"""The bound is moved and simulated anew, up to so many times, until its critical value changes by less than this: about
+twice the noise of a 2.5% tail in 4,096 runs."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Resampler:
 
     draw: Callable[[list[float], int], tuple[Likelihood, int]]
     pivotal: bool = False
+    is_quick: bool = True
+    """Whether the refits are quick enough for calibration to be the default."""
 
 
 def signed_roots(
@@ -56,30 +61,13 @@ def _simulated_roots(
     return roots[~np.isnan(roots)]
 
 
-def critical_values(peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float) -> Array:
+def calibrated_values(
+    peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float
+) -> Array:
     """Return the calibrated critical value for each entry of `at`: of a lower bound on ψ where `sign` is 1."""
-    cases = np.unique(at)
-    if len(cases) <= _BAND_POINTS:
-        return _calibrate(peak, resampler, quantity, at, sign, tail)
-    # The critical value changes slowly along a band: calibrate at a few points, spread over the estimates.
-    best = point_values(peak, quantity, np.repeat(peak.theta[:, None], len(at), axis=1), at)
-    position = np.clip(np.nan_to_num(best), -9.0, 2.0) if quantity.kind == "reliability" else at
-    critical = np.empty(len(at))
-    for side in np.unique(sign):
-        own = np.flatnonzero(sign == side)
-        usable = own[np.isfinite(best[own])] if np.isfinite(best[own]).any() else own
-        spots = np.linspace(position[usable].min(), position[usable].max(), _BAND_POINTS)
-        knots = usable[np.unique(np.abs(position[usable] - spots[:, None]).argmin(axis=1))]
-        knots = knots[np.argsort(position[knots])]
-        found = _calibrate(peak, resampler, quantity, at[knots], sign[knots], tail)
-        critical[own] = np.interp(position[own], position[knots], found)
-    return critical
-
-
-def _calibrate(peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float) -> Array:
     if tail < _LEAST_TAIL:
         stretch = special.ndtri(tail) / special.ndtri(_LEAST_TAIL)
-        return stretch * _calibrate(peak, resampler, quantity, at, sign, _LEAST_TAIL)
+        return stretch * calibrated_values(peak, resampler, quantity, at, sign, _LEAST_TAIL)
     normal = -special.ndtri(tail)
     critical = sign * normal
     if resampler.pivotal and quantity.linear:
@@ -89,8 +77,9 @@ def _calibrate(peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, 
             critical[at == case] = np.quantile(roots, np.where(sign[at == case] > 0, 1 - tail, tail))
         return critical
     active = np.arange(len(at))
-    for _ in range(4):
-        psi, theta = profile_bounds(peak, quantity, at[active], critical[active])
+    for _ in range(_ROUNDS):
+        ends = search_bounds(peak, quantity, at[active], critical[active])
+        psi, theta = ends.psi, ends.theta
         change = np.zeros(len(active))
         for j, i in enumerate(active):
             if not np.isfinite(psi[j]):
@@ -101,7 +90,7 @@ def _calibrate(peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, 
                 beyond = np.count_nonzero(sign[i] * (roots - critical[i]) >= -1e-3)
                 change[j] = normal + special.ndtri((beyond + 0.5) / (len(roots) + 1))
         critical[active] += sign[active] * change
-        active = active[np.abs(change) > 0.08]
+        active = active[np.abs(change) > _SETTLED]
         if not len(active):
             break
     return critical

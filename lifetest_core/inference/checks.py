@@ -11,11 +11,9 @@ from lifetest_core.data.designs import Batches, Design, FailureStops, design_of
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.data.schedules import MAX_PARTS
 from lifetest_core.fitting.newton import climb
-from lifetest_core.fitting.peak import likelihood_for
 from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.evidence import estimable
 from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.nonparametric import units_from
 from lifetest_core.inference.results import ChiSquareTest
@@ -166,12 +164,12 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     if design is None or not can_simulate(design):
         return FitCheck(name, np.nan, np.nan, "a test with late entry cannot be simulated")
     observed = float(distance(model, fit.values, fit.rows)[0])
-    if model.law.has_threshold or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
+    if not model.is_regular or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
         return FitCheck(name, observed, np.nan, "refitting this model by simulation is unreliable or too slow")
     design = _shrunk(coarsened(design, 48), min(1.0, _SIMULATED_FAILURES / fit.data.n_failures))
-    rows = estimable(model, simulate(model, fit.values, design, runs, SEED), fit.fixed)
+    rows = model.estimable(simulate(model, fit.values, design, runs, SEED), fit.fixed)
     rows = rows.take(rows.n_failures > 0)
-    likelihood, count = likelihood_for(model, fit.peak.space, rows), len(rows.failed.age)
+    likelihood, count = model.likelihood(fit.peak.space, rows), len(rows.failed.age)
     refits = climb(
         likelihood, fit.peak.off_the_edge(likelihood.guess(fit.peak.theta, count)), tolerance=1e-3, max_steps=20
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -15,19 +14,20 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_choice
-from lifetest_core.fitting.existence import zero_failure_scale
 from lifetest_core.fitting.information import Outlook
-from lifetest_core.fitting.maximise import condense, maximise
-from lifetest_core.fitting.peak import Peak, likelihood_for
-from lifetest_core.fitting.spaces import AxisSpace, ShiftedWeibullSpace
+from lifetest_core.fitting.maximise import maximise
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.totals import with_totals
 from lifetest_core.inference import quantities, surfaces
 from lifetest_core.inference.evidence import gather
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import ChiSquareTest, Estimate
-from lifetest_core.jets import Array, Number, Values
-from lifetest_core.models import ExposureModel, Model, RateModel, build_model, common_model, named_values
+from lifetest_core.lazy import lazy
+from lifetest_core.models import Model, build_model, common_model, named_values
+from lifetest_core.models.existence import zero_failure_scale
 from lifetest_core.text import number
 
 
@@ -61,69 +61,67 @@ class Fit(Answers):
         """The names of the parameters that were estimated."""
         return tuple(name for name in self.model.names if name not in self.fixed)
 
-    @cached_property
+    @lazy
     def stderr(self) -> Mapping[str, float]:
         """Standard errors from the observed information: 0 if fixed, and NaN on the edge of the range."""
-        errors = dict(zip(self.model.names, self.peak.stderr, strict=True))
-        if self.peak.kinked and math.isnan(errors["threshold"]):  # the first of n failures has the spread 1/(n·rate)
-            at_risk = self.data.counts @ (self.data.last_ages >= self.params["threshold"])
-            errors["threshold"] = float(1 / (at_risk * self.params["rate"]))
-        return MappingProxyType(errors)
+        return MappingProxyType(dict(zip(self.model.names, self.model.stderr(self.peak, self.data), strict=True)))
 
-    @cached_property
+    @lazy
     def design(self) -> Design | None:
         """The plan behind the rows, where they show one."""
         return design_of(self.data, times_known=self.fitted_rows is not self.data)
 
-    @cached_property
+    @lazy
+    def rerun(self) -> Rerun | None:
+        """How to simulate the same test, where that can be done."""
+        return Rerun.of(self.data, self.model.codes, times_known=self.fitted_rows is not self.data)
+
+    @lazy
     def outlook(self) -> Outlook | None:
         """What the same test would be expected to show at the fitted values."""
         return Outlook(self.model, self.values, self.design) if self.design else None
 
-    @cached_property
+    @lazy
     def expected_stderr(self) -> Mapping[str, float]:
         """Standard errors from the expected information, as in the papers. NaN where the design does not give one."""
         errors = {name: 0.0 if name in self.fixed else math.nan for name in self.model.names}
-        regular = [i for i, error in enumerate(self.peak.stderr) if error > 0]
-        if self.law == "weibull3" and "threshold" in self.free and self.params["shape"] <= 2:
-            regular = []  # the information about the threshold is infinite
+        regular = self.model.regular_parameters(self.peak)
         if self.outlook and regular:
             spreads = np.sqrt(np.diag(self.outlook.covariance(regular)))
             errors.update({self.model.names[i]: float(spread) for i, spread in zip(regular, spreads, strict=True)})
         return MappingProxyType(errors)
 
-    @cached_property
+    @lazy
     def expected_failures(self) -> tuple[float, ...]:
         """The failures that the same test would be expected to show, by condition."""
         design = self.design or design_of(self.data, times_known=True)
         assert design
         return tuple((self.outlook or Outlook(self.model, self.values, design)).failures.tolist())
 
-    @cached_property
+    @lazy
     def rows(self) -> Rows:
         """The rows that the likelihood sums over."""
-        return Rows.of(self.fitted_rows)
+        return Rows.of(self.fitted_rows, self.model.codes)
 
     def condensed_peak(self, bins: int) -> Peak:
         """Return the peak on condensed rows, where there are enough rows for that to save time."""
-        if self.rows.width <= 6 * bins or isinstance(self.model, RateModel):
-            return self.peak
-        return self.peak.on(likelihood_for(self.model, self.peak.space, condense(self.model, self.rows, bins)))
+        few = self.model.condensed(self.rows, bins) if self.rows.width > 6 * bins else self.rows
+        return self.peak if few is self.rows else self.peak.on(self.model.likelihood(self.peak.space, few))
 
     def evidence(self, *, for_band: bool = False) -> Evidence:
-        """Return what the data offer towards bounds."""
+        """Return the peak with its methods of finding bounds. A band, with its many points, takes fewer rows."""
         bins = 60 if for_band else 600
         if bins not in self._evidence:
             with np.errstate(all="ignore"):
-                self._evidence[bins] = gather(self.model, self.rows, self.design, self.fixed, self.condensed_peak(bins))
+                self._evidence[bins] = gather(self, self.condensed_peak(bins))
         return self._evidence[bins]
 
-    def parameter(self, name: str, *, bounded_above: bool = True) -> quantities.Quantity:
+    def parameter(self, name: str, *, bounded_above: bool = True) -> Quantity:
         """Return a free parameter as a quantity."""
         if name in self.fixed:
             raise LifeTestError(f"{name} was fixed at {self.fixed[name]:g}, so it has no interval. Fit with it free.")
         index = self.model.names.index(check_choice("The parameter", name, self.free))
-        first = float(self.data.upper[self.data.counts > 0].min()) if bounded_above else None
+        first = self.rows.first_failure if bounded_above else None
         return quantities.parameter(index, self.model.parameters[index], first)
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
@@ -136,16 +134,8 @@ class Fit(Answers):
 
     def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
         """Return the likelihood over two parameters, with any others profiled out. The range finds the region."""
-        peak = grid_peak = self.condensed_peak(36)
-        if isinstance(space := peak.space, ShiftedWeibullSpace):
-            axes = AxisSpace.around(self.model.parameters, self.values, {}, space.unit, space.first_failure)
-            likelihood, theta = (
-                likelihood_for(self.model, axes, condense(self.model, self.rows, 36)),
-                axes.theta(self.values),
-            )
-            with np.errstate(all="ignore"):
-                hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
-            grid_peak = Peak(axes, theta, peak.loglik, hessian, lambda: likelihood)
+        peak = self.condensed_peak(36)
+        grid_peak = self.model.by_parameter(peak, self.model.condensed(self.rows, 36))
         return surfaces.surface(
             peak, grid_peak, (self.parameter(first), self.parameter(second)), (first, second), points
         )
@@ -155,17 +145,12 @@ class Fit(Answers):
     ) -> Estimate:
         """Return how many times as fast `condition` uses up life as `over` does: for constant rates, rate_2/rate_1."""
         top, bottom, model = self._condition(condition), self._condition(over), self.model
-        if not isinstance(model, ExposureModel):
+        if not model.has_speeds:
             raise LifeTestError(
                 "Under the switching link the ratio of the conditions' hazards changes with age. For one ratio, use "
                 "the exponential law or the exposure link."
             )
-
-        def log_ratio(values: Values, _: Array) -> Number:
-            speeds = model.split(values)[1]
-            return np.log(speeds[top]) - np.log(speeds[bottom])
-
-        return self.bounded(quantities.of_function("ratio", quantities.LOG, log_ratio), level, side, method)[0]
+        return self.bounded(quantities.speed_ratio(model, top, bottom), level, side, method)[0]
 
     def conditions_test(self) -> ChiSquareTest:
         """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""

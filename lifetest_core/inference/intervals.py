@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,62 +10,78 @@ from scipy import special
 
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_share
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.inference.calibration import Resampler, critical_values
-from lifetest_core.inference.exact_bounds import ExactBounds
-from lifetest_core.inference.profile import point_values, profile_bounds, standard_errors, thorough_bounds
-from lifetest_core.inference.quantities import Quantity
-from lifetest_core.inference.results import METHODS, SIDES, Band
+from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.inference.adjustment import Adjuster
+from lifetest_core.inference.calibration import Resampler, calibrated_values
+from lifetest_core.inference.profile import estimates, standard_errors
+from lifetest_core.inference.results import METHODS, SIDES, Band, Method
+from lifetest_core.inference.ridges import Region
+from lifetest_core.inference.search import Ends, Outcome
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
+from lifetest_core.models.exact_bounds import ExactBounds
+from lifetest_core.text import number
 
-FEW_FAILURES = 50
-"""Below this many failures in all, or `FEW_IN_ONE` for any one rate, the default bounds are calibrated."""
-FEW_IN_ONE = 10
 MOST_CALIBRATED = 1000
 """Above this many failures, simulation costs too much and changes nothing."""
+_BAND_KNOTS = 4
+"""A corrected critical value changes slowly along a band, so it is found at this many points and interpolated."""
+_KNOT_RANGE = (-9.0, 2.0)
+"""In ln H: the knots of a reliability band lie between 0.01% and 99.9% failed, where a reader looks."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What the data offer towards intervals."""
+    """The peak of a likelihood, with the methods of finding bounds that its data and model allow."""
 
     peak: Peak
     exact: ExactBounds | None = None
     resampler: Resampler | None = None
     small: bool = False
-    """Whether `auto` should calibrate."""
-    threshold_on_edge: bool = False
-    """Whether the first failure itself estimates a threshold.
+    """Whether failures are few, so that `auto` must correct the likelihood-ratio bounds."""
+    adjuster: Adjuster | None = None
+    critical_value: Callable[[Peak, Quantity, Array], Array] = lambda peak, quantity, normal: normal
+    """The model's own signed roots for likelihood-ratio bounds, given the normal law's."""
 
-    Its likelihood ratio is then χ² on 2 degrees of freedom.
-    """
-    rugged: bool = False
-    """Whether the likelihood may have several ridges."""
+    @lazy
+    def _region(self) -> Region:
+        return Region(self.peak, self.small)
 
+    @np.errstate(all="ignore")
     def band(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return the estimates and bounds of a quantity."""
         level = check_share("The confidence level", level)
-        check_choice("side", side, SIDES)
-        check_choice("method", method, METHODS)
+        side, asked = check_choice("side", side, SIDES), check_choice("method", method, METHODS)
         tail, scale, size = (1 - level) / (2 if side == "two-sided" else 1), quantity.scale, len(quantity.at)
-        with np.errstate(all="ignore"):
-            best = np.broadcast_to(np.ravel(quantity.point(self.peak.values, quantity.at)), size)
-            if np.isnan(best).any():
-                raise NoEstimateError("This quantity has no estimate: the data say nothing about it.")
-            lower, upper = (np.full(size, end) for end in np.sort(scale.natural(np.array([-np.inf, np.inf]))))
-            exact = self.exact(quantity, tail) if self.exact and method in ("auto", "exact") else None
-            method = self._choose(method, exact is not None)
-            wanted = [end for end, name in enumerate(("upper", "lower")) if side != name]
-            if exact is None:
-                sign = np.repeat([1.0 if (end == 0) == scale.rising else -1.0 for end in wanted], size)
-                found = self._bounds(quantity, np.tile(quantity.at, len(wanted)), sign, tail, method)
-                ends = dict(zip(wanted, scale.natural(found).reshape(len(wanted), size), strict=True))
-            else:
-                ends = {end: exact[end] for end in wanted}
-            return Band(quantity.at, scale.natural(best), ends.get(0, lower), ends.get(1, upper), level, side, method)
+        best = self.peak.estimate(quantity)
+        if np.isnan(best).any():
+            raise NoEstimateError("This quantity has no estimate: the data say nothing about it.")
+        exact = self.exact(quantity, tail) if self.exact and asked in ("auto", "exact") else None
+        used = self._choose(asked, has_exact=exact is not None)
 
-    def _choose(self, method: str, has_exact: bool) -> str:
+        # Row 0 is the lower end and row 1 the upper. One that is not asked for stays at the limit of the range.
+        bounds = np.repeat(np.sort(scale.natural(np.array([-np.inf, np.inf])))[:, None], size, axis=1)
+        wanted = [row for row, other in enumerate(("upper", "lower")) if side != other]
+        row, point = np.repeat(wanted, size), np.tile(np.arange(size), len(wanted))
+        sign = np.where((row == 0) == scale.rising, 1.0, -1.0)
+        doubts: dict[int, tuple[str, ...]] = {}
+        if exact is not None:
+            bounds[wanted] = np.array(exact)[wanted]
+        elif used == "wald":
+            bounds[row, point] = scale.natural(self._wald(quantity, quantity.at[point], sign * -special.ndtri(tail)))
+        else:
+            ends, used, uncorrected = self._by_likelihood(quantity, quantity.at[point], sign, tail, used)
+            bounds[row, point] = scale.natural(ends.psi)
+            for i in np.flatnonzero((ends.outcome >= Outcome.ON_EDGE) | uncorrected):
+                doubt = _doubt(("lower", "upper")[row[i]], Outcome(ends.outcome[i]), scale.natural(ends.inside[i]))
+                doubts[point[i]] = (*doubts.get(point[i], ()), doubt)
+        return Band(quantity.at, scale.natural(best), bounds[0], bounds[1], level, side, used, doubts)
+
+    def _choose(self, method: Method, *, has_exact: bool) -> Method:
         if method == "auto":
-            return "exact" if has_exact else "calibrated" if self.small and self.resampler else "profile"
+            if has_exact or not self.small:
+                return "exact" if has_exact else "profile"
+            return "calibrated" if self.resampler and self.resampler.is_quick else "adjusted"
         if method == "exact" and not has_exact:
             raise LifeTestError(
                 "Exact bounds exist only for the exponential laws, or a Weibull law of fixed shape, on complete or "
@@ -72,30 +89,73 @@ class Evidence:
             )
         if method == "calibrated" and not self.resampler:
             raise LifeTestError(
-                f"Calibrated bounds need at most {MOST_CALIBRATED:,} failures, a scheme that can be simulated (no late "
-                "entry, no irregular intervals), and the exponential law or a location-scale law with no schedule. "
+                "Calibrated bounds need a test that can be simulated (no irregular intervals), a law with no "
+                f"threshold, and few failures: at most {MOST_CALIBRATED:,} for the simplest models. "
                 "Use the method 'auto' or 'profile'."
             )
         return method
 
-    def _bounds(self, quantity: Quantity, at: Array, sign: Array, tail: float, method: str) -> Array:
-        peak, critical = self.peak, sign * -special.ndtri(tail)
-        if method == "wald":
-            theta = np.repeat(peak.theta[:, None], len(at), axis=1)
-            best = point_values(peak, quantity, theta, at)
-            errors = standard_errors(peak, quantity, theta, best, at)
-            certain = np.isinf(best) & (quantity.kind == "reliability") & (at == 0)
-            if np.isnan(peak.stderr).any() or not np.all(certain | np.isfinite(best + errors)):
-                raise NoEstimateError(
-                    "Wald bounds do not exist where an estimate is infinite or on the edge of its range. "
-                    "Use the method 'auto'."
-                )
-            return np.where(certain, best, best - critical * errors)
-        if method == "calibrated" and self.resampler:
-            critical = critical_values(peak, self.resampler, quantity, at, sign, tail)
-        elif self.threshold_on_edge and not (quantity.kind == "parameter" and at[0] == 0):
-            shorter_life = (sign > 0) == quantity.scale.rising
-            critical = np.where(shorter_life, sign * np.sqrt(-2 * np.log(tail)), critical)
-        if self.rugged and len(at) <= 2 and quantity.kind not in ("time", "share"):
-            return thorough_bounds(peak, quantity, at, critical)
-        return profile_bounds(peak, quantity, at, critical)[0]
+    def _wald(self, quantity: Quantity, at: Array, normal: Array) -> Array:
+        peak, best = self.peak, estimates(self.peak, quantity, at)
+        errors = standard_errors(peak, quantity, np.repeat(peak.theta[:, None], len(at), axis=1), best, at)
+        certain = np.isinf(best) & (quantity.kind is Kind.RELIABILITY) & (at == 0)
+        if peak.is_on_edge or not np.all(certain | np.isfinite(best + errors)):
+            raise NoEstimateError(
+                "Wald bounds do not exist where an estimate is infinite or on the edge of its range. "
+                "Use the method 'auto'."
+            )
+        return np.where(certain, best, best - normal * errors)
+
+    def _by_likelihood(
+        self, quantity: Quantity, at: Array, sign: Array, tail: float, method: Method
+    ) -> tuple[Ends, Method, Array]:
+        """Return the ends, the method that made them, and which of them lack the correction that it names."""
+        critical, z = np.full(len(at), np.nan), -special.ndtri(tail)
+        if method == "calibrated" and (resampler := self.resampler):
+            critical = self._along_band(
+                quantity, at, sign, lambda at, sign: calibrated_values(self.peak, resampler, quantity, at, sign, tail)
+            )
+        elif method == "adjusted" and (adjuster := self.adjuster):
+            critical = self._along_band(
+                quantity, at, sign, lambda at, sign: adjuster.critical_values(self._region, quantity, at, sign * z)
+            )
+        plain = np.isnan(critical)
+        critical = np.where(plain, self.critical_value(self.peak, quantity, sign * z), critical)
+        ends = self._region.bounds(quantity, at, critical)
+        found = ends.outcome == Outcome.FOUND
+        if plain.all() or (found.any() and plain[found].all()):
+            return ends, "profile", np.zeros(len(at), bool)
+        return ends, method, plain & found
+
+    def _along_band(
+        self, quantity: Quantity, at: Array, sign: Array, correct: Callable[[Array, Array], Array]
+    ) -> Array:
+        """Return `correct(at, sign)`. For many points, find it at a few knots and interpolate."""
+        if len(np.unique(at)) <= _BAND_KNOTS:
+            return correct(at, sign)
+        best = estimates(self.peak, quantity, at)
+        position = np.clip(np.nan_to_num(best), *_KNOT_RANGE) if quantity.kind is Kind.RELIABILITY else at
+        critical = np.full(len(at), np.nan)
+        for side in np.unique(sign):
+            own = np.flatnonzero(sign == side)
+            usable = own[np.isfinite(best[own])] if np.isfinite(best[own]).any() else own
+            spots = np.linspace(position[usable].min(), position[usable].max(), _BAND_KNOTS)
+            knots = usable[np.unique(np.abs(position[usable] - spots[:, None]).argmin(axis=1))]
+            knots = knots[np.argsort(position[knots])]
+            found = correct(at[knots], sign[knots])
+            if (held := np.isfinite(found)).any():
+                critical[own] = np.interp(position[own], position[knots[held]], found[held])
+        return critical
+
+
+def _doubt(end: str, outcome: Outcome, inside: Array) -> str:
+    """Return the sentence for an end that is not simply what it says."""
+    if outcome is Outcome.UNSETTLED:
+        known = f", and it is {number(float(inside))} or {'less' if end == 'lower' else 'more'}"
+        return (
+            f"The {end} bound is not settled: the search could not follow the best fit that far"
+            f"{known if np.isfinite(inside) else ''}. Try a simpler model."
+        )
+    if outcome is Outcome.ON_EDGE:
+        return f"The {end} bound is set by the model, which allows no value beyond it, and not by the data."
+    return f"The {end} bound could not be adjusted for the few failures, so it can be too hopeful."

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_number, check_share
+from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.inference import quantities
 from lifetest_core.inference.intervals import Evidence
-from lifetest_core.inference.quantities import Quantity
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
-from lifetest_core.models import Model, build_model, lifetime, named_values
+from lifetest_core.models import Model, build_model, named_values
 from lifetest_core.text import counted, listed
 
 
@@ -35,7 +35,7 @@ class Answers:
     """The questions that every model answers.
 
     The methods that return an `Estimate` take `level`, `side` ("two-sided", "lower" or "upper") and `method`
-    ("auto", "exact", "calibrated", "profile" or "wald").
+    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald").
     """
 
     model: Model
@@ -46,7 +46,7 @@ class Answers:
         raise NotImplementedError
 
     def evidence(self, *, for_band: bool = False) -> Evidence | None:
-        """Return what the data offer towards bounds, if there are data."""
+        """Return the peak with its methods of finding bounds, or None for typed parameters."""
         raise NotImplementedError
 
     @property
@@ -114,7 +114,7 @@ class Answers:
         """Return the share of units that never fail, which is above 0 only for a defective law."""
         with np.errstate(all="ignore"):
             if self.model.is_scheduled and self.model.law.never_failing:
-                return max(0.0, 1 - float(np.ravel(sum(lifetime.failure_shares(self.model, self.values)))[0]))
+                return max(0.0, 1 - float(np.ravel(sum(self.model.failure_shares(self.values)))[0]))
             return float(self.model.law.never_failing(self.values)) if self.model.law.never_failing else 0.0
 
     def cumulative_hazard(self, ages: ArrayLike) -> Array:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, get_args
 
 from scipy import special
 
 from lifetest_core.jets import Array
+from lifetest_core.text import number
 
-SIDES = ("two-sided", "lower", "upper")
-METHODS = ("auto", "exact", "calibrated", "profile", "wald")
+Side: TypeAlias = Literal["two-sided", "lower", "upper"]
+Method: TypeAlias = Literal["auto", "exact", "calibrated", "adjusted", "profile", "wald"]
+SIDES: tuple[Side, ...] = get_args(Side)
+METHODS: tuple[Method, ...] = get_args(Method)
 
 
 def method_name(method: str) -> str:
@@ -22,7 +27,8 @@ class Estimate:
     """A value with its confidence bounds and the method that made them.
 
     An end that does not exist, or was not asked for, is the limit of the quantity's range, such as 0 or ∞.
-    For typed parameters there are no bounds: both are NaN, and the method is "none".
+    An end that the search could not settle is NaN. `doubts` has a sentence for that, and for any other end that is not
+    simply what it says. For typed parameters there are no bounds: both are NaN, and the method is "none".
     """
 
     value: float
@@ -31,6 +37,7 @@ class Estimate:
     level: float
     side: str
     method: str
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +51,23 @@ class Band:
     level: float
     side: str
     method: str
+    doubts_at: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """The doubts of each point that has any."""
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The doubts of the first point that has any, and how many have."""
+        if not self.doubts_at:
+            return ()
+        first = min(self.doubts_at)
+        where = f"In doubt at {len(self.doubts_at)} of {len(self.at)} points, the first at {number(self.at[first])}."
+        return (where, *self.doubts_at[first])
 
     def __getitem__(self, index: int) -> Estimate:
         value, lower, upper = (float(column[index]) for column in (self.value, self.lower, self.upper))
-        return Estimate(value, lower, upper, self.level, self.side, self.method)
+        return Estimate(
+            value, lower, upper, self.level, self.side, self.method, self.doubts_at.get(index % len(self.at), ())
+        )
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import numpy as np
 from lifetest_core.errors import LifeTestError
 from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.spaces import AxisSpace
-from lifetest_core.inference.profile import constrained_fit, point_values, profile_bounds, standard_errors
-from lifetest_core.inference.quantities import Quantity
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.inference.profile import constrained_fit, point_values, standard_errors
+from lifetest_core.inference.search import search_bounds
 from lifetest_core.jets import Array, Number
 
 _REACH = 3.5
@@ -54,7 +54,8 @@ def _grid(peak: Peak, quantity: Quantity, points: int, reach: float) -> tuple[Ar
     best = point_values(peak, quantity, theta, quantity.at)
     error = standard_errors(peak, quantity, theta, best, quantity.at)[0]
     roots = np.array([1.0, -1.0]) * np.array([[reach], [2.2], [1.0]])
-    found = profile_bounds(peak, quantity, np.repeat(quantity.at, 6), roots.ravel())[0].reshape(3, 2)
+    found = search_bounds(peak, quantity, np.repeat(quantity.at, 6), roots.ravel()).psi.reshape(3, 2)
+    found = np.where(np.isnan(found), [-np.inf, np.inf], found)
     # An open side is shown a fair way out, and so is one that closes only at an absurd value.
     limit = min(20 * error, max(9.0, 5 * error)) if quantity.scale.is_logarithmic else 20 * error
     low, high = (
@@ -118,8 +119,8 @@ def surface(
 
 
 def _profiled(peak: Peak, theta: Array, slots: list[int]) -> Array:
-    assert isinstance(peak.space, AxisSpace)
-    held = [peak.space.coordinate_of(slot) for slot in slots]
+    free = [slot for slot, error in enumerate(peak.stderr) if error != 0]
+    held = [free.index(slot) for slot in slots]
     start = peak.off_the_edge(theta)
     start[held] = theta[held]
     objective = holding(peak.likelihood, held)

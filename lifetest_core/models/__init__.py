@@ -1,4 +1,4 @@
-"""Models: a law under a schedule, joined by a link."""
+"""The kinds of model. This is the one place that picks a kind for a law and a schedule."""
 
 from collections.abc import Mapping
 
@@ -7,9 +7,14 @@ from lifetest_core.errors import LifeTestError, check_choice, check_number
 from lifetest_core.laws import LAWS, law_named
 from lifetest_core.laws.base import Domain
 from lifetest_core.laws.exponential import EXPONENTIAL
+from lifetest_core.laws.location_scale import WEIBULL
+from lifetest_core.laws.threshold import EXPONENTIAL2, WEIBULL3
 from lifetest_core.models.base import Model
-from lifetest_core.models.exposure import ExposureModel, RateModel
+from lifetest_core.models.exposure import ExposureModel
+from lifetest_core.models.location_scale import LocationScaleModel, WeibullModel
+from lifetest_core.models.rates import RateModel
 from lifetest_core.models.switching import SwitchingModel
+from lifetest_core.models.threshold import ShiftedExponentialModel, ShiftedWeibullModel
 from lifetest_core.text import listed
 
 __all__ = [
@@ -24,6 +29,11 @@ __all__ = [
 ]
 
 LINKS = ("switching", "exposure")
+_OWN_KINDS: dict[str, type[Model]] = {
+    WEIBULL.name: WeibullModel,
+    WEIBULL3.name: ShiftedWeibullModel,
+    EXPONENTIAL2.name: ShiftedExponentialModel,
+}
 
 
 def build_model(name: str, schedule: Schedule | None = None, link: str = "switching") -> Model:
@@ -35,7 +45,7 @@ def build_model(name: str, schedule: Schedule | None = None, link: str = "switch
     if law is EXPONENTIAL:
         return RateModel(law, schedule or STEADY)
     if schedule is None:
-        return Model(law)
+        return _OWN_KINDS.get(name, LocationScaleModel if law.family else Model)(law)
     if law.has_threshold:
         raise LifeTestError(
             f"The law '{law.label}' cannot follow a schedule, because a guarantee time has no meaning for one "

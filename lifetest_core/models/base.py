@@ -1,101 +1,170 @@
-"""A model: a law under a schedule. This base class is the law by itself."""
+"""`Model`: all that the engine asks of a kind of model, with the answers that suit any law.
+
+A kind overrides what it knows better. Code outside this package calls these methods, and never asks which kind it has.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from lifetest_core.data.schedules import STEADY, Schedule
+from lifetest_core.data.designs import Design
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.rows import Rows
+from lifetest_core.errors import NoEstimateError
+from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
+from lifetest_core.fitting.maximise import climb_from_starts
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.spaces import AxisSpace, Space
 from lifetest_core.jets import Array, Number, Values
-from lifetest_core.laws.base import Law, Parameter
+from lifetest_core.laws.base import Domain, Parameter, Rough
+from lifetest_core.models import existence, lifetime
+from lifetest_core.models.exact_bounds import ExactBounds
+from lifetest_core.models.hazards import Hazards
+from lifetest_core.text import listed
 
-
-def in_condition(parameter: Parameter, condition: int) -> Parameter:
-    """Return one condition's own copy of a parameter."""
-    return replace(parameter, name=f"{parameter.name}_{condition + 1}", condition=condition)
+FEW_FAILURES = 50
+"""Below this many failures, plain likelihood-ratio bounds miss more often than they say, and are corrected."""
+FEW_IN_ONE = 10
+"""The same for the failures on which one condition's parameters rest."""
+BOUND_CYCLES = 32
+"""Cycles taken one by one while searching for a bound. The rest are summed smoothly, which hardly moves it."""
+_MOST_BREAKS = 4000
+"""With more switches than this, condensing saves nothing: no bin may cross one."""
 
 
 @dataclass(frozen=True)
-class Model:
-    """Hazards as functions of parameter values and ages. Values may be floats, columns or jets.
+class Model(Hazards):
+    """A law by itself, fitted by the general route."""
 
-    The first `exact_cycles` cycles are taken one by one. Past them a cycle is so short beside the age that sums over
-    cycles can be replaced by integrals; the `late_` methods describe that stretch.
-    """
+    refits_quickly: ClassVar[bool] = False
+    """Whether thousands of simulated tests can be refitted at once, so that calibrated bounds can be the default."""
+    is_regular: ClassVar[bool] = True
+    """Whether the usual large-sample theory holds. It does not where a parameter limits the ages."""
 
-    law: Law
-    schedule: Schedule = STEADY
-    exact_cycles: int = 4096
-    link = "switching"
+    # Reaching the maximum
 
     @property
-    def is_scheduled(self) -> bool:
-        """Whether there is more than one condition."""
-        return self.schedule is not STEADY
+    def codes(self) -> Array | None:
+        """The level of the factors that each row of the data is at, or None where all rows are alike."""
+        return None
 
-    @property
-    def whole_line(self) -> bool:
-        """Whether ages can be negative. Under a schedule every law starts at 0."""
-        return self.law.whole_line and not self.is_scheduled
+    def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak | None:
+        """Return the maximum by a shortcut, or None where the general route must decide."""
+        return None
 
-    @cached_property
-    def parameters(self) -> tuple[Parameter, ...]:
-        """The parameters, in order."""
-        if not self.is_scheduled:
-            return self.law.parameters
-        return tuple(in_condition(p, c) for c in range(self.schedule.n_conditions) for p in self.law.parameters)
+    def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
+        """Return the maximum, for rows that have passed `check`."""
+        return climb_from_starts(self, rows, fixed)
 
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        """The parameters' names, in order."""
-        return tuple(parameter.name for parameter in self.parameters)
+    def starts(self, rows: Rows, rough: Rough) -> list[Values]:
+        """Return one or more guesses at the parameters, the likeliest first."""
+        return [self.spread(guess) for guess in self.law.starts(rough)]
 
-    def spread(self, values: Values) -> list[Number]:
-        """Return the model's values when every condition has these values of the law."""
-        return list(values) * self.schedule.n_conditions
+    def space(self, start: Values, fixed: Mapping[str, float], rough: Rough) -> Space:
+        """Return the coordinates on which to solve."""
+        return AxisSpace.around(self.parameters, start, fixed, rough.typical)
 
-    def of_condition(self, values: Values, condition: int) -> Values:
-        """Return the law's values in one condition."""
-        size = len(self.law.parameters)
-        return values[condition * size : (condition + 1) * size]
+    def likelihood(self, space: Space, rows: Rows) -> Likelihood:
+        """Return the fastest likelihood that serves this space."""
+        return HazardLikelihood(self, space, rows)
 
-    def coarse(self, exact_cycles: int) -> Self:
-        """Return the model with fewer cycles taken one by one, for work that evaluates it many times."""
-        return replace(self, exact_cycles=exact_cycles)
+    def condensed(self, rows: Rows, bins: int) -> Rows:
+        """Return fewer rows with nearly the same likelihood, or these very rows where that cannot be done."""
+        if self.schedule.count_parts(rows.oldest) > _MOST_BREAKS:
+            return rows
+        return rows.condensed(bins, self.schedule.switches(rows.oldest))
 
-    def log_hazard(self, values: Values, ages: Array) -> Number:
-        """Return ln h."""
-        return self.law.log_hazard(values, ages)
+    # Reasons for no estimate
 
-    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
-        """Return H = −ln R."""
-        return self.law.cumulative_hazard(values, ages)
+    def no_failures(self, data: LifeData, fixed: Mapping[str, float]) -> NoEstimateError:
+        """Return the error for a test in which nothing failed."""
+        return existence.no_failures(data, None)
 
-    def age_at(self, values: Values, hazard: Array) -> Array:
-        """Return the first age at which H reaches `hazard`."""
-        return self.law.age_at(values, hazard)
+    def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
+        """Raise where the rows alone show that there is no estimate."""
+        existence.check_ages(self.law, rows)
+        if self.law.can_concentrate and not any(p.name in fixed for p in self.parameters if not p.domain.is_threshold):
+            existence.check_spread(self.law, rows)
 
-    @property
-    def late_start(self) -> Any:
-        """The age from which the `late_` methods hold."""
-        return self.exact_cycles * self.schedule.period if self.schedule.repeats else self.schedule.starts[-1]
+    def ran_away(self, values: Values, loose: Sequence[Parameter], rough: Rough) -> NoEstimateError:
+        """Return the error for a climb that found no maximum, but ended at `values` with `loose` still moving."""
+        return existence.ran_away(self, values, loose, rough, existence.SIMPLER)
 
-    def early_age_at(self, values: Values, hazard: Array) -> Array:
-        """Return `age_at`, or `late_start` if that comes first."""
-        return np.minimum(self.age_at(values, hazard), self.late_start)
+    def estimable(self, rows: Rows, fixed: Mapping[str, float]) -> Rows:
+        """Return a batch of simulated tests without those that plainly have no estimate."""
+        keep = (rows.n_failures > 0) & (~rows.has_common_age() | bool(fixed))
+        return rows if keep.all() else rows.take(keep)
 
-    def late_cumulative_hazard(self, values: Values, ages: Array) -> Number:
-        """Return H averaged over the cycle."""
-        return self.cumulative_hazard(values, ages)
+    # Bounds
 
-    def late_hazards(self, values: Values, ages: Array) -> list[Number]:
-        """Return each condition's hazard times its share of the time."""
-        return [np.exp(self.log_hazard(values, ages))]
+    def exact_bounds(
+        self, rows: Rows, design: Design | None, fixed: Mapping[str, float], peak: Peak
+    ) -> ExactBounds | None:
+        """Return the bounds that are exact for these rows, if there are any."""
+        return None
 
-    def late_ages(self, values: Values, hazard: Array) -> Array:
-        """Return roughly the age by which H has grown by `hazard` since `late_start`."""
-        start = np.reshape(self.late_start, (-1, 1))
-        return np.maximum(self.age_at(values, self.cumulative_hazard(values, start) + hazard), start)
+    def has_few_failures(self, rows: Rows, fixed: Mapping[str, float]) -> bool:
+        """Return whether the default bounds need a small-sample correction."""
+        return bool(rows.n_failures < FEW_FAILURES)
+
+    def is_pivotal(self, design: Design | None, fixed: Mapping[str, float]) -> bool:
+        """Return whether the signed root of a linear quantity has one law, whatever the true values."""
+        return False
+
+    def critical_value(self, peak: Peak, quantity: Quantity, normal: Array) -> Array:
+        """Return the signed roots at which likelihood-ratio bounds lie, given the normal law's."""
+        return normal
+
+    def excess_hazard(self, values: Values, ages: Array, log_hazard: Array) -> Number:
+        """Return a smooth measure with the sign of H(ages) − exp(log_hazard), as nearly linear as the law allows."""
+        return np.log(self.coarse(BOUND_CYCLES).cumulative_hazard(values, ages)) - log_hazard
+
+    def stderr(self, peak: Peak, data: LifeData) -> list[float]:
+        """Return each parameter's standard error."""
+        return peak.stderr
+
+    def regular_parameters(self, peak: Peak) -> list[int]:
+        """Return the parameters that have a finite expected information."""
+        return [i for i, error in enumerate(peak.stderr) if error > 0]
+
+    def by_parameter(self, peak: Peak, rows: Rows) -> Peak:
+        """Return the peak on a space with one coordinate for each free parameter, for maps of the likelihood."""
+        if peak.space.is_by_parameter or len(peak.theta) == 2:
+            return peak
+        held = {name: x for name, x, error in zip(self.names, peak.values, peak.stderr, strict=True) if error == 0}
+        axes = AxisSpace.around(self.parameters, peak.values, held, rows.oldest, rows.first_failure)
+        return peak.moved_to(self.likelihood(axes, rows))
+
+    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
+        """Return what a reader must know about this fit, as sentences."""
+        on_edge = self._at_zero(peak)
+        return [f"The estimate of {listed(p.symbol for p in on_edge)} is 0: a simpler hazard fits as well."] * bool(
+            on_edge
+        )
+
+    def _at_zero(self, peak: Peak) -> list[Parameter]:
+        errors = zip(self.parameters, peak.stderr, strict=True)
+        return [p for p, error in errors if p.domain is Domain.NON_NEGATIVE and np.isnan(error)]
+
+    # Integrals over a whole life
+
+    def time_lived(self, values: Values) -> list[Number]:
+        """Return the expected time lived in each condition."""
+        return lifetime.integrals(self, values, failures=False)
+
+    def failure_shares(self, values: Values) -> list[Number]:
+        """Return the chance that a unit fails in each condition."""
+        return lifetime.integrals(self, values, failures=True)
+
+    def mean_life(self, values: Values) -> Number:
+        """Return the mean life, which is infinite for a defective law or a heavy enough tail."""
+        return self.law.mean(values) if self.law.mean and not self.is_scheduled else sum(self.time_lived(values))
+
+    def failures_until(self, values: Values, ends: Array) -> Array | None:
+        """Return the chance of failing in each condition (rows) by each end (columns), where it has a closed form."""
+        return None

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from lifetest_core.jets import Array, Number, Values, plain, where
+from lifetest_core.data.rows import Rows
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.laws.base import Parameter
-from lifetest_core.models.base import Model, in_condition
+from lifetest_core.lazy import lazy
+from lifetest_core.models import existence
+from lifetest_core.models.base import Model
+from lifetest_core.models.hazards import in_condition
 
 
 @dataclass(frozen=True)
@@ -18,13 +21,14 @@ class ExposureModel(Model):
     """R(t) = R₀(e(t)), where e(t) = Σ (time in condition c)/scale_c and the law R₀ has scale 1."""
 
     link = "exposure"
+    has_speeds = True
 
-    @cached_property
+    @lazy
     def _slot(self) -> int:
         assert self.law.scale
         return [parameter.name for parameter in self.law.parameters].index(self.law.scale[0])
 
-    @cached_property
+    @lazy
     def parameters(self) -> tuple[Parameter, ...]:
         """The common parameters, then each condition's scale."""
         own = self.law.parameters
@@ -47,6 +51,16 @@ class ExposureModel(Model):
         common = len(self.law.parameters) - 1
         unit = [*values[: self._slot], np.float64(neutral), *values[self._slot : common]]
         return unit, [1 / to_scale(value) for value in values[common:]]
+
+    def speeds(self, values: Values) -> list[Number]:
+        """Return how fast each condition uses up life."""
+        return self.split(values)[1]
+
+    def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
+        """Raise also where a condition had no time."""
+        super().check(rows, fixed)
+        if self.is_scheduled:
+            existence.check_conditions(self, rows, fixed, each_must_fail=False)
 
     def _used(self, speeds: list[Number], ages: Array) -> Number:
         return sum(speed * time for speed, time in zip(speeds, self.schedule.time_in(ages), strict=True))
@@ -95,59 +109,3 @@ class ExposureModel(Model):
         unit, speeds = self.split(values)
         hazard = np.exp(self.law.log_hazard(unit, self._late_used(speeds, ages)))
         return [hazard * (speed * duty) for speed, duty in zip(speeds, self.schedule.duties, strict=True)]
-
-
-@dataclass(frozen=True)
-class RateModel(ExposureModel):
-    """The exponential law, where the two links coincide and everything has a closed form."""
-
-    link = "switching"
-
-    @cached_property
-    def _slot(self) -> int:
-        return 0
-
-    @cached_property
-    def parameters(self) -> tuple[Parameter, ...]:
-        """One rate for each condition."""
-        return Model(self.law, self.schedule).parameters
-
-    def split(self, values: Values) -> tuple[Values, list[Number]]:
-        """Return the values of R₀, and the speed at which each condition uses up life."""
-        return [1.0], list(values)
-
-    def log_hazard(self, values: Values, ages: Array) -> Number:
-        """Return ln h."""
-        condition = self.schedule.condition_at(ages)
-        return np.log(sum(rate * (condition == c) for c, rate in enumerate(values)))
-
-    def time_lived(self, values: Values, until: Array | None = None) -> list[Number]:
-        """Return the expected time lived in each condition, in all or up to the finite ages `until`.
-
-        In one pass through the parts, part c is reached with chance q₁⋯q_{c−1} and then lived for (1 − q_c)/rate_c,
-        where q_c = exp(−rate_c·T_c). The cycles form a geometric series.
-        """
-        schedule = self.schedule
-        if until is None:
-            lived, hazard = self._one_pass(values, schedule.lengths)
-            if not schedule.repeats:
-                return lived
-            return [where(plain(part) > 0, part / -np.expm1(-hazard), 0.0) for part in lived]
-        cycles = schedule.cycles_before(until)
-        partial, _ = self._one_pass(values, schedule.time_in(until - cycles * schedule.period))
-        if not schedule.repeats:
-            return partial
-        lived, hazard = self._one_pass(values, schedule.lengths)
-        repeats = cycles * special.exprel(-cycles * hazard) / special.exprel(-hazard)
-        return [whole * repeats + last * np.exp(-cycles * hazard) for whole, last in zip(lived, partial, strict=True)]
-
-    @staticmethod
-    def _one_pass(rates: Values, lengths: Values) -> tuple[list[Number], Number]:
-        lived, hazard = [], 0.0
-        for rate, length in zip(rates, lengths, strict=True):
-            endless = np.isinf(length)
-            met = rate * np.where(endless, 0.0, length)
-            time = 1 / rate if np.all(endless) else length * special.exprel(-met)
-            lived.append(where(endless & (plain(rate) == 0), np.inf, np.exp(-hazard) * time))
-            hazard = hazard + met
-        return lived, hazard

@@ -5,20 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from lifetest_core.jets import Array, Number, Values, plain, total, where
-from lifetest_core.models.base import Model
-from lifetest_core.models.exposure import RateModel
+from lifetest_core.models.hazards import Hazards
+from lifetest_core.quadrature import gauss_rule
 
 HAZARD_GRID = np.concatenate([4.0 ** np.arange(-12, 0), [0.5, 1, 1.7, 2.7, 4, 6, 9, 13, 18, 25, 34, 45, 60]])
 """Panels end where H takes these values, so that R is nearly a polynomial on each."""
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _FURTHEST = 1e60
-
-
-def gauss_rule(edges: Array) -> tuple[Array, Array]:
-    """Return the Gauss–Legendre nodes and weights of the panels between `edges`, along the last axis."""
-    half = np.diff(edges)[..., None] / 2
-    shape = (*edges.shape[:-1], -1)
-    return (edges[..., :-1, None] + half * (1 + _NODES)).reshape(shape), (half * _WEIGHTS).reshape(shape)
 
 
 def _edges(start: Array, marks: Array, *more: Array) -> Array:
@@ -33,7 +25,8 @@ def _edges(start: Array, marks: Array, *more: Array) -> Array:
     return np.sort(np.clip(joined, start, end))
 
 
-def _integrals(model: Model, values: Values, *, failures: bool) -> list[Number]:
+def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]:
+    """Return the time lived in each condition, or with `failures` the chance of failing in each."""
     schedule, numbers = model.schedule, [plain(value) for value in values]
     start = np.reshape(model.late_start, (-1, 1))
     sums: list[Number] = [np.zeros((1, 1))] * schedule.n_conditions
@@ -71,23 +64,3 @@ def _integrals(model: Model, values: Values, *, failures: bool) -> list[Number]:
         lived = total(surviving, weights) + rest
         late = [where(np.greater(duty, 0), duty * lived, 0.0) for duty in schedule.duties]
     return [early + where(goes_on, more, 0.0) for early, more in zip(sums, late, strict=True)]
-
-
-def time_lived(model: Model, values: Values) -> list[Number]:
-    """Return the expected time lived in each condition."""
-    return model.time_lived(values) if isinstance(model, RateModel) else _integrals(model, values, failures=False)
-
-
-def failure_shares(model: Model, values: Values) -> list[Number]:
-    """Return the chance that a unit fails in each condition."""
-    if isinstance(model, RateModel):
-        pairs = zip(values, model.time_lived(values), strict=True)
-        return [where(plain(rate) > 0, rate * time, 0.0) for rate, time in pairs]
-    return _integrals(model, values, failures=True)
-
-
-def mean_life(model: Model, values: Values) -> Number:
-    """Return the mean life, which is infinite for a defective law or a heavy enough tail."""
-    if model.law.mean and not model.is_scheduled:
-        return model.law.mean(values)
-    return sum(time_lived(model, values))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from lifetest_core.data.rows import Rows
 from lifetest_core.jets import Array, Number, Values, linear, plain, where
+from lifetest_core.models import existence
 from lifetest_core.models.base import Model
 
 
@@ -26,6 +29,12 @@ def _look_up(table: Array, index: Array) -> Array:
 @dataclass(frozen=True)
 class SwitchingModel(Model):
     """H is the sum of H_c(stop) − H_c(start) over the parts lived. One cumulative sum makes it O(ages + parts)."""
+
+    def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
+        """Raise also where there are too many parts, or a condition had no time or no failure."""
+        self.schedule.check_parts(rows.oldest)
+        super().check(rows, fixed)
+        existence.check_conditions(self, rows, fixed, each_must_fail=True)
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""

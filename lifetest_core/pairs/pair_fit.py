@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -16,15 +15,18 @@ from lifetest_core.data.pair_data import PairData
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
 from lifetest_core.fitting.likelihood import Likelihood, RateLikelihood, Tally
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import LOG, Quantity, of_function
 from lifetest_core.fitting.spaces import AxisSpace
 from lifetest_core.inference import quantities, surfaces
 from lifetest_core.inference.calibration import SEED, Resampler
-from lifetest_core.inference.exact_bounds import zero_rates
-from lifetest_core.inference.intervals import FEW_FAILURES, FEW_IN_ONE, Evidence
+from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.predictions import Answers, Prediction
 from lifetest_core.inference.results import ChiSquareTest, Estimate
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.models import Model
+from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE
+from lifetest_core.models.exact_bounds import zero_rates
 from lifetest_core.pairs import rates, states
 from lifetest_core.text import listed
 
@@ -83,27 +85,27 @@ class PairFit:
         top, bottom = np.ravel(top), np.ravel(bottom)
         return self._named(np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0))
 
-    @cached_property
+    @lazy
     def events(self) -> Mapping[str, float]:
         """The failures at each rate."""
         return self._named(self.tally.events)
 
-    @cached_property
+    @lazy
     def exposure(self) -> Mapping[str, float]:
         """The time during which each rate applied."""
         return self._named(self.tally.exposure)
 
-    @cached_property
+    @lazy
     def params(self) -> Mapping[str, float]:
         """The rates."""
         return self._ratio(self.tally.events, self.tally.exposure)
 
-    @cached_property
+    @lazy
     def stderr(self) -> Mapping[str, float]:
         """rate/√events. NaN for a rate with no events."""
         return self._ratio(np.array(list(self.params.values())), np.sqrt(self.tally.events))
 
-    @cached_property
+    @lazy
     def expected_events(self) -> Mapping[str, float]:
         """The failures that the same test would be expected to show at each rate."""
         ends, index = np.unique(self.data.time_on_test, return_inverse=True)
@@ -111,12 +113,12 @@ class PairFit:
             states.expected_events(self.peak.values, self.change_at, ends, np.bincount(index, self.data.counts))
         )
 
-    @cached_property
+    @lazy
     def expected_stderr(self) -> Mapping[str, float]:
         """rate/√(expected events), as in the paper."""
         return self._ratio(np.array(list(self.params.values())), np.sqrt(list(self.expected_events.values())))
 
-    @cached_property
+    @lazy
     def loglik(self) -> float:
         """Σ (events·ln rate − rate·exposure)."""
         return self._pooled(str)[0]
@@ -128,7 +130,7 @@ class PairFit:
         events, exposure = (np.bincount(group, x[known, 0]) for x in (self.tally.events, self.tally.exposure))
         return float(np.sum(special.xlogy(events, events / exposure) - events)), len(events)
 
-    @cached_property
+    @lazy
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """Likelihood-ratio tests of "no_load_effect", "alike" (A and B) and "no_change", where the data allow them."""
         free = self._pooled(str)[1]
@@ -144,7 +146,7 @@ class PairFit:
     def _model(self, system: str) -> Model:
         return Model(states.system_law(check_choice("system", system, states.SYSTEMS), self.change_at))
 
-    @cached_property
+    @lazy
     def peak(self) -> Peak:
         """The maximum, for the interval code."""
         unknown = {name: 0.0 for name, time in self.exposure.items() if not time}
@@ -158,7 +160,7 @@ class PairFit:
             hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
         return Peak(space, theta, self.loglik, hessian, lambda: likelihood)
 
-    @cached_property
+    @lazy
     def evidence(self) -> Evidence:
         """What the data offer towards bounds."""
         data, known = self.data, [name for name in self.names if self.exposure[name]]
@@ -183,7 +185,7 @@ class PairFit:
                 "depends on it. The other rates still are. Test more items, or move or drop the change of rates."
             )
 
-    def _parameter(self, name: str) -> quantities.Quantity:
+    def _parameter(self, name: str) -> Quantity:
         self._require([name])
         index = self.names.index(name)
         return quantities.parameter(index, self._model("series").parameters[index])
@@ -198,7 +200,7 @@ class PairFit:
         name = check_choice("The rate", {"a": alone[0], "b": alone[1]}.get(name, name), alone)
         self._require([name, _partner(name)])
         top, bottom = self.names.index(name), self.names.index(_partner(name))
-        quantity = quantities.of_function("ratio", quantities.LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
+        quantity = of_function(LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
         return self.evidence.band(quantity, level, side, method)[0]
 
     def system(self, system: str = "parallel", *, until: float = np.inf) -> Answers:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from lifetest_core.errors import LifeTestError, check_count, check_positive
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.jets import Array, unpack, variables
-from lifetest_core.models import ExposureModel, Model
+from lifetest_core.lazy import lazy
+from lifetest_core.models import Model
 from lifetest_core.text import number
 
 MAX_STOPS = 5000
@@ -83,15 +83,15 @@ class Forecast:
     plan: Plan
     tested: Schedule | None = None
 
-    @cached_property
+    @lazy
     def model(self) -> Model:
         """The model under the schedule of the test."""
         model = self.source.model
-        if model.law.has_threshold:
+        if not model.is_regular:
             raise LifeTestError("A guarantee time has no regular standard error, so plan with a law without one.")
         return self.source.under(self.tested).model if self.tested else model
 
-    @cached_property
+    @lazy
     def free(self) -> list[int]:
         """The parameters that the test would estimate."""
         held = {**self.model.law.defaults}
@@ -99,7 +99,7 @@ class Forecast:
             i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held
         ]
 
-    @cached_property
+    @lazy
     def outlook(self) -> Outlook:
         """The design at the planning values."""
         return Outlook(self.model, self.source.values, self.plan.design(self.model.schedule))
@@ -109,7 +109,7 @@ class Forecast:
         """The expected failures in each condition."""
         return tuple(self.outlook.failures.tolist())
 
-    @cached_property
+    @lazy
     def chance_of_none(self) -> float:
         """The chance that some condition ends with no failure. With removals it is approximate."""
         design = self.outlook.design
@@ -122,7 +122,7 @@ class Forecast:
         empty = np.prod([np.maximum(1 - subsets @ chance, 0.0) ** size for size, chance in groups], axis=0)
         return float(np.clip(empty @ -((-1.0) ** subsets.sum(axis=1)), 0.0, 1.0))
 
-    @cached_property
+    @lazy
     def targets(self) -> dict[str, tuple[float, Array]]:
         """Each quantity's planning value and gradient: the parameters, "b10", and where it exists "ratio"."""
         model, values = self.source.model, self.source.values
@@ -134,13 +134,13 @@ class Forecast:
                 model.log_hazard(values, age)
             )
             found["b10"] = (float(age[0]), -slope)
-            if isinstance(model, ExposureModel) and model.is_scheduled:
-                speeds = model.split(jets)[1]
+            if model.has_speeds and model.is_scheduled:
+                speeds = model.speeds(jets)
                 ratio, gradient, _ = unpack(speeds[1] / speeds[0], count, 1)
                 found["ratio"] = (float(ratio[0]), gradient[:, 0])
         return found
 
-    @cached_property
+    @lazy
     def stderr(self) -> dict[str, float]:
         """The expected standard error of each target: NaN where the test could not determine it."""
         covariance, errors = self.outlook.covariance(self.free), {}

@@ -12,13 +12,12 @@ from scipy import optimize, stats
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import LifeTestError, check_count, check_positive, check_share
 from lifetest_core.fitting.newton import Climb, climb
-from lifetest_core.fitting.peak import likelihood_for
 from lifetest_core.fitting.simulation import MAX_INSPECTIONS, can_simulate, simulate
 from lifetest_core.fitting.spaces import AxisSpace, columns
 from lifetest_core.inference.calibration import SEED
 from lifetest_core.inference.predictions import Prediction
 from lifetest_core.jets import Array, Number, Values
-from lifetest_core.models import ExposureModel, Model, common_model, named_values
+from lifetest_core.models import Model, common_model, named_values
 from lifetest_core.planning.plans import B10_HAZARD, Forecast
 
 MAX_SIMULATED_FAILURES = 20_000
@@ -30,7 +29,7 @@ def _space(model: Model, values: Values, time: float) -> AxisSpace:
 
 def _refit(model: Model, values: Values, time: float, rows: Rows) -> tuple[Climb, AxisSpace]:
     space = _space(model, values, time)
-    likelihood = likelihood_for(model, space, rows)
+    likelihood = model.likelihood(space, rows)
     start = likelihood.guess(space.theta(values), len(rows.failed.age) if rows.is_batch else 1)
     return climb(likelihood, start, tolerance=1e-7), space
 
@@ -71,7 +70,7 @@ def contrast(forecast: Forecast) -> Contrast:
         raise LifeTestError("With one condition there is nothing to tell apart. Plan with a cycle.")
     with np.errstate(all="ignore"):
         rows, space = forecast.outlook.expected_rows(), _space(model, values, forecast.plan.length)
-        truth = likelihood_for(model, space, rows).at(space.theta(values)[:, None])[0]
+        truth = model.likelihood(space, rows).at(space.theta(values)[:, None])[0]
         common = _common_fit(forecast, rows)
     return Contrast(
         max(2 * float(truth - common.value[0]), 0.0) / forecast.plan.units, len(forecast.free) - len(common.theta)
@@ -128,8 +127,8 @@ def simulate_plan(
                 zip(model.names, fitted, strict=True),
                 b10=forecast.source.model.age_at(fitted, np.tile(B10_HAZARD, (len(block), 1))),
             )
-            if isinstance(model, ExposureModel) and model.is_scheduled:
-                found["ratio"] = model.split(fitted)[1][1] / model.split(fitted)[1][0]
+            if model.has_speeds and model.is_scheduled:
+                found["ratio"] = model.speeds(fitted)[1] / model.speeds(fitted)[0]
             for name, collected in estimates.items():
                 collected.append(np.ravel(found[name])[result.interior & (rows.n_failures > 0)])
             if model.is_scheduled:

@@ -10,6 +10,7 @@ from scipy import optimize
 
 from lifetest_core.data.schedules import Cycle, Parts
 from lifetest_core.errors import LifeTestError, check_choice, check_positive
+from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.inference import quantities
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Estimate
@@ -21,7 +22,7 @@ _MAP_CYCLES = 24
 """Cycles taken one by one for a map, whose values are then good to about 1e-4."""
 
 
-def _quantity(model: Model, measure: str, mission: float) -> quantities.Quantity:
+def _quantity(model: Model, measure: str, mission: float) -> Quantity:
     if check_choice("The measure", measure, MEASURES) == "reliability":
         return quantities.reliability(model, np.array([float(mission)]))
     return quantities.mean(model) if measure == "mean" else quantities.quantile(model, np.array([0.1]))

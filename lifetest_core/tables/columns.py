@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.tables.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
 from lifetest_core.tables.problems import QuestionError
 from lifetest_core.tables.status import codes_of
@@ -27,12 +26,12 @@ class Column:
         self.name, self.cells, self.delimiter, self.decimal = name, cells, delimiter, decimal
         self.has_clear_marks = True
 
-    @cached_property
+    @lazy
     def topic(self) -> Topic | None:
         """What the header says that the column is about."""
         return topic(self.name)
 
-    @cached_property
+    @lazy
     def _factorised(self) -> tuple[Array, pd.Series]:
         places, levels = pd.factorize(self.cells)
         return places, pd.Series(levels, dtype="str")
@@ -47,7 +46,7 @@ class Column:
         """The distinct cells, a blank among them."""
         return self._factorised[1]
 
-    @cached_property
+    @lazy
     def blank(self) -> Array:
         """Which rows are empty."""
         return (self.levels == "").to_numpy(bool)[self.places]
@@ -57,7 +56,7 @@ class Column:
         """The number of distinct cells that hold anything."""
         return len(self.levels) - bool(self.blank.any())
 
-    @cached_property
+    @lazy
     def codes(self) -> set[str]:
         """The first distinct cells, spelt as status codes are."""
         return set(codes_of(self.levels.head(_GLANCE))) - {""}
@@ -78,7 +77,7 @@ class Column:
         """Whether any of the first cells is a date."""
         return any(map(looks_like_date, self.levels.head(_GLANCE)))
 
-    @cached_property
+    @lazy
     def numbers(self) -> Array | None:
         """The cells as numbers, with NaN for a blank and inf for "inf". None if any is something else."""
         glance = [level for level in self.levels.head(_GLANCE) if level.lower() not in OPEN_ENDS]

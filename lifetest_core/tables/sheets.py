@@ -6,12 +6,12 @@ import datetime
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from lifetest_core.errors import DataError
+from lifetest_core.lazy import lazy
 from lifetest_core.tables.problems import Grid, check_extent
 
 TOP_ROWS = 200
@@ -41,12 +41,12 @@ class Sheet:
     is_workbook: bool = False
     refusal: DataError | None = None
 
-    @cached_property
+    @lazy
     def filled(self) -> pd.DataFrame:
         """The rows that hold anything."""
         return self.cells[(self.cells != "").any(axis=1)]
 
-    @cached_property
+    @lazy
     def top(self) -> list[tuple[int, list[str]]]:
         """The first rows that hold anything, with their numbers."""
         head = self.filled.head(TOP_ROWS)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import pandas as pd
 from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT, MAX_LISTED
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.tables import status
 from lifetest_core.tables.ages import WrittenAges, written_ages
 from lifetest_core.tables.columns import MOST_LEVELS, Column
@@ -141,13 +141,13 @@ class Table:
             lead += "" if total == 1 else f" (the first {MAX_LISTED} are shown):" if total > MAX_LISTED else ":"
             raise BadRowsError("\n".join([lead, *lines[:MAX_LISTED]]), self.grid())
 
-    @cached_property
+    @lazy
     def _written(self) -> dict[str, WrittenAges]:
         return {
             role: written_ages(self.text(role), unit_of(self.name(role))) for role in self.roles if role in AGE_ROLES
         }
 
-    @cached_property
+    @lazy
     def _numeric(self) -> dict[str, NumberColumn]:
         return {
             role: NumberColumn.of(self._written[role].amounts if role in AGE_ROLES else self.text(role))
@@ -155,7 +155,7 @@ class Table:
             if role not in _TEXT_ROLES
         }
 
-    @cached_property
+    @lazy
     def _hint(self) -> str | None:
         shown = [mark for mark in ".," if any(column.evidence(mark) for column in self._numeric.values())]
         return self.options.decimal or (shown[0] if len(shown) == 1 and self.sheet.delimiter else None)

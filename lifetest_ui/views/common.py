@@ -62,7 +62,14 @@ METHOD = Setting(
     "Method of bounds",
     "choice",
     help=HELP["method"],
-    options={"auto": "Automatic", "exact": "Exact", "calibrated": "Calibrated", "profile": "Profile", "wald": "Wald"},
+    options={
+        "auto": "Automatic",
+        "exact": "Exact",
+        "calibrated": "Calibrated",
+        "adjusted": "Adjusted",
+        "profile": "Profile",
+        "wald": "Wald",
+    },
 )
 MISSION = Setting(
     "mission",

@@ -12,7 +12,6 @@ import lifetest_core as lt
 from lifetest_core.inference.cautions import cautions
 from lifetest_core.inference.results import METHODS
 from lifetest_core.jets import Array
-from lifetest_core.models import ExposureModel
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import life
 from lifetest_ui.settings import Setting
@@ -70,7 +69,7 @@ def without_failures(a: Analysis) -> Answer:
 
 def _ratios(a: Analysis) -> dict[str, lt.Estimate]:
     fit, found = a.fit, {}
-    if fit.schedule and isinstance(fit.model, ExposureModel):
+    if fit.schedule and fit.model.has_speeds:
         for c in range(1, fit.schedule.n_conditions):
             with contextlib.suppress(lt.NoEstimateError):  # both rates are 0
                 found[

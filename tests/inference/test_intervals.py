@@ -165,7 +165,7 @@ def test_the_default_keeps_each_tail_where_wald_does_not():
         (FANS, "calibrated"),
         (lt.fit(lt.example("fluid"), "exponential"), "exact"),
         (lt.fit(lt.example("tubes_staggered"), "exponential", schedule=DAY).under(lt.Cycle(4, 4)), "calibrated"),
-        (lt.fit(lt.LifeData.from_times([5, 8, 9, 14], entry=[0, 2, 3, 0]), "weibull"), "profile"),
+        (lt.fit(lt.LifeData.from_times([5, 8, 9, 14], entry=[0, 2, 3, 0]), "weibull"), "adjusted"),
     ],
 )
 def test_auto_takes_the_first_method_that_applies(fit, method):

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy import optimize, special
 
-from lifetest_core.inference.quantities import Quantity
+from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.jets import Array
-from lifetest_core.models.lifetime import gauss_rule
+from lifetest_core.quadrature import gauss_rule
 
 ExactBounds: TypeAlias = Callable[[Quantity, float], tuple[Array, Array] | None]
 """From a quantity and the chance in each tail: the lower and upper bounds, or None if it has no exact ones."""
@@ -43,7 +43,7 @@ def zero_rates(exposures: dict[int, float]) -> ExactBounds:
     """Return the bound −ln(tail)/exposure for the rates, by index, that had no event."""
 
     def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array] | None:
-        if quantity.kind != "parameter" or int(quantity.at[0]) not in exposures:
+        if quantity.kind is not Kind.PARAMETER or int(quantity.at[0]) not in exposures:
             return None
         return np.zeros(1), np.array([-np.log(tail) / exposures[int(quantity.at[0])]])
 
@@ -78,15 +78,17 @@ def guarantee_time(units: int, failures: int, first: float, time_on_test: float)
             return 1.0
         return float(np.exp(-np.exp(optimize.brentq(lambda x: below(np.exp(x), slope) - chance, -80, 80, xtol=1e-12))))
 
-    def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array]:
-        if quantity.kind == "parameter" and quantity.at[0] == 0:
+    def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array] | None:
+        if quantity.kind is Kind.OTHER:
+            return None
+        if quantity.kind is Kind.PARAMETER and quantity.at[0] == 0:
             low, high = _gamma_ends(k, tail) / time_on_test
             return np.array([low]), np.array([high])
         solve: Callable[[float, float], float]
-        if quantity.kind == "reliability":
+        if quantity.kind is Kind.RELIABILITY:
             solve, cases = surviving, quantity.at
         else:
-            hazard = {"quantile": -np.log1p(-quantity.at), "mean": np.ones(1), "parameter": np.zeros(1)}
+            hazard = {Kind.QUANTILE: -np.log1p(-quantity.at), Kind.MEAN: np.ones(1), Kind.PARAMETER: np.zeros(1)}
             solve, cases = age, hazard[quantity.kind]
         return np.array([solve(case, tail) for case in cases]), np.array([solve(case, 1 - tail) for case in cases])
 

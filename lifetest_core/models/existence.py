@@ -11,12 +11,12 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, check_positive, check_share
 from lifetest_core.fitting.likelihood import Tally
-from lifetest_core.jets import Array
-from lifetest_core.laws.base import Rough
-from lifetest_core.models import Model, RateModel, SwitchingModel
+from lifetest_core.jets import Values
+from lifetest_core.laws.base import Law, Parameter, Rough
+from lifetest_core.models.hazards import Hazards
 from lifetest_core.text import listed, number
 
-_SIMPLER = "Use the exponential law, or fix the shape at a value known from earlier tests."
+SIMPLER = "Use the exponential law, or fix the shape at a value known from earlier tests"
 
 
 def zero_failure_scale(data: LifeData, level: float = 0.95, shape: float = 1.0) -> float:
@@ -42,16 +42,13 @@ def no_failures(data: LifeData, shape: float | None) -> NoEstimateError:
     )
 
 
-def check_rows(model: Model, rows: Rows, fixed: Mapping[str, float]) -> None:
-    """Raise where the rows alone show that this model has no estimate."""
-    law = model.law
+def check_ages(law: Law, rows: Rows) -> None:
+    """Raise where the ages are impossible under the law, or no unit is known to have survived any time."""
     if not law.finite_at_zero and np.any(rows.failed.age == 0):
         raise DataError(
             f"A unit failed at age 0, which the {law.label} law does not allow. Leave out units that were dead on "
             "arrival, enter them as failed between 0 and the first inspection, or use the exponential law."
         )
-    if isinstance(model, SwitchingModel):
-        model.schedule.check_parts(rows.oldest)
     if not rows.oldest:
         raise NoEstimateError("Every age is 0, so the units had no time on test. Check the time column.")
     survived = sum(group[0] @ group.weight for group in (rows.failed, rows.running, rows.found))
@@ -60,14 +57,15 @@ def check_rows(model: Model, rows: Rows, fixed: Mapping[str, float]) -> None:
             "Every unit failed in its first interval, so the data give only a lower bound on the failure rate: at "
             f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test."
         )
-    all_free = not any(p.name in fixed for p in model.parameters if not p.domain.is_threshold)
-    if law.can_concentrate and all_free and rows.has_common_age():
+
+
+def check_spread(law: Law, rows: Rows) -> None:
+    """Raise where failure at one single age explains every row."""
+    if rows.has_common_age():
         cause = "One age separates the units found failed from those found working"
         if not rows.found.weight.size:
             cause = "All failures are at one age, with nothing running beyond it"
-        raise NoEstimateError(f"{cause}, so the {law.label} law has no finite shape or spread. {_SIMPLER}")
-    if model.is_scheduled:
-        _check_conditions(model, Tally.of_rows(rows, model.schedule), fixed)
+        raise NoEstimateError(f"{cause}, so the {law.label} law has no finite shape or spread. {SIMPLER}.")
 
 
 def _least_rate(rows: Rows) -> float:
@@ -79,7 +77,9 @@ def _least_rate(rows: Rows) -> float:
     return float(np.exp(optimize.brentq(excess, -np.log(widths.max()) - 5, -np.log(widths.min()) + 5)))
 
 
-def _check_conditions(model: Model, tally: Tally, fixed: Mapping[str, float]) -> None:
+def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, each_must_fail: bool) -> None:
+    """Raise where a condition with a free parameter had no time, or no failure though it needs one."""
+    tally = Tally.of_rows(rows, model.schedule)
     for c in sorted({p.condition for p in model.parameters if p.name not in fixed and p.condition is not None}):
         failed = tally.events[c, 0] > 0 or tally.spans[c].any()
         if not failed and not tally.exposure[c, 0]:
@@ -92,23 +92,22 @@ def _check_conditions(model: Model, tally: Tally, fixed: Mapping[str, float]) ->
                 f"No unit is known to have survived any time in condition {c + 1}, so the data give at most a lower "
                 "bound on its failure rate. Inspect more often, or fit without the schedule."
             )
-        if not failed and isinstance(model, SwitchingModel):
+        if not failed and each_must_fail:
             raise NoEstimateError(
                 f"There are no failures in condition {c + 1}, so the {model.law.label} law has no estimate there. "
                 "The exponential law gives a rate of 0 with an upper bound."
             )
 
 
-def ran_away(model: Model, values: Sequence[float], running: Array, rough: Rough) -> NoEstimateError:
-    """Return the error for a fit that found no maximum. `running` marks the parameters that had not settled."""
-    law, loose = model.law, [p for p, moving in zip(model.parameters, running, strict=True) if moving]
+def ran_away(model: Hazards, values: Values, loose: Sequence[Parameter], rough: Rough, remedy: str) -> NoEstimateError:
+    """Return the error for a fit that found no maximum. The `loose` parameters had not settled."""
+    law = model.law
     conditions = sorted({p.condition for p in loose if p.condition is not None})
     reasons = {c: law.edge(model.of_condition(values, c), rough) if law.edge else None for c in conditions or [0]}
     named = [c for c in conditions if reasons[c]] or conditions
     place = f" in condition {listed(c + 1 for c in named)}" if named else ""
     reason = next(filter(None, reasons.values()), None)
     if reason is None:
-        remedy = "Fit without the schedule, or record exact ages" if isinstance(model, RateModel) else _SIMPLER[:-1]
         reason = (
             f"the data do not pin down {listed(p.name for p in loose) or 'its parameters'}, and the likelihood stays "
             f"level or keeps rising towards the edge of their range. {remedy}"

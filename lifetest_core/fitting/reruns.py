@@ -1,0 +1,60 @@
+"""How a test would be run again: a design for each level of its factors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifetest_core.data.designs import Design, cohorts_of, design_of
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
+from lifetest_core.jets import Array, Values
+
+if TYPE_CHECKING:
+    from lifetest_core.models import Model
+
+_MOST_ENDS = 48
+"""Neighbouring ends are merged down to this many, which moves a simulated tail by less than its own noise."""
+_MOST_LEVELS = 40
+"""With more levels, each has too few units to show the plan behind them."""
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """The design of each level, by its number. Where all rows are alike there is one, under None."""
+
+    designs: Mapping[int | None, Design]
+
+    @classmethod
+    def of(cls, data: LifeData, codes: Array | None, *, times_known: bool = False) -> Rerun | None:
+        """Return the rerun, or None where the rows do not show a plan that can be simulated."""
+        parts: dict[int | None, LifeData] = {None: data}
+        if codes is not None:
+            levels = np.unique(codes[data.counts > 0])
+            if len(levels) > _MOST_LEVELS:
+                return None
+            parts = {int(code): data.take(codes == code) for code in levels}
+        designs = {}
+        for code, part in parts.items():
+            design = cohorts_of(part) if part.entry.any() else design_of(part, times_known=times_known)
+            if design is None or not can_simulate(design):
+                return None
+            designs[code] = coarsened(design, _MOST_ENDS)
+        return cls(designs)
+
+    def changed(self, change: Callable[[Design], Design]) -> Rerun:
+        """Return the rerun with every design changed."""
+        return Rerun({code: change(design) for code, design in self.designs.items()})
+
+    def draw(self, model: Model, values: Values, size: int, seed: int) -> Rows:
+        """Return `size` simulated runs as one batch."""
+        levels = {}
+        for code, design in self.designs.items():
+            if code is None:
+                return simulate(model, values, design, size, seed)
+            levels[code] = simulate(model.for_rows(np.array(code)), values, design, size, (seed, code))
+        return Rows.joined(levels)

@@ -1,0 +1,149 @@
+"""Checking each end from other starts. A search follows one ridge of the likelihood, and there can be a second."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.spaces import columns
+from lifetest_core.inference.profile import constrained_fit
+from lifetest_core.inference.search import Ends, Outcome, search_bounds
+from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
+
+_SEED = 1949
+_SCOUTS, _SWEEPS = 96, 30
+"""So many points wander the likelihood region for so many moves: about a tenth of the cost of one interval."""
+_SCOUTING_BUDGET = 1.5e6
+"""With many rows there are fewer moves, so that points × moves × rows stays below this."""
+_SCOUTED_DROP = 3.5
+"""Scouts go this far down, well below the 1.92 of a 95% bound, so as to cross a dip between two ridges."""
+_FURTHEST = 12.0
+"""No scout goes further than this in any coordinate. Beyond, rounding can make a poor fit look good."""
+_PARABOLA_ROOT, _PARABOLA_SLACK = 2.5, 0.25
+"""A likelihood has one ridge if, this far out all round, its signed root is within this share of the parabola's."""
+_STARTS, _STARTS_IN_A_BAND, _BAND = 4, 1, 8
+"""The scouts from which each end is refitted. A band, with more ends than the last, also has its neighbours' fits."""
+_BETTER = 1e-3
+"""A refit must beat the end's log-likelihood by this much. That moves a bound by less than its fourth digit."""
+_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Region:
+    """The parameter values that the data allow, around a peak. `small` marks a test with few failures."""
+
+    peak: Peak
+    small: bool = False
+
+    def bounds(self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None) -> Ends:
+        """Return `search_bounds`, gone on with wherever a fit from another start shows that an end is too near."""
+        ends = search_bounds(self.peak, quantity, at, critical, known)
+        way = np.where(critical > 0, -1.0, 1.0)
+        doubtful = (ends.outcome == Outcome.UNSETTLED) | (ends.outcome == Outcome.ON_EDGE)
+        open_to_check = doubtful | (self._may_have_ridges & (way * ends.psi < np.inf) & (np.abs(critical) > 0.1))
+        index = np.flatnonzero(open_to_check)
+        for _ in range(_ROUNDS):
+            if not len(index):
+                break
+            psi, theta = self._further_inside(quantity, at, critical, ends, index)
+            endless, further = np.isinf(psi), np.isfinite(psi)
+            unbounded = Ends(psi, np.full(len(psi), Outcome.UNBOUNDED), psi, theta)
+            ends = ends.with_some(index[endless], unbounded.only(endless))
+            index = index[further]
+            if len(index):
+                again = search_bounds(
+                    self.peak, quantity, at[index], critical[index], (psi[further], theta[:, further])
+                )
+                ends = ends.with_some(index, again)
+                index = index[again.outcome != Outcome.UNBOUNDED]
+        return ends
+
+    @lazy
+    def _axes(self) -> Array:
+        """Steps of one standard error in each coordinate, both ways, with the others following."""
+        axes = self.peak.covariance / np.sqrt(np.diag(self.peak.covariance))
+        return np.concatenate([axes, -axes], axis=1)
+
+    @lazy
+    def _may_have_ridges(self) -> bool:
+        peak = self.peak
+        if peak.likelihood.is_concave or len(peak.theta) == 1:
+            return False
+        if self.small:
+            return True
+        heights = peak.likelihood.at(peak.theta[:, None] + _PARABOLA_ROOT * self._axes)
+        return not np.all(np.abs(np.sqrt(2 * (peak.loglik - heights)) / _PARABOLA_ROOT - 1) < _PARABOLA_SLACK)
+
+    @lazy
+    def _scouts(self) -> tuple[Array, Array]:
+        """Points spread over the region, with their signed roots.
+
+        Each move adds a share of the gap between two other scouts (ter Braak's differential evolution), so the steps
+        stretch to whatever shape the region has.
+        """
+        peak, rng = self.peak, np.random.default_rng(_SEED)
+        centre = peak.theta[:, None]
+        points, heights = np.repeat(centre, _SCOUTS, axis=1), np.full(_SCOUTS, peak.loglik)
+        spread = np.linalg.cholesky(peak.covariance)
+        sweeps = int(np.clip(_SCOUTING_BUDGET / (_SCOUTS * peak.likelihood.width), 3, _SWEEPS))
+        for sweep in range(sweeps):
+            gaps = points[:, rng.permutation(_SCOUTS)] - points[:, rng.permutation(_SCOUTS)]
+            jitter = spread @ rng.standard_normal(points.shape) / (1 + sweep) ** 2
+            trials = points + rng.random(_SCOUTS) * (gaps + 2 * jitter)
+            reached = peak.likelihood.at(trials)
+            # A point above the peak is on a threshold's spike, which is no part of the region.
+            allowed = (reached > peak.loglik - _SCOUTED_DROP) & (reached <= peak.loglik)
+            allowed &= np.abs(trials - centre).max(0) < _FURTHEST
+            points, heights = np.where(allowed, trials, points), np.where(allowed, reached, heights)
+        return points, np.sqrt(2 * (peak.loglik - heights))
+
+    def _further_inside(
+        self, quantity: Quantity, at: Array, critical: Array, ends: Ends, index: Array
+    ) -> tuple[Array, Array]:
+        """Return, for the ends at `index`, a ψ at or past the end that is shown to be inside, and its fit; else NaN."""
+        peak, wanted, way = self.peak, np.abs(critical[index]), np.where(critical[index] > 0, -1.0, 1.0)
+        points, roots = self._scouts
+        points = np.concatenate([points, ends.theta], axis=1)
+        roots = np.append(roots, np.sqrt(2 * (peak.loglik - peak.likelihood.at(ends.theta))))
+        cases, case = np.unique(at[index], return_inverse=True)
+        psi = quantity.point(columns(peak.space, points), np.tile(cases, (len(roots), 1)))
+        x = np.nan_to_num(way * np.broadcast_to(psi, (len(roots), len(cases)))[:, case], nan=-np.inf, posinf=np.inf)
+        reached = way * np.where(np.isnan(ends.psi), ends.inside, ends.psi)[index]
+        reached = np.where(np.isnan(reached), -np.inf, reached)
+
+        # A scout that is inside, and past the end, is proof by itself.
+        proof = np.where(roots[:, None] ** 2 / 2 < wanted**2 / 2 - _BETTER, x, -np.inf)
+        leader, furthest = proof.argmax(axis=0), proof.max(axis=0)
+        beaten = (furthest > reached) & (furthest > np.finfo(float).min)
+        found, theta = np.where(beaten, way * furthest, np.nan), points[:, leader]
+
+        # Otherwise refit at the end, from the scouts that went furthest that way and from all round the peak.
+        rest = np.flatnonzero(~beaten & np.isfinite(reached))
+        if len(rest):
+            is_band = len(at) > _BAND
+            order = np.argsort(-x[:_SCOUTS, rest], axis=0)
+            starts = points[:, order[np.arange(_STARTS_IN_A_BAND if is_band else _STARTS) ** 2]]
+            if not is_band:
+                around = np.repeat((peak.theta[:, None] + 2 * self._axes)[..., None], len(rest), axis=2)
+                starts = np.concatenate([starts, around, ends.theta[:, None, index[rest]]], axis=1)
+            count, target = starts.shape[1], (way * reached)[rest]
+            fits = constrained_fit(
+                peak,
+                peak.likelihood,
+                quantity,
+                np.tile(target, count),
+                np.tile(at[index[rest]], count),
+                starts.reshape(len(starts), -1),
+                _BETTER / 10,
+                max_steps=25,
+            )
+            heights = np.where(fits.value <= peak.loglik, fits.value, -np.inf).reshape(count, -1)
+            top = heights.argmax(axis=0) * len(rest) + np.arange(len(rest))
+            own = peak.likelihood.at(ends.theta[:, index[rest]])
+            better = heights.max(axis=0) > np.fmax(own, peak.loglik - wanted[rest] ** 2 / 2) + _BETTER
+            found[rest[better]], theta[:, rest[better]] = target[better], fits.theta[:, top[better]]
+        return found, theta

@@ -74,8 +74,13 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
     return step, definite
 
 
-def climb(objective: Objective, start: Array, *, tolerance: float = 1e-9, max_steps: int = 100) -> Climb:
-    """Maximise each problem from its column of `start`, until the next step would gain less than `tolerance`."""
+def climb(
+    objective: Objective, start: Array, *, tolerance: float = 1e-9, max_steps: int = 100, level: float = _ROUNDING
+) -> Climb:
+    """Maximise each problem from its column of `start`, until the next step would gain less than `tolerance`.
+
+    A long step that would gain less than `level` ends the climb too, at a point that is no proper maximum.
+    """
     size, count = start.shape
     theta, step = start.astype(float), np.zeros((size, count))
     value, gain, reach = np.full(count, -np.inf), np.full(count, np.inf), np.ones(count)
@@ -100,7 +105,7 @@ def climb(objective: Objective, start: Array, *, tolerance: float = 1e-9, max_st
             ascent, definite = _ascent(slope, curve)
             promised = (ascent * slope).sum(0) / 2
             length = (np.abs(ascent) / (1 + np.abs(point))).max(0)
-            flat = (promised < _ROUNDING) & (length > _STILL_GOING)
+            flat = (promised < level) & (length > _STILL_GOING)
             done = flat | (promised < tolerance) | ((promised < _ROUNDING) & (promised >= gain[moved]))
             proper = done & definite & ~flat
             theta[:, moved], value[moved] = (

@@ -26,6 +26,10 @@ class Space(ABC):
         """The coordinates that are squared, so that 0 is the edge of their parameter's range."""
         return []
 
+    def within_reach(self, theta: Array) -> Array:
+        """Return starting points, drawn back from where rounding would spoil the first steps."""
+        return theta
+
     @abstractmethod
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return all parameter values, the fixed ones too."""
@@ -130,6 +134,10 @@ class ShiftedWeibullSpace(Space):
 
     first_failure: float
     unit: float
+
+    def within_reach(self, theta: Array) -> Array:
+        """Return starting points with a gap of at most e⁹ spreads, which leaves room for a few steps further out."""
+        return np.minimum(theta, np.array([[np.inf], [np.inf], [9.0]]))
 
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return shape, scale and threshold."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +14,13 @@ from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns, jets_at
 from lifetest_core.jets import Array, unpack
 
-_MOST_MOVES = 30
-"""Moving onto a constraint takes two or three steps. This many allow for long ones, cut short and backed off."""
+_FIRST_MOVES, _LATER_MOVES = 30, 6
+"""Moving onto a constraint takes two or three steps, and more from a far start. Once on it, a trial point that needs
+many has strayed too far, and it is quicker to try a shorter step."""
 _ARRIVED = 1e-9
-"""A point is on its constraint within the root of this, in standard errors. The rest is corrected for to first order."""
+"""A point is on its constraint within the root of this, in standard errors. The rest is allowed for to first order."""
+_LEVEL_VALLEY = 2e-6
+"""A valley with less than this left to gain has been followed far enough: the bound has its first five digits."""
 _FOOTING_STEPS = (0.7, 1.5, 2.5, 4.0)
 """In standard errors: from well inside a 95% region to past a 99.99% one."""
 
@@ -45,17 +49,41 @@ def standard_errors(peak: Peak, quantity: Quantity, theta: Array, psi: Array, at
     return spread * 2 * nudge / np.abs(left - right)
 
 
+def _cheapest_way(peak: Peak, theta: Array, normal: Array) -> Array:
+    """Return the direction that changes a constraint at the least cost in likelihood.
+
+    A squared coordinate moves by itself, and near 0 in proportion to its size: a quantity can be very sensitive to it.
+    """
+    folded = peak.space.folded
+    if not folded:
+        return peak.covariance @ normal
+    others = normal.copy()
+    others[folded] = 0.0
+    towards = peak.covariance @ others
+    towards[folded] = normal[folded] * np.minimum(theta[folded] ** 2, np.diag(peak.covariance)[folded, None])
+    return towards
+
+
+def _moved(peak: Peak, theta: Array, move: Array) -> Array:
+    """Return points after a move. A squared coordinate shrinks by a factor, so that it never overshoots 0."""
+    moved = theta + move
+    if folded := peak.space.folded:
+        change = move[folded] / theta[folded]
+        moved[folded] = np.where(change < 0, theta[folded] * np.exp(np.maximum(change, -10.0)), moved[folded])
+    return moved
+
+
 def _onto_constraint(
-    peak: Peak, quantity: Quantity, theta: Array, psi: Array, at: Array
+    peak: Peak, quantity: Quantity, theta: Array, psi: Array, at: Array, moves: int
 ) -> tuple[Array, Array, tuple[Array, Array, Array]]:
     """Move points onto their constraints by Newton's method, each in the direction that costs the least likelihood.
 
     Returns the points, which of them arrived, and the constraint there.
     """
     anchor, last_miss, move = theta, np.full(len(psi), np.inf), np.zeros(theta.shape)
-    for _ in range(_MOST_MOVES):
+    for _ in range(moves):
         miss, normal, bend = constraint(peak, quantity, theta, psi, at)
-        towards = peak.covariance @ normal
+        towards = _cheapest_way(peak, theta, normal)
         variance = (normal * towards).sum(0)
         usable = np.isfinite(miss + variance)
         arrived = usable & (miss * miss <= _ARRIVED * variance)
@@ -66,7 +94,7 @@ def _onto_constraint(
         fresh /= np.maximum(1.0, (np.abs(fresh) / (LONGEST_STEP * (1 + np.abs(theta)))).max(0))
         anchor, last_miss = np.where(closer, theta, anchor), np.where(closer, np.abs(miss), last_miss)
         move = np.where(closer, fresh, BACK_OFF * move)
-        theta = np.where(arrived, theta, anchor + move)
+        theta = np.where(arrived, theta, _moved(peak, anchor, move))
     return theta, arrived, (miss, normal, bend)
 
 
@@ -86,10 +114,13 @@ def constrained_fit(
     Hessian along the constraint, and a stiff spring across it.
     """
     identity = np.eye(len(peak.theta))[..., None]
+    moves = itertools.chain([_FIRST_MOVES], itertools.repeat(_LATER_MOVES))
 
     def objective(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
-        theta, arrived, (miss, normal, bend) = _onto_constraint(peak, quantity, theta, psi[members], at[members])
-        towards = peak.covariance @ normal
+        theta, arrived, (miss, normal, bend) = _onto_constraint(
+            peak, quantity, theta, psi[members], at[members], next(moves)
+        )
+        towards = _cheapest_way(peak, theta, normal)
         variance = (normal * towards).sum(0)
         towards /= variance
         _, value, gradient, hessian = likelihood(theta, members)
@@ -100,12 +131,8 @@ def constrained_fit(
         value = np.where(arrived, value - multiplier * miss, -np.inf)
         return theta, value, gradient - multiplier * normal, reduced - spring
 
-    nudged = peak.off_the_edge(start)
-    result = climb(objective, nudged, tolerance=tolerance, max_steps=max_steps)
-    if not result.settled.all() and np.any(nudged != np.abs(start)) and peak.space.folded:
-        # A quantity can be so sensitive to a parameter on its edge that the nudge puts the target out of reach.
-        result = result.or_better(climb(objective, start, tolerance=tolerance, max_steps=max_steps))
-    return result
+    start = peak.off_the_edge(peak.space.within_reach(start))
+    return climb(objective, start, tolerance=tolerance, max_steps=max_steps, level=_LEVEL_VALLEY)
 
 
 def footing(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Array, Array, Array]:

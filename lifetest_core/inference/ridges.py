@@ -9,7 +9,7 @@ import numpy as np
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.profile import constrained_fit
+from lifetest_core.inference.profile import constrained_fit, estimates
 from lifetest_core.inference.search import Ends, Outcome, search_bounds
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
@@ -41,6 +41,9 @@ class Region:
 
     def bounds(self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None) -> Ends:
         """Return `search_bounds`, gone on with wherever a fit from another start shows that an end is too near."""
+        if np.isinf(best := estimates(self.peak, quantity, at)).all() and self._is_everywhere(quantity, at, critical):
+            theta = np.repeat(self.peak.theta[:, None], len(at), axis=1)
+            return Ends(best, np.full(len(at), Outcome.UNBOUNDED), best, theta)
         ends = search_bounds(self.peak, quantity, at, critical, known)
         way = np.where(critical > 0, -1.0, 1.0)
         doubtful = (ends.outcome == Outcome.UNSETTLED) | (ends.outcome == Outcome.ON_EDGE)
@@ -61,6 +64,13 @@ class Region:
                 ends = ends.with_some(index, again)
                 index = index[again.outcome != Outcome.UNBOUNDED]
         return ends
+
+    def _is_everywhere(self, quantity: Quantity, at: Array, critical: Array) -> bool:
+        """Return whether an infinite estimate holds for all the scouts, which go well past the bound."""
+        if self.peak.likelihood.is_concave or np.max(critical**2) / 2 > _SCOUTED_DROP - 1:
+            return False
+        psi = quantity.point(columns(self.peak.space, self._scouts[0]), np.tile(at, (_SCOUTS, 1)))
+        return bool(np.all(psi == estimates(self.peak, quantity, at)))
 
     @lazy
     def _axes(self) -> Array:

@@ -27,6 +27,8 @@ _MOST_PROBES = 80
 """Enough to stride out to the floating-point limits and then halve the bracket down to rounding."""
 _MOST_FAILURES = 14
 """Each failed probe halves the step, so after this many it is a ten-thousandth of what it was."""
+_MOST_STEPS = 30
+"""A fit that needs more steps than this is quicker to reach by way of a nearer trial value."""
 _STRIDE_GROWTH = 3.0
 """Until a value outside is found, each stride may be this many times the last, which crosses 460 powers of e in six."""
 _FIRST_LOG_STRIDE = 3.0
@@ -37,12 +39,17 @@ _LONG_STRIDE = 5.0
 """In standard errors, or in powers of e if that is less: a likelihood that stays level for so long has its limit."""
 _LEVEL_ROOT, _LEVEL_SHARE = 1e-5, 1e-3
 """It is level if the signed root moves by less than the first, or by less than that share of what is still missing."""
+_PLATEAU_SHARE, _PLATEAU_LENGTH = 0.01, 0.8
+"""Where rounding stops the fits further out, a looser rule must do: this share of the missing drop in
+log-likelihood, over so much of a long stride."""
 _SECANT_GAIN = 0.7
 """The secant is trusted while each step leaves less than this share of the miss. Otherwise the bracket is halved."""
+_STALLS = 3
+"""One or two poor steps are usual where the root is curved. A third suggests two ridges."""
 _ROOT_SLACK = 2e-5
 """An end is found within this much of the wanted root. One more secant step then gives about eight digits."""
-_PINCHED = 1e-9
-"""A bracket this many standard errors wide, with no root in it, holds a jump in the likelihood."""
+_PINCHED = 1e-3
+"""A bracket this many standard errors wide that will not close holds a cliff, as at a switch. Its far side is taken."""
 _STUCK = 0.02
 """Where the quantity's standard error has shrunk to this share, no change of the parameters takes it further."""
 
@@ -106,11 +113,14 @@ class _State:
     inner_theta: Array
     outer: Array
     """The lowest x known to be outside."""
+    last_outer: Array
     last_x: Array
     last_root: Array
     safe_x: Array
     """Where a fit last succeeded. After a failure the search retreats halfway to it."""
     failures: Array
+    stalls: Array
+    """How many probes in a closed bracket have not brought the root much nearer."""
 
     def only(self, keep: Array) -> _State:
         return _State(*(getattr(self, field.name)[..., keep] for field in fields(self)))
@@ -192,16 +202,20 @@ def _set_out(
         inner=way * best,
         inner_theta=theta,
         outer=np.full(len(at), np.inf),
+        last_outer=np.full(len(at), np.inf),
         last_x=way * best,
         last_root=np.zeros(len(at)),
         safe_x=safe,
         failures=np.zeros(len(at)),
+        stalls=np.zeros(len(at)),
     )
 
 
 def _probe(peak: Peak, quantity: Quantity, state: _State) -> _Probe:
     """Fit at each trial value. Any fit that is good enough shows it inside; only the best shows it outside."""
-    fit = constrained_fit(peak, peak.likelihood, quantity, state.way * state.x, state.at, state.start)
+    fit = constrained_fit(
+        peak, peak.likelihood, quantity, state.way * state.x, state.at, state.start, max_steps=_MOST_STEPS
+    )
     solved = fit.settled | (peak.kinked & np.isfinite(fit.value))
     root = np.sqrt(2 * np.maximum(peak.loglik - fit.value, 0.0))
     slope = (root - state.last_root) / (state.x - state.last_x)
@@ -211,9 +225,12 @@ def _probe(peak: Peak, quantity: Quantity, state: _State) -> _Probe:
 
 def _bracket(state: _State, probe: _Probe) -> None:
     """Move one side of each bracket to the trial value."""
+    reopened = probe.inside & (state.x >= state.outer)
+    state.stride = np.where(reopened, state.outer - state.inner, state.stride)
+    state.last_outer = state.outer
     state.inner = np.where(probe.inside, state.x, state.inner)
     state.inner_theta = np.where(probe.inside, probe.fit.theta, state.inner_theta)
-    state.outer = np.where(probe.outside, state.x, state.outer)
+    state.outer = np.where(probe.outside, state.x, np.where(reopened, np.inf, state.outer))
     state.failures = state.failures + ~probe.told
 
 
@@ -228,14 +245,16 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, *, is_l
 
     went_far = probe.told & (np.abs(state.x - state.last_x) > state.long_stride)
     level = went_far & (np.abs(probe.root - state.last_root) < np.maximum(_LEVEL_ROOT, _LEVEL_SHARE * miss))
-    never_outside = probe.inside & ~state.is_closed & (level | (state.x >= state.ceiling))
+    plateau = (state.failures > 0) & (state.x - state.last_x > _PLATEAU_LENGTH * state.long_stride)
+    plateau &= np.abs(probe.root**2 - state.last_root**2) < _PLATEAU_SHARE * (state.wanted**2 - probe.root**2)
+    never_outside = probe.inside & ~state.is_closed & (level | plateau | (state.x >= state.ceiling))
 
     gave_up = (state.failures > _MOST_FAILURES) | is_last
     # From an infinite estimate the search comes in from finite values, and may find that none of them is inside.
     only_outside = np.isinf(state.inner) & np.isfinite(state.outer)
     never_inside = only_outside & (gave_up | (probe.outside & (level | (state.x <= state.floor))))
 
-    jumps = state.is_closed & (state.outer - state.inner < _PINCHED * state.error)
+    at_cliff = probe.outside & (state.x == state.last_outer) & (state.outer - state.inner < _PINCHED * state.error)
     inside = np.where(np.isfinite(state.inner), state.way * state.inner, np.nan)
     stuck = np.zeros(len(miss), bool)
     if gave_up.any():
@@ -244,7 +263,7 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, *, is_l
     x, outcome = np.full(len(miss), np.nan), np.full(len(miss), Outcome.UNSETTLED)
     for applies, verdict, end in (  # a later verdict outranks an earlier one
         (stuck, Outcome.ON_EDGE, state.inner),
-        (jumps, Outcome.ON_EDGE, state.outer),
+        (at_cliff, Outcome.FOUND, state.outer),
         (never_outside, Outcome.UNBOUNDED, np.inf),
         (never_inside, Outcome.UNBOUNDED, -np.inf),
         (found, Outcome.FOUND, np.where(_in_bracket(state, probe.secant), probe.secant, state.x)),
@@ -272,3 +291,9 @@ def _close_in(state: _State, probe: _Probe) -> None:
     state.last_x = np.where(probe.told, state.x, state.last_x)
     state.last_root = np.where(probe.told, probe.root, state.last_root)
     state.x = np.where(probe.told, following, (state.x + state.safe_x) / 2)
+
+    # A bracket that will not close may owe its outer side to a fit on a lower ridge. Try that side from the inner fit.
+    stalled = state.is_closed & probe.told & ~gaining
+    state.stalls = state.stalls + stalled
+    retry = stalled & (state.stalls % _STALLS == 0)
+    state.x, state.start = np.where(retry, state.outer, state.x), np.where(stalled, state.inner_theta, state.start)

@@ -45,7 +45,9 @@ class LocationScaleModel(Model):
         """Return the concave coordinates, unless a parameter is fixed."""
         if fixed:
             return super().space(start, fixed, rough)
-        return ConcaveSpace(self.family, *map(float, self.family.to_location_scale(start)))
+        # Centred on the failures, the two coordinates stay apart even where the law's own centre is far beyond them.
+        centre = np.log(rough.typical) if self.family.on_log else rough.typical
+        return ConcaveSpace(self.family, float(centre), float(self.family.to_location_scale(start)[1]))
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the likelihood with its derivatives written out, on the concave coordinates."""

@@ -17,6 +17,7 @@ with frame("fit") as a:
             model_controls.bounds()
         else:
             widgets.ask(view.ASSUMED_SHAPE)
+            widgets.row(common.MISSION, view.OTHER_SHARE)
             widgets.ask(common.LEVEL)
 
     answered = False

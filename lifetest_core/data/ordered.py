@@ -14,6 +14,8 @@ from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, number
 
 MAX_EXPANDED = 2_000_000
+_FURTHEST = 1e9
+"""Counted from a threshold this many test lengths back, the ages have too few digits left to differ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,11 @@ class Ordered:
             raise LifeTestError(
                 f"The guarantee time {number(origin, 6)} is not before the first failure, at {number(self.first, 6)}. "
                 "Lower it, or treat it as unknown."
+            )
+        if -origin > _FURTHEST * self.end:
+            raise LifeTestError(
+                f"From a threshold of {number(origin)}, all the failures look equally old. Use one nearer to the first "
+                f"failure, at {number(self.first, 6)}."
             )
         return Ordered(self.ages - origin, self.counts, self.n, self.end - origin)
 

@@ -120,7 +120,7 @@ class Outlook:
     def _failure_ages(self) -> Ages:
         edges, level, _ = self._panels
         hazard, weights = gauss_rule(edges)
-        weights = weights * np.exp(-hazard) * np.repeat(level, len(hazard) // len(level))
+        weights = weights * np.exp(-hazard) * np.repeat(level, len(hazard) // max(len(level), 1))
         return Ages(self.model.age_at(self.values, hazard), weights)
 
     def expected_rows(self) -> Rows:

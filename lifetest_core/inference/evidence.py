@@ -29,6 +29,7 @@ def gather(fit: Fit, peak: Peak) -> Evidence:
         small,
         Adjuster(peak, lambda: _draws(fit, peak)) if can_adjust else None,
         model.critical_value,
+        model.has_spike,
     )
 
 

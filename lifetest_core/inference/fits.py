@@ -13,7 +13,7 @@ from lifetest_core.data.designs import Design, design_of
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.errors import LifeTestError, check_choice
+from lifetest_core.errors import LifeTestError, check_choice, check_positive, check_share
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
@@ -214,14 +214,26 @@ def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float])
     return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed)
 
 
-def zero_failure_bound(data: LifeData, *, level: float = 0.95, shape: float = 1.0) -> Estimate:
+def zero_failure_bound(
+    data: LifeData, *, level: float = 0.95, shape: float = 1.0, share: float | None = None, age: float | None = None
+) -> Estimate:
     """Return the lower bound on mean life from a test with no failure, for a Weibull shape that you assume.
 
+    With `share` the bound is on that B-life instead, and with `age` on the reliability there.
     With shape 1 it is (total time)/(−ln(1 − level)). There is no estimate, so the value is NaN.
 
     >>> round(zero_failure_bound(LifeData.from_times([100], failed=[0], counts=[10]), level=0.9).lower, 4)
     434.2945
     """
     _check_data(data)
-    lower = zero_failure_scale(data, level, shape) * math.gamma(1 + 1 / shape)
-    return Estimate(math.nan, lower, math.inf, level, "lower", "exact")
+    scale = zero_failure_scale(data, level, shape)
+    if age is not None:
+        if share is not None:
+            raise LifeTestError("Give a share for a B-life or an age for a reliability, not both.")
+        with np.errstate(all="ignore"):
+            surviving = np.exp(-((np.float64(check_positive("The age", age)) / scale) ** shape))
+        return Estimate(math.nan, float(surviving), 1.0, level, "lower", "exact")
+    of_scale = (
+        math.gamma(1 + 1 / shape) if share is None else (-math.log1p(-check_share("The share", share))) ** (1 / shape)
+    )
+    return Estimate(math.nan, scale * of_scale, math.inf, level, "lower", "exact")

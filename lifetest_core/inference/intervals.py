@@ -42,10 +42,11 @@ class Evidence:
     adjuster: Adjuster | None = None
     critical_value: Callable[[Peak, Quantity, Array], Array] = lambda peak, quantity, normal: normal
     """The model's own signed roots for likelihood-ratio bounds, given the normal law's."""
+    has_spike: bool = False
 
     @lazy
     def _region(self) -> Region:
-        return Region(self.peak, self.small)
+        return Region(self.peak, self.small, self.has_spike)
 
     @np.errstate(all="ignore")
     def band(self, quantity: Quantity, level: float, side: str, method: str) -> Band:

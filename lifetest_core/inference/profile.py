@@ -21,6 +21,8 @@ _ARRIVED = 1e-9
 """A point is on its constraint within the root of this, in standard errors. The rest is allowed for to first order."""
 _LEVEL_VALLEY = 2e-6
 """A valley with less than this left to gain has been followed far enough: the bound has its first five digits."""
+_ROUNDING_ERROR = 1e-11
+"""A logarithm with a smaller standard error is a constant, such as the ratio of a life to itself."""
 _FOOTING_STEPS = (0.7, 1.5, 2.5, 4.0)
 """In standard errors: from well inside a 95% region to past a 99.99% one."""
 
@@ -142,7 +144,8 @@ def footing(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Arr
     """
     theta = np.repeat(peak.theta[:, None], len(at), axis=1)
     psi, error = best.copy(), standard_errors(peak, quantity, theta, best, at)
-    lost = ~(np.isfinite(psi) & (error > 0) & np.isfinite(error))
+    least = _ROUNDING_ERROR if quantity.scale.is_logarithmic else 0.0
+    lost = ~(np.isfinite(psi) & (error > least) & np.isfinite(error))
     if lost.any():
         axes = peak.covariance / np.sqrt(np.diag(peak.covariance))
         moves = np.concatenate([way * size * axes for size in _FOOTING_STEPS for way in (1, -1)], axis=1)
@@ -152,7 +155,7 @@ def footing(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Arr
             theta[:, index] = trial[:, None]
             psi[index] = point_values(peak, quantity, theta[:, index], at[index])
             error[index] = standard_errors(peak, quantity, theta[:, index], psi[index], at[index])
-            lost = ~(np.isfinite(psi) & (error > 0) & np.isfinite(error))
+            lost = ~(np.isfinite(psi) & (error > least) & np.isfinite(error))
             if not lost.any():
                 break
     return theta, psi, np.where(lost, np.nan, error)

@@ -34,10 +34,12 @@ _ROUNDS = 3
 
 @dataclass(frozen=True)
 class Region:
-    """The parameter values that the data allow, around a peak. `small` marks a test with few failures."""
+    """The parameter values that the data allow, around a peak. `small` marks a test with few failures, and
+    `has_spike` a likelihood on which other ridges lead to no estimate."""
 
     peak: Peak
     small: bool = False
+    has_spike: bool = False
 
     def bounds(self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None) -> Ends:
         """Return `search_bounds`, gone on with wherever a fit from another start shows that an end is too near."""
@@ -81,7 +83,7 @@ class Region:
     @lazy
     def _may_have_ridges(self) -> bool:
         peak = self.peak
-        if peak.likelihood.is_concave or len(peak.theta) == 1:
+        if self.has_spike or peak.likelihood.is_concave or len(peak.theta) == 1:
             return False
         if self.small:
             return True

@@ -45,6 +45,8 @@ class Model(Hazards):
     """Whether thousands of simulated tests can be refitted at once, so that calibrated bounds can be the default."""
     is_regular: ClassVar[bool] = True
     """Whether the usual large-sample theory holds. It does not where a parameter limits the ages."""
+    has_spike: ClassVar[bool] = False
+    """Whether the likelihood rises without limit somewhere, so that bounds must stay on the ridge of the peak."""
 
     # Reaching the maximum
 

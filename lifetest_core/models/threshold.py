@@ -163,6 +163,7 @@ class ShiftedWeibullModel(ThresholdModel):
     """The three-parameter Weibull law. With a shape of 2 or less, the information about its threshold is infinite."""
 
     base = WeibullModel(WEIBULL)
+    has_spike = True
     reaches_first = False
 
     def _polishing_space(self, start: Values, fixed: Mapping[str, float], rows: Rows) -> Space:

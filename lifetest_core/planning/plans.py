@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import stats
 
 from lifetest_core.data.designs import Batches, Design, Removals
 from lifetest_core.data.schedules import Cycle, Schedule
@@ -18,6 +19,9 @@ from lifetest_core.text import number
 
 MAX_STOPS = 5000
 B10_HAZARD = -np.log1p(np.array([-0.1]))
+_NORMAL_SCORES = stats.zscore(stats.norm.ppf((np.arange(200) + 0.5) / 200))
+_WIDEST_CARRIED = 1.0
+"""With a larger error in ln H, the test expects about one failure, and no formula holds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,14 +145,34 @@ class Forecast:
         return found
 
     @lazy
-    def stderr(self) -> dict[str, float]:
-        """The expected standard error of each target: NaN where the test could not determine it."""
+    def _by_slope(self) -> dict[str, float]:
+        """Each target's standard error by the delta method."""
         covariance, errors = self.outlook.covariance(self.free), {}
         for name, (_, gradient) in self.targets.items():
             used = np.flatnonzero(gradient[self.free])
             slope = gradient[self.free][used]
             errors[name] = float(np.sqrt(slope @ covariance[np.ix_(used, used)] @ slope))
         return errors
+
+    def _error(self, name: str, shrink: float = 1.0) -> float:
+        """Return a target's standard error, in a test whose parameters' errors are `shrink` times this one's.
+
+        Under a schedule B10's slope jumps at every switch, so the error of ln H is carried through the curve itself.
+        """
+        model, values, error = self.source.model, self.source.values, shrink * self._by_slope[name]
+        if name != "b10" or not model.is_scheduled:
+            return error
+        with np.errstate(all="ignore"):
+            hazard = np.exp(model.log_hazard(values, np.array([self.targets[name][0]])))
+            spread = np.ravel(error * hazard / B10_HAZARD)[0]
+            if not spread < _WIDEST_CARRIED:
+                return error
+            return float(np.std(model.age_at(values, B10_HAZARD * np.exp(spread * _NORMAL_SCORES))))
+
+    @lazy
+    def stderr(self) -> dict[str, float]:
+        """The expected standard error of each target: NaN where the test could not determine it."""
+        return {name: self._error(name) for name in self.targets}
 
     @property
     def b10_near_switch(self) -> bool:
@@ -161,7 +185,7 @@ class Forecast:
     def relative(self, name: str) -> float:
         """Return a target's standard error as a share of its value."""
         value = abs(self.targets[name][0])
-        return self.stderr[name] / value if value else np.nan
+        return self._error(name) / value if value else np.nan
 
     def changed(self, name: str, plan: Plan, tested: Schedule | None = None) -> float:
         """Return `relative` for another plan or another tested schedule."""
@@ -171,7 +195,8 @@ class Forecast:
 
     def by_units(self, name: str, units: Array) -> Array:
         """Return `relative` against the number of units, with removals and batches in proportion."""
-        return self.relative(name) * np.sqrt(self.plan.units / units)
+        errors = np.array([self._error(name, shrink) for shrink in np.sqrt(self.plan.units / units)])
+        return errors / (abs(self.targets[name][0]) or np.nan)
 
     def by_length(self, name: str, lengths: Array) -> Array:
         """Return `relative` against the length of the test: NaN where it is too short for the batches."""

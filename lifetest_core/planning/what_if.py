@@ -102,7 +102,7 @@ def solve_target(
                 value = quantity.scale.natural(np.ravel(quantity.point(source.values, quantity.at)))[0]
         else:
             value = measure_of(changed, measure, mission, level=level, side="lower", method=method).lower
-        return float(min(value, 1e300) - target)
+        return float(np.nan_to_num(min(value, 1e300)) - target)  # a bound that is not settled meets no target
 
     with np.errstate(all="ignore"):
         life = float(

@@ -132,7 +132,11 @@ class Canvas:
         self.record(f"{name}, lower", x, lower)
         self.record(f"{name}, upper", x, upper)
         low, high = shown or (lower, upper)
-        outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([low, high[::-1]])}
+        outline: dict[str, list[float]] = {"x": [], "y": []}
+        known = np.flatnonzero(~np.isnan(low) & ~np.isnan(high))
+        for run in np.split(known, 1 + np.flatnonzero(np.diff(known) > 1)):  # a gap where an end is not settled
+            outline["x"] += [*x[run], *x[run][::-1], np.nan]
+            outline["y"] += [*low[run], *high[run][::-1], np.nan]
         self.traces.append(
             {
                 "type": "scatter",

@@ -149,7 +149,11 @@ class Analysis:
                 schedule.describe(self.unit) + ("" if source.law == "exponential" else f", {source.model.link} link")
             )
         if isinstance(source, Fit):
-            words += [f"{name} fixed at {number(value)}" for name, value in source.fixed.items()]
+            words += [
+                f"{self.parameter_label(p)} fixed at {number(source.fixed[p.name])}"
+                for p in source.model.parameters
+                if p.name in source.fixed
+            ]
             words += ["totals of ages known"] * self.study.uses_totals
         return ", ".join(words)
 

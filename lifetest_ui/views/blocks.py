@@ -22,6 +22,7 @@ class Metric:
     detail: str = ""
     help: str | None = None
     change: str | None = None
+    doubts: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Answer:
     metrics: Sequence[Metric] = ()
     warnings: Sequence[str] = ()
     note: str = ""
+
+    def __post_init__(self) -> None:
+        doubts = (f"{metric.label}: {doubt}" for metric in self.metrics for doubt in metric.doubts)
+        object.__setattr__(self, "warnings", list(dict.fromkeys([*self.warnings, *doubts])))
 
 
 @dataclass(frozen=True, eq=False)

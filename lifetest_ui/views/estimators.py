@@ -91,17 +91,23 @@ def answer(a: Analysis) -> Answer:
     found, reasons = _results(a)
     if comparison.LIKELIHOOD not in found:
         raise lt.NoEstimateError(reasons[comparison.LIKELIHOOD])
-    lives = [float(result.age_at(comparison.B10_HAZARD)) for result in found.values()]
-    sentence = f"Maximum likelihood puts B10 at {a.time(lives[0])}"
-    sentence += (
-        f"; the {counted(len(lives) - 1, 'other estimate')} run from {number(min(lives[1:]))} to "
-        f"{a.time(max(lives[1:]))}."
-        if len(lives) > 2
-        else "."
-    )
+    likeliest, *others = (float(result.age_at(comparison.B10_HAZARD)) for result in found.values())
+    lives = [life for life in others if life > 0]
+    sentence = f"Maximum likelihood puts B10 at {a.time(likeliest)}"
+    if likeliest <= 0:
+        sentence = "With this threshold, maximum likelihood has 10% of units failing before age 0, so there is no B10"
+    if len(lives) > 1:
+        sentence += (
+            f"; the {counted(len(lives), 'other estimate')} run from {number(min(lives))} to {a.time(max(lives))}"
+        )
+    sentence += "."
     warnings = ["The test ran under a schedule, and these estimators assume that its conditions do not differ."] * bool(
         a.study.schedule
     )
+    if impossible := len(others) - len(lives):
+        warnings.append(
+            f"Left out, for putting B10 before age 0, which no life can be: {counted(impossible, 'estimate')}."
+        )
     return Answer(
         sentence,
         warnings=[*a.pooling, *warnings],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -55,15 +56,19 @@ COMPARED = Setting("fit.compared", "Quantity", "choice", options=lambda a: dict(
 
 def without_failures(a: Analysis) -> Answer:
     """Return the bound that a test with no failure gives."""
-    shape = ASSUMED_SHAPE(a)
-    bound = lt.zero_failure_bound(a.study.data, level=a.study.level, shape=shape)
+    shape, mission = ASSUMED_SHAPE(a), MISSION(a)
+    bound = partial(lt.zero_failure_bound, a.study.data, level=a.study.level, shape=shape)
     assumed = "the failure rate is constant" if shape == 1 else f"life is Weibull with shape {number(shape)}"
+    kind = f"{percent(a.study.level, 6)} exact lower bound"
+    lives = {f"B{share:g} life": bound(share=share / 100) for share in sorted({1.0, 10.0, OTHER_SHARE(a)})}
+    metrics = [Metric(name, f"≥ {a.time(e.lower)}", kind) for name, e in (lives | {"Mean life": bound()}).items()]
+    metrics.append(Metric(f"Reliability at {a.time(mission)}", f"≥ {percent(bound(age=mission).lower)}", kind))
     return Answer(
-        f"There are no failures, so there is no estimate. If {assumed}, "
-        f"the mean life is at least {a.time(bound.lower)} "
-        f"({percent(bound.level, 6)} exact lower bound).",
-        warnings=a.pooling,
-        note="The bound rests wholly on the assumed shape, which these data cannot check.",
+        f"There are no failures, so there is no estimate. If {assumed}, B10 is at least "
+        f"{a.time(lives['B10 life'].lower)}, and the mean life is at least {a.time(bound().lower)} ({kind}).",
+        metrics,
+        a.pooling,
+        "The bounds rest wholly on the assumed shape, which these data cannot check.",
     )
 
 

@@ -38,17 +38,22 @@ SWITCHING_ASSUMPTION = "Assumes that switching does no damage in itself, which a
 
 def end(value: float) -> str:
     """Return one end of an interval."""
-    return "unbounded" if math.isinf(value) else number(value)
+    return "not settled" if math.isnan(value) else "unbounded" if math.isinf(value) else number(value)
 
 
 def span(estimate: Estimate, write: Callable[[float], str] = end, unit: str = "") -> str:
     """Return "95%: 114.9 to 132.4 h", or nothing where there are no bounds."""
     if estimate.method == "none":
         return ""
-    low, high, level = write(estimate.lower), write(estimate.upper), percent(estimate.level, 6)
+    if math.isfinite(estimate.value) and estimate.lower == estimate.upper and estimate.value not in (0, 1):
+        return "set by the fixed values"
+    low, high = ((end if math.isnan(x) else write)(x) for x in (estimate.lower, estimate.upper))
+    level = percent(estimate.level, 6)
     text = {"two-sided": f"{low} to {high}", "lower": f"at least {low}", "upper": f"at most {high}"}[estimate.side]
     if estimate.lower == math.inf:
         text = "infinite"
+    elif estimate.side != "two-sided" and math.isnan(getattr(estimate, estimate.side)):
+        text = f"the {estimate.side} bound is not settled"
     elif estimate.side != "two-sided" and math.isinf(getattr(estimate, estimate.side)):
         text = f"no {estimate.side} bound"
     return f"{level}: {text} {unit if text[-1].isdigit() else ''}".strip()
@@ -79,14 +84,18 @@ def metric(
     """Return an estimate as a key number that names its method."""
     bounds = span(estimate, percent if share else end)
     value = _value(estimate, unit, share)
-    return Metric(label, value, bounds and f"{bounds} ({method_name(estimate.method)})", help, change)
+    return Metric(label, value, bounds and f"{bounds} ({method_name(estimate.method)})", help, change, estimate.doubts)
 
 
 def bounds_words(estimate: Estimate | Band) -> str:
     """Return the level, side and method, for a caption."""
     if estimate.method == "none":
         return "No bounds."
-    return f"{percent(estimate.level, 6)} {estimate.side} {method_name(estimate.method)} bounds."
+    return " ".join([f"{_kind(estimate)} bounds.", *estimate.doubts])
+
+
+def _kind(estimate: Estimate | Band) -> str:
+    return f"{percent(estimate.level, 6)} {estimate.side} {method_name(estimate.method)}"
 
 
 def p_value(value: float) -> str:
@@ -102,7 +111,7 @@ def estimate_table(title: str, estimates: Mapping[str, Estimate], first: str = "
             "Estimate": e.value,
             "Lower": e.lower,
             "Upper": e.upper,
-            "Bounds": bounds_words(e).removesuffix(" bounds."),
+            "Bounds": " ".join([_kind(e) + "." * bool(e.doubts), *e.doubts]) if e.method != "none" else "none",
         }
         for name, e in estimates.items()
     ]

@@ -1,0 +1,63 @@
+"""Pages at the edges: no traceback, no impossible life, and no bound shown as more than it is."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import lifetest_core as lt
+from lifetest_core.planning.plans import Forecast, Plan
+from lifetest_core.planning.power import simulate_plan
+from lifetest_ui.settings import changed
+from lifetest_ui.views import words
+from lifetest_ui.views.blocks import Answer
+from lifetest_ui.views.sources import example_study
+
+FAULTS = Path(__file__).parents[1] / "files" / "faults"
+
+
+@pytest.mark.parametrize("tab", ["Power", "Precision", "Times or counts", "Best split"])
+def test_plan_with_a_rate_of_zero(app, tab):
+    study = lt.Study.from_json((FAULTS / "no_failure_in_condition_1.lifetest.json").read_bytes())
+    assert "should give about" in app(changed(study, {"view.tab.plan": tab})).open("plan").text
+
+
+@pytest.mark.parametrize("law", ["weibull", "exponential"])
+@pytest.mark.parametrize("threshold", [0.0, -1e20, -1e90, -50.0])
+def test_the_estimators_headline_has_no_negative_life(app, threshold, law):
+    study = changed(example_study("fluid"), {"estimators.threshold": threshold, "estimators.law": law})
+    page = app(study).open("estimators")
+    assert not re.search(r"B10 at -|from -|to -", page.text)
+    assert "B10" in page.text or page.test.warning or page.test.error
+
+
+def test_the_planned_precision_of_b10_holds_near_a_switch():
+    cycle = lt.Cycle(10, 14)
+    fit = lt.fit(lt.read_table(FAULTS / "cycle_named_conditions.csv", cycle=cycle), "exponential", schedule=cycle)
+    planned = Forecast(fit, Plan(units=100, length=fit.data.oldest))
+    assert planned.stderr["b10"] == approx(simulate_plan(planned).spread["b10"], rel=0.15)
+
+
+def test_a_fixed_rate_is_named_in_words_and_gives_no_empty_interval(app):
+    page = app(replace(example_study("tubes"), fixed={"rate_1": 0.01})).open("fit")
+    assert "rate_1" not in page.text
+    assert "10.54 to 10.54" not in page.text
+    assert "10.54 h (set by the fixed values)" in page.text
+
+
+def test_with_no_failure_the_b_lives_and_reliability_have_bounds(app):
+    page = app(lt.Study(data=lt.LifeData.from_times([100], [0], [10]), level=0.9)).open("fit")
+    page.set("Assumed Weibull shape (1 is a constant rate)", 2.0).set("Mission time (h)", 100.0)
+    assert "≥ 79.4%" in page.text  # 0.1^(1/10)
+    assert "B10 is at least 67.64 h" in page.text  # 100·√(ln 0.9/ln 0.79433)
+
+
+def test_an_unsettled_end_is_never_a_number():
+    estimate = lt.Estimate(5.0, math.nan, 9.0, 0.95, "two-sided", "profile", ("The lower bound is not settled.",))
+    answer = Answer("", [words.metric("B10", estimate)])
+    assert answer.metrics[0].detail == "95%: not settled to 9 (profile)"
+    assert answer.warnings == ["B10: The lower bound is not settled."]
+    assert words.estimate_table("", {"B10": estimate}).shown()["Lower"][0] == "not settled"

@@ -12,6 +12,8 @@ from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
 from lifetest_core.inference.ranking import compare_laws
 from lifetest_core.inference.results import Estimate
+from lifetest_core.models.groups import Groups
+from lifetest_core.models.stress import Stress
 from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
 from lifetest_core.study import Study
 from lifetest_core.tables.reader import read_pairs, read_table
@@ -22,6 +24,7 @@ __all__ = [
     "DataError",
     "Estimate",
     "Fit",
+    "Groups",
     "LifeData",
     "LifeTestError",
     "NoEstimateError",
@@ -29,6 +32,7 @@ __all__ = [
     "PairFit",
     "ReadingWarning",
     "Steps",
+    "Stress",
     "Study",
     "check_fit",
     "compare_laws",

@@ -151,6 +151,20 @@ def total(x: Number, weights: Array) -> Number:
     return linear(x, lambda d: np.einsum("...n,...n->...", d, weights)[..., None])
 
 
+def running_total(x: Array) -> Array:
+    """Return, along the last axis, the sum of the entries before each one."""
+    result = np.zeros(x.shape)
+    np.cumsum(x[..., :-1], axis=-1, out=result[..., 1:])
+    return result
+
+
+def look_up(table: Number, index: Array) -> Number:
+    """Return entries along a table's last axis. In a batch, each member may have its own row of `index`."""
+    if index.ndim < 2:
+        return linear(table, lambda d: d.take(index, axis=-1))
+    return linear(table, lambda d: np.take_along_axis(np.atleast_2d(d), index, axis=-1))
+
+
 def where(mask: Any, chosen: Number, other: Number) -> Number:
     """`np.where` for jets. A NaN on the side that is not chosen does not spread."""
     value = np.where(mask, plain(chosen), plain(other))

@@ -20,12 +20,16 @@ from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
+from lifetest_core.models.by import By
+from lifetest_core.models.groups import Groups
+from lifetest_core.models.stress import Stress
 from lifetest_core.version import __version__
 
 FORMAT = "lifetest-study"
 FORMAT_VERSION = 2
 MAX_STUDY_MB = 500
 """Far above the limit on tables, since a study writes each age twice and in full."""
+_KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (Groups, Stress)}
 _PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method")
 
 
@@ -56,6 +60,7 @@ class Study:
     conditions: tuple[str, ...] = ()
     scenarios: Mapping[str, Cycle] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    by: By | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("law", LAWS), ("link", LINKS), ("side", SIDES), ("method", METHODS)):
@@ -64,6 +69,7 @@ class Study:
         kinds: list[tuple[str, Any]] = [
             ("data", LifeData),
             ("schedule", Cycle | Steps | None),
+            ("by", By | None),
             ("use_schedule", bool),
             ("name", str),
             ("unit", str),
@@ -92,13 +98,13 @@ class Study:
     @property
     def uses_totals(self) -> bool:
         """Whether the fit rests on the totals of the ages at failure."""
-        return bool(self.totals and self.model_schedule and self.law == "exponential" and not self.fixed)
+        return bool(self.totals and self.model_schedule and self.law == "exponential" and not (self.fixed or self.by))
 
     def fit(self) -> Fit:
         """Return the study's fit."""
         if self.uses_totals and self.schedule and self.totals:
             return fit_from_totals(self.data, self.schedule, self.totals)
-        return fit(self.data, self.law, schedule=self.model_schedule, fixed=self.fixed, link=self.link)
+        return fit(self.data, self.law, schedule=self.model_schedule, fixed=self.fixed, link=self.link, by=self.by)
 
     def fingerprint(self) -> str:
         """Return the start of the SHA-256 of the sorted rows: the same for the same data, in any order or layout."""
@@ -121,6 +127,7 @@ class Study:
         entries = {"format": FORMAT, "version": FORMAT_VERSION, "written_by": f"LifeTest {__version__}"}
         entries |= {name: getattr(self, name) for name in (*_PLAIN, "conditions", "fixed", "totals")}
         entries |= {"schedule": schedule, "scenarios": {name: cycle.lengths for name, cycle in self.scenarios.items()}}
+        entries["by"] = self.by and {"kind": self.by.kind, **self.by.to_json()}
         try:
             text = _lines({**entries, "settings": dict(self.settings), "data": columns}, 0) + "\n"
         except (TypeError, ValueError) as error:
@@ -186,6 +193,7 @@ def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
             settings[key] = {**table, "options": {**table["options"], "settled": True}}
     return {
         **saved,
+        "by": None,
         "settings": settings,
         "data": {**rows, "batch": batch, "factors": {}, "notes": [], "selection": []},
     }
@@ -220,6 +228,8 @@ def _fields(saved: dict[str, Any]) -> dict[str, Any]:
     return {
         **{name: saved[name] for name in (*_PLAIN, "conditions", "fixed", "totals", "settings")},
         "data": _data(saved["data"]),
+        "by": saved["by"]
+        and _KINDS[saved["by"]["kind"]].from_json({k: x for k, x in saved["by"].items() if k != "kind"}),
         "schedule": None if plan is None else Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"]),
         "scenarios": {name: Cycle(*lengths) for name, lengths in saved["scenarios"].items()},
     }

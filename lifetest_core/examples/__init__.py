@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib import resources
 from types import MappingProxyType
+
+import pandas as pd
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import check_choice
+from lifetest_core.models.by import By
+from lifetest_core.models.groups import Groups
+from lifetest_core.models.stress import Stress
 from lifetest_core.tables.reader import read_table
 
 
@@ -24,14 +31,23 @@ class Example:
     cycle: Cycle | None = None
     totals: tuple[float, ...] | None = None
     change_at: float | None = None
+    question: str = ""
+    by: By | None = None
+    use: Mapping[str, float] = field(default_factory=dict)
+    """The stresses in use, for an accelerated test."""
 
     def content(self) -> bytes:
         """Return the table as CSV."""
-        return resources.files(__name__).joinpath(f"{self.file}.csv").read_bytes()
+        return _table(self.file)
+
+
+def _table(file: str) -> bytes:
+    return resources.files(__name__).joinpath(f"{file}.csv").read_bytes()
 
 
 _TUBES = "Srivastava and Sreedharan, Life tests with periodic change in failure rate, Table"
-_NELSON = "Nelson (1982), as carried by R's survival package"
+_CARRIED = "as carried by R's survival package"
+_NELSON = f"Nelson (1982), {_CARRIED}"
 _DAY = Cycle(16, 8)
 _CYCLED = "Simulated: normal laws with mu 120, sigma 45 and mu 90, sigma 35"
 
@@ -62,6 +78,36 @@ EXAMPLES = MappingProxyType(
             "Wear-out, staggered (simulated)",
             "Simulated: a normal law with mu 1000, sigma 200",
             "normal",
+        ),
+        "suppliers": Example(
+            "simulated_suppliers",
+            "Two suppliers (simulated)",
+            "Simulated: Weibull laws with shape 2.2, and scales 1,500 and 2,400",
+            by=Groups("supplier"),
+        ),
+        "motorettes": Example(
+            "motorettes",
+            "Motor insulation",
+            f"Nelson and Hahn (1972), {_CARRIED}",
+            by=Stress({"celsius": "arrhenius"}, temperature="C"),
+            use={"celsius": 130.0},
+        ),
+        "capacitors": Example(
+            "glass_capacitors",
+            "Glass capacitors",
+            f"Zelen (1959), {_CARRIED}",
+            by=Stress({"celsius": "arrhenius", "volts": "power"}, temperature="C"),
+            use={"celsius": 150.0, "volts": 150.0},
+        ),
+        "cable": Example(
+            "simulated_cable_steps",
+            "Cable on step stress (simulated)",
+            "Simulated: a Weibull law with shape 0.75 and scale (1600/stress)^20",
+            unit="min",
+            by=Stress(
+                {"volts_per_mil": "power"}, profiles=pd.read_csv(io.BytesIO(_table("simulated_cable_steps_profiles")))
+            ),
+            use={"volts_per_mil": 400.0},
         ),
     }
 )

@@ -59,6 +59,11 @@ class Peak:
         """Whether any parameter is on the edge of its range."""
         return bool(np.isnan(self.stderr).any())
 
+    @property
+    def is_reached(self) -> bool:
+        """Whether some parameter values attain `loglik`, so that every estimate is one of theirs."""
+        return True
+
     def estimate(self, quantity: Quantity) -> Array:
         """Return a quantity's estimates, on its working scale."""
         return np.broadcast_to(np.ravel(quantity.point(self.values, quantity.at)), len(quantity.at))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifetest_core.data.designs import Design, cohorts_of, design_of
+from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
 
 _MOST_ENDS = 48
 """Neighbouring ends are merged down to this many, which moves a simulated tail by less than its own noise."""
-_MOST_LEVELS = 40
-"""With more levels, each has too few units to show the plan behind them."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Rerun:
         parts: dict[int | None, LifeData] = {None: data}
         if codes is not None:
             levels = np.unique(codes[data.counts > 0])
-            if len(levels) > _MOST_LEVELS:
+            if len(levels) > MOST_LEVELS:
                 return None
             parts = {int(code): data.take(codes == code) for code in levels}
         designs = {}
@@ -55,6 +54,6 @@ class Rerun:
         levels = {}
         for code, design in self.designs.items():
             if code is None:
-                return simulate(model, values, design, size, seed)
+                return model.observed(simulate(model, values, design, size, seed), values, seed)
             levels[code] = simulate(model.for_rows(np.array(code)), values, design, size, (seed, code))
         return Rows.joined(levels)

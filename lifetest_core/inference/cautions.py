@@ -14,6 +14,8 @@ def cautions(fit: Fit, method: str) -> list[str]:
     if method in ("profile", "wald") and failures < FEW_FAILURES:
         found.append(f"With only {counted(failures, 'failure')}, {method_name(method)} bounds can be too hopeful.")
     found += model.cautions(fit.peak, fit.rows)
+    if not model.has_one_life:
+        return found
     if share := fit.never_failing():
         found.append(f"Under this law {percent(share)} of units never fail, so the mean life is infinite.")
     if model.whole_line and (early := float(-np.expm1(-fit.cumulative_hazard([0.0])[0]))) > 0.005:

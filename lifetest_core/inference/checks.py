@@ -8,21 +8,23 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.data.designs import Batches, Design, FailureStops, design_of
+from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.data.schedules import MAX_PARTS
 from lifetest_core.fitting.newton import climb
-from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
+from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.calibration import SEED
 from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.nonparametric import units_from
-from lifetest_core.inference.results import ChiSquareTest
 from lifetest_core.jets import Array, Values
 from lifetest_core.models import Model
+from lifetest_core.models.hazards import Hazards
 
 _LEAST_EXPECTED = 5.0
 _MOST_GROUPS = 16
-_SIMULATED_FAILURES = 150
+_SIMULATED_FAILURES, _FAILURES_A_LEVEL = 150, 15
 """A larger test is simulated at this size, by which the statistic's law has settled."""
 
 
@@ -50,8 +52,23 @@ def _table(
 
 
 def _counted_cells(fit: Fit) -> pd.DataFrame | None:
-    """Return each inspection's failures and their binomial mean and variance, given the number at risk."""
-    design, rows, schedule = design_of(fit.data), Rows.of(fit.data), fit.model.schedule
+    """Return each inspection's failures and their binomial mean and variance, given the number at risk.
+
+    Where the units differ, each level has its own cells, and its number stands in for the condition.
+    """
+    data, strata = (fit.fitted_rows if fit.fitted_rows.has_intervals else fit.data), fit.model.strata
+    if strata is None:
+        return _cells_of(data, fit.model, fit.values)
+    levels = np.unique(strata[data.failed & (data.counts > 0)])
+    if len(levels) > MOST_LEVELS:
+        return None
+    parts = [_cells_of(data.take(strata == code), fit.model.for_rows(np.array(code)), fit.values) for code in levels]
+    known = [cells.assign(condition=code + 1) for code, cells in zip(levels, parts, strict=True) if cells is not None]
+    return pd.concat(known, ignore_index=True) if len(known) == len(parts) else None
+
+
+def _cells_of(data: LifeData, hazards: Hazards, values: Values) -> pd.DataFrame | None:
+    design, rows, schedule = design_of(data), Rows.of(data), hazards.schedule
     if isinstance(design, Batches) and design.inspected_once:
         start, end, at_risk = np.zeros(len(design.ends)), design.ends, design.sizes
     elif design is not None and design.inspections is not None:
@@ -61,7 +78,9 @@ def _counted_cells(fit: Fit) -> pd.DataFrame | None:
     else:
         return None
     observed = np.bincount(np.searchsorted(end, rows.found.upper), rows.found.weight, len(end))
-    chance = -np.expm1(np.where(start > 0, fit.cumulative_hazard(start), 0.0) - fit.cumulative_hazard(end))
+    chance = -np.expm1(
+        np.where(start > 0, hazards.cumulative_hazard(values, start), 0.0) - hazards.cumulative_hazard(values, end)
+    )
     spent = np.array(schedule.time_in(end)) - np.array(schedule.time_in(start))
     condition = np.where(spent.max(axis=0) > (end - start) * (1 - 1e-9), spent.argmax(axis=0) + 1, 0)
     return _table(start, end, condition, observed, at_risk * chance, at_risk * chance * (1 - chance))[at_risk > 0]
@@ -95,8 +114,10 @@ def _merged(cells: pd.DataFrame, group: Array) -> pd.DataFrame:
 def observed_and_expected(fit: Fit) -> pd.DataFrame | None:
     """Return failures by stretch of age and condition (0: mixed), with the standardised residual.
 
-    Many cycles are grouped. Returns None for inspections that overlap with no pattern.
+    Many cycles are grouped. Returns None where the units differ, or inspections overlap with no pattern.
     """
+    if fit.model.strata is not None:
+        return None
     with np.errstate(all="ignore"):
         cells = _counted_cells(fit) if fit.data.has_intervals else _timed_cells(fit)
         if cells is None:
@@ -133,9 +154,10 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
     weights = np.atleast_2d(np.concatenate([rows.failed.weight, rows.running.weight], -1))
     units = weights.sum(axis=1, keepdims=True)
     # A failure recorded at age 0 was really a little later.
-    hazard = np.maximum(model.cumulative_hazard(values, ages), np.where(ages == 0, 0.1 / units, 1e-300))
+    codes = rows.codes and np.atleast_2d(np.concatenate([rows.codes.failed, rows.codes.running], -1))
+    hazard = np.maximum(model.for_rows(codes).cumulative_hazard(values, ages), np.where(ages == 0, 0.1 / units, 1e-300))
     hazard = np.minimum(hazard, np.max(hazard, axis=1, where=weights > 0, initial=0.0, keepdims=True))
-    order = np.argsort(ages, axis=1, kind="stable")
+    order = np.argsort(ages if codes is None else hazard, axis=1, kind="stable")
     hazard, weights = np.take_along_axis(hazard, order, 1), np.take_along_axis(weights, order, 1)
     at_risk = units - np.cumsum(weights, axis=1) + weights
     failing = np.where((order < rows.failed.age.shape[-1]) & (weights > 0), weights / at_risk, 0.0)
@@ -160,14 +182,20 @@ def _shrunk(design: Design, share: float) -> Design:
 
 
 def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
-    name, model, design = "Anderson–Darling", fit.model, fit.design
-    if design is None or not can_simulate(design):
+    name, model, rerun = "Anderson–Darling", fit.model, fit.rerun
+    if fit.data.entry.any():
         return FitCheck(name, np.nan, np.nan, "a test with late entry cannot be simulated")
+    if rerun is None or not fit.is_reached:
+        return FitCheck(name, np.nan, np.nan, "this test cannot be simulated from the fit")
+    if fit.fitted_rows.has_intervals:
+        return _pearson(fit)
     observed = float(distance(model, fit.values, fit.rows)[0])
     if not model.is_regular or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
         return FitCheck(name, observed, np.nan, "refitting this model by simulation is unreliable or too slow")
-    design = _shrunk(coarsened(design, 48), min(1.0, _SIMULATED_FAILURES / fit.data.n_failures))
-    rows = model.estimable(simulate(model, fit.values, design, runs, SEED), fit.fixed)
+    share = min(1.0, max(_SIMULATED_FAILURES, _FAILURES_A_LEVEL * len(rerun.designs)) / fit.data.n_failures)
+    rows = model.estimable(
+        rerun.changed(lambda design: _shrunk(design, share)).draw(model, fit.values, runs, SEED), fit.fixed
+    )
     rows = rows.take(rows.n_failures > 0)
     likelihood, count = model.likelihood(fit.peak.space, rows), len(rows.failed.age)
     refits = climb(

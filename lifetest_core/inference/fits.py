@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,21 +20,30 @@ from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.reruns import Rerun
+from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.totals import with_totals
 from lifetest_core.inference import quantities, surfaces
 from lifetest_core.inference.evidence import gather
+from lifetest_core.inference.highest_stress import highest_stress
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.predictions import Answers
-from lifetest_core.inference.results import ChiSquareTest, Estimate
+from lifetest_core.inference.results import Estimate
+from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, build_model, common_model, named_values
+from lifetest_core.models.base import Progress
+from lifetest_core.models.by import By
 from lifetest_core.models.existence import zero_failure_scale
+from lifetest_core.models.stress_model import StressModel
 from lifetest_core.text import number
+
+Kind = TypeVar("Kind", bound=Model)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Answers):
-    """A maximum-likelihood fit. `fitted_rows` differs from `data` only where totals stand in for the ages."""
+    """A maximum-likelihood fit. `fitted_rows` differs from `data` where totals stand in for the ages, or the model
+    needs whole cycles."""
 
     model: Model
     data: LifeData
@@ -66,15 +76,47 @@ class Fit(Answers):
         """Standard errors from the observed information: 0 if fixed, and NaN on the edge of the range."""
         return MappingProxyType(dict(zip(self.model.names, self.model.stderr(self.peak, self.data), strict=True)))
 
+    @property
+    def is_reached(self) -> bool:
+        """Whether every estimate is finite. If not, the likelihood only nears its top, and `values` stand in for it."""
+        return self.peak.is_reached
+
+    @np.errstate(all="ignore")
+    def estimate(self, quantity: Quantity) -> Array:
+        """Return a quantity without bounds."""
+        return quantity.scale.natural(self.peak.estimate(quantity))
+
+    @property
+    def _as_planned(self) -> tuple[LifeData, bool]:
+        """The rows that show the plan, and whether totals stand in for the ages that they lack."""
+        has_totals = self.data.has_intervals and not self.fitted_rows.has_intervals
+        return self.data if has_totals else self.fitted_rows, has_totals
+
     @lazy
     def design(self) -> Design | None:
-        """The plan behind the rows, where they show one."""
-        return design_of(self.data, times_known=self.fitted_rows is not self.data)
+        """The one plan behind all the rows, where they show one."""
+        data, times_known = self._as_planned
+        return design_of(data, times_known=times_known) if self.model.codes is None else None
 
     @lazy
     def rerun(self) -> Rerun | None:
         """How to simulate the same test, where that can be done."""
-        return Rerun.of(self.data, self.model.codes, times_known=self.fitted_rows is not self.data)
+        data, times_known = self._as_planned
+        return Rerun.of(data, self.model.strata, times_known=times_known)
+
+    @property
+    def tests(self) -> Mapping[str, ChiSquareTest]:
+        """The significance tests that apply to this kind of model, by name, each with its `pvalue`."""
+        return self.run_tests()
+
+    def run_tests(self, progress: Progress = lambda share: None) -> Mapping[str, ChiSquareTest]:
+        """Return `tests`, and report the share done while one is simulated."""
+        if "_tests" not in self.__dict__:
+            with np.errstate(all="ignore"):
+                self.__dict__["_tests"] = MappingProxyType(
+                    self.model.tests(self.fitted_rows, self.fixed, self.peak, progress)
+                )
+        return self.__dict__["_tests"]
 
     @lazy
     def outlook(self) -> Outlook | None:
@@ -94,6 +136,8 @@ class Fit(Answers):
     @lazy
     def expected_failures(self) -> tuple[float, ...]:
         """The failures that the same test would be expected to show, by condition."""
+        if self.model.strata is not None:
+            raise LifeTestError("The units differ, so there is no one plan to run again.")
         design = self.design or design_of(self.data, times_known=True)
         assert design
         return tuple((self.outlook or Outlook(self.model, self.values, design)).failures.tolist())
@@ -155,6 +199,8 @@ class Fit(Answers):
     def conditions_test(self) -> ChiSquareTest:
         """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""
         self._condition(1)
+        if not self.model.has_one_life:
+            raise LifeTestError("To test whether the conditions differ, fit one group by itself.")
         common, fixed = common_model(self.model), {}
         for slot, name in enumerate(common.names):
             conditions = range(self.model.schedule.n_conditions)
@@ -165,6 +211,31 @@ class Fit(Answers):
                 fixed[name] = value
         peak = maximise(common, self.fitted_rows, fixed)
         return ChiSquareTest.of(2 * (self.loglik - peak.loglik), len(self.free) - len(peak.theta))
+
+    def _model_of_kind(self, kind: type[Kind], needs: str) -> Kind:
+        if not isinstance(self.model, kind):
+            raise LifeTestError(f"This needs a fit with by={needs}.")
+        return self.model
+
+    def highest_stress(
+        self,
+        stress: str,
+        life: float,
+        share: float = 0.1,
+        *,
+        at: Mapping[str, object] | None = None,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
+        """Return the stress at which `share` of the units fail by `life`, with any others held `at` given values.
+
+        Its one-sided lower bound is the safe stress: there the B-life's own lower bound meets the target.
+        """
+        model, life = self._model_of_kind(StressModel, "Stress(…)"), check_positive("The life", life)
+        with np.errstate(all="ignore"):
+            quantity = highest_stress(model, self.peak, stress, life, check_share("The share failed", share), at or {})
+        return self.bounded(quantity, level, side, method)[0]
 
     @property
     def aicc(self) -> float:
@@ -183,6 +254,18 @@ def _check_data(data: LifeData) -> None:
         raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
 
 
+def model_of(data: LifeData, law: str, schedule: Schedule | None, link: str, by: By | None) -> Model:
+    """Return the model that `fit` would fit."""
+    if by is None:
+        return build_model(law, schedule, link)
+    if not isinstance(by, By):
+        raise LifeTestError(
+            f'by must be a Groups, Stress, Cycles, Modes or Mixture, such as Groups("lot"), not {by!r}.'
+        )
+    with np.errstate(all="ignore"):
+        return by.model(data, law, schedule, link)
+
+
 def fit(
     data: LifeData,
     law: str,
@@ -190,17 +273,20 @@ def fit(
     schedule: Schedule | None = None,
     fixed: Mapping[str, float] | None = None,
     link: str = "switching",
+    by: By | None = None,
 ) -> Fit:
     """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
+
+    `by` says what the units differ by, such as `Groups("supplier")`.
 
     >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
     >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
     0.15
     """
     _check_data(data)
-    model = build_model(law, schedule, link)
-    held = named_values(model, fixed)
-    return Fit(model, data, MappingProxyType(held), maximise(model, data, held), data)
+    model = model_of(data, law, schedule, link, by)
+    held, rows = named_values(model, fixed), model.rows_to_fit(data)
+    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows)
 
 
 def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_number, check_share
-from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference import quantities
+from lifetest_core.fitting.quantity import Derive, Quantity
+from lifetest_core.inference import comparisons, quantities
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values
-from lifetest_core.text import counted, listed
+from lifetest_core.models.base import Conditions
+from lifetest_core.text import listed, number
 
 
 def checked_ages(ages: ArrayLike) -> Array:
@@ -39,6 +40,8 @@ class Answers:
     """
 
     model: Model
+    how: tuple[Hashable, ...] = ()
+    """What was asked of the origin to get here."""
 
     @property
     def values(self) -> Sequence[float]:
@@ -50,9 +53,34 @@ class Answers:
         raise NotImplementedError
 
     @property
+    def origin(self) -> Answers:
+        """The fit, or the typed model, that this comes from."""
+        return self
+
+    @property
+    def life(self) -> comparisons.Life:
+        """The model, with the way to its values from the origin's."""
+        return comparisons.Life(self.model, lambda values: values)
+
+    def estimate(self, quantity: Quantity) -> Array:
+        """Return a quantity of the origin's values, without bounds."""
+        with np.errstate(all="ignore"):
+            return quantity.scale.natural(np.ravel(quantity.point(self.origin.values, quantity.at)))
+
+    @property
     def params(self) -> Mapping[str, float]:
-        """The parameter values by name."""
-        return MappingProxyType({name: float(v) for name, v in zip(self.model.names, self.values, strict=True)})
+        """The parameter values by name. Where the data give only a bound, the value is 0 or infinite."""
+        values = self.values if self.origin.is_reached else self._limits()
+        return MappingProxyType({name: float(v) for name, v in zip(self.model.names, values, strict=True)})
+
+    @property
+    def is_reached(self) -> bool:
+        """Whether every estimate is finite. If not, the likelihood only nears its top, and `values` stand in for it."""
+        return True
+
+    def _limits(self) -> list[float]:
+        described = enumerate(self.model.parameters)
+        return [self.origin.estimate(quantities.parameter(i, p).through(self.life.derive))[0] for i, p in described]
 
     @property
     def law(self) -> str:
@@ -70,11 +98,12 @@ class Answers:
         return self.model.schedule if self.model.is_scheduled else None
 
     def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
-        """Return any quantity with its bounds."""
+        """Return any quantity of this model's values, with its bounds."""
+        if self.origin is not self:
+            return self.origin.bounded(quantity.through(self.life.derive), level, side, method)
         if evidence := self.evidence(for_band=len(quantity.at) > 8):
             return evidence.band(quantity, level, side, method)
-        with np.errstate(all="ignore"):
-            value = quantity.scale.natural(np.ravel(quantity.point(self.values, quantity.at)))
+        value = self.estimate(quantity)
         return Band(quantity.at, value, value * np.nan, value * np.nan, level, side, "none")
 
     def reliability(
@@ -91,6 +120,12 @@ class Answers:
         """Return the age by which `share` of the units have failed: `quantile(0.10)` is B10."""
         shares = np.array([check_share("The share failed", share)])
         return self.bounded(quantities.quantile(self.model, shares), level, side, method)[0]
+
+    def value_of_quantile(self, share: float) -> float:
+        """Return `quantile(share).value`, without the work of finding bounds."""
+        return float(
+            self.origin.estimate(quantities.quantile(self.model, np.array([share])).through(self.life.derive))[0]
+        )
 
     def mean_life(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the mean life. It is infinite where some units never fail, or the tail is heavy enough."""
@@ -131,19 +166,60 @@ class Answers:
         """Return the probability density of failure at each age."""
         return self.hazard(ages) * np.exp(-self.cumulative_hazard(ages))
 
-    def under(self, schedule: Schedule) -> Prediction:
-        """Return the same conditions' predictions under another schedule, with the same uncertainty.
+    def _derived(self, model: Model, derive: Derive, *how: Hashable) -> Prediction:
+        """Return the prediction of another model whose values follow from this one's."""
+        mine = self.life.derive
+        with np.errstate(all="ignore"):
+            values = tuple(np.float64(np.ravel(value)[0]) for value in derive(self.values))
+        return Prediction(model, values, self.origin, lambda given: derive(mine(given)), (*self.how, *how))
 
-        It assumes that switching does no damage in itself, which a test at one cycle length cannot check.
+    def at(self, factors: Mapping[str, object]) -> Prediction:
+        """Return the predictions for one group, or at given stresses, with the fit's uncertainty."""
+        return self._derived(*self.model.at(factors), repr(factors))
+
+    def under(self, schedule: Schedule, *, at: Conditions | None = None) -> Prediction:
+        """Return the predictions under another schedule, with the fit's uncertainty.
+
+        For a fit by stress, `at` lists the stresses in each part. Unless the fit is by `Cycles`, it assumes that
+        switching does no damage in itself, which a test at one cycle length cannot check.
         """
-        if not self.model.is_scheduled:
+        return self._derived(*self.model.under(schedule, at), schedule, repr(at))
+
+    def _beside(self, other: Answers) -> tuple[comparisons.Life, comparisons.Life]:
+        if not isinstance(other, Answers) or other.origin is not self.origin:
             raise LifeTestError(
-                "This model has one condition, so no schedule can change it. Fit with a schedule first."
+                "Both lives must come from one fit, so that the bounds know what they share. To compare two tables, "
+                "join them and fit with by=Groups(…)."
             )
-        conditions = self.model.schedule.n_conditions
-        if not isinstance(schedule, Schedule) or schedule.n_conditions != conditions:
-            raise LifeTestError(f"The new schedule must be a Cycle or Steps with {counted(conditions, 'condition')}.")
-        return Prediction(replace(self.model, schedule=schedule), tuple(self.values), self)
+        return self.life, other.life
+
+    def life_ratio(
+        self,
+        other: Answers,
+        share: float | None = 0.1,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
+        """Return how many times as long this life is as `other`, at a B-life, or with `share=None` on average."""
+        quantity = comparisons.life_ratio(
+            *self._beside(other), None if share is None else check_share("The share failed", share)
+        )
+        return self.origin.bounded(quantity, level, side, method)[0]
+
+    def reliability_change(
+        self, other: Answers, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return this reliability at `age`, less that of `other`."""
+        quantity = comparisons.reliability_change(*self._beside(other), checked_ages([age])[0])
+        return self.origin.bounded(quantity, level, side, method)[0]
+
+    def outlives(
+        self, other: Answers, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return the chance that one of these units outlives one of `other`. It leans on the law beyond the test."""
+        return self.origin.bounded(comparisons.outlives(*self._beside(other)), level, side, method)[0]
 
     def _condition(self, condition: int) -> int:
         count = self.model.schedule.n_conditions
@@ -152,13 +228,28 @@ class Answers:
         return int(condition) - 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Prediction(Answers):
-    """A fit under another schedule, or a model with typed parameters."""
+    """A fit under other conditions, whose values `derive` from those of its `source`; or typed parameters."""
 
     model: Model
     given: tuple[float, ...]
     source: Answers | None = None
+    derive: Derive = lambda values: values
+    how: tuple[Hashable, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Prediction, {self.law}: {', '.join(f'{name}={number(x)}' for name, x in self.params.items())}>"
+
+    @property
+    def origin(self) -> Answers:
+        """The fit, or the typed model, that this comes from."""
+        return self.source or self
+
+    @property
+    def life(self) -> comparisons.Life:
+        """The model, with the way to its values from the origin's."""
+        return comparisons.Life(self.model, self.derive)
 
     @property
     def values(self) -> Sequence[float]:

@@ -12,6 +12,7 @@ from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError
 from lifetest_core.inference.fits import Fit, fit
 from lifetest_core.laws import LAWS
+from lifetest_core.models.by import By
 from lifetest_core.text import listed, number
 
 CLOSE = 2.0
@@ -28,10 +29,8 @@ class Candidate:
 
     @property
     def b10(self) -> float:
-        """The estimate of B10."""
-        with np.errstate(all="ignore"):
-            hazard = -np.log1p(np.array([-0.1]))
-            return float(np.ravel(self.fit.model.age_at(self.fit.values, hazard))[0]) if self.fit else np.nan
+        """The estimate of B10: NaN where the units differ, and so have no one B10."""
+        return self.fit.value_of_quantile(0.1) if self.fit and self.fit.model.has_one_life else np.nan
 
     @property
     def aicc(self) -> float:
@@ -55,17 +54,14 @@ class Ranking:
         leaders = self.leaders
         if not leaders:
             return "No law can be fitted to these data."
-        if len(leaders) == 1:
-            return (
-                f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc. "
-                f"Its B10 is {number(leaders[0].b10)} {unit}".strip()
-                + "."
-            )
         lives = [c.b10 for c in leaders]
-        return (
-            f"The data cannot tell {len(leaders)} models apart: {listed(c.label for c in leaders)}. "
-            f"Their B10 values run from {number(min(lives))} to {number(max(lives))} {unit}"
-        ).strip() + "."
+        if len(leaders) == 1:
+            verdict = f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc."
+            life = f"Its B10 is {number(lives[0])} {unit}"
+        else:
+            verdict = f"The data cannot tell {len(leaders)} models apart: {listed(c.label for c in leaders)}."
+            life = f"Their B10 values run from {number(min(lives))} to {number(max(lives))} {unit}"
+        return verdict if np.isnan(lives[0]) else f"{verdict} {life.strip()}."
 
 
 def compare_laws(
@@ -73,6 +69,7 @@ def compare_laws(
     *,
     schedule: Schedule | None = None,
     link: str = "switching",
+    by: By | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Ranking:
     """Fit every law and rank them.
@@ -82,14 +79,14 @@ def compare_laws(
 
     def attempt(name: str, label: str, under: Schedule | None) -> Candidate:
         try:
-            return Candidate(label, fit(data, name, schedule=under, link=link))
+            return Candidate(label, fit(data, name, schedule=under, link=link, by=by))
         except LifeTestError as error:
             return Candidate(label, None, str(error))
 
     found, alike = [], []
     for done, (name, law) in enumerate(LAWS.items(), 1):
         found.append(attempt(name, law.label, schedule))
-        if schedule and not law.has_threshold:
+        if schedule and not by and not law.has_threshold:
             alike.append(attempt(name, f"{law.label} (no difference between the conditions)", None))
         if progress:
             progress(done / len(LAWS))

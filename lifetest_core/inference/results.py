@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
-from scipy import special
-
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 
@@ -68,18 +66,3 @@ class Band:
         return Estimate(
             value, lower, upper, self.level, self.side, self.method, self.doubts_at.get(index % len(self.at), ())
         )
-
-
-@dataclass(frozen=True)
-class ChiSquareTest:
-    """A statistic compared with the χ² law."""
-
-    statistic: float
-    df: int
-    pvalue: float
-
-    @classmethod
-    def of(cls, statistic: float, df: int) -> ChiSquareTest:
-        """Return the test of a statistic on `df` degrees of freedom."""
-        statistic = max(float(statistic), 0.0)
-        return cls(statistic, int(df), float(special.chdtrc(df, statistic)))

@@ -216,7 +216,7 @@ def _probe(peak: Peak, quantity: Quantity, state: _State) -> _Probe:
     fit = constrained_fit(
         peak, peak.likelihood, quantity, state.way * state.x, state.at, state.start, max_steps=_MOST_STEPS
     )
-    solved = fit.settled | (peak.kinked & np.isfinite(fit.value))
+    solved = fit.settled | ((peak.kinked or quantity.kinked) & np.isfinite(fit.value))
     root = np.sqrt(2 * np.maximum(peak.loglik - fit.value, 0.0))
     slope = (root - state.last_root) / (state.x - state.last_x)
     secant = state.x + (state.wanted - root) / slope

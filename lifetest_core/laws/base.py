@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -30,7 +30,10 @@ class Domain(Enum):
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter. Its unit is time to the power `time_power`, and `condition` counts from 0."""
+    """A parameter. Its unit is time to the power `time_power`, and `condition` counts from 0.
+
+    `level` names the group or mode that it belongs to, and `unit` is a unit other than time.
+    """
 
     name: str
     label: str
@@ -38,6 +41,18 @@ class Parameter:
     domain: Domain = Domain.POSITIVE
     time_power: int = 0
     condition: int | None = None
+    level: str | None = None
+    unit: str = ""
+
+    def of_level(self, level: str) -> Parameter:
+        """Return one group's or mode's own copy."""
+        return replace(self, name=f"{self.name}_{level}", level=level)
+
+    @property
+    def aliases(self) -> tuple[str, str, str]:
+        """The name, the name without its level, and the law's own name for it."""
+        of_all = self.name if self.level is None else self.name.removesuffix(f"_{self.level}")
+        return self.name, of_all, of_all if self.condition is None else of_all.removesuffix(f"_{self.condition + 1}")
 
 
 class Rough(NamedTuple):

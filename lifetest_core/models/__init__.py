@@ -73,7 +73,7 @@ def named_values(model: Model, given: Mapping[str, float] | None) -> dict[str, f
     values = {}
     # A name without a suffix comes first, so that one condition's own value overrides it.
     for name, value in sorted({**model.law.defaults, **(given or {})}.items(), key=lambda item: item[0] in model.names):
-        meant = [p for p in model.parameters if name == p.name or f"{name}_{(p.condition or 0) + 1}" == p.name]
+        meant = [p for p in model.parameters if name in p.aliases]
         if not meant:
             raise LifeTestError(f"This model has no parameter {name!r}. It has {listed(model.names)}.")
         number, domain = check_number(name, value), meant[0].domain

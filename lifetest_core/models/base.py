@@ -5,27 +5,30 @@ A kind overrides what it knows better. Code outside this package calls these met
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from lifetest_core.data.designs import Design
+from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
-from lifetest_core.errors import NoEstimateError
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
 from lifetest_core.fitting.maximise import climb_from_starts
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.quantity import Derive, Quantity
+from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, Space
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Domain, Parameter, Rough
 from lifetest_core.models import existence, lifetime
 from lifetest_core.models.exact_bounds import ExactBounds
 from lifetest_core.models.hazards import Hazards
-from lifetest_core.text import listed
+from lifetest_core.text import counted, listed
 
 FEW_FAILURES = 50
 """Below this many failures, plain likelihood-ratio bounds miss more often than they say, and are corrected."""
@@ -37,6 +40,17 @@ _MOST_BREAKS = 4000
 """With more switches than this, condensing saves nothing: no bin may cross one."""
 
 
+Conditions: TypeAlias = Mapping[str, object] | Sequence[Mapping[str, object]]
+"""Values of the factors: the same throughout, or one set for each part of a schedule."""
+Progress: TypeAlias = Callable[[float], object]
+
+
+def check_schedule(schedule: object, conditions: int) -> None:
+    """Raise unless this is a schedule with so many conditions."""
+    if not isinstance(schedule, Schedule) or schedule.n_conditions != conditions:
+        raise LifeTestError(f"The new schedule must be a Cycle or Steps with {counted(conditions, 'condition')}.")
+
+
 @dataclass(frozen=True)
 class Model(Hazards):
     """A law by itself, fitted by the general route."""
@@ -45,6 +59,8 @@ class Model(Hazards):
     """Whether thousands of simulated tests can be refitted at once, so that calibrated bounds can be the default."""
     is_regular: ClassVar[bool] = True
     """Whether the usual large-sample theory holds. It does not where a parameter limits the ages."""
+    has_one_life: ClassVar[bool] = True
+    """Whether the model itself answers for a life, or must first be told the conditions."""
     has_spike: ClassVar[bool] = False
     """Whether the likelihood rises without limit somewhere, so that bounds must stay on the ridge of the peak."""
 
@@ -54,6 +70,15 @@ class Model(Hazards):
     def codes(self) -> Array | None:
         """The level of the factors that each row of the data is at, or None where all rows are alike."""
         return None
+
+    @property
+    def strata(self) -> Array | None:
+        """The codes that are set before the test starts, and so stay the same if it is run again."""
+        return self.codes
+
+    def rows_to_fit(self, data: LifeData) -> LifeData:
+        """Return the data as this model must see them."""
+        return data
 
     def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak | None:
         """Return the maximum by a shortcut, or None where the general route must decide."""
@@ -79,7 +104,13 @@ class Model(Hazards):
         """Return fewer rows with nearly the same likelihood, or these very rows where that cannot be done."""
         if self.schedule.count_parts(rows.oldest) > _MOST_BREAKS:
             return rows
-        return rows.condensed(bins, self.schedule.switches(rows.oldest))
+        switches = self.schedule.switches(rows.oldest)
+        if rows.codes is None:
+            return rows.condensed(bins, switches)
+        codes = np.unique(np.concatenate(rows.codes))
+        if len(codes) > MOST_LEVELS:
+            return rows
+        return Rows.joined({code: rows.at_level(code).condensed(bins, switches) for code in codes})
 
     # Reasons for no estimate
 
@@ -101,6 +132,33 @@ class Model(Hazards):
         """Return a batch of simulated tests without those that plainly have no estimate."""
         keep = (rows.n_failures > 0) & (~rows.has_common_age() | bool(fixed))
         return rows if keep.all() else rows.take(keep)
+
+    def observed(self, rows: Rows, values: Values, seed: int) -> Rows:
+        """Return a batch of simulated lives with whatever else a test would record of them."""
+        return rows
+
+    # Other conditions, and tests
+
+    def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
+        """Return the model of units at given values of the factors, and the way to its values."""
+        raise LifeTestError("This model has no factors to set. Fit with by=Groups(…) or by=Stress(…) first.")
+
+    def under(self, schedule: Schedule, at: Conditions | None = None) -> tuple[Model, Derive]:
+        """Return the model under another schedule, and the way to its values."""
+        if not self.is_scheduled:
+            raise LifeTestError(
+                "This model has one condition, so no schedule can change it. Fit with a schedule first."
+            )
+        if at is not None:
+            raise LifeTestError("at= gives the stresses of a fit by=Stress(…). Leave it out here.")
+        check_schedule(schedule, self.schedule.n_conditions)
+        return replace(self, schedule=schedule), lambda values: values
+
+    def tests(
+        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
+    ) -> dict[str, ChiSquareTest]:
+        """Return the significance tests that apply to this fit, by name."""
+        return {}
 
     # Bounds
 

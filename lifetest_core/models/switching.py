@@ -8,22 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifetest_core.data.rows import Rows
-from lifetest_core.jets import Array, Number, Values, linear, plain, where
+from lifetest_core.jets import Array, Number, Values, linear, look_up, plain, running_total, where
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
-
-
-def _running_total(x: Array) -> Array:
-    """Return the sum of the entries before each one."""
-    result = np.zeros(x.shape)
-    np.cumsum(x[..., :-1], axis=-1, out=result[..., 1:])
-    return result
-
-
-def _look_up(table: Array, index: Array) -> Array:
-    if index.ndim == 1:
-        return table.take(index, axis=-1)
-    return np.take_along_axis(np.atleast_2d(table), index, axis=-1)
 
 
 @dataclass(frozen=True)
@@ -56,9 +43,9 @@ class SwitchingModel(Model):
             begun = cycles * schedule.period + schedule.starts[c]
             reached = self._met(own, c, np.clip(ages, begun, begun + schedule.lengths[c]))
             if np.all(cycles <= self.exact_cycles):
-                before = linear(earlier - opening, lambda table: _look_up(table, index))
+                before = look_up(earlier - opening, index)
             else:
-                before = linear(earlier, lambda table: _look_up(table, index)) - self._met(own, c, begun)
+                before = look_up(earlier, index) - self._met(own, c, begun)
                 before = before + self._beyond(own, c, cycles)
             result = result + (reached + before)
         return result
@@ -81,7 +68,7 @@ class SwitchingModel(Model):
         opening = self._met(own, c, begun)
         if not last:
             return opening, np.zeros(np.shape(plain(opening)))
-        return opening, linear(self._met(own, c, begun + schedule.lengths[c]) - opening, _running_total)
+        return opening, linear(self._met(own, c, begun + schedule.lengths[c]) - opening, running_total)
 
     def _beyond(self, own: Values, c: int, cycles: Array) -> Number:
         """Return the hazard met in condition c from `exact_cycles` to `cycles`, by Euler–Maclaurin to fourth order."""
@@ -133,7 +120,7 @@ class SwitchingModel(Model):
             index = np.searchsorted(table.ravel()[1:], hazard)
         else:
             index = (table[:, None, 1:] < np.atleast_2d(hazard)[..., None]).sum(-1)
-        return index.astype(float), _look_up(table, np.atleast_1d(index))
+        return index.astype(float), look_up(table, np.atleast_1d(index))
 
     def _within_cycle(self, values: Values, cycles: Array, left: Array) -> Array:
         schedule = self.schedule

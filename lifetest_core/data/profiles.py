@@ -1,0 +1,81 @@
+"""Step-stress profiles: the stresses that a unit is under, from one age to the next."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lifetest_core.data.factors import level_text
+from lifetest_core.errors import DataError
+from lifetest_core.text import number
+
+OFF = "off"
+"""Written in place of a stress, it marks a step in which nothing wears."""
+_OWN = ("profile", "start", "end")
+
+
+@dataclass(frozen=True)
+class Step:
+    """The ages (start, end] of a profile, and its stresses then. A last step with no end holds for good."""
+
+    start: float
+    end: float
+    stresses: Mapping[str, float | str]
+
+    @property
+    def is_off(self) -> bool:
+        """Whether nothing wears in this step."""
+        return OFF in self.stresses.values()
+
+
+def _cell(value: object) -> float | str:
+    """Return a cell as a number if it is one, and otherwise as text. A blank is NaN."""
+    text = "" if pd.isna(value) else str(value).strip()
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return OFF if text.casefold() == OFF else text
+
+
+def read_profiles(table: pd.DataFrame) -> dict[str, tuple[Step, ...]]:
+    """Return each profile's steps in order, from a table of profile, start, end and the stresses."""
+    if not isinstance(table, pd.DataFrame):
+        raise DataError("The profiles must be a DataFrame with the columns profile, start, end and each stress.")
+    headers = [str(name).strip() for name in table.columns]
+    headers = [name.lower() if name.lower() in _OWN else name for name in headers]
+    if not {"start", "end"} <= set(headers) or not set(headers) - set(_OWN) or table.empty:
+        raise DataError("The profiles need a row for each step, and the columns profile, start, end and each stress.")
+    profiles: dict[str, list[Step]] = {}
+    for row, cells in enumerate(table.itertuples(index=False), 1):
+        record = dict(zip(headers, cells, strict=True))
+        start, end = _cell(record["start"]), _cell(record["end"])
+        if (
+            isinstance(start, str)
+            or isinstance(end, str)
+            or not 0 <= start < (end := math.inf if math.isnan(end) else end)
+        ):
+            raise DataError(f"Profiles, row {row}: start and end must be ages, with the end after the start.")
+        stresses = {name: _cell(value) for name, value in record.items() if name not in _OWN}
+        profiles.setdefault(level_text(record.get("profile", "")).strip(), []).append(Step(start, end, stresses))
+    for name, steps in profiles.items():
+        steps.sort(key=lambda step: step.start)
+        for before, step in zip([0.0, *(step.end for step in steps)], steps, strict=False):
+            if not math.isclose(before, step.start, rel_tol=1e-9):
+                raise DataError(
+                    f"Profile {name} has a step that starts at {number(step.start, 6)}, not at {number(before, 6)}. "
+                    f"Let each step start where the last one ends, and write “{OFF}” as the stress of a pause."
+                )
+    return {name: tuple(steps) for name, steps in profiles.items()}
+
+
+def profile_records(profiles: Mapping[str, tuple[Step, ...]]) -> list[dict[str, float | str | None]]:
+    """Return the rows that `read_profiles` reads back, as JSON values."""
+    rows: list[dict[str, float | str]] = [
+        {"profile": name, "start": step.start, "end": step.end, **step.stresses}
+        for name, steps in profiles.items()
+        for step in steps
+    ]
+    return [{key: x if isinstance(x, str) or math.isfinite(x) else None for key, x in row.items()} for row in rows]

@@ -1,0 +1,97 @@
+"""Quantities that compare two lives under the same parameters. The lives are correlated, and the bounds know it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Kind, Quantity, of_function
+from lifetest_core.jets import Array, Jet, Number, Values, plain, total, where
+from lifetest_core.models import Model
+from lifetest_core.models.base import BOUND_CYCLES
+from lifetest_core.quadrature import gauss_rule
+
+_HAZARD_NODES, _HAZARD_WEIGHTS = gauss_rule(np.append(0.0, np.geomspace(1e-12, 40, 90)))
+_NUDGE = 1e-6
+"""The relative step over which the hazard's slope in age is taken. It sets only a curvature, never a value."""
+
+
+@dataclass(frozen=True)
+class Life:
+    """A model, and the way to its values from a fit's."""
+
+    model: Model
+    derive: Derive
+
+    def coarse(self) -> Life:
+        """Return the life with fewer cycles taken one by one."""
+        return replace(self, model=self.model.coarse(BOUND_CYCLES))
+
+    def measure(self, values: Values, shares: Array | None) -> Number:
+        """Return the mean life, or with `shares` the B-lives. Both accept jets."""
+        own = self.derive(values)
+        return self.model.mean_life(own) if shares is None else _age_at(self.model, own, -np.log1p(-shares))
+
+    def hazard(self, values: Values, ages: Array) -> Number:
+        """Return H at some ages."""
+        return self.model.cumulative_hazard(self.derive(values), ages)
+
+
+def _age_at(model: Model, values: Values, hazard: Array) -> Number:
+    """Return the age at a cumulative hazard, with its derivatives from a Taylor series of H in age."""
+    numbers = [plain(value) for value in values]
+    age = model.age_at(numbers, hazard)
+    if not any(isinstance(value, Jet) for value in values):
+        return age
+    log_rate, reached = model.log_hazard(values, age), model.cumulative_hazard(values, age)
+    step = (plain(reached) - reached) * np.exp(-log_rate)
+    before, after = (plain(log_rate) - model.log_hazard(numbers, age * (1 + way * _NUDGE)) for way in (-1, 1))
+    growth = np.where(np.abs(before) < np.abs(after), before, -after) / (age * _NUDGE)  # the side with no switch
+    return age + step - step * step * (growth / 2)
+
+
+def life_ratio(top: Life, bottom: Life, share: float | None) -> Quantity:
+    """Return the ratio of two B-lives, or with no share of two mean lives."""
+
+    def log_ratio(one: Life, other: Life, values: Values, at: Array) -> Number:
+        shares = None if share is None else at
+        return np.log(one.measure(values, shares)) - np.log(other.measure(values, shares))
+
+    quick = (top.coarse(), bottom.coarse())
+    return Quantity(
+        Kind.OTHER,
+        LOG,
+        lambda values, at: log_ratio(top, bottom, values, at),
+        lambda values, psi, at: log_ratio(*quick, values, at) - psi,
+        np.array([share or 0.0]),
+        kinked=share is not None and (top.model.is_scheduled or bottom.model.is_scheduled),
+    )
+
+
+def reliability_change(new: Life, old: Life, age: float) -> Quantity:
+    """Return the difference of two reliabilities at one age."""
+    return of_function(
+        LINEAR, lambda values, at: np.exp(-new.hazard(values, at)) - np.exp(-old.hazard(values, at)), np.array([age])
+    )
+
+
+def outlives(one: Life, other: Life) -> Quantity:
+    """Return the chance that a unit of one kind outlives one of the other: ∫ R_one·dF_other."""
+
+    def log_odds(values: Values, _: Array) -> Number:
+        own = other.derive(values)
+        numbers = [plain(value) for value in own]
+        ages = other.model.age_at(numbers, _HAZARD_NODES)
+        is_reached = np.isfinite(ages)
+        ages = np.where(is_reached, ages, 1.0)
+        weights = np.where(is_reached, _HAZARD_WEIGHTS * np.exp(-other.model.log_hazard(numbers, ages)), 0.0)
+        density = np.exp(other.model.log_hazard(own, ages) - other.model.cumulative_hazard(own, ages))
+        hazard = one.hazard(values, ages)
+        wins, losses = (
+            total(where(np.isfinite(weights), chance * density, 0.0), np.nan_to_num(weights, posinf=0.0))
+            for chance in (np.exp(-hazard), -np.expm1(-hazard))
+        )
+        return np.log(wins) - np.log(losses)
+
+    return of_function(LOGIT, log_odds)

@@ -1,6 +1,6 @@
 """LifeTest's core: life-test data in, estimates with confidence bounds out."""
 
-from lifetest_core import estimators, exact
+from lifetest_core import estimators, exact, planning
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle, Steps
@@ -12,7 +12,10 @@ from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
 from lifetest_core.inference.ranking import compare_laws
 from lifetest_core.inference.results import Estimate
+from lifetest_core.models.cycles import Cycles
 from lifetest_core.models.groups import Groups
+from lifetest_core.models.mixture import Mixture
+from lifetest_core.models.modes import Modes
 from lifetest_core.models.stress import Stress
 from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
 from lifetest_core.study import Study
@@ -21,12 +24,15 @@ from lifetest_core.version import __version__ as __version__
 
 __all__ = [
     "Cycle",
+    "Cycles",
     "DataError",
     "Estimate",
     "Fit",
     "Groups",
     "LifeData",
     "LifeTestError",
+    "Mixture",
+    "Modes",
     "NoEstimateError",
     "PairData",
     "PairFit",
@@ -44,6 +50,7 @@ __all__ = [
     "fit_pair",
     "model",
     "nonparametric",
+    "planning",
     "read_pairs",
     "read_table",
     "simulate_pairs",

@@ -183,6 +183,12 @@ def apply(x: Number, function: Callable[[Array], tuple[Any, Any, Any]]) -> Numbe
     return x.chain(*function(x.value)) if isinstance(x, Jet) else function(x)[0]
 
 
+def log_sum(terms: Sequence[Number]) -> Number:
+    """Return ln Σ exp(term), without overflow."""
+    top = np.nan_to_num(np.max(np.broadcast_arrays(*map(plain, terms)), axis=0), neginf=0.0)
+    return np.log(sum(np.exp(term - top) for term in terms)) + top
+
+
 def _log_failing(hazard: Array) -> tuple[Array, Array, Array]:
     odds = 1.0 / np.expm1(hazard)
     return np.log(-np.expm1(-hazard)), odds, -odds * (1 + odds)

@@ -21,7 +21,10 @@ from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.models.by import By
+from lifetest_core.models.cycles import Cycles
 from lifetest_core.models.groups import Groups
+from lifetest_core.models.mixture import Mixture
+from lifetest_core.models.modes import Modes
 from lifetest_core.models.stress import Stress
 from lifetest_core.version import __version__
 
@@ -29,8 +32,8 @@ FORMAT = "lifetest-study"
 FORMAT_VERSION = 2
 MAX_STUDY_MB = 500
 """Far above the limit on tables, since a study writes each age twice and in full."""
-_KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (Groups, Stress)}
-_PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method")
+_KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (Groups, Stress, Cycles, Modes, Mixture)}
+_PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method", "phase")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +64,7 @@ class Study:
     scenarios: Mapping[str, Cycle] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     by: By | None = None
+    phase: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("law", LAWS), ("link", LINKS), ("side", SIDES), ("method", METHODS)):
@@ -70,6 +74,7 @@ class Study:
             ("data", LifeData),
             ("schedule", Cycle | Steps | None),
             ("by", By | None),
+            ("phase", str | None),
             ("use_schedule", bool),
             ("name", str),
             ("unit", str),
@@ -93,18 +98,36 @@ class Study:
     @property
     def model_schedule(self) -> Schedule | None:
         """The schedule that the model uses."""
-        return self.schedule if self.use_schedule else None
+        return self.schedule if self.use_schedule and (self.by is None or self.by.takes_schedule) else None
+
+    @property
+    def model_phase(self) -> str | None:
+        """The factor of phases that the model uses."""
+        return self.phase if isinstance(self.model_schedule, Cycle) and not self.by else None
 
     @property
     def uses_totals(self) -> bool:
         """Whether the fit rests on the totals of the ages at failure."""
-        return bool(self.totals and self.model_schedule and self.law == "exponential" and not (self.fixed or self.by))
+        return bool(
+            self.totals
+            and self.model_schedule
+            and self.law == "exponential"
+            and not (self.fixed or self.by or self.phase)
+        )
 
     def fit(self) -> Fit:
         """Return the study's fit."""
         if self.uses_totals and self.schedule and self.totals:
             return fit_from_totals(self.data, self.schedule, self.totals)
-        return fit(self.data, self.law, schedule=self.model_schedule, fixed=self.fixed, link=self.link, by=self.by)
+        return fit(
+            self.data,
+            self.law,
+            schedule=self.model_schedule,
+            fixed=self.fixed,
+            link=self.link,
+            by=self.by,
+            phase=self.model_phase,
+        )
 
     def fingerprint(self) -> str:
         """Return the start of the SHA-256 of the sorted rows: the same for the same data, in any order or layout."""
@@ -194,6 +217,7 @@ def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
     return {
         **saved,
         "by": None,
+        "phase": None,
         "settings": settings,
         "data": {**rows, "batch": batch, "factors": {}, "notes": [], "selection": []},
     }

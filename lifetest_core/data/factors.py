@@ -16,6 +16,8 @@ from lifetest_core.text import counted, listed
 
 BLANK = "(blank)"
 """How the level of a row with no value is written."""
+UNWATCHED = "periods not watched"
+"""The factor by which a warranty table's shipment is older than its last filled cell."""
 NO_MODE = frozenset(
     {"", "-", "–", "—", "none", "no failure", "not failed", "censored", "suspended", "suspension", "running"}
     | {"survived", "survivor", "keine", "kein", "aucun", "ninguno", "nenhum", "nessuno", "无", "なし"}

@@ -160,3 +160,19 @@ class Parts(Schedule):
 
 
 STEADY = Parts(np.inf, repeats=False)
+
+
+class Shifted(Schedule):
+    """A cycle as seen by units that entered it at `phases`, one for each row. It tells only conditions and times."""
+
+    def __init__(self, cycle: Schedule, phases: Array) -> None:
+        self.cycle, self.phases, self.lengths, self.repeats = cycle, phases, cycle.lengths, cycle.repeats
+
+    def condition_at(self, ages: Any) -> Array:
+        """Return the condition at each unit's own age."""
+        return self.cycle.condition_at(ages + self.phases)
+
+    def time_in(self, ages: Any) -> list[Array]:
+        """Return the time that each unit has spent in each condition."""
+        pairs = zip(self.cycle.time_in(ages + self.phases), self.cycle.time_in(self.phases), strict=True)
+        return [np.maximum(until - before, 0.0) for until, before in pairs]

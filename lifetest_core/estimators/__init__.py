@@ -3,6 +3,7 @@
 from lifetest_core.estimators.exponential import PercentileRule, exponential_percentiles
 from lifetest_core.estimators.hazard import empirical_hazard, hazard_least_squares
 from lifetest_core.estimators.order import best_rank, best_ranks, order_correlation, order_moment, rank_efficiency
+from lifetest_core.estimators.other_tools import rank_regression, weibayes
 from lifetest_core.estimators.result import QuickEstimate
 from lifetest_core.estimators.weibull_fits import weibull_kao, weibull_known_shape, weibull_least_squares
 from lifetest_core.estimators.weibull_summaries import (
@@ -23,6 +24,8 @@ __all__ = [
     "order_correlation",
     "order_moment",
     "rank_efficiency",
+    "rank_regression",
+    "weibayes",
     "weibull_kao",
     "weibull_known_shape",
     "weibull_least_squares",

@@ -14,7 +14,10 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import check_choice
 from lifetest_core.models.by import By
+from lifetest_core.models.cycles import Cycles
 from lifetest_core.models.groups import Groups
+from lifetest_core.models.mixture import Mixture
+from lifetest_core.models.modes import Modes
 from lifetest_core.models.stress import Stress
 from lifetest_core.tables.reader import read_table
 
@@ -31,7 +34,6 @@ class Example:
     cycle: Cycle | None = None
     totals: tuple[float, ...] | None = None
     change_at: float | None = None
-    question: str = ""
     by: By | None = None
     use: Mapping[str, float] = field(default_factory=dict)
     """The stresses in use, for an accelerated test."""
@@ -109,8 +111,54 @@ EXAMPLES = MappingProxyType(
             ),
             use={"volts_per_mil": 400.0},
         ),
+        "several_cycles": Example(
+            "simulated_several_cycles",
+            "Five on-off cycles (simulated)",
+            "Simulated: Weibull shape 2.5, scales 6,000 on and 60,000 off, and 8,000 switchings",
+            by=Cycles("T1", "T2"),
+        ),
+        "pumps": Example(
+            "simulated_pump_modes",
+            "Pumps with three modes (simulated)",
+            "Simulated: Weibull modes surge (0.8, 9,000), seal (3.5, 3,400) and bearing (2, 5,200)",
+            by=Modes("failure mode"),
+        ),
+        "boards": Example(
+            "simulated_defective_boards",
+            "Boards with a defective share (simulated)",
+            "Simulated: 2% defective, with Weibull shape 0.9 and scale 60",
+            by=Mixture(limited=True),
+        ),
+        "warranty": Example(
+            "simulated_warranty",
+            "Warranty returns (simulated)",
+            "Simulated: a Weibull law with shape 1.5 and scale 160",
+            unit="months",
+        ),
     }
 )
+
+QUESTIONS = MappingProxyType(
+    {
+        "fans": "How long do they last?",
+        "tubes": "What if the cycle changes?",
+        "suppliers": "Which supplier is better?",
+        "motorettes": "What is life at the use temperature?",
+        "pumps": "What is killing them?",
+        "warranty": "How many will come back?",
+        "several_cycles": "Switch off, or leave on?",
+        "boards": "Is a burn-in worth it?",
+        "capacitors": "What do heat and voltage do?",
+        "cable": "What does a step-stress test say?",
+        "wheels": "What do inspections alone show?",
+        "fluid": "Does a lot meet its claim?",
+        "cycled_normal": "Do they wear out under a cycle?",
+        "tubes_staggered": "Which condition is harsher?",
+        "normal_staggered": "When do staggered batches wear out?",
+        "cycled_normal_staggered": "Do staggered batches wear under a cycle?",
+    }
+)
+"""The question that each example answers, the commonest first."""
 
 PAIR_EXAMPLES = MappingProxyType(
     {

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetest_core.data.rows import Rows
-from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule
+from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule, Shifted
 from lifetest_core.fitting.spaces import Space, columns, jets_at
 from lifetest_core.jets import Array, Number, Values, log_failing, total, unpack, where
 
@@ -122,17 +122,23 @@ class Tally:
         return cls(events, exposure, np.zeros((len(events), 0)), np.zeros((events.shape[1], 0)))
 
     @classmethod
-    def of_rows(cls, rows: Rows, schedule: Schedule) -> Tally:
-        """Return the tally of one sample, or of a batch that shares its inspections."""
+    def of_rows(cls, rows: Rows, schedule: Schedule, phases: Array | None = None) -> Tally:
+        """Return the tally of one sample, or of a batch that shares its inspections. `phases` go by the rows' codes."""
+        clocks = (
+            [schedule] * 4 if phases is None or not rows.codes else [Shifted(schedule, phases[c]) for c in rows.codes]
+        )
+        of_failed, of_running, of_entered, of_found = clocks
 
-        def time(ages: Array, weight: Array) -> Array:
-            return np.array([(spent * weight).sum(-1) for spent in schedule.time_in(ages)])
+        def time(clock: Schedule, ages: Array, weight: Array) -> Array:
+            return np.array([(spent * weight).sum(-1) for spent in clock.time_in(ages)])
 
-        condition, found = schedule.condition_at(rows.failed.age), rows.found
+        condition, found = of_failed.condition_at(rows.failed.age), rows.found
         events = np.array([(rows.failed.weight * (condition == c)).sum(-1) for c in range(schedule.n_conditions)])
-        exposure = time(*rows.failed) + time(*rows.running) + time(found.lower, found.weight) - time(*rows.entered)
-        lower, upper = (np.atleast_2d(ages)[0] for ages in (found.lower, found.upper))
-        spans = np.array(schedule.time_in(upper)) - np.array(schedule.time_in(lower))
+        exposure = time(of_failed, *rows.failed) + time(of_running, *rows.running) - time(of_entered, *rows.entered)
+        exposure += time(of_found, found.lower, found.weight)
+        first = (..., 0, slice(None)) if rows.is_batch else (...,)
+        lower, upper = (ages[:1] if rows.is_batch else ages for ages in (found.lower, found.upper))
+        spans = (np.array(of_found.time_in(upper)) - np.array(of_found.time_in(lower)))[first]
         spans[spans < SWITCH_TOLERANCE * upper] = 0.0
         exposure[exposure < SWITCH_TOLERANCE * exposure.sum(0)] = 0.0
         return replace(cls.of_events(events, exposure), spans=spans, found=np.atleast_2d(found.weight))

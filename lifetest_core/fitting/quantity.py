@@ -62,6 +62,8 @@ class Quantity:
     at: Array = field(default_factory=lambda: np.zeros(1))
     linear: bool = False
     """Whether, for a location-scale law, the constraint is a fixed quantile or parameter."""
+    costly: bool = False
+    """Whether it takes an integral, which is too slow for thousands of refits."""
     kinked: bool = False
     """Whether the constraint has corners, at which a best fit has no zero slope to show for it."""
 

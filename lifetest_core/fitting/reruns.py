@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifetest_core.data.designs import Design, cohorts_of, design_of
+from lifetest_core.data.designs import Batches, Design, FailureStops, cohorts_of, design_of
 from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
@@ -45,9 +45,9 @@ class Rerun:
             designs[code] = coarsened(design, _MOST_ENDS)
         return cls(designs)
 
-    def changed(self, change: Callable[[Design], Design]) -> Rerun:
-        """Return the rerun with every design changed."""
-        return Rerun({code: change(design) for code, design in self.designs.items()})
+    def shrunk(self, share: float) -> Rerun:
+        """Return the same test with only a share of the units, if that is below 1."""
+        return Rerun({code: _shrunk(design, min(share, 1.0)) for code, design in self.designs.items()})
 
     def draw(self, model: Model, values: Values, size: int, seed: int) -> Rows:
         """Return `size` simulated runs as one batch."""
@@ -57,3 +57,16 @@ class Rerun:
                 return model.observed(simulate(model, values, design, size, seed), values, seed)
             levels[code] = simulate(model.for_rows(np.array(code)), values, design, size, (seed, code))
         return Rows.joined(levels)
+
+
+def _shrunk(design: Design, share: float) -> Design:
+    def fewer(units: Array) -> Array:
+        return np.diff(np.round(np.cumsum(units) * share), prepend=0.0)
+
+    if isinstance(design, Batches):
+        return replace(design, sizes=fewer(design.sizes), loose=fewer(design.loose))
+    removed = fewer(design.removed)
+    if isinstance(design, FailureStops):
+        ranks, index = np.unique(np.maximum(np.round(design.ranks * share), 1), return_inverse=True)
+        return FailureStops(ranks[-1] + removed.sum(), ranks, np.bincount(index, removed))
+    return replace(design, units=round(design.units * share), removed=removed)

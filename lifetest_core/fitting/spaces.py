@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy import special
 
 from lifetest_core.jets import Array, Number, Values, plain, variables
 from lifetest_core.laws.base import Domain, Family, Parameter
@@ -65,6 +66,8 @@ class Axis:
         """Return the parameter at coordinate `x`."""
         if self.domain is Domain.REAL:
             return self.origin + self.unit * np.sinh(x)
+        if self.domain is Domain.SHARE:
+            return np.exp(special.log_expit(x))
         distance = self.unit * (x * x if self.is_folded else np.exp(x))
         return self.origin - distance if self.domain.is_threshold else distance
 
@@ -72,6 +75,8 @@ class Axis:
         """Return the coordinate of a parameter value."""
         if self.domain is Domain.REAL:
             return np.arcsinh((value - self.origin) / self.unit)
+        if self.domain is Domain.SHARE:
+            return special.logit(value)
         distance = (self.origin - value if self.domain.is_threshold else value) / self.unit
         return np.sqrt(distance) if self.is_folded else np.log(distance)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lifetest_core.data.designs import Batches, Design, FailureStops, design_of
+from lifetest_core.data.designs import Batches, design_of
 from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
@@ -168,19 +168,6 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
     return units[:, 0] * (steps.sum(axis=1) + hazard[:, 0] - share[:, -1] + rest)
 
 
-def _shrunk(design: Design, share: float) -> Design:
-    def fewer(units: Array) -> Array:
-        return np.diff(np.round(np.cumsum(units) * share), prepend=0.0)
-
-    if isinstance(design, Batches):
-        return replace(design, sizes=fewer(design.sizes), loose=fewer(design.loose))
-    removed = fewer(design.removed)
-    if isinstance(design, FailureStops):
-        ranks, index = np.unique(np.maximum(np.round(design.ranks * share), 1), return_inverse=True)
-        return FailureStops(ranks[-1] + removed.sum(), ranks, np.bincount(index, removed))
-    return replace(design, units=round(design.units * share), removed=removed)
-
-
 def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     name, model, rerun = "Anderson–Darling", fit.model, fit.rerun
     if fit.data.entry.any():
@@ -192,10 +179,8 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     observed = float(distance(model, fit.values, fit.rows)[0])
     if not model.is_regular or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
         return FitCheck(name, observed, np.nan, "refitting this model by simulation is unreliable or too slow")
-    share = min(1.0, max(_SIMULATED_FAILURES, _FAILURES_A_LEVEL * len(rerun.designs)) / fit.data.n_failures)
-    rows = model.estimable(
-        rerun.changed(lambda design: _shrunk(design, share)).draw(model, fit.values, runs, SEED), fit.fixed
-    )
+    share = max(_SIMULATED_FAILURES, _FAILURES_A_LEVEL * len(rerun.designs)) / fit.data.n_failures
+    rows = model.estimable(rerun.shrunk(share).draw(model, fit.values, runs, SEED), fit.fixed)
     rows = rows.take(rows.n_failures > 0)
     likelihood, count = model.likelihood(fit.peak.space, rows), len(rows.failed.age)
     refits = climb(

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifetest_core.data.designs import Design, design_of
 from lifetest_core.data.life_data import LifeData
@@ -24,20 +24,21 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.totals import with_totals
 from lifetest_core.inference import quantities, surfaces
 from lifetest_core.inference.evidence import gather
+from lifetest_core.inference.forecasts import Failures, Refits, forecast, refits
 from lifetest_core.inference.highest_stress import highest_stress
 from lifetest_core.inference.intervals import Evidence
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import Answers, checked_ages
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, build_model, common_model, named_values
 from lifetest_core.models.base import Progress
 from lifetest_core.models.by import By
+from lifetest_core.models.cycles import CyclesModel
 from lifetest_core.models.existence import zero_failure_scale
+from lifetest_core.models.phases import with_phases
 from lifetest_core.models.stress_model import StressModel
 from lifetest_core.text import number
-
-Kind = TypeVar("Kind", bound=Model)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,11 +213,6 @@ class Fit(Answers):
         peak = maximise(common, self.fitted_rows, fixed)
         return ChiSquareTest.of(2 * (self.loglik - peak.loglik), len(self.free) - len(peak.theta))
 
-    def _model_of_kind(self, kind: type[Kind], needs: str) -> Kind:
-        if not isinstance(self.model, kind):
-            raise LifeTestError(f"This needs a fit with by={needs}.")
-        return self.model
-
     def highest_stress(
         self,
         stress: str,
@@ -236,6 +232,45 @@ class Fit(Answers):
         with np.errstate(all="ignore"):
             quantity = highest_stress(model, self.peak, stress, life, check_share("The share failed", share), at or {})
         return self.bounded(quantity, level, side, method)[0]
+
+    def break_even(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the break-even pause of a fit by `Cycles`: for any shorter pause, leave the unit on."""
+        return self.bounded(self._model_of_kind(CyclesModel, "Cycles(…)").break_even(), level, side, method)[0]
+
+    def switch_cost(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the time in condition 1 that does as much harm as one switching, for a fit by `Cycles`."""
+        return self.bounded(self._model_of_kind(CyclesModel, "Cycles(…)").switch_cost(), level, side, method)[0]
+
+    @lazy
+    def refits(self) -> Refits:
+        """The estimates from simulated runs of the same test."""
+        with np.errstate(all="ignore"):
+            return refits(self)
+
+    def forecast(
+        self,
+        period: float,
+        limit: float | None = None,
+        *,
+        shipments: Mapping[float, int] | None = None,
+        level: float = 0.95,
+        side: str = "two-sided",
+    ) -> Estimate:
+        """Return how many running units fail within `period` from now, with a prediction interval.
+
+        Failures past the age `limit` do not count. `shipments` maps a time from now to the new units that start then.
+        """
+        ends = [check_positive("The period", period)]
+        return self.forecasts(ends, limit, shipments=shipments).totals(level=level, side=side)[0]
+
+    def forecasts(
+        self, ends: ArrayLike, limit: float | None = None, *, shipments: Mapping[float, int] | None = None
+    ) -> Failures:
+        """Return the forecast for several rising times from now. Ask it for its `totals()` or its `periods()`."""
+        times = checked_ages(ends)
+        if np.any(np.diff(times, prepend=0.0) <= 0):
+            raise LifeTestError("The ends of the periods must be above 0, and in rising order.")
+        return forecast(self, times, limit, shipments)
 
     @property
     def aicc(self) -> float:
@@ -274,10 +309,12 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     link: str = "switching",
     by: By | None = None,
+    phase: str | None = None,
 ) -> Fit:
     """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
 
-    `by` says what the units differ by, such as `Groups("supplier")`.
+    `by` says what the units differ by, such as `Groups("supplier")`. `phase` names the factor that holds the point
+    of the cycle at which each unit went on test.
 
     >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
     >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
@@ -285,6 +322,10 @@ def fit(
     """
     _check_data(data)
     model = model_of(data, law, schedule, link, by)
+    if phase is not None:
+        if by is not None:
+            raise LifeTestError("A phase goes with one population on one cycle. Leave out by=, or the phase.")
+        model = with_phases(model, data, phase)
     held, rows = named_values(model, fixed), model.rows_to_fit(data)
     return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows)
 

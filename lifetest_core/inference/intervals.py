@@ -58,7 +58,7 @@ class Evidence:
         if np.isnan(best).any():
             raise NoEstimateError("This quantity has no estimate: the data say nothing about it.")
         exact = self.exact(quantity, tail) if self.exact and asked in ("auto", "exact") else None
-        used = self._choose(asked, has_exact=exact is not None)
+        used = self._choose(asked, has_exact=exact is not None, costly=quantity.costly)
 
         # Row 0 is the lower end and row 1 the upper. One that is not asked for stays at the limit of the range.
         bounds = np.repeat(np.sort(scale.natural(np.array([-np.inf, np.inf])))[:, None], size, axis=1)
@@ -78,11 +78,11 @@ class Evidence:
                 doubts[point[i]] = (*doubts.get(point[i], ()), doubt)
         return Band(quantity.at, scale.natural(best), bounds[0], bounds[1], level, side, used, doubts)
 
-    def _choose(self, method: Method, *, has_exact: bool) -> Method:
+    def _choose(self, method: Method, *, has_exact: bool, costly: bool) -> Method:
         if method == "auto":
             if has_exact or not self.small:
                 return "exact" if has_exact else "profile"
-            return "calibrated" if self.resampler and self.resampler.is_quick else "adjusted"
+            return "calibrated" if self.resampler and self.resampler.is_quick and not costly else "adjusted"
         if method == "exact" and not has_exact:
             raise LifeTestError(
                 "Exact bounds exist only for the exponential laws, or a Weibull law of fixed shape, on complete or "

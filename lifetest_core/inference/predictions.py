@@ -5,20 +5,27 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.errors import LifeTestError, check_count, check_number, check_share
+from lifetest_core.errors import LifeTestError, check_count, check_number, check_positive, check_share
 from lifetest_core.fitting.quantity import Derive, Quantity
-from lifetest_core.inference import comparisons, quantities
+from lifetest_core.inference import comparisons, quantities, replacement
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values
 from lifetest_core.models.base import Conditions
+from lifetest_core.models.modes_model import ModesModel
+from lifetest_core.models.survivors import survivors
 from lifetest_core.text import listed, number
+
+Kind = TypeVar("Kind", bound=Model)
+_HOPELESS = 500.0
+"""Past this cumulative hazard, the reliability is 0 to two hundred digits."""
 
 
 def checked_ages(ages: ArrayLike) -> Array:
@@ -30,6 +37,13 @@ def checked_ages(ages: ArrayLike) -> Array:
     if not checked.size or not np.all((checked >= 0) & np.isfinite(checked)):
         raise LifeTestError("An age must be a finite number, 0 or more.")
     return checked
+
+
+def _load(schedule: Schedule, switch_cost: float) -> Array:
+    """Return the harm done in condition 1 with its switchings, over that without them."""
+    first = np.asarray(schedule.lengths[0])
+    switches = schedule.repeats & (first > 0) & (first < schedule.period)
+    return 1 + np.where(switches, switch_cost / np.where(switches, first, 1.0), 0.0)
 
 
 class Answers:
@@ -177,13 +191,63 @@ class Answers:
         """Return the predictions for one group, or at given stresses, with the fit's uncertainty."""
         return self._derived(*self.model.at(factors), repr(factors))
 
-    def under(self, schedule: Schedule, *, at: Conditions | None = None) -> Prediction:
+    def under(self, schedule: Schedule, *, at: Conditions | None = None, switch_cost: float = 0.0) -> Prediction:
         """Return the predictions under another schedule, with the fit's uncertainty.
 
         For a fit by stress, `at` lists the stresses in each part. Unless the fit is by `Cycles`, it assumes that
-        switching does no damage in itself, which a test at one cycle length cannot check.
+        switching does no damage in itself, which a test at one cycle length cannot check. Or assume a
+        `switch_cost`: the time in condition 1 that does as much harm as one switching.
         """
-        return self._derived(*self.model.under(schedule, at), schedule, repr(at))
+        changed = self._derived(*self.model.under(schedule, at), schedule, repr(at))
+        if check_number("The cost of a switching", switch_cost) < 0:
+            raise LifeTestError("The cost of a switching must be 0 or more.")
+        if not switch_cost:
+            return changed
+        # The tested cycle's switchings are already in the fitted wear of condition 1.
+        factor = _load(schedule, switch_cost) / _load(self.origin.model.schedule, switch_cost)
+        return changed._derived(*changed.model.harsher(factor), switch_cost)
+
+    def after(self, age: float) -> Prediction:
+        """Return the predictions for a unit that has reached `age`, in time from then."""
+        (age,) = checked_ages([check_number("The age", age)])
+        if not self.cumulative_hazard([age])[0] < _HOPELESS:
+            raise LifeTestError(f"Under this model no unit reaches the age {number(age)}. Ask about a younger one.")
+        return self._derived(survivors(self.model, age), lambda values: values, "after", age)
+
+    def best_replacement(
+        self, cost_ratio: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return the age at which to replace a working unit, if a failure costs `cost_ratio` times a planned change.
+
+        It is infinite where it is best to run to failure. That verdict, and an age under a schedule, have no bounds.
+        """
+        quantity = replacement.best_age(self.model, check_positive("The cost ratio", cost_ratio))
+        value = float(self.origin.estimate(quantity.through(self.life.derive))[0])
+        if np.isinf(value) or self.model.is_scheduled:
+            return Estimate(value, np.nan, np.nan, level, side, "none")
+        return self.bounded(quantity, level, side, method)[0]
+
+    def _model_of_kind(self, kind: type[Kind], needs: str) -> Kind:
+        if not isinstance(self.model, kind):
+            raise LifeTestError(f"This needs a fit with by={needs}.")
+        return self.model
+
+    def improved(self, modes: Mapping[str, float]) -> Prediction:
+        """Return the predictions if some failure modes were so many times longer-lived. `math.inf` removes one.
+
+        It assumes that the modes are independent, which life data cannot check.
+        """
+        model = self._model_of_kind(ModesModel, "Modes(…) and two modes or more").improved(modes)
+        return self._derived(model, lambda values: values, repr(modes))
+
+    def mode_share(
+        self, mode: str, age: float = np.inf, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return the share of all units that a failure mode has ended by `age`, or by default in the end."""
+        model = self._model_of_kind(ModesModel, "Modes(…) and two modes or more")
+        return self.bounded(
+            model.share_by(mode, age if age == np.inf else check_positive("The age", age)), level, side, method
+        )[0]
 
     def _beside(self, other: Answers) -> tuple[comparisons.Life, comparisons.Life]:
         if not isinstance(other, Answers) or other.origin is not self.origin:

@@ -20,6 +20,10 @@ def parameter(index: int, described: Parameter, limit: float | None = None) -> Q
     if described.domain.is_threshold and limit is not None:
         scale = Scale(lambda x: limit - np.exp(-x), lambda g: -np.log(limit - g), LOG.limits)
         return of_function(scale, lambda values, _: -np.log(limit - values[index]), at, Kind.PARAMETER)
+    if described.domain is Domain.SHARE:
+        return of_function(
+            LOGIT, lambda values, _: np.log(values[index]) - np.log1p(-values[index]), at, Kind.PARAMETER
+        )
     if described.domain in (Domain.POSITIVE, Domain.NON_NEGATIVE):
         return replace(of_function(LOG, lambda values, _: np.log(values[index]), at, Kind.PARAMETER), linear=True)
     return replace(of_function(LINEAR, lambda values, _: values[index], at, Kind.PARAMETER), linear=True)
@@ -57,6 +61,7 @@ def _over_life(kind: Kind, scale: Scale, model: Model, integral: Callable[[Model
         lambda values, _: integral(model, values),
         lambda values, psi, _: integral(coarse, values) - psi,
         linear=model.whole_line,
+        costly=not model.law.mean,
     )
 
 

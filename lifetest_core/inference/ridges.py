@@ -49,7 +49,9 @@ class Region:
         ends = search_bounds(self.peak, quantity, at, critical, known)
         way = np.where(critical > 0, -1.0, 1.0)
         doubtful = (ends.outcome == Outcome.UNSETTLED) | (ends.outcome == Outcome.ON_EDGE)
-        open_to_check = doubtful | (self._may_have_ridges & (way * ends.psi < np.inf) & (np.abs(critical) > 0.1))
+        open_to_check = doubtful | (
+            (quantity.kinked or self._may_have_ridges) & (way * ends.psi < np.inf) & (np.abs(critical) > 0.1)
+        )
         index = np.flatnonzero(open_to_check)
         for _ in range(_ROUNDS):
             if not len(index):

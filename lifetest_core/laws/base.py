@@ -19,6 +19,7 @@ class Domain(Enum):
     POSITIVE = "above 0"
     NON_NEGATIVE = "0 or more"
     REAL = "any number"
+    SHARE = "between 0 and 1"
     BELOW_FIRST = "below the first failure"
     UP_TO_FIRST = "no later than the first failure"
 

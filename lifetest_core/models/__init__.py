@@ -77,7 +77,8 @@ def named_values(model: Model, given: Mapping[str, float] | None) -> dict[str, f
         if not meant:
             raise LifeTestError(f"This model has no parameter {name!r}. It has {listed(model.names)}.")
         number, domain = check_number(name, value), meant[0].domain
-        if (domain is Domain.POSITIVE and number <= 0) or (domain is Domain.NON_NEGATIVE and number < 0):
+        allowed = {Domain.POSITIVE: number > 0, Domain.NON_NEGATIVE: number >= 0, Domain.SHARE: 0 < number < 1}
+        if not allowed.get(domain, True):
             raise LifeTestError(f"{name} must be {domain.value}, not {number:g}.")
         values.update(dict.fromkeys((p.name for p in meant), number))
     return values

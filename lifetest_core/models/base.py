@@ -69,7 +69,7 @@ class Model(Hazards):
     @property
     def codes(self) -> Array | None:
         """The level of the factors that each row of the data is at, or None where all rows are alike."""
-        return None
+        return self.entry.codes if self.entry else None
 
     @property
     def strata(self) -> Array | None:
@@ -102,7 +102,7 @@ class Model(Hazards):
 
     def condensed(self, rows: Rows, bins: int) -> Rows:
         """Return fewer rows with nearly the same likelihood, or these very rows where that cannot be done."""
-        if self.schedule.count_parts(rows.oldest) > _MOST_BREAKS:
+        if self.entry or self.schedule.count_parts(rows.oldest) > _MOST_BREAKS:
             return rows
         switches = self.schedule.switches(rows.oldest)
         if rows.codes is None:
@@ -152,7 +152,11 @@ class Model(Hazards):
         if at is not None:
             raise LifeTestError("at= gives the stresses of a fit by=Stress(…). Leave it out here.")
         check_schedule(schedule, self.schedule.n_conditions)
-        return replace(self, schedule=schedule), lambda values: values
+        return replace(self, schedule=schedule, entry=None), lambda values: values
+
+    def harsher(self, factor: Array) -> tuple[Model, Derive]:
+        """Return the model in which condition 1 does `factor` times the harm, and the way to its values."""
+        raise LifeTestError("Only a model with two conditions can take an assumed cost for each switching.")
 
     def tests(
         self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress

@@ -15,6 +15,7 @@ class By:
     """The base of `Groups`, `Stress`, `Cycles`, `Modes` and `Mixture`. Two are equal if they are saved alike."""
 
     kind: ClassVar[str]
+    takes_schedule: ClassVar[bool] = False
 
     @property
     def factors(self) -> tuple[str, ...]:

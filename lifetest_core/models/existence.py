@@ -79,7 +79,7 @@ def _least_rate(rows: Rows) -> float:
 
 def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, each_must_fail: bool) -> None:
     """Raise where a condition with a free parameter had no time, or no failure though it needs one."""
-    tally = Tally.of_rows(rows, model.schedule)
+    tally = Tally.of_rows(rows, model.schedule, model.phases)
     for c in sorted({p.condition for p in model.parameters if p.name not in fixed and p.condition is not None}):
         failed = tally.events[c, 0] > 0 or tally.spans[c].any()
         if not failed and not tally.exposure[c, 0]:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lifetest_core.data.rows import Rows
+from lifetest_core.data.schedules import Shifted
+from lifetest_core.fitting.quantity import Derive
 from lifetest_core.jets import Array, Number, Values, plain
-from lifetest_core.laws.base import Parameter
+from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.lazy import lazy
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
-from lifetest_core.models.hazards import in_condition
+from lifetest_core.models.hazards import Hazards, in_condition
+from lifetest_core.models.phases import Wrapped
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,25 @@ class ExposureModel(Model):
     def speeds(self, values: Values) -> list[Number]:
         """Return how fast each condition uses up life."""
         return self.split(values)[1]
+
+    def entered_at(self, phases: Array) -> Hazards:
+        """Return the hazards of rows that entered the cycle at these phases."""
+        return Wrapped(
+            self.law, self.schedule, inner=replace(self, schedule=Shifted(self.schedule, phases), entry=None)
+        )
+
+    def harsher(self, factor: Array) -> tuple[Model, Derive]:
+        """Return the same model, with condition 1 using up life faster."""
+        first, is_log = len(self.law.parameters) - 1, self.law.parameters[self._slot].domain is Domain.REAL
+
+        def derive(values: Values) -> Values:
+            return [
+                *values[:first],
+                values[first] - np.log(factor) if is_log else values[first] / factor,
+                *values[first + 1 :],
+            ]
+
+        return self, derive
 
     def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
         """Raise also where a condition had no time."""

@@ -78,6 +78,10 @@ class FactorModel(Model):
         """Return whether the default bounds need a small-sample correction."""
         return bool(rows.n_failures < max(FEW_FAILURES, _FEW_A_PARAMETER * (len(self.names) - len(fixed))))
 
+    def level_name(self, code: int) -> str:
+        """Return a tested level in words."""
+        return self.levels.label(code)
+
     def needs_conditions(self) -> str:
         """Return how to ask this model for one life."""
         given = ", ".join(f"{name!r}: …" for name in self.levels.table)

@@ -42,6 +42,7 @@ class Groups(By):
     _: KW_ONLY
     shapes: str = "common"
     kind = "groups"
+    takes_schedule = True
 
     def __post_init__(self) -> None:
         check_factor_name("The factor", self.factor)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from lifetest_core.data.levels import Levels
 from lifetest_core.data.schedules import STEADY, Schedule
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Law, Parameter
@@ -29,6 +30,8 @@ class Hazards:
     law: Law
     schedule: Schedule = STEADY
     exact_cycles: int = 4096
+    entry: Levels | None = field(default=None, compare=False)
+    """The phases of the cycle at which the tested units entered it. Predictions are for a phase of 0."""
     link = "switching"
     has_speeds = False
     """Whether the conditions differ by factors that do not change with age."""
@@ -69,8 +72,17 @@ class Hazards:
         return replace(self, exact_cycles=exact_cycles)
 
     def for_rows(self, codes: Array | None) -> Hazards:
-        """Return the hazards of rows at these levels of the factors. Here all rows are alike."""
-        return self
+        """Return the hazards of rows at these levels of the factors."""
+        return self if self.phases is None or codes is None else self.entered_at(self.phases[codes])
+
+    @property
+    def phases(self) -> Array | None:
+        """The phase of each level of `entry`."""
+        return next(iter(self.entry.table.values())) if self.entry else None
+
+    def entered_at(self, phases: Array) -> Hazards:
+        """Return the hazards of rows that entered the cycle at these phases."""
+        raise NotImplementedError
 
     def speeds(self, values: Values) -> list[Number]:
         """Return how fast each condition uses up life, for a model that `has_speeds`."""

@@ -13,6 +13,7 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.fitting.likelihood import Likelihood, RateLikelihood, Tally
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import Derive
 from lifetest_core.fitting.spaces import Space
 from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Parameter, Rough
@@ -43,6 +44,10 @@ class RateModel(ExposureModel):
         """Return the values of R₀, and the speed at which each condition uses up life."""
         return [1.0], list(values)
 
+    def harsher(self, factor: Array) -> tuple[Model, Derive]:
+        """Return the same model, with the first rate raised."""
+        return self, lambda values: [values[0] * factor, *values[1:]]
+
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
         condition = self.schedule.condition_at(ages)
@@ -50,14 +55,14 @@ class RateModel(ExposureModel):
 
     def starts(self, rows: Rows, rough: Rough) -> list[Values]:
         """Return the closed form."""
-        return [list(Tally.of_rows(rows, self.schedule).closed_form()[:, 0])]
+        return [list(Tally.of_rows(rows, self.schedule, self.phases).closed_form()[:, 0])]
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the likelihood of the failures and the exposure in each condition."""
-        lower, upper, _ = rows.found
-        if rows.is_batch and (np.any(lower != lower[:1]) or np.any(upper != upper[:1])):  # no inspections in common
+        inspections = (*rows.found[:2], *(rows.codes or ())[3:])
+        if rows.is_batch and any(np.any(column != column[:1]) for column in inspections):  # none in common
             return super().likelihood(space, rows)
-        return RateLikelihood(space, Tally.of_rows(rows, self.schedule))
+        return RateLikelihood(space, Tally.of_rows(rows, self.schedule, self.phases))
 
     def condensed(self, rows: Rows, bins: int) -> Rows:
         """Return the rows: their tally is short already."""
@@ -73,7 +78,7 @@ class RateModel(ExposureModel):
 
     def _most_failures(self, rows: Rows) -> tuple[Array, Array]:
         """Return the most failures that each condition can have had, and its exposure."""
-        tally = Tally.of_rows(rows, self.schedule)
+        tally = Tally.of_rows(rows, self.schedule, self.phases)
         return tally.events[:, 0] + (tally.spans > 0) @ tally.found[0], tally.exposure[:, 0]
 
     def exact_bounds(

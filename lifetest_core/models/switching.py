@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.quantity import Derive
 from lifetest_core.jets import Array, Number, Values, linear, look_up, plain, running_total, where
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
+from lifetest_core.models.hazards import Hazards
+from lifetest_core.models.phases import PhasedSwitching
 
 
 @dataclass(frozen=True)
 class SwitchingModel(Model):
     """H is the sum of H_c(stop) − H_c(start) over the parts lived. One cumulative sum makes it O(ages + parts)."""
+
+    first_weight: Array | None = None
+    """A factor on condition 1's hazard."""
+
+    def harsher(self, factor: Array) -> tuple[Model, Derive]:
+        """Return the model with condition 1's hazard multiplied."""
+        return replace(self, first_weight=factor), lambda values: values
+
+    def _weighted(self, c: int, hazard: Number) -> Number:
+        return hazard if c or self.first_weight is None else hazard * self.first_weight
+
+    def entered_at(self, phases: Array) -> Hazards:
+        """Return the hazards of rows that entered the cycle at these phases."""
+        return PhasedSwitching(self.law, self.schedule, entered=phases)
 
     def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
         """Raise also where there are too many parts, or a condition had no time or no failure."""
@@ -26,7 +43,7 @@ class SwitchingModel(Model):
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
         condition = self.schedule.condition_at(ages)
-        result = self.law.log_hazard(self.of_condition(values, 0), ages)
+        result = self.law.log_hazard(self.of_condition(values, 0), ages) + np.log(self._weighted(0, 1.0))
         for c in range(1, self.schedule.n_conditions):
             result = where(condition == c, self.law.log_hazard(self.of_condition(values, c), ages), result)
         return result
@@ -52,7 +69,7 @@ class SwitchingModel(Model):
 
     def _met(self, own: Values, c: int, ages: Array) -> Number:
         """Return H_c, up to a constant."""
-        return self.law.cumulative_since(own, np.asarray(self.schedule.starts[c]), ages)
+        return self._weighted(c, self.law.cumulative_since(own, np.asarray(self.schedule.starts[c]), ages))
 
     def _reach(self, own: Values, start: Array, hazard: Array) -> Array:
         """Return the age at which one condition alone has added `hazard` since `start`."""
@@ -128,7 +145,9 @@ class SwitchingModel(Model):
         for c, length in enumerate(schedule.lengths):
             own, begun = self.of_condition(values, c), cycles * schedule.period + schedule.starts[c]
             opening = self._met(own, c, begun)
-            lasts = np.clip(self._reach(own, begun, np.maximum(left, 0.0)) - begun, 0.0, length)
+            lasts = np.clip(
+                self._reach(own, begun, np.maximum(left, 0.0) / self._weighted(c, 1.0)) - begun, 0.0, length
+            )
             age = age + np.where(left > 0, lasts, 0.0)
             left = left - (self._met(own, c, begun + length) - opening)
         return age
@@ -146,7 +165,9 @@ class SwitchingModel(Model):
     def late_hazards(self, values: Values, ages: Array) -> list[Number]:
         """Return each condition's hazard times its share of the time."""
         return [
-            where(duty > 0, duty * np.exp(self.law.log_hazard(self.of_condition(values, c), ages)), 0.0)
+            where(
+                duty > 0, self._weighted(c, duty) * np.exp(self.law.log_hazard(self.of_condition(values, c), ages)), 0.0
+            )
             for c, duty in enumerate(self.schedule.duties)
         ]
 
@@ -156,5 +177,5 @@ class SwitchingModel(Model):
         ages = np.full(1, np.inf)
         for c, duty in enumerate(self.schedule.duties):
             own = self.of_condition(values, c)
-            ages = np.fmin(ages, self._reach(own, start, hazard / duty))
+            ages = np.fmin(ages, self._reach(own, start, hazard / self._weighted(c, duty)))
         return np.maximum(ages, start)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from lifetest_core.data.schedules import Cycle, Parts
-from lifetest_core.errors import LifeTestError, check_choice, check_positive
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
+from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference import quantities
+from lifetest_core.fitting.spaces import columns
+from lifetest_core.inference import comparisons, quantities
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, Number
@@ -20,6 +22,8 @@ from lifetest_core.models import Model
 MEASURES = ("mean", "b10", "reliability")
 _MAP_CYCLES = 24
 """Cycles taken one by one for a map, whose values are then good to about 1e-4."""
+_RIM_STEPS, _SLOPE_STEP = 6, 0.3
+"""The slope is taken over a good part of a standard error, so that it sees past a switch."""
 
 
 def _quantity(model: Model, measure: str, mission: float) -> Quantity:
@@ -35,27 +39,155 @@ def measure_of(
     return source.bounded(_quantity(source.model, measure, mission), level, side, method)[0]
 
 
-def _over_cycles(source: Answers, measure: str, mission: float, lengths: list[Array]) -> Array:
-    """Return the estimate under each of many cycles, given one flat array of lengths for each part."""
+def _over_cycles(
+    source: Answers,
+    measure: str,
+    mission: float,
+    lengths: list[Array],
+    switch_cost: float = 0.0,
+    theta: Array | None = None,
+) -> Array:
+    """Return the measure under each of many cycles, given one flat array of lengths for each part.
+
+    It is the estimate, or with `theta` the value at one point of the fit's own coordinates for each cycle.
+    """
     table = np.array(np.broadcast_arrays(*lengths), float)
     result, period = np.full(table.shape[1], np.nan), table.sum(axis=0)
     order = np.argsort(period)[np.count_nonzero(period <= 0) :]  # like cycles need like numbers of panels
     with np.errstate(all="ignore"):
         for block in np.array_split(order, max(1, len(order) // 100)):
-            model = replace(source.model, schedule=Parts(*table[:, block, None]), exact_cycles=_MAP_CYCLES)
-            quantity = _quantity(model, measure, mission)
+            life = source.under(Parts(*table[:, block, None]), switch_cost=switch_cost).life
+            quantity = _quantity(life.model.coarse(_MAP_CYCLES), measure, mission).through(life.derive)
+            values = source.origin.values if theta is None else columns(_peak(source).space, theta[:, block])
             at = np.full((len(block), 1), quantity.at[0])
-            result[block] = quantity.scale.natural(np.ravel(quantity.point(source.values, at)))
+            result[block] = quantity.scale.natural(np.ravel(quantity.point(values, at)))
     return result
 
 
-def cycle_map(source: Answers, measure: str, mission: float, cycle: Cycle, first: Array, second: Array) -> Array:
+def _peak(source: Answers) -> Peak:
+    if not (evidence := source.evidence(for_band=True)):
+        raise LifeTestError("Typed parameters have no bounds. Use the estimate instead.")
+    return evidence.peak
+
+
+def _grid(cycle: Cycle, first: Array, second: Array) -> list[Array]:
+    t1, t2 = np.meshgrid(first, second)
+    return list(np.broadcast_arrays(t1.ravel(), t2.ravel(), *cycle.lengths[2:]))
+
+
+def cycle_map(
+    source: Answers,
+    measure: str,
+    mission: float,
+    cycle: Cycle,
+    first: Array,
+    second: Array,
+    *,
+    switch_cost: float = 0.0,
+) -> Array:
     """Return the estimate at T1 = first[i] and T2 = second[j] as entry [j, i]. Further parts stay as in `cycle`."""
     source.under(cycle)
-    t1, t2 = np.meshgrid(first, second)
-    return _over_cycles(source, measure, mission, [t1.ravel(), t2.ravel(), *map(np.array, cycle.lengths[2:])]).reshape(
-        t1.shape
+    return _over_cycles(source, measure, mission, _grid(cycle, first, second), switch_cost).reshape(len(second), -1)
+
+
+@np.errstate(all="ignore")
+def lower_bound_map(
+    source: Answers,
+    measure: str,
+    mission: float,
+    cycle: Cycle,
+    first: Array,
+    second: Array,
+    *,
+    level: float = 0.95,
+    method: str = "auto",
+    switch_cost: float = 0.0,
+) -> Array:
+    """Return `cycle_map` for the one-sided lower bound. It is exact at `cycle`, and close elsewhere.
+
+    Each cycle takes its lowest value at a few points on the rim of the likelihood region, reached by steepest descent.
+    The rim is drawn so wide that at `cycle` this gives the bound of the chosen method.
+    """
+    peak = _peak(source)
+    if not peak.is_reached:
+        raise NoEstimateError("These data give only lower bounds, which the map cannot follow. Use the sliders.")
+
+    def lowest(lengths: list[Array], root: Array) -> Array:
+        def at(theta: Array) -> Array:
+            return _over_cycles(
+                source, measure, mission, lengths, switch_cost, np.broadcast_to(theta, (len(theta), len(root)))
+            )
+
+        return _lowest_on_rim(peak, at, root)
+
+    exact = measure_of(
+        source.under(cycle, switch_cost=switch_cost), measure, mission, level=level, side="lower", method=method
     )
+    roots = special.ndtri(level) + np.linspace(-1, 1.5, 26)
+    rough = lowest([np.full(len(roots), length) for length in cycle.lengths], np.maximum(roots, 0.0))
+    root = (
+        np.interp(-exact.lower, -rough, roots)
+        if np.ptp(rough) > 0 and np.isfinite(exact.lower)
+        else special.ndtri(level)
+    )
+    lengths = _grid(cycle, first, second)
+    return lowest(lengths, np.full(len(lengths[0]), max(root, 0.0))).reshape(len(second), -1)
+
+
+def _lowest_on_rim(peak: Peak, values_at: Callable[[Array], Array], root: Array) -> Array:
+    """Return the lowest values found where the likelihood has dropped by each signed `root`."""
+    centre, axes = peak.theta[:, None], np.linalg.cholesky(peak.covariance)
+
+    def on_rim(directions: Array) -> Array:
+        way, reach = axes @ np.nan_to_num(directions / np.linalg.norm(directions, axis=0)), root
+        for _ in range(_RIM_STEPS):  # the signed root grows nearly in proportion to the distance
+            reached = np.sqrt(2 * np.maximum(peak.loglik - peak.likelihood.at(centre + way * reach), 0.0))
+            reach = reach * np.clip(np.nan_to_num(root / reached, nan=0.5), 0.5, 2.0) ** 0.8
+        return centre + way * reach
+
+    best = values_at(centre)
+    slopes = np.array([values_at(centre + _SLOPE_STEP * axis[:, None]) - best for axis in axes.T])
+    points = [on_rim(-slopes)]
+    # A parameter near the edge of its range has no slope to follow, and still may matter most.
+    near_edge = [i for i in peak.space.folded if peak.theta[i] ** 2 < 9 * peak.covariance[i, i]]
+    points += [on_rim(np.repeat(axes[i][:, None], len(root), axis=1)) for i in near_edge]
+    return np.fmin.reduce([best, *map(values_at, points)])
+
+
+def overturning_cost(
+    source: Answers,
+    tested: Cycle,
+    tried: Cycle,
+    share: float | None,
+    *,
+    level: float | None = None,
+    side: str = "two-sided",
+    method: str = "auto",
+) -> float:
+    """Return the assumed cost of a switching at which life under `tried` no longer differs from that under `tested`.
+
+    With a `level`, that is where the bounds on the change reach "no change". It is infinite if no cost does that.
+    """
+
+    def log_ratio(cost: float) -> float:
+        new, old = (source.under(cycle, switch_cost=cost) for cycle in (tried, tested))
+        return float(np.log(source.origin.estimate(comparisons.life_ratio(new.life, old.life, share))[0]))
+
+    def margin(cost: float) -> float:
+        new, old = (source.under(cycle, switch_cost=cost) for cycle in (tried, tested))
+        found = new.life_ratio(old, share, level=level or 0.95, side=side, method=method)
+        return way * float(np.nan_to_num(found.lower if way > 0 else found.upper, nan=1.0, posinf=1e9) - 1)
+
+    costs, way = np.append(0.0, tested.lengths[0] * np.geomspace(1e-3, 1e3, 25)), np.sign(log_ratio(0.0))
+    crossed = next((i for i, cost in enumerate(costs) if way * log_ratio(cost) <= 0), None)
+    if crossed == 0 or (level and margin(0.0) <= 0):
+        return 0.0
+    highest = (
+        costs[-1] if crossed is None else optimize.brentq(log_ratio, costs[crossed - 1], costs[crossed], rtol=1e-6)
+    )
+    if level and margin(highest) <= 0:
+        return float(optimize.brentq(margin, 0.0, highest, rtol=2e-3))
+    return np.inf if crossed is None else float(highest)
 
 
 @dataclass(frozen=True)
@@ -80,6 +212,7 @@ def solve_target(
     mission: float = 0.0,
     level: float | None = None,
     method: str = "auto",
+    switch_cost: float = 0.0,
     progress: Callable[[float], object] | None = None,
 ) -> TargetAnswer:
     """Return the length of one part up to which, or from which, a measure stays at or above `target`.
@@ -95,25 +228,23 @@ def solve_target(
         return [length if c == index else given for c, given in enumerate(cycle.lengths)]
 
     def margin(length: float) -> float:
-        changed = source.under(Cycle(*with_part(float(length))))
+        changed = source.under(Cycle(*with_part(float(length))), switch_cost=switch_cost)
         if level is None:
             quantity = _quantity(changed.model, measure, mission)
             with np.errstate(all="ignore"):
-                value = quantity.scale.natural(np.ravel(quantity.point(source.values, quantity.at)))[0]
+                value = quantity.scale.natural(np.ravel(quantity.point(changed.values, quantity.at)))[0]
         else:
             value = measure_of(changed, measure, mission, level=level, side="lower", method=method).lower
         return float(np.nan_to_num(min(value, 1e300)) - target)  # a bound that is not settled meets no target
 
     with np.errstate(all="ignore"):
-        life = float(
-            np.nan_to_num(np.ravel(source.under(cycle).model.age_at(source.values, np.ones(1)))[0], posinf=0.0)
-        )
+        life = float(np.nan_to_num(source.under(cycle).value_of_quantile(0.632), posinf=0.0))
     far = max(cycle.period, life, mission)
     lengths = np.concatenate(
         [[0.0] if rest else [], np.geomspace(cycle.period * 1e-3, far * 30, 400 if level is None else 14), [far * 1e5]]
     )
     if level is None:
-        meets = _over_cycles(source, measure, mission, with_part(lengths)) >= target
+        meets = _over_cycles(source, measure, mission, with_part(lengths), switch_cost) >= target
     else:
         meets = np.zeros(len(lengths), bool)
         for i, length in enumerate(lengths):

@@ -21,6 +21,8 @@ class Found:
     origin: Array
     entry: Array | None = None
     scheme: Scheme | None = None
+    unwatched: Array | None = None
+    """For each row of the table, how long its survivors have run since they were last watched."""
 
 
 def blocks(*parts: tuple[Any, Any, Any, Array], entry: Array | None = None, scheme: Scheme | None = None) -> Found:

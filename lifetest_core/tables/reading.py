@@ -10,7 +10,7 @@ from typing import Generic, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from lifetest_core.data.factors import Factors
+from lifetest_core.data.factors import UNWATCHED, Factors
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle
@@ -212,6 +212,8 @@ class _Opened:
                 len(ways) > 1 and column.has_few_levels and not set(ways) <= status.FLAGS
             ):
                 factors[column.name] = modes_in(column, np.isfinite(found.upper))
+        if found.unwatched is not None:
+            factors[UNWATCHED] = found.unwatched
         return {name: values[found.origin] for name, values in factors.items()}
 
     def reading(self, data: Data, spare: Spare, levels: Mapping[str, list[str]]) -> Reading[Data]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -165,7 +166,11 @@ def warranty_rows(table: Table, options: Options) -> Found:
         )
     )
     origin = np.indices(filled.shape)[0]
-    return blocks(
+    found = blocks(
         (start[watched], ages[watched], returns[watched], origin[watched]),
         (last, np.inf, shipped - returns.sum(axis=1), origin[:, 0]),
     )
+    unwatched = np.maximum(ages[:, -1] - last, 0.0) * np.any(
+        periods != periods[0]
+    )  # only a calendar shows the true age
+    return replace(found, unwatched=unwatched) if unwatched.any() else found

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core.data.factors import UNWATCHED
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.inference.nonparametric import StepCurve
 from lifetest_core.inference.predictions import Answers
@@ -169,7 +170,11 @@ class Analysis:
         data = self.study.data
 
         def varying() -> dict[str, list[str]]:
-            names = [name for name in data.factors if not (name.lower() == "batch" and data.scheme == "staggered")]
+            names = [
+                name
+                for name in data.factors
+                if name != UNWATCHED and not (name.lower() == "batch" and data.scheme == "staggered")
+            ]
             return {name: levels for name in names if len(levels := data.levels(name)) > 1}
 
         return self.cached("levels", "Reading", varying)

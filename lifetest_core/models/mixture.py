@@ -1,0 +1,246 @@
+"""`Mixture`: two populations with no label, or a defective share among units that never fail.
+
+With exact ages the two-part likelihood is unbounded, and a few close failures make false peaks. The estimate is the
+highest proper peak at which each part owns enough failures, and the two spreads are not far apart.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.rows import Rows
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.errors import LifeTestError, NoEstimateError
+from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
+from lifetest_core.fitting.maximise import maximise, proper_peak
+from lifetest_core.fitting.newton import Climb, climb
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.reruns import Rerun
+from lifetest_core.fitting.significance import ChiSquareTest
+from lifetest_core.fitting.spaces import AxisSpace, Space, columns
+from lifetest_core.jets import Array, Number, Values, plain
+from lifetest_core.laws.base import Family
+from lifetest_core.laws.mixed import log_densities, mixed_law, parts_of
+from lifetest_core.models import build_model
+from lifetest_core.models.base import FEW_FAILURES, Model, Progress
+from lifetest_core.models.by import By
+from lifetest_core.text import number, percent
+
+_LEAST_OWNED, _WIDEST_RATIO = 5.0, 50.0
+"""Each part must own this many failures, and the spreads must lie within this ratio."""
+_WINDOWS = np.array(
+    [w for w in itertools.combinations(np.arange(6) / 5, 2) if w != (0, 1)]
+    + [(x, x + 0.2) for x in (0.1, 0.3, 0.5, 0.7)]
+)
+"""The stretches of the ordered failures to which part 1 is fitted at the start."""
+_LIMITED_STARTS = np.array([1.02, 1.3, 2.5, 8.0])
+"""The defective share at the start, in multiples of the share that failed."""
+_RIVAL = 4.0
+"""A second peak within this much log-likelihood is shown, as it can forecast quite differently."""
+_RUNS, _RUNS_AT_ONCE, _SEED = 199, 20, 1987
+_MOST_SIMULATED_FAILURES = 200
+_MANY_ROWS = 3000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mixture(By):
+    """The units come from two populations. If `limited`, one of them never fails."""
+
+    limited: bool = False
+    kind = "mixture"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.limited, bool):
+            raise LifeTestError("limited must be True or False.")
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the arguments that make this again."""
+        return {"limited": self.limited}
+
+    def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
+        """Return the model."""
+        self.refuse_schedule(schedule)
+        single = build_model(law)
+        if not (single.law.family and single.law.family.on_log):
+            raise LifeTestError("A mixture needs the Weibull, lognormal or log-logistic distribution. Choose one.")
+        return MixtureModel(mixed_law(single.law, limited=self.limited), single=single, limited=self.limited)
+
+
+@dataclass(frozen=True)
+class _RivalledPeak(Peak):
+    """A peak, with the values and the log-likelihood of the next highest."""
+
+    rival: tuple[Values, float] | None = None
+
+
+class _FencedLikelihood(HazardLikelihood):
+    """The likelihood, cut off a little past the widest ratio of the spreads, so that no search climbs the spike."""
+
+    def of_values(self, values: Values, members: Array) -> Number:
+        assert isinstance(self.model, MixtureModel)
+        is_out = self.model.spread_ratio(values) > 2 * _WIDEST_RATIO
+        return super().of_values(values, members) + np.where(is_out, np.nan, 0.0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MixtureModel(Model):
+    """Part 1 has the shorter median. `single` is the model of one population."""
+
+    single: Model
+    limited: bool
+    has_spike = True
+
+    @property
+    def family(self) -> Family:
+        """The family of each part."""
+        assert self.single.law.family
+        return self.single.law.family
+
+    def spread_ratio(self, values: Values) -> Array:
+        """Return the wider part's σ over the narrower's."""
+        parts = parts_of(self.single.law, [plain(value) for value in values])
+        ratio = self.family.to_location_scale(parts[0][1])[1] / self.family.to_location_scale(parts[-1][1])[1]
+        return np.maximum(ratio, 1 / ratio)
+
+    def likelihood(self, space: Space, rows: Rows) -> Likelihood:
+        """Return the likelihood without its spike."""
+        return _FencedLikelihood(self, space, rows)
+
+    def has_few_failures(self, rows: Rows, fixed: Mapping[str, float]) -> bool:
+        """Return whether the parts have few failures each."""
+        return bool(rows.n_failures < FEW_FAILURES * (2 if self.limited else 4))
+
+    def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
+        """Climb from every start, and keep the highest admissible peak that beats one population."""
+        if not self.limited and rows.n_failures < 2 * _LEAST_OWNED:
+            raise NoEstimateError(f"Too few failures: two populations need {2 * _LEAST_OWNED:.0f}. Fit one population.")
+        few = self.condensed(rows, 200) if rows.width > _MANY_ROWS else rows
+        one = self.single.solve(few, {})
+        space = self._space(one.values, fixed)
+        result, heights = self._search(space, few.take(None), [np.array([[value]]) for value in one.values])
+        likelihood = self.likelihood(space, rows)
+        peaks: list[tuple[float, Peak]] = []
+        for start in np.argsort(-heights[0]):
+            is_higher = heights[0, start] > (-np.inf if fixed else one.loglik + 1e-6)
+            if is_higher and len(peaks) < 2 and all(abs(height - heights[0, start]) > 1e-3 for height, _ in peaks):
+                values = space.values(list(result.theta[:, start]))
+                theta = space.theta(values if fixed else self._in_order(values))
+                if peak := proper_peak(likelihood, climb(likelihood, theta[:, None], tolerance=1e-12)):
+                    peaks.append((heights[0, start], peak))
+        if not peaks:
+            sign = "The failures do not level off, so there is no sign of a share that never fails"
+            raise NoEstimateError(f"{sign if self.limited else 'No sign of a second population'}. Fit one population.")
+        best, *others = (peak for _, peak in peaks)
+        rival = next(((p.values, p.loglik) for p in others if p.loglik > best.loglik - _RIVAL), None)
+        return _RivalledPeak(space, best.theta, best.loglik, best.hessian, best.build, rival=rival)
+
+    def _space(self, one: Values, fixed: Mapping[str, float]) -> Space:
+        return AxisSpace.around(self.parameters, [0.5, *one, *one][: len(self.names)], fixed, 1.0)
+
+    def _in_order(self, values: Values) -> Values:
+        parts = parts_of(self.single.law, values)
+        medians = [self.single.age_at(own, np.log(np.array(2.0))) for _, own in parts]
+        return values if medians[0] <= medians[-1] else [parts[1][0], *parts[1][1], *parts[0][1]]
+
+    def _starts(self, rows: Rows, one: Values) -> Values:
+        """Return values by sample (rows) and start (columns). Part 1 has the mean and spread of a window of
+        failures."""
+        middles = (rows.found.lower + rows.found.upper) / 2
+        logs, weights = (
+            np.log(np.concatenate([rows.failed.age, middles], -1)),
+            np.concatenate([rows.failed.weight, rows.found.weight], -1),
+        )
+        logs, weights = (np.take_along_axis(x, np.argsort(logs, -1), -1)[:, None] for x in (logs, weights))
+        failures = weights.sum(-1)
+        windows = np.tile([0.0, 1.0], (len(_LIMITED_STARTS), 1)) if self.limited else _WINDOWS
+        reached, (low, high) = np.cumsum(weights, -1) / failures[..., None], windows.T[..., None]
+        inside = np.clip(reached, low, high) - np.clip(reached - weights / failures[..., None], low, high)
+        inside /= inside.sum(-1, keepdims=True)
+        mean = (inside * logs).sum(-1)
+        z = self.family.standard.inverse(-np.log1p(-(np.arange(200) + 0.5) / 200))
+        sigma = np.sqrt((inside * (logs - mean[..., None]) ** 2).sum(-1)) / z.std()
+        sigma = np.maximum(sigma, self.family.to_location_scale(one)[1] / (0.6 * _WIDEST_RATIO))
+        failed = failures / (failures + rows.running.weight.sum(-1, keepdims=True))
+        share = np.minimum(failed * (_LIMITED_STARTS if self.limited else np.ptp(windows, axis=1)), 0.98)
+        first = self.family.from_location_scale(mean - sigma * z.mean(), sigma)
+        return np.broadcast_arrays(share, *first, *one)[: len(self.names)]
+
+    def _search(self, space: Space, rows: Rows, one: Values) -> tuple[Climb, Array]:
+        """Climb from every start of every sample in a batch. Returns each height too: −∞ where it is not admissible."""
+        starts = self._starts(rows, one)
+        samples, count = starts[0].shape
+        each = rows.take(np.repeat(np.arange(samples), count))
+        likelihood = self.likelihood(space, each)
+
+        def stopping_at_the_limit(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
+            theta, value, gradient, hessian = likelihood(theta, members)
+            is_out = np.ravel(self.spread_ratio(columns(space, theta)) > 1.2 * _WIDEST_RATIO)
+            return (
+                theta,
+                value,
+                np.where(is_out, 0.0, gradient),
+                np.where(is_out, -np.eye(len(theta))[..., None], hessian),
+            )
+
+        result = climb(stopping_at_the_limit, space.theta([x.ravel() for x in starts]), tolerance=1e-7, max_steps=60)
+        values = columns(space, result.theta)
+        admissible = result.interior & np.ravel(self.spread_ratio(values) <= _WIDEST_RATIO)
+        if not self.limited:
+            admissible &= self._owned(values, each).min(axis=0) >= _LEAST_OWNED
+        return result, np.where(admissible, result.value, -np.inf).reshape(samples, count)
+
+    def _owned(self, values: Values, rows: Rows) -> Array:
+        """Return each part's failures: the sum, over all failures, of the chance of belonging to it."""
+        base, (lower, upper, found) = self.single.law, rows.found
+        exact = np.array(log_densities(base, values, rows.failed.age))
+        exact = np.exp(exact - exact.max(axis=0))
+        within = np.array(
+            [
+                share * (np.exp(-base.cumulative_hazard(own, lower)) - np.exp(-base.cumulative_hazard(own, upper)))
+                for share, own in parts_of(base, values)
+            ]
+        )
+        pairs = ((exact, rows.failed.weight), (within, found))
+        return np.sum(
+            [(np.nan_to_num(chances / chances.sum(axis=0)) * weight).sum(-1) for chances, weight in pairs], axis=0
+        )
+
+    def tests(
+        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
+    ) -> dict[str, ChiSquareTest]:
+        """Return the test against one population. Its statistic is not χ², so the same search is run on simulated
+        tests."""
+        if fixed or not (rerun := Rerun.of(data, None)):
+            return {}
+        one = maximise(self.single, data, {})
+        statistic, space = 2 * (peak.loglik - one.loglik), self._space(one.values, {})
+        rerun, beyond = rerun.shrunk(1.0 if data.has_intervals else _MOST_SIMULATED_FAILURES / data.n_failures), 0
+        for done in range(0, _RUNS, _RUNS_AT_ONCE):
+            rows = self.single.estimable(
+                rerun.draw(self.single, one.values, min(_RUNS_AT_ONCE, _RUNS - done), _SEED + done), {}
+            )
+            if count := len(rows.failed.age):
+                refits = climb(self.single.likelihood(one.space, rows), np.repeat(one.theta[:, None], count, axis=1))
+                heights = self._search(space, rows, columns(one.space, refits.theta))[1]
+                beyond += int(np.count_nonzero(2 * (heights.max(axis=1) - refits.value) >= statistic))
+            progress(min((done + _RUNS_AT_ONCE) / _RUNS, 1.0))
+        df = len(peak.theta) - len(one.theta)
+        return {"one_population": ChiSquareTest(statistic, df, (1 + beyond) / (1 + _RUNS), f"{_RUNS} simulated tests")}
+
+    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
+        """Return a second peak that fits nearly as well."""
+        if not isinstance(peak, _RivalledPeak) or not peak.rival:
+            return []
+        (share, *own), loglik = peak.rival
+        values = ", ".join(f"{p.label.lower()} {number(x)}" for p, x in zip(self.parameters[1:], own, strict=True))
+        return [
+            f"A second fit is nearly as good (log-likelihood {number(peak.loglik - loglik, 2)} lower), and can "
+            "forecast "
+            f"quite differently: share {percent(share)}, {values}."
+        ]

@@ -1,112 +1,72 @@
-"""How often each tail of a 95% interval misses the truth, on simulated tests. Prints a Markdown table.
+"""How often each tail of a 95% interval misses the truth, on simulated tests. Prints Markdown tables.
 
-Wald's bounds are found for every run. The others cost more, so each tail's runs are taken in order of their signed
-root at the truth, the likeliest to miss first, until `PATIENCE` in a row have not missed. `--all` takes every run.
+The signed root at the truth shows whether the profile bounds miss. The default bounds cost more, so each tail's runs
+are taken in order of that root, the likeliest to miss first, until `PATIENCE` in a row have not missed. `--all` takes
+every run, and any other arguments pick the cells whose names hold them.
 """
 
 import contextlib
-import itertools
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from scipy import optimize
+from coverage_cells import CELLS, forecast_misses
 
 import lifetest_core as lt
-from lifetest_core.data.rows import Ages, Rows, Spans
-from lifetest_core.inference import quantities
-from lifetest_core.inference.calibration import signed_roots
+from lifetest_core.inference.profile import constrained_fit, standard_errors
 
-RUNS, UNITS, PATIENCE = 2000, 40, 60
-TRUTHS = {
-    "Weibull": (lt.model("weibull", {"shape": 2, "scale": 100}), "shape"),
-    "Lognormal": (lt.model("lognormal", {"mu": 4.6, "sigma": 0.7}), "sigma"),
-    "Cycled exponential": (
-        lt.model("exponential", {"rate_1": 0.001, "rate_2": 0.002}, schedule=lt.Cycle(16, 8)),
-        "rate_2",
-    ),
-}
-SCHEMES = ("type I", "type II", "progressive", "staggered")
-BATCH = np.arange(UNITS) % 4
+PATIENCE, Z = 30, 1.959964
 
 
-def ends_of(scheme, lives, length):
-    """Return the age at which each unit would leave the test."""
-    if scheme == "staggered":
-        return np.broadcast_to(length * (1 - BATCH / 5), lives.shape)
-    ends = np.full(lives.shape, length)
-    if scheme == "progressive":  # five working units leave at a half and at three quarters of the test
-        for age in (0.5 * length, 0.75 * length):
-            working = (lives > age) & (ends > age)
-            ends[working & (np.cumsum(working, axis=1) <= 5)] = age
-    return ends
+def roots_at(fit, quantity, truth):
+    """Return Wald's and the likelihood ratio's signed roots at the truth: above 0 where the estimate is too high."""
+    peak, psi, at = fit.peak, quantity.scale.working(np.array([truth])), quantity.at
+    best, theta, way = peak.estimate(quantity), peak.theta[:, None], 1 if quantity.scale.rising else -1
+    wald = np.nan if peak.is_on_edge else ((best - psi) / standard_errors(peak, quantity, theta, best, at))[0]
+    held = constrained_fit(peak, peak.likelihood, quantity, psi, at, theta, 1e-4, max_steps=30)
+    root = np.sign(best - psi)[0] * np.sqrt(2 * max(peak.loglik - held.value[0], 0.0))
+    return way * wald, way * root if held.settled[0] else np.nan
 
 
-def simulated(truth, scheme, failures, seed):
-    """Return ages and failure flags, drawn unit by unit without the product's own simulator."""
-    hazards = np.random.default_rng(seed).exponential(size=(RUNS, UNITS))
-    lives = truth.model.age_at(truth.values, hazards)
-    if scheme == "type II":
-        ends = np.sort(lives)[:, [failures - 1]]
-    else:
-        length = optimize.brentq(lambda x: np.mean(lives <= ends_of(scheme, lives, x)) * UNITS - failures, 1, 1e5)
-        ends = ends_of(scheme, lives, length)
-    return np.minimum(lives, ends), lives <= ends
+def default_misses(fits, quantities, roots, truth, side):
+    """Return the share of runs in which the default bound on one side misses."""
+    way, misses, calm = 1 if side == "lower" else -1, 0, 0
+    for i in np.argsort(np.nan_to_num(-way * roots, nan=-np.inf)):
+        with contextlib.suppress(lt.NoEstimateError):
+            missed = way * (getattr(fits[i].bounded(quantities[i], 0.975, side, "auto"), side)[0] - truth) > 0
+            misses, calm = misses + missed, 0 if missed else calm + (not np.isnan(roots[i]))
+        if calm >= PATIENCE and "--all" not in sys.argv:
+            break
+    return misses / len(fits)
 
 
 @np.errstate(all="ignore")
-def cell(job):
-    seed, (law, scheme, failures) = job
-    truth, name = TRUTHS[law]
-    ages, failed = simulated(truth, scheme, failures, seed)
-    fits = {}
-    for run in range(RUNS):
+def measure(index):
+    cell, fits, failures = CELLS[index], [], []
+    for data in cell.samples(np.random.default_rng(index)):
+        failures.append(data.n_failures)
         with contextlib.suppress(lt.NoEstimateError):
-            data = lt.LifeData.from_times(
-                ages[run], failed[run], batch=BATCH if scheme == "staggered" else None, scheme=scheme
-            )
-            fits[run] = lt.fit(data, truth.law, schedule=truth.schedule)
-    runs, lives = list(fits), truth.model.age_at(truth.values, -np.log(np.linspace(0.01, 0.99, UNITS)))
-    peak, none = (
-        lt.fit(lt.LifeData.from_times(lives), truth.law, schedule=truth.schedule).peak,
-        np.zeros((len(runs), 0)),
-    )
-    rows = Rows(
-        Ages(ages[runs], failed[runs] * 1.0),
-        Ages(ages[runs], ~failed[runs] * 1.0),
-        Ages(none, none),
-        Spans(none, none, none),
-    )
-    index, lines = truth.model.names.index(name), []
-    for label, quantity in (
-        (name, quantities.parameter(index, truth.model.parameters[index])),
-        ("B10", quantities.quantile(truth.model, np.array([0.1]))),
-        ("R(t) = 0.8", quantities.reliability(truth.model, np.array([truth.quantile(0.2).value]))),
-    ):
-        value, at = truth.bounded(quantity, 0.95, "two-sided", "auto").value[0], quantity.at[0]
-        psi, start = quantity.scale.working(value), peak.space.theta(truth.values)
-        roots = signed_roots(peak, quantity, psi, at, start, truth.model.likelihood(peak.space, rows), len(runs))
-        roots, shares = roots if quantity.scale.rising else -roots, []
-        for method, (side, way) in itertools.product(("wald", "profile", "auto"), (("lower", 1), ("upper", -1))):
-            misses, calm, tried = 0, 0, len(runs)
-            for i in np.argsort(np.nan_to_num(-way * roots, nan=-np.inf)):
-                try:
-                    missed = way * (getattr(fits[runs[i]].bounded(quantity, 0.975, side, method), side)[0] - value) > 0
-                except lt.NoEstimateError:
-                    tried -= 1
-                    continue
-                misses, calm = misses + missed, 0 if missed else calm + (not np.isnan(roots[i]))
-                if calm >= PATIENCE and method != "wald" and "--all" not in sys.argv:
-                    break
-            shares.append(round(100 * misses / tried, 1))
-        marked = [f"**{x}**" if i > 3 and not 1.7 <= x <= 3.3 else str(x) for i, x in enumerate(shares)]
+            fits.append(cell.fit(data))
+    lines = []
+    for label, (quantity_of, truth) in cell.quantities.items():
+        quantities = [quantity_of(fit) for fit in fits]
+        wald, roots = np.array([roots_at(fit, q, truth) for fit, q in zip(fits, quantities, strict=True)]).T
+        shares = [np.mean(way * x[~np.isnan(x)] > Z) for x in (wald, roots) for way in (1, -1)]
+        shares += [default_misses(fits, quantities, roots, truth, side) for side in ("lower", "upper")]
+        shown = [round(100 * share, 1) for share in shares]
+        marked = [f"**{x}**" if i > 3 and not 1.7 <= x <= 3.3 else str(x) for i, x in enumerate(shown)]
         pairs = " | ".join(f"{marked[i]}, {marked[i + 1]}" for i in (0, 2, 4))
-        lines.append(f"| {law} | {scheme} | {failures} | {len(runs):,} | {label} | {pairs} |")
+        lines.append(f"| {cell.name} | {np.mean(failures):.0f} | {len(fits):,} | {label} | {pairs} |")
     return lines
 
 
 if __name__ == "__main__":
-    print("| law | scheme | failures | runs | quantity | Wald | profile | default |\n|---|---|---|---|---|---|---|---|")
-    with ProcessPoolExecutor() as pool:
-        for found in pool.map(cell, enumerate(itertools.product(TRUTHS, SCHEMES, (4, 8, 20)))):
+    words = [word for word in sys.argv[1:] if not word.startswith("--")]
+    chosen = [i for i, cell in enumerate(CELLS) if not words or any(word in cell.name for word in words)]
+    with ProcessPoolExecutor(1 if "--one" in sys.argv else None) as pool:
+        if not words or "forecast" in words:
+            print("| failures seen | to come | runs | below the interval | above it |\n|---|---|---|---|---|")
+            print(*pool.map(forecast_misses, (6, 15, 60)), sep="\n", end="\n\n", flush=True)
+        print("| test | failures | runs | quantity | Wald | profile | default |\n|---|---|---|---|---|---|---|")
+        for found in pool.map(measure, chosen):
             print(*found, sep="\n", flush=True)

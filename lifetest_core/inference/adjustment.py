@@ -92,7 +92,7 @@ class Adjuster:
     def _shifts(self, quantity: Quantity, at: Array, roots: Array, ends: Ends) -> Array:
         """Return r* − r at each end: 0 where there is no bound to adjust, and NaN where it cannot be done."""
         shifts = np.zeros(len(at))
-        for i in np.flatnonzero(ends.outcome == Outcome.FOUND):
+        for i in np.flatnonzero((ends.outcome == Outcome.FOUND) & ~np.isnan(ends.theta[0])):
             if abs(roots[i]) >= _NEAR_ZERO:
                 shifts[i] = self._shift(quantity, ends.psi[i], at[i], ends.theta[:, i], roots[i])
             else:

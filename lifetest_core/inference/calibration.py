@@ -17,7 +17,8 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.profile import constrained_fit, point_values
-from lifetest_core.inference.search import search_bounds
+from lifetest_core.inference.ridges import Region
+from lifetest_core.inference.search import Outcome
 from lifetest_core.jets import Array
 
 SEED = 1960
@@ -62,13 +63,13 @@ def _simulated_roots(
 
 
 def calibrated_values(
-    peak: Peak, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float
+    region: Region, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float
 ) -> Array:
     """Return the calibrated critical value for each entry of `at`: of a lower bound on ψ where `sign` is 1."""
     if tail < _LEAST_TAIL:
         stretch = special.ndtri(tail) / special.ndtri(_LEAST_TAIL)
-        return stretch * calibrated_values(peak, resampler, quantity, at, sign, _LEAST_TAIL)
-    normal = -special.ndtri(tail)
+        return stretch * calibrated_values(region, resampler, quantity, at, sign, _LEAST_TAIL)
+    peak, normal = region.peak, -special.ndtri(tail)
     critical = sign * normal
     if resampler.pivotal and quantity.linear:
         for case in np.unique(at):
@@ -78,11 +79,11 @@ def calibrated_values(
         return critical
     active = np.arange(len(at))
     for _ in range(_ROUNDS):
-        ends = search_bounds(peak, quantity, at[active], critical[active])
+        ends = region.bounds(quantity, at[active], critical[active])
         psi, theta = ends.psi, ends.theta
         change = np.zeros(len(active))
         for j, i in enumerate(active):
-            if not np.isfinite(psi[j]):
+            if ends.outcome[j] != Outcome.FOUND or np.isnan(theta[0, j]):
                 continue
             roots = _simulated_roots(peak, resampler, quantity, psi[j], at[i], theta[:, j], tail)
             if len(roots) * tail >= 5:

@@ -114,7 +114,10 @@ class Evidence:
         critical, z = np.full(len(at), np.nan), -special.ndtri(tail)
         if method == "calibrated" and (resampler := self.resampler):
             critical = self._along_band(
-                quantity, at, sign, lambda at, sign: calibrated_values(self.peak, resampler, quantity, at, sign, tail)
+                quantity,
+                at,
+                sign,
+                lambda at, sign: calibrated_values(self._region, resampler, quantity, at, sign, tail),
             )
         elif method == "adjusted" and (adjuster := self.adjuster):
             critical = self._along_band(

@@ -30,6 +30,7 @@ _STARTS, _STARTS_IN_A_BAND, _BAND = 4, 1, 8
 _BETTER = 1e-3
 """A refit must beat the end's log-likelihood by this much. That moves a bound by less than its fourth digit."""
 _ROUNDS = 3
+_PLATEAU_DIGITS = 11
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Region:
         if np.isinf(best := estimates(self.peak, quantity, at)).all() and self._is_everywhere(quantity, at, critical):
             theta = np.repeat(self.peak.theta[:, None], len(at), axis=1)
             return Ends(best, np.full(len(at), Outcome.UNBOUNDED), best, theta)
+        if quantity.kinked and (level := np.isfinite(psi := self._plateaus(quantity, at, critical))).any():
+            ends = Ends(psi, np.full(len(at), Outcome.FOUND), psi, np.full((len(self.peak.theta), len(at)), np.nan))
+            rest = np.flatnonzero(~level)
+            return ends.with_some(rest, self.bounds(quantity, at[rest], critical[rest])) if len(rest) else ends
         ends = search_bounds(self.peak, quantity, at, critical, known)
         way = np.where(critical > 0, -1.0, 1.0)
         doubtful = (ends.outcome == Outcome.UNSETTLED) | (ends.outcome == Outcome.ON_EDGE)
@@ -63,7 +68,7 @@ class Region:
             index = index[further]
             if len(index):
                 again = search_bounds(
-                    self.peak, quantity, at[index], critical[index], (psi[further], theta[:, further])
+                    self.peak, quantity, at[index], critical[index], (psi[further], theta[:, further]), is_inside=True
                 )
                 ends = ends.with_some(index, again)
                 index = index[again.outcome != Outcome.UNBOUNDED]
@@ -75,6 +80,23 @@ class Region:
             return False
         psi = quantity.point(columns(self.peak.space, self._scouts[0]), np.tile(at, (_SCOUTS, 1)))
         return bool(np.all(psi == estimates(self.peak, quantity, at)))
+
+    def _plateaus(self, quantity: Quantity, at: Array, critical: Array) -> Array:
+        """Return the ends that lie on a plateau of the quantity, and NaN for the others.
+
+        Two cycles that start alike have the very same B-life over a whole part of the region. No fit can hold the
+        ratio there by its slope, so the scouts show the plateau, and a fit just short of it shows that it is inside.
+        """
+        peak, way, (points, roots) = self.peak, np.where(critical > 0, -1.0, 1.0), self._scouts
+        x = way * quantity.point(columns(peak.space, points), np.tile(at, (_SCOUTS, 1)))
+        furthest = np.round(x.max(axis=0), _PLATEAU_DIGITS)
+        is_on = np.round(x, _PLATEAU_DIGITS) == furthest
+        is_plateau, is_inside = is_on.sum(axis=0) > 2, (is_on & (roots[:, None] < np.abs(critical))).any(axis=0)
+        if (is_plateau & ~is_inside).any():
+            start = np.repeat(peak.theta[:, None], len(at), axis=1)
+            short = constrained_fit(peak, peak.likelihood, quantity, way * (furthest - 1e-5), at, start)
+            is_inside |= peak.loglik - short.value < critical**2 / 2
+        return np.where(is_plateau & is_inside, way * furthest, np.nan)
 
     @lazy
     def _axes(self) -> Array:

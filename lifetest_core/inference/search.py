@@ -76,7 +76,7 @@ class Ends:
     inside: Array
     """The furthest ψ that is known to be inside the bound, or NaN if there is none but an infinite estimate."""
     theta: Array
-    """The best fit at the end, or else at `inside`."""
+    """The best fit at the end, or else at `inside`. It is NaN on a plateau, where no one fit is the end's."""
 
     def only(self, keep: Array) -> Ends:
         """Return some of the ends."""
@@ -148,14 +148,23 @@ class _Probe:
 
 
 def search_bounds(
-    peak: Peak, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None
+    peak: Peak,
+    quantity: Quantity,
+    at: Array,
+    critical: Array,
+    known: tuple[Array, Array] | None = None,
+    *,
+    is_inside: bool = False,
 ) -> Ends:
     """Return the ψ at which the signed root of the likelihood ratio equals each `critical` value.
 
-    A positive critical value gives a lower bound. `known` holds values of ψ, with fits, at which to begin.
+    A positive critical value gives a lower bound. `known` holds values of ψ, with fits, at which to begin, and
+    `is_inside` says that they are already shown to lie within the bounds.
     """
     best = estimates(peak, quantity, at)
     state = _set_out(peak, quantity, at, critical, best, known)
+    if is_inside:
+        state.inner, state.x = state.x, state.x + state.stride / _STRIDE_GROWTH**2
     # Where no plausible fit moves the quantity, or it is as far out as it can be, the estimate is the end.
     certain = np.isnan(state.error) | (state.wanted < 1e-6)
     outcome = np.where(np.isinf(best) | (state.inner >= state.ceiling), Outcome.UNBOUNDED, Outcome.FOUND)
@@ -184,7 +193,7 @@ def _set_out(
     if quantity.scale.is_logarithmic:
         stride = np.minimum(stride, _FIRST_LOG_STRIDE + np.abs(anchor - np.clip(anchor, *limits)))
         long_stride = np.minimum(long_stride, _LONG_STRIDE)
-    first, safe = way * anchor + np.where(np.isfinite(best), stride, 0.0), way * anchor
+    first, safe = np.where(np.isfinite(best), way * best + stride, way * anchor), way * anchor
     if known:
         first, safe, theta = way * known[0], way * known[0], known[1]
     return _State(

@@ -74,8 +74,8 @@ def b10(answers):
     return quantities.quantile(answers.model, np.array([0.1])).through(answers.life.derive)
 
 
-def change(new, old):
-    return comparisons.life_ratio(new.life, old.life, 0.1)
+def change(new, old, share=0.1):
+    return comparisons.life_ratio(new.life, old.life, share)
 
 
 def parameter(name):
@@ -92,7 +92,10 @@ def one_population(label, truth, name, scheme, failures, *, more=()):
     if truth.schedule:
         what_if = truth.under(OTHER_DAY)
         asked["B10 under 4 + 20"] = (lambda fit: b10(fit.under(OTHER_DAY)), what_if.quantile(0.1).value)
-        asked["change in B10"] = (lambda fit: change(fit.under(OTHER_DAY), fit), what_if.life_ratio(truth).value)
+        asked["change in mean life"] = (
+            lambda fit: change(fit.under(OTHER_DAY), fit, None),
+            what_if.life_ratio(truth, None).value,
+        )
     return Cell(
         f"{label}, {scheme}",
         partial(samples, [truth] * UNITS, scheme, failures, None),
@@ -180,7 +183,7 @@ PLAIN = {
 CYCLED_WEIBULL = lt.model("weibull", {"shape": 2, "scale_1": 300, "scale_2": 150}, schedule=DAY, link="exposure")
 CYCLED_LOGNORMAL = lt.model("lognormal", {"sigma": 0.7, "mu_1": 5.7, "mu_2": 5.0}, schedule=DAY, link="exposure")
 CYCLED_NORMAL = lt.model("normal", {"mu_1": 120, "sigma_1": 45, "mu_2": 90, "sigma_2": 35}, schedule=DAY)
-WHAT_IF = ("B10 under 4 + 20", "change in B10")
+WHAT_IF = ("B10 under 4 + 20", "change in mean life")
 CELLS = [
     *(one_population("Cycled Weibull", CYCLED_WEIBULL, "shape", "type I", n, more=WHAT_IF) for n in (7, 15)),
     one_population("Cycled lognormal", CYCLED_LOGNORMAL, "sigma", "type I", 10, more=WHAT_IF[:1]),

@@ -71,9 +71,9 @@ class Ordered:
 
     def past(self, origin: float, *, strictly: bool = False) -> Ordered:
         """Return the sample with ages counted from a known guarantee time."""
-        if check_number("The guarantee time", origin) > self.first or (strictly and origin == self.first):
+        if check_number("The threshold", origin) > self.first or (strictly and origin == self.first):
             raise LifeTestError(
-                f"The guarantee time {number(origin, 6)} is not before the first failure, at {number(self.first, 6)}. "
+                f"The threshold {number(origin, 6)} is not before the first failure, at {number(self.first, 6)}. "
                 "Lower it, or treat it as unknown."
             )
         if -origin > _FURTHEST * self.end:

@@ -96,8 +96,9 @@ class Schedule:
         if self.count_parts(age) > MAX_PARTS:
             raise LifeTestError(
                 f"The schedule has {self.count_parts(age):,.0f} parts up to age {number(age)}, and the limit is "
-                f"{MAX_PARTS:,}. Check that the cycle is in the data's time unit, or use the exponential law or "
-                "the exposure link, which have no such limit."
+                f"{MAX_PARTS:,}. Check that the cycle is in the data's time unit, or use the exponential "
+                "distribution or "
+                "the exposure (cumulative damage) link, which have no such limit."
             )
 
     def describe(self, unit: str = "") -> str:

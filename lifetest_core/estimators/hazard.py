@@ -46,7 +46,7 @@ def empirical_hazard(data: LifeData, *, block: int | None = None, threshold: flo
         return _life_table(data, rows, threshold)
     ages, index = np.unique(rows.failed.age, return_inverse=True)
     if threshold > ages[0]:
-        raise LifeTestError("The guarantee time is past the first failure. Lower it.")
+        raise LifeTestError("The threshold is past the first failure. Lower it.")
     counts = np.bincount(index, rows.failed.weight)
     size = max(
         round(math.sqrt(data.n_failures)) if block is None else check_count("The block size", block),
@@ -72,7 +72,7 @@ def _life_table(data: LifeData, rows: Rows, threshold: float) -> HazardPoints:
             "An empirical hazard needs exact ages or intervals that do not overlap. Use the hazard of a fit."
         )
     if threshold > curve.start[0]:
-        raise LifeTestError("The guarantee time is past the start of the first interval with a failure. Lower it.")
+        raise LifeTestError("The threshold is past the start of the first interval with a failure. Lower it.")
     failures = np.bincount(np.searchsorted(curve.age, rows.found.upper), rows.found.weight)
     with np.errstate(all="ignore"):
         share = np.nan_to_num(1 - curve.reliability / np.append(1.0, curve.reliability[:-1]), nan=1.0)
@@ -98,12 +98,12 @@ def hazard_least_squares(
         intercept, slope, _ = straight_line(np.log(t), np.log(h) - bias)
         log_scale = (math.log(1 + slope) - intercept) / (1 + slope) if slope > -1 else math.inf
         if abs(log_scale) > 700:
-            raise NoEstimateError("The hazard falls faster than any Weibull law's.")
+            raise NoEstimateError("The hazard falls faster than any Weibull distribution's.")
         return model(law, {"shape": 1 + slope, "scale": math.exp(log_scale)})
     if law == "lomax":
         intercept, slope, _ = straight_line(t, 1 / h)
         if intercept <= 0 or slope <= 0:
-            raise NoEstimateError("1/hazard does not rise from above 0 with age, as a Lomax law needs.")
+            raise NoEstimateError("1/hazard does not rise from above 0 with age, as a Lomax distribution needs.")
         return model(law, {"a": 1 / slope, "b": intercept / slope})
     if law == "decaying_hazard":
         intercept, slope, _ = straight_line(t, np.log(h) - bias)

@@ -54,7 +54,7 @@ def estimate(
         )
     warnings = [warning] if warning else []
     if threshold > first:
-        warnings.append(f"The guarantee time is past the first failure, at {number(first)}, which the law forbids.")
+        warnings.append(f"The threshold is past the first failure, at {number(first)}, which the distribution forbids.")
     if len(shapes) > 1:
         warnings.append(
             f"The equation has two roots, shapes {number(shapes[0])} and {number(shapes[1])}; the first is shown."

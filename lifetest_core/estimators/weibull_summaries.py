@@ -19,7 +19,7 @@ from lifetest_core.estimators.order import percentile_rank
 from lifetest_core.estimators.result import QuickEstimate, estimate
 
 FIRST_AS_THRESHOLD = (
-    "The first failure is always later than the guarantee time, so taking it as one biases the shape and scale, "
+    "The first failure is always later than the threshold, so taking it as one biases the shape and scale, "
     "more so the larger the shape."
 )
 _LOG_SHAPES = (math.log(0.02), math.log(2000.0))
@@ -121,11 +121,13 @@ def weibull_moments(
         raise NoEstimateError("All failures are at one age, so there is no spread to match.")
     variance, third = (float(np.average((ages / mean - 1) ** k, weights=sample.counts)) for k in (2, 3))
     if threshold is not None:
-        shape = _roots(lambda m: math.log(_excess(2, m) / variance), "the spread is outside a Weibull law's range")[0]
+        shape = _roots(
+            lambda m: math.log(_excess(2, m) / variance), "the spread is outside a Weibull distribution's range"
+        )[0]
         return estimate(shape, mean / math.gamma(1 + 1 / shape), threshold)
     shape = _roots(
         lambda m: weibull_summary(m).skewness - third / variance**1.5,
-        "the sample leans further left than a Weibull law can",
+        "the sample leans further left than a Weibull distribution can",
     )[0]
     beyond = mean * math.sqrt(variance / _excess(2, shape))
     return estimate(shape, beyond / math.gamma(1 + 1 / shape), origin + mean - beyond, sample.first)

@@ -162,7 +162,7 @@ def scale_test(
     check_test(alpha, alternative)
     sample = Ordered.of(data, type_two=True)
     if check_positive("The shape", shape) != 1 and location is None:
-        raise LifeTestError("A Weibull shape needs a known guarantee time. Give location=, often 0.")
+        raise LifeTestError("A Weibull shape needs a known threshold. Give location=, often 0.")
     with np.errstate(all="ignore"):
         sample = (spread_out(sample) if location is None else sample.past(location)).scaled(
             check_positive("theta0", theta0), shape
@@ -171,7 +171,7 @@ def scale_test(
         y = np.float64(sample.end if shortcut else sample.time_on_test())
         if not 0 < y < np.inf:
             raise LifeTestError(
-                "The time on test past the guarantee time is 0, or out of all scale with the claim. Check both."
+                "The time on test past the threshold is 0, or out of all scale with the claim. Check both."
             )
         low, high = law.limits(alpha, alternative)
         ends = theta0 * (y / np.array([law.mean(), high, low])) ** (1 / shape)

@@ -51,7 +51,7 @@ _TUBES = "Srivastava and Sreedharan, Life tests with periodic change in failure 
 _CARRIED = "as carried by R's survival package"
 _NELSON = f"Nelson (1982), {_CARRIED}"
 _DAY = Cycle(16, 8)
-_CYCLED = "Simulated: normal laws with mu 120, sigma 45 and mu 90, sigma 35"
+_CYCLED = "Simulated: normal distributions with mu 120, sigma 45 and mu 90, sigma 35"
 
 EXAMPLES = MappingProxyType(
     {
@@ -78,13 +78,13 @@ EXAMPLES = MappingProxyType(
         "normal_staggered": Example(
             "simulated_normal_staggered",
             "Wear-out, staggered (simulated)",
-            "Simulated: a normal law with mu 1000, sigma 200",
+            "Simulated: a normal distribution with mu 1000, sigma 200",
             "normal",
         ),
         "suppliers": Example(
             "simulated_suppliers",
             "Two suppliers (simulated)",
-            "Simulated: Weibull laws with shape 2.2, and scales 1,500 and 2,400",
+            "Simulated: Weibull distributions with shape 2.2, and scales 1,500 and 2,400",
             by=Groups("supplier"),
         ),
         "motorettes": Example(
@@ -104,7 +104,7 @@ EXAMPLES = MappingProxyType(
         "cable": Example(
             "simulated_cable_steps",
             "Cable on step stress (simulated)",
-            "Simulated: a Weibull law with shape 0.75 and scale (1600/stress)^20",
+            "Simulated: a Weibull distribution with shape 0.75 and scale (1600/stress)^20",
             unit="min",
             by=Stress(
                 {"volts_per_mil": "power"}, profiles=pd.read_csv(io.BytesIO(_table("simulated_cable_steps_profiles")))
@@ -132,7 +132,7 @@ EXAMPLES = MappingProxyType(
         "warranty": Example(
             "simulated_warranty",
             "Warranty returns (simulated)",
-            "Simulated: a Weibull law with shape 1.5 and scale 160",
+            "Simulated: a Weibull distribution with shape 1.5 and scale 160",
             unit="months",
         ),
     }

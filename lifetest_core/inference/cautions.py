@@ -17,7 +17,9 @@ def cautions(fit: Fit, method: str) -> list[str]:
     if not model.has_one_life:
         return found
     if share := fit.never_failing():
-        found.append(f"Under this law {percent(share)} of units never fail, so the mean life is infinite.")
+        found.append(f"Under this distribution {percent(share)} of units never fail, so the mean life is infinite.")
     if model.whole_line and (early := float(-np.expm1(-fit.cumulative_hazard([0.0])[0]))) > 0.005:
-        found.append(f"This law has {percent(early, 2)} of units failing before age 0, so early B-lives mean little.")
+        found.append(
+            f"This distribution has {percent(early, 2)} of units failing before age 0, so early B-lives mean little."
+        )
     return found

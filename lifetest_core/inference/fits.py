@@ -14,7 +14,7 @@ from lifetest_core.data.designs import Design, design_of
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.errors import LifeTestError, check_choice, check_positive, check_share
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive, check_share
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
@@ -25,10 +25,10 @@ from lifetest_core.fitting.totals import with_totals
 from lifetest_core.inference import quantities, surfaces
 from lifetest_core.inference.evidence import gather
 from lifetest_core.inference.forecasts import Failures, Refits, forecast, refits
-from lifetest_core.inference.highest_stress import highest_stress
 from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.over_stress import highest_stress, life_over
 from lifetest_core.inference.predictions import Answers, checked_ages
-from lifetest_core.inference.results import Estimate
+from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, build_model, common_model, named_values
@@ -51,6 +51,7 @@ class Fit(Answers):
     fixed: Mapping[str, float]
     peak: Peak
     fitted_rows: LifeData
+    by: By | None = None
     _evidence: dict[int, Evidence] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -173,12 +174,20 @@ class Fit(Answers):
         """Return a parameter with its confidence bounds."""
         return self.bounded(self.parameter(name, bounded_above=method != "wald"), level, side, method)[0]
 
+    def _check_reached(self) -> None:
+        if not self.is_reached:
+            raise NoEstimateError(
+                "The likelihood has no peak to map: some estimates are infinite, with one bound each."
+            )
+
     def profile(self, name: str) -> surfaces.ProfileCurve:
         """Return the profile likelihood of a parameter, beside its Wald parabola."""
+        self._check_reached()
         return surfaces.profile_curve(self.condensed_peak(60), self.parameter(name), name)
 
     def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
         """Return the likelihood over two parameters, with any others profiled out. The range finds the region."""
+        self._check_reached()
         peak = self.condensed_peak(36)
         grid_peak = self.model.by_parameter(peak, self.model.condensed(self.rows, 36))
         return surfaces.surface(
@@ -193,7 +202,7 @@ class Fit(Answers):
         if not model.has_speeds:
             raise LifeTestError(
                 "Under the switching link the ratio of the conditions' hazards changes with age. For one ratio, use "
-                "the exponential law or the exposure link."
+                "the exponential distribution or the exposure (cumulative damage) link."
             )
         return self.bounded(quantities.speed_ratio(model, top, bottom), level, side, method)[0]
 
@@ -232,6 +241,26 @@ class Fit(Answers):
         with np.errstate(all="ignore"):
             quantity = highest_stress(model, self.peak, stress, life, check_share("The share failed", share), at or {})
         return self.bounded(quantity, level, side, method)[0]
+
+    def life_over(
+        self,
+        stress: str,
+        values: ArrayLike,
+        share: float = 0.1,
+        *,
+        at: Mapping[str, object] | None = None,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Band:
+        """Return a B-life at many `values` of one stress, with any others held `at` given values."""
+        model, stresses = (
+            self._model_of_kind(StressModel, "Stress(…)"),
+            np.array([check_number("A stress", x) for x in np.ravel(values)]),
+        )
+        return self.bounded(
+            life_over(model, stress, stresses, check_share("The share failed", share), at or {}), level, side, method
+        )
 
     def break_even(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the break-even pause of a fit by `Cycles`: for any shorter pause, leave the unit on."""
@@ -327,7 +356,7 @@ def fit(
             raise LifeTestError("A phase goes with one population on one cycle. Leave out by=, or the phase.")
         model = with_phases(model, data, phase)
     held, rows = named_values(model, fixed), model.rows_to_fit(data)
-    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows)
+    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by)
 
 
 def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:

@@ -85,12 +85,13 @@ class Evidence:
             return "calibrated" if self.resampler and self.resampler.is_quick and not costly else "adjusted"
         if method == "exact" and not has_exact:
             raise LifeTestError(
-                "Exact bounds exist only for the exponential laws, or a Weibull law of fixed shape, on complete or "
+                "Exact bounds exist only for the exponential distributions, or a Weibull distribution of fixed "
+                "shape, on complete or "
                 "type II data with no schedule, and for a rate with no failure. Use the method 'auto'."
             )
         if method == "calibrated" and not self.resampler:
             raise LifeTestError(
-                "Calibrated bounds need a test that can be simulated (no irregular intervals), a law with no "
+                "Calibrated bounds need a test that can be simulated (no irregular intervals), a distribution with no "
                 f"threshold, and few failures: at most {MOST_CALIBRATED:,} for the simplest models. "
                 "Use the method 'auto' or 'profile'."
             )
@@ -102,7 +103,7 @@ class Evidence:
         certain = np.isinf(best) & (quantity.kind is Kind.RELIABILITY) & (at == 0)
         if peak.is_on_edge or not np.all(certain | np.isfinite(best + errors)):
             raise NoEstimateError(
-                "Wald bounds do not exist where an estimate is infinite or on the edge of its range. "
+                "Fisher-matrix bounds do not exist where an estimate is infinite or on the edge of its range. "
                 "Use the method 'auto'."
             )
         return np.where(certain, best, best - normal * errors)

@@ -13,6 +13,8 @@ from lifetest_core.errors import LifeTestError, check_share
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 
+_BEND = 1.5
+"""Slopes that differ by this factor show as a bend to the eye."""
 _TURNBULL_AGES = 2000
 """With more distinct ages than this, Turnbull's intervals are widened to a grid of this many."""
 
@@ -166,3 +168,28 @@ def nonparametric(data: LifeData, *, level: float = 0.95) -> StepCurve:
     """
     curve = (actuarial(data, level=level) or turnbull(data)) if data.has_intervals else kaplan_meier(data, level=level)
     return _as_far_as_determined(curve, data) if data.entry.any() else curve
+
+
+def shares_by_cause(data: LifeData, causes: Array) -> tuple[Array, Array] | None:
+    """Return ages, and the share that each cause (rows) has ended by then: the Aalen–Johansen estimate.
+
+    Each drop of the observed curve is shared out as its failures are. With overlapping intervals there is none.
+    """
+    curve = actuarial(data) if data.has_intervals else kaplan_meier(data)
+    if curve is None:
+        return None
+    rows, size = data.failed & (data.counts > 0), len(curve.age)
+    places = causes[rows] * size + np.searchsorted(curve.age, data.upper[rows])
+    failures = np.bincount(places, data.counts[rows], (causes.max() + 1) * size).reshape(-1, size)
+    return curve.age, np.cumsum(failures / failures.sum(axis=0) * -np.diff(curve.reliability, prepend=1.0), axis=1)
+
+
+def bends(curve: StepCurve) -> bool:
+    """Return whether the thirds of the points have clearly different slopes on Weibull paper."""
+    shown = (curve.age > 0) & (curve.positions > 0) & (curve.positions < 1)
+    x, y = np.log(curve.age[shown]), np.log(-np.log1p(-curve.positions[shown]))
+    if len(x) < 6:
+        return False
+    corners = np.linspace(0, len(x) - 1, 4).astype(int)
+    slopes = np.diff(y[corners]) / np.diff(x[corners])
+    return bool(max(slopes) > _BEND * min(slopes))

@@ -92,6 +92,11 @@ class Answers:
         """Whether every estimate is finite. If not, the likelihood only nears its top, and `values` stand in for it."""
         return True
 
+    @property
+    def is_finite(self) -> bool:
+        """Whether this life has an estimate, and not only a bound."""
+        return self.origin.is_reached or bool(0 < self.value_of_quantile(0.5) < np.inf)
+
     def _limits(self) -> list[float]:
         described = enumerate(self.model.parameters)
         return [self.origin.estimate(quantities.parameter(i, p).through(self.life.derive))[0] for i, p in described]
@@ -110,6 +115,11 @@ class Answers:
     def schedule(self) -> Schedule | None:
         """The schedule, if there is one."""
         return self.model.schedule if self.model.is_scheduled else None
+
+    @property
+    def without_bounds(self) -> Prediction:
+        """The same predictions as estimates alone, which come at once."""
+        return Prediction(self.model, tuple(self.values))
 
     def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return any quantity of this model's values, with its bounds."""
@@ -226,6 +236,13 @@ class Answers:
         if np.isinf(value) or self.model.is_scheduled:
             return Estimate(value, np.nan, np.nan, level, side, "none")
         return self.bounded(quantity, level, side, method)[0]
+
+    def replacement_costs(self, cost_ratio: float, ages: ArrayLike) -> Array:
+        """Return the cost of replacing at each of some rising `ages`, as a share of the cost of running to failure."""
+        ratio = check_positive("The cost ratio", cost_ratio)
+        with np.errstate(all="ignore"):
+            rates = replacement.cost_rates(self.model, self.values, ratio, checked_ages(ages)[None])[0]
+            return rates * np.ravel(self.model.mean_life(self.values))[0] / ratio
 
     def _model_of_kind(self, kind: type[Kind], needs: str) -> Kind:
         if not isinstance(self.model, kind):

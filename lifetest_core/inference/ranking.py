@@ -53,7 +53,7 @@ class Ranking:
         """Return the verdict in a sentence or two."""
         leaders = self.leaders
         if not leaders:
-            return "No law can be fitted to these data."
+            return "No distribution can be fitted to these data."
         lives = [c.b10 for c in leaders]
         if len(leaders) == 1:
             verdict = f"{leaders[0].label} fits best, by more than {CLOSE:g} in AICc."

@@ -17,7 +17,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 def method_name(method: str) -> str:
     """Return a method as it is written in a sentence."""
-    return method.replace("wald", "Wald")
+    return {"wald": "Fisher-matrix", "profile": "likelihood-ratio"}.get(method, method)
 
 
 @dataclass(frozen=True)

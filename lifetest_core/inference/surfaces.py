@@ -36,6 +36,17 @@ class Surface:
         """Return the drop that bounds the joint region at `level`: half the χ² quantile on 2 degrees of freedom."""
         return float(-np.log1p(-level))
 
+    def overlaps(self, other: Surface, level: float) -> bool:
+        """Return whether the joint regions of two surfaces over the same parameters share a point of either grid."""
+        from scipy.interpolate import RegularGridInterpolator  # slow to import, and seldom needed
+
+        def reaches_into(one: Surface, target: Surface) -> bool:
+            rows, columns = np.nonzero(one.drop <= self.region(level))
+            drop_at = RegularGridInterpolator((target.y, target.x), np.minimum(target.drop, 1e3), bounds_error=False)
+            return bool((drop_at((one.y[rows], one.x[columns])) <= self.region(level)).any())
+
+        return reaches_into(self, other) or reaches_into(other, self)
+
 
 @dataclass(frozen=True, eq=False)
 class ProfileCurve:

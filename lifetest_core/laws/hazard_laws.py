@@ -9,7 +9,8 @@ from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Domain, Law, Parameter, Rough
 
 _CONSTANT = (
-    "the hazard does not fall with age, and the law has become the exponential law. Use that, or the Weibull law"
+    "the hazard does not fall with age, and the distribution has become the exponential distribution. Use that, or "
+    "the Weibull distribution"
 )
 _SPREAD = (0.03, 1.0, 30.0)
 
@@ -17,7 +18,10 @@ _SPREAD = (0.03, 1.0, 30.0)
 def _lomax_edge(values: Sequence[float], rough: Rough) -> str:
     if values[1] > rough.typical:
         return _CONSTANT
-    return "b runs to 0, and the law has become a Pareto law, with hazard a/age. Try the Weibull or lognormal law"
+    return (
+        "b runs to 0, and the distribution has become a Pareto distribution, with hazard a/age. Try the Weibull or "
+        "lognormal distribution"
+    )
 
 
 LOMAX = Law(
@@ -101,8 +105,9 @@ LOGISTIC_HAZARD = Law(
     can_concentrate=False,
     defaults={"kappa": 1.0},
     edge=lambda v, rough: (
-        "the hazard sits at its cap κ or jumps to it, and the law has become an exponential law with that rate. "
-        "Fix kappa at a higher value, or use the exponential law with or without a guarantee time"
+        "the hazard sits at its cap κ or jumps to it, and the distribution has become an exponential distribution "
+        "with that rate. "
+        "Fix kappa at a higher value, or use the exponential distribution with or without a threshold"
     ),
     about="An S-shaped hazard that levels off at κ (1 unless you fix it), so the fit depends on the time unit.",
 )

@@ -65,8 +65,9 @@ def _no_wear_out(values: Sequence[float], rough: Rough) -> str | None:
     if values[0] > -rough.typical:
         return None
     return (
-        "the data show no wear-out there. This law's hazard can only rise with age, so the likelihood keeps climbing "
-        "towards a constant failure rate (μ → −∞). Use the exponential or the Weibull law"
+        "the data show no wear-out there. This distribution's hazard can only rise with age, so the likelihood "
+        "keeps climbing "
+        "towards a constant failure rate (μ → −∞). Use the exponential or the Weibull distribution"
     )
 
 

@@ -28,7 +28,7 @@ def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> La
     return Law(
         name,
         label,
-        (*base.parameters, Parameter("threshold", "Guarantee time", "G", domain, 1)),
+        (*base.parameters, Parameter("threshold", "Threshold", "G", domain, 1)),
         log_hazard,
         cumulative,
         starts=lambda rough: [(*guess, 0.0) for guess in base.starts(rough)],
@@ -43,14 +43,14 @@ def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> La
 EXPONENTIAL2 = _shifted(
     replace(EXPONENTIAL, parameters=(replace(RATE, domain=Domain.POSITIVE),)),
     "exponential2",
-    "Exponential with guarantee time",
+    "Exponential with threshold",
     Domain.UP_TO_FIRST,
-    "No failure before a guarantee time, and a constant rate after it.",
+    "No failure before a threshold, and a constant rate after it.",
 )
 WEIBULL3 = _shifted(
     WEIBULL,
     "weibull3",
-    "Weibull with guarantee time",
+    "Weibull with threshold",
     Domain.BELOW_FIRST,
-    "A Weibull law that starts at a guarantee time. It needs many failures.",
+    "A Weibull distribution that starts at a threshold. It needs many failures.",
 )

@@ -48,14 +48,17 @@ def build_model(name: str, schedule: Schedule | None = None, link: str = "switch
         return _OWN_KINDS.get(name, LocationScaleModel if law.family else Model)(law)
     if law.has_threshold:
         raise LifeTestError(
-            f"The law '{law.label}' cannot follow a schedule, because a guarantee time has no meaning for one "
-            "condition alone. Leave out the schedule, or choose a law without a guarantee time."
+            f"The distribution '{law.label}' cannot follow a schedule, because a threshold has no meaning for one "
+            "condition alone. Leave out the schedule, or choose a distribution without a threshold."
         )
     if link == "switching":
         return SwitchingModel(law, schedule)
     if not law.scale:
         suitable = listed((other.name for other in LAWS.values() if other.scale or other is EXPONENTIAL), "or")
-        raise LifeTestError(f"The exposure link needs a law with a time scale: {suitable}. Or use the switching link.")
+        raise LifeTestError(
+            f"The exposure (cumulative damage) link needs a distribution with a time scale: {suitable}. Or use the "
+            "switching link."
+        )
     return ExposureModel(law, schedule)
 
 

@@ -16,7 +16,7 @@ from lifetest_core.laws.base import Law, Parameter, Rough
 from lifetest_core.models.hazards import Hazards
 from lifetest_core.text import listed, number
 
-SIMPLER = "Use the exponential law, or fix the shape at a value known from earlier tests"
+SIMPLER = "Use the exponential distribution, or fix the shape at a value known from earlier tests"
 
 
 def zero_failure_scale(data: LifeData, level: float = 0.95, shape: float = 1.0) -> float:
@@ -25,7 +25,7 @@ def zero_failure_scale(data: LifeData, level: float = 0.95, shape: float = 1.0) 
     It is (Σ t^shape / −ln(1 − level))^(1/shape).
     """
     if data.n_failures:
-        raise LifeTestError("This bound is for tests with no failure. These data have failures, so fit a law.")
+        raise LifeTestError("This bound is for tests with no failure. These data have failures, so fit a distribution.")
     shape, top = check_positive("The shape", shape), data.oldest or 1.0
     used = data.counts @ ((data.lower / top) ** shape - (data.entry / top) ** shape)
     return float(top * (used / -np.log1p(-check_share("The level", level))) ** (1 / shape))
@@ -46,8 +46,9 @@ def check_ages(law: Law, rows: Rows) -> None:
     """Raise where the ages are impossible under the law, or no unit is known to have survived any time."""
     if not law.finite_at_zero and np.any(rows.failed.age == 0):
         raise DataError(
-            f"A unit failed at age 0, which the {law.label} law does not allow. Leave out units that were dead on "
-            "arrival, enter them as failed between 0 and the first inspection, or use the exponential law."
+            f"A unit failed at age 0, which the {law.label} distribution does not allow. Leave out units that were "
+            "dead on "
+            "arrival, enter them as failed between 0 and the first inspection, or use the exponential distribution."
         )
     if not rows.oldest:
         raise NoEstimateError("Every age is 0, so the units had no time on test. Check the time column.")
@@ -65,7 +66,7 @@ def check_spread(law: Law, rows: Rows) -> None:
         cause = "One age separates the units found failed from those found working"
         if not rows.found.weight.size:
             cause = "All failures are at one age, with nothing running beyond it"
-        raise NoEstimateError(f"{cause}, so the {law.label} law has no finite shape or spread. {SIMPLER}.")
+        raise NoEstimateError(f"{cause}, so the {law.label} distribution has no finite shape or spread. {SIMPLER}.")
 
 
 def _least_rate(rows: Rows) -> float:
@@ -94,8 +95,9 @@ def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, 
             )
         if not failed and each_must_fail:
             raise NoEstimateError(
-                f"There are no failures in condition {c + 1}, so the {model.law.label} law has no estimate there. "
-                "The exponential law gives a rate of 0 with an upper bound."
+                f"There are no failures in condition {c + 1}, so the {model.law.label} distribution has no "
+                "estimate there. "
+                "The exponential distribution gives a rate of 0 with an upper bound."
             )
 
 
@@ -112,4 +114,4 @@ def ran_away(model: Hazards, values: Values, loose: Sequence[Parameter], rough: 
             f"the data do not pin down {listed(p.name for p in loose) or 'its parameters'}, and the likelihood stays "
             f"level or keeps rising towards the edge of their range. {remedy}"
         )
-    return NoEstimateError(f"The {law.label} law has no estimate{place}: {reason}.")
+    return NoEstimateError(f"The {law.label} distribution has no estimate{place}: {reason}.")

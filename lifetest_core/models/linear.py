@@ -178,7 +178,7 @@ class LinearModel(FactorModel):
         return NoEstimateError("The levels in these data cannot tell the model's terms apart. Use fewer terms.")
 
     def _no_spread(self, space: LinearSpace, result: Climb) -> NoEstimateError:
-        remedy = "Fix the shape at a value known from earlier tests, or use the exponential law."
+        remedy = "Fix the shape at a value known from earlier tests, or use the exponential distribution."
         if space.is_spread_free and result.theta[-1, 0] < 1e-3:
             return NoEstimateError(
                 f"The share failed does not rise with age, so there is no shape to estimate. {remedy}"

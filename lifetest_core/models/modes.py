@@ -69,7 +69,7 @@ class Modes(By):
     def __post_init__(self) -> None:
         check_factor_name("The factor", self.factor)
         if not isinstance(self.laws, Mapping):
-            raise LifeTestError('laws must map a mode to its distribution, such as {"seal": "lognormal"}.')
+            raise LifeTestError('distributions must map a mode to its distribution, such as {"seal": "lognormal"}.')
         laws = {level_text(mode).strip(): _mode_law(law).name for mode, law in self.laws.items()}
         object.__setattr__(self, "laws", MappingProxyType(laws))
 

@@ -37,7 +37,8 @@ def with_phases(model: Model, data: LifeData, factor: str) -> Model:
     )
     if not model.has_speeds and len(data.counts) * model.schedule.count_parts(data.oldest) > _MOST_TERMS:
         raise LifeTestError(
-            "With phases, the switching link cannot take so many rows and cycles. Use the exposure link."
+            "With phases, the switching link cannot take so many rows and cycles. Use the exposure (cumulative "
+            "damage) link."
         )
     return replace(model, entry=levels)
 

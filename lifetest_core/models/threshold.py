@@ -153,8 +153,8 @@ class ThresholdModel(Model):
             else "is level, or keeps rising as the threshold falls"
         )
         return NoEstimateError(
-            f"The law '{self.law.label}' has no estimate: the likelihood {trend}, with no interior maximum. "
-            "Use the law without a guarantee time, or fix the threshold at a known value."
+            f"The distribution '{self.law.label}' has no estimate: the likelihood {trend}, with no interior maximum. "
+            "Use the distribution without a threshold, or fix the threshold at a known value."
         )
 
 
@@ -181,7 +181,7 @@ class ShiftedWeibullModel(ThresholdModel):
 
     def cautions(self, peak: Peak, rows: Rows) -> list[str]:
         """Return the warning about a small shape."""
-        rough = f"With a shape of {number(peak.values[0], 3)} (2 or less), bounds on this law are only rough."
+        rough = f"With a shape of {number(peak.values[0], 3)} (2 or less), bounds on this distribution are only rough."
         return [rough] * self._is_steep(peak)
 
 

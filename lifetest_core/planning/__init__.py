@@ -9,6 +9,7 @@ from lifetest_core.planning.demonstration import (
     time_needed,
     units_needed,
 )
+from lifetest_core.planning.duty import damage_shares, equivalent_stress
 from lifetest_core.planning.plans import Forecast, Plan
 from lifetest_core.planning.power import at_ratio, contrast, power_by_ratio, simulate_plan
 from lifetest_core.planning.what_if import cycle_map, lower_bound_map, overturning_cost, solve_target
@@ -24,6 +25,8 @@ __all__ = [
     "compromise_plan",
     "contrast",
     "cycle_map",
+    "damage_shares",
+    "equivalent_stress",
     "lower_bound_map",
     "missions_needed",
     "optimum_plan",

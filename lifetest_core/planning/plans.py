@@ -92,7 +92,7 @@ class Forecast:
         """The model under the schedule of the test."""
         model = self.source.model
         if not model.is_regular:
-            raise LifeTestError("A guarantee time has no regular standard error, so plan with a law without one.")
+            raise LifeTestError("A threshold has no regular standard error, so plan with a distribution without one.")
         return self.source.under(self.tested).model if self.tested else model
 
     @lazy

@@ -92,3 +92,10 @@ def open_sheet(source: Source, options: Options) -> tuple[Sheet, tuple[str, ...]
     if chosen.refusal:
         raise chosen.refusal
     return chosen, tuple(sheet.name for sheet in found)
+
+
+def as_text(content: bytes) -> str:
+    """Return a small file as delimited text, whether it is text in any encoding or the first sheet of a workbook."""
+    if not workbooks.is_workbook(content):
+        return encodings.decode(content)[0]
+    return open_sheet(content, Options(sheet=0))[0].filled.to_csv(index=False, header=False, lineterminator="\n")

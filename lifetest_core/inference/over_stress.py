@@ -1,16 +1,17 @@
-"""The stress at which a B-life meets a target. Its lower bound is the safe stress."""
+"""A B-life against one stress, and the stress at which it meets a target. The lower bound of that is the safe one."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import LINEAR, Kind, Quantity, Scale
+from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale, of_function
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models.stress_model import StressModel
+from lifetest_core.models.terms import Term
 from lifetest_core.text import listed
 
 _REACH = 40.0
@@ -19,33 +20,52 @@ _HALVINGS = 56
 """Enough to narrow that reach to rounding."""
 
 
-def highest_stress(
-    model: StressModel, peak: Peak, stress: str, life: float, share: float, others: Mapping[str, object]
-) -> Quantity:
-    """Return the value of one stress at which `share` fail by `life`, with the `others` held."""
+def _log_life(
+    model: StressModel, stress: str, share: float, others: Mapping[str, object]
+) -> tuple[Term, Callable[[Values, Array], Number]]:
+    """Return one stress's term, and ln(B-life) as a function of the values and of that stress."""
     relation = model.relation
     numeric = {name.casefold(): term for name, term in relation.terms.items() if term.kind != "factor"}
     if (term := numeric.get(str(stress).casefold())) is None:
         raise LifeTestError(
-            f"The stress must be one that is a number: {listed((t.name for t in numeric.values()), 'or')}."
+            f"“{stress}” is no stress with numbers in this fit. Its terms are {listed(relation.terms)}."
         )
+    rest = {name: value for name, value in others.items() if str(name).casefold() != term.name.casefold()}
+    held = relation.checked({**rest, term.name: float(relation.tested[term.name][0])})
+    z = model.family.standard.inverse(-np.log1p(-np.array(share)))
+
+    def log_life(values: Values, stresses: Array) -> Number:
+        return model.location(values, *relation.design({**held, term.name: stresses})) + model.split(values)[1] * z
+
+    return term, log_life
+
+
+def life_over(model: StressModel, stress: str, stresses: Array, share: float, others: Mapping[str, object]) -> Quantity:
+    """Return a B-life at many values of one stress, with the `others` held."""
+    term, log_life = _log_life(model, stress, share, others)
+    for bad, fault in term.faults(stresses):
+        if bad.any():
+            raise LifeTestError(f"“{term.name}”: {stresses[bad][0]:g} {fault}.")
+    return of_function(LOG, log_life, stresses)
+
+
+def highest_stress(
+    model: StressModel, peak: Peak, stress: str, life: float, share: float, others: Mapping[str, object]
+) -> Quantity:
+    """Return the value of one stress at which `share` fail by `life`, with the `others` held."""
+    term, log_life = _log_life(model, stress, share, others)
     if not peak.is_reached:
         raise NoEstimateError(
             "These data give only lower bounds on life. Read that bound at the stress that you plan to use."
         )
-    tested = relation.tested[term.name]
-    held = relation.checked(
-        {**{k: x for k, x in others.items() if str(k).casefold() != term.name.casefold()}, term.name: float(tested[0])}
-    )
+    tested = model.relation.tested[term.name]
     scale = LINEAR
     if term.kind != "linear":
         scale = Scale(lambda x: term.from_absolute(np.exp(x)), lambda s: np.log(term.absolute(s)), (-_REACH, _REACH))
-    z = model.family.standard.inverse(-np.log1p(-np.array(share)))
 
     def spare_life(values: Values, psi: Array, _: object = None) -> Number:
         """Return ln(B-life/target), which falls as the stress rises."""
-        location = model.location(values, *relation.design({**held, term.name: scale.natural(psi)}))
-        return location + model.split(values)[1] * z - np.log(life)
+        return log_life(values, scale.natural(psi)) - np.log(life)
 
     def point(values: Values, at: Array) -> Array:
         def working(x: Array) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lifetest_core.jets import Array
+from lifetest_core.helpers.results import Array
 from lifetest_ui.markup import label
 
 # Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.
@@ -19,12 +19,19 @@ MODEL, CONTRAST, NEUTRAL = "#009E73", "#D55E00", "#85898F"
 _CONDITIONS = ("#2E86C8", "#E69F00", "#CC79A7", "#56B4E9", "#B8A900")
 _SERIES = (MODEL, CONTRAST, "#9467BD", NEUTRAL, "#CC79A7", "#56B4E9")
 _DASHES = ("solid", "dash", "dot", "dashdot")
+_LEVELS = ("#2E86C8", "#E69F00", "#CC79A7", CONTRAST, "#56B4E9", "#9467BD", "#B8A900", NEUTRAL)
 MOST_POINTS = 600
+_MOST_BOXED = 18
 
 
 def condition_colour(condition: int) -> str:
     """Return the colour of a condition, counted from 0. It is the same on every chart."""
     return _CONDITIONS[condition % len(_CONDITIONS)]
+
+
+def level_colour(code: int) -> str:
+    """Return the colour of a group, a stress level or a mode. It is the same on every chart."""
+    return _LEVELS[code % len(_LEVELS)]
 
 
 def series_style(index: int) -> dict[str, str]:
@@ -59,11 +66,9 @@ class Chart:
     title: str
     figure: go.Figure
     series: Sequence[dict[str, Any]]
-
-    def shorter(self, pixels: int) -> Chart:
-        """Make the chart less tall, for a page that has more above it."""
-        self.figure.layout.height -= pixels
-        return self
+    caption: str = ""
+    on_click: Callable[[float, float], Mapping[str, Any]] | None = None
+    """From the place of a click to the settings that it changes."""
 
     def numbers(self) -> pd.DataFrame:
         """Return the numbers as one long table."""
@@ -124,7 +129,15 @@ class Canvas:
         self.add(name, x, y, mode="markers", marker={"color": colour, "symbol": symbol, "size": size}, **more)
 
     def band(
-        self, name: str, x: Any, lower: Any, upper: Any, colour: str = MODEL, shown: tuple[Any, Any] | None = None
+        self,
+        name: str,
+        x: Any,
+        lower: Any,
+        upper: Any,
+        colour: str = MODEL,
+        shown: tuple[Any, Any] | None = None,
+        *,
+        listed: bool = True,
     ) -> None:
         """Add a shaded band, unless there are no bounds."""
         if np.isnan(lower).all():
@@ -146,6 +159,7 @@ class Canvas:
                 "fillcolor": faded(colour, 0.2),
                 "line": {"width": 0},
                 "hoverinfo": "skip",
+                "showlegend": listed,
                 **outline,
             }
         )
@@ -238,14 +252,15 @@ class Canvas:
         across, up = np.meshgrid(x, y)
         self.record(name, across.ravel(), up.ravel(), **{name: z.ravel()})
 
-    def chart(self, *, side_legend: bool = False) -> Chart:
-        """Return the finished chart."""
+    def chart(self, *, side_legend: bool = False, box: Sequence[str] = ()) -> Chart:
+        """Return the finished chart. The lines of the `box` stand in a frame at its right."""
         lines = textwrap.wrap(self.caption, 58 if self.narrow else 118)
         titles = textwrap.wrap(self.title, 38 if self.narrow else 80)
         has_legend = any(trace.get("showlegend", trace["type"] in ("scatter", "bar")) for trace in self.traces)
         height, top = self.height + 15 * max(0, len(lines) - 3), 12 + 22 * len(titles)
         caption = {
             "text": "<br>".join(map(label, lines)),
+            "name": "caption",
             "showarrow": False,
             "align": "left",
             "font": {"size": 12},
@@ -279,16 +294,33 @@ class Canvas:
             "pad": {"t": 8 if len(titles) == 1 else 20, "l": 6},
             "font": {"size": 17},
         }
+        rows = [row for line in box for row in textwrap.wrap(line, 42, subsequent_indent="   ")][:_MOST_BOXED]
+        framed = {
+            "name": "box",
+            "text": "<br>".join(label(row).replace("   ", "\u2003") for row in rows),
+            "showarrow": False,
+            "align": "left",
+            "font": {"size": 13},
+            "bordercolor": NEUTRAL,
+            "borderpad": 6,
+            "xref": "paper",
+            "yref": "paper",
+            "x": 1,
+            "y": 1,
+            "xanchor": "left",
+            "yanchor": "top",
+            "xshift": 10,
+        }
         layout = {
             **self.layout,
             "xaxis": self.x,
             "yaxis": self.y,
-            "annotations": [*self.layout["annotations"], caption],
+            "annotations": [*self.layout["annotations"], *[framed] * bool(rows), caption],
             "title": title,
             "legend": legend,
             "showlegend": has_legend,
             "template": {},
-            "margin": {"l": 78, "r": 24, "t": top, "b": 62 + 15 * len(lines)},
+            "margin": {"l": 78, "r": 34 + 7 * max(map(len, rows)) if rows else 24, "t": top, "b": 62 + 15 * len(lines)},
             "height": height,
         }
-        return Chart(self.title, go.Figure(self.traces, layout), self.series)
+        return Chart(self.title, go.Figure(self.traces, layout), self.series, self.caption)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lifetest_core.jets import Array
-from lifetest_ui.figures.canvas import CONTRAST, Canvas, Chart, series_style
+from lifetest_core.helpers.results import Array
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, Canvas, Chart, faded, series_style
+
+_NOT_DIMMED = {"marker": {"opacity": 1}}
 
 
 def share_curves(
@@ -55,20 +57,67 @@ def cycle_map(
     second: Array,
     name: str,
     values: Array,
-    marks: Mapping[str, tuple[float, ...]],
+    marks: Mapping[str, Sequence[tuple[float, ...]]],
     caption: str,
     *,
     is_share: bool = False,
     lower_is_better: bool = False,
+    safe: tuple[str, Array, float] | None = None,
 ) -> Chart:
-    """Draw a measure over T1 × T2, with some cycles marked."""
-    canvas = Canvas(title, *axes, caption, height=520)
-    canvas.contours(name, first, second, values, number_format=".3~%" if is_share else ",.4~r", reverse=lower_is_better)
+    """Draw a measure over T1 × T2, with some cycles marked.
+
+    `safe` is (name, values, target): the cycles whose values reach the target are shaded, and all can be clicked.
+    """
+    canvas, number_format = Canvas(title, *axes, caption, height=460), ".3~%" if is_share else ",.4~r"
+    canvas.contours(name, first, second, values, number_format=number_format, reverse=lower_is_better)
     finite = values[np.isfinite(values)]
     if lower_is_better and finite.size:  # precision blows up at the edges, and would leave no contours in the middle
         canvas.traces[-1].update(zmin=finite.min(), zmax=np.quantile(finite, 0.85))
-    for (text, cycle), symbol, colour in zip(marks.items(), ("circle", "star"), ("#FFFFFF", CONTRAST), strict=False):
-        canvas.points(text, [cycle[0]], [cycle[1]], colour, symbol, 14, cliponaxis=False)
+    if safe:
+        canvas.traces[-1].update(colorscale=[[0, "#FFFFFF"], [1, "#D5DBE1"]], showscale=False, hoverinfo="skip")
+        _shade_safe(canvas, first, second, *safe)
+        _make_clickable(canvas, first, second, values, number_format)
+    for (text, cycles), symbol, colour in zip(marks.items(), ("circle", "star"), ("#FFFFFF", CONTRAST), strict=False):
+        lengths = np.array(cycles).T
+        canvas.points(text, lengths[0], lengths[1], colour, symbol, 14, cliponaxis=False, unselected=_NOT_DIMMED)
         canvas.traces[-1]["marker"]["line"] = {"color": "#1B1F24", "width": 1.5}
     canvas.x["range"], canvas.y["range"] = first[[0, -1]], second[[0, -1]]
     return canvas.chart()
+
+
+def _shade_safe(canvas: Canvas, first: Array, second: Array, name: str, values: Array, target: float) -> None:
+    canvas.grid("Judged against the target", first, second, values)
+    canvas.key(name if (values >= target).any() else f"{name}: none here", MODEL)
+    canvas.traces.append(
+        {
+            "type": "contour",
+            "name": "Safe",
+            "x": first,
+            "y": second,
+            "z": np.nan_to_num(values, nan=0.0, posinf=1e300),
+            "contours": {"type": "constraint", "operation": "<", "value": target},  # Plotly fills where this is false
+            "fillcolor": faded(MODEL, 0.35),
+            "line": {"color": MODEL, "width": 2.5},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+    )
+
+
+def _make_clickable(canvas: Canvas, first: Array, second: Array, values: Array, number_format: str) -> None:
+    """Cover the map with unseen points, as only a point can be clicked."""
+    across, up = np.meshgrid(first, second)
+    canvas.layout["hoverdistance"] = -1
+    canvas.traces.append(
+        {
+            "type": "scatter",
+            "name": "",
+            "mode": "markers",
+            "x": across.ravel(),
+            "y": up.ravel(),
+            "customdata": values.ravel(),
+            "marker": {"color": "rgba(0,0,0,0)"},
+            "showlegend": False,
+            "hovertemplate": f"T1 %{{x}}, T2 %{{y}}: %{{customdata:{number_format}}}",
+        }
+    )

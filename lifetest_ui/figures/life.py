@@ -9,11 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core import LifeData
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.nonparametric import StepCurve
-from lifetest_core.inference.results import Band
-from lifetest_core.jets import Array
-from lifetest_core.laws.standard import Standard
+from lifetest_core.helpers.models import Schedule
+from lifetest_core.helpers.results import Array, Band, StepCurve, method_name
 from lifetest_core.text import number, percent
 from lifetest_ui.figures.canvas import (
     CONTRAST,
@@ -29,9 +26,6 @@ from lifetest_ui.figures.canvas import (
 from lifetest_ui.markup import label
 
 MOST_SHADED = 80
-_PAPER_TICKS = np.array(
-    [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
-)
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,7 @@ class Labels:
 def band_name(band: Band) -> str:
     """Return the legend entry of a band."""
     kind = "band" if band.side == "two-sided" else f"{band.side} bound"
-    return f"{percent(band.level, 6)} {kind} ({band.method}, pointwise)"
+    return f"{percent(band.level, 6)} {kind} ({method_name(band.method)}, pointwise)"
 
 
 def _shade_conditions(canvas: Canvas, schedule: Schedule | None, end: float, labels: Labels) -> None:
@@ -141,16 +135,18 @@ def reliability(
     observed_bounds: bool = False,
     mission: float | None = None,
     others: Mapping[str, Array] | None = None,
+    colours: Sequence[str] = (),
+    x: str = "",
 ) -> Chart:
     """Draw reliability curves with their bands, and `others` without, over the non-parametric estimate."""
     canvas, ages = (
-        Canvas(title, labels.age, "Reliability (share still working)", labels.caption),
+        Canvas(title, x or labels.age, "Reliability (share still working)", labels.caption),
         next(iter(bands.values())).at,
     )
     for index, (name, band) in enumerate(bands.items()):
-        style = series_style(index)
+        style = series_style(index) | ({"colour": colours[index]} if colours else {})
         canvas.line(name, ages, band.value, style["colour"], style["dash"])
-        canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"])
+        canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"], listed=not index)
     for index, (name, values) in enumerate((others or {}).items(), len(bands)):
         canvas.line(name, ages, values, series_style(index)["colour"], series_style(index)["dash"])
     if observed:
@@ -162,56 +158,6 @@ def reliability(
     canvas.shares(whole=lowest < 0.5 or lowest == 1)
     canvas.x["range"] = [0, ages[-1]]
     return canvas.chart()
-
-
-def probability_plot(
-    title: str,
-    paper: tuple[Standard, bool],
-    curve: StepCurve,
-    lines: Mapping[str, tuple[Array, Array]],
-    oldest: float,
-    labels: Labels,
-    band: Band | None = None,
-) -> Chart:
-    """Draw the share failed on a law's own paper. Each line is (ages, share failed)."""
-    standard, on_log = paper
-
-    def height(share: Array) -> Array:
-        return standard.inverse(-np.log1p(-np.clip(share, 1e-15, 1 - 1e-15)))
-
-    canvas, keep = (
-        Canvas(title, labels.age, "Share failed", labels.caption, height=490 if len(lines) < 9 else 560),
-        thinned(curve.age),
-    )
-    keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not on_log))]
-    shares, ages = curve.positions[keep], np.concatenate([x for x, _ in lines.values()])
-    canvas.points(f"Observed ({curve.method})", curve.age[keep], shares, shown_y=height(shares))
-    for index, (name, (x, share)) in enumerate(lines.items()):
-        canvas.line(name, x, share, series_style(index)["colour"], series_style(index)["dash"], shown_y=height(share))
-    if band is not None:
-        canvas.band(
-            band_name(band),
-            band.at,
-            1 - band.upper,
-            1 - band.lower,
-            shown=(height(1 - band.upper), height(1 - band.lower)),
-        )
-    low, high = height(
-        np.array(
-            [
-                min(shares.min(initial=0.1) / 2, 0.05),
-                max(1 - (1 - shares.max(initial=0.0)) / 2.5, 0.3) if shares.max(initial=0.5) > 0.1 else 0.3,
-            ]
-        )
-    )
-    ticks = _PAPER_TICKS[np.append(True, np.diff(height(_PAPER_TICKS)) > (high - low) / 18) | (_PAPER_TICKS == 0.1)]
-    canvas.y.update(tickvals=height(ticks), ticktext=[percent(tick) for tick in ticks], range=[low, high])
-    ends = np.array([ages[ages > 0].min(), ages.max()])
-    canvas.x["range"] = np.log10(ends) if on_log else [ages.min(), ages.max()]
-    if on_log:
-        canvas.log(canvas.x, ends)
-    canvas.beyond(oldest, ends[1])
-    return canvas.chart(side_legend=len(lines) > 2)
 
 
 def over_age(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from scipy import special
 
-from lifetest_core.inference.surfaces import ProfileCurve, Surface
-from lifetest_core.jets import Array
+from lifetest_core.helpers.results import Array, ProfileCurve, Surface
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, Chart, faded
 from lifetest_ui.markup import label
@@ -21,31 +22,53 @@ def _is_log(values: Array) -> bool:
     )
 
 
+def _add_region(canvas: Canvas, surface: Surface, level: float, name: str, colour: str, dash: str = "solid") -> None:
+    root = np.sqrt(np.clip(surface.drop, 0, 400))  # nearly a cone, so that straight interpolation is accurate
+    canvas.traces.append(
+        {
+            "type": "contour",
+            "x": surface.x,
+            "y": surface.y,
+            "z": root.astype(np.float32),
+            "name": label(name),
+            "showlegend": True,
+            "contours": {"type": "constraint", "operation": ">", "value": np.sqrt(surface.region(level))},
+            "fillcolor": faded(colour, 0.13),
+            "line": {"color": colour, "dash": dash, "width": 2},
+            "hoverinfo": "skip",
+        }
+    )
+
+
+def _frame(canvas: Canvas, surfaces: Sequence[Surface]) -> None:
+    """Fit the axes to some surfaces."""
+    for axis, grids in ((canvas.x, [s.x for s in surfaces]), (canvas.y, [s.y for s in surfaces])):
+        ends = np.array([min(grid[0] for grid in grids), max(grid[-1] for grid in grids)])
+        is_log = ends[0] > 0 and any(map(_is_log, grids))
+        axis["range"] = np.log10(ends) if is_log else ends
+        if is_log:
+            canvas.log(axis, ends)
+
+
 def contours(surface: Surface, x: str, y: str, caption: str) -> Chart:
     """Draw the joint confidence regions, with the maximum marked."""
-    canvas = Canvas("Joint confidence regions", x, y, caption, height=540)
+    canvas = Canvas("Joint confidence regions", x, y, caption, height=500)
     canvas.grid(_DROP, surface.x, surface.y, surface.drop)
-    root = np.sqrt(np.clip(surface.drop, 0, 400))  # nearly a cone, so that straight interpolation is accurate
     for level, dash in _REGIONS:
-        canvas.traces.append(
-            {
-                "type": "contour",
-                "x": surface.x,
-                "y": surface.y,
-                "z": root.astype(np.float32),
-                "name": f"{percent(level)} region",
-                "showlegend": True,
-                "contours": {"type": "constraint", "operation": ">", "value": np.sqrt(surface.region(level))},
-                "fillcolor": faded(MODEL, 0.13),
-                "line": {"color": MODEL, "dash": dash, "width": 2},
-                "hoverinfo": "skip",
-            }
-        )
+        _add_region(canvas, surface, level, f"{percent(level)} region", MODEL, dash)
     canvas.points("Maximum", [surface.best[0]], [surface.best[1]], CONTRAST, "x", 12, cliponaxis=False)
-    for axis, values in ((canvas.x, surface.x), (canvas.y, surface.y)):
-        axis["range"] = np.log10(values[[0, -1]]) if _is_log(values) else values[[0, -1]]
-        if _is_log(values):
-            canvas.log(axis, values)
+    _frame(canvas, [surface])
+    return canvas.chart()
+
+
+def overlaid(groups: Mapping[str, tuple[Surface, str]], level: float, x: str, y: str, caption: str) -> Chart:
+    """Draw one region for each group, given as (surface, colour)."""
+    canvas = Canvas(f"{percent(level, 6)} joint confidence regions by group", x, y, caption, height=540)
+    for name, (surface, colour) in groups.items():
+        canvas.grid(f"{_DROP}, {name}", surface.x, surface.y, surface.drop)
+        _add_region(canvas, surface, level, name, colour)
+        canvas.points(f"{name}, maximum", [surface.best[0]], [surface.best[1]], colour, "x", 12, showlegend=False)
+    _frame(canvas, [surface for surface, _ in groups.values()])
     return canvas.chart()
 
 
@@ -88,7 +111,7 @@ def profile(curve: ProfileCurve, x: str, level: float, caption: str) -> Chart:
     canvas, cut = Canvas("Profile likelihood", x, _DROP, caption, narrow=True), special.chdtri(1, 1 - level) / 2
     canvas.line("Profile", curve.x, curve.drop)
     if np.isfinite(curve.wald_drop).any():
-        canvas.line("Wald parabola", curve.x, curve.wald_drop, NEUTRAL, "dash")
+        canvas.line("Fisher-matrix parabola", curve.x, curve.wald_drop, NEUTRAL, "dash")
     canvas.points("Estimate", [curve.best], [0.0], CONTRAST, "x", 10)
     if _is_log(curve.x):
         canvas.log(canvas.x, curve.x)

@@ -1,1 +1,1 @@
-"""What each page says, as sentences, tables and charts computed from the study alone."""
+"""What the pages say, from the study alone. Each page has a folder, and the files here serve them all."""

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
-from lifetest_core.data.factors import UNWATCHED
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.nonparametric import StepCurve
-from lifetest_core.inference.predictions import Answers
-from lifetest_core.inference.results import Band
-from lifetest_core.jets import Array
-from lifetest_core.laws.base import Parameter
+from lifetest_core.helpers.models import Parameter, Schedule
+from lifetest_core.helpers.results import Answers, Array, Band, ChiSquareTest, StepCurve
+from lifetest_core.helpers.tables import UNWATCHED
 from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.views.blocks import Block
+from lifetest_ui.views.kinds import KINDS, by_of, describe
 
 T = TypeVar("T")
 Progress = Callable[[float], object]
@@ -40,6 +37,8 @@ class Analysis:
     study: Study
     memory: dict[Hashable, Any] = field(default_factory=dict)
     working: Callable[[str], AbstractContextManager[Progress]] = _quietly
+    estimates_only: bool = False
+    """For a first look while the bounds are being found: nothing has bounds, and nothing is tested."""
 
     def slowly(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
         """Return a result or raise its error, computing it only if it is not remembered for these data."""
@@ -90,12 +89,42 @@ class Analysis:
             study.model_schedule,
             tuple(sorted(study.fixed.items())),
             study.uses_totals and study.totals,
+            study.by,
+            study.model_phase,
         )
 
     @property
     def fit(self) -> Fit:
         """The study's fit."""
+        if draft := self.draft:
+            by_of(draft)  # raises what is still missing
         return self.cached(("fit", self.model_key), "Fitting", self.study.fit)
+
+    @property
+    def draft(self) -> dict[str, Any] | None:
+        """The choice of what the units differ by, while it is not complete enough to fit."""
+        draft = self.study.settings.get("by.draft")
+        return draft if self.study.by is None and isinstance(draft, dict) and str(draft.get("kind")) in KINDS else None
+
+    @property
+    def kind(self) -> str:
+        """What the units differ by: "groups", "stress", "cycles", "modes", "mixture", or "one" for nothing."""
+        return self.study.by.kind if self.study.by else self.draft["kind"] if self.draft else "one"
+
+    @property
+    def as_one(self) -> Analysis:
+        """The analysis that takes all units as one population."""
+        if self.kind == "one" and not self.study.phase:
+            return self
+        settings = {**self.study.settings, "by.draft": None}
+        return replace(self, study=replace(self.study, by=None, phase=None, fixed={}, settings=settings))
+
+    @property
+    def tests(self) -> Mapping[str, ChiSquareTest]:
+        """The fit's significance tests."""
+        if self.estimates_only:
+            return {}
+        return self.slowly(("tests", self.model_key), "Testing the model", self.fit.run_tests)
 
     @property
     def observed(self) -> StepCurve:
@@ -112,14 +141,23 @@ class Analysis:
 
     def key_of(self, source: Answers) -> Hashable:
         """Return what the answers of a fit or a prediction depend on."""
-        fitted = self.model_key if isinstance(source, Fit) or getattr(source, "source", None) else None
-        return (fitted, source.law, source.model.link, source.schedule, tuple(source.values))
+        fitted = self.model_key if isinstance(source.origin, Fit) else tuple(source.origin.values)
+        return (fitted, source.law, source.model.link, source.schedule, source.origin.schedule, source.how)
 
     def ask(self, source: Answers, question: str, *arguments: Any, **bounds: Any) -> Estimate:
         """Return `source.question(*arguments)` with the study's bounds."""
         options = {**self.bounds, **bounds}
-        key = (self.key_of(source), question, arguments, tuple(options.values()))
+        if self.estimates_only:
+            found = getattr(source, question)(*arguments, **{**options, "method": "wald"})
+            return replace(found, lower=np.nan, upper=np.nan, method="none", doubts=())
+        given = [self.key_of(x) if isinstance(x, Answers) else x for x in arguments]
+        key = (self.key_of(source), question, repr(given), repr(options))
         return self.cached(key, "Finding bounds", lambda: getattr(source, question)(*arguments, **options))
+
+    def value(self, source: Answers, question: str, *arguments: Any) -> float:
+        """Return `source.question(*arguments)` without the work of finding bounds."""
+        plain = source.without_bounds if source.origin.is_reached else None
+        return (getattr(plain, question)(*arguments) if plain else self.ask(source, question, *arguments)).value
 
     def band(self, source: Answers, ages: Array) -> Band:
         """Return the reliability band with the study's bounds."""
@@ -132,24 +170,31 @@ class Analysis:
         symbol = parameter.symbol + (
             "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
         )
-        return (
-            f"{parameter.label}{'' if c is None else f', {self.condition(c)}'} "
-            f"({symbol}){f', {unit}' if with_unit and unit else ''}"
-        )
+        level = parameter.level and f"{'population ' * (self.kind == 'mixture')}{parameter.level}"
+        words = ", ".join(filter(None, [parameter.label, level, None if c is None else self.condition(c)]))
+        return f"{words} ({symbol}){f', {unit}' if with_unit and unit else ''}"
 
     def unit_of(self, parameter: Parameter) -> str:
         """Return a parameter's unit."""
         power = parameter.time_power
-        return "" if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
+        return (
+            parameter.unit if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
+        )
 
     def model_words(self, source: Answers) -> str:
         """Return the model in a few words."""
-        words, schedule = [f"{source.model.law.label} law"], source.schedule
+        words, schedule = [f"{source.model.law.label} distribution"], source.schedule
         if schedule:
             words.append(
-                schedule.describe(self.unit) + ("" if source.law == "exponential" else f", {source.model.link} link")
+                schedule.describe(self.unit)
+                + (
+                    ""
+                    if source.law == "exponential"
+                    else f", {source.model.link.replace('exposure', 'cumulative-damage')} link"
+                )
             )
         if isinstance(source, Fit):
+            words += describe(source.by) + ["entry in mid-cycle"] * bool(source.model.entry)
             words += [
                 f"{self.parameter_label(p)} fixed at {number(source.fixed[p.name])}"
                 for p in source.model.parameters
@@ -177,7 +222,10 @@ class Analysis:
             ]
             return {name: levels for name in names if len(levels := data.levels(name)) > 1}
 
-        return self.cached("levels", "Reading", varying)
+        modelled = (*(self.study.by.factors if self.study.by else ()), self.study.model_phase or "")
+        told_apart = {name.casefold() for name in modelled}
+        levels = self.cached("levels", "Reading", varying)
+        return {name: own for name, own in levels.items() if name.casefold() not in told_apart}
 
     @property
     def pooling(self) -> list[str]:
@@ -187,9 +235,10 @@ class Analysis:
             return listed(levels if len(levels) <= _MOST_NAMED else [*levels[:3], f"{len(levels) - 3:,} more"])
 
         over = listed(f"{name} ({shown(levels)})" for name, levels in self.pooled.items())
-        return [f"Pooled over {over}: this answer may hold for none of them alone. Filter on the Data page."] * bool(
-            over
-        )
+        return [
+            f"Pooled over {over}: this answer may hold for none of them alone. Model it on the Fit page, or filter "
+            "on the Data page."
+        ] * bool(over)
 
     @property
     def data_words(self) -> str:

@@ -21,7 +21,6 @@ class Metric:
     value: str
     detail: str = ""
     help: str | None = None
-    change: str | None = None
     doubts: Sequence[str] = ()
 
 

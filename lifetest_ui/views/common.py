@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.data.ordered import Ordered
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.predictions import Prediction
-from lifetest_core.jets import Array
-from lifetest_core.laws import LAWS
-from lifetest_core.laws.base import Domain, Rough
-from lifetest_core.models import Model, build_model
+from lifetest_core.helpers.hand_methods import Ordered
+from lifetest_core.helpers.models import LAWS, Domain, Model, Rough, Schedule, build_model, model_of
+from lifetest_core.helpers.results import Array, Prediction
 from lifetest_ui.settings import LARGEST, TINY, Setting, tidy
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.words import HELP
 
-_LINKS = {"switching": "Switching", "exposure": "Exposure"}
+_LINKS = {"switching": "Switching", "exposure": "Cumulative damage"}
 
 LAW = Setting(
     "study.law",
-    "Law",
+    "Distribution",
     "choice",
     options={name: law.label for name, law in LAWS.items()},
+    help=HELP["distribution"],
     write=lambda a, law: {"study.law": law, "study.fixed": {}},
 )
 LINK = Setting(
@@ -39,7 +37,7 @@ USE_SCHEDULE = Setting(
     "study.use_schedule",
     "The conditions differ",
     "toggle",
-    help="Turn this off to fit one law to all conditions.",
+    help="Turn this off to fit one distribution to all conditions.",
     write=lambda a, used: {"study.use_schedule": used, "study.fixed": {}},
 )
 LEVEL = Setting(
@@ -67,8 +65,8 @@ METHOD = Setting(
         "exact": "Exact",
         "calibrated": "Calibrated",
         "adjusted": "Adjusted",
-        "profile": "Profile",
-        "wald": "Wald",
+        "profile": "Likelihood-ratio",
+        "wald": "Fisher-matrix",
     },
 )
 MISSION = Setting(
@@ -83,13 +81,18 @@ MISSION = Setting(
 def value_setting(a: Analysis, key: str, model: Model, index: int, default: float | None, **more: Any) -> Setting:
     """Return the setting for one parameter's value."""
     parameter = model.parameters[index]
-    low = {Domain.POSITIVE: TINY, Domain.NON_NEGATIVE: 0.0}.get(parameter.domain, -LARGEST)
+    low = {Domain.POSITIVE: TINY, Domain.SHARE: TINY, Domain.NON_NEGATIVE: 0.0}.get(parameter.domain, -LARGEST)
     return Setting(key, a.parameter_label(parameter, with_unit=True), default=default, low=low, **more)
 
 
 def fixed_settings(a: Analysis) -> list[Setting]:
     """Return one optional setting for each parameter of the study's model."""
-    model = build_model(a.study.law, a.study.model_schedule, a.study.link)
+    study = a.study
+    model = a.cached(
+        ("model", a.model_key),
+        "Fitting",
+        lambda: model_of(study.data, study.law, study.model_schedule, study.link, study.by),
+    )
 
     def setting(index: int, name: str) -> Setting:
         def write(now: Analysis, value: float | None) -> dict[str, Any]:
@@ -111,7 +114,7 @@ def fixed_settings(a: Analysis) -> list[Setting]:
 
 TYPED_LAW = Setting(
     "typed.law",
-    "Law",
+    "Distribution",
     "choice",
     "exponential",
     options={name: law.label for name, law in LAWS.items() if not law.has_threshold},
@@ -151,7 +154,11 @@ def typed_model(a: Analysis, schedule: Schedule | None) -> Prediction:
 
 def typed_words(source: Prediction) -> str:
     """Return typed parameters for a caption."""
-    return f"Typed parameters: {', '.join(f'{name} {value:.4g}' for name, value in source.params.items())}."
+    values = (
+        f"{p.symbol}{'' if p.condition is None else '₁₂₃₄₅₆₇₈₉'[min(p.condition, 8)]} {source.params[p.name]:.4g}"
+        for p in source.model.parameters
+    )
+    return f"Typed parameters: {', '.join(values)}."
 
 
 def ordered(a: Analysis, needs: str, *, type_two: bool = False) -> Ordered:
@@ -167,3 +174,13 @@ def ages_to(end: float, *schedules: Schedule | None, points: int = 60) -> Array:
     return np.unique(
         np.concatenate([np.linspace(0, end, points // (1 + bool(switches))), end * np.array([0.003, 0.008]), *switches])
     )
+
+
+def paper_ages(a: Analysis, *, on_log: bool = True, reaching: Sequence[float] = ()) -> Array:
+    """Return the ages over which to draw a probability plot: those seen, and within reason the ones `reaching`."""
+    data = a.study.data
+    end = 1.3 * data.oldest or 1.0
+    first = data.upper[data.upper > 0].min(initial=end) / 2
+    marks = [age for age in reaching if first / 100 < age < 1e4 * end]
+    first, end = min([first, *(age / 1.2 for age in marks)]), max([end, *(1.3 * age for age in marks)])
+    return np.geomspace(first, end, 48) if on_log else np.linspace(0, end, 48)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -10,19 +11,26 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.tables.options import Options
-from lifetest_core.tables.problems import Grid
-from lifetest_core.tables.reading import Progress, Reading, inspect_pairs, inspect_rows, inspect_table
+from lifetest_core.helpers.tables import Grid, Options, Progress, Reading, inspect_pairs, inspect_rows, inspect_table
 
 
+@functools.lru_cache(maxsize=64)
 def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
-    """Return a fresh study of an example, on its own cycle unless another is given."""
+    """Return the study of an example, on its own cycle unless another is given."""
     example = EXAMPLES[key]
     cycle = cycle or example.cycle
     data = lt.read_table(example.content(), cycle=cycle)
-    settings = {"data.example": key, "data.credit": example.credit}
+    settings = {"data.example": key, "data.credit": example.credit} | {
+        f"use.{name}": x for name, x in example.use.items()
+    }
     return lt.Study(
-        data=data, schedule=cycle, law=example.law, name=example.title, unit=example.unit, settings=settings
+        data=data,
+        schedule=cycle,
+        law=example.law,
+        name=example.title,
+        unit=example.unit,
+        settings=settings,
+        by=example.by,
     )
 
 
@@ -111,3 +119,13 @@ def is_corrected_copy(new: lt.LifeData, old: lt.LifeData) -> bool:
     failures = [frame.loc[np.isfinite(frame["upper"]), ["lower", "upper", "count"]].drop_duplicates() for frame in rows]
     shared = len(failures[0].merge(failures[1]))
     return new == old or 2 * shared > min(map(len, failures))
+
+
+def table_of(study: lt.Study) -> Source:
+    """Return the table that a study's rows were read from, or the rows themselves where it keeps none."""
+    if (saved := study.settings.get("data.table")) is not None:
+        return Source.from_json(saved)
+    if key := example_key(study):
+        options = {"cycle": list(study.schedule.lengths)} if isinstance(study.schedule, lt.Cycle) else {}
+        return Source(EXAMPLES[key].content(), study.name, options)
+    return Source(study.data, study.name)

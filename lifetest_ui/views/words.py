@@ -4,36 +4,42 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from lifetest_core import Estimate
-from lifetest_core.inference.results import Band, method_name
+from lifetest_core.helpers.results import Band, method_name
 from lifetest_core.text import number, percent
 from lifetest_ui.views.blocks import Metric, Table
 
 HELP = {
     "b10": "B10 is the age by which 10% of the units have failed. B1 and B50 are the same for 1% and 50%.",
-    "mean": "The average life of all units, also those that outlive the test. It leans on the law's tail.",
+    "mean": "The average life of all units, also those that outlive the test. It leans on the distribution's tail.",
     "reliability": "The share of units that still work at the mission time.",
     "censoring": "A unit is censored when it had not failed by the time that it left the test. "
     "The scheme is the rule by "
     "which units left. It decides which bounds are exact, and how the test is simulated.",
-    "method": "Exact bounds come from a formula that holds at any size. Profile bounds take every value that the "
-    "likelihood does not rule out. Calibrated bounds are profile bounds corrected by simulating your own test, which "
-    "matters below about 50 failures. Wald bounds are estimate ± standard errors: too hopeful on small tests, and here "
-    "to compare with other tools. Automatic takes the best that applies.",
+    "method": "Exact bounds come from a formula that holds at any size. Likelihood-ratio bounds take every value that "
+    "the data do not rule out. With few failures they are too hopeful, so they are calibrated by simulating your own "
+    "test, or adjusted by a formula. Fisher-matrix bounds are estimate ± standard errors: too hopeful on small tests, "
+    "and here to compare with other tools. Automatic takes the best that applies.",
     "side": "A lower bound alone is higher than the lower end of a two-sided interval at the same level.",
-    "link": "Switching (the papers'): each condition has its own hazard at each age. It suits conditions that bring "
-    "different risks. Exposure: the conditions wear out one life at different speeds. It suits wear-out.",
+    "link": "Switching: each condition has its own hazard at each age. It suits conditions that bring different risks. "
+    "Cumulative damage: the conditions wear out one life at different speeds. It suits wear-out.",
+    "distribution": "The family of curves that life is taken to follow. Weibull suits most parts.",
+    "shape": "Below 1 the failure rate falls with age, at 1 it is constant, and above 1 the parts wear out.",
+    "scale": "For a Weibull distribution, the characteristic life: the age by which 63.2% have failed.",
+    "energy": "How strongly heat shortens life. Most mechanisms lie between 0.3 and 1.5 eV.",
+    "acceleration": "How many times as long the units last in use as at the harshest test level.",
+    "change": "Both lives come from the same fit, so the change is known better than their own bounds suggest.",
     "ratio": "How many times as fast the second condition uses up life as the first. For constant rates, their ratio.",
     "power": "The chance that the test finds an effect of this size when it is really there.",
     "alpha": "The accepted chance of rejecting a claim that is true (α).",
     "pvalue": "The chance of a result at least this far from the claim if the claim were true.",
-    "guarantee": "The guarantee time (G), or threshold, is an age before which nothing fails.",
+    "guarantee": "The threshold (G), or guarantee time, is an age before which nothing fails.",
     "precision": "The standard error as a share of the value. A 95% interval is about twice this to each side.",
 }
-SWITCHING_ASSUMPTION = "Assumes that switching does no damage in itself, which a test at one cycle length cannot check."
 
 
 def end(value: float) -> str:
@@ -79,12 +85,11 @@ def metric(
     *,
     share: bool = False,
     help: str | None = None,
-    change: str | None = None,
 ) -> Metric:
     """Return an estimate as a key number that names its method."""
     bounds = span(estimate, percent if share else end)
     value = _value(estimate, unit, share)
-    return Metric(label, value, bounds and f"{bounds} ({method_name(estimate.method)})", help, change, estimate.doubts)
+    return Metric(label, value, bounds and f"{bounds} ({method_name(estimate.method)})", help, estimate.doubts)
 
 
 def bounds_words(estimate: Estimate | Band) -> str:
@@ -116,3 +121,66 @@ def estimate_table(title: str, estimates: Mapping[str, Estimate], first: str = "
         for name, e in estimates.items()
     ]
     return Table(title, pd.DataFrame(rows).assign(**more), {"Lower": end, "Upper": end})
+
+
+def longer(ratio: float) -> str:
+    """Return a ratio of lives as "12.6% shorter", "8% longer" or "3.1 times as long"."""
+    if not math.isfinite(ratio):
+        return end(ratio)
+    if ratio >= 2:
+        return f"{number(ratio, 3)} times as long"
+    return "no different" if ratio == 1 else f"{percent(abs(ratio - 1))} {'longer' if ratio > 1 else 'shorter'}"
+
+
+def signed(ratio: float) -> str:
+    """Return a ratio of lives as "−12.6%" or "×3.1"."""
+    if not math.isfinite(ratio):
+        return end(ratio)
+    return (
+        f"×{number(ratio, 3)}" if ratio >= 2 else f"{'−' if ratio < 1 else '+' * (ratio > 1)}{percent(abs(ratio - 1))}"
+    )
+
+
+def points(difference: float) -> str:
+    """Return a difference of two shares as "+2.5 points", without the word."""
+    return f"{'−' if difference < 0 else '+' * (difference > 0)}{number(abs(round(100 * difference, 8)), 3)}"
+
+
+def change_metric(label: str, ratio: Estimate, write: Callable[[float], str] = signed, unit: str = "") -> Metric:
+    """Return a change, with its own bounds, as a key number."""
+    bounds = span(ratio, write)
+    detail = bounds and f"{bounds} ({method_name(ratio.method)})"
+    return Metric(label, f"{write(ratio.value)} {unit}".strip(), detail, HELP["change"], doubts=ratio.doubts)
+
+
+def change_words(ratio: Estimate, than: str) -> str:
+    """Return "10.6% shorter than … (95%: −12.6% to −8.4%)", and say so if the bounds allow no change."""
+    text = longer(ratio.value)
+    text += f" {'as' if text.endswith('as long') else 'from' if ratio.value == 1 else 'than'} {than}"
+    if ratio.method == "none" or ratio.lower == ratio.upper:
+        return text
+    is_shown = ratio.lower > 1 or ratio.upper < 1
+    return f"{text} ({span(ratio, signed)}){'' if is_shown else ', but the data cannot tell that from no change'}"
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    """Return a life in another measure, such as cycles."""
+    value, lower, upper = (factor and factor * x for x in (estimate.value, estimate.lower, estimate.upper))
+    return replace(estimate, value=value, lower=lower, upper=upper)
+
+
+def other_side(side: str) -> str:
+    """Return the side to ask for, where the answer is then turned upside down."""
+    return {"lower": "upper", "upper": "lower"}.get(side, side)
+
+
+def complement(estimate: Estimate) -> Estimate:
+    """Return the share that fails, from the share that survives."""
+    value, lower, upper = (1 - x for x in (estimate.value, estimate.upper, estimate.lower))
+    return replace(estimate, value=value, lower=lower, upper=upper, side=other_side(estimate.side))
+
+
+def inverse(estimate: Estimate) -> Estimate:
+    """Return one over an estimate, such as the life at a rate of wear."""
+    value, lower, upper = (1 / x if x else math.inf for x in (estimate.value, estimate.upper, estimate.lower))
+    return replace(estimate, value=value, lower=lower, upper=upper, side=other_side(estimate.side))

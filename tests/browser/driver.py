@@ -11,6 +11,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from lifetest_core.examples import QUESTIONS
+
 ROOT = Path(__file__).parents[2]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
 QUIET = [
@@ -24,10 +26,11 @@ expect.set_options(timeout=60_000)
 
 
 @contextlib.contextmanager
-def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder=ROOT):
+def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder=ROOT, port=0):
     """Run a server on a free loopback port, and yield its address."""
     with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", port))
         port = probe.getsockname()[1]
     process = subprocess.Popen(
         [*command, f"--server.port={port}", "--server.headless=true"], cwd=folder, stdout=subprocess.DEVNULL
@@ -56,8 +59,10 @@ def chromium():
 class Dashboard:
     """One visitor, in a browser context of their own."""
 
-    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light"):
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light", *, beside=None):
+        """With `beside`, this is a second tab in that visitor's browser."""
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = beside.context if beside else browser.new_context(viewport=viewport, color_scheme=theme)
         self.page, self.requests = self.context.new_page(), []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(address + path)
@@ -77,6 +82,14 @@ class Dashboard:
             "stException"
         ).first.inner_text()
         return self
+
+    def reload(self):
+        self.page.reload()
+        self.page.locator(".st-key-header").wait_for(timeout=60_000)
+        return self.settle()
+
+    def example(self, key):
+        return self.go("Data").choose("Example", QUESTIONS[key])
 
     def go(self, title):
         self.page.locator(".st-key-pages").get_by_role("link", name=title).click()
@@ -125,7 +138,7 @@ class Dashboard:
         return self.click("Read the table")
 
     def open_study(self, content):
-        self.click("Open study")
+        self.click("Open or new")
         self.upload("study.json", content, self.page.get_by_test_id("stPopoverBody"))
         self.page.keyboard.press("Escape")
         return self.settle()

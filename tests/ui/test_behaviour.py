@@ -16,8 +16,12 @@ from lifetest_ui.figures import canvas
 from lifetest_ui.intake import editor, templates
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
-from lifetest_ui.views import analysis, common, estimators, fit, links, what_if
+from lifetest_ui.views import analysis, common
+from lifetest_ui.views.estimators import comparison as estimators
+from lifetest_ui.views.fit import one as fit
 from lifetest_ui.views.sources import Source, example_study
+from lifetest_ui.views.what_if import cycle as what_if
+from lifetest_ui.views.what_if import links
 
 VERSION_1 = (Path(__file__).parents[1] / "files" / "study_version_1.json").read_bytes()
 

@@ -12,9 +12,11 @@ from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.frame import PAGES
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
-from lifetest_ui.views import fit, likelihood, what_if
 from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.fit import one as fit
+from lifetest_ui.views.likelihood import regions as likelihood
 from lifetest_ui.views.sources import example_study
+from lifetest_ui.views.what_if import cycle as what_if
 
 times = lt.LifeData.from_times
 AWKWARD = {

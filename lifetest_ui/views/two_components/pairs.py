@@ -12,7 +12,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.examples import PAIR_EXAMPLES
-from lifetest_core.models.base import FEW_IN_ONE
+from lifetest_core.helpers.models import FEW_IN_ONE
 from lifetest_core.text import listed, number
 from lifetest_ui.figures import life, likelihood
 from lifetest_ui.figures import pairs as figures
@@ -162,7 +162,7 @@ def answer(a: Analysis) -> Answer:
     warnings = [f"Not estimable, as no item was ever in that state: {'; '.join(unknown)}."] * bool(unknown)
     if fit(a).evidence.small and not fit(a).evidence.resampler:
         warnings.append(
-            f"Some rates rest on fewer than {FEW_IN_ONE} failures, so their profile bounds can be too hopeful."
+            f"Some rates rest on fewer than {FEW_IN_ONE} failures, so their likelihood-ratio bounds can be too hopeful."
         )
     return Answer(
         " ".join(sentences),
@@ -259,12 +259,8 @@ def surface(a: Analysis) -> list[Block]:
     x, y = ACROSS(a), UP(a)
     found = _remembered(a, ("surface", x, y), lambda: fit(a).surface(x, y))
     titles = (f"{rate_label(a, name)} (per {UNIT(a)})" for name in (x, y))
-    return [
-        likelihood.contours(found, next(titles), next(titles), _labels(a, "Likelihood-ratio regions.").caption).shorter(
-            50
-        ),
-        Controls([ACROSS, UP]),
-    ]
+    chart = likelihood.contours(found, next(titles), next(titles), _labels(a, "Likelihood-ratio regions.").caption)
+    return [Controls([ACROSS, UP]), chart]
 
 
 def tests(a: Analysis) -> list[Block]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -10,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.inference.cautions import cautions
-from lifetest_core.inference.results import METHODS
-from lifetest_core.jets import Array
+from lifetest_core.helpers.models import LAWS, Domain, Law, Parameter
+from lifetest_core.helpers.results import METHODS, Answers, Array, method_name
 from lifetest_core.text import number, percent
-from lifetest_ui.figures import life
+from lifetest_ui.figures import life, paper
+from lifetest_ui.figures.canvas import MODEL
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import checks, words
+from lifetest_ui.views import concerns, conditions, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, Table
-from lifetest_ui.views.common import MISSION, ages_to
+from lifetest_ui.views.common import MISSION, ages_to, paper_ages
 from lifetest_ui.views.words import HELP
 
 ASSUMED_SHAPE = Setting(
@@ -36,19 +37,20 @@ FUNCTION = Setting(
 )
 
 
-def _questions(a: Analysis) -> dict[str, tuple[str, tuple[object, ...]]]:
-    """Return each quantity's label, and the method and arguments of the fit that give it."""
-    fit = a.fit
-    asked: dict[str, tuple[str, tuple[object, ...]]] = {
-        f"B10 life ({a.unit})": ("quantile", (0.1,)),
-        f"Mean life ({a.unit})": ("mean_life", ()),
-        f"Reliability at {a.time(MISSION(a))}": ("reliability", (MISSION(a),)),
+def _questions(a: Analysis) -> dict[str, tuple[Answers, str, tuple[object, ...]]]:
+    """Return each quantity's label, with what answers it, by which method and for which arguments."""
+    fit, (source, where) = a.fit, conditions.one_life(a)
+    asked: dict[str, tuple[Answers, str, tuple[object, ...]]] = {
+        f"B10 life ({a.unit}) {where}": (source, "quantile", (0.1,)),
+        f"Mean life ({a.unit}) {where}": (source, "mean_life", ()),
+        f"Reliability at {a.time(MISSION(a))} {where}": (source, "reliability", (MISSION(a),)),
     }
-    return asked | {
-        a.parameter_label(p, with_unit=True): ("interval", (p.name,))
+    asked |= {
+        a.parameter_label(p, with_unit=True): (fit, "interval", (p.name,))
         for p in fit.model.parameters
         if p.name in fit.free
     }
+    return {label.strip(): question for label, question in asked.items()}
 
 
 COMPARED = Setting("fit.compared", "Quantity", "choice", options=lambda a: dict(enumerate(_questions(a))))
@@ -83,22 +85,54 @@ def _ratios(a: Analysis) -> dict[str, lt.Estimate]:
     return found
 
 
+def life_metrics(a: Analysis, source: Answers) -> list[Metric]:
+    """Return B10, the mean life and the reliability at the mission time."""
+    return [
+        words.metric("B10 life", a.ask(source, "quantile", 0.1), a.unit, help=HELP["b10"]),
+        words.metric("Mean life (MTTF)", a.ask(source, "mean_life"), a.unit, help=HELP["mean"]),
+        words.metric(
+            f"Reliability at {a.time(MISSION(a))}",
+            a.ask(source, "reliability", MISSION(a)),
+            share=True,
+            help=HELP["reliability"],
+        ),
+    ]
+
+
+def parameter_metric(a: Analysis, p: Parameter) -> Metric:
+    """Return a parameter as a key number."""
+    label, unit = a.parameter_label(p), a.unit_of(p).replace("per ", "/")
+    help = HELP.get("energy" if p.unit == "eV" else p.aliases[-1])
+    if p.name in a.fit.fixed:
+        return Metric(label, f"{number(a.fit.params[p.name])} {unit}", "fixed", help)
+    return words.metric(label, a.ask(a.fit, "interval", p.name), unit, share=p.domain is Domain.SHARE, help=help)
+
+
+def life_sentence(a: Analysis, source: Answers) -> str:
+    """Return B10 and the mean life, with their bounds."""
+    b10, mean = a.ask(source, "quantile", 0.1), a.ask(source, "mean_life")
+    first = (
+        f"10% of units fail by {words.with_bounds(b10, a.unit)}"
+        if np.isfinite(b10.value)
+        else "Fewer than 10% of units ever fail"
+    )
+    return f"{first}, and the mean life is {words.with_bounds(mean, a.unit)}."
+
+
 def answer(a: Analysis) -> Answer:
-    """Return B10, the mean life, the mission reliability and the parameters."""
+    """Return B10, the mean life, the mission reliability and the first parameters."""
     if not a.study.data.n_failures:
         return without_failures(a)
     fit, mission, oldest = a.fit, MISSION(a), a.study.data.oldest
-    b10, mean, surviving = a.ask(fit, "quantile", 0.1), a.ask(fit, "mean_life"), a.ask(fit, "reliability", mission)
-    metrics = [
-        words.metric("B10 life", b10, a.unit, help=HELP["b10"]),
-        words.metric("Mean life", mean, a.unit, help=HELP["mean"]),
-        words.metric(f"Reliability at {a.time(mission)}", surviving, share=True, help=HELP["reliability"]),
-    ]
-    for p in fit.model.parameters:
-        label, unit = a.parameter_label(p), a.unit_of(p).replace("per ", "/")
-        fixed = Metric(label, f"{number(fit.params[p.name])} {unit}", "fixed")
-        metrics.append(fixed if p.name in fit.fixed else words.metric(label, a.ask(fit, "interval", p.name), unit))
-    metrics += [words.metric(label, ratio, help=HELP["ratio"]) for label, ratio in _ratios(a).items()]
+    b10, mean = a.ask(fit, "quantile", 0.1), a.ask(fit, "mean_life")
+    ratios = [words.metric(label, ratio, help=HELP["ratio"]) for label, ratio in _ratios(a).items()][:1]
+    # Where only some parameters would fit, one condition's stand for none. All are in the box and under All numbers.
+    shown = (
+        fit.model.parameters
+        if len(fit.model.parameters) + len(ratios) <= 3
+        else [p for p in fit.model.parameters if p.condition is None and p.level is None]
+    )
+    metrics = [*life_metrics(a, fit), *(parameter_metric(a, p) for p in shown), *ratios]
     past = [
         name
         for name, age in (("B10", b10.value), ("the mean life", mean.value), ("the mission time", mission))
@@ -106,16 +140,15 @@ def answer(a: Analysis) -> Answer:
     ]
     notes = [f"{a.model_words(fit)}."]
     if fit.schedule:
-        notes += [f"Every unit starts in {a.condition(0)}.", _difference(a)]
+        notes += [
+            f"{'Lives are for a unit that' if fit.model.entry else 'Every unit'} starts in {a.condition(0)}.",
+            _difference(a),
+        ]
     if past:
-        notes.append(f"Beyond the oldest unit ({a.time(oldest)}), and so resting on the law alone: {', '.join(past)}.")
-    first = (
-        f"10% of units fail by {words.with_bounds(b10, a.unit)}"
-        if np.isfinite(b10.value)
-        else "Fewer than 10% of units ever fail"
-    )
-    sentence = f"{first}, and the mean life is {words.with_bounds(mean, a.unit)}."
-    return Answer(sentence, metrics, [*checks.concerns(a), *cautions(fit, b10.method)], " ".join(notes))
+        notes.append(
+            f"Beyond the oldest unit ({a.time(oldest)}), and so resting on the distribution alone: {', '.join(past)}."
+        )
+    return Answer(life_sentence(a, fit), metrics, concerns.warnings(a, b10), " ".join(notes))
 
 
 def _difference(a: Analysis) -> str:
@@ -127,7 +160,7 @@ def _difference(a: Analysis) -> str:
     return f"{verdict} (likelihood ratio {number(test.statistic)} on {test.df} d.f., {words.p_value(test.pvalue)})."
 
 
-def _labels(a: Analysis, *more: str) -> life.Labels:
+def labels_of(a: Analysis, *more: str) -> life.Labels:
     return a.labels(a.data_words, f"{a.model_words(a.fit)}.", *more, schedule=a.fit.schedule)
 
 
@@ -142,28 +175,57 @@ def reliability(a: Analysis) -> list[Block]:
         "Reliability",
         {"Fitted": band},
         a.study.data.oldest,
-        _labels(a, words.bounds_words(band)),
+        labels_of(a, words.bounds_words(band)),
         observed=a.observed,
         observed_bounds=OBSERVED_BOUNDS(a),
         mission=MISSION(a),
     )
-    return [chart, *a.observed.doubts, Controls([OBSERVED_BOUNDS])]
+    return [Controls([OBSERVED_BOUNDS]), chart, *a.observed.doubts]
+
+
+def paper_title(a: Analysis) -> str:
+    """Return the title of a probability plot."""
+    law = paper_law(a)
+    return f"Probability plot on {law.label} paper"
+
+
+def paper_law(a: Analysis) -> Law:
+    """Return the distribution whose paper the fit is drawn on."""
+    law = LAWS[a.study.law]
+    return law if law.family else LAWS["weibull"]
+
+
+def counts_line(data: lt.LifeData) -> str:
+    """Return "12 failed, 58 suspended"."""
+    return f"{data.n_failures:,} failed, {data.n_units - data.n_failures:,} suspended"
+
+
+def parameter_lines(a: Analysis, parameters: Iterable[Parameter]) -> list[str]:
+    """Return a line for each parameter, for the box of a probability plot."""
+    values = a.fit.params
+    return [f"{a.parameter_label(p)}: {number(values[p.name])} {a.unit_of(p)}".strip() for p in parameters]
+
+
+def suspensions(data: lt.LifeData) -> Array:
+    """Return the ages of the suspended units."""
+    return data.lower[~data.failed & (data.counts > 0)]
 
 
 def probability(a: Analysis) -> list[Block]:
-    """Return the probability plot on the law's own paper."""
-    fit, law = a.fit, a.fit.model.law
-    band = a.band(fit, checks.paper_ages(a, on_log=law.paper[1]))
-    title = f"Probability plot on {law.label if law.family else 'Weibull'} paper"
-    labels = _labels(a, words.bounds_words(band))
-    chart = life.probability_plot(
-        title, law.paper, a.observed, {"Fitted": (band.at, 1 - band.value)}, a.study.data.oldest, labels, band
-    )
-    return [
-        chart,
-        *a.observed.doubts,
-        Note("Points near the fitted curve support the law. With no schedule, the paper's own law is a straight line."),
+    """Return the probability plot, with its band, B10 and the box."""
+    fit, data, law = a.fit, a.study.data, paper_law(a)
+    b10 = a.ask(fit, "quantile", 0.1)
+    band = a.band(fit, paper_ages(a, on_log=law.paper[1], reaching=[b10.lower, b10.value]))
+    series = paper.Series("Fitted", MODEL, a.observed, band=band, b10=b10, suspensions=suspensions(data))
+    box = [
+        fit.model.law.label,
+        *parameter_lines(a, fit.model.parameters),
+        f"B10: {a.time(b10.value)}",
+        words.span(b10, unit=a.unit),
+        counts_line(data),
     ]
+    labels = labels_of(a, words.bounds_words(band), f"Points: {a.observed.method}.")
+    return [paper.probability_plot(paper_title(a), law.paper, [series], data.oldest, labels, box), *a.observed.doubts]
 
 
 def _fine_ages(a: Analysis) -> Array:
@@ -180,24 +242,31 @@ def functions(a: Analysis) -> list[Block]:
         chosen, "−ln(reliability)"
     )
     chart = life.over_age(
-        title, y, ages, getattr(a.fit, chosen)(ages), a.fit.schedule, a.study.data.oldest, _labels(a, "Estimate only.")
+        title,
+        y,
+        ages,
+        getattr(a.fit, chosen)(ages),
+        a.fit.schedule,
+        a.study.data.oldest,
+        labels_of(a, "Estimate only."),
     )
     return [Controls([FUNCTION]), chart]
 
 
 def numbers(a: Analysis) -> list[Block]:
     """Return every estimate, with standard errors and expected failures."""
-    fit = a.fit
+    fit, (source, where) = a.fit, conditions.one_life(a)
     free = [p for p in fit.model.parameters if p.name in fit.free]
     errors: dict[str, object] = {"Standard error": [fit.stderr[p.name] for p in free]}
     blocks: list[Block] = []
     try:
+        expected = fit.expected_failures
+        names = [a.condition(c) for c in range(len(expected))] if fit.schedule else ["all"]
         errors["Expected standard error"] = [fit.expected_stderr[p.name] for p in free]
-        names = [a.condition(c) for c in range(len(fit.expected_failures))] if fit.schedule else ["all"]
         blocks.append(
             Table(
                 "Expected failures if the test were run again",
-                pd.DataFrame({"Condition": names, "Failures": fit.expected_failures}),
+                pd.DataFrame({"Condition": names, "Failures": expected}),
             )
         )
         if fit.outlook and fit.outlook.removals_capped:
@@ -206,33 +275,35 @@ def numbers(a: Analysis) -> list[Block]:
         blocks.append(Note(f"There are no expected values. {error}"))
     parameters = {a.parameter_label(p, with_unit=True): a.ask(fit, "interval", p.name) for p in free}
     lives = {
-        f"B{share:g} life ({a.unit})": a.ask(fit, "quantile", share / 100)
+        f"B{share:g} life ({a.unit}) {where}".strip(): a.ask(source, "quantile", share / 100)
         for share in sorted({1.0, 10.0, 50.0, OTHER_SHARE(a)})
     }
-    lives |= {label: a.ask(fit, question, *given) for label, (question, given) in list(_questions(a).items())[1:3]}
+    lives |= {
+        label: a.ask(source, question, *given) for label, (_, question, given) in list(_questions(a).items())[1:3]
+    }
     return [
         words.estimate_table("Parameters", parameters, "Parameter", **errors),
+        Controls([OTHER_SHARE, *[conditions.LEVEL] * (a.kind in ("groups", "cycles"))]),
         words.estimate_table("Life", lives | _ratios(a)),
-        Controls([OTHER_SHARE]),
         *blocks,
         Note(
             f"Log-likelihood {fit.loglik:,.4f}; AICc {fit.aicc:,.2f}; BIC {fit.bic:,.2f}. "
             "The standard error comes from the data as they "
-            "fell; the expected one, as in the papers, from what the same test would show on average."
+            "fell; the expected one from what the same test would show on average."
         ),
     ]
 
 
 def methods(a: Analysis) -> list[Block]:
     """Return one quantity's bounds by every method."""
-    label, (question, given) = list(_questions(a).items())[COMPARED(a)]
+    label, (source, question, given) = list(_questions(a).items())[COMPARED(a)]
     found, missing = {}, []
     for method in METHODS[1:]:
         try:
-            found[method.capitalize()] = a.ask(a.fit, question, *given, method=method)
+            found[method_name(method).capitalize()] = a.ask(source, question, *given, method=method)
         except lt.LifeTestError as error:
             missing.append(Note(str(error).rpartition(" Use the method")[0] or str(error)))
-    caption = _labels(a, f"{percent(a.study.level, 6)} {a.study.side} bounds.").caption
+    caption = labels_of(a, f"{percent(a.study.level, 6)} {a.study.side} bounds.").caption
     chart = life.intervals(
         "Bounds by method", label, {name: (e.value, e.lower, e.upper) for name, e in found.items()}, caption
     )
@@ -242,14 +313,3 @@ def methods(a: Analysis) -> list[Block]:
         words.estimate_table(f"{label} by method", found, "Method"),
         *missing,
     ]
-
-
-TABS = {
-    "Reliability": reliability,
-    "Probability plot": probability,
-    "Hazard and density": functions,
-    "All numbers": numbers,
-    "Check of fit": checks.check,
-    "Compare laws": checks.ranking,
-    "Compare bounds": methods,
-}

@@ -12,9 +12,10 @@ from typing import Any
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 from lifetest_ui.settings import Setting, changed
-from lifetest_ui.views import common, what_if
+from lifetest_ui.views import common
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.sources import example_key, example_study
+from lifetest_ui.views.what_if import basis as what_if
 
 
 def _text(*values: float) -> str:
@@ -22,10 +23,13 @@ def _text(*values: float) -> str:
 
 
 def address(a: Analysis) -> dict[str, str]:
-    """Return the query string that reopens the present view."""
+    """Return the query string that reopens the present view. It is empty where only a study file can do that."""
     study = a.study
+    if not what_if.is_typed(a) and (a.kind != "one" or not isinstance(study.model_schedule, lt.Cycle) or study.phase):
+        return {}
     query = {f"t{c}": _text(setting(a)) for c, setting in enumerate(what_if.parts(a), 1)}
     query |= {"mission": _text(common.MISSION(a)), "cycle": _text(*what_if.base_cycle(a).lengths)}
+    query |= {"switch_cost": _text(cost)} if (cost := what_if.ASSUMED_COST(a)) else {}
     if what_if.is_typed(a):
         model = what_if.base(a)
         query |= {
@@ -84,7 +88,11 @@ def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
         study = example_study(kind, lt.Cycle(*_numbers(query, "cycle")) if "cycle" in query else None)
         fields |= {"level": _numbers(query, "level")[0]} if "level" in query else {}
         study = replace(
-            study, **fields, fixed=given, totals=tuple(_numbers(query, "totals")) if "totals" in query else None
+            study,
+            **fields,
+            by=None,
+            fixed=given,
+            totals=tuple(_numbers(query, "totals")) if "totals" in query else None,
         )
     elif kind != "own":
         raise lt.LifeTestError("It names data that this version of LifeTest does not have.")
@@ -92,4 +100,8 @@ def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
         names = tuple(query.get(f"name{c}", "")[:40] for c in range(1, 10))
         study = replace(study, unit=query.get("unit", study.unit)[:40], conditions=names if any(names) else ())
     lengths_ = {f"t{c}": Setting(f"what_if.t{c}", "") for c in range(1, 10)}
-    return _taken(study, query, {**lengths_, "mission": common.MISSION})
+    return _taken(
+        changed(study, {what_if.ASSUMED_COST.key: 0.0}),
+        query,
+        {**lengths_, "mission": common.MISSION, "switch_cost": what_if.ASSUMED_COST},
+    )

@@ -9,7 +9,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core import exact
-from lifetest_core.data.ordered import Ordered
+from lifetest_core.helpers.hand_methods import Ordered
 from lifetest_core.text import number, percent
 from lifetest_ui.figures.canvas import CONTRAST, Canvas
 from lifetest_ui.settings import LARGEST, TINY, Setting, percentage, tidy
@@ -27,9 +27,9 @@ QUESTION = Setting(
     "scale",
     options={
         "scale": "Does the mean life meet the claim?",
-        "location": "Does the guarantee time meet the claim?",
+        "location": "Does the threshold meet the claim?",
         "joint": "Do both meet the claim?",
-        "lots": "Do two lots have the same guarantee time?",
+        "lots": "Do two lots have the same threshold?",
     },
 )
 THETA = Setting(
@@ -37,19 +37,21 @@ THETA = Setting(
     "Claimed mean life ({unit})",
     default=lambda a: tidy(a.study.data.oldest / 3, 1),
     low=TINY,
-    help="Counted from the guarantee time (θ₀).",
+    help="Counted from the threshold (θ₀).",
 )
-G0 = Setting("exact.g0", "Claimed guarantee time ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
-LOCATION = Setting("exact.location", "Known guarantee time ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
-LOCATION_KNOWN = Setting("exact.location_known", "The guarantee time is known", "toggle", True)
+G0 = Setting("exact.g0", "Claimed threshold ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
+LOCATION = Setting("exact.location", "Known threshold ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
+LOCATION_KNOWN = Setting("exact.location_known", "The threshold is known", "toggle", True)
 SCALE = Setting(
     "exact.scale",
     "Known mean life ({unit})",
     low=TINY,
     optional=True,
-    help="Counted from the guarantee time (θ). Leave it empty if it is unknown.",
+    help="Counted from the threshold (θ). Leave it empty if it is unknown.",
 )
-SHAPE = Setting("exact.shape", "Known Weibull shape", default=1.0, low=0.1, high=20.0, help="1 is the exponential law.")
+SHAPE = Setting(
+    "exact.shape", "Known Weibull shape", default=1.0, low=0.1, high=20.0, help="1 is the exponential distribution."
+)
 DIFFERENCE = Setting("exact.difference", "Claimed difference, lot 2 − lot 1 ({unit})", default=0.0, low=-LARGEST)
 SHORTCUT = Setting(
     "exact.shortcut",
@@ -111,7 +113,7 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
             alpha=alpha,
             shape=shape(a),
         )
-        what = "mean life" if location == 0 else "mean life past the guarantee time"
+        what = "mean life" if location == 0 else "mean life past the threshold"
         return (
             found.scaled(factor),
             f"a {what} of {a.time(THETA(a))}",
@@ -129,24 +131,22 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
             if SHORTCUT(a)
             else "F ratio (Z)"
         )
-        return found, f"a guarantee time of {a.time(G0(a))}", "guarantee time", name
+        return found, f"a threshold of {a.time(G0(a))}", "threshold", name
     if question == "joint":
-        claim = f"a guarantee time of {a.time(G0(a))} with a mean life of {a.time(THETA(a))} past it"
+        claim = f"a threshold of {a.time(G0(a))} with a mean life of {a.time(THETA(a))} past it"
         return (
             exact.joint_test(data, G0(a), THETA(a), alpha=alpha),
             claim,
-            "mean life past the claimed guarantee time",
+            "mean life past the claimed threshold",
             "Total time on test / θ₀",
         )
     found = exact.two_sample_test(
         data, second_lot(a), difference=DIFFERENCE(a), alternative=ALTERNATIVE(a), alpha=alpha
     )
     claim = (
-        f"a difference of {a.time(DIFFERENCE(a))} in guarantee time"
-        if DIFFERENCE(a)
-        else "the same guarantee time in both lots"
+        f"a difference of {a.time(DIFFERENCE(a))} in threshold" if DIFFERENCE(a) else "the same threshold in both lots"
     )
-    return found, claim, "difference in guarantee time, lot 2 − lot 1", "F ratio (w)"
+    return found, claim, "difference in threshold, lot 2 − lot 1", "F ratio (w)"
 
 
 def _warnings(a: Analysis) -> list[str]:
@@ -189,7 +189,7 @@ def answer(a: Analysis) -> Answer:
     ]
     if not math.isnan(found.interval.value):
         metrics.append(words.metric(what[0].upper() + what[1:], found.interval, a.unit))
-    law = "an exponential law" if shape(a) == 1 else f"a Weibull law of shape {number(shape(a))}"
+    law = "an exponential distribution" if shape(a) == 1 else f"a Weibull distribution of shape {number(shape(a))}"
     note = f"{a.data_words} Exact for {law}."
     if QUESTION(a) == "lots":
         note = (
@@ -207,9 +207,9 @@ def region(a: Analysis) -> list[Block]:
     limit = exact.joint_limit(a.study.data, guarantee, alpha=alpha)
     canvas = Canvas(
         "Joint confidence region",
-        f"Guarantee time ({a.unit})",
+        f"Threshold ({a.unit})",
         f"Mean life past it ({a.unit})",
-        f"{a.data_words} Exponential law. Exact one-sided region: it goes on to the left, "
+        f"{a.data_words} Exponential distribution. Exact one-sided region: it goes on to the left, "
         "and ends at the first failure.",
     )
     canvas.band(f"Not rejected ({percent(1 - alpha, 6)} region)", guarantee, np.zeros(len(limit)), limit)

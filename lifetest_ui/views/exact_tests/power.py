@@ -10,14 +10,13 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core import exact
-from lifetest_core.data.ordered import Ordered
-from lifetest_core.exact.aids import MOST_FAILURES
+from lifetest_core.helpers.hand_methods import MOST_FAILURES, Ordered
 from lifetest_core.text import counted, number
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import Setting, percentage
-from lifetest_ui.views import exact_tests as tests
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls
+from lifetest_ui.views.exact_tests import questions as tests
 from lifetest_ui.views.words import HELP
 
 _LARGEST = 100_000
@@ -52,7 +51,7 @@ SHIFT = Setting(
     default=lambda a: -0.1 if tests.ALTERNATIVE(a) == "less" or tests.QUESTION(a) == "joint" else 0.2,
     low=-1000.0,
     high=1000.0,
-    help="The true guarantee time less the claimed one (or lot 2's less lot 1's), over the mean life past it.",
+    help="The true threshold less the claimed one (or lot 2's less lot 1's), over the mean life past it.",
 )
 POWER = percentage("exact.power", "Power wanted", 80.0, low=1.0, help=HELP["power"])
 
@@ -127,17 +126,17 @@ def blocks(a: Analysis) -> list[Block]:
         for quick in (False, True)[: 1 + has_shortcut]
     }
     known = {
-        "scale": f"Guarantee time {'known' if tests.LOCATION_KNOWN(a) else 'unknown'}.",
+        "scale": f"Threshold {'known' if tests.LOCATION_KNOWN(a) else 'unknown'}.",
         "location": f"Mean life {'known' if tests.SCALE(a) else 'unknown'}.",
-        "joint": f"Guarantee time shifted by {number(SHIFT(a))} mean lives.",
+        "joint": f"Threshold shifted by {number(SHIFT(a))} mean lives.",
         "lots": f"Lot 2: {SECOND(a)} units/failures.",
     }[question]
-    law = "Exponential law" if tests.shape(a) == 1 else f"Weibull law, shape {number(tests.shape(a))}"
+    law = "Exponential distribution" if tests.shape(a) == 1 else f"Weibull distribution, shape {number(tests.shape(a))}"
     caption = (
         f"{tests.QUESTION.options[question]} {law}, type II. "
         f"{known} Exact power against the alternative “{'less' if question == 'joint' else tests.ALTERNATIVE(a)}”."
     )
-    x = "True mean life / claimed mean life" if by_ratio else "Shift of the guarantee time (mean lives)"
+    x = "True mean life / claimed mean life" if by_ratio else "Shift of the threshold (mean lives)"
     chart = curves.share_curves(
         "Power curve",
         x,
@@ -149,4 +148,4 @@ def blocks(a: Analysis) -> list[Block]:
         log_x=by_ratio,
         paired=has_shortcut,
     )
-    return [Answer(sentence), chart.shorter(40)]
+    return [Answer(sentence), chart]

@@ -8,16 +8,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lifetest_core.inference.predictions import Prediction
-from lifetest_core.planning import power
-from lifetest_core.planning.plans import Forecast
+from lifetest_core import planning
+from lifetest_core.helpers.results import Contrast, Prediction
+from lifetest_core.planning import Forecast
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import checks, common
+from lifetest_ui.views import common, conditions
 from lifetest_ui.views.analysis import Analysis, Tabs
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
-from lifetest_ui.views.plan_design import (
+from lifetest_ui.views.concerns import concerns
+from lifetest_ui.views.plan.design import (
     ALPHA,
     COUNTS,
     EVERY,
@@ -70,15 +71,15 @@ def _spread(share: float) -> str:
     return "not determined" if math.isnan(share) else f"±{percent(share)}"
 
 
-def _contrast(a: Analysis, planned: Forecast) -> power.Contrast:
+def _contrast(a: Analysis, planned: Forecast) -> Contrast:
     return a.cached(
-        ("contrast", a.key_of(planned.source), planned.plan), "Finding the power", lambda: power.contrast(planned)
+        ("contrast", a.key_of(planned.source), planned.plan), "Finding the power", lambda: planning.contrast(planned)
     )
 
 
-def _needed(a: Analysis) -> tuple[power.Contrast, float, str]:
+def _needed(a: Analysis) -> tuple[Contrast, float, str]:
     planned = forecast(a)
-    contrast = _contrast(a, planned if RATIO(a) is None else power.at_ratio(planned, RATIO(a)))
+    contrast = _contrast(a, planned if RATIO(a) is None else planning.at_ratio(planned, RATIO(a)))
     units = contrast.units_for(POWER(a) / 100, ALPHA(a) / 100)
     effect = "tell the conditions apart" if RATIO(a) is None else f"detect a ratio of {number(RATIO(a))}"
     sentence = f"To {effect} with {number(POWER(a))}% power takes {counted(units, 'unit')}."
@@ -135,14 +136,15 @@ def answer(a: Analysis) -> Answer:
             )
         )
         sentence += f" {needed}"
-    warnings = checks.concerns(a) if SOURCE(a) == "fit" else []
+    warnings = concerns(a) if SOURCE(a) == "fit" else []
     warnings += ["With so few failures the formulas are rough. Check them in the Simulation tab."] * (
         min(failures) < 10
     )
-    note = "The planning values are taken as true, and every parameter as estimated by the test."
+    where = f" {conditions.one_life(a)[1]}".rstrip() if SOURCE(a) == "fit" else ""
+    note = f"The planning values{where} are taken as true, and every parameter as estimated by the test."
     note += " B10 lies close to a switch, so its precision is rough: check it by simulation." * planned.b10_near_switch
     warnings += ["The removals outrun the expected survivors, and were capped there."] * planned.outlook.removals_capped
-    return Answer(sentence, metrics, warnings, note)
+    return Answer(sentence, metrics[-6:], warnings, note)
 
 
 def precision(a: Analysis) -> list[Block]:
@@ -174,7 +176,7 @@ def precision(a: Analysis) -> list[Block]:
             ("length", f"Length of the test ({a.unit})", lengths, by_length, plan.length),
         )
     ]
-    return [SideBySide(charts), Controls([TARGET])]
+    return [Controls([TARGET]), SideBySide(charts)]
 
 
 def recording(a: Analysis) -> list[Block]:
@@ -218,7 +220,7 @@ def best_split(a: Analysis) -> list[Block]:
     if not np.isfinite(values).any():
         return ["No cycle determines this quantity. Run longer, or record times.", Controls([TARGET])]
     row, column = np.unravel_index(np.nanargmin(values), values.shape)
-    marks = {"Planned cycle": cycle.lengths, "Best split": (grid[column], grid[row])}
+    marks = {"Planned cycle": [cycle.lengths], "Best split": [(grid[column], grid[row])]}
     caption = _caption(a) + " B10 is that of the planned cycle throughout." * (target == "b10")
     chart = curves.cycle_map(
         f"Precision of {name} over T1 and T2",
@@ -236,7 +238,7 @@ def best_split(a: Analysis) -> list[Block]:
         f"Of the cycles shown, T1 = {a.time(grid[column])} and T2 = {a.time(grid[row])} is best: "
         f"{_spread(values[row, column])}, against {_spread(planned.relative(target))} as planned."
     )
-    return [best, chart.shorter(50), Controls([TARGET])]
+    return [Controls([TARGET]), best, chart]
 
 
 def powers(a: Analysis) -> list[Block]:
@@ -250,7 +252,7 @@ def powers(a: Analysis) -> list[Block]:
     table = a.cached(
         ("powers", a.key_of(planned.source), planned.plan, alpha),
         "Finding the power",
-        lambda: power.power_by_ratio(planned, list(ratios), sizes, alpha),
+        lambda: planning.power_by_ratio(planned, list(ratios), sizes, alpha),
     )
     levels = {f"α = {number(ALPHA(a))}%": alpha, f"{number(POWER(a))}% power": POWER(a) / 100}
     units = np.linspace(1, 2.5 * (needed if math.isfinite(needed) else planned.plan.units) + 5, 80)
@@ -281,7 +283,7 @@ def powers(a: Analysis) -> list[Block]:
             narrow=True,
         ),
     ]
-    return [SideBySide(charts), Controls([RATIO, POWER, ALPHA])]
+    return [Controls([RATIO, POWER, ALPHA]), SideBySide(charts)]
 
 
 def simulation(a: Analysis) -> list[Block]:
@@ -292,7 +294,7 @@ def simulation(a: Analysis) -> list[Block]:
     result = a.slowly(
         ("simulation", fingerprint(a)),
         "Simulating the test",
-        lambda progress: power.simulate_plan(planned, alpha=alpha, progress=progress),
+        lambda progress: planning.simulate_plan(planned, alpha=alpha, progress=progress),
     )
     rows = [
         {"Quantity": f"Standard error of {name}", "Formula": planned.stderr[key], "Simulated": result.spread[key]}

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import lifetest_core as lt
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.predictions import Answers
-from lifetest_core.planning.plans import Forecast, Plan
+from lifetest_core.helpers.models import Schedule
+from lifetest_core.helpers.results import Answers
+from lifetest_core.planning import Forecast, Plan
 from lifetest_core.text import number
 from lifetest_ui.settings import TINY, Setting, percentage, tidy
-from lifetest_ui.views import common
+from lifetest_ui.views import common, conditions
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.words import HELP
 
@@ -84,9 +84,16 @@ def schedule(a: Analysis) -> Schedule | None:
 def forecast(a: Analysis) -> Forecast:
     """Return the planned test at the planning values."""
     planned = schedule(a)
-    source: Answers = (
-        common.typed_model(a, planned) if SOURCE(a) == "typed" else a.fit.under(planned) if planned else a.fit
-    )
+    if SOURCE(a) == "typed":
+        source: Answers = common.typed_model(a, planned)
+    elif a.kind in ("modes", "mixture"):
+        raise lt.LifeTestError(
+            "A plan needs one distribution, and this fit has several. Type the planning values in the sidebar, or fit "
+            "one population."
+        )
+    else:
+        source = conditions.one_life(a)[0]
+        source = source.under(planned) if planned else source
     plan = Plan(
         units=UNITS(a),
         length=LENGTH(a),

@@ -6,13 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from lifetest_core.inference.surfaces import Surface
+from lifetest_core.helpers.results import Surface
 from lifetest_core.text import listed
 from lifetest_ui.figures import likelihood as figures
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import checks, words
+from lifetest_ui.views import words
 from lifetest_ui.views.analysis import Analysis, Tabs
 from lifetest_ui.views.blocks import Answer, Block, Note, SideBySide
+from lifetest_ui.views.concerns import concerns
+from lifetest_ui.views.likelihood import groups
 
 
 def _names(a: Analysis, *, with_unit: bool = False) -> dict[str, str]:
@@ -34,12 +36,14 @@ def _chosen(a: Analysis) -> list[str]:
 
 def answer(a: Analysis) -> Answer:
     """Return the range of each chosen parameter."""
+    if groups.applies(a):
+        return groups.answer(a)
     fit = a.fit
     shown = [p for name in _chosen(a) for p in fit.model.parameters if p.name == name]
     found = {p: a.ask(fit, "interval", p.name) for p in shown}
     parts = [f"{words.with_bounds(e, a.unit_of(p))} for “{a.parameter_label(p)}”" for p, e in found.items()]
     note = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}. {words.bounds_words(found[shown[0]])}"
-    return Answer(f"The likeliest value is {listed(parts)}.", warnings=checks.concerns(a), note=note)
+    return Answer(f"The likeliest value is {listed(parts)}.", warnings=concerns(a), note=note)
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
@@ -79,7 +83,7 @@ def profiles(a: Analysis) -> list[Block]:
         a.cached(("profile", a.model_key, name), "Profiling", partial(a.fit.profile, name)) for name in _chosen(a)
     ]
     note = (
-        "The profile is the best fit at each value. Where it parts from the parabola, Wald bounds mislead. "
+        "The profile is the best fit at each value. Where it parts from the parabola, Fisher-matrix bounds mislead. "
         "Positive parameters get their parabola on the log scale."
     )
     return [
@@ -90,4 +94,9 @@ def profiles(a: Analysis) -> list[Block]:
 
 def tabs(a: Analysis) -> Tabs:
     """Return the tabs. One free parameter has only its profile."""
-    return ({"Contours": regions, "3-D surface": relief} if len(a.fit.free) > 1 else {}) | {"Profiles": profiles}
+    overlaid: Tabs = {"Groups": groups.regions} if groups.applies(a) else {}
+    return (
+        overlaid
+        | ({"Contours": regions, "3-D surface": relief} if len(a.fit.free) > 1 else {})
+        | {"Profiles": profiles}
+    )

@@ -15,6 +15,7 @@ def answer(a: Analysis) -> Answer:
 
 def chart(a: Analysis) -> Chart:
     """Return the picture of failures and removals."""
+    a = a.as_one
     study, schedule = a.study, a.study.schedule
     run = f"Scheme: {study.data.scheme}" + (f"; {schedule.describe(a.unit)}." if schedule else ".")
     crowded = schedule and schedule.count_parts(study.data.oldest) > life.MOST_SHADED

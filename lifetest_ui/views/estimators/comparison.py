@@ -8,25 +8,26 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.data.ordered import Ordered
-from lifetest_core.estimators import QuickEstimate, comparison, weibull_summary
-from lifetest_core.laws.standard import EXTREME_VALUE
+from lifetest_core.estimators import QuickEstimate, weibull_summary
+from lifetest_core.helpers.hand_methods import Ordered, comparison
+from lifetest_core.helpers.models import EXTREME_VALUE
 from lifetest_core.text import counted, number, percent
-from lifetest_ui.figures import life
+from lifetest_ui.figures import paper
 from lifetest_ui.settings import LARGEST, TINY, Setting
-from lifetest_ui.views import checks
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Note, Table
-from lifetest_ui.views.common import ordered
+from lifetest_ui.views.common import ordered, paper_ages
 from lifetest_ui.views.words import HELP
 
-LAW = Setting("estimators.law", "Law", "radio", "weibull", options={"weibull": "Weibull", "exponential": "Exponential"})
+LAW = Setting(
+    "estimators.law", "Distribution", "radio", "weibull", options={"weibull": "Weibull", "exponential": "Exponential"}
+)
 THRESHOLD = Setting(
-    "estimators.threshold", "Known guarantee time ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"]
+    "estimators.threshold", "Known threshold ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"]
 )
 SHAPE = Setting("estimators.shape", "Known shape", low=0.1, high=50.0, optional=True)
 SCALE = Setting(
-    "estimators.scale", "Known scale ({unit})", low=TINY, optional=True, help="The mean life past the guarantee time."
+    "estimators.scale", "Known scale ({unit})", low=TINY, optional=True, help="The mean life past the threshold."
 )
 THETA = Setting("estimators.theta", "Known θ (scale to the power of shape)", low=TINY, optional=True)
 MODE = Setting(
@@ -112,7 +113,7 @@ def answer(a: Analysis) -> Answer:
         sentence,
         warnings=[*a.pooling, *warnings],
         note=(
-            f"{a.data_words} {LAW.options[LAW(a)]} law. G is the guarantee time. These estimates have no bounds: "
+            f"{a.data_words} {LAW.options[LAW(a)]} distribution. G is the threshold. These estimates have no bounds: "
             "sign off on the Fit page's."
         ),
     )
@@ -129,7 +130,7 @@ def _summary(a: Analysis, found: QuickEstimate | None) -> list[Block]:
         f"Median ({a.unit})": law.median,
         f"Mode ({a.unit})": law.mode,
         "Skewness": law.skewness,
-        "Kurtosis (normal law: 3)": law.kurtosis,
+        "Kurtosis (normal distribution: 3)": law.kurtosis,
     }
     return [Table("Life under the maximum-likelihood estimate", pd.DataFrame([row]))]
 
@@ -163,16 +164,20 @@ def table(a: Analysis) -> list[Block]:
 
 def plot(a: Analysis) -> list[Block]:
     """Return every estimate on one probability plot."""
-    found, ages = _results(a)[0], checks.paper_ages(a)
+    found, ages = _results(a)[0], paper_ages(a)
     if not found:
         return ["No estimator applies, so there is nothing to draw."]
-    lines = {
-        name: (ages, -np.expm1(-lt.model("weibull3", r.params).cumulative_hazard(ages))) for name, r in found.items()
-    }
-    labels = a.labels(a.data_words, f"{LAW.options[LAW(a)]} law. G is the guarantee time. Estimates only.")
+    lines = [
+        (name, ages, -np.expm1(-lt.model("weibull3", r.params).cumulative_hazard(ages))) for name, r in found.items()
+    ]
+    labels = a.labels(a.data_words, f"{LAW.options[LAW(a)]} distribution. G is the threshold. Estimates only.")
     return [
-        life.probability_plot(
-            "Estimators on Weibull paper", (EXTREME_VALUE, True), a.observed, lines, a.study.data.oldest, labels
+        paper.probability_plot(
+            "Estimators on Weibull paper",
+            (EXTREME_VALUE, True),
+            paper.lines_over(a.observed, lines),
+            a.study.data.oldest,
+            labels,
         )
     ]
 

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.estimators import PercentileRule, order
-from lifetest_core.estimators.hazard import HAZARD_FITS, empirical_hazard, hazard_least_squares
-from lifetest_core.laws import LAWS
+from lifetest_core.estimators import PercentileRule, empirical_hazard, hazard_least_squares
+from lifetest_core.helpers.hand_methods import HAZARD_FITS, order
+from lifetest_core.helpers.models import LAWS
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import curves
 from lifetest_ui.figures.canvas import Canvas, series_style, thinned
 from lifetest_ui.settings import TINY, Setting
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Note, SideBySide, Table
-from lifetest_ui.views.estimators import THRESHOLD, UNBIAS
+from lifetest_ui.views.estimators.comparison import THRESHOLD, UNBIAS
 
 BLOCK = Setting(
     "estimators.block",
@@ -57,13 +57,13 @@ def hazard(a: Analysis) -> list[Block]:
                 law, points.age, points.hazard, log_bias=points.log_bias * UNBIAS(a), kappa=KAPPA(a), degree=DEGREE(a)
             )
         except lt.LifeTestError as error:
-            rows.append({"Law": LAWS[law].label, "Least-squares fit": f"None. {error}", "Never fail": np.nan})
+            rows.append({"Distribution": LAWS[law].label, "Least-squares fit": f"None. {error}", "Never fail": np.nan})
             continue
         style = series_style(index)
         canvas.line(LAWS[law].label, ages, fitted.hazard(ages), style["colour"], style["dash"])
         rows.append(
             {
-                "Law": LAWS[law].label,
+                "Distribution": LAWS[law].label,
                 "Least-squares fit": ", ".join(f"{name} {number(x)}" for name, x in fitted.params.items()),
                 "Never fail": fitted.never_failing(),
             }
@@ -71,14 +71,17 @@ def hazard(a: Analysis) -> list[Block]:
     canvas.y["range"] = [0, 1.4 * points.hazard.max()]
     return [
         canvas.chart(),
-        Table("Laws fitted to the hazard", pd.DataFrame(rows), {"Never fail": percent}),
-        Note("For bounds, choose the same law on the Fit page."),
+        Table("Distributions fitted to the hazard", pd.DataFrame(rows), {"Never fail": percent}),
+        Note("For bounds, choose the same distribution on the Fit page."),
     ]
 
 
 def ranks(a: Analysis) -> list[Block]:
     """Return the efficiency of single failures, and the exact behaviour of the percentile estimators."""
-    n, caption = UNITS(a), "Exponential law with a known guarantee time. Efficiency is against the mean of all n lives."
+    n, caption = (
+        UNITS(a),
+        "Exponential distribution with a known threshold. Efficiency is against the mean of all n lives.",
+    )
     best, shares = order.best_rank(n), np.linspace(0.02, 0.999, 120)
     by_rank = {
         counted(size, "unit"): [order.rank_efficiency(order.percentile_rank(p, size), size) for p in shares]
@@ -115,7 +118,7 @@ def ranks(a: Analysis) -> list[Block]:
     sentence = (
         f"Of {n:,} units, failure number {best:,} alone best estimates the mean life, "
         f"with {percent(order.rank_efficiency(best, n))} efficiency. "
-        f"With the guarantee time unknown too, use failures 1 and {order.best_ranks(n)[1]:,}."
+        f"With the threshold unknown too, use failures 1 and {order.best_ranks(n)[1]:,}."
     )
     return [Answer(sentence), SideBySide(charts), *_two_ranks(n, FIRST(a), SECOND(a))]
 

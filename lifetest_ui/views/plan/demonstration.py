@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetest_core.planning import demonstration
+from lifetest_core import planning
 from lifetest_core.text import counted, number
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import TINY, Setting, percentage
@@ -49,7 +49,7 @@ def blocks(a: Analysis) -> list[Block]:
     confidence, failures, shape = CONFIDENCE(a) / 100, FAILURES(a), SHAPE(a)
     allowing = f"with {'no failure' if not failures else 'at most ' + counted(failures, 'failure')}"
     if GOAL(a) == "mean":
-        total, claim = demonstration.time_needed(MEAN(a), confidence, failures=failures), MEAN(a)
+        total, claim = planning.time_needed(MEAN(a), confidence, failures=failures), MEAN(a)
         sentence = (
             f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for "
             f"{a.time(total)} in all, or {a.time(total / UNITS(a))} on each of {counted(UNITS(a), 'unit')}, {allowing}."
@@ -59,21 +59,23 @@ def blocks(a: Analysis) -> list[Block]:
             f"True mean life ({a.unit})",
             "Assumes a constant failure rate, with failed units replaced.",
         )
-        chance = demonstration.chance_of_passing_time(truths, total, failures=failures)
+        chance = planning.chance_of_passing_time(truths, total, failures=failures)
     else:
         claim, shown, units, missions = RELIABILITY(a), RELIABILITY(a) / 100, UNITS(a), MISSIONS(a)
         if GOAL(a) == "units":
-            units = demonstration.units_needed(shown, confidence, failures=failures, missions=missions, shape=shape)
+            units = planning.units_needed(shown, confidence, failures=failures, missions=missions, shape=shape)
         else:
-            missions = demonstration.missions_needed(shown, confidence, units, failures=failures, shape=shape)
+            missions = planning.missions_needed(shown, confidence, units, failures=failures, shape=shape)
         length = "one mission" if missions == 1 else f"{number(missions)} missions"
         sentence = (
             f"To show {number(claim, 6)}% reliability at {number(CONFIDENCE(a), 6)}% confidence, "
             f"test {counted(units, 'unit')} for {length}, {allowing}."
         )
         truths, x = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120), "True reliability at the mission time (%)"
-        assumed = "Binomial; no law is assumed." if missions == 1 else f"Assumes a Weibull shape of {number(shape)}."
-        chance = demonstration.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape)
+        assumed = (
+            "Binomial; no distribution is assumed." if missions == 1 else f"Assumes a Weibull shape of {number(shape)}."
+        )
+        chance = planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape)
     chart = curves.share_curves(
         "Chance of passing the demonstration",
         x,

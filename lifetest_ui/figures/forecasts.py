@@ -1,0 +1,37 @@
+"""Charts of the failures to come."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifetest_core.helpers.results import Band
+from lifetest_core.text import percent
+from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, Chart, faded
+from lifetest_ui.figures.life import Labels
+
+
+def _interval_name(band: Band) -> str:
+    return f"{percent(band.level, 6)} prediction {'interval' if band.side == 'two-sided' else 'bound'}"
+
+
+def in_total(band: Band, labels: Labels) -> Chart:
+    """Draw the failures from now on, with their prediction interval."""
+    canvas = Canvas("Failures to come, in total", f"Time from now ({labels.unit})", "Failures", labels.caption)
+    at, value, lower, upper = (np.append(0.0, x) for x in (band.at, band.value, band.lower, band.upper))
+    canvas.line("Expected", at, value)
+    canvas.band(_interval_name(band), at, lower, upper, shown=(lower, np.where(np.isfinite(upper), upper, value)))
+    canvas.x["range"], canvas.y["rangemode"] = [0, at[-1]], "tozero"
+    return canvas.chart()
+
+
+def by_period(band: Band, labels: Labels) -> Chart:
+    """Draw the failures in each period, with their prediction intervals."""
+    canvas = Canvas(
+        "Failures to come, by period", f"End of the period ({labels.unit} from now)", "Failures", labels.caption
+    )
+    canvas.add("Expected", band.at, band.value, type="bar", marker={"color": faded(MODEL, 0.6)})
+    for end, counts, symbol in (("lower", band.lower, "triangle-up"), ("upper", band.upper, "triangle-down")):
+        if band.side in (end, "two-sided"):
+            canvas.points(f"{_interval_name(band)}, {end}", band.at, counts, NEUTRAL, symbol, 10, cliponaxis=False)
+    canvas.y["rangemode"] = "tozero"
+    return canvas.chart()

@@ -1,0 +1,173 @@
+"""The probability plot: the share failed on a distribution's own paper, where that distribution is a straight line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifetest_core import Estimate
+from lifetest_core.helpers.models import EXTREME_VALUE, Standard
+from lifetest_core.helpers.results import Array, Band, StepCurve
+from lifetest_core.text import percent
+from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, Chart, series_style, thinned
+from lifetest_ui.figures.life import Labels, band_name
+
+_TICKS = np.array(
+    [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
+)
+_RULED = np.append(np.outer(10.0 ** np.arange(-5, 0), np.arange(1, 10)), [0.95, 0.99])
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "pentagon", "cross")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One population on the paper. Any of its parts may be left out."""
+
+    name: str
+    colour: str = MODEL
+    observed: StepCurve | None = None
+    line: tuple[Array, Array] | None = None
+    """Ages, and the share failed by each."""
+    band: Band | None = None
+    b10: Estimate | None = None
+    suspensions: Array | None = None
+    dash: str = "solid"
+
+
+class _Paper:
+    """A canvas whose height is the standard law's z."""
+
+    def __init__(self, canvas: Canvas, standard: Standard, on_log: bool) -> None:
+        self.canvas, self.standard, self.on_log = canvas, standard, on_log
+        self.shares: list[float] = []
+        self.explained: set[str] = set()
+
+    def height(self, share: Array) -> Array:
+        return self.standard.inverse(-np.log1p(-np.clip(share, 1e-15, 1 - 1e-15)))
+
+    def once(self, name: str) -> bool:
+        """Return whether a kind of mark still needs its entry in the legend."""
+        is_new = name not in self.explained
+        self.explained.add(name)
+        return is_new
+
+    def draw(self, series: Series, symbol: str) -> None:
+        canvas, curve, band = self.canvas, series.observed, series.band
+        if band is not None:
+            edges = (1 - band.upper, 1 - band.lower)
+            canvas.band(
+                band_name(band),
+                band.at,
+                *edges,
+                series.colour,
+                (self.height(edges[0]), self.height(edges[1])),
+                listed=self.once("band"),
+            )
+        if line := series.line or (band and (band.at, 1 - band.value)):
+            canvas.line(series.name, *line, series.colour, series.dash, shown_y=self.height(line[1]))
+        if curve is not None:
+            keep = thinned(curve.age)
+            keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not self.on_log))]
+            shares, name = curve.positions[keep], f"{series.name}, observed" if line else series.name
+            self.shares += shares.tolist()
+            canvas.points(
+                name, curve.age[keep], shares, series.colour, symbol, shown_y=self.height(shares), showlegend=not line
+            )
+
+    def mark_b10(self, series: Series) -> None:
+        if not (b10 := series.b10) or not np.isfinite(b10.value):
+            return
+        arms = np.nan_to_num(
+            [[b10.upper - b10.value], [(b10.value - b10.lower) * (b10.side != "upper")]], posinf=0, neginf=0
+        )
+        self.canvas.points(
+            "B10 and its bounds" if b10.method != "none" else "B10",
+            [b10.value],
+            [0.1],
+            series.colour,
+            "diamond-open",
+            13,
+            shown_y=self.height(np.array([0.1])),
+            error_x={"array": arms[0], "arrayminus": arms[1], "color": series.colour, "width": 7, "thickness": 2.5},
+            showlegend=self.once("b10"),
+        )
+
+    def mark_suspensions(self, series: Series, row: int, low: float, high: float) -> None:
+        if series.suspensions is not None and len(ages := np.unique(series.suspensions)):
+            ages = ages[thinned(ages)]
+            place = np.full(len(ages), low + (high - low) * 0.022 * (1 + row))
+            self.canvas.points(
+                "Suspensions",
+                ages,
+                0 * ages,
+                series.colour,
+                "triangle-right-open",
+                8,
+                shown_y=place,
+                showlegend=self.once("suspensions"),
+                hovertemplate="%{x:.4g}",
+            )
+
+    def rule(self) -> tuple[float, float]:
+        """Rule the paper over the points drawn, and return its lowest and highest z."""
+        least, most = min(self.shares, default=0.1), max(self.shares, default=0.5)
+        low, high = self.height(
+            np.array([min(least / 2.5, 0.04), max(1 - (1 - most) / 2.5, 0.3) if most > 0.1 else 0.3])
+        )
+        ticks = [0.1]
+        for tick in sorted(_TICKS, key=lambda share: not np.log10(share).is_integer()):  # whole decades first
+            if np.abs(self.height(np.array(ticks)) - self.height(tick)).min() > (high - low) / 17:
+                ticks.append(tick)
+        fine = {"showgrid": True, "gridcolor": "rgba(133,137,143,0.12)"}
+        self.canvas.y.update(
+            tickvals=self.height(np.array(ticks)),
+            ticktext=[percent(tick) for tick in ticks],
+            range=[low, high],
+            minor={**fine, "tickvals": self.height(_RULED)},
+        )
+        self.canvas.x["minor"] = {**fine, "dtick": "D1"} if self.on_log else {}
+        if self.standard is EXTREME_VALUE and self.on_log and high > 0:
+            self.canvas.mark("63.2%", y=0.0)
+        return low, high
+
+
+def probability_plot(
+    title: str,
+    paper: tuple[Standard, bool],
+    series: Sequence[Series],
+    oldest: float,
+    labels: Labels,
+    box: Sequence[str] = (),
+    *,
+    age: str = "",
+) -> Chart:
+    """Draw some populations on one paper, with the lines of the `box` beside it."""
+    canvas = Canvas(
+        title, age or labels.age, "Share failed", labels.caption, height=480 if box or len(series) < 9 else 560
+    )
+    sheet = _Paper(canvas, *paper)
+    for index, one in enumerate(series):
+        sheet.draw(one, _SYMBOLS[index % len(_SYMBOLS)])
+    low, high = sheet.rule()
+    for row, one in enumerate(series):
+        sheet.mark_b10(one)
+        sheet.mark_suspensions(one, row, low, high)
+    ages = np.concatenate([*(one.band.at for one in series if one.band), *(one.line[0] for one in series if one.line)])
+    ends = np.array([ages[ages > 0].min(), ages.max()])
+    canvas.x["range"] = np.log10(ends) if sheet.on_log else [ages.min(), ages.max()]
+    if sheet.on_log:
+        canvas.log(canvas.x, ends)
+    canvas.beyond(oldest, ends[1])
+    return canvas.chart(side_legend=len(series) > 3 and not box, box=box)
+
+
+def lines_over(observed: StepCurve, lines: Sequence[tuple[str, Array, Array]]) -> list[Series]:
+    """Return several fitted lines, each (name, ages, share failed), over one set of points."""
+    fitted = [
+        Series(name, style["colour"], line=(ages, share), dash=style["dash"])
+        for index, (name, ages, share) in enumerate(lines)
+        for style in [series_style(index)]
+    ]
+    return [Series(f"Observed ({observed.method})", NEUTRAL, observed), *fitted]

@@ -1,0 +1,1 @@
+"""What the Estimators page shows."""

@@ -1,0 +1,1 @@
+"""What the Exact tests page shows."""

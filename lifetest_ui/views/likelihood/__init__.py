@@ -1,0 +1,1 @@
+"""What the Likelihood page shows."""

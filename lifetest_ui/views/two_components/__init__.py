@@ -1,0 +1,1 @@
+"""What the Two components page shows."""

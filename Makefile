@@ -20,7 +20,7 @@ coverage: .venv/.run
 	PYTHONPATH=. $(BIN)/python benchmarks/coverage.py
 
 screenshots: .venv/.dev
-	PYTHONPATH=tests/browser $(BIN)/python docs/screenshots.py
+	PYTHONPATH=.:tests/browser $(BIN)/python docs/screenshots.py
 
 .venv/.run: requirements.txt
 	$(PYTHON) -c "import sys; sys.exit('LifeTest needs Python 3.11 or later: try make PYTHON=python3.11' if sys.version_info < (3, 11) else 0)"

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from lifetest_core.examples import EXAMPLES
-from lifetest_ui import model_controls, session, show, widgets
+from lifetest_core.examples import QUESTIONS
+from lifetest_ui import model_controls, session, show, state, widgets
 from lifetest_ui.frame import frame, link
-from lifetest_ui.intake import drafts, panel, questions, roles
+from lifetest_ui.intake import drafts, panel, questions, roles, time_unit
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import data as view
+from lifetest_ui.views.data import summary as view
 from lifetest_ui.views.sources import example_key
 
 
 def choose_example() -> None:
-    if key := st.session_state["example"]:
+    if key := state.widget("example").get():
         session.load_example(key)
 
 
@@ -21,31 +21,32 @@ with frame("data") as a:
     panel.read_queued("data")
     study = a.study
     with st.sidebar:
-        st.session_state["example"] = example_key(study)
+        state.widget("example").set(example_key(study))
         st.selectbox(
             "Example",
-            list(EXAMPLES),
+            list(QUESTIONS),
             None,
-            lambda key: EXAMPLES[key].title,
+            QUESTIONS.__getitem__,
             "example",
             on_change=choose_example,
             placeholder="Your own data",
         )
         if credit := study.settings.get("data.credit"):
             st.caption(markdown(f"{credit}."))
-        widgets.row(Setting("study.name", "Name of the data", "text"), Setting("study.unit", "Time unit", "text"))
+        widgets.row(Setting("study.name", "Name of the data", "text"), time_unit.UNIT)
         model_controls.schedule(a, with_size=True)
         model_controls.conditions(a)
         roles.filters("data")
 
     with show.controls(), st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            "LifeTest turns a life-test table into lives and reliabilities with confidence bounds, also under two "
-            "alternating conditions.  \nBring your table in below or keep the example, "
-            "then read the answer on the Fit page.",
+            "LifeTest turns a life-test table into lives, comparisons and forecasts, with confidence bounds.  \n"
+            "Bring your table in below or keep the example, then read the answer on the Fit page.",
             width="stretch",
         )
         link("fit", "Go to Fit")
+    with show.controls():
+        time_unit.offer(a)
     show.answer(view.answer(a))
     panel.account("data")
     with show.controls():

@@ -8,14 +8,17 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.data.schedules import Schedule
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.laws import LAWS
-from lifetest_ui import widgets
+from lifetest_core.helpers.models import LAWS, Schedule
+from lifetest_core.helpers.tables import as_text
+from lifetest_ui import session, show, state, widgets
 from lifetest_ui.intake import drafts
+from lifetest_ui.markup import markdown
 from lifetest_ui.settings import TINY, Setting, tidy
-from lifetest_ui.views import common
+from lifetest_ui.views import common, differ
+from lifetest_ui.views import conditions as conditions_view
 from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.fit.one import ASSUMED_SHAPE
 from lifetest_ui.views.sources import example_key
 
 _MOST_CONDITIONS = 8
@@ -170,11 +173,17 @@ def bounds(*, with_method: bool = True) -> None:
 def law(a: Analysis) -> None:
     """Draw the law and, under a schedule, the link."""
     chosen = LAWS[widgets.ask(common.LAW)]
-    st.caption(chosen.about)
-    if a.study.schedule and widgets.ask(common.USE_SCHEDULE) and chosen.name != "exponential":
+    if a.kind == "one":
+        st.caption(chosen.about)
+    if (
+        a.study.schedule
+        and a.kind in ("one", "groups")
+        and widgets.ask(common.USE_SCHEDULE)
+        and chosen.name != "exponential"
+    ):
         exposure = widgets.ask(common.LINK) == "exposure"
         st.caption(
-            "Exposure suits wear-out: the conditions use up one life at different speeds."
+            "Cumulative damage suits wear-out: the conditions use up one life at different speeds."
             if exposure
             else "Switching suits conditions that each bring their own risk at each age."
         )
@@ -186,3 +195,54 @@ def typed_parameters(a: Analysis, under: Schedule | None) -> None:
         widgets.ask(common.TYPED_LINK)
     for setting in common.typed_settings(a, under).values():
         widgets.ask(setting)
+
+
+def fixed_parameters(a: Analysis) -> None:
+    """Draw a box for each parameter, folded away in the sidebar."""
+    settings = common.fixed_settings(a)
+    with st.sidebar.expander("Fix a parameter", expanded=bool(a.study.fixed)):
+        for setting in settings:
+            widgets.ask(setting)
+
+
+def differences(a: Analysis) -> None:
+    """Draw what the units differ by."""
+    widgets.ask(differ.KIND)
+    _in_pairs(differ.settings(a))
+
+
+def _take_profiles() -> None:
+    if file := state.widget("profiles file").get():
+        try:
+            session.update(differ.with_profiles(session.analysis(), as_text(file.getvalue())))
+        except lt.LifeTestError as error:
+            state.REFUSAL.set(f"The profiles were not changed. {error}")
+
+
+def rare_differences(a: Analysis) -> None:
+    """Draw the step profiles, or each mode's distribution, folded away."""
+    if a.kind == "stress":
+        with st.expander("Step-stress profiles", expanded=bool(a.draft and not a.draft.get("terms"))):
+            st.file_uploader("A table of profiles", key="profiles file", on_change=_take_profiles, max_upload_size=5)
+            widgets.ask(differ.PROFILES)
+            widgets.ask(differ.AFTER_LAST)
+    elif a.kind == "modes":
+        with st.expander("A distribution for each mode"):
+            for setting in (*differ.mode_laws(a), differ.UNSEEN):
+                widgets.ask(setting)
+            if differ.UNSEEN(a):
+                widgets.ask(ASSUMED_SHAPE)
+
+
+def use_conditions(a: Analysis) -> None:
+    """Draw the stresses in use, for a fit by stress."""
+    if a.kind == "stress":
+        _in_pairs(list(conditions_view.use_settings(a).values()))
+
+
+def suggestions(a: Analysis) -> None:
+    """Offer, one click each, the models that the table's other columns suggest."""
+    if found := differ.suggestions(a):
+        with show.controls(), st.container(horizontal=True):
+            for label, choice in found.items():
+                st.button(markdown(label), on_click=session.update, args=(differ.choose(a, choice),), type="primary")

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from lifetest_core import Study
 
+Kind: TypeAlias = Literal["number", "integer", "text", "area", "toggle", "tick", "choice", "radio", "several"]
 LARGEST = 1e100
 TINY = 1e-100
 
@@ -22,7 +23,7 @@ def changed(study: Study, changes: Mapping[str, Any]) -> Study:
 
 @dataclass(frozen=True)
 class Setting:
-    """`kind` is number, integer, text, area, toggle, choice, radio or several.
+    """One choice, and the `kind` of widget that shows it.
 
     `default` and `options` may be functions of the analysis. In `label`, {unit} is the time unit. A setting that is
     derived from others has `read` and `write` in place of a stored value.
@@ -30,7 +31,7 @@ class Setting:
 
     key: str
     label: str
-    kind: str = "number"
+    kind: Kind = "number"
     default: Any = None
     low: float = 0.0
     high: float = LARGEST
@@ -74,7 +75,7 @@ class Setting:
             return isinstance(value, list) and all(item in list(self.choices(analysis)) for item in value)
         if self.options is not None:
             return value in list(self.choices(analysis))
-        return isinstance(value, bool if self.kind == "toggle" else str)
+        return isinstance(value, bool if self.kind in ("toggle", "tick") else str)
 
 
 def tidy(value: float, digits: int = 2) -> float:

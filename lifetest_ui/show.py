@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import contextlib
+import html
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,19 +17,22 @@ import streamlit as st
 from lifetest_core import DataError, LifeTestError
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.text import csv_text
-from lifetest_ui import session, widgets
+from lifetest_ui import session, state, widgets
 from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Answer, Block, Controls, Note, SideBySide, Table
+from lifetest_ui.views.analysis import Analysis, Progress
+from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
 
-SLIDE = {"width": 960, "height": 540, "scale": 2}
+PICTURE = {"width": 960, "height": 540, "scale": 2}
 """Pictures are 1920 × 1080, with type that is large enough for a slide."""
+_PICTURES = {"copy slide": "Copy slide", "save slide": "Save slide", "png": "Save PNG", "svg": "Save SVG"}
+_PATIENCE = 0.25
+"""Seconds. An answer that comes sooner is drawn once, whole."""
 
 
 def _unique(stem: str) -> str:
     """Return a key that no other element of this run has, and that is the same on the next run."""
-    used = st.session_state["keys in use"]
+    used = state.KEYS_IN_USE.get()
     used[stem] = used.get(stem, 0) + 1
     return f"{stem}-{used[stem]}"
 
@@ -53,30 +61,63 @@ def guard(example: str | None = None, also: Callable[[], None] | None = None) ->
                     also()
 
 
+def _metrics(metrics: Sequence[Metric]) -> None:
+    with st.container(horizontal=True, key=_unique("metrics")):
+        for metric in metrics:
+            with st.container(gap=None):
+                st.metric(markdown(metric.label), markdown(metric.value), help=metric.help)
+                st.caption(markdown(metric.detail))
+
+
 def answer(found: Answer) -> None:
-    """Show the sentence, its warnings and the key numbers."""
+    """Show the sentence, its warnings and the key numbers. The slides of the charts after it carry them too."""
+    if earlier := state.HEADLINE.get():
+        state.HEADLINE.set(replace(found, warnings=[*earlier.warnings, *found.warnings]))
+    else:
+        state.HEADLINE.set(found)
     with st.container(key=_unique("answer")):
         st.markdown(markdown(found.sentence))
     if found.warnings:
         st.warning(markdown("\n".join(found.warnings)), icon=":material/warning:")
     if found.metrics:
-        with st.container(horizontal=True, key=_unique(f"metrics{min(len(found.metrics), 8)}")):
-            for metric in found.metrics:
-                with st.container(gap=None):
-                    st.metric(
-                        markdown(metric.label),
-                        markdown(metric.value),
-                        metric.change,
-                        delta_color="off",
-                        help=metric.help,
-                    )
-                    st.caption(markdown(metric.detail))
+        _metrics(found.metrics)
     if found.note:
         st.caption(markdown(found.note))
 
 
+def headline(view: Callable[[Analysis], Answer]) -> None:
+    """Show a page's answer. If its bounds are slow to find, the estimates stand there alone in the meantime."""
+    place, a = st.empty(), session.analysis()
+    has_drawn = False
+
+    def draw_estimates() -> None:
+        nonlocal has_drawn
+        has_drawn = True
+        with contextlib.suppress(LifeTestError), place.container():
+            metrics = view(replace(a, estimates_only=True)).metrics
+            with st.container(key=_unique("answer-to-come")):
+                st.markdown("These are the estimates. Finding their bounds…")
+            _metrics([Metric(metric.label, metric.value, "bounds to come") for metric in metrics])
+
+    @contextmanager
+    def working(label: str) -> Iterator[Progress]:
+        if not has_drawn and time.monotonic() - start > _PATIENCE:
+            draw_estimates()
+        with a.working(label) as progress:
+            yield progress
+
+    start = time.monotonic()
+    try:
+        found = view(replace(a, working=working))
+    except LifeTestError:
+        place.empty()
+        raise
+    with place.container():
+        answer(found)
+
+
 def _name(title: str) -> str:
-    return file_name(st.session_state.get("subject") or session.study().name, title)
+    return file_name(state.SUBJECT.get() or session.study().name, title)
 
 
 def csv_button(label: str, title: str, table: Callable[[], pd.DataFrame]) -> None:
@@ -93,25 +134,47 @@ def csv_button(label: str, title: str, table: Callable[[], pd.DataFrame]) -> Non
     )
 
 
+def _slide(found: Chart, picture: Mapping[str, Any]) -> str:
+    """Return what assets/pictures.js writes on a chart's slide."""
+    shown = state.HEADLINE.get() or Answer(found.title)
+    text = json.dumps(
+        {
+            "answer": shown.sentence,
+            "numbers": [[metric.label, metric.value, metric.detail] for metric in shown.metrics],
+            "cautions": " ".join(f"Caution: {warning}" for warning in shown.warnings),
+            "footer": f"{found.title}. {found.caption}",
+            "picture": picture,
+        }
+    )
+    return text.replace("<", "\\u003c").replace(">", "\\u003e")  # or the page's sanitiser drops the attribute
+
+
+def _clicked(found: Chart, key: str) -> None:
+    if found.on_click and (points := state.widget(key).get()["selection"]["points"]):
+        session.update(found.on_click(float(points[-1]["x"]), float(points[-1]["y"])))
+
+
 def chart(found: Chart) -> None:
-    """Show a chart, with buttons that save it as PNG, SVG and CSV."""
-    name = _name(found.title)
+    """Show a chart, with buttons that make a slide of it, or save it as PNG, SVG or CSV."""
+    picture, key = {"filename": _name(found.title), **PICTURE}, _unique("plot")
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
-        "toImageButtonOptions": {"filename": name, **SLIDE},
+        "toImageButtonOptions": picture,
         "modeBarButtonsToRemove": ["select2d", "lasso2d"],
     }
+    clicks: dict[str, Any] = (
+        {"on_select": lambda: _clicked(found, key), "selection_mode": "points"} if found.on_click else {}
+    )
+    buttons = (f'<button class="picture-button" data-does="{does}">{text}</button>' for does, text in _PICTURES.items())
     with st.container(key=_unique("chart"), gap=None):
-        st.plotly_chart(found.figure, config=config, key=_unique("plot"), alt=found.title)
+        st.plotly_chart(found.figure, config=config, key=key, alt=found.title, **clicks)
         with st.container(
             key=_unique("controls"), horizontal=True, horizontal_alignment="right", vertical_alignment="center"
         ):
-            buttons = (
-                f'<button class="save-picture" data-format="{kind}">Save {kind.upper()}</button>'
-                for kind in ("png", "svg")
+            st.html(
+                f'<div data-slide="{html.escape(_slide(found, picture))}">{"".join(buttons)}</div>', width="content"
             )
-            st.html("".join(buttons), width="content")
             csv_button("Numbers", found.title, found.numbers)
 
 
@@ -149,13 +212,13 @@ def tabs(page: str, views: Mapping[str, Callable[[Analysis], Iterable[Block] | N
     setting, key = f"view.tab.{page}", f"tabs {page} {'|'.join(views)}"
     chosen = session.study().settings.get(setting)
     # The default must stay the same while the tabs are on screen, or they would be drawn anew.
-    if key not in st.session_state:
-        st.session_state[f"{key} default"] = chosen if chosen in list(views) else None
+    if not state.widget(key).is_set:
+        state.FIRST_TAB.of(key).set(chosen if chosen in list(views) else None)
     drawn = st.tabs(
         list(views),
-        default=st.session_state.get(f"{key} default"),
+        default=state.FIRST_TAB.of(key).get(),
         key=key,
-        on_change=lambda: session.update({setting: st.session_state[key]}),
+        on_change=lambda: session.update({setting: state.widget(key).get()}),
     )
     for tab, view in zip(drawn, views.values(), strict=True):
         if tab.open:

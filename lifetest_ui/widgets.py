@@ -8,13 +8,13 @@ from typing import Any
 import streamlit as st
 
 from lifetest_core import LifeTestError
-from lifetest_ui import session
+from lifetest_ui import session, state
 from lifetest_ui.markup import markdown
 from lifetest_ui.settings import LARGEST, TINY, Setting
 
 
 def _store(setting: Setting, key: str) -> None:
-    a, value = session.analysis(), st.session_state[key]
+    a, value = session.analysis(), state.widget(key).get()
     label = setting.label.replace("{unit}", a.unit)
     try:
         if value is None and not setting.optional:
@@ -27,13 +27,13 @@ def _store(setting: Setting, key: str) -> None:
             )
         session.update(setting.write(a, value) if setting.write else {setting.key: value})
     except LifeTestError as error:
-        st.session_state["refusal"] = f"“{label}” was not changed. {error}"
+        state.REFUSAL.set(f"“{label}” was not changed. {error}")
 
 
 def _bound(setting: Setting, key: str, value: Any) -> dict[str, Any]:
-    key = f"{st.session_state['page']} {key}"  # on another page the same key would show a stale default
-    if setting.optional or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    key = f"{state.PAGE.get()} {key}"  # on another page the same key would show a stale default
+    if setting.optional or not state.widget(key).is_set or state.widget(key).get() != value:
+        state.widget(key).set(value)
     label = markdown(setting.label.replace("{unit}", session.analysis().unit))
     return {"label": label, "key": key, "on_change": _store, "args": (setting, key), "help": setting.help}
 
@@ -47,7 +47,7 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
     key = f"{setting.key}{place}" + (f" {hash(tuple(options.values()))}" if callable(setting.options) else "")
     shown = float(value) if kind == "number" and value is not None else value
     common = _bound(setting, key, shown) | more
-    empty: dict[str, Any] = {"value": None, "placeholder": "not given"} if setting.optional else {"value": shown}
+    empty: dict[str, Any] = {"value": None, "placeholder": "none"} if setting.optional else {"value": shown}
     if kind == "number":
         step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
         st.number_input(format="%.10g", step=step, **empty, **common)
@@ -67,6 +67,8 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
         st.multiselect(options=list(options), default=value, format_func=options.__getitem__, **common)
     elif kind == "toggle":
         st.toggle(value=value, **common)
+    elif kind == "tick":
+        st.checkbox(value=value, **common)
     elif kind == "area":
         st.text_area(value=value, **common)
     else:
@@ -83,17 +85,16 @@ def row(*settings: Setting) -> None:
             ask(setting)
 
 
-def slider(setting: Setting, top: float) -> None:
-    """Draw a number box with a slider under it. The box can go past the slider's end, which then moves."""
+def slider(setting: Setting, top: float, bottom: float = 0.0) -> None:
+    """Draw a number box with a slider under it. The box can go past the slider's ends, which then move."""
     value = float(ask(setting))
-    step = 10.0 ** math.floor(math.log10(top / 40))
-    common = _bound(setting, f"{setting.key} slider", value)
+    step = 10.0 ** math.floor(math.log10((top - bottom) / 40))
     st.slider(
         value=value,
-        min_value=0.0,
+        min_value=min(math.ceil(bottom / step) * step, value),
         max_value=max(top, value),
         step=step,
         format="%.4g",
         label_visibility="collapsed",
-        **common,
+        **_bound(setting, f"{setting.key} slider", value),
     )

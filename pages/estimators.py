@@ -6,10 +6,10 @@ import streamlit as st
 
 from lifetest_ui import session, show, widgets
 from lifetest_ui.frame import frame
-from lifetest_ui.views import estimators as view
-from lifetest_ui.views import hazard_and_ranks
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Block, Controls
+from lifetest_ui.views.estimators import comparison as view
+from lifetest_ui.views.estimators import hazard_and_ranks
 
 
 def simulation(a: Analysis) -> list[Block]:

@@ -5,9 +5,9 @@ import streamlit as st
 from lifetest_ui import session, show, widgets
 from lifetest_ui.frame import frame, link
 from lifetest_ui.intake import panel
-from lifetest_ui.views import exact_power
-from lifetest_ui.views import exact_tests as view
 from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.exact_tests import power as exact_power
+from lifetest_ui.views.exact_tests import questions as view
 
 
 def power(a: Analysis) -> None:

@@ -4,30 +4,38 @@ import streamlit as st
 
 from lifetest_ui import model_controls, show, widgets
 from lifetest_ui.frame import frame
-from lifetest_ui.views import checks, common
-from lifetest_ui.views import fit as view
+from lifetest_ui.views import common
+from lifetest_ui.views.analysis import Tabs
+from lifetest_ui.views.fit import checks, one
+from lifetest_ui.views.fit import page as view
 
 with frame("fit") as a:
     has_failures = a.study.data.n_failures > 0
     with st.sidebar:
         if has_failures:
+            model_controls.differences(a)
+            in_use = st.container()
             model_controls.law(a)
-            model_controls.schedule(a)
+            if a.kind in ("one", "groups"):
+                model_controls.schedule(a)
             widgets.ask(common.MISSION)
             model_controls.bounds()
+            model_controls.rare_differences(a)
         else:
-            widgets.ask(view.ASSUMED_SHAPE)
-            widgets.row(common.MISSION, view.OTHER_SHARE)
+            widgets.ask(one.ASSUMED_SHAPE)
+            widgets.row(common.MISSION, one.OTHER_SHARE)
             widgets.ask(common.LEVEL)
 
-    answered = False
+    tabs: Tabs = {} if a.draft else {"Compare distributions": checks.ranking}
+    offers = st.container(key="offers")
     with st.container(), show.guard():
-        if has_failures:
-            fixed = common.fixed_settings(a)
-            with st.sidebar.expander("Fix a parameter", expanded=bool(a.study.fixed)):
-                for setting in fixed:
-                    widgets.ask(setting)
-        show.answer(view.answer(a))
-        answered = True
-    if has_failures:
-        show.tabs("fit", view.TABS if answered else {"Compare laws": checks.ranking})
+        if has_failures and not a.draft:
+            model_controls.fixed_parameters(a)
+            with in_use:
+                model_controls.use_conditions(a)
+        show.headline(view.answer)
+        tabs = view.tabs(a) if has_failures else {}
+    with offers:
+        model_controls.suggestions(a)
+    if has_failures and tabs:
+        show.tabs("fit", tabs)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lifetest_ui import model_controls, show, widgets
 from lifetest_ui.frame import frame
-from lifetest_ui.views import likelihood as view
+from lifetest_ui.views.likelihood import regions as view
 
 with frame("likelihood") as a:
     with st.sidebar:
@@ -15,6 +15,5 @@ with frame("likelihood") as a:
             with st.sidebar:
                 widgets.ask(view.ACROSS)
                 widgets.ask(view.UP)
-        with st.container():
-            show.answer(view.answer(a))
+        show.headline(view.answer)
         show.tabs("likelihood", view.tabs(a))

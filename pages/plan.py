@@ -1,19 +1,14 @@
-"""Plan: how many units, and for how long, should the next test run?"""
+"""Plan: how many units, at what stress and cycle, and for how long?"""
 
 import streamlit as st
 
 from lifetest_ui import model_controls, session, show, widgets
 from lifetest_ui.frame import frame
-from lifetest_ui.settings import Setting
-from lifetest_ui.views import demonstration
-from lifetest_ui.views import plan as view
-from lifetest_ui.views import plan_design as design
+from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Block
-
-PURPOSE = Setting(
-    "plan.purpose", "A test to", "radio", "estimate", options={"estimate": "Estimate", "demonstrate": "Demonstrate"}
-)
+from lifetest_ui.views.plan import accelerated, demonstration, design, several_cycles
+from lifetest_ui.views.plan import page as view
 
 
 def simulation(a: Analysis) -> list[Block]:
@@ -21,13 +16,13 @@ def simulation(a: Analysis) -> list[Block]:
         st.button(
             "Simulate this plan",
             on_click=session.update,
-            args=({design.SIMULATED.key: design.fingerprint(a)},),
+            args=({design.SIMULATED.key: view.fingerprint(a)},),
             type="primary",
         )
-    return view.simulation(a)
+    return view.tabs(a)["Simulation"](a)
 
 
-def sidebar(a: Analysis) -> None:
+def estimate_controls(a: Analysis) -> None:
     typed = widgets.ask(design.SOURCE) == "typed"
     widgets.row(design.UNITS, design.LENGTH)
     if typed:
@@ -40,22 +35,47 @@ def sidebar(a: Analysis) -> None:
         widgets.ask(design.INSPECTIONS, place=" sidebar")
     if typed:
         model_controls.typed_parameters(a, design.schedule(a))
+    else:
+        for setting in conditions.settings(a):
+            widgets.ask(setting)
 
+
+def accelerated_controls(a: Analysis) -> None:
+    is_own = widgets.ask(accelerated.KIND) == "own"
+    own = st.container()
+    widgets.ask(accelerated.SOURCE)
+    for row in accelerated.rows_of_settings(a):
+        widgets.row(*row)
+    if is_own:
+        with own:
+            widgets.ask(accelerated.LEVELS)
+            for row in accelerated.own_levels(a):
+                widgets.row(*row)
+
+
+def cycle_controls(a: Analysis) -> None:
+    widgets.row(several_cycles.UNITS, design.LENGTH)
+    widgets.ask(several_cycles.COUNT)
+    for row in several_cycles.lengths(a):
+        widgets.row(*row)
+
+
+CONTROLS = {"estimate": estimate_controls, "accelerate": accelerated_controls, "cycles": cycle_controls}
 
 with frame("plan") as a:
     with st.sidebar:
-        demonstrating = widgets.ask(PURPOSE) == "demonstrate"
-        if demonstrating:
+        purpose = widgets.ask(view.PURPOSE)
+    if purpose == "demonstrate":
+        with st.sidebar:
             for setting in demonstration.settings(a):
                 widgets.ask(setting)
-        else:
-            sidebar(a)
-    if demonstrating:
         show.blocks(demonstration.blocks(a))
         session.update({"view.used.demonstration": True})
     else:
-        with show.guard(example="tubes"):
-            with st.container():
-                show.answer(view.answer(a))
-            show.tabs("plan", view.tabs(a) | {"Simulation": simulation})
+        with show.guard(example="tubes" if purpose == "estimate" else None):
+            with st.sidebar:
+                CONTROLS[purpose](a)
+            show.headline(view.answer)
+            tabs = view.tabs(a)
+            show.tabs("plan", tabs | ({"Simulation": simulation} if "Simulation" in tabs else {}))
             session.update({"view.used.plan": True})

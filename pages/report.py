@@ -2,31 +2,40 @@
 
 import streamlit as st
 
-from lifetest_ui import show, widgets
+from lifetest_ui import show, state, widgets
 from lifetest_ui.frame import frame
 from lifetest_ui.markup import file_name
-from lifetest_ui.report import build
-from lifetest_ui.views import fit
+from lifetest_ui.report import build, sections
+from lifetest_ui.views.fit import page as fit
 
 with frame("report") as a:
     with st.container(), show.guard():
-        show.answer(fit.answer(a))
+        show.headline(fit.answer)
     with show.controls():
         st.markdown(
-            "The report is one HTML file that opens with this conclusion. It needs no network, and prints to PDF."
+            "The report is one HTML file that needs no network. It opens with this conclusion, in a summary that "
+            "prints on two pages."
         )
-        title = widgets.ask(build.TITLE)
-        widgets.ask(build.NOTES)
-        widgets.ask(build.CHOSEN)
+        summary, appendix = st.columns(2, gap="large")
+        with summary:
+            title = widgets.ask(build.TITLE)
+            widgets.ask(build.NOTES)
+            widgets.ask(sections.IN_SUMMARY)
+        with appendix:
+            st.markdown("**Appendix**")
+            keys = list(sections.SECTIONS)
+            for column, own in zip(st.columns(2), (keys[: len(keys) // 2], keys[len(keys) // 2 :]), strict=True):
+                with column:
+                    for key in own:
+                        widgets.ask(sections.tick(key))
         with st.container(horizontal=True):
             if st.button("Build the report", type="primary"):
                 with a.working("Building the report") as progress:
-                    st.session_state["report"] = (a.study, build.build(a, progress))
-            built_from, text = st.session_state.get("report", (None, ""))
-            if built_from is a.study:
+                    state.REPORT.set((a.study, build.build(a, progress)))
+            if (built := state.REPORT.get()) and built[0] is a.study:
                 st.download_button(
                     "Download the report",
-                    text,
+                    built[1],
                     f"{file_name(title)}.html",
                     "text/html",
                     on_click="ignore",

@@ -3,24 +3,23 @@
 import streamlit as st
 
 from lifetest_core.examples import PAIR_EXAMPLES
-from lifetest_ui import model_controls, session, show, widgets
+from lifetest_ui import model_controls, session, show, state, widgets
 from lifetest_ui.frame import frame
 from lifetest_ui.intake import drafts, panel
-from lifetest_ui.views import pairs as view
+from lifetest_ui.views.two_components import pairs as view
 
 
 def choose_example() -> None:
-    if key := st.session_state["pair example"]:
-        session.keep_for_undo()
+    if key := state.widget("pair example").get():
         session.update({"pair.example": key, "pair.table": None, "pair.change_at": PAIR_EXAMPLES[key].change_at})
         drafts.discard("pair")
 
 
 with frame("two_components") as a:
     panel.read_queued("pair")
-    st.session_state["subject"] = view.name(a)
+    state.SUBJECT.set(view.name(a))
     with st.sidebar:
-        st.session_state["pair example"] = None if a.study.settings.get("pair.table") else view.EXAMPLE(a)
+        state.widget("pair example").set(None if a.study.settings.get("pair.table") else view.EXAMPLE(a))
         st.selectbox(
             "Example",
             list(PAIR_EXAMPLES),

@@ -1,48 +1,25 @@
-"""What-if: what happens to life if we change T1 and T2?"""
+"""What-if: what if we change T1 and T2, the use stress, a failure mode or the burn-in?"""
 
 import itertools
 
 import streamlit as st
 
-import lifetest_core as lt
-from lifetest_ui import model_controls, session, show, widgets
-from lifetest_ui.frame import frame, link
+from lifetest_ui import model_controls, session, shared_link, show, state, widgets
+from lifetest_ui.frame import frame
 from lifetest_ui.markup import markdown
 from lifetest_ui.settings import tidy
-from lifetest_ui.views import common, links
-from lifetest_ui.views import what_if as view
+from lifetest_ui.views import common, conditions
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Block
-
-
-def follow_link() -> None:
-    """Open the address that this session was started with."""
-    query = st.query_params.to_dict()
-    if not query or st.session_state.get("link followed"):
-        return
-    st.session_state["link followed"] = True
-    try:
-        session.adopt(links.opened(session.study(), query), whole=True)
-    except lt.LifeTestError as error:
-        st.session_state["missing data"] = ("", f"This link cannot be opened. {error} Ask the sender for it again.")
-        return
-    if query.get("data") == "own":
-        message = (
-            "This link was made with the sender's own data, which a link does not carry. Ask for the study file, "
-            "and open it here."
-        )
-        st.session_state["missing data"] = (query.get("fingerprint", ""), message)
-    st.session_state["link cycle"] = {
-        key: value for key, value in session.study().settings.items() if key.startswith(("what_if.t", "mission"))
-    }
-    st.rerun()
+from lifetest_ui.views.what_if import basis, burn_in, cycle, modes, stress
+from lifetest_ui.views.what_if import page as view
 
 
 def pin() -> None:
     a = session.analysis()
     unused = (name for i in itertools.count(1) if (name := f"Scenario {i}") not in a.study.scenarios)
-    name = st.session_state["scenario name"].strip() or next(unused)
-    session.update({"study.scenarios": {**a.study.scenarios, name: view.cycle(a)}})
+    name = state.widget("scenario name").get().strip() or next(unused)
+    session.update({"study.scenarios": {**a.study.scenarios, name: basis.cycle(a)}})
     st.toast("Pinned. Compare it under “Pinned scenarios”.")
 
 
@@ -62,75 +39,71 @@ def scenarios(a: Analysis) -> list[Block]:
                     type="tertiary",
                     icon=":material/close:",
                 )
-    return view.scenarios(a)
+    return cycle.scenarios(a)
 
 
-def sidebar(a: Analysis) -> None:
-    base = view.base_cycle(a)
+def cycle_controls(a: Analysis) -> None:
+    base = basis.base_cycle(a)
     top = tidy(2 * base.period)
-    if base.n_conditions == 2 and widgets.ask(view.STYLE) == "duty":
-        widgets.slider(view.PERIOD, 2 * top)
-        widgets.slider(view.DUTY, 100.0)
+    if base.n_conditions == 2 and widgets.ask(basis.STYLE) == "duty":
+        widgets.slider(basis.PERIOD, 2 * top)
+        widgets.slider(basis.DUTY, 100.0)
     else:
-        for setting in view.parts(a):
+        for setting in basis.parts(a):
             widgets.slider(setting, top)
-    widgets.ask(common.MISSION)
+    with st.form("pin", border=False, clear_on_submit=True), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Name of this scenario", key="scenario name", max_chars=60, width="stretch")
+        st.form_submit_button("Pin", on_click=pin)
+    kind = basis.kind(a)
+    if kind == "stress":
+        for pair in zip(*(basis.part_settings(a, part).values() for part in (1, 2)), strict=True):
+            widgets.row(*pair)
+    if kind in ("typed", "stress"):
+        widgets.row(*basis.BASE)
+    if kind == "typed":
+        model_controls.typed_parameters(a, base)
+    if kind in ("cycles", "groups"):
+        widgets.ask(basis.AGAINST if kind == "cycles" else conditions.LEVEL)
 
+
+def stress_controls(a: Analysis) -> None:
+    for name, setting in stress.settings(a).items():
+        if setting.options:
+            widgets.ask(setting)
+        else:
+            bottom, top = stress.reach(a, name)
+            widgets.slider(setting, top, bottom)
+
+
+def mode_controls(a: Analysis) -> None:
+    widgets.ask(modes.REMOVED)
+    for setting in modes.factors(a).values():
+        widgets.ask(setting)
+
+
+def burn_in_controls(a: Analysis) -> None:
+    widgets.slider(burn_in.LENGTH, 6 * burn_in.usual_length(a))
+
+
+CONTROLS = {"cycle": cycle_controls, "stress": stress_controls, "modes": mode_controls, "burn-in": burn_in_controls}
 
 with frame("what_if") as a:
-    follow_link()
-    st.session_state["link followed"] = True
-    if missing := st.session_state.get("missing data"):
-        if a.study.fingerprint() != missing[0]:
-            st.warning(markdown(missing[1]))
-            st.button(
-                markdown(f"Go on with “{a.study.name}” instead"), on_click=st.session_state.pop, args=("missing data",)
-            )
-            link("data", "Load the data")
-            st.stop()
-        session.update(st.session_state["link cycle"])
-        del st.session_state["missing data"]
-        st.rerun()
-
+    shared_link.follow()
     with st.sidebar:
-        widgets.ask(view.SOURCE)
+        if basis.kind(a) == "stress":
+            widgets.ask(view.IN_USE)
+        changes = st.container()
+        widgets.ask(common.MISSION)
+        if not basis.is_typed(a):
+            model_controls.bounds()
+        widgets.ask(basis.SOURCE)
+    remark = shared_link.publish(a)
     with show.guard(example="tubes"):
-        if not view.is_typed(a) and not isinstance(a.study.model_schedule, lt.Cycle):
-            st.query_params.clear()
-        view.base_cycle(a)
-        with st.sidebar:
-            sidebar(a)
-            pinning = st.container()
-            if view.is_typed(a):
-                widgets.row(*view.BASE)
-                model_controls.typed_parameters(a, view.base_cycle(a))
-            else:
-                model_controls.bounds()
-        address = links.address(a)
-        st.query_params.from_dict(address)
-        with st.container():
-            show.answer(view.answer(a))
-        with (
-            pinning,
-            st.form("pin", border=False, clear_on_submit=True),
-            st.container(horizontal=True, vertical_alignment="bottom"),
-        ):
-            st.text_input("Name of this scenario", key="scenario name", max_chars=60, width="stretch")
-            st.form_submit_button("Pin", on_click=pin)
-        show.tabs(
-            "what_if",
-            {
-                "Reliability": view.reliability,
-                "Map": view.over_cycles,
-                "Meet a target": view.target,
-                "Pinned scenarios": scenarios,
-            },
-        )
+        with changes:
+            CONTROLS[view.question(a)](a)
+        show.headline(view.answer)
+        tabs = view.tabs(a)
+        show.tabs("what_if", tabs | ({"Pinned scenarios": scenarios} if "Pinned scenarios" in tabs else {}))
         with show.controls():
-            own = address["data"] == "own"
-            st.caption(
-                "This page's address does not carry your data: send the study file with it."
-                if own
-                else "This page's address reopens this view."
-            )
-        session.update({"view.used.what_if": view.cycle(a) != view.base_cycle(a)})
+            st.caption(remark)
+        session.update({"view.used.what_if": view.is_changed(a)})

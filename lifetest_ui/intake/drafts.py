@@ -8,17 +8,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-import streamlit as st
-
 import lifetest_core as lt
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.examples import EXAMPLES
-from lifetest_core.tables.problems import BadRowsError, Grid
-from lifetest_core.tables.reading import Reading
+from lifetest_core.helpers.models import Schedule
+from lifetest_core.helpers.tables import BadRowsError, Grid, Reading
 from lifetest_core.text import csv_text
-from lifetest_ui import session
-from lifetest_ui.views import pairs
-from lifetest_ui.views.sources import Source, example_key, is_corrected_copy
+from lifetest_ui import session, state
+from lifetest_ui.views.sources import Source, example_key, is_corrected_copy, table_of
+from lifetest_ui.views.two_components import pairs
 
 _OF_THE_FILE = ("decimal", "delimiter", "encoding", "sheet", "batch_sizes")
 """Answers that a table no longer needs once it is a grid."""
@@ -59,7 +55,8 @@ class Draft:
 
 
 def _read(slot: str, source: Source, **fields: Any) -> Draft:
-    st.session_state["edition"] = edition = st.session_state.get("edition", 0) + 1
+    edition = state.EDITION.get() + 1
+    state.EDITION.set(edition)
     draft = Draft(source, **{"edition": edition, **fields})
     try:
         with session.analysis().working("Reading the table") as progress:
@@ -76,37 +73,30 @@ def _read(slot: str, source: Source, **fields: Any) -> Draft:
 
 
 def _saved_source(slot: str) -> Source | None:
-    study = session.study()
-    if (saved := study.settings.get(f"{slot}.table")) is not None:
+    if slot == "data":
+        return table_of(session.study())
+    if (saved := session.study().settings.get(f"{slot}.table")) is not None:
         return Source.from_json(saved)
-    if slot != "data":
-        return pairs.source(session.analysis()) if slot == "pair" else None
-    if key := example_key(study):
-        return Source(
-            EXAMPLES[key].content(),
-            study.name,
-            {"cycle": list(study.schedule.lengths)} if isinstance(study.schedule, lt.Cycle) else {},
-        )
-    return Source(study.data, study.name)
+    return pairs.source(session.analysis()) if slot == "pair" else None
 
 
 def current(slot: str) -> Draft | None:
     """Return a slot's draft, starting it from the study if need be."""
-    if f"draft {slot}" not in st.session_state:
+    if not state.DRAFT.of(slot).is_set:
         source = _saved_source(slot)
-        st.session_state[f"draft {slot}"] = source and _read(slot, source)
-    return st.session_state[f"draft {slot}"]
+        state.DRAFT.of(slot).set(_read(slot, source) if source else None)
+    return state.DRAFT.of(slot).get()
 
 
 def waiting() -> str | None:
     """Return the name of the table that waits on a question or a correction, if there is one."""
-    draft = st.session_state.get("draft data")
+    draft = current("data") if state.DRAFT.of("data").is_set else None
     return draft.source.name if draft and draft.problem else None
 
 
 def discard(slot: str) -> None:
     """Drop a draft, and go back to the table in use."""
-    st.session_state.pop(f"draft {slot}", None)
+    state.DRAFT.of(slot).forget()
 
 
 def _in_use() -> Draft | None:
@@ -138,8 +128,8 @@ def with_schedule(schedule: Schedule | None) -> dict[str, Any]:
     draft = _read("data", replace(draft.source, options={**draft.source.options, "cycle": list(schedule.lengths)}))
     if draft.problem or not draft.reading:
         raise lt.DataError(str(draft.problem))
-    if not st.session_state["draft data"].problem:
-        st.session_state["draft data"] = draft
+    if not waiting():
+        state.DRAFT.of("data").set(draft)
     kept = {} if example_key(study) else {"data.table": _for_the_study("data", draft)}
     return changes | kept | {"study.data": draft.reading.data}
 
@@ -220,7 +210,7 @@ def _put_to_use(slot: str, draft: Draft) -> None:
             draft.is_copy = is_corrected_copy(draft.reading.data, session.study().data)
         _commit(slot, draft)
         draft.is_new = False
-    st.session_state[f"draft {slot}"] = draft
+    state.DRAFT.of(slot).set(draft)
 
 
 def bring(slot: str, source: Source) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lifetest_core.tables.problems import Grid
+from lifetest_core.helpers.tables import Grid
+from lifetest_ui import state
 
 SPARE_ROWS = 200
 """Empty rows to type on into. What is typed on the editor's own "add a row" line is lost."""
@@ -44,8 +45,8 @@ def edited(grid: Grid, edits: dict[str, Any]) -> Grid:
 
 def grid_editor(key: str, grid: Grid, on_edit: Callable[[Grid], None], height: int) -> None:
     """Draw a grid. While it is on screen it keeps its starting table, so that it does not lose the cursor."""
-    bases, slot = st.session_state.setdefault("grid bases", {}), key.rpartition(" ")[0]
-    if key not in st.session_state or slot not in bases:
+    bases, slot = state.GRID_BASES.get(), key.rpartition(" ")[0]
+    if not state.widget(key).is_set or slot not in bases:
         bases[slot] = with_spare_rows(grid)
     base = bases[slot]
     names = [f"c{i}" for i in range(len(base.headers))]
@@ -65,5 +66,5 @@ def grid_editor(key: str, grid: Grid, on_edit: Callable[[Grid], None], height: i
         hide_index=True,
         column_config=columns,
         height=height,
-        on_change=lambda: on_edit(edited(base, st.session_state[key])),
+        on_change=lambda: on_edit(edited(base, state.widget(key).get())),
     )

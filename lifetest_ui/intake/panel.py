@@ -6,9 +6,8 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError
-from lifetest_core.tables.table import MAX_EDITABLE
-from lifetest_ui import session
+from lifetest_core.helpers.tables import MAX_BYTES, MAX_EDITABLE, Grid, QuestionError
+from lifetest_ui import session, state
 from lifetest_ui.intake import drafts, questions, roles, templates
 from lifetest_ui.intake.editor import grid_editor
 from lifetest_ui.markup import file_name, markdown
@@ -17,20 +16,20 @@ from lifetest_ui.views.sources import Source
 
 def _queue(slot: str, source: Source) -> None:
     """Leave a table for the page itself to read, where progress can be shown."""
-    st.session_state[f"queued {slot}"] = source
+    state.QUEUED.of(slot).set(source)
 
 
 def read_queued(slot: str) -> None:
     """Read the table that was just entered, if any, and start the page again with it."""
-    if source := st.session_state.get(f"queued {slot}"):
+    if source := state.QUEUED.of(slot).get():
         drafts.bring(slot, source)
-        del st.session_state[f"queued {slot}"]
+        state.QUEUED.of(slot).forget()
         st.rerun()
 
 
 def _upload(slot: str) -> None:
     def take() -> None:
-        if file := st.session_state[f"file {slot}"]:
+        if file := state.widget(f"file {slot}").get():
             _queue(slot, Source(file.getvalue(), PurePath(file.name).stem))
 
     st.file_uploader(
@@ -47,13 +46,13 @@ def _paste(slot: str) -> None:
         st.form_submit_button(
             "Read the pasted table",
             on_click=lambda: _queue(
-                slot, Source(st.session_state[f"paste {slot}"].encode(errors="replace"), "Pasted table")
+                slot, Source(state.widget(f"paste {slot}").get().encode(errors="replace"), "Pasted table")
             ),
         )
 
 
 def _type(slot: str) -> None:
-    offered, typed = templates.FOR_SLOT[slot], st.session_state.setdefault(f"typed {slot}", {})
+    offered, typed = templates.FOR_SLOT[slot], state.TYPED.of(slot).get()
     with st.container(horizontal=True, vertical_alignment="center"):
         name = next(iter(offered))
         if len(offered) > 1:

@@ -11,10 +11,8 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.data.schemes import Scheme
-from lifetest_core.tables.encodings import CODE_PAGES
-from lifetest_core.tables.problems import QuestionError
-from lifetest_core.tables.workbooks import is_workbook
+from lifetest_core.helpers.tables import CODE_PAGES, QuestionError, Scheme, is_workbook
+from lifetest_ui import state
 from lifetest_ui.intake import drafts, roles
 from lifetest_ui.intake.drafts import Draft
 from lifetest_ui.markup import markdown
@@ -65,7 +63,7 @@ def _free_answer(slot: str, question: QuestionError, edition: int) -> None:
             st.text_input("Units in each batch", placeholder="25 25 25 25, or one number for all", key=f"{key} 0")
 
         def apply() -> None:
-            given = [st.session_state[f"{key} {i}"] for i in range(len(question.headers) or 1)]
+            given = [state.widget(f"{key} {i}").get() for i in range(len(question.headers) or 1)]
             if argument == "batch_sizes":
                 drafts.answer(slot, {argument: re.findall(r"[^\s,;]+", given[0])})
             elif all(given):
@@ -104,7 +102,7 @@ def _option(
         options.__getitem__,
         key,
         help,
-        lambda: drafts.answer(slot, {argument: None if st.session_state[key] == "" else st.session_state[key]}),
+        lambda: drafts.answer(slot, {argument: None if state.widget(key).get() == "" else state.widget(key).get()}),
         width=230,
     )
 
@@ -134,7 +132,11 @@ def _survivors(slot: str, draft: Draft) -> None:
             "Add the survivors",
             on_click=lambda: drafts.answer(
                 slot,
-                {"n_units": st.session_state[f"{key} n"], "stopped_at": st.session_state[f"{key} t"], "scheme": None},
+                {
+                    "n_units": state.widget(f"{key} n").get(),
+                    "stopped_at": state.widget(f"{key} t").get(),
+                    "scheme": None,
+                },
             ),
         )
 

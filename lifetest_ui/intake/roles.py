@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lifetest_core.tables.choices import IGNORE
+from lifetest_core.helpers.tables import IGNORE
+from lifetest_ui import state
 from lifetest_ui.intake import drafts
 from lifetest_ui.intake.drafts import Draft
 from lifetest_ui.markup import markdown
@@ -59,10 +60,10 @@ def _present_uses(draft: Draft) -> dict[str, str]:
 
 def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
     """Read the table with the uses now chosen. What the reader decided for other spare columns stays its own."""
-    before, chosen = _present_uses(draft), {name: st.session_state[key] for name, key in keys.items()}
+    before, chosen = _present_uses(draft), {name: state.widget(key).get() for name, key in keys.items()}
     roles = [(use, name) for name, use in chosen.items() if use not in _USES]
     if len(dict(roles)) < len(roles):
-        st.session_state["refusal"] = "Two columns were given the same role. Give each role to one column."
+        state.REFUSAL.set("Two columns were given the same role. Give each role to one column.")
         return
     given = dict(draft.source.options.get("columns") or {})
     said = [*given.pop(IGNORE, ()), *(draft.source.options.get("factors") or ())]
@@ -116,7 +117,7 @@ def filters(slot: str) -> None:
     levels = draft.reading.levels if draft.reading else {name: [level] for name, level in where.items()}
 
     def choose(name: str, key: str) -> None:
-        chosen = {**where, name: st.session_state[key]}
+        chosen = {**where, name: state.widget(key).get()}
         drafts.answer(slot, {"where": {factor: level for factor, level in chosen.items() if level} or None})
 
     with st.container():

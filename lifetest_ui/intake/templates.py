@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lifetest_core.tables.problems import Grid
+from lifetest_core.helpers.tables import Grid
 from lifetest_ui.figures.canvas import CONTRAST, NEUTRAL, condition_colour
 
 

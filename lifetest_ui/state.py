@@ -1,0 +1,104 @@
+"""Everything that one browser session remembers between runs. No other file touches Streamlit's session state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import streamlit as st
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
+
+    from lifetest_core import Study
+    from lifetest_core.helpers.tables import Grid
+    from lifetest_ui.intake.drafts import Draft
+    from lifetest_ui.keeping import Keeping
+    from lifetest_ui.views.blocks import Answer
+    from lifetest_ui.views.sources import Source
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Key(Generic[T]):
+    """One entry of the session, and what it holds before anything is put there."""
+
+    name: str
+    first: Callable[[], T]
+
+    def of(self, part: str) -> Key[T]:
+        """Return the entry for one of several parts, such as a table's slot."""
+        return replace(self, name=f"{self.name} {part}")
+
+    @property
+    def is_set(self) -> bool:
+        """Whether the entry has been set or read."""
+        return self.name in st.session_state
+
+    def get(self) -> T:
+        """Return the value."""
+        if not self.is_set:
+            self.set(self.first())
+        return st.session_state[self.name]
+
+    def set(self, value: T) -> None:
+        """Change the value."""
+        st.session_state[self.name] = value
+
+    def forget(self) -> None:
+        """Go back to holding nothing."""
+        st.session_state.pop(self.name, None)
+
+    def take(self) -> T:
+        """Return the value, and forget it."""
+        return st.session_state.pop(self.name) if self.is_set else self.first()
+
+
+def _nothing() -> None:
+    return None
+
+
+def widget(key: str) -> Key[Any]:
+    """Return the entry in which Streamlit keeps a widget's value."""
+    return Key(key, _nothing)
+
+
+# The work
+STUDY: Key[Study | None] = Key("study", _nothing)
+SAVED: Key[Study | None] = Key("saved", _nothing)
+"""The study as it was last saved, opened or loaded from an example."""
+HISTORY: Key[list[Study]] = Key("history", list)
+"""The studies that Undo goes back through. The last is the present one, as of the last run."""
+MEMORY: Key[dict[Hashable, Any]] = Key("memory", dict)
+KEEPING: Key[Keeping | None] = Key("keeping", _nothing)
+REPORT: Key[tuple[Study, str] | None] = Key("report", _nothing)
+"""The last report, after the study that it was built from."""
+
+# Tables on their way in. Those with a slot take `.of(slot)`.
+DRAFT: Key[Draft | None] = Key("draft", _nothing)
+QUEUED: Key[Source | None] = Key("queued", _nothing)
+TYPED: Key[dict[str, Grid]] = Key("typed", dict)
+EDITION: Key[int] = Key("edition", int)
+GRID_BASES: Key[dict[str, Any]] = Key("grid bases", dict)
+
+# Questions and messages that wait for the user
+REFUSAL: Key[str] = Key("refusal", str)
+OLD_UNIT: Key[str] = Key("old unit", str)
+"""The time unit before it was changed, while the offer to convert stands."""
+LINK: Key[dict[str, str] | None] = Key("link", _nothing)
+"""The address that the session was started with, until it is opened or declined."""
+LINK_READ: Key[bool] = Key("link read", bool)
+LINK_ASKS: Key[bool] = Key("link asks", bool)
+"""Whether there was work to lose when the link came."""
+
+# The present run
+PAGE: Key[str] = Key("page", str)
+SUBJECT: Key[str] = Key("subject", str)
+"""What downloads are named after, where that is not the study."""
+KEYS_IN_USE: Key[dict[str, int]] = Key("keys in use", dict)
+HEADLINE: Key[Answer | None] = Key("headline", _nothing)
+"""The page's answer, for the slides of its charts."""
+PROGRESS_AREA: Key[DeltaGenerator | None] = Key("progress area", _nothing)
+FIRST_TAB: Key[str | None] = Key("first tab", _nothing)

@@ -109,7 +109,7 @@ EXAMPLES = MappingProxyType(
             by=Stress(
                 {"volts_per_mil": "power"}, profiles=pd.read_csv(io.BytesIO(_table("simulated_cable_steps_profiles")))
             ),
-            use={"volts_per_mil": 400.0},
+            use={"volts_per_mil": 800.0},
         ),
         "several_cycles": Example(
             "simulated_several_cycles",

@@ -7,7 +7,7 @@ from lifetest_core.inference.forecasts import Failures
 from lifetest_core.inference.nonparametric import StepCurve, bends, shares_by_cause
 from lifetest_core.inference.predictions import Answers, Prediction
 from lifetest_core.inference.residuals import expected_by_level, residuals
-from lifetest_core.inference.results import METHODS, Band, method_name
+from lifetest_core.inference.results import METHODS, SIDES, Band, method_name
 from lifetest_core.inference.surfaces import ProfileCurve, Surface
 from lifetest_core.jets import Array
 from lifetest_core.planning.cycle_plans import CyclesOutlook
@@ -15,6 +15,7 @@ from lifetest_core.planning.power import Contrast
 
 __all__ = [
     "METHODS",
+    "SIDES",
     "Answers",
     "Array",
     "Band",

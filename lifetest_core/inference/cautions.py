@@ -1,11 +1,17 @@
 """What a reader must know before relying on a fit."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.results import method_name
 from lifetest_core.models.base import FEW_FAILURES
 from lifetest_core.text import counted, percent
+
+if TYPE_CHECKING:
+    from lifetest_core.inference.fits import Fit
 
 
 def cautions(fit: Fit, method: str) -> list[str]:

@@ -29,6 +29,7 @@ from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.over_stress import highest_stress, life_over
 from lifetest_core.inference.predictions import Answers, checked_ages
 from lifetest_core.inference.results import Band, Estimate
+from lifetest_core.inference.summary import summary_html
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, build_model, common_model, named_values
@@ -57,6 +58,9 @@ class Fit(Answers):
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={number(value)}" for name, value in self.params.items())
         return f"<Fit, {self.law}: {values}; log-likelihood {self.loglik:.4f}>"
+
+    def _repr_html_(self) -> str:
+        return summary_html(self)
 
     @property
     def values(self) -> Sequence[float]:

@@ -81,7 +81,7 @@ def cycle_map(
         lengths = np.array(cycles).T
         canvas.points(text, lengths[0], lengths[1], colour, symbol, 14, cliponaxis=False, unselected=_NOT_DIMMED)
         canvas.traces[-1]["marker"]["line"] = {"color": "#1B1F24", "width": 1.5}
-    canvas.x["range"], canvas.y["range"] = first[[0, -1]], second[[0, -1]]
+    canvas.x["range"], canvas.y["range"] = [0 if safe else first[0], first[-1]], [0 if safe else second[0], second[-1]]
     return canvas.chart()
 
 

@@ -129,6 +129,11 @@ def worked_on(a: Analysis) -> list[str]:
     return [key for key, section in SECTIONS.items() if section.question and key in used]
 
 
+def of_the_fit(a: Analysis) -> list[str]:
+    """Return every section on the fit, and those of the other pages that were used."""
+    return [key for key, section in SECTIONS.items() if not section.question or key in worked_on(a)]
+
+
 IN_SUMMARY = Setting(
     "report.summary",
     "Also in the summary",

@@ -109,3 +109,12 @@ def one_life(a: Analysis) -> tuple[Answers, str]:
     if a.kind in ("groups", "cycles"):
         return at_level(a, level_names(a)[LEVEL(a)]), f"for {LEVEL(a)}"
     return a.fit, ""
+
+
+def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
+    """Return the settings that pick the life `fit.at(at)`, or raise what is wrong with it."""
+    a.fit.at(at)
+    if a.kind != "stress":
+        return {LEVEL.key: factor_model(a).level_name(factor_model(a).levels.code_of(at))}
+    checked = relation(a).checked(at)
+    return {f"use.{name}": np.ravel(checked[name]).tolist()[0] for name in relation(a).terms}

@@ -103,6 +103,11 @@ def _kind(estimate: Estimate | Band) -> str:
     return f"{percent(estimate.level, 6)} {estimate.side} {method_name(estimate.method)}"
 
 
+def chance(share: float) -> str:
+    """Return a chance in percent, without the digits of one that is next to nothing."""
+    return "under 0.01%" if share < 1e-4 else percent(share)
+
+
 def p_value(value: float) -> str:
     """Return "p = 0.012", or "p < 0.0001"."""
     return "p < 0.0001" if value < 1e-4 else f"p = {number(value, 3)}"

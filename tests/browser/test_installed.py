@@ -1,5 +1,6 @@
 """The wheel and the git URL each serve every page from outside the checkout."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import pytest
 from driver import ROOT, Dashboard, serving
 
+from lifetest_core.examples import EXAMPLES
 from lifetest_ui.frame import PAGES
 
 
@@ -25,10 +27,17 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     command = next((tmp_path / "site").glob("*/lifetest.exe" if os.name == "nt" else "bin/lifetest"))
+    (tmp_path / "fans.csv").write_bytes(EXAMPLES["fans"].content())
+    printed = subprocess.run([command, "fit", "fans.csv", "--json"], cwd=tmp_path, capture_output=True, check=True)
+    assert json.loads(printed.stdout)["params"]["shape"] == pytest.approx(1.058446, rel=1e-6)
+    subprocess.run([command, "report", "fans.csv", "-o", "fans.html"], cwd=tmp_path, check=True)
+    assert "3,137" in (tmp_path / "fans.html").read_text(encoding="utf-8")
+    plot = "import lifetest_core as lt, lifetest_ui.plots as p; p.probability(lt.fit(lt.example('fans'), 'weibull'))"
+    subprocess.run([sys.executable, "-c", plot], cwd=tmp_path, check=True)
     with serving([command], tmp_path) as address:
         page = Dashboard(browser, address, "/fit").shows("0.006262")
         assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
-        for title, _ in PAGES.values():
+        for title in PAGES.values():
             page.go(title)
-        assert b"Conclusion" in page.click("Build the report").download("Download the report")[1]
+        assert b"Conclusion" in page.go("Report").click("Build the report").download("Download the report")[1]
         page.context.close()

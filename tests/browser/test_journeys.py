@@ -15,7 +15,9 @@ FANS, FILES = EXAMPLES["fans"].content(), Path(__file__).parents[1] / "files"
 def test_fans_from_upload_to_the_likelihood_surface(visit):
     page = visit().upload("fans.csv", FANS).shows("70 units: 12 failed")
     other = visit("/fit")
-    page.go("Fit").choose("Law", "Lognormal").shows("1.68").choose("Law", "Weibull").shows("1.058", "calibrated")
+    page.go("Fit").choose("Distribution", "Lognormal").shows("1.68").choose("Distribution", "Weibull").shows(
+        "1.058", "calibrated"
+    )
     page.go("Likelihood").shows("1.058").has_chart("fans: 70 units", ".contourlayer path")
     page.tab("3-D surface").has_chart("Likelihood surface", ".gl-container canvas")
     other.go("Data").shows("Vacuum tubes. 1,000 units")
@@ -48,7 +50,7 @@ def test_a_german_windows_file_and_a_workbook(visit):
 
 
 def test_table_one_pasted_as_printed(visit):
-    page = visit().choose("Example", "Diesel fans").paste((FILES / "table_1.txt").read_text(encoding="utf-8"))
+    page = visit().example("fans").paste((FILES / "table_1.txt").read_text(encoding="utf-8"))
     page.shows("Pasted table. 1,000 units").go("Fit").shows("0.006262", "0.01221")
 
 
@@ -114,10 +116,10 @@ def type_ages(page, *ages):
 def test_exact_tests_and_estimators_on_typed_data(visit):
     page = type_ages(visit().tab("Type"), 112, 131, 158, 190, 247, 305).shows("6 units")
     page.fill("Units on test", 10).click("Add the survivors").shows("10 units: 6 failed").go("Exact tests")
-    page.press("The guarantee time is known").fill("Claimed mean life (h)", 100).shows(
+    page.press("The threshold is known").fill("Claimed mean life (h)", 100).shows(
         "is rejected", "p = 0.0183"
     ).has_chart("Power curve")
-    type_ages(page.press("Do two lots have the same guarantee time?").tab("Type"), 150, 163, 181, 222, 260)
+    type_ages(page.press("Do two lots have the same threshold?").tab("Type"), 150, 163, 181, 222, 260)
     page.shows("Lot 2 has 5 units: 5 failed").press("Enter or edit lot 2, or add its survivors")
     page.fill("Units on test", 15).click("Add the survivors").shows("is not rejected", "p = 0.165").has_chart(
         "Lot 2: 15/5"
@@ -152,7 +154,12 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
     later = visit().open_study(study).shows("Typed table. 103 units").go("What-if")
     assert later.page.get_by_test_id("stTable").inner_text() == numbers
     (tmp_path / "report.html").write_bytes(
-        later.go("Report").click("Build the report").download("Download the report")[1]
+        later.go("Report")
+        .press("What-if scenarios")
+        .press("Reliability and bands")
+        .press("Checks of fit")
+        .click("Build the report")
+        .download("Download the report")[1]
     )
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())

@@ -22,7 +22,7 @@ class App:
         return self
 
     def set(self, label, value):
-        kinds = ("number_input", "selectbox", "radio", "toggle", "text_input", "text_area")
+        kinds = ("number_input", "selectbox", "radio", "toggle", "text_input", "text_area", "multiselect", "checkbox")
         next(widget for kind in kinds for widget in self.test.get(kind) if widget.label == label).set_value(value)
         return self.run()
 
@@ -42,7 +42,7 @@ class App:
     def text(self):
         return "\n".join(
             element.value
-            for kind in ("markdown", "caption", "warning", "error", "metric")
+            for kind in ("markdown", "caption", "warning", "info", "error", "metric")
             for element in self.test.get(kind)
         )
 

@@ -16,7 +16,7 @@ from lifetest_ui.figures import canvas
 from lifetest_ui.intake import editor, templates
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
-from lifetest_ui.views import analysis, common
+from lifetest_ui.views import analysis, common, words
 from lifetest_ui.views.estimators import comparison as estimators
 from lifetest_ui.views.fit import one as fit
 from lifetest_ui.views.sources import Source, example_study
@@ -78,7 +78,7 @@ def test_columns_mapped_by_hand(app):
 
 def test_replaced_work_can_be_had_back(app):
     page = app().open("data").upload("own.csv", b"time\n5\n7\n").set("Example", "fans")
-    assert page.click("Go back to").study.data == lt.LifeData.from_times([5, 7])
+    assert page.click("Undo").study.data == lt.LifeData.from_times([5, 7])
 
 
 def test_a_version_1_study_restores_every_page_and_a_damaged_one_changes_nothing(app):
@@ -243,4 +243,4 @@ def test_the_reports_python_reproduces_its_numbers(study, tmp_path):
     with contextlib.chdir(tmp_path), contextlib.redirect_stdout(printed):
         exec(code, {})
     b10 = eval(printed.getvalue().splitlines()[1], {"Estimate": lt.Estimate, "inf": float("inf")})
-    assert fit.words.with_bounds(b10, "h") in fit.answer(a).sentence
+    assert words.with_bounds(b10, "h") in fit.answer(a).sentence

@@ -10,13 +10,15 @@ from lifetest_core.examples import EXAMPLES
 from lifetest_core.laws import LAWS
 from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.frame import PAGES
-from lifetest_ui.report import build
+from lifetest_ui.report import build, sections
 from lifetest_ui.settings import changed
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.fit import one as fit
+from lifetest_ui.views.fit import page as fit
+from lifetest_ui.views.forecast import page as forecast
 from lifetest_ui.views.likelihood import regions as likelihood
+from lifetest_ui.views.plan import page as plan
 from lifetest_ui.views.sources import example_study
-from lifetest_ui.views.what_if import cycle as what_if
+from lifetest_ui.views.what_if import page as what_if
 
 times = lt.LifeData.from_times
 AWKWARD = {
@@ -53,7 +55,11 @@ def says_something(page):
     assert not re.search(r"\b(nan|inf)\b", page.text), page.text
 
 
-def every_tab(a, tabs):
+def every_tab(a, page, wanted=lambda name: True):
+    try:
+        tabs = [tab for name, tab in page.tabs(a).items() if wanted(name)]
+    except lt.LifeTestError:  # there is no fit, and the page has said why
+        return
     for tab in tabs:
         try:
             blocks = tab(a)
@@ -68,11 +74,11 @@ def every_tab(a, tabs):
 def test_pages_that_depend_on_the_law(app, example, law):
     # Profile bounds keep the sweep quick; the test below takes every example with its default bounds.
     dashboard = app(replace(example_study(example), law=law, method="profile"))
-    for page in ("fit", "likelihood", "what_if", "plan", "report"):
+    for page in ("fit", "likelihood", "what_if", "forecast", "plan", "report"):
         says_something(dashboard.open(page))
     a = Analysis(dashboard.study, dashboard.test.session_state["memory"])
-    every_tab(a, [tab for name, tab in fit.TABS.items() if not name.startswith("Compare")])
-    every_tab(a, [likelihood.profiles])
+    every_tab(a, fit, lambda name: not name.startswith("Compare"))
+    every_tab(a, likelihood, "Profiles".__eq__)
 
 
 @pytest.mark.parametrize("study", [*map(example_study, EXAMPLES), *AWKWARD.values()], ids=[*EXAMPLES, *AWKWARD])
@@ -81,9 +87,10 @@ def test_every_page_and_tab(app, study):
     for page in PAGES:
         says_something(dashboard.open(page))
     a = Analysis(
-        changed(dashboard.study, {"report.sections": list(build.SECTIONS)}), dashboard.test.session_state["memory"]
+        changed(dashboard.study, {"report.sections": list(sections.SECTIONS)}), dashboard.test.session_state["memory"]
     )
-    every_tab(a, [fit.methods, what_if.over_cycles, what_if.target])
+    for page in (fit, what_if, forecast, plan):
+        every_tab(a, page)
     assert "Methods</h2>" in build.build(a)
 
 
@@ -97,6 +104,18 @@ PLACES = [
         "tubes",
         {"what_if.source": "typed", "typed.law": "weibull", "what_if.style": "duty", "view.tab.what_if": "Map"},
     ),
+    ("what_if", "tubes", {"what_if.t1": 4.0, "view.tab.what_if": "If switching harms"}),
+    ("what_if", "motorettes", {"view.tab.what_if": "Meet a target"}),
+    ("what_if", "motorettes", {"what_if.in_use": "cycle", "study.method": "wald"}),
+    *(("what_if", example, {"study.method": "wald"}) for example in ("pumps", "boards", "several_cycles")),
+    ("fit", "capacitors", {"view.tab.fit": "Life and stress", "study.method": "wald"}),
+    *(
+        ("forecast", "suppliers", {"forecast.question": x, "study.method": "wald"})
+        for x in ("fleet", "unit", "replacement")
+    ),
+    ("plan", "motorettes", {"plan.stress.kind": "own"}),
+    ("plan", "tubes", {"plan.purpose": "accelerate"}),
+    ("plan", "several_cycles", {"plan.cycles.count": 3}),
     ("plan", "tubes", {"plan.leaving": "removals"}),
     (
         "plan",

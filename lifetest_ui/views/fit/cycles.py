@@ -96,6 +96,11 @@ def probability(a: Analysis) -> list[Block]:
     ]
 
 
+def reliability(a: Analysis) -> list[Block]:
+    """Return the reliability under each tested cycle."""
+    return [levels.reliability(a, "Reliability by cycle", list(conditions.level_names(a))[: levels.MOST_DRAWN])]
+
+
 def three_ways(a: Analysis, source: Answers, cycle: lt.Cycle) -> Table:
     """Return B10 and the mean life in calendar time, running time and switchings."""
     per_time = {

@@ -7,13 +7,12 @@ import math
 import lifetest_core as lt
 from lifetest_core.helpers.results import Answers
 from lifetest_core.text import number, percent
-from lifetest_ui.figures import life, paper
-from lifetest_ui.figures.canvas import level_colour
+from lifetest_ui.figures import paper
 from lifetest_ui.settings import Setting
 from lifetest_ui.views import concerns, conditions, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Note
-from lifetest_ui.views.common import MISSION, ages_to, paper_ages
+from lifetest_ui.views.common import paper_ages
 from lifetest_ui.views.fit import levels, one
 from lifetest_ui.views.words import HELP
 
@@ -135,23 +134,8 @@ def probability(a: Analysis) -> list[Block]:
 
 def reliability(a: Analysis) -> list[Block]:
     """Return each group's reliability with its band."""
-    codes, oldest = conditions.level_names(a), a.study.data.oldest
-    names, ages = (
-        list(codes) if len(codes) <= _MOST_BANDS else pair(a),
-        ages_to(max(1.25 * oldest, 1.05 * MISSION(a)), a.fit.schedule),
-    )
-    bands = {name: a.band(_lives(a)[name], ages) for name in names}
-    labels = one.labels_of(a, words.bounds_words(bands[names[0]]))
-    return [
-        life.reliability(
-            "Reliability by group",
-            bands,
-            oldest,
-            labels,
-            mission=MISSION(a),
-            colours=[level_colour(codes[name]) for name in names],
-        )
-    ]
+    names = list(conditions.level_names(a))
+    return [levels.reliability(a, "Reliability by group", names if len(names) <= _MOST_BANDS else pair(a))]
 
 
 def comparison(a: Analysis) -> list[Block]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -9,11 +11,12 @@ import lifetest_core as lt
 from lifetest_core.helpers.models import EXTREME_VALUE, MOST_LEVELS
 from lifetest_core.helpers.results import Array, expected_by_level, residuals
 from lifetest_core.text import number
-from lifetest_ui.figures import paper
-from lifetest_ui.figures.canvas import NEUTRAL, level_colour
+from lifetest_ui.figures import life, paper
+from lifetest_ui.figures.canvas import NEUTRAL, Chart, level_colour
 from lifetest_ui.views import conditions, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Block, Note, Table
+from lifetest_ui.views.common import MISSION, ages_to
 from lifetest_ui.views.fit import checks, one
 
 MOST_DRAWN = 12
@@ -51,6 +54,18 @@ def series_of(a: Analysis, name: str, code: int, ages: Array, *, with_bounds: bo
         a.ask(source, "quantile", 0.1) if with_bounds else None,
         one.suspensions(rows),
     )
+
+
+def reliability(a: Analysis, title: str, names: Sequence[str]) -> Chart:
+    """Return the reliability of some levels, each with its band."""
+    codes, oldest = conditions.level_names(a), a.study.data.oldest
+    ages = ages_to(max(1.25 * oldest, 1.05 * MISSION(a)), a.fit.schedule)
+    bands = {name: a.band(conditions.at_level(a, codes[name]), ages) for name in names}
+    labels, colours = (
+        one.labels_of(a, words.bounds_words(bands[names[0]])),
+        [level_colour(codes[name]) for name in names],
+    )
+    return life.reliability(title, bands, oldest, labels, mission=MISSION(a), colours=colours)
 
 
 def table(a: Analysis, title: str) -> list[Block]:

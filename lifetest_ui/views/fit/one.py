@@ -220,8 +220,11 @@ def probability(a: Analysis) -> list[Block]:
     box = [
         fit.model.law.label,
         *parameter_lines(a, fit.model.parameters),
-        f"B10: {a.time(b10.value)}",
-        words.span(b10, unit=a.unit),
+        *(
+            [f"B10: {a.time(b10.value)}", words.span(b10, unit=a.unit)]
+            if b10.value < np.inf
+            else ["B10: never reached"]
+        ),
         counts_line(data),
     ]
     labels = labels_of(a, words.bounds_words(band), f"Points: {a.observed.method}.")

@@ -40,6 +40,7 @@ _TABS: dict[str, Tabs] = {
     },
     "cycles": {
         "Probability plot": cycles.probability,
+        "Reliability": cycles.reliability,
         "Life by cycle": cycles.by_cycle,
         "Check of fit": levels.check,
         **_OF_ALL,

@@ -111,7 +111,7 @@ def answer(a: Analysis) -> Answer:
             _INTERVAL,
             doubts=total.doubts,
         ),
-        Metric(f"In the first {a.time(_ends(a)[0])}", _count(first.value), f"{confidence}: {_range(first)}"),
+        Metric("In the first period", _count(first.value), f"{confidence}: {_range(first)}"),
         Metric("Spares needed", _count(spares.upper), f"enough with {confidence} confidence"),
         Metric("Still running", f"{data.n_units - data.n_failures:,}", f"{data.n_failures:,} have failed"),
     ]

@@ -19,6 +19,7 @@ from lifetest_ui.views.blocks import Answer, Block, Metric, Note, Table
 from lifetest_ui.views.fit.stress import ALONG, numeric_stresses
 from lifetest_ui.views.kinds import TERM_NAMES
 from lifetest_ui.views.plan.design import LENGTH, SIMULATED, UNITS
+from lifetest_ui.views.words import chance
 
 _FEW_AT_A_LEVEL = 5
 """Meeker and Hahn's rule: with fewer expected failures at a level, it may well end with none."""
@@ -227,7 +228,7 @@ def levels(a: Analysis) -> list[Block]:
     }
     return [
         figures.allocation(f"{_NAMES[KIND(a)]} plan", "Stress", names, chosen.allocation, chosen.failures, _origin(a)),
-        Table("Levels", pd.DataFrame(columns), dict.fromkeys(("Share failing", "Chance of no failure"), percent)),
+        Table("Levels", pd.DataFrame(columns), dict.fromkeys(("Share failing", "Chance of no failure"), chance)),
     ]
 
 

@@ -32,7 +32,7 @@ from lifetest_ui.views.plan.design import (
     parts,
     schedule,
 )
-from lifetest_ui.views.words import HELP
+from lifetest_ui.views.words import HELP, chance
 
 
 def _targets(a: Analysis) -> dict[str, str]:
@@ -102,7 +102,7 @@ def answer(a: Analysis) -> Answer:
     metrics.append(
         Metric(
             "Chance of no failure" + " in a condition" * cycled,
-            percent(none) if none >= 1e-4 else "under 0.01%",
+            chance(none),
             "approximate" if plan.removed else "",
         )
     )

@@ -26,15 +26,15 @@ ASSUMED_COST = Setting(
     default=0.0,
     help="The running time that does as much harm as one off-and-on. A test at one cycle cannot measure it.",
 )
+
+
+def _longest_switched(a: Analysis) -> str:
+    cycles = dict(zip(conditions.level_names(a), conditions.tested_cycles(a), strict=True))
+    return max(cycles, key=lambda name: (min(cycles[name].lengths) > 0, cycles[name].period))
+
+
 AGAINST = Setting(
-    "what_if.against",
-    "Compare with the tested",
-    "choice",
-    lambda a: next(
-        (name for name, code in conditions.level_names(a).items() if min(conditions.tested_cycles(a)[code].lengths)),
-        None,
-    ),
-    options=lambda a: {name: name for name in conditions.level_names(a)},
+    "what_if.against", "Compare with the tested", "choice", _longest_switched, options=conditions.LEVEL.options
 )
 MEASURES = {"b10": "B10 life", "mean": "Mean life", "reliability": "Reliability at the mission time"}
 

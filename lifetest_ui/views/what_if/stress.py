@@ -10,7 +10,7 @@ from lifetest_core.text import number, percent
 from lifetest_ui.settings import TINY, Setting, tidy
 from lifetest_ui.views import concerns, conditions, words
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Answer, Block, Controls, Metric
+from lifetest_ui.views.blocks import Answer, Block, Controls
 from lifetest_ui.views.fit import one
 from lifetest_ui.views.fit import stress as fitted
 from lifetest_ui.views.fit.stress import ALONG
@@ -99,19 +99,13 @@ def target(a: Analysis) -> list[Block]:
         if "Safe" in marks
         else f". No value is safe with {level} confidence."
     )
-    metrics = [
-        Metric("Highest stress", highest, "by the estimate"),
-        Metric(
-            "Safe stress",
-            safe,
-            f"{level} one-sided",
-            "There the lower bound on B10 meets the target.",
-            doubts=found.doubts,
-        ),
-    ]
     where = conditions.distance(a, {**others, name: float(f"{marks['Safe']:.4g}")}) if "Safe" in marks else ""
     return [
         Controls([TARGET, *[ALONG] * (len(fitted.numeric_stresses(a)) > 1)]),
-        Answer(sentence, metrics, note=where),
+        Answer(
+            sentence,
+            warnings=found.doubts,
+            note=f"At the safe stress, the one-sided lower bound on B10 meets the target. {where}",
+        ),
         fitted.life_against(a, name, tried(a), marks or {"What-if": tried(a)[name]}, life),
     ]

@@ -58,7 +58,11 @@ def _side(a: Analysis, part: int) -> Array:
     top = max(2 * base_cycle(a).period if len(_tested(a)) == 1 else 0.0, *(x.period for x in _tested(a)))
     while top < cycle(a).lengths[part]:
         top *= 2
-    return _round_steps(top)
+    lengths = _round_steps(top)
+    if basis.kind(a) != "cycles" and not basis.switch_cost(a):
+        return lengths
+    # A length of 0 does away with the switching and its damage. The map must not blend that with very short parts.
+    return np.append(lengths[1] / np.array([10, 4, 2]), lengths[1:])
 
 
 def _round_steps(top: float) -> Array:

@@ -1,0 +1,1 @@
+"""`lifetest fit` and `lifetest report`."""

@@ -1,0 +1,127 @@
+"""Running `fit` and `report`. The exit code is 0 for an answer, 1 where no estimate exists, and 2 for bad input."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import lifetest_core as lt
+from lifetest_core.helpers.models import MOST_LEVELS
+from lifetest_core.helpers.results import Answers
+from lifetest_ui.command import flags
+from lifetest_ui.command.studies import analysis_of
+from lifetest_ui.report import build, sections
+from lifetest_ui.settings import changed
+from lifetest_ui.views import conditions
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.blocks import Answer
+from lifetest_ui.views.common import MISSION
+from lifetest_ui.views.fit import page
+from lifetest_ui.views.fit.one import ASSUMED_SHAPE
+
+_FOR_THE_SHELL = {
+    "Type your use conditions in the sidebar.": "Give your use conditions with --at.",
+    "Model it on the Fit page, or filter on the Data page.": "Use --groups, --stress, --modes or --where.",
+    "See “Compare distributions” on the Fit page.": "Try another --law.",
+}
+
+
+def _warnings(answer: Answer) -> list[str]:
+    found = list(answer.warnings)
+    for on_page, in_shell in _FOR_THE_SHELL.items():
+        found = [warning.replace(on_page, in_shell) for warning in found]
+    return found
+
+
+def _text(a: Analysis, answer: Answer) -> str:
+    width = max((len(metric.label) for metric in answer.metrics), default=0)
+    numbers = [f"  {metric.label:{width}}  {metric.value}  {metric.detail}".rstrip() for metric in answer.metrics]
+    warnings = [f"Warning: {warning}" for warning in _warnings(answer)]
+    return "\n".join([answer.sentence, *warnings, "", *numbers, "", a.data_words, answer.note])
+
+
+def _plain(value: Any) -> Any:
+    """Return a value as JSON has it, in which a number that is infinite or unknown is null."""
+    if isinstance(value, lt.Estimate):
+        return _plain(asdict(value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _life(a: Analysis, source: Answers | None) -> dict[str, Any]:
+    asked: dict[str, tuple[Any, ...]] = {
+        "b10": ("quantile", 0.1),
+        "mean_life": ("mean_life",),
+        "reliability": ("reliability", MISSION(a)),
+    }
+    return {name: source and a.ask(source, *question) for name, question in asked.items()}
+
+
+def _record(a: Analysis, answer: Answer) -> dict[str, Any]:
+    study = a.study
+    record: dict[str, Any] = {"answer": answer.sentence, "warnings": _warnings(answer), "law": study.law}
+    record |= {
+        "units": study.data.n_units,
+        "failures": study.data.n_failures,
+        "unit": study.unit,
+        "mission": MISSION(a),
+    }
+    if not study.data.n_failures:
+        bound = lt.zero_failure_bound(study.data, level=study.level, shape=ASSUMED_SHAPE(a), share=0.1)
+        return record | {"params": {}, "b10": bound}
+    record |= {"params": dict(a.fit.params), "stderr": dict(a.fit.stderr), "loglik": a.fit.loglik}
+    is_chosen = all(setting.key in study.settings for setting in conditions.settings(a))
+    record |= _life(a, conditions.one_life(a)[0] if is_chosen else None)
+    if (
+        not a.fit.model.has_one_life
+        and len(conditions.factor_model(a).levels) <= MOST_LEVELS
+        and not getattr(study.by, "steps", None)
+    ):
+        codes = conditions.level_names(a)
+        record["levels"] = {
+            name: {"b10": a.ask(conditions.at_level(a, code), "quantile", 0.1)} for name, code in codes.items()
+        }
+    return record | {"tests": {name: test.pvalue for name, test in a.tests.items()}}
+
+
+def _write_report(a: Analysis, given: argparse.Namespace) -> None:
+    settings: dict[str, Any] = {build.TITLE.key: given.title} if given.title else {}
+    if given.appendix is not None:
+        settings[sections.CHOSEN.key] = sections.of_the_fit(a) if "all" in given.appendix else given.appendix
+    if Path(given.output).resolve() == Path(given.source).resolve():
+        raise lt.LifeTestError("The report would overwrite its own data. Give another name with -o.")
+    text = build.build(Analysis(changed(a.study, settings), a.memory))
+    try:
+        Path(given.output).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise lt.LifeTestError(f"The file {given.output!r} cannot be written: {error.strerror}. Check -o.") from None
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit code."""
+    given = flags.parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack Greek letters
+            stream.reconfigure(errors="replace")
+    try:
+        a = analysis_of(given)
+        if a.kind == "mixture" and getattr(given, "json", False):
+            _ = a.fit  # a page falls back on one population, which a program could take for the mixture
+        answer = page.answer(a)
+        if given.command == "report":
+            _write_report(a, given)
+            print(answer.sentence, *(f"Warning: {x}" for x in _warnings(answer)), f"Wrote {given.output}.", sep="\n")
+        else:
+            print(json.dumps(_plain(_record(a, answer)), indent=2, allow_nan=False) if given.json else _text(a, answer))
+    except lt.LifeTestError as error:
+        print(f"lifetest: {flags.message(error)}", file=sys.stderr)
+        return 1 if isinstance(error, lt.NoEstimateError) else 2
+    return 0

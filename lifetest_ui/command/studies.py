@@ -1,0 +1,125 @@
+"""From the command's flags to a study."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import lifetest_core as lt
+from lifetest_core.helpers.models import By
+from lifetest_core.helpers.tables import MAX_STUDY_MB, as_text
+from lifetest_ui.command.flags import flag, reader_options
+from lifetest_ui.settings import changed
+from lifetest_ui.views import conditions
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.common import MISSION
+from lifetest_ui.views.kinds import read_profiles
+from lifetest_ui.views.sources import Source, with_tables_checked
+
+_GOES_WITH = {
+    "shapes": "groups",
+    "temperature": "stress",
+    "interaction": "stress",
+    "profiles": "stress",
+    "after_last": "profiles",
+    "mode_law": "modes",
+}
+
+
+def _content(path: str) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(MAX_STUDY_MB * 1024**2 + 1)  # the readers refuse what is larger than their limits
+    except OSError as error:
+        raise lt.DataError(f"The file {path!r} cannot be opened: {error.strerror}. Check the path.") from None
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise lt.LifeTestError(f"--fix takes a number for {name}, not {text!r}.") from None
+
+
+def _opened(given: argparse.Namespace) -> lt.Study:
+    content, options = _content(given.source), reader_options(given)
+    if content.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{":
+        if options:
+            raise lt.LifeTestError(f"{flag(next(iter(options)))} is for a table, and this is a study. Leave it out.")
+        return with_tables_checked(lt.Study.from_json(content))
+    reading = Source(content, given.source, options).read()
+    if reading.doubts:  # nobody is there to see a warning
+        raise reading.doubts[0]
+    return lt.Study(
+        data=reading.data,
+        name=Path(given.source).stem,
+        schedule=lt.Cycle(*given.cycle) if given.cycle else reading.cycle,
+        conditions=reading.conditions,
+        unit=reading.unit or "",
+    )
+
+
+def _by(given: argparse.Namespace) -> By | None:
+    for name, needed in _GOES_WITH.items():
+        if getattr(given, name) and not getattr(given, needed):
+            raise lt.LifeTestError(f"{flag(name)} goes with {flag(needed)}. Give that too.")
+    if given.groups:
+        return lt.Groups(given.groups, shapes=given.shapes or "common")
+    if given.modes:
+        return lt.Modes(given.modes, laws=given.mode_law or {})
+    if given.cycles:
+        return lt.Cycles(*given.cycles)
+    if given.mixture:
+        return lt.Mixture(limited=given.mixture == "defective")
+    if not given.stress:
+        return None
+    if not given.temperature and {"arrhenius", "eyring"} & set(given.stress.values()):
+        raise lt.LifeTestError("Which unit are the temperatures in? Answer with --temperature C, F or K.")
+    return lt.Stress(
+        given.stress,
+        temperature=given.temperature,
+        interactions=given.interaction or (),
+        profiles=read_profiles(as_text(_content(given.profiles))) if given.profiles else None,
+        after_last=given.after_last or "error",
+    )
+
+
+def analysis_of(given: argparse.Namespace) -> Analysis:
+    """Return the analysis of a table or a study. The flags that are given outrank what a study holds."""
+    study, by = _opened(given), _by(given)
+    fields: dict[str, Any] = {
+        name: value
+        for name in ("law", "link", "phase", "level", "side", "method", "unit")
+        if (value := getattr(given, name)) is not None
+    }
+    if by and given.cycle and not by.takes_schedule:
+        raise lt.LifeTestError(f"A fit by {by.kind} takes no --cycle. Leave it out.")
+    if given.phase and (by or not isinstance(study.model_schedule, lt.Cycle)):
+        raise lt.LifeTestError("--phase goes with one population and a --cycle.")
+    is_other_model = by or any(
+        fields.get(name, getattr(study, name)) != getattr(study, name) for name in ("law", "link")
+    )
+    fixed = ({} if is_other_model else dict(study.fixed)) | {
+        name: _number(name, x) for name, x in (given.fix or {}).items()
+    }
+    a = Analysis(replace(study, **fields, fixed=fixed, by=by or study.by))
+    if given.mission is not None and not MISSION.accepts(a, given.mission):
+        raise lt.LifeTestError("--mission must be an age above 0.")
+    settings = ({MISSION.key: given.mission} if given.mission else {}) | (
+        conditions.as_settings(a, _typed(a, given.at)) if given.at else {}
+    )
+    return replace(a, study=changed(a.study, settings))
+
+
+def _typed(a: Analysis, at: dict[str, str]) -> dict[str, object]:
+    """Return the values of --at, as numbers where they are not the names of levels."""
+
+    def value(text: str) -> object:
+        try:
+            return text if a.kind == "groups" else float(text)
+        except ValueError:
+            return text
+
+    return {name: value(text) for name, text in at.items()}

@@ -1,0 +1,146 @@
+"""`lifetest fit` and `lifetest report`, and the figures and the summary for notebooks."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import lifetest_core as lt
+from lifetest_core.examples import EXAMPLES
+from lifetest_core.tables.problems import QuestionError
+from lifetest_ui import plots
+from lifetest_ui.command import flags
+from lifetest_ui.command.run import run
+from lifetest_ui.views.sources import Source, example_study
+
+ROOT = Path(__file__).parents[2]
+TABLES, FILES = ROOT / "lifetest_core" / "examples", ROOT / "tests" / "files"
+
+
+def table(key):
+    return str(TABLES / f"{EXAMPLES[key].file}.csv")
+
+
+@pytest.fixture
+def command(capsys):
+    def call(*arguments):
+        code = run([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return code, printed.out + printed.err
+
+    return call
+
+
+def test_the_answer_as_text_and_as_json(command):
+    assert "10% of units fail by 3,137 h" in command("fit", table("fans"), "--unit", "h")[1]
+    found = json.loads(command("fit", table("fans"), "--json", "--side", "lower", "--level", "0.9")[1])
+    assert found["params"] == approx({"shape": 1.058446, "scale": 26296.85}, rel=1e-6)  # R's survreg
+    ours = lt.fit(lt.example("fans"), "weibull").quantile(0.1, level=0.9, side="lower")
+    assert [found["b10"][key] for key in ("value", "lower", "upper")] == [ours.value, ours.lower, None]
+
+
+@pytest.mark.parametrize(
+    ("key", "given"),
+    [
+        ("tubes", "--law exponential --cycle 16 8"),
+        ("suppliers", "--groups supplier"),
+        (
+            "capacitors",
+            "--stress celsius=arrhenius --stress volts=power --temperature C --at celsius=150 --at volts=150",
+        ),
+        ("cable", f"--stress volts_per_mil=power --profiles '{TABLES / 'simulated_cable_steps_profiles.csv'}'"),
+        ("several_cycles", "--cycles T1 T2"),
+        ("pumps", "--modes 'failure mode'"),
+        ("boards", "--mixture defective"),
+    ],
+)
+def test_flags_give_each_kind_of_model(command, key, given):
+    found = json.loads(command("fit", table(key), "--json", "--method", "wald", *shlex.split(given))[1])
+    assert found["params"] == approx(dict(example_study(key).fit().params))
+    assert (found["b10"] is None) == (key in ("suppliers", "cable", "several_cycles"))  # no one life was named
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "text"),
+    [
+        ([table("tubes")], 2, "--cycle T1 T2"),
+        ([FILES / "faults" / "status_as_mark.csv"], 2, "--failed-code x"),
+        ([table("motorettes"), "--stress", "celsius=arrhenius"], 2, "--temperature C, F or K"),
+        ([table("fans"), "--shapes", "separate"], 2, "--shapes goes with --groups"),
+        ([table("fans"), "--level", "95"], 2, "level"),
+        ([FILES / "nothing.csv"], 2, "cannot be opened"),
+        ([FILES / "study_version_1.json", "--sheet", "a"], 2, "--sheet is for a table"),
+        ([table("motorettes"), "--where", "celsius=170", "--stress", "celsius=linear"], 1, "One level"),
+        ([table("suppliers")], 0, "Pooled over supplier"),
+    ],
+)
+def test_questions_and_errors_name_their_flags(command, arguments, code, text):
+    found = command("fit", *arguments)
+    assert (found[0], text in found[1]) == (code, True), found[1]
+
+
+def outcome(source):
+    try:
+        reading = source.read()
+    except lt.LifeTestError as error:
+        return str(error)
+    return reading.data, list(reading.data.factors), [doubt.question for doubt in reading.doubts]
+
+
+def test_each_offered_flag_gives_the_answer_that_it_stands_for():
+    tried = 0
+    for path in sorted((FILES / "faults").glob("*.csv")):
+        try:
+            questions = Source(path.read_bytes(), "").read().doubts
+        except QuestionError as error:
+            questions = [error]
+        for question in questions[:1]:
+            for line, (_, answer) in zip(flags.message(question).splitlines()[1:], question.options, strict=False):
+                given = flags.parser().parse_args(["fit", "table", *shlex.split(line.partition("    (")[0])])
+                by_flags, by_answer = (Source(path.read_bytes(), "", x) for x in (flags.reader_options(given), answer))
+                assert outcome(by_flags) == outcome(by_answer), line
+                tried += 1
+    assert tried > 15
+
+
+def test_a_report_from_a_table_and_from_a_study(command, tmp_path):
+    out = tmp_path / "r.html"
+    assert command("report", table("suppliers"), "--groups", "supplier", "-o", out, "--appendix", "checks")[0] == 0
+    assert re.search(r"(?s)Supplier B lasts longer.*<h2>Checks of fit", out.read_text(encoding="utf-8"))
+    assert command("report", FILES / "study_version_1.json", "-o", out)[0] == 0
+    assert "Even split: the mean life is 10.6% shorter" in out.read_text(encoding="utf-8")
+    (own := tmp_path / "own.csv").write_text("time\n5\n7\n")
+    assert (command("report", own, "-o", own)[0], own.read_text()) == (2, "time\n5\n7\n")
+
+
+@pytest.mark.parametrize("key", ["fans", "tubes", "suppliers", "motorettes", "several_cycles", "pumps", "boards"])
+def test_plots_take_any_fit(key):
+    fit = example_study(key).fit()
+    figures = [plot(fit, method="wald", unit="h") for plot in (plots.probability, plots.reliability, plots.likelihood)]
+    assert [figure.layout.xaxis.title.text for figure in figures[:2]] == ["Age (h)"] * 2
+    assert any(trace.type == "contour" for trace in figures[2].data)
+
+
+def test_a_plot_draws_the_fit_that_it_was_given():
+    totals = lt.fit_from_totals(lt.example("tubes"), lt.Cycle(16, 8), (26778, 25304))
+    line = plots.reliability(totals).data[0]
+    assert line.y == approx(totals.band(line.x).value)
+    in_use = plots.probability(example_study("motorettes").fit(), at={"celsius": 130}, method="wald")
+    assert "In use: 130 °C" in [trace.name for trace in in_use.data]
+
+
+def test_plots_import_no_streamlit():
+    code = "import sys, lifetest_ui.plots, lifetest_ui.command.run; sys.exit('streamlit' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+def test_a_fit_sums_itself_up_in_a_notebook():
+    assert "B10 is 3,137" in lt.fit(lt.example("fans"), "weibull")._repr_html_()
+    data = lt.LifeData.from_times([3, 5, 9, 4, 8, 12], factors={"<i>": ["<b>"] * 3 + ["x"] * 3})
+    shown = lt.fit(data, "weibull", by=lt.Groups("<i>"))._repr_html_()
+    assert ("scale_&lt;b&gt;" in shown, "<i>" in shown) == (True, False)

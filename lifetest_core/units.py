@@ -14,6 +14,7 @@ from lifetest_core.data.life_data import MAX_AGE, LifeData
 from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import LifeTestError
 from lifetest_core.inference.fits import model_of
+from lifetest_core.laws import LAWS
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by import By
 from lifetest_core.models.cycles import Cycles
@@ -96,9 +97,8 @@ def _converted_by(by: By | None, factor: float) -> By | None:
 
 def converted(study: Study, factor: float) -> Study:
     """Return a study with every time multiplied, but for those in its `settings`."""
-    parameters = (
-        model_of(study.data, study.law, study.model_schedule, study.link, study.by).parameters if study.fixed else ()
-    )
+    held = {**LAWS[study.law].defaults, **study.fixed}  # a default is a number in the old unit too
+    parameters = model_of(study.data, study.law, study.model_schedule, study.link, study.by).parameters if held else ()
     known = {name: p for p in parameters for name in reversed(p.aliases)}
     schedule = study.schedule
     return replace(
@@ -107,8 +107,6 @@ def converted(study: Study, factor: float) -> Study:
         schedule=converted_schedule(schedule, factor) if isinstance(schedule, Cycle | Steps) else None,
         scenarios={name: converted_schedule(cycle, factor) for name, cycle in study.scenarios.items()},
         totals=study.totals and tuple(total * factor for total in study.totals),
-        fixed={
-            name: converted_value(known[name], x, factor) if name in known else x for name, x in study.fixed.items()
-        },
+        fixed={name: converted_value(known[name], x, factor) if name in known else x for name, x in held.items()},
         by=_converted_by(study.by, factor),
     )

@@ -116,7 +116,13 @@ def exchange() -> None:
         keeping.untouched = None
         message |= {"study": _packed(keeping, study), "name": study.name}
     keeper = st.components.v2.component("lifetest_keeper", js=asset("keeping.js"))
-    keeper(key="keeper", data=message, on_answer_change=_take_answer, on_failed_change=_note_trouble)
+    keeper(
+        key="keeper",
+        data=message,
+        on_answer_change=_take_answer,
+        on_failed_change=_note_trouble,
+        on_back_change=lambda: None,
+    )
     if not keeping.is_answered:
         st.stop()
 

@@ -50,7 +50,7 @@ class Answers:
     """The questions that every model answers.
 
     The methods that return an `Estimate` take `level`, `side` ("two-sided", "lower" or "upper") and `method`
-    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald").
+    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald"). With the method "none" the estimate comes alone, and at once.
     """
 
     model: Model
@@ -116,16 +116,11 @@ class Answers:
         """The schedule, if there is one."""
         return self.model.schedule if self.model.is_scheduled else None
 
-    @property
-    def without_bounds(self) -> Prediction:
-        """The same predictions as estimates alone, which come at once."""
-        return Prediction(self.model, tuple(self.values))
-
     def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return any quantity of this model's values, with its bounds."""
         if self.origin is not self:
             return self.origin.bounded(quantity.through(self.life.derive), level, side, method)
-        if evidence := self.evidence(for_band=len(quantity.at) > 8):
+        if method != "none" and (evidence := self.evidence(for_band=len(quantity.at) > 8)):
             return evidence.band(quantity, level, side, method)
         value = self.estimate(quantity)
         return Band(quantity.at, value, value * np.nan, value * np.nan, level, side, "none")

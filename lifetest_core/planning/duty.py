@@ -28,4 +28,4 @@ def damage_shares(fit: Fit, cycle: Cycle, at: Stresses) -> tuple[float, ...]:
 def equivalent_stress(fit: Fit, stress: str, cycle: Cycle, at: Stresses) -> float:
     """Return the constant value of one stress that does as much harm as the cycle. Any others are as in part 1."""
     median = cycle.period / _wear(fit, cycle, at).sum()
-    return fit.highest_stress(stress, median, 0.5, at=at[0], method="wald").value
+    return fit.highest_stress(stress, median, 0.5, at=at[0], method="none").value

@@ -5,18 +5,19 @@ import re
 from importlib import resources
 
 STREAMLIT_NAMES = {
-    "main": "stMain",
-    "page": "stMainBlockContainer",
-    "header": "stHeader",
-    "sidebar": "stSidebar",
-    "sidebar_top": "stSidebarHeader",
-    "stack": "stVerticalBlock",
-    "row": "stHorizontalBlock",
-    "alert": "stAlertContainer",
-    "caption": "stCaptionContainer",
-    "metric_label": "stMetricLabel",
-    "metric_value": "stMetricValue",
-    "help": "stTooltipIcon",
+    "main": '[data-testid="stMain"]',
+    "page": '[data-testid="stMainBlockContainer"]',
+    "header": '[data-testid="stHeader"]',
+    "sidebar": '[data-testid="stSidebar"]',
+    "sidebar_top": '[data-testid="stSidebarHeader"]',
+    "stack": '[data-testid="stVerticalBlock"]',
+    "row": '[data-testid="stHorizontalBlock"]',
+    "alert": '[data-testid="stAlertContainer"]',
+    "caption": '[data-testid="stCaptionContainer"]',
+    "metric_label": '[data-testid="stMetricLabel"]',
+    "metric_value": '[data-testid="stMetricValue"]',
+    "help": '[data-testid="stTooltipIcon"]',
+    "connected": '[data-test-connection-state="CONNECTED"]',
 }
 """Streamlit does not promise these. A browser test fails when one goes."""
 
@@ -25,4 +26,4 @@ STREAMLIT_NAMES = {
 def asset(name: str) -> str:
     """Return a file's text, with each {{name}} as a selector."""
     text = resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
-    return re.sub(r"\{\{(\w+)\}\}", lambda found: f'[data-testid="{STREAMLIT_NAMES[found[1]]}"]', text)
+    return re.sub(r"\{\{(\w+)\}\}", lambda found: STREAMLIT_NAMES[found[1]], text)

@@ -58,8 +58,20 @@ function forget() {
   sessionStorage.setItem(OWN, "{}"); // so that a reload does not bring another tab's study
 }
 
+// After a restart the server runs nothing until the next click, and that click would be spent on the exchange.
+function watchConnection(tab) {
+  let wasConnected = true;
+  setInterval(() => {
+    const isConnected = Boolean(document.querySelector(`{{connected}}`));
+    if (isConnected && !wasConnected) tab.trigger("back", Date.now());
+    wasConnected = isConnected;
+  }, 250);
+  return tab;
+}
+
 export default function ({ data, setTriggerValue }) {
-  const tab = (window.lifetestTab ??= { failed: false });
+  const tab = (window.lifetestTab ??= watchConnection({ failed: false }));
+  tab.trigger = setTriggerValue;
   if (data.asks) {
     setTriggerValue("answer", answer(tab, data));
     return;

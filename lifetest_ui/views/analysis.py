@@ -148,16 +148,14 @@ class Analysis:
         """Return `source.question(*arguments)` with the study's bounds."""
         options = {**self.bounds, **bounds}
         if self.estimates_only:
-            found = getattr(source, question)(*arguments, **{**options, "method": "wald"})
-            return replace(found, lower=np.nan, upper=np.nan, method="none", doubts=())
+            return getattr(source, question)(*arguments, **{**options, "method": "none"})
         given = [self.key_of(x) if isinstance(x, Answers) else x for x in arguments]
         key = (self.key_of(source), question, repr(given), repr(options))
         return self.cached(key, "Finding bounds", lambda: getattr(source, question)(*arguments, **options))
 
     def value(self, source: Answers, question: str, *arguments: Any) -> float:
         """Return `source.question(*arguments)` without the work of finding bounds."""
-        plain = source.without_bounds if source.origin.is_reached else None
-        return (getattr(plain, question)(*arguments) if plain else self.ask(source, question, *arguments)).value
+        return getattr(source, question)(*arguments, method="none").value
 
     def band(self, source: Answers, ages: Array) -> Band:
         """Return the reliability band with the study's bounds."""

@@ -149,7 +149,9 @@ def typed_settings(a: Analysis, schedule: Schedule | None) -> dict[str, Setting]
 def typed_model(a: Analysis, schedule: Schedule | None) -> Prediction:
     """Return the model with the typed parameters."""
     values = {name: setting(a) for name, setting in typed_settings(a, schedule).items()}
-    return lt.model(TYPED_LAW(a), values, schedule=schedule, link=typed_link(a))
+    law, link = TYPED_LAW(a), typed_link(a)
+    key = ("typed", law, link, schedule, tuple(values.items()))  # two predictions can be compared only within one model
+    return a.cached(key, "Reading", lambda: lt.model(law, values, schedule=schedule, link=link))
 
 
 def typed_words(source: Prediction) -> str:

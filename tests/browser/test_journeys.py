@@ -158,6 +158,7 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
         .press("What-if scenarios")
         .press("Reliability and bands")
         .press("Checks of fit")
+        .press("Model")
         .click("Build the report")
         .download("Download the report")[1]
     )
@@ -190,7 +191,7 @@ def test_a_users_text_stays_text(visit, browser, tmp_path):
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())
     assert report.title() == report.locator("h1").inner_text() == name
-    assert name in report.locator(".annotation").first.text_content()
+    assert name in report.locator(".annotation").last.text_content()
 
 
 def test_presentation_hides_the_controls_and_keeps_the_chart_in_view(visit):

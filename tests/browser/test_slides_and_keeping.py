@@ -65,9 +65,10 @@ def test_a_restarted_server_gets_the_study_back(browser):
     with serving() as address:
         page = Dashboard(browser, address, "/what_if").fill("T2, condition 2 (h)", 2).click("Pin")
     with serving(port=int(address.rpartition(":")[2])):
-        idle = page.page.locator("[data-test-connection-state='CONNECTED']")
-        idle.wait_for(timeout=120_000)  # the open tab finds the new server by itself
-        page.settle(1000).tab("Pinned scenarios").shows("Scenario 1: the mean life is", "T2 = 2 h")
+        page.page.locator(STREAMLIT_NAMES["connected"]).wait_for(
+            timeout=120_000
+        )  # the open tab finds the new server by itself
+        page.settle(1500).tab("Pinned scenarios").shows("Scenario 1: the mean life is", "T2 = 2 h")
         page.reload().shows("Scenario 1: the mean life is", "T2 = 2 h")
     page.context.close()
 
@@ -110,4 +111,4 @@ def test_the_summary_of_a_report_prints_on_two_pages(visit, browser, tmp_path):
 
 def test_the_names_that_our_styles_lean_on_are_still_in_streamlit(visit):
     page = visit().example("motorettes").go("Fit").page
-    assert [name for name in STREAMLIT_NAMES.values() if not page.get_by_test_id(name).count()] == []
+    assert [name for name in STREAMLIT_NAMES.values() if not page.locator(name).count()] == []

@@ -60,7 +60,7 @@ def test_the_answer_as_text_and_as_json(command):
     ],
 )
 def test_flags_give_each_kind_of_model(command, key, given):
-    found = json.loads(command("fit", table(key), "--json", "--method", "wald", *shlex.split(given))[1])
+    found = json.loads(command("fit", table(key), "--json", "--method", "profile", *shlex.split(given))[1])
     assert found["params"] == approx(dict(example_study(key).fit().params))
     assert (found["b10"] is None) == (key in ("suppliers", "cable", "several_cycles"))  # no one life was named
 
@@ -121,7 +121,9 @@ def test_a_report_from_a_table_and_from_a_study(command, tmp_path):
 @pytest.mark.parametrize("key", ["fans", "tubes", "suppliers", "motorettes", "several_cycles", "pumps", "boards"])
 def test_plots_take_any_fit(key):
     fit = example_study(key).fit()
-    figures = [plot(fit, method="wald", unit="h") for plot in (plots.probability, plots.reliability, plots.likelihood)]
+    figures = [
+        plot(fit, method="profile", unit="h") for plot in (plots.probability, plots.reliability, plots.likelihood)
+    ]
     assert [figure.layout.xaxis.title.text for figure in figures[:2]] == ["Age (h)"] * 2
     assert any(trace.type == "contour" for trace in figures[2].data)
 
@@ -130,7 +132,7 @@ def test_a_plot_draws_the_fit_that_it_was_given():
     totals = lt.fit_from_totals(lt.example("tubes"), lt.Cycle(16, 8), (26778, 25304))
     line = plots.reliability(totals).data[0]
     assert line.y == approx(totals.band(line.x).value)
-    in_use = plots.probability(example_study("motorettes").fit(), at={"celsius": 130}, method="wald")
+    in_use = plots.probability(example_study("motorettes").fit(), at={"celsius": 130}, method="profile")
     assert "In use: 130 °C" in [trace.name for trace in in_use.data]
 
 

@@ -94,11 +94,11 @@ def test_any_role_can_be_changed_and_rows_left_out_are_listed(app):
 
 
 def test_a_corrected_copy_keeps_the_model_and_another_test_does_not(app):
-    page = app().open("data").upload("lots.csv", LOTS).open("fit").set("Law", "lognormal").open("data")
+    page = app().open("data").upload("lots.csv", LOTS).open("fit").set("Distribution", "lognormal").open("data")
     assert page.upload("lots v2.csv", LOTS.replace(b"900", b"950")).study.law == "lognormal"
     assert 950 in page.study.data.lower
     assert page.click("It is another test").study.law == "weibull"
-    page.open("fit").set("Law", "gamma").open("data")
+    page.open("fit").set("Distribution", "gamma").open("data")
     assert page.upload("fans.csv", EXAMPLES["fans"].content()).study.law == "weibull"
 
 

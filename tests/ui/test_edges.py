@@ -58,6 +58,6 @@ def test_with_no_failure_the_b_lives_and_reliability_have_bounds(app):
 def test_an_unsettled_end_is_never_a_number():
     estimate = lt.Estimate(5.0, math.nan, 9.0, 0.95, "two-sided", "profile", ("The lower bound is not settled.",))
     answer = Answer("", [words.metric("B10", estimate)])
-    assert answer.metrics[0].detail == "95%: not settled to 9 (profile)"
+    assert answer.metrics[0].detail == "95%: not settled to 9 (likelihood-ratio)"
     assert answer.warnings == ["B10: The lower bound is not settled."]
     assert words.estimate_table("", {"B10": estimate}).shown()["Lower"][0] == "not settled"

@@ -35,7 +35,7 @@ def test_a_new_unit_converts_or_only_relabels(app):
     page = app(changed(example_study("tubes"), settings)).open("data").set("Time unit", "days")
     assert page.click("Only relabel").study.data.oldest == 192
     study = page.click("Undo").set("Time unit", "days").click("Convert the ages, cycles and targets (÷ 24)").study
-    assert (study.data.oldest, study.scenarios["Even"].lengths) == approx((8, (0.5, 0.5)))
+    assert (study.data.oldest, *study.scenarios["Even"].lengths) == approx((8, 0.5, 0.5))
     assert [study.settings[key] for key in ("what_if.t1", "what_if.target.b10", "mission")] == approx(
         [0.25, 2, 100 / 24]
     )
@@ -66,12 +66,21 @@ def test_a_converted_study_gives_the_converted_life_and_opens_again(key):
 
 
 @pytest.mark.parametrize("law", LAWS)
-def test_fixed_parameters_follow_the_unit(law):
-    study = lt.Study(data=lt.LifeData.from_times([70, 75, 85, 92, 100, 104, 111, 125, 140, 190]), law=law)
-    fit = study.fit()
-    for name, value in fit.params.items():
-        held = units.converted(replace(study, fixed={name: value}), 60).fit()
-        assert held.value_of_quantile(0.5) == approx(60 * fit.value_of_quantile(0.5), rel=1e-5)
+def test_parameters_follow_the_unit(law):
+    parameters = LAWS[law].parameters
+    values = {p.name: 0.5 + 0.25 * i for i, p in enumerate(parameters)}
+    moved = {p.name: units.converted_value(p, values[p.name], 60) for p in parameters}
+    assert lt.model(law, moved).cumulative_hazard([180]) == approx(lt.model(law, values).cumulative_hazard([3]))
+
+
+@pytest.mark.parametrize(
+    ("law", "name"), [("lognormal", "intercept"), ("weibull", "intercept"), ("weibull", "celsius")]
+)
+def test_a_fixed_coefficient_follows_the_unit(law, name):
+    study = replace(example_study("motorettes"), law=law)
+    held = units.converted(replace(study, fixed={name: study.fit().params[name]}), 60)
+    before, after = (x.fit().at({"celsius": 130}).value_of_quantile(0.1) for x in (study, held))
+    assert after == approx(60 * before, rel=1e-6)
 
 
 def follow(page, query):

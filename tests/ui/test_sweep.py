@@ -107,7 +107,7 @@ PLACES = [
     ("what_if", "tubes", {"what_if.t1": 4.0, "view.tab.what_if": "If switching harms"}),
     ("what_if", "motorettes", {"view.tab.what_if": "Meet a target"}),
     ("what_if", "motorettes", {"what_if.in_use": "cycle", "study.method": "wald"}),
-    *(("what_if", example, {"study.method": "wald"}) for example in ("pumps", "boards", "several_cycles")),
+    *(("what_if", example, {"study.method": "profile"}) for example in ("pumps", "boards", "several_cycles")),
     ("fit", "capacitors", {"view.tab.fit": "Life and stress", "study.method": "wald"}),
     *(
         ("forecast", "suppliers", {"forecast.question": x, "study.method": "wald"})

@@ -43,7 +43,7 @@ def reliability(a: Analysis) -> list[Block]:
     aged = new.after(AGE(a))
     b10 = aged.value_of_quantile(0.1)
     ages = ages_to(max(1.5 * HORIZON(a), 1.2 * b10 if math.isfinite(b10) else 0.0))
-    band, as_new = a.band(aged, ages), new.without_bounds.band(ages).value
+    band, as_new = a.band(aged, ages), new.band(ages, method="none").value
     labels = one.labels_of(a, words.bounds_words(band))
     return [
         life.reliability(

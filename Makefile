@@ -14,7 +14,8 @@ test: .venv/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
 bench: .venv/.dev .venv-peers/.ready
-	PYTHONPATH=.:tests/browser $(BIN)/python benchmarks/speed.py .venv-peers/bin/python
+	PYTHONPATH=. $(BIN)/python benchmarks/speed.py .venv-peers/bin/python
+	PYTHONPATH=.:tests/browser $(BIN)/python benchmarks/pages.py
 
 coverage: .venv/.run
 	PYTHONPATH=. $(BIN)/python benchmarks/coverage.py

@@ -1,5 +1,6 @@
-"""Times one peer's Weibull fit on saved arrays, and prints JSON. It runs in the peers' own environment."""
+"""Times one peer's fit on saved arrays, and prints JSON. It runs in the peers' own environment."""
 
+import contextlib
 import importlib.metadata
 import json
 import sys
@@ -46,21 +47,43 @@ def scipy(lower, upper):
     return shape, scale
 
 
+BOLTZMANN = 8.617333262e-5
+
+
+def arrhenius_lifelines(lower, upper, celsius):
+    import pandas as pd
+    from lifelines import WeibullAFTFitter
+
+    x = 1 / (BOLTZMANN * (celsius + 273.15))
+    fit = WeibullAFTFitter().fit(pd.DataFrame({"t": lower, "e": np.isfinite(upper), "x": x - x.mean()}), "t", "e")
+    return np.exp(fit.params_["rho_"].iloc[0]), fit.params_["lambda_"]["x"]
+
+
+def arrhenius_reliability(lower, upper, celsius):
+    from reliability.ALT_fitters import Fit_Weibull_Exponential
+
+    failed, kelvin = np.isfinite(upper), celsius + 273.15
+    quiet = {"show_probability_plot": False, "show_life_stress_plot": False, "print_results": False}
+    fit = Fit_Weibull_Exponential(lower[failed], kelvin[failed], lower[~failed], kelvin[~failed], **quiet)
+    return fit.beta, fit.a * BOLTZMANN
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    name, (lower, upper) = sys.argv[1], np.load(sys.argv[2])
+    name, rows = sys.argv[1], np.load(sys.argv[2])
     fit, times = globals()[name], []
-    fit(lower[:200], upper[:200])  # imports and first-call costs are not timed
+    with contextlib.suppress(ValueError):
+        fit(*rows[:, :200])  # imports and first-call costs are not timed
     while sum(times) < 2:
         start = time.perf_counter()
-        answer = fit(lower, upper)
+        answer = fit(*rows)
         times.append(time.perf_counter() - start)
     print(
         json.dumps(
             {
                 "seconds": float(np.median(times)),
                 "answer": list(map(float, answer)),
-                "version": importlib.metadata.version(name),
+                "version": importlib.metadata.version(name.removeprefix("arrhenius_")),
             }
         )
     )

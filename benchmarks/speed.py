@@ -1,21 +1,23 @@
 """Prints the speed tables as Markdown. All data are simulated or examples. Give the peers' Python to include them."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from driver import CHROMIUM, Dashboard, chromium, serving
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.planning.what_if import cycle_map
+from lifetest_core.planning import cycle_map, lower_bound_map
 
 HERE, DAY, PEER_PATIENCE = Path(__file__).parent, lt.Cycle(16, 8), 90
+ARRHENIUS = lt.Stress({"celsius": "arrhenius"}, temperature="C")
 
 
 def seconds(work, budget=1.0):
@@ -49,40 +51,68 @@ def weibull(lower, upper, intervals):
     return [*fit.params.values()], fit.stderr
 
 
+def accelerated(units):
+    """Return lower and upper ages with temperatures: four levels for few units, and for many each its own."""
+    rng = np.random.default_rng(units)
+    celsius = np.resize([80.0, 100.0, 120.0, 140.0], units) if units < 1000 else rng.uniform(80, 140, units)
+    lives = np.exp(-12 + 0.6 / (8.617333262e-5 * (celsius + 273.15))) * rng.weibull(2, units)
+    end = np.quantile(lives, 0.8)
+    return np.minimum(lives, end), np.where(lives < end, lives, np.inf), celsius
+
+
+def arrhenius(lower, upper, celsius):
+    data = lt.LifeData.from_times(lower, upper < np.inf, factors={"celsius": celsius})
+    fit = lt.fit(data, "weibull", by=ARRHENIUS)
+    return [fit.params["shape"], fit.params["celsius"]], fit.stderr
+
+
 def beside_peers(python, folder):
     names, versions = ("surpyval", "lifelines", "reliability", "scipy"), {}
+    cases = [
+        (
+            f"{units:,} units{', intervals' * intervals}",
+            half_censored(units, intervals),
+            partial(weibull, intervals=intervals),
+            "",
+            set(names) - {"reliability" * intervals},
+        )
+        for intervals in (False, True)
+        for units in (1000, 10**6)
+    ]
+    cases += [
+        (f"Arrhenius, {units:,} units", accelerated(units), arrhenius, "arrhenius_", names[1:3])
+        for units in (200, 10**5)
+    ]
     print(
         "| Weibull fit | LifeTest | SurPyval | lifelines | reliability | SciPy | lead |\n|---|---|---|---|---|---|---|"
     )
-    for intervals, units in ((False, 1000), (False, 10**6), (True, 1000), (True, 10**6)):
-        rows, cells, times = half_censored(units, intervals), [], []
+    for label, rows, fit, prefix, offered in cases:
         np.save(folder / "rows.npy", rows)
-        ours, answer = (
-            seconds(lambda rows=rows, intervals=intervals: weibull(*rows, intervals)),
-            weibull(*rows, intervals)[0],
-        )
-        for name in names:
-            if intervals and name == "reliability":
-                cells.append("not offered")
-                continue
+        ours, answer, cells, times = seconds(partial(fit, *rows)), fit(*rows)[0], dict.fromkeys(names, "–"), []
+        for name in offered:
             try:
-                command = [python, HERE / "peers.py", name, folder / "rows.npy"]
-                peer = json.loads(
-                    subprocess.run(command, capture_output=True, check=True, timeout=PEER_PATIENCE).stdout.splitlines()[
-                        -1
-                    ]
-                )
+                command = [python, HERE / "peers.py", prefix + name, folder / "rows.npy"]
+                printed = subprocess.run(command, capture_output=True, check=True, timeout=PEER_PATIENCE).stdout
             except subprocess.SubprocessError as error:
-                cells.append(f"over {PEER_PATIENCE} s" if isinstance(error, subprocess.TimeoutExpired) else "failed")
+                cells[name] = f"over {PEER_PATIENCE} s" if isinstance(error, subprocess.TimeoutExpired) else "failed"
                 continue
+            peer = json.loads(printed.splitlines()[-1])
             agrees, versions[name] = np.allclose(peer["answer"], answer, rtol=1e-3), peer["version"]
-            cells.append(shown(peer["seconds"]) + ("" if agrees else " (other answer)"))
+            cells[name] = shown(peer["seconds"]) + ("" if agrees else " (other answer)")
             times += [peer["seconds"]] * agrees
         lead = f"{min(times) / ours:.0f}×" if times else "–"
-        print(
-            f"| {units:,} units{', intervals' * intervals} | {shown(ours)} | {' | '.join(cells)} | {lead} |", flush=True
-        )
-    print("\nVersions:", ", ".join(f"{name} {version}" for name, version in versions.items()), "\n")
+        print(f"| {label} | {shown(ours)} | {' | '.join(cells.values())} | {lead} |", flush=True)
+    print("\nVersions:", ", ".join(f"{name} {version}" for name, version in sorted(versions.items())), "\n")
+
+
+def import_time(modules):
+    """Return the least of several times, with compiled bytecode as in an installed package."""
+    code = f"import time; start = time.perf_counter(); import {modules}; print(time.perf_counter() - start)"
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    runs = (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, check=True, env=environment) for _ in range(9)
+    )
+    return min(float(run.stdout) for run in runs)
 
 
 def in_a_new_process(statement):
@@ -141,36 +171,32 @@ def core(folder):
         print(f"| Reading a CSV of {rows:,} rows | {shown(took)}, {memory:.0f} MB |", flush=True)
 
 
-def redraw(page, box, change):
-    """Return the time from a change in a widget until the first chart holds other numbers."""
-    drawn = "JSON.stringify(document.querySelector('.js-plotly-plot')?.data ?? null)"
-    page.evaluate(f"window.before = {drawn}")
-    start = time.perf_counter()
-    change(box)
-    page.wait_for_function(f"![window.before, 'null'].includes({drawn})", timeout=120_000)
-    return time.perf_counter() - start
-
-
-def pages():
-    with serving() as address, chromium() as browser:
-        visitor = Dashboard(browser, address, "/what_if")
-        slider, times = visitor.page.get_by_role("slider").first, []
-        for _ in range(5):
-            times.append(redraw(visitor.page, slider, lambda box: box.press("ArrowRight")))
-            visitor.settle()
-        print(f"| What-if slider to redrawn chart, tubes | {shown(np.median(times))} |")
-        for example in EXAMPLES.values():
-            visitor.go("Data").choose("Example", example.title).go("Fit")
-            level, times = visitor.page.get_by_label("Confidence (%)", exact=True), []
-            for value in ("90", "80", "90"):
-                level.fill(value)
-                times.append(redraw(visitor.page, level, lambda box: box.press("Enter")))
-                visitor.settle()
-            print(
-                f"| New confidence level to redrawn chart, {example.title} | {shown(np.mean(times[:2]))}; "
-                f"{shown(times[2])} once seen |",
-                flush=True,
+def new_kinds():
+    rng = np.random.default_rng(0)
+    lives, ages = 100 * rng.weibull(2, 2000), np.repeat(np.arange(2.0, 26, 3), 250)
+    fleet = lt.LifeData.from_times(np.minimum(lives, ages), lives <= ages, batch=ages)
+    mixed = lt.LifeData.from_times(np.append(20 * rng.weibull(1.5, 50), 300 * rng.weibull(3, 150)))
+    million, lengths = lt.LifeData.from_intervals(*half_censored(10**6)), np.linspace(0, 48, 25)
+    work = {
+        "Forecast with its interval, 2,000 units": lambda: lt.fit(fleet, "weibull").forecast(6),
+        "Mixture fit, 200 units": lambda: lt.fit(mixed, "weibull", by=lt.Mixture()),
+        "The same with its simulated test": lambda: lt.fit(mixed, "weibull", by=lt.Mixture()).tests,
+        "Ranking all distributions, 1,000,000 rows": lambda: lt.compare_laws(million),
+    }
+    for key, example in EXAMPLES.items():
+        if example.cycle or isinstance(example.by, lt.Cycles):
+            fit = partial(lt.fit, lt.example(key), example.law, schedule=example.cycle, by=example.by)
+            work[f"Map of lower bounds, {example.title}"] = lambda fit=fit: lower_bound_map(
+                fit(), "mean", 0, DAY, lengths, lengths
             )
+    for name, one in work.items():
+        print(f"| {name} | {shown(seconds(one))} |", flush=True)
+    ours = import_time("lifetest_core")
+    for modules in ("numpy, pandas, scipy.special", "numpy, pandas, scipy.special, scipy.optimize"):
+        print(
+            f"| `import lifetest_core`, against `import {modules}` | {shown(ours)}, {ours / import_time(modules):.2f} "
+            f"times |"
+        )
 
 
 if __name__ == "__main__":
@@ -179,4 +205,4 @@ if __name__ == "__main__":
             beside_peers(sys.argv[1], Path(scratch))
         print("| work | time |\n|---|---|")
         core(Path(scratch))
-    pages() if CHROMIUM else print("Chromium is not on PATH, so the pages were not timed.")
+        new_kinds()

@@ -1,26 +1,31 @@
 """LifeTest's core: life-test data in, estimates with confidence bounds out."""
 
-from lifetest_core import estimators, exact, planning
+import importlib
+from typing import TYPE_CHECKING
+
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, ReadingWarning
-from lifetest_core.examples import example
 from lifetest_core.inference.checks import check_fit
 from lifetest_core.inference.fits import Fit, fit, fit_from_totals, zero_failure_bound
 from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
-from lifetest_core.inference.ranking import compare_laws
 from lifetest_core.inference.results import Estimate
 from lifetest_core.models.cycles import Cycles
 from lifetest_core.models.groups import Groups
 from lifetest_core.models.mixture import Mixture
 from lifetest_core.models.modes import Modes
 from lifetest_core.models.stress import Stress
-from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
-from lifetest_core.study import Study
-from lifetest_core.tables.reader import read_pairs, read_table
 from lifetest_core.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from lifetest_core import estimators, exact, planning
+    from lifetest_core.data.pair_data import PairData
+    from lifetest_core.examples import example
+    from lifetest_core.inference.ranking import compare_laws
+    from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
+    from lifetest_core.study import Study
+    from lifetest_core.tables.reader import read_pairs, read_table
 
 __all__ = [
     "Cycle",
@@ -56,3 +61,28 @@ __all__ = [
     "simulate_pairs",
     "zero_failure_bound",
 ]
+
+_ON_FIRST_USE = {
+    "estimators": (),
+    "exact": (),
+    "planning": (),
+    "data.pair_data": ("PairData",),
+    "examples": ("example",),
+    "inference.ranking": ("compare_laws",),
+    "pairs.pair_fit": ("PairFit", "fit_pair", "simulate_pairs"),
+    "study": ("Study",),
+    "tables.reader": ("read_pairs", "read_table"),
+}
+"""Modules that a plain fit does not need, with the names that they give. Loading them late keeps the import quick."""
+
+if not TYPE_CHECKING:  # so that a type checker still refuses a name that does not exist
+
+    def __getattr__(name: str) -> object:
+        for module, names in _ON_FIRST_USE.items():
+            if name == module or name in names:
+                loaded = importlib.import_module(f"{__name__}.{module}")
+                return loaded if name == module else getattr(loaded, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

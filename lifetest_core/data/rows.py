@@ -12,6 +12,8 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array
 
+_MANY_ROWS = 200
+
 
 class Ages(NamedTuple):
     """Ages with their counts."""
@@ -55,13 +57,18 @@ class Rows:
         """Return the rows of one sample, without the empty ones. `codes` has the level of each row of the data."""
         lower, upper, counts = data.lower, data.upper, data.counts
         used, is_open = counts > 0, upper == np.inf
+        ends = Ages(lower[:0], counts[:0])
+        if codes is None and len(lower) > _MANY_ROWS:  # most survivors leave together, and can be one row
+            is_last = is_open & (lower == (end := lower.max()))
+            if units := np.einsum("i,i", counts, is_last):
+                ends, is_open = Ages(np.array([end]), np.array([units])), is_open & ~is_last
         failed, running, late, found = (
             np.flatnonzero(used & mask)
-            for mask in (lower == upper, is_open, data.entry > 0, (lower < upper) & ~is_open)
+            for mask in (lower == upper, is_open, data.entry > 0, (lower < upper) & data.failed)
         )
         return cls(
             Ages(lower[failed], counts[failed]),
-            Ages(lower[running], counts[running]),
+            Ages(np.concatenate([lower[running], ends.age]), np.concatenate([counts[running], ends.weight])),
             Ages(data.entry[late], counts[late]),
             Spans(lower[found], upper[found], counts[found]),
             None if codes is None else Codes(codes[failed], codes[running], codes[late], codes[found]),

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData, as_column
 from lifetest_core.data.rows import Ages, Rows
@@ -118,5 +119,5 @@ def hazard_least_squares(
     if check_count("The degree", degree, 0) > min(2, len(np.unique(t)) - 1):
         raise NoEstimateError("The degree can be at most 2, and needs one point more than itself. Use smaller blocks.")
     powers = np.arange(degree + 1)
-    terms = optimize.nnls((t[:, None] / t.max()) ** powers, h / h.max())[0] * h.max() / t.max() ** powers
+    terms = scipy.optimize.nnls((t[:, None] / t.max()) ** powers, h / h.max())[0] * h.max() / t.max() ** powers
     return model(law, {f"a{power}": float(terms[power]) if power <= degree else 0.0 for power in range(3)})

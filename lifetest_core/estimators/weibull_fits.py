@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import Ordered
@@ -73,7 +73,7 @@ def _free_threshold(ages: Array, y: Array) -> float:
         raise NoEstimateError(
             "The line keeps improving towards the end of the threshold's range, so there is no estimate."
         )
-    return float(ages[0] - spread * math.exp(optimize.brentq(lean, grid[best - 1], grid[best + 1], xtol=1e-13)))
+    return float(ages[0] - spread * math.exp(scipy.optimize.brentq(lean, grid[best - 1], grid[best + 1], xtol=1e-13)))
 
 
 def weibull_known_shape(data: LifeData | Ordered, shape: float, threshold: float | str | None = 0.0) -> QuickEstimate:
@@ -106,7 +106,7 @@ def _likeliest_threshold(sample: Ordered, shape: float) -> float:
             (shape - 1) * (x.counts @ (1 / x.ages)) - x.r * shape * x.time_on_test(shape - 1) / x.time_on_test(shape)
         )
 
-    return sample.first - spread * math.exp(optimize.brentq(score, -60, 20, xtol=1e-13))
+    return sample.first - spread * math.exp(scipy.optimize.brentq(score, -60, 20, xtol=1e-13))
 
 
 def weibull_kao(data: LifeData | Ordered, threshold: float | str = 0.0) -> QuickEstimate:

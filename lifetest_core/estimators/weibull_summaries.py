@@ -10,7 +10,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import Ordered
@@ -74,9 +75,11 @@ def _roots(
     if on_log(ends[0]) * on_log(ends[1]) > 0:
         grid = np.linspace(*ends, 60)
         low = int(np.clip(np.argmin([on_log(x) for x in grid]), 1, 58))
-        dip = optimize.minimize_scalar(on_log, bounds=(grid[low - 1], grid[low + 1]), options={"xatol": 1e-9}).x
+        dip = scipy.optimize.minimize_scalar(on_log, bounds=(grid[low - 1], grid[low + 1]), options={"xatol": 1e-9}).x
         stretches = [(ends[0], dip), (dip, ends[1])]
-    roots = [math.exp(optimize.brentq(on_log, a, b, xtol=1e-14)) for a, b in stretches if on_log(a) * on_log(b) <= 0]
+    roots = [
+        math.exp(scipy.optimize.brentq(on_log, a, b, xtol=1e-14)) for a, b in stretches if on_log(a) * on_log(b) <= 0
+    ]
     if not roots:
         raise NoEstimateError(f"The equation has no root: {why_none}. Use another estimator.")
     return tuple(roots)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import integrate, optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import MAX_EXPANDED, Ordered
@@ -62,7 +63,7 @@ class _Pivot:
         if self.kind == "full":
             return c
         low, high = c * (self.n - self.r + 1) / self.n, c * (self.n - 1) / self.n
-        return optimize.brentq(
+        return scipy.optimize.brentq(
             lambda v: self.hazard(v) + math.log(share), low * 0.999, high * 1.001, xtol=1e-300, rtol=1e-15
         )
 
@@ -156,7 +157,7 @@ def location_moment(order: int, *, n: int, r: int, shortcut: bool = True) -> flo
     if not shortcut:
         return (r - 1) ** order / math.comb(r - 2, order)
     unit = 1 / (n * (1 / _terms(n - r + 1, n)).sum())
-    area = integrate.quad(
+    area = scipy.integrate.quad(
         lambda v: v ** (order - 1) * math.exp(-pivot.hazard(unit * v)), 0, np.inf, epsabs=0, epsrel=1e-10
     )[0]
     return float(order * unit**order * area)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import Ordered
@@ -56,7 +57,7 @@ class TotalTime:
         def imbalance(share: float) -> float:
             return self.height(self.below(share * alpha)) - self.height(self.above((1 - share) * alpha))
 
-        share = optimize.brentq(imbalance, 1e-9, 1 - 1e-9, xtol=1e-15)
+        share = scipy.optimize.brentq(imbalance, 1e-9, 1 - 1e-9, xtol=1e-15)
         return self.below(share * alpha), self.above((1 - share) * alpha)
 
     def pvalue(self, y: float, alternative: str) -> float:
@@ -73,7 +74,7 @@ class TotalTime:
         twin = 0.0
         if far > 1e-300:
             ends = (peak if far == peak * factor else far / factor, far)
-            twin = optimize.brentq(lambda x: self.height(x) - self.height(y), *ends, xtol=1e-305, rtol=1e-14)
+            twin = scipy.optimize.brentq(lambda x: self.height(x) - self.height(y), *ends, xtol=1e-305, rtol=1e-14)
         return self.cdf(min(y, twin)) + self.sf(max(y, twin))
 
 
@@ -111,7 +112,7 @@ class Span(TotalTime):
         """Return where `height` is greatest."""
         if self.k == 1:
             return 1 / self.a
-        return optimize.brentq(
+        return scipy.optimize.brentq(
             lambda y: 1 / y - self.a + (self.k - 1) * np.exp(-y) / -np.expm1(-y),
             1 / self.a,
             self.k / self.a,

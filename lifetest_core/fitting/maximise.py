@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +19,7 @@ from lifetest_core.jets import Array
 if TYPE_CHECKING:
     from lifetest_core.models import Model
 
-_MANY_ROWS = 4000
+_MANY_ROWS, _VERY_MANY_ROWS = 4000, 100_000
 """With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
 _SINGULAR = 1e-11
 """With a smaller eigenvalue of the information's correlation matrix, only rounding tells two parameters apart."""
@@ -41,6 +41,14 @@ def maximise(model: Model, data: LifeData, fixed: Mapping[str, float]) -> Peak:
         return model.solve(rows, fixed)
 
 
+def _rehearsals(model: Model, rows: Rows, few: Rows, *, is_concave: bool) -> Iterator[Rows]:
+    """Yield ever better stand-ins for many rows. Each one's peak saves passes over the next."""
+    yield few
+    if rows.width > _VERY_MANY_ROWS:
+        can_condense = not (is_concave or rows.found.weight.size or rows.codes)  # where a pass costs more than a sort
+        yield model.condensed(rows, _MANY_ROWS // 4) if can_condense else rows.thinned(_VERY_MANY_ROWS // 4)
+
+
 def climb_from_starts(model: Model, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     """Return the highest proper maximum that Newton's method reaches from the model's starts."""
     few = rows.thinned(_MANY_ROWS // 4) if rows.width > _MANY_ROWS else rows
@@ -51,8 +59,10 @@ def climb_from_starts(model: Model, rows: Rows, fixed: Mapping[str, float]) -> P
     # Where there can be only one maximum, one start is enough, with the others in reserve.
     for attempt in filter(None, [starts[:1], starts[1:]] if likelihood.is_concave else [starts]):
         theta = space.theta(list(np.array(attempt, float).T))
-        if likelihood.width > _MANY_ROWS:
-            rehearsal = climb(model.likelihood(space, few), theta, tolerance=1e-3)
+        for fewer in (
+            _rehearsals(model, rows, few, is_concave=likelihood.is_concave) if likelihood.width > _MANY_ROWS else ()
+        ):
+            rehearsal = climb(model.likelihood(space, fewer), theta, tolerance=1e-3)
             if rehearsal.interior[rehearsal.best]:
                 theta = rehearsal.theta[:, [rehearsal.best]]
         result = climb(likelihood, theta, tolerance=1e-13 * max(1.0, rows.width / 100), max_steps=200)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from lifetest_core.data.designs import Batches, Design, FailureStops, Removals
 from lifetest_core.data.rows import Ages, Rows, Spans
@@ -49,7 +49,7 @@ def _binomial(uniform: Array, trials: Array, chance: Array) -> Array:
     """Draw by inversion, so that the same random numbers give nearby samples at nearby parameter values."""
     uniform, trials, chance = (x.ravel() for x in np.broadcast_arrays(uniform, trials, chance))
     if np.max(trials * chance) > 200:
-        return np.where(trials > 0, stats.binom.ppf(uniform, trials, chance), 0.0)
+        return np.where(trials > 0, scipy.stats.binom.ppf(uniform, trials, chance), 0.0)
     flip = chance > 0.5
     left, chance = np.where(flip, 1 - uniform, uniform), np.where(flip, 1 - chance, chance)
     mass, count = np.exp(trials * np.log1p(-chance)), np.zeros(len(left))
@@ -71,7 +71,7 @@ def _uniform(rng: np.random.Generator, size: int, width: int) -> Array:
     """
     if width > 64:
         return rng.random((size, width))
-    return stats.qmc.Sobol(width, seed=rng).random_base2(max(size - 1, 1).bit_length())[:size] + 2.0**-31
+    return scipy.stats.qmc.Sobol(width, seed=rng).random_base2(max(size - 1, 1).bit_length())[:size] + 2.0**-31
 
 
 def _no_rows(size: int) -> tuple[Ages, Spans]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
 
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import Climb
@@ -39,7 +39,7 @@ def rays(design: Array, survived: Array, failed: Array) -> Array:
     limits = np.concatenate([design[survived & ~failed], -design[failed & ~survived]]) @ free
     rng, found = np.random.default_rng(0), []
     for _ in range(1 if free.shape[1] == 1 else _TRIES_A_DIMENSION * free.shape[1]):
-        corner = optimize.linprog(
+        corner = scipy.optimize.linprog(
             rng.standard_normal(free.shape[1]), -limits, np.zeros(len(limits)), limits.sum(0)[None], [1.0], (None, None)
         )
         if not corner.success:
@@ -69,7 +69,7 @@ class Supremum(Peak):
         theta = line[:, np.argmax(~(likelihood.at(line) > loglik - _FOOTING_DROP))]
         hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
         # Other rays may still be level there. Give them the curvature of one expected failure.
-        level = linalg.orth(ways)
+        level = scipy.linalg.orth(ways)
         hessian = hessian - level @ level.T / (way @ way) * (ways.shape[1] > 1)
         if not np.all(np.linalg.eigvalsh(hessian) < 0):
             return None

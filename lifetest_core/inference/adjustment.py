@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.peak import Peak
@@ -80,7 +80,7 @@ class Adjuster:
             return np.nan
         towards = self.peak.covariance @ normal
         multiplier = (towards @ gradient) / (towards @ normal)
-        tangent = linalg.null_space(normal[None])
+        tangent = scipy.linalg.null_space(normal[None])
         log_j0 = _log_determinant(-tangent.T @ (hessian - multiplier * bend) @ tangent)
 
         value, score = draws.centred(theta)

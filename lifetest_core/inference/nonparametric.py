@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
@@ -130,7 +131,9 @@ def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> A
             if size > 1 and not absent.any():
                 mass = surviving[low] - surviving[high]
                 slope, bend = at_ends(counts / mass, -1)[1:-1], at_ends(counts / mass**2, 1)[1:-1]
-                target = optimize.isotonic_regression(surviving[1:-1] + slope / bend, weights=bend, increasing=False).x
+                target = scipy.optimize.isotonic_regression(
+                    surviving[1:-1] + slope / bend, weights=bend, increasing=False
+                ).x
                 trial = np.concatenate([[1.0], np.clip(target, 0.0, 1.0), [0.0]])
                 surviving = max(
                     (surviving, trial, (trial + surviving) / 2), key=lambda c: np.nan_to_num(loglik(c), nan=-np.inf)

@@ -50,7 +50,8 @@ class Answers:
     """The questions that every model answers.
 
     The methods that return an `Estimate` take `level`, `side` ("two-sided", "lower" or "upper") and `method`
-    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald"). With the method "none" the estimate comes alone, and at once.
+    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald").
+    With the method "none" the estimate comes alone, and at once.
     """
 
     model: Model

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from lifetest_core.errors import LifeTestError
 from lifetest_core.fitting.newton import climb, holding
@@ -38,11 +39,12 @@ class Surface:
 
     def overlaps(self, other: Surface, level: float) -> bool:
         """Return whether the joint regions of two surfaces over the same parameters share a point of either grid."""
-        from scipy.interpolate import RegularGridInterpolator  # slow to import, and seldom needed
 
         def reaches_into(one: Surface, target: Surface) -> bool:
             rows, columns = np.nonzero(one.drop <= self.region(level))
-            drop_at = RegularGridInterpolator((target.y, target.x), np.minimum(target.drop, 1e3), bounds_error=False)
+            drop_at = scipy.interpolate.RegularGridInterpolator(
+                (target.y, target.x), np.minimum(target.drop, 1e3), bounds_error=False
+            )
             return bool((drop_at((one.y[rows], one.x[columns])) <= self.region(level)).any())
 
         return reaches_into(self, other) or reaches_into(other, self)

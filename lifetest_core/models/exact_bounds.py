@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.jets import Array
@@ -69,14 +70,16 @@ def guarantee_time(units: int, failures: int, first: float, time_on_test: float)
         return float((weights * np.exp(-e)) @ (special.gammaincc if slope > 0 else special.gammainc)(k, limit))
 
     def age(hazard: float, chance: float) -> float:
-        root = optimize.brentq(lambda x: below(hazard, np.sinh(x) / units / k) - chance, -60, 60, xtol=1e-12)
+        root = scipy.optimize.brentq(lambda x: below(hazard, np.sinh(x) / units / k) - chance, -60, 60, xtol=1e-12)
         return float(first + time_on_test * np.sinh(root) / units / k)
 
     def surviving(at: float, chance: float) -> float:
         slope = (at - first) / time_on_test
         if below(0.0, slope) <= chance:
             return 1.0
-        return float(np.exp(-np.exp(optimize.brentq(lambda x: below(np.exp(x), slope) - chance, -80, 80, xtol=1e-12))))
+        return float(
+            np.exp(-np.exp(scipy.optimize.brentq(lambda x: below(np.exp(x), slope) - chance, -80, 80, xtol=1e-12)))
+        )
 
     def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array] | None:
         if quantity.kind is Kind.OTHER:

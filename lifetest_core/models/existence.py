@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
@@ -75,7 +75,7 @@ def _least_rate(rows: Rows) -> float:
     def excess(log_rate: float) -> float:
         return float(rows.found.weight @ np.log(-np.expm1(-np.exp(log_rate) * widths)) - np.log(0.05))
 
-    return float(np.exp(optimize.brentq(excess, -np.log(widths.max()) - 5, -np.log(widths.min()) + 5)))
+    return float(np.exp(scipy.optimize.brentq(excess, -np.log(widths.max()) - 5, -np.log(widths.min()) + 5)))
 
 
 def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, each_must_fail: bool) -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.designs import Design, FailureStops
 from lifetest_core.data.life_data import LifeData
@@ -119,7 +120,7 @@ class ThresholdModel(Model):
         if not len(tops):
             raise self._no_threshold(rising_to_first=heights[-1] > heights[-2] and heights[0] <= heights[1])
         top = tops[np.argmax(heights[tops])]
-        gap = optimize.minimize_scalar(
+        gap = scipy.optimize.minimize_scalar(
             lambda gap: -self._fit_from(first - gap, few, fixed)[0],
             bounds=(gaps[top + 1], gaps[top - 1]),
             options={"xatol": 1e-10 * gaps[top]},

@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import (
@@ -109,7 +110,7 @@ class StressGuess:
         """Return the stress at ξ."""
         if place <= 0 or place >= 1:
             return self.use if place <= 0 else self.highest
-        return optimize.brentq(
+        return scipy.optimize.brentq(
             lambda s: self.place(np.array(s)) - place, self.use, self.highest, xtol=1e-12 * (self.highest - self.use)
         )
 
@@ -233,7 +234,7 @@ class StressPlan:
 
 def _least(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
     """Return where a function with one dip is least, and its value. The ends count too."""
-    dip = optimize.minimize_scalar(function, bounds=(low, high), options={"xatol": 1e-9})
+    dip = scipy.optimize.minimize_scalar(function, bounds=(low, high), options={"xatol": 1e-9})
     return min((low, function(low)), (dip.x, dip.fun), key=lambda pair: pair[1])
 
 

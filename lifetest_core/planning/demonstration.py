@@ -6,7 +6,8 @@ import bisect
 import math
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from lifetest_core.errors import LifeTestError, check_count, check_positive, check_share
 from lifetest_core.jets import Array, Number
@@ -53,7 +54,7 @@ def chance_of_passing(
     true_reliability: Number, units: int, *, failures: int = 0, missions: float = 1, shape: float = 1
 ) -> Array:
     """Return the chance that at most `failures` units fail."""
-    return stats.binom.cdf(failures, units, _failing(true_reliability, missions, shape))
+    return scipy.stats.binom.cdf(failures, units, _failing(true_reliability, missions, shape))
 
 
 def time_needed(mean_life: float, confidence: float, *, failures: int = 0) -> float:
@@ -68,4 +69,4 @@ def time_needed(mean_life: float, confidence: float, *, failures: int = 0) -> fl
 
 def chance_of_passing_time(true_mean: Number, total_time: float, *, failures: int = 0) -> Array:
     """Return the chance of at most `failures` in `total_time`, with failed units replaced."""
-    return stats.poisson.cdf(failures, total_time / np.asarray(true_mean))
+    return scipy.stats.poisson.cdf(failures, total_time / np.asarray(true_mean))

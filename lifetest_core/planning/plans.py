@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from lifetest_core.data.designs import Batches, Design, Removals
 from lifetest_core.data.schedules import Cycle, Schedule
@@ -19,7 +19,8 @@ from lifetest_core.text import number
 
 MAX_STOPS = 5000
 B10_HAZARD = -np.log1p(np.array([-0.1]))
-_NORMAL_SCORES = stats.zscore(stats.norm.ppf((np.arange(200) + 0.5) / 200))
+_NORMAL_SCORES = special.ndtri((np.arange(200) + 0.5) / 200)
+_NORMAL_SCORES /= _NORMAL_SCORES.std()
 _WIDEST_CARRIED = 1.0
 """With a larger error in ln H, the test expects about one failure, and no formula holds."""
 

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, stats
+import scipy
+from scipy import special
 
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import LifeTestError, check_count, check_positive, check_share
@@ -52,14 +53,14 @@ class Contrast:
 
     def power(self, units: Number, alpha: float = 0.05) -> Array:
         """Return the chance of finding a difference at the level `alpha`."""
-        critical = stats.chi2.isf(check_share("alpha", alpha), self.df)
-        return stats.ncx2.sf(critical, self.df, np.clip(self.per_unit * np.asarray(units), 1e-12, 1e4))
+        critical = special.chdtri(self.df, check_share("alpha", alpha))
+        return scipy.stats.ncx2.sf(critical, self.df, np.clip(self.per_unit * np.asarray(units), 1e-12, 1e4))
 
     def units_for(self, power: float, alpha: float = 0.05) -> float:
         """Return the fewest units that reach `power`, or inf if the conditions are alike."""
         if check_share("The power", power) <= alpha:
             return 1
-        needed = optimize.brentq(lambda x: Contrast(1.0, self.df).power(x, alpha) - power, 0.0, 1e4)
+        needed = scipy.optimize.brentq(lambda x: Contrast(1.0, self.df).power(x, alpha) - power, 0.0, 1e4)
         return math.ceil(needed / self.per_unit) if self.per_unit > 1e-11 else math.inf
 
 
@@ -133,7 +134,7 @@ def simulate_plan(
                 collected.append(np.ravel(found[name])[result.interior & (rows.n_failures > 0)])
             if model.is_scheduled:
                 common = _common_fit(forecast, rows)
-                critical = stats.chi2.isf(alpha, len(result.theta) - len(common.theta))
+                critical = special.chdtri(len(result.theta) - len(common.theta), alpha)
                 rejected += int(np.count_nonzero(2 * (result.value - common.value) > critical))
             if progress:
                 progress((number + 1) / len(blocks))

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from lifetest_core.data.schedules import Cycle, Parts
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
@@ -183,10 +184,12 @@ def overturning_cost(
     if crossed == 0 or (level and margin(0.0) <= 0):
         return 0.0
     highest = (
-        costs[-1] if crossed is None else optimize.brentq(log_ratio, costs[crossed - 1], costs[crossed], rtol=1e-6)
+        costs[-1]
+        if crossed is None
+        else scipy.optimize.brentq(log_ratio, costs[crossed - 1], costs[crossed], rtol=1e-6)
     )
     if level and margin(highest) <= 0:
-        return float(optimize.brentq(margin, 0.0, highest, rtol=2e-3))
+        return float(scipy.optimize.brentq(margin, 0.0, highest, rtol=2e-3))
     return np.inf if crossed is None else float(highest)
 
 
@@ -260,5 +263,5 @@ def solve_target(
     if margin(low) * margin(high) > 0:  # the quick scan and the exact value differ in the last digits
         length = low if meets[at] else high
     else:
-        length = optimize.brentq(margin, low, high, rtol=1e-9 if level is None else 1e-5, xtol=1e-12 * high)
+        length = scipy.optimize.brentq(margin, low, high, rtol=1e-9 if level is None else 1e-5, xtol=1e-12 * high)
     return TargetAnswer("longest" if meets[at] else "shortest", float(length), len(changes) > 1)

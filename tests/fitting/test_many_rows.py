@@ -1,0 +1,51 @@
+"""The shortcuts for many rows reach the same maximum as the plain route."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import optimize, stats
+
+import lifetest_core as lt
+
+UNITS = 300_000
+
+
+@pytest.mark.parametrize(("shape", "order"), [(0.3, np.asarray), (1.5, np.sort), (12, np.asarray)])
+def test_the_weibull_series_solves_the_likelihood_equation(shape, order):
+    rng = np.random.default_rng(0)
+    lives, counts = order(rng.weibull(shape, UNITS)), rng.integers(1, 4, UNITS)
+    ages, failed = np.minimum(lives, 1.1), lives < 1.1
+    logs, failures = np.log(ages), counts @ failed
+
+    def equation(b):
+        return (counts * ages**b) @ logs / (counts @ ages**b) - 1 / b - (counts * failed) @ logs / failures
+
+    best = optimize.brentq(equation, 0.1, 20, xtol=1e-14)
+    fit = lt.fit(lt.LifeData.from_times(ages, failed, counts), "weibull")
+    assert fit.values == approx([best, (counts @ ages**best / failures) ** (1 / best)], rel=1e-10)
+    spread = np.cov(logs, aweights=counts * ages**best, bias=True)
+    assert fit.stderr["shape"] == approx((failures * (1 / best**2 + spread)) ** -0.5, rel=1e-8)
+
+
+def test_merged_survivors_and_rehearsals_leave_the_likelihood_as_it_is():
+    rng = np.random.default_rng(1)
+    lives, ends = rng.gamma(3, 40, UNITS), np.where(rng.random(UNITS) < 0.9, 130, rng.uniform(1, 130, UNITS))
+    ages, failed = np.minimum(lives, ends), lives < ends
+
+    def loglik(shape, scale):
+        law = stats.gamma(shape, scale=scale)
+        return law.logpdf(ages[failed]).sum() + law.logsf(ages[~failed]).sum()
+
+    fit = lt.fit(lt.LifeData.from_times(ages, failed), "gamma")
+    assert fit.loglik == approx(loglik(*fit.values), rel=1e-12)
+    assert all(loglik(*(fit.values * (1 + nudge))) < fit.loglik for nudge in np.vstack([np.eye(2), -np.eye(2)]) * 1e-5)
+
+
+def test_the_import_leaves_the_slow_modules_for_later():
+    slow = "{'scipy.stats', 'scipy.optimize', 'lifetest_core.tables'} & set(sys.modules)"
+    code = f"import sys, lifetest_core as lt; assert not {slow}; from lifetest_core import *; read_table, lt.exact.scale_test"
+    assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0

@@ -4,17 +4,27 @@ from pathlib import Path
 
 from driver import Dashboard, chromium, serving
 
+IMAGES = Path(__file__).parent / "images"
+
 
 def save(visitor, name):
     visitor.page.mouse.move(700, 2)
     visitor.page.evaluate("document.activeElement.blur()")
-    visitor.settle(1000).page.screenshot(path=Path(__file__).parent / "images" / f"{name}.png")
+    visitor.settle(1000).page.screenshot(path=IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":
     with serving() as address, chromium() as browser:
         visitor = Dashboard(browser, address).fill("Condition 1", "day").fill("Condition 2", "night")
-        save(visitor, "data")
-        save(visitor.go("Fit"), "fit")
-        save(visitor.go("What-if").fill("T1, day (h)", 12).fill("T2, night (h)", 12), "what-if")
+        save(visitor.press("Totals of ages at failure are known"), "data")
+        save(visitor.go("What-if").fill("T1, day (h)", 12).fill("T2, night (h)", 12).fill("Target (h)", 100), "what-if")
+        save(visitor.example("fans").go("Fit"), "fit")
+        save(visitor.example("suppliers").go("Fit"), "groups")
+        (IMAGES / "slide.png").write_bytes(visitor.download("Save slide")[1])
+        save(visitor.example("motorettes").go("Fit"), "stress")
         save(visitor.go("Plan"), "plan")
+        visitor.example("pumps").go("What-if").page.get_by_role("combobox", name="Remove these modes").click()
+        visitor.page.get_by_role("option", name="surge").click()
+        visitor.page.keyboard.press("Escape")
+        save(visitor.settle(), "modes")
+        save(visitor.example("warranty").go("Forecast"), "forecast")

@@ -22,6 +22,7 @@ from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
+from lifetest_ui.views.words import reason
 
 PICTURE = {"width": 960, "height": 540, "scale": 2}
 """Pictures are 1920 × 1080, with type that is large enough for a slide."""
@@ -51,7 +52,7 @@ def guard(example: str | None = None, also: Callable[[], None] | None = None) ->
     try:
         yield
     except LifeTestError as error:
-        (st.error if isinstance(error, DataError) else st.warning)(markdown(str(error)))
+        (st.error if isinstance(error, DataError) else st.warning)(markdown(reason(error)))
         if example:
             with controls(), st.container(horizontal=True, vertical_alignment="center"):
                 st.button(

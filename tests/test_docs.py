@@ -2,11 +2,14 @@
 
 import doctest
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
 import lifetest_core as lt
+from lifetest_ui.command.run import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -47,3 +50,14 @@ def test_links_and_public_names():
     assert [
         name for module in (lt, lt.exact, lt.estimators) for name in module.__all__ if name not in TEXT["python.md"]
     ] == []
+
+
+def test_the_planning_names_are_listed():
+    assert [name for name in lt.planning.__all__ if name not in TEXT["python.md"]] == []
+
+
+@pytest.mark.parametrize("line", re.findall(r"(?m)^lifetest (.*)", TEXT["commands.md"]))
+def test_each_command_runs(line, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(ROOT / "lifetest_core" / "examples", tmp_path / "examples"))
+    assert run(shlex.split(line)) == 0
+    assert "95%" in capsys.readouterr().out

@@ -163,7 +163,7 @@ def scale_test(
     check_test(alpha, alternative)
     sample = Ordered.of(data, type_two=True)
     if check_positive("The shape", shape) != 1 and location is None:
-        raise LifeTestError("A Weibull shape needs a known threshold. Give location=, often 0.")
+        raise LifeTestError("A Weibull shape needs a known guarantee time. Give location=, often 0.")
     with np.errstate(all="ignore"):
         sample = (spread_out(sample) if location is None else sample.past(location)).scaled(
             check_positive("theta0", theta0), shape

@@ -103,7 +103,7 @@ class Evidence:
         certain = np.isinf(best) & (quantity.kind is Kind.RELIABILITY) & (at == 0)
         if peak.is_on_edge or not np.all(certain | np.isfinite(best + errors)):
             raise NoEstimateError(
-                "Fisher-matrix bounds do not exist where an estimate is infinite or on the edge of its range. "
+                "Fisher-matrix (Wald) bounds do not exist where an estimate is infinite or on the edge of its range. "
                 "Use the method 'auto'."
             )
         return np.where(certain, best, best - normal * errors)

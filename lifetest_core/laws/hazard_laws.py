@@ -9,7 +9,7 @@ from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Domain, Law, Parameter, Rough
 
 _CONSTANT = (
-    "the hazard does not fall with age, and the distribution has become the exponential distribution. Use that, or "
+    "the hazard does not fall with age, and the distribution has become the exponential law. Use that, or "
     "the Weibull distribution"
 )
 _SPREAD = (0.03, 1.0, 30.0)

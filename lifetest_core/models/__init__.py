@@ -56,7 +56,7 @@ def build_model(name: str, schedule: Schedule | None = None, link: str = "switch
     if not law.scale:
         suitable = listed((other.name for other in LAWS.values() if other.scale or other is EXPONENTIAL), "or")
         raise LifeTestError(
-            f"The exposure (cumulative damage) link needs a distribution with a time scale: {suitable}. Or use the "
+            f"The exposure (cumulative damage) link needs a law with a time scale: {suitable}. Or use the "
             "switching link."
         )
     return ExposureModel(law, schedule)

@@ -16,7 +16,7 @@ from lifetest_core.laws.base import Law, Parameter, Rough
 from lifetest_core.models.hazards import Hazards
 from lifetest_core.text import listed, number
 
-SIMPLER = "Use the exponential distribution, or fix the shape at a value known from earlier tests"
+SIMPLER = "Use the exponential law, or fix the shape at a value known from earlier tests"
 
 
 def zero_failure_scale(data: LifeData, level: float = 0.95, shape: float = 1.0) -> float:

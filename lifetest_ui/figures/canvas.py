@@ -188,7 +188,7 @@ class Canvas:
         """Shade the ages past the oldest unit, where a curve rests on the law alone."""
         if end > oldest > 0:
             self.shade(oldest, end, NEUTRAL)
-            self.key("Beyond the oldest unit", NEUTRAL)
+            self.key("Past the oldest unit", NEUTRAL)
 
     def shade(self, start: float, end: float, colour: str) -> None:
         """Shade a stretch of the x axis."""

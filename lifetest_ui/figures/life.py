@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifetest_core import LifeData
 from lifetest_core.helpers.models import Schedule
-from lifetest_core.helpers.results import Array, Band, StepCurve, method_name
+from lifetest_core.helpers.results import Array, Band, StepCurve
 from lifetest_core.text import number, percent
 from lifetest_ui.figures.canvas import (
     CONTRAST,
@@ -45,7 +45,7 @@ class Labels:
 def band_name(band: Band) -> str:
     """Return the legend entry of a band."""
     kind = "band" if band.side == "two-sided" else f"{band.side} bound"
-    return f"{percent(band.level, 6)} {kind} ({method_name(band.method)}, pointwise)"
+    return f"{percent(band.level, 6)} {kind}"
 
 
 def _shade_conditions(canvas: Canvas, schedule: Schedule | None, end: float, labels: Labels) -> None:

@@ -83,7 +83,7 @@ class _Paper:
             [[b10.upper - b10.value], [(b10.value - b10.lower) * (b10.side != "upper")]], posinf=0, neginf=0
         )
         self.canvas.points(
-            "B10 and its bounds" if b10.method != "none" else "B10",
+            "B10, with bounds" if b10.method != "none" else "B10",
             [b10.value],
             [0.1],
             series.colour,

@@ -23,6 +23,7 @@ from lifetest_ui.views.plan import design as plan_design
 from lifetest_ui.views.plan import page as plan
 from lifetest_ui.views.two_components import pairs
 from lifetest_ui.views.what_if import page as what_if
+from lifetest_ui.views.words import reason
 
 Part = Callable[[Analysis], Any]
 
@@ -34,7 +35,7 @@ def blocks_of(a: Analysis, parts: Sequence[Part]) -> list[Block]:
         try:
             made = part(a)
         except lt.LifeTestError as error:
-            made = f"Not available. {error}"
+            made = f"Not available. {reason(error)}"
         for block in made if isinstance(made, list) else [made]:
             if isinstance(block, SideBySide):
                 found += block.charts

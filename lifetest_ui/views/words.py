@@ -42,6 +42,21 @@ HELP = {
 }
 
 
+_OF_THE_TRADE = {
+    "exponential law": "exponential distribution",
+    "needs a law": "needs a distribution",
+    "known guarantee time": "known threshold",
+}
+
+
+def reason(error: object) -> str:
+    """Return an error in the words of the trade. The core's own wording stays, as programs may match on it."""
+    text = str(error)
+    for in_python, on_a_page in _OF_THE_TRADE.items():
+        text = text.replace(in_python, on_a_page)
+    return text
+
+
 def end(value: float) -> str:
     """Return one end of an interval."""
     return "not settled" if math.isnan(value) else "unbounded" if math.isinf(value) else number(value)
@@ -96,7 +111,7 @@ def bounds_words(estimate: Estimate | Band) -> str:
     """Return the level, side and method, for a caption."""
     if estimate.method == "none":
         return "No bounds."
-    return " ".join([f"{_kind(estimate)} bounds.", *estimate.doubts])
+    return " ".join([f"{_kind(estimate)} bounds{', pointwise' * isinstance(estimate, Band)}.", *estimate.doubts])
 
 
 def _kind(estimate: Estimate | Band) -> str:

@@ -47,5 +47,5 @@ def test_merged_survivors_and_rehearsals_leave_the_likelihood_as_it_is():
 
 def test_the_import_leaves_the_slow_modules_for_later():
     slow = "{'scipy.stats', 'scipy.optimize', 'lifetest_core.tables'} & set(sys.modules)"
-    code = f"import sys, lifetest_core as lt; assert not {slow}; from lifetest_core import *; read_table, lt.exact.scale_test"
+    code = f"import sys, lifetest_core as lt; assert not {slow}; from lifetest_core import *; exact"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0

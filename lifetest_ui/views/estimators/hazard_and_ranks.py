@@ -42,7 +42,7 @@ def hazard(a: Analysis) -> list[Block]:
         "Counting",
         lambda: empirical_hazard(a.study.data, block=BLOCK(a), threshold=THRESHOLD(a)),
     )
-    age = f"Age{' past the guarantee time' * bool(THRESHOLD(a))} ({a.unit})"
+    age = f"Age{' past the threshold' * bool(THRESHOLD(a))} ({a.unit})"
     canvas = Canvas(
         "Empirical hazard",
         age,

@@ -15,7 +15,7 @@ from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.blocks import Block, Note, SideBySide, Table
 from lifetest_ui.views.common import paper_ages
 from lifetest_ui.views.concerns import fit_check
-from lifetest_ui.views.words import p_value
+from lifetest_ui.views.words import p_value, reason
 
 
 def check(a: Analysis) -> list[Block]:
@@ -59,7 +59,7 @@ def ranking(a: Analysis) -> list[Block]:
         fitted = [(c, c.fit) for c in ranked.candidates if c.fit]
         best, unfitted = (
             ranked.candidates[0].aicc,
-            [{"Distribution": c.label, "Why it has no fit": c.reason} for c in ranked.candidates if not c.fit],
+            [{"Distribution": c.label, "Why it has no fit": reason(c.reason)} for c in ranked.candidates if not c.fit],
         )
         reasons: list[Block] = (
             [Table("Distributions that cannot be fitted", pd.DataFrame(unfitted))] if unfitted else []

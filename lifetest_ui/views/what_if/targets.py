@@ -106,13 +106,14 @@ def over_cycles(a: Analysis) -> list[Block]:
         values,
         {
             f"{basis.base_name(a).capitalize()} cycle": [x.lengths for x in _tested(a)],
-            "What-if cycle (click to move)": [tried.lengths],
+            "What-if cycle": [tried.lengths],
         },
         basis.caption(a, rough),
         is_share=measure == "reliability",
         safe=(safe, judged, wanted),
     )
-    return [controls, replace(chart, on_click=lambda x, y: {"what_if.t1": x, "what_if.t2": y} if x + y else {})]
+    hint = Note("Click the map to try a cycle.")
+    return [controls, replace(chart, on_click=lambda x, y: {"what_if.t1": x, "what_if.t2": y} if x + y else {}), hint]
 
 
 def target(a: Analysis) -> list[Block]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import html
 import json
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -138,12 +139,13 @@ def csv_button(label: str, title: str, table: Callable[[], pd.DataFrame]) -> Non
 def _slide(found: Chart, picture: Mapping[str, Any]) -> str:
     """Return what assets/pictures.js writes on a chart's slide."""
     shown = state.HEADLINE.get() or Answer(found.title)
+    unsaid = [x for x in re.split(r"(?<=\.) (?=[A-Z\d])", shown.note) if x.rstrip(".") not in found.caption]
     text = json.dumps(
         {
             "answer": shown.sentence,
             "numbers": [[metric.label, metric.value, metric.detail] for metric in shown.metrics],
             "cautions": " ".join(f"Caution: {warning}" for warning in shown.warnings),
-            "footer": f"{found.title}. {found.caption}",
+            "footer": " ".join([f"{found.title}.", found.caption, *unsaid]),
             "picture": picture,
         }
     )

@@ -66,6 +66,7 @@ def _warnings(sections: Sequence[tuple[str, list[Block]]]) -> list[str]:
 
 def _figure_json(chart: Chart) -> Markup:
     figure = go.Figure(chart.figure).update_layout(template="plotly_white", width=700)
+    figure.layout.height += 70 * any(note.name == "box" for note in figure.layout.annotations)  # its legend wraps
     return Markup((figure.to_json() or "").replace("<", "\\u003c"))
 
 

@@ -179,8 +179,9 @@ def change_words(ratio: Estimate, than: str) -> str:
     text += f" {'as' if text.endswith('as long') else 'from' if ratio.value == 1 else 'than'} {than}"
     if ratio.method == "none" or ratio.lower == ratio.upper:
         return text
-    is_shown = ratio.lower > 1 or ratio.upper < 1
-    return f"{text} ({span(ratio, signed)}){'' if is_shown else ', but the data cannot tell that from no change'}"
+    deciding = "lower" if ratio.value > 1 else "upper"  # a bound on the other side says nothing about "no change"
+    is_unsure = ratio.side in (deciding, "two-sided") and not (ratio.lower > 1 or ratio.upper < 1)
+    return f"{text} ({span(ratio, signed)}){', but the data cannot tell that from no change' * is_unsure}"
 
 
 def scaled(estimate: Estimate, factor: float) -> Estimate:

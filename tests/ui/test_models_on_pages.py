@@ -181,3 +181,25 @@ def test_the_reports_python_reproduces_each_kind(key, tmp_path):
         exec(code, {})
     first = eval(printed.getvalue().splitlines()[1], {"Estimate": lt.Estimate, "inf": math.inf})
     assert words.span(first) in fit.answer(a).sentence
+
+
+@pytest.mark.parametrize(
+    ("value", "lower", "upper", "side", "is_unsure"),
+    [
+        (0.9, 0.8, 1.1, "two-sided", True),
+        (0.9, 0.8, math.inf, "lower", False),
+        (1.1, 0.9, math.inf, "lower", True),
+        (0.9, 0.8, 0.95, "two-sided", False),
+    ],
+)
+def test_only_the_deciding_bound_can_leave_a_change_in_doubt(value, lower, upper, side, is_unsure):
+    assert (
+        "cannot tell" in words.change_words(lt.Estimate(value, lower, upper, 0.95, side, "profile"), "now")
+    ) == is_unsure
+
+
+def test_the_best_and_worst_of_many_like_groups_are_not_called_different():
+    data = lt.LifeData.from_times(
+        np.random.default_rng(3).weibull(2, 60), factors={"lot": np.repeat(list("abcdefghijklmno"), 4)}
+    )
+    assert "cannot tell the 15 groups apart" in fit.answer(Analysis(lt.Study(data=data, by=lt.Groups("lot")))).sentence

@@ -38,6 +38,15 @@ AWKWARD = {
     "tiny ages": lt.Study(data=times([1e-9, 3e-9, 4e-9, 9e-9]), law="gamma"),
     "three parts": replace(example_study("cycled_normal"), schedule=lt.Cycle(8, 8, 8), law="weibull", link="exposure"),
     "steps": replace(example_study("fans"), schedule=lt.Steps(3000), law="exponential"),
+    "a group with no failure": lt.Study(
+        data=times([3, 5, 9, 12], [1, 1, 1, 0], [1, 1, 1, 9], factors={"lot": list("aaab")}), by=lt.Groups("lot")
+    ),
+    "failures at the top stress alone": lt.Study(
+        data=times([3, 5, 9, 12], [1, 1, 1, 0], [1, 1, 1, 9], factors={"volts": [9, 9, 9, 5]}),
+        by=lt.Stress({"volts": "power"}),
+    ),
+    "no second population": replace(example_study("wheels"), by=lt.Mixture()),
+    "a factor that is gone": replace(example_study("wheels"), by=lt.Groups("lot")),
     "very short cycle": replace(example_study("fans"), schedule=lt.Cycle(0.001, 0.002), law="exponential"),
 }
 

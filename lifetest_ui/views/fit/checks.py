@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -57,10 +59,11 @@ def ranking(a: Analysis) -> list[Block]:
             study.data, schedule=study.model_schedule, link=study.link, by=study.by, progress=progress
         )
         fitted = [(c, c.fit) for c in ranked.candidates if c.fit]
-        best, unfitted = (
-            ranked.candidates[0].aicc,
-            [{"Distribution": c.label, "Why it has no fit": reason(c.reason)} for c in ranked.candidates if not c.fit],
-        )
+        best, by_reason = ranked.candidates[0].aicc, defaultdict(list)
+        for candidate in ranked.candidates:
+            if not candidate.fit:
+                by_reason[reason(candidate.reason)].append(candidate.label)
+        unfitted = [{"Distribution": ", ".join(labels), "Why it has no fit": why} for why, labels in by_reason.items()]
         reasons: list[Block] = (
             [Table("Distributions that cannot be fitted", pd.DataFrame(unfitted))] if unfitted else []
         )

@@ -42,7 +42,9 @@ def pause_words(a: Analysis) -> tuple[str, list[str]]:
             f"{a.time(a.ask(a.fit, 'break_even', side='upper').upper)}.",
             [],
         )
-    return f"Leave it on for any pause under {words.with_bounds(pause, a.unit)}.", [warning] * (pause.value < shortest)
+    test = a.tests.get("no_switch_damage")
+    advice = "The break-even pause is" if test and not test.rejects else "Leave it on for any pause under"
+    return f"{advice} {words.with_bounds(pause, a.unit)}.", [warning] * (pause.value < shortest)
 
 
 def answer(a: Analysis) -> Answer:

@@ -62,13 +62,19 @@ def answer(a: Analysis) -> Answer:
             f"{name} has only a bound: it lasts at least {number(ratio.lower)} times as long as {other} "
             f"({percent(ratio.level, 6)} {ratio.side})."
         )
-    elif ratio.lower > 1 and not (len(lives) > 2 and same and not same.rejects):
+    elif len(lives) > 2 and same and not same.rejects:
+        sentence = (
+            f"The data cannot tell the {len(lives)} groups apart ({words.p_value(same.pvalue)}). {name} lasts "
+            f"{number(ratio.value, 3)} times as long as {other}{what}, but that may be chance."
+        )
+    elif ratio.lower > 1:
         sentence = (
             f"{name} lasts longer than {other}: {number(ratio.value, 3)} times as long{what} ({words.span(ratio)})."
         )
     else:
+        verdict = "An upper bound cannot show" if ratio.side == "upper" else "The data cannot tell"
         sentence = (
-            f"The data cannot tell which lasts longer: {name} lasts {number(ratio.value, 3)} times as long as "
+            f"{verdict} which lasts longer: {name} lasts {number(ratio.value, 3)} times as long as "
             f"{other}{what} ({words.span(ratio)})."
         )
     metrics = [

@@ -16,15 +16,21 @@ from lifetest_ui.views.fit import one
 _NEARLY_ALL = 0.999
 
 
+def median_lives(a: Analysis) -> list[float]:
+    """Return the median life of each population that fails, the weaker first."""
+    law = LAWS[a.study.law]
+    return [float(law.age_at(own, np.log(np.array(2.0)))) for _, own in parts_of(law, a.fit.values)]
+
+
 def answer(a: Analysis) -> Answer:
     """Return the weak share and its life, with the test against one population."""
-    fit, law, test = a.fit, LAWS[a.study.law], a.tests.get("one_population")
+    fit, test = a.fit, a.tests.get("one_population")
     share = (
         lt.Estimate(fit.values[0], np.nan, np.nan, a.study.level, a.study.side, "none")
         if "share" in fit.fixed
         else a.ask(fit, "interval", "share")
     )
-    medians = [a.time(float(law.age_at(own, np.log(np.array(2.0))))) for _, own in parts_of(law, fit.values)]
+    medians = [a.time(median) for median in median_lives(a)]
     lives, parameters = one.life_metrics(a, fit), [one.parameter_metric(a, p) for p in fit.model.parameters[:3]]
     weak, warnings = words.with_bounds(share, share=True), concerns.warnings(a, a.ask(fit, "quantile", 0.1))
     if len(medians) == 1:

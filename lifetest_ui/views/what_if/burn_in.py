@@ -11,15 +11,14 @@ from lifetest_ui.views import concerns, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block
 from lifetest_ui.views.common import MISSION, ages_to
-from lifetest_ui.views.fit import one
+from lifetest_ui.views.fit import mixture, one
 
 _SAME_AGES = "The burn-in is in the test's own ages, at its own stress. The mission starts after it."
 
 
 def usual_length(a: Analysis) -> float:
-    """Return the age by which half of the failures seen had come."""
-    data = a.study.data
-    return tidy(float(np.median(data.upper[data.failed & (data.counts > 0)])))
+    """Return the age by which half of the weak units have failed."""
+    return tidy(abs(mixture.median_lives(a)[0]))
 
 
 LENGTH = Setting("what_if.burn_in", "Burn-in ({unit})", default=usual_length)

@@ -67,10 +67,15 @@ def answer(a: Analysis) -> Answer:
     tried, before = cycle(a), base_cycle(a)
     new, old = life_under(a, tried), life_under(a, before)
     mean, metrics = a.ask(new, "mean_life"), one.life_metrics(a, new)
-    lengths = " and ".join(f"T{c + 1} = {a.time(length)}" for c, length in enumerate(tried.lengths))
+    parts = [f"T{c + 1} = {a.time(length)}" for c, length in enumerate(tried.lengths)]
+    if basis.kind(a) == "stress":
+        parts = [f"{part} at {basis.part_name(a, c)}" for c, part in enumerate(parts)]
+    lengths = " and ".join(parts)
     sentence = f"With {lengths}, the mean life is {words.with_bounds(mean, a.unit)}"
     if tried == before:
         sentence += f". This is the {base_name(a)} cycle: move T1 or T2 to try another."
+    elif basis.kind(a) == "stress" and basis.part_name(a, 0) == basis.part_name(a, 1):
+        sentence += ". Both parts have the same stress, so the cycle makes no difference."
     else:
         ratio = change.in_life(a, new, old, None)
         sentence += f": {words.change_words(ratio, f'under the {base_name(a)} cycle')}." if ratio else "."

@@ -66,6 +66,8 @@ class Quantity:
     """Whether it takes an integral, which is too slow for thousands of refits."""
     kinked: bool = False
     """Whether the constraint has corners, at which a best fit has no zero slope to show for it."""
+    stand_in: Quantity | None = None
+    """A smooth quantity close to this one, where this one has too many corners for the search to follow."""
 
     def through(self, derive: Derive) -> Quantity:
         """Return the quantity as a function of the values from which its own are derived."""
@@ -73,6 +75,7 @@ class Quantity:
             self,
             point=lambda values, at: self.point(derive(values), at),
             residual=lambda values, psi, at: self.residual(derive(values), psi, at),
+            stand_in=self.stand_in and self.stand_in.through(derive),
         )
 
 

@@ -13,6 +13,8 @@ from lifetest_core.models.base import BOUND_CYCLES
 from lifetest_core.quadrature import gauss_rule
 
 _HAZARD_NODES, _HAZARD_WEIGHTS = gauss_rule(np.append(0.0, np.geomspace(1e-12, 40, 90)))
+_FEW_CYCLES = 1.5
+"""Up to so many cycles, a B-life meets few enough switches for the search to follow them."""
 _NUDGE = 1e-6
 """The relative step over which the hazard's slope in age is taken. It sets only a curvature, never a value."""
 
@@ -32,6 +34,22 @@ class Life:
         """Return the mean life, or with `shares` the B-lives. Both accept jets."""
         own = self.derive(values)
         return self.model.mean_life(own) if shares is None else _age_at(self.model, own, -np.log1p(-shares))
+
+    def between_cycle_ends(self, values: Values, shares: Array) -> Number:
+        """Return the B-lives on a straight line on Weibull paper between the ends of cycles, so with no switches."""
+        if not self.model.is_scheduled or not self.model.schedule.repeats:
+            return self.measure(values, shares)
+        own, period, hazard = self.derive(values), self.model.schedule.period, -np.log1p(-shares)
+        cycles = np.maximum(np.floor(self.model.age_at([plain(value) for value in own], hazard) / period), 1.0)
+        before, after = (np.log(self.model.cumulative_hazard(own, period * n)) for n in (cycles, cycles + 1))
+        return period * cycles * np.exp(np.log1p(1 / cycles) * ((np.log(hazard) - before) / (after - before)))
+
+    def cycles_to(self, values: Values, share: float) -> float:
+        """Return how many cycles a B-life spans: 0 with no cycle."""
+        if not self.model.is_scheduled or not self.model.schedule.repeats:
+            return 0.0
+        with np.errstate(all="ignore"):
+            return float(np.ravel(self.measure(values, np.array([share])))[0] / self.model.schedule.period)
 
     def hazard(self, values: Values, ages: Array) -> Number:
         """Return H at some ages."""
@@ -67,6 +85,18 @@ def life_ratio(top: Life, bottom: Life, share: float | None) -> Quantity:
         np.array([share or 0.0]),
         kinked=share is not None and (top.model.is_scheduled or bottom.model.is_scheduled),
     )
+
+
+def with_stand_in(ratio: Quantity, top: Life, bottom: Life, values: Values) -> Quantity:
+    """Return a ratio of B-lives, with a smooth stand-in if at these values either spans several cycles."""
+    if not _FEW_CYCLES < max(life.cycles_to(values, ratio.at[0]) for life in (top, bottom)) < np.inf:
+        return ratio
+    one, other = top.coarse(), bottom.coarse()
+
+    def log_ratio(values: Values, shares: Array) -> Number:
+        return np.log(one.between_cycle_ends(values, shares)) - np.log(other.between_cycle_ends(values, shares))
+
+    return replace(ratio, stand_in=replace(of_function(LOG, log_ratio, ratio.at), kinked=True))
 
 
 def reliability_change(new: Life, old: Life, age: float) -> Quantity:

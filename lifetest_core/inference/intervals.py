@@ -13,6 +13,7 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.inference.adjustment import Adjuster
 from lifetest_core.inference.calibration import Resampler, calibrated_values
+from lifetest_core.inference.corners import on_the_corners
 from lifetest_core.inference.profile import estimates, standard_errors
 from lifetest_core.inference.results import METHODS, SIDES, Band, Method
 from lifetest_core.inference.ridges import Region
@@ -99,7 +100,8 @@ class Evidence:
 
     def _wald(self, quantity: Quantity, at: Array, normal: Array) -> Array:
         peak, best = self.peak, estimates(self.peak, quantity, at)
-        errors = standard_errors(peak, quantity, np.repeat(peak.theta[:, None], len(at), axis=1), best, at)
+        theta = np.repeat(peak.theta[:, None], len(at), axis=1)
+        errors = standard_errors(peak, quantity.stand_in or quantity, theta, best, at)
         certain = np.isinf(best) & (quantity.kind is Kind.RELIABILITY) & (at == 0)
         if peak.is_on_edge or not np.all(certain | np.isfinite(best + errors)):
             raise NoEstimateError(
@@ -113,6 +115,7 @@ class Evidence:
     ) -> tuple[Ends, Method, Array]:
         """Return the ends, the method that made them, and which of them lack the correction that it names."""
         critical, z = np.full(len(at), np.nan), -special.ndtri(tail)
+        cornered, quantity = quantity, quantity.stand_in or quantity
         if method == "calibrated" and (resampler := self.resampler):
             critical = self._along_band(
                 quantity,
@@ -127,6 +130,8 @@ class Evidence:
         plain = np.isnan(critical)
         critical = np.where(plain, self.critical_value(self.peak, quantity, sign * z), critical)
         ends = self._region.bounds(quantity, at, critical)
+        if cornered.stand_in:
+            ends = on_the_corners(self.peak, cornered, at, critical, ends)
         found = ends.outcome == Outcome.FOUND
         if plain.all() or (found.any() and plain[found].all()):
             return ends, "profile", np.zeros(len(at), bool)

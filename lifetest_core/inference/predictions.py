@@ -280,9 +280,10 @@ class Answers:
         method: str = "auto",
     ) -> Estimate:
         """Return how many times as long this life is as `other`, at a B-life, or with `share=None` on average."""
-        quantity = comparisons.life_ratio(
-            *self._beside(other), None if share is None else check_share("The share failed", share)
-        )
+        lives = self._beside(other)
+        quantity = comparisons.life_ratio(*lives, None if share is None else check_share("The share failed", share))
+        if share is not None:
+            quantity = comparisons.with_stand_in(quantity, *lives, self.origin.values)
         return self.origin.bounded(quantity, level, side, method)[0]
 
     def reliability_change(

@@ -152,3 +152,30 @@ def test_entry_in_mid_cycle_against_direct_integration(law, link):
 def test_a_phase_outside_the_cycle_names_its_row():
     with pytest.raises(lt.DataError, match="Row 2"):
         lt.fit(lt.LifeData.from_times([5, 30], factors={"phase": [0, 24]}), "exponential", schedule=DAY, phase="phase")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_change_in_b10_over_many_switches_reaches_as_far_as_a_grid_does(seed):
+    def b10(shape, first, second, t1, t2):
+        """The age at which a cycle has used up the wear that B10 takes, by whole cycles and then the rest."""
+        whole, rest = np.divmod((-np.log(0.9)) ** (1 / shape), t1 / first + t2 / second)
+        return whole * (t1 + t2) + np.where(rest < t1 / first, rest * first, t1 + (rest - t1 / first) * second)
+
+    truth = lt.model("weibull", {"shape": 2, "scale_1": 300, "scale_2": 150}, schedule=lt.Cycle(16, 8), link="exposure")
+    lives = truth.model.age_at(truth.values, np.random.default_rng(seed).exponential(size=60))
+    ages, failed = np.minimum(lives, 168), lives < 168
+    fit = lt.fit(lt.LifeData.from_times(ages, failed), "weibull", schedule=lt.Cycle(16, 8), link="exposure")
+    found = fit.under(lt.Cycle(4, 20)).life_ratio(fit, method="profile")
+
+    shape, first, second = (
+        x[..., None]
+        for x in np.meshgrid(
+            *(x * np.geomspace(1 / k, k, 60) for x, k in zip(fit.values, (1.7, 2.5, 2.5), strict=True))
+        )
+    )
+    in_second = 8 * (ages // 24) + np.maximum(ages % 24 - 16, 0)
+    wear, speed = (ages - in_second) / first + in_second / second, np.where(ages % 24 > 16, 1 / second, 1 / first)
+    loglik = (failed * np.log(shape * speed * wear ** (shape - 1)) - wear**shape).sum(-1)
+    ratios = (b10(shape, first, second, 4, 20) / b10(shape, first, second, 16, 8))[loglik > fit.loglik - 1.92073]
+    assert (found.doubts, found.lower <= ratios.min(), ratios.max() <= found.upper) == ((), True, True)
+    assert (found.lower, found.upper) == approx((ratios.min(), ratios.max()), rel=0.04)  # the grid's own step

@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+QUICK := lifetest_core tests/data tests/exact tests/fitting tests/inference tests/models tests/pairs tests/test_study.py
 
-.PHONY: run test bench coverage screenshots
+.PHONY: run test quick bench coverage screenshots
 
 run: .venv/.run
 	$(BIN)/python -m streamlit run app.py $(FLAGS)
@@ -11,7 +12,11 @@ test: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+quick: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(QUICK)
 
 bench: .venv/.dev .venv-peers/.ready
 	PYTHONPATH=. $(BIN)/python benchmarks/speed.py .venv-peers/bin/python

@@ -208,9 +208,10 @@ def intervals(title: str, x: str, rows: Mapping[str, tuple[float, float, float]]
     """Draw estimates with their bounds, one above the other. An unbounded end has no arm."""
     canvas = Canvas(title, x, "", caption, height=190 + 40 * max(len(rows), 3))
     value, lower, upper = np.array(list(rows.values())).T
+    centre = np.where(np.isfinite(value), value, np.nan)  # an infinite estimate has no place on the axis
     arms = {
-        "array": np.nan_to_num(upper - value, posinf=0),
-        "arrayminus": np.nan_to_num(value - lower, posinf=0),
+        "array": np.nan_to_num(upper - centre, posinf=0),
+        "arrayminus": np.nan_to_num(centre - lower, posinf=0),
         "color": MODEL,
         "width": 6,
     }

@@ -51,7 +51,9 @@ def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder
 @contextlib.contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--enable-unsafe-swiftshader"])
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[*QUIET, "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
+        )
         yield browser
         browser.close()
 

@@ -50,3 +50,11 @@ class App:
 @pytest.fixture
 def app():
     return App
+
+
+@pytest.fixture(autouse=True)
+def no_search_for_components(monkeypatch):
+    """Each new app would read every installed package in search of components, which takes longer than most pages."""
+    monkeypatch.setattr(
+        "streamlit.components.v2.manifest_scanner.scan_component_manifests", lambda *_: [], raising=False
+    )

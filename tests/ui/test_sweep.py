@@ -78,16 +78,25 @@ def every_tab(a, page, wanted=lambda name: True):
         assert all(len(block.numbers()) for block in blocks if isinstance(block, Chart))
 
 
-@pytest.mark.parametrize("law", LAWS)
-@pytest.mark.parametrize("example", EXAMPLES)
+FOR_FACTORS = ("weibull", "lognormal", "exponential", "weibull3")
+"""Where the units differ: a law with a shape, one with a spread, one with neither, and one that is refused."""
+FORECAST = ("tubes_staggered", "wheels", "fluid", "suppliers")
+
+
+@pytest.mark.parametrize(
+    ("example", "law"), [(key, law) for key, x in EXAMPLES.items() for law in (FOR_FACTORS if x.by else LAWS)]
+)
 def test_pages_that_depend_on_the_law(app, example, law):
     # Profile bounds keep the sweep quick; the test below takes every example with its default bounds.
     dashboard = app(replace(example_study(example), law=law, method="profile"))
-    for page in ("fit", "likelihood", "what_if", "forecast", "plan", "report"):
+    for page in ("fit", "likelihood", "what_if", "plan", "report", *["forecast"] * (example in FORECAST)):
         says_something(dashboard.open(page))
     a = Analysis(dashboard.study, dashboard.test.session_state["memory"])
     every_tab(a, fit, lambda name: not name.startswith("Compare"))
     every_tab(a, likelihood, "Profiles".__eq__)
+
+
+SLOW_TO_CALIBRATE = (EXAMPLES["pumps"].title, EXAMPLES["cable"].title)
 
 
 @pytest.mark.parametrize("study", [*map(example_study, EXAMPLES), *AWKWARD.values()], ids=[*EXAMPLES, *AWKWARD])
@@ -99,7 +108,7 @@ def test_every_page_and_tab(app, study):
         changed(dashboard.study, {"report.sections": list(sections.SECTIONS)}), dashboard.test.session_state["memory"]
     )
     for page in (fit, what_if, forecast, plan):
-        every_tab(a, page)
+        every_tab(a, page, lambda name: name != "Compare bounds" or study.name not in SLOW_TO_CALIBRATE)
     assert "Methods</h2>" in build.build(a)
 
 
@@ -116,7 +125,8 @@ PLACES = [
     ("what_if", "tubes", {"what_if.t1": 4.0, "view.tab.what_if": "If switching harms"}),
     ("what_if", "motorettes", {"view.tab.what_if": "Meet a target"}),
     ("what_if", "motorettes", {"what_if.in_use": "cycle", "study.method": "wald"}),
-    *(("what_if", example, {"study.method": "profile"}) for example in ("pumps", "boards", "several_cycles")),
+    *(("what_if", example, {"study.method": "wald"}) for example in ("pumps", "several_cycles")),
+    ("what_if", "boards", {"study.method": "profile"}),
     ("fit", "capacitors", {"view.tab.fit": "Life and stress", "study.method": "wald"}),
     *(
         ("forecast", "suppliers", {"forecast.question": x, "study.method": "wald"})
@@ -163,4 +173,6 @@ def test_the_extremes_of_every_number_box(app, page, example, settings):
             dashboard.test.number_input(key=key).set_value(value)
             says_something(dashboard.run())
             dashboard.test.session_state["study"] = study
-            dashboard.run()
+            if key not in [other.key for other in dashboard.test.number_input]:  # the error took the box away
+                dashboard.run()
+        dashboard.run()

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := lifetest_core tests/data tests/exact tests/fitting tests/inference tests/models tests/pairs tests/test_study.py
+QUICK := lifetest_core tests/data tests/fitting tests/models tests/pairs tests/inference/test_hard_bounds.py tests/test_study.py
 
 .PHONY: run test quick bench coverage screenshots
 

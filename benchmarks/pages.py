@@ -10,7 +10,7 @@ from speed import shown
 from lifetest_core.examples import EXAMPLES
 
 ANSWER = """document.querySelector("[class*='st-key-answer-']")?.innerText"""
-CHART = "JSON.stringify(document.querySelector('.js-plotly-plot')?.data.map((trace) => [trace.name, trace.x?.[0]]))"
+CHART = "document.querySelector('.js-plotly-plot')?.data.map((trace) => JSON.stringify(trace.x)?.slice(0, 60)).join()"
 CAPTION = "document.querySelector('.js-plotly-plot')?.layout.annotations.at(-1).text"
 
 
@@ -42,9 +42,20 @@ def set_level(visitor, value):
     return redraw(visitor, lambda: box.press("Enter"))
 
 
+def drag(visitor, slider, pixels):
+    """Drag a slider, and return the act of letting go."""
+    box, mouse = slider.bounding_box(), visitor.page.mouse
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + pixels, y)
+    return mouse.up
+
+
 def one_visitor(visitor):
     slider = visitor.page.get_by_role("slider").first
-    row("What-if slider, vacuum tubes", [redraw(visitor, lambda: slider.press("ArrowRight")) for _ in range(7)])
+    row("What-if slider, vacuum tubes, by key", [redraw(visitor, lambda: slider.press("ArrowRight")) for _ in range(7)])
+    row("The same, by mouse", [redraw(visitor, drag(visitor, slider, pixels)) for pixels in range(10, 24, 2)])
     first, again = [], []
     for key, example in EXAMPLES.items():
         visitor.example(key).go("Fit")

@@ -116,7 +116,7 @@ def _make_clickable(canvas: Canvas, first: Array, second: Array, values: Array, 
             "x": across.ravel(),
             "y": up.ravel(),
             "customdata": values.ravel(),
-            "marker": {"color": "rgba(0,0,0,0)"},
+            "marker": {"color": "rgba(0,0,0,0)", "maxdisplayed": 1},  # those not drawn still take clicks
             "showlegend": False,
             "hovertemplate": f"T1 %{{x}}, T2 %{{y}}: %{{customdata:{number_format}}}",
         }

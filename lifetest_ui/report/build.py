@@ -55,13 +55,13 @@ def _assumptions(a: Analysis) -> list[str]:
     return [*found, f"Bounds are {percent(study.level, 6)} {study.side}, and bands hold at each age by itself."]
 
 
-def _warnings(sections: Sequence[tuple[str, list[Block]]]) -> list[str]:
-    """Return each warning once, under the title of the first section that gives it."""
+def _warnings(conclusion: list[Block], sections: Sequence[tuple[str, list[Block]]]) -> list[str]:
+    """Return each warning that the conclusion does not give, once, under the title of its first section."""
     found: dict[str, str] = {}
-    for title, blocks in sections:
+    for title, blocks in [("", conclusion), *sections]:
         for warning in (warning for block in blocks if isinstance(block, Answer) for warning in block.warnings):
-            found.setdefault(warning, f"{title}: {warning}" if title else warning)
-    return list(found.values())
+            found.setdefault(warning, title and f"{title}: {warning}")
+    return [line for line in found.values() if line]
 
 
 def _figure_json(chart: Chart) -> Markup:
@@ -101,7 +101,7 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         further=[(SECTIONS[key].question, blocks) for key, blocks in further.items()],
         appendix=appendix,
         assumptions=_assumptions(a),
-        warnings=_warnings([("", conclusion), *((SECTIONS[key].title, x) for key, x in further.items()), *appendix]),
+        warnings=_warnings(conclusion, [*((SECTIONS[key].title, x) for key, x in further.items()), *appendix]),
         methods=words.HELP["method"],
         version=lt.__version__,
         today=datetime.date.today().isoformat(),

@@ -61,10 +61,10 @@ def chromium():
 class Dashboard:
     """One visitor, in a browser context of their own."""
 
-    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light", *, beside=None):
-        """With `beside`, this is a second tab in that visitor's browser."""
+    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light", *, context=None):
+        """With a `context`, this is a new tab in that browser profile."""
         viewport = {"width": size[0], "height": size[1]}
-        self.context = beside.context if beside else browser.new_context(viewport=viewport, color_scheme=theme)
+        self.context = context or browser.new_context(viewport=viewport, color_scheme=theme)
         self.page, self.requests = self.context.new_page(), []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(address + path)

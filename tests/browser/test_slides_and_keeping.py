@@ -49,12 +49,12 @@ def test_a_reload_a_closed_tab_a_second_tab_and_a_second_browser(visit, browser,
     first = visit().upload("first.csv", OWN).go("Fit").choose("Distribution", "Lognormal")
     first.reload().shows("first", "Lognormal distribution")
     visit().shows("Vacuum tubes. 1,000 units")
-    second = Dashboard(browser, address, beside=first).shows("first. 4 units").example("fans")
+    second = Dashboard(browser, address, context=first.context).shows("first. 4 units").example("fans")
     first.reload().shows("Lognormal distribution").fill("Mission time (h)", 77)
     second.reload().shows("Diesel fans. 70 units").fill("Name of the data", "Second")
     first.page.close()
     second.page.close()
-    third = Dashboard(browser, address, "/fit", beside=first).shows("Second")
+    third = Dashboard(browser, address, "/fit", context=first.context).shows("Second")
     third.click("Open or new").click("first, kept").shows("Reliability at 77 h")
     third.page.keyboard.press("Escape")
     third.click("Open or new").click("Start afresh").shows("Vacuum tubes").reload().shows("Vacuum tubes")
@@ -76,7 +76,7 @@ def test_a_restarted_server_gets_the_study_back(browser):
 def test_a_link_in_a_browser_with_work_asks_first(visit, browser, address):
     link = visit("/what_if").fill("T1, condition 1 (h)", 5).page.url.removeprefix(address)
     own = visit().upload("mine.csv", OWN)
-    Dashboard(browser, address, link, beside=own).shows("would change your work on “mine”").click(
+    Dashboard(browser, address, link, context=own.context).shows("would change your work on “mine”").click(
         "Open the link"
     ).shows("T1 = 5 h")
     own.reload().shows("mine. 4 units")

@@ -78,9 +78,10 @@ def every_tab(a, page, wanted=lambda name: True):
         assert all(len(block.numbers()) for block in blocks if isinstance(block, Chart))
 
 
-FOR_FACTORS = ("weibull", "lognormal", "exponential", "weibull3")
-"""Where the units differ: a law with a shape, one with a spread, one with neither, and one that is refused."""
-FORECAST = ("tubes_staggered", "wheels", "fluid", "suppliers")
+FOR_FACTORS = ("lognormal", "exponential", "weibull3")
+"""Where the units differ: a law with a spread, one with none, and one that is refused. The next test has the Weibull."""
+IN_FULL = ("wheels", "suppliers", "several_cycles")
+"""These also take the map and the forecast under every law."""
 
 
 @pytest.mark.parametrize(
@@ -88,15 +89,20 @@ FORECAST = ("tubes_staggered", "wheels", "fluid", "suppliers")
 )
 def test_pages_that_depend_on_the_law(app, example, law):
     # Profile bounds keep the sweep quick; the test below takes every example with its default bounds.
-    dashboard = app(replace(example_study(example), law=law, method="profile"))
-    for page in ("fit", "likelihood", "what_if", "plan", "report", *["forecast"] * (example in FORECAST)):
+    tab = {} if example in IN_FULL else {"view.tab.what_if": "Reliability"}
+    dashboard = app(changed(example_study(example), {"study.law": law, "study.method": "profile", **tab}))
+    for page in ("fit", "likelihood", "what_if", "plan", "report", *["forecast"] * (example in IN_FULL)):
         says_something(dashboard.open(page))
     a = Analysis(dashboard.study, dashboard.test.session_state["memory"])
     every_tab(a, fit, lambda name: not name.startswith("Compare"))
     every_tab(a, likelihood, "Profiles".__eq__)
 
 
-SLOW_TO_CALIBRATE = (EXAMPLES["pumps"].title, EXAMPLES["cable"].title)
+SLOW_TABS = [
+    *((EXAMPLES[key].title, "Compare bounds") for key in ("pumps", "cable", "capacitors")),
+    *((EXAMPLES[key].title, "Details") for key in ("tubes_staggered", "cycled_normal_staggered")),
+]
+"""Each takes thousands of refits, and is drawn for a like example."""
 
 
 @pytest.mark.parametrize("study", [*map(example_study, EXAMPLES), *AWKWARD.values()], ids=[*EXAMPLES, *AWKWARD])
@@ -108,7 +114,7 @@ def test_every_page_and_tab(app, study):
         changed(dashboard.study, {"report.sections": list(sections.SECTIONS)}), dashboard.test.session_state["memory"]
     )
     for page in (fit, what_if, forecast, plan):
-        every_tab(a, page, lambda name: name != "Compare bounds" or study.name not in SLOW_TO_CALIBRATE)
+        every_tab(a, page, lambda name: (study.name, name) not in SLOW_TABS)
     assert "Methods</h2>" in build.build(a)
 
 
@@ -123,7 +129,7 @@ PLACES = [
         {"what_if.source": "typed", "typed.law": "weibull", "what_if.style": "duty", "view.tab.what_if": "Map"},
     ),
     ("what_if", "tubes", {"what_if.t1": 4.0, "view.tab.what_if": "If switching harms"}),
-    ("what_if", "motorettes", {"view.tab.what_if": "Meet a target"}),
+    ("what_if", "motorettes", {"view.tab.what_if": "Meet a target", "study.method": "wald"}),
     ("what_if", "motorettes", {"what_if.in_use": "cycle", "study.method": "wald"}),
     *(("what_if", example, {"study.method": "wald"}) for example in ("pumps", "several_cycles")),
     ("what_if", "boards", {"study.method": "profile"}),

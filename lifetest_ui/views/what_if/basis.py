@@ -115,7 +115,8 @@ def switch_cost(a: Analysis) -> float:
 
 def life_under(a: Analysis, cycle: lt.Cycle) -> Answers:
     """Return the predictions under a cycle, with any assumed cost."""
-    return base(a).under(cycle, switch_cost=switch_cost(a))
+    source = base(a)  # under its own cycle it is itself, whatever the cost, and its bounds may be known already
+    return source if source.schedule == cycle else source.under(cycle, switch_cost=switch_cost(a))
 
 
 def assumption(a: Analysis) -> str:

@@ -44,7 +44,7 @@ def set_level(visitor, value):
 
 def drag(visitor, slider, pixels):
     """Drag a slider, and return the act of letting go."""
-    box, mouse = slider.bounding_box(), visitor.page.mouse
+    box, mouse = slider.locator("../..").bounding_box(), visitor.page.mouse
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     mouse.move(x, y)
     mouse.down()

@@ -182,6 +182,11 @@ class Study:
                 f"This study has format version {saved['version']}, from a newer LifeTest; this one reads up to "
                 f"version {FORMAT_VERSION}. Upgrade LifeTest to open it."
             )
+        if saved["version"] > 1 and not {"by", "phase"} & set(saved):
+            raise DataError(
+                "The study file is damaged: it has the entries of version 1, but is marked as from a newer LifeTest. "
+                "Set its version back to 1, or open another copy."
+            )
         try:
             return cls(**_fields(_from_version_1(saved) if saved["version"] == 1 else saved))
         except KeyError as error:

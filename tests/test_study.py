@@ -51,7 +51,7 @@ def test_the_fingerprint_follows_the_data_and_not_their_layout():
         (b"\x80\x04pickle", "not a study file"),
         ("[1, 2]", "not a LifeTest study"),
         ("[" * 100_000, "not a study file"),
-        (VERSION_1.replace('"version": 1', '"version": 99'), "newer LifeTest"),
+        (VERSION_1.replace('"version": 1', '"version": 2'), "newer LifeTest"),
         (VERSION_1.replace('"law"', '"lore"'), "'law' is missing"),
         (VERSION_1.replace('"exponential"', '"gaussian"'), "damaged"),
         (VERSION_1.replace("[92,", "[-92,"), "damaged"),
@@ -74,3 +74,8 @@ def test_any_one_damaged_entry_gives_a_study_or_our_error(data, junk):
     except lt.DataError:
         return
     assert lt.Study.from_json(study.to_json()) == study
+
+
+def test_a_version_from_the_future_asks_for_an_upgrade():
+    with pytest.raises(lt.DataError, match=r"version 99, from a newer LifeTest.*Upgrade"):
+        lt.Study.from_json(VERSION_1.replace('"version": 1', '"version": 99'))

@@ -79,7 +79,7 @@ def every_tab(a, page, wanted=lambda name: True):
 
 
 FOR_FACTORS = ("lognormal", "exponential", "weibull3")
-"""Where the units differ: a law with a spread, one with none, and one that is refused. The next test has the Weibull."""
+"""Where the units differ: a law with a spread, one with none, and one that is refused. The Weibull comes next."""
 IN_FULL = ("wheels", "suppliers", "several_cycles")
 """These also take the map and the forecast under every law."""
 

@@ -67,6 +67,7 @@ if __name__ == "__main__":
         if not words or "forecast" in words:
             print("| failures seen | to come | runs | below the interval | above it |\n|---|---|---|---|---|")
             print(*pool.map(forecast_misses, (6, 15, 60)), sep="\n", end="\n\n", flush=True)
-        print("| test | failures | runs | quantity | Wald | profile | default |\n|---|---|---|---|---|---|---|")
+        print("| test | failures | runs | quantity | Fisher-matrix | likelihood-ratio | default |")
+        print("|---|---|---|---|---|---|---|")
         for found in pool.map(measure, chosen):
             print(*found, sep="\n", flush=True)

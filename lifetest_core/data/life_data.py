@@ -205,7 +205,7 @@ class LifeData:
     def has_intervals(self) -> bool:
         """Whether any failure is known only to an interval."""
         spans = (self.lower < self.upper) & self.failed
-        return bool(spans.any() and self.counts[spans].any())
+        return bool(spans.any() and (self.counts[spans.argmax()] or self.counts[spans].any()))
 
     @lazy
     def last_ages(self) -> Array:

@@ -12,8 +12,9 @@ from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
 from lifetest_core.estimators.result import QuickEstimate, estimate
 from lifetest_core.estimators.weibull_summaries import FIRST_AS_THRESHOLD, log_of_theta, with_theta
-from lifetest_core.fitting.direct import solve_extreme_value
+from lifetest_core.fitting.direct import direct_peak
 from lifetest_core.jets import Array
+from lifetest_core.laws.location_scale import WEIBULL
 
 
 def straight_line(x: Array, y: Array) -> tuple[float, float, float]:
@@ -119,9 +120,9 @@ def weibull_kao(data: LifeData | Ordered, threshold: float | str = 0.0) -> Quick
         raise NoEstimateError(
             "All failures are at one age, with nothing running beyond it, so there is no finite shape."
         )
-    u, failures = np.log(ages / (sample.end - origin)), float(counts.sum())
-    # The survivors are at u = 0; with none, the last failure is.
-    (a, shape), _, _ = solve_extreme_value(
-        np.append(u, 0.0), np.append(counts, sample.n - sample.r), failures, counts @ u / failures
-    )
-    return estimate(shape, (sample.end - origin) * math.exp(a / shape), origin, warning=warning)
+    ages, counts = np.append(ages, sample.end - origin), np.append(counts, sample.n - sample.r)
+    used, failed = counts > 0, np.arange(len(ages)) < len(ages) - 1
+    peak = direct_peak(WEIBULL, ages[used], counts[used], failed[used])
+    assert peak
+    shape, scale = peak.values
+    return estimate(shape, scale, origin, warning=warning)

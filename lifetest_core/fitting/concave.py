@@ -29,12 +29,11 @@ class ConcaveLikelihood(Likelihood):
         standard, on_log = space.family.standard, space.family.on_log
 
         def scaled(ages: Array) -> Array:
-            y = np.log(np.where(ages > 0, ages, 1.0)) if on_log else ages
-            return (
-                np.where(ages > 0, y - space.centre, 0.0) / space.spread
-                if on_log
-                else (y - space.centre) / space.spread
-            )
+            if not on_log:
+                return (ages - space.centre) / space.spread
+            if ages.min() > 0:
+                return (np.log(ages) - space.centre) / space.spread
+            return np.where(ages > 0, np.log(np.where(ages > 0, ages, 1.0)) - space.centre, 0.0) / space.spread
 
         self._points: list[tuple[Curve, Array, Array, Array, Array]] = []
         self._spans: list[tuple[Array, Array, Array, Array]] = []

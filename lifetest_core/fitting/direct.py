@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,57 +18,51 @@ from lifetest_core.laws.standard import EXTREME_VALUE
 
 _SERIES_TERMS, _SERIES_ERROR = 9, 1e-12
 """So many power sums carry a pass over the data to a b about 2% away, which a thin slice of the rows is well within."""
+_MANY_ROWS, _PIECE = 8 * BLOCK, BLOCK // 4
 
 
-def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | None:
-    """Return the maximum, given each row's units and failures. For another law, or in doubt, return None."""
-    family = law.family
-    if family is None or family.standard is not EXTREME_VALUE or not weights.min() > 0:
-        return None
-    u = np.log(ages) if family.on_log else ages.copy()
-    top, failures = float(u.max()), float(failed.sum())
-    u -= top
-    mean = float(np.einsum("i,i", u, failed)) / failures
-    if not -math.inf < mean < 0:
-        return None
-    u *= -1 / mean
-    theta, loglik, hessian = solve_extreme_value(u, weights, failures, -1.0)
-    loglik -= failures * (math.log(-mean) + (mean + top if family.on_log else 0.0))
-    space, none = ConcaveSpace(family, top, -mean), ages[:0]
+class _Sums:
+    """The sums that Kao's equation needs, over x = y − `top` ≤ 0, where y is the age or its logarithm.
 
-    def build() -> Likelihood:
-        rows = Rows(Ages(ages, failed), Ages(ages, weights - failed), Ages(none, none), Spans(none, none, none))
-        return ConcaveLikelihood(space, rows)
-
-    return Peak(space, theta, loglik, hessian, build)
-
-
-class _Moments:
-    """Σ w·e^(b·u), and the mean and variance of u under those weights, for any b.
-
-    A pass over many rows finds Σ w·uᵏ·e^(b·u) for several k. These are the Taylor series in b, so a nearby b needs no
-    further pass.
+    A pass over many rows works piece by piece, and keeps no copy of them. It finds Σ w·xᵏ·e^(b·x) for several k. These
+    are the Taylor series in b, so a nearby b needs no further pass.
     """
 
-    def __init__(self, u: Array, weights: Array) -> None:
-        self.u, self.weights, self.terms = u, weights, _SERIES_TERMS if len(u) > BLOCK else 3
-        self.centre, self.sums = math.nan, [math.nan] * self.terms
+    def __init__(self, ages: Array, weights: Array, failed: Array, *, on_log: bool) -> None:
+        self.ages, self.weights, self.failed, self.on_log = ages, weights, failed, on_log
+        self.top = float(np.log(ages.max()) if on_log else ages.max())
+        self.failures = self.of_failures = 0.0
+        self.centre, self.sums = math.nan, [math.nan] * (_SERIES_TERMS if len(ages) > BLOCK and on_log else 3)
+        self.kept = list(self._pieces()) if len(ages) <= _MANY_ROWS else []
 
-    def _pass(self, b: float) -> None:
-        self.centre, self.sums = b, [0.0] * self.terms
-        for start in range(0, len(self.u), BLOCK // 4):
-            x, w = self.u[start : start + BLOCK // 4], self.weights[start : start + BLOCK // 4]
+    def _pieces(self) -> Iterator[tuple[Array, Array]]:
+        """Yield x and the weights, and count the failures and sum their x on the way."""
+        self.failures = self.of_failures = 0.0
+        for start in range(0, len(self.ages), _PIECE):
+            ages, weights = self.ages[start : start + _PIECE], self.weights[start : start + _PIECE]
+            x = (np.log(ages) if self.on_log else ages) - self.top
+            failures = weights * self.failed[start : start + _PIECE]
+            self.failures += float(failures.sum())
+            self.of_failures += float(failures @ x)
+            yield x, weights
+
+    def add_up(self, b: float) -> None:
+        """Make a pass over the rows."""
+        self.centre, self.sums = b, [0.0] * len(self.sums)
+        for x, weights in self.kept or self._pieces():
             term = np.exp(b * x)
-            self.sums[0] += float(term @ w)
-            term *= w
-            for power in range(1, self.terms):
+            self.sums[0] += float(term @ weights)
+            term *= weights
+            for power in range(1, len(self.sums) - 1):
                 self.sums[power] += float(term @ x)
                 term *= x
+            self.sums[-1] += float(term @ x)
 
-    def __call__(self, b: float) -> tuple[float, float, float]:
-        last = self.terms - 1
-        if last == 2 or not abs(self.sums[last] * (b - self.centre) ** last) < _SERIES_ERROR * self.sums[0]:
-            self._pass(b)
+    def moments(self, b: float) -> tuple[float, float, float]:
+        """Return Σ w·e^(b·x), and the mean and variance of x under those weights."""
+        last = len(self.sums) - 1
+        if last == 2 or not abs(self.sums[last] * np.float64(b - self.centre) ** last) < _SERIES_ERROR * self.sums[0]:
+            self.add_up(b)
         s0, s1, s2 = self.sums[:3]
         if step := b - self.centre:
             s0, s1, s2 = (sum(x * step**k / math.factorial(k) for k, x in enumerate(self.sums[i:])) for i in range(3))
@@ -75,22 +70,42 @@ class _Moments:
         return s0, mean, max(s2 / s0 - mean * mean, 0.0)
 
 
-def solve_extreme_value(u: Array, weights: Array, failures: float, mean_failed: float) -> tuple[Array, float, Array]:
-    """Return (a, b), the log-likelihood in u and its Hessian, for exact and right-censored u ≤ 0 with max u = 0.
+def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | None:
+    """Return the maximum, given each row's units and whether they failed. For another law, or in doubt, return None."""
+    family = law.family
+    if family is None or family.standard is not EXTREME_VALUE or not weights.min() > 0:
+        return None
+    sums = _Sums(ages, weights, failed, on_log=family.on_log)
+    if not sums.kept:  # a thin slice gives a start from which one pass is enough
+        thin = direct_peak(law, *(x[:: 1 + len(ages) // BLOCK].copy() for x in (ages, weights, failed)))
+        sums.add_up(1 / float(family.to_location_scale(thin.values)[1]) if thin else 0.0)
+    if not (sums.failures and 0 < (spread := -sums.of_failures / sums.failures) < math.inf):
+        return None
+    theta, loglik, hessian = _solve(sums, spread)
+    loglik -= sums.failures * (math.log(spread) + (sums.top - spread if family.on_log else 0.0))
+    space, none = ConcaveSpace(family, sums.top, spread), ages[:0]
 
-    With a profiled out, b solves Σw·u·e^(bu)/Σw·e^(bu) − 1/b = mean of the failures (Kao's equation). The left side
-    rises with b, and the root is at least −1/mean_failed.
+    def build() -> Likelihood:
+        rows = Rows(
+            Ages(ages, weights * failed), Ages(ages, weights * ~failed), Ages(none, none), Spans(none, none, none)
+        )
+        return ConcaveLikelihood(space, rows)
+
+    return Peak(space, theta, loglik, hessian, build)
+
+
+def _solve(sums: _Sums, spread: float) -> tuple[Array, float, Array]:
+    """Return (a, b), the log-likelihood and its Hessian, all in u = x/spread, in which the failures have the mean −1.
+
+    With a profiled out, b solves Σw·u·e^(bu)/Σw·e^(bu) − 1/b = −1 (Kao's equation). The left side rises with b, and
+    the root is at least 1.
     """
-    low, high = -1 / mean_failed, math.inf
-    b = 1.5 * low
-    if len(u) > 8 * BLOCK:  # a thin slice gives a start that saves most of the passes
-        few, few_weights = (x[:: 1 + len(u) // BLOCK].copy() for x in (u, weights))
-        if mean_failed < (top := few.max()):
-            b = max(low, solve_extreme_value(few - top, few_weights, failures, mean_failed - top)[0][1])
-    moments = _Moments(u, weights)
+    low, high, failures = 1.0, math.inf, sums.failures
+    b = max(low, sums.centre * spread) if sums.centre > 0 else 1.5
     for _ in range(200):
-        weight, mean, variance = moments(b)
-        gap = mean - mean_failed
+        weight, mean, variance = sums.moments(b / spread)
+        mean, variance = mean / spread, variance / spread / spread
+        gap = mean + 1
         low, high = (b, high) if gap < 1 / b else (low, b)
         step = (1 - b * gap) / (gap + b * variance) if gap > 0 else b
         if abs(step) < 1e-9 * b:
@@ -98,4 +113,4 @@ def solve_extreme_value(u: Array, weights: Array, failures: float, mean_failed: 
         b = b + step if low < b + step < high else min(math.sqrt(low * high), 4 * b)
     a = math.log(weight / failures)
     hessian = -failures * np.array([[1.0, -mean], [-mean, 1 / b**2 + variance + mean**2]])
-    return np.array([a + mean * step, b + step]), failures * (math.log(b) + b * mean_failed - a - 1), hessian
+    return np.array([a + mean * step, b + step]), failures * (math.log(b) - b - a - 1), hessian

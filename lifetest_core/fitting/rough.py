@@ -27,7 +27,7 @@ def rough_look(rows: Rows) -> Rough:
     ages = np.concatenate([ages, rows.found.upper])
     failed, weights = (np.concatenate([w, _UPPER_END_WEIGHT * rows.found.weight]) for w in (failed, weights))
     keep = ages > 0
-    if failed[keep].any() and (peak := direct_peak(WEIBULL, ages[keep], weights[keep], failed[keep])):
+    if failed[keep].any() and (peak := direct_peak(WEIBULL, ages[keep], weights[keep], failed[keep] > 0)):
         shape, scale = peak.values
         if scale < _ABSURD_SCALE * mean:
             return Rough(mean, typical, shape, scale)

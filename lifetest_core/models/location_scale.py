@@ -38,7 +38,7 @@ class LocationScaleModel(Model):
         """Solve the Weibull and extreme-value laws in one dimension, where every age is known."""
         if fixed or data.has_intervals or data.entry.any():
             return None
-        peak = direct_peak(self.law, data.lower, data.counts, data.counts * data.failed)
+        peak = direct_peak(self.law, data.lower, data.counts, data.failed)
         return peak and replace(peak, build=lambda: self.likelihood(peak.space, Rows.of(data)))
 
     def space(self, start: Values, fixed: Mapping[str, float], rough: Rough) -> Space:

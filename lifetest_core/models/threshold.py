@@ -138,7 +138,7 @@ class ThresholdModel(Model):
         peak = None
         if not held and not moved.found.weight.size and not moved.entered.age.size:
             ages, weights = (np.concatenate(pair) for pair in zip(moved.failed, moved.running, strict=True))
-            peak = direct_peak(base.law, ages, weights, weights * (np.arange(len(ages)) < len(moved.failed.age)))
+            peak = direct_peak(base.law, ages, weights, np.arange(len(ages)) < len(moved.failed.age))
         if peak is None:
             try:
                 base.check(moved, held)

@@ -49,3 +49,12 @@ def test_the_import_leaves_the_slow_modules_for_later():
     slow = "{'scipy.stats', 'scipy.optimize', 'lifetest_core.tables'} & set(sys.modules)"
     code = f"import sys, lifetest_core as lt; assert not {slow}; from lifetest_core import *; exact"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("law", ["weibull", "extreme_value"])
+@pytest.mark.parametrize("unit", [1e-40, 1.0, 1e40])
+def test_many_rows_give_the_fit_of_their_counts_even_where_a_slice_holds_no_failure(law, unit):
+    ages, failed = np.full(UNITS, 9.0 * unit), np.zeros(UNITS, bool)
+    ages[1:4], failed[1:4] = np.array([2, 5, 7]) * unit, True
+    few = lt.LifeData.from_times(ages[:4], failed[:4], [UNITS - 3, 1, 1, 1])
+    assert lt.fit(lt.LifeData.from_times(ages, failed), law).values == approx(lt.fit(few, law).values, rel=1e-8)

@@ -40,6 +40,13 @@ def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
     return column
 
 
+def units_in(counts: Array, rows: Array) -> float:
+    """Return the units in the rows that a mask picks."""
+    if counts.strides == (0,):  # one count stands for every row
+        return float(counts[:1].sum() * np.count_nonzero(rows))
+    return float(np.einsum("i,i", counts, rows))
+
+
 def refuse_rows(checks: Sequence[tuple[Array, str, Array, str]]) -> None:
     """Raise one error for all rows that fail the checks, each (bad rows, column, values, what is wrong)."""
     found = sorted(
@@ -153,11 +160,12 @@ class LifeData:
         factors: Mapping[str, ArrayLike] | None,
     ) -> LifeData:
         size = len(lower)
-        weights = np.ones(size) if counts is None else as_column("counts", counts, size)
+        weights = np.broadcast_to(1.0, size) if counts is None else as_column("counts", counts, size)
         watched = np.broadcast_to(0.0, size) if entry is None else as_column("entry", entry, size)
-        checks = [
-            (~((lower >= 0) & (lower <= MAX_AGE)), name, lower, "is not an age: it must be finite, and 0 or more")
-        ]
+        checks = []
+        if not (lower.min(initial=0.0) >= 0 and lower.max(initial=0.0) <= MAX_AGE):
+            is_age = (lower >= 0) & (lower <= MAX_AGE)
+            checks.append((~is_age, name, lower, "is not an age: it must be finite, and 0 or more"))
         if counts is not None:
             whole = (weights >= 0) & (weights <= MAX_COUNT) & (weights == np.floor(weights))
             checks.append((~whole, "count", weights, f"is not a whole number from 0 to {MAX_COUNT:g}"))
@@ -166,7 +174,7 @@ class LifeData:
             lower = np.where((lower == 0) & (upper > watched) & (upper < np.inf) & (watched > 0), watched, lower)
             checks.append((~((watched >= 0) & (watched <= lower)), "entry", watched, f"is not between 0 and {name}"))
         refuse_rows(checks)
-        if not weights.any():
+        if not (size if counts is None else weights.any()):
             raise DataError("There are no units in the data. Give at least one row with a count above 0.")
         labels = None if batch is None else np.asarray(batch).astype(str)
         if labels is not None and labels.shape != (size,):
@@ -199,7 +207,12 @@ class LifeData:
     @lazy
     def n_failures(self) -> int:
         """The number of units that failed."""
-        return int(np.einsum("i,i", self.counts, self.failed))
+        return int(units_in(self.counts, self.failed))
+
+    @lazy
+    def has_late_entry(self) -> bool:
+        """Whether any unit was first watched after age 0."""
+        return bool(self.entry[0] if self.entry.strides == (0,) else self.entry.any())
 
     @lazy
     def has_intervals(self) -> bool:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.life_data import LifeData, units_in
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array
 
-_MANY_ROWS = 200
+_MANY_ROWS, _ALL = 200, slice(None)
 
 
 class Ages(NamedTuple):
@@ -53,23 +53,23 @@ class Rows:
     codes: Codes | None = None
 
     @classmethod
-    def of(cls, data: LifeData, codes: Array | None = None) -> Rows:
-        """Return the rows of one sample, without the empty ones. `codes` has the level of each row of the data."""
-        lower, upper, counts = data.lower, data.upper, data.counts
+    def of(cls, data: LifeData, codes: Array | None = None, part: slice = _ALL) -> Rows:
+        """Return the rows of one sample, or of a `part` of it, without the empty ones. `codes` has their levels."""
+        lower, upper, counts, entry = (column[part] for column in (data.lower, data.upper, data.counts, data.entry))
         used, is_open = counts > 0, upper == np.inf
         ends = Ages(lower[:0], counts[:0])
         if codes is None and len(lower) > _MANY_ROWS:  # most survivors leave together, and can be one row
             is_last = is_open & (lower == (end := lower.max()))
-            if units := np.einsum("i,i", counts, is_last):
+            if units := units_in(counts, is_last):
                 ends, is_open = Ages(np.array([end]), np.array([units])), is_open & ~is_last
         failed, running, late, found = (
             np.flatnonzero(used & mask)
-            for mask in (lower == upper, is_open, data.entry > 0, (lower < upper) & data.failed)
+            for mask in (lower == upper, is_open, entry > 0, (lower < upper) & data.failed[part])
         )
         return cls(
             Ages(lower[failed], counts[failed]),
             Ages(np.concatenate([lower[running], ends.age]), np.concatenate([counts[running], ends.weight])),
-            Ages(data.entry[late], counts[late]),
+            Ages(entry[late], counts[late]),
             Spans(lower[found], upper[found], counts[found]),
             None if codes is None else Codes(codes[failed], codes[running], codes[late], codes[found]),
         )

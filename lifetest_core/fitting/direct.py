@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lifetest_core.data.life_data import units_in
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood
@@ -18,7 +19,7 @@ from lifetest_core.laws.standard import EXTREME_VALUE
 
 _SERIES_TERMS, _SERIES_ERROR = 9, 1e-12
 """So many power sums carry a pass over the data to a b about 2% away, which a thin slice of the rows is well within."""
-_MANY_ROWS, _PIECE = 8 * BLOCK, BLOCK // 4
+_MANY_ROWS, _PIECE, _THIN = 8 * BLOCK, BLOCK // 2, BLOCK
 
 
 class _Sums:
@@ -30,20 +31,26 @@ class _Sums:
 
     def __init__(self, ages: Array, weights: Array, failed: Array, *, on_log: bool) -> None:
         self.ages, self.weights, self.failed, self.on_log = ages, weights, failed, on_log
-        self.top = float(np.log(ages.max()) if on_log else ages.max())
-        self.failures = self.of_failures = 0.0
+        self.oldest = float(ages.max())
+        self.top = float(np.log(self.oldest) if on_log else self.oldest)
+        self.failures, self.of_failures, self.at_top = units_in(weights, failed), 0.0, 0.0
         self.centre, self.sums = math.nan, [math.nan] * (_SERIES_TERMS if len(ages) > BLOCK and on_log else 3)
         self.kept = list(self._pieces()) if len(ages) <= _MANY_ROWS else []
 
     def _pieces(self) -> Iterator[tuple[Array, Array]]:
-        """Yield x and the weights, and count the failures and sum their x on the way."""
-        self.failures = self.of_failures = 0.0
+        """Yield x and the weights, and sum the failures' x on the way.
+
+        Most survivors leave together at the end, where x = 0. Those are only counted, in `at_top`.
+        """
+        self.of_failures = self.at_top = 0.0
         for start in range(0, len(self.ages), _PIECE):
-            ages, weights = self.ages[start : start + _PIECE], self.weights[start : start + _PIECE]
+            ages, weights, failed = (x[start : start + _PIECE] for x in (self.ages, self.weights, self.failed))
+            is_top = ages == self.oldest
+            self.at_top += units_in(weights, is_top)
+            younger = np.flatnonzero(~is_top)
+            ages, weights, failed = ages[younger], weights[younger], failed[younger]
             x = (np.log(ages) if self.on_log else ages) - self.top
-            failures = weights * self.failed[start : start + _PIECE]
-            self.failures += float(failures.sum())
-            self.of_failures += float(failures @ x)
+            self.of_failures += float((weights * failed) @ x)
             yield x, weights
 
     def add_up(self, b: float) -> None:
@@ -57,6 +64,7 @@ class _Sums:
                 self.sums[power] += float(term @ x)
                 term *= x
             self.sums[-1] += float(term @ x)
+        self.sums[0] += self.at_top
 
     def moments(self, b: float) -> tuple[float, float, float]:
         """Return Σ w·e^(b·x), and the mean and variance of x under those weights."""
@@ -77,7 +85,7 @@ def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | 
         return None
     sums = _Sums(ages, weights, failed, on_log=family.on_log)
     if not sums.kept:  # a thin slice gives a start from which one pass is enough
-        thin = direct_peak(law, *(x[:: 1 + len(ages) // BLOCK].copy() for x in (ages, weights, failed)))
+        thin = direct_peak(law, *(x[:: 1 + len(ages) // _THIN].copy() for x in (ages, weights, failed)))
         sums.add_up(1 / float(family.to_location_scale(thin.values)[1]) if thin else 0.0)
     if not (sums.failures and 0 < (spread := -sums.of_failures / sums.failures) < math.inf):
         return None

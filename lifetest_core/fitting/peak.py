@@ -9,8 +9,8 @@ import numpy as np
 
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.fitting.spaces import Space, jets_at
-from lifetest_core.jets import Array, unpack
+from lifetest_core.fitting.spaces import Space
+from lifetest_core.jets import Array, unpack, variables
 from lifetest_core.lazy import lazy
 
 
@@ -44,7 +44,7 @@ class Peak:
     def stderr(self) -> list[float]:
         """Each parameter's standard error: 0 where it is fixed, and NaN where it lies on the edge of its range."""
         errors = []
-        for value in jets_at(self.space, self.theta):
+        for value in self.space.values(variables(list(self.theta))):
             _, gradient, hessian = unpack(value, len(self.theta), 1)
             slope = gradient[:, 0]
             size = np.abs(slope).max()

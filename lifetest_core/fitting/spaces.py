@@ -165,6 +165,15 @@ class ConcaveSpace(Space):
     spread: float
     is_logarithmic = False
 
+    @classmethod
+    def around(cls, family: Family, start: Values, typical: float) -> ConcaveSpace:
+        """Return the coordinates for a start, given a typical age at failure.
+
+        Centred on the failures, the two coordinates stay apart even where the law's own centre is far beyond them.
+        """
+        centre = np.log(typical) if family.on_log else typical
+        return cls(family, float(centre), float(family.to_location_scale(start)[1]))
+
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return the law's two parameter values."""
         sigma = self.spread / coordinates[1]

@@ -13,6 +13,7 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.direct import direct_peak
+from lifetest_core.fitting.direct_intervals import interval_peak
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.spaces import ConcaveSpace, Space
@@ -35,9 +36,11 @@ class LocationScaleModel(Model):
         return self.law.family
 
     def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak | None:
-        """Solve the Weibull and extreme-value laws in one dimension, where every age is known."""
-        if fixed or data.has_intervals or data.entry.any():
+        """Solve the Weibull and extreme-value laws directly, where no unit entered late."""
+        if fixed or data.has_late_entry:
             return None
+        if data.has_intervals:
+            return interval_peak(self.law, data)
         peak = direct_peak(self.law, data.lower, data.counts, data.failed)
         return peak and replace(peak, build=lambda: self.likelihood(peak.space, Rows.of(data)))
 
@@ -45,9 +48,7 @@ class LocationScaleModel(Model):
         """Return the concave coordinates, unless a parameter is fixed."""
         if fixed:
             return super().space(start, fixed, rough)
-        # Centred on the failures, the two coordinates stay apart even where the law's own centre is far beyond them.
-        centre = np.log(rough.typical) if self.family.on_log else rough.typical
-        return ConcaveSpace(self.family, float(centre), float(self.family.to_location_scale(start)[1]))
+        return ConcaveSpace.around(self.family, start, rough.typical)
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the likelihood with its derivatives written out, on the concave coordinates."""

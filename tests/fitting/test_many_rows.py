@@ -10,6 +10,8 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifetest_core as lt
+from lifetest_core.data.rows import Rows
+from lifetest_core.models import build_model
 
 UNITS = 300_000
 
@@ -58,3 +60,30 @@ def test_many_rows_give_the_fit_of_their_counts_even_where_a_slice_holds_no_fail
     ages[1:4], failed[1:4] = np.array([2, 5, 7]) * unit, True
     few = lt.LifeData.from_times(ages[:4], failed[:4], [UNITS - 3, 1, 1, 1])
     assert lt.fit(lt.LifeData.from_times(ages, failed), law).values == approx(lt.fit(few, law).values, rel=1e-8)
+
+
+def mixed_rows(rng, units):
+    """Return simulated intervals, exact failures, first-inspection failures and survivors, in a random time unit."""
+    unit, end, width = 10 ** rng.uniform(-6, 6), rng.uniform(0.5, 2), 10 ** rng.uniform(-3, 0.5)
+    lives, phase, kind = rng.weibull(10 ** rng.uniform(-0.3, 1), units), rng.random(units), rng.random(units)
+    lower = np.where(kind < 0.2, lives, np.where(kind < 0.3, 0, lives * np.exp(-width * phase)))
+    upper = np.where(kind < 0.2, lives, lives * np.exp(width * (1 - phase)))
+    lower, upper = np.where(lives < end, lower, end), np.where(lives < end, upper, np.inf)
+    return lt.LifeData.from_intervals(unit * lower, unit * upper, rng.integers(0, 4, units))
+
+
+@pytest.mark.parametrize("law", ["weibull", "extreme_value"])
+def test_the_direct_route_for_intervals_agrees_with_the_general_one(law):
+    rng, model, compared = np.random.default_rng(2), build_model(law, None), 0
+    for units in [*rng.integers(8, 300, 60), 100_000, 150_000]:
+        data = mixed_rows(rng, units)
+        with np.errstate(all="ignore"):
+            if (direct := model.fast_path(data, {})) is None:
+                continue
+            model.check(Rows.of(data), {})
+            general = model.solve(Rows.of(data), {})
+        assert direct.values == approx(general.values, rel=1e-8)
+        assert direct.loglik == approx(general.loglik, rel=1e-11)
+        assert direct.stderr == approx(general.stderr, rel=1e-5)
+        compared += 1
+    assert compared > 45

@@ -238,7 +238,7 @@ class Canvas:
                 "reversescale": reverse,
                 "contours": labels,
                 "ncontours": 14,
-                "line": {"color": "#55606B", "width": 0.8},
+                "line": {"color": "#55606B", "width": 0.8, "smoothing": 0},  # labels on curves take far longer to place
                 "colorbar": {
                     "title": {"text": label(name), "side": "right"},
                     "thickness": 12,

@@ -99,8 +99,9 @@ def split_body(sheet: Sheet, header: Header, leave_out: Collection[int], *, sett
     unwanted = rows.index.isin(list(leave_out))
     totals = first.str.fullmatch(_TOTAL, case=False).to_numpy(bool) & ~unwanted
     summaries = first.str.fullmatch(_SUMMARY, case=False).to_numpy(bool, copy=True)
-    for _, column in rows[summaries].items():  # a row with a status is a unit, and "average" is then its level
-        summaries[rows.index.isin(column.index[column.str.lower().isin(status.WORDS)])] = False
+    if summaries.any():
+        for _, column in rows[summaries].items():  # a row with a status is a unit, and "average" is then its level
+            summaries[rows.index.isin(column.index[column.str.lower().isin(status.WORDS)])] = False
     notes = _comments(rows, first)
     if has_header:  # a long printout repeats its header
         names = filled[filled.index == header.row].iloc[0]

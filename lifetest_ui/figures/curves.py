@@ -97,7 +97,7 @@ def _shade_safe(canvas: Canvas, first: Array, second: Array, name: str, values: 
             "z": np.nan_to_num(values, nan=0.0, posinf=1e300),
             "contours": {"type": "constraint", "operation": "<", "value": target},  # Plotly fills where this is false
             "fillcolor": faded(MODEL, 0.35),
-            "line": {"color": MODEL, "width": 2.5},
+            "line": {"color": MODEL, "width": 2.5, "smoothing": 0},
             "showlegend": False,
             "hoverinfo": "skip",
         }

@@ -14,7 +14,9 @@ from playwright.sync_api import expect, sync_playwright
 from lifetest_core.examples import QUESTIONS
 
 ROOT = Path(__file__).parents[2]
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+# The headless shell is the same engine without the browser's own windows, which take a fifth of a test's time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -22,6 +24,9 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+NO_GPU = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
+# A driven page asks for stack traces, and without this each one makes Chromium parse Plotly's source again.
+PARSE_ONCE = "--js-flags=--no-enable-lazy-source-positions"
 expect.set_options(timeout=60_000)
 
 
@@ -51,9 +56,7 @@ def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder
 @contextlib.contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=[*QUIET, "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
-        )
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *NO_GPU, PARSE_ONCE])
         yield browser
         browser.close()
 

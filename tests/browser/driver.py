@@ -24,7 +24,7 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-NO_GPU = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
+DRAWING = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing", "--font-render-hinting=none"]
 # A driven page asks for stack traces, and without this each one makes Chromium parse Plotly's source again.
 PARSE_ONCE = "--js-flags=--no-enable-lazy-source-positions"
 expect.set_options(timeout=60_000)
@@ -56,7 +56,7 @@ def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder
 @contextlib.contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *NO_GPU, PARSE_ONCE])
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *DRAWING, PARSE_ONCE])
         yield browser
         browser.close()
 

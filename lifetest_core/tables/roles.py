@@ -1,0 +1,89 @@
+"""The roles of a table's columns, while they are being worked out."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from lifetest_core.tables import status
+from lifetest_core.tables.ages import looks_like_age
+from lifetest_core.tables.choices import Choices
+from lifetest_core.tables.columns import Column
+from lifetest_core.tables.header_row import Header
+from lifetest_core.tables.headers import meaning
+from lifetest_core.tables.options import Options
+from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.vocabulary import Topic, topic
+from lifetest_core.text import listed
+
+
+class Roles:
+    """A draft, begun from the user's mapping and the headers' meanings. Columns are named by their positions.
+
+    `roles` holds what is settled, and `meant` the columns that might have each role. `free` lists the columns that may
+    still be given one.
+    """
+
+    def __init__(self, header: Header, body: pd.DataFrame, choices: Choices, options: Options, pairs: bool) -> None:
+        self.names, self.body, self.choices, self.given = header.names, body, choices, choices.given
+        self.has_codes = options.failed_code is not None or bool(options.codes)
+        self.failed_code, self.above, self.conditions = options.failed_code, header.above, tuple[str, ...]()
+        self.filled = [i for i in range(len(self.names)) if i not in header.blank or (body[i] != "").any()]
+        self.roles = {role: self._position(name) for role, name in self.given.items() if name is not None}
+        if len(set(self.roles.values())) < len(self.roles):
+            raise self.unknown("One column was given two roles.")
+        picked, ignored = ([self.names[self._position(name)] for name in x] for x in (choices.picked, choices.ignored))
+        self.choices = replace(choices, picked=tuple(picked), ignored=tuple(ignored))
+        self.free = [i for i in self.filled if i not in self.roles.values() and self.names[i] not in ignored]
+        self.meant: dict[str, list[int]] = {}
+        for i in self.free:
+            word = meaning(self.names[i])
+            if word and (self.names[i] not in picked or word in ("group", "batch")):
+                self.meant.setdefault("time_on_test" if pairs and word in ("time", "end") else word, []).append(i)
+        self.free = [i for i in self.free if self.names[i] not in picked or topic(self.names[i]) is Topic.MODE]
+        if len(self.filled) == 1 and self.filled[0] in header.blank and not self.given:
+            self.roles["time"] = self.filled[0]
+
+    def _position(self, name: object) -> int:
+        lowered = [known.lower() for known in self.names]
+        if isinstance(name, int) and 0 <= name < len(lowered):
+            return name
+        if name in self.names:
+            return self.names.index(str(name))
+        if (key := " ".join(str(name).lower().split())) in lowered:
+            return lowered.index(key)
+        raise self.unknown(f"The table has no column {quoted(name)}.")
+
+    def unknown(self, lead: str, role: str = "time") -> QuestionError:
+        """Return the question that asks which column holds what."""
+        shown = [self.names[i] for i in self.filled]
+        question = f"{lead} The columns are {listed(map(quoted, shown[:12]))}. Which holds what?"
+        spare = next((name for name in shown if not meaning(name)), "its header")
+        return QuestionError(question, "columns", example=f"{{{role!r}: {spare[:40]!r}, …}}", headers=shown)
+
+    def has(self, *words: str) -> bool:
+        """Return whether any of these roles has a column, given or guessed."""
+        return any(word in self.roles or (word in self.meant and word not in self.given) for word in words)
+
+    def rename(self, word: str, role: str) -> None:
+        """Give the columns that were guessed as `word` the `role` instead."""
+        if word in self.meant and word != role:
+            self.meant.setdefault(role, []).extend(self.meant.pop(word))
+
+    def codes(self, i: int) -> set[str]:
+        """Return the distinct codes in a column's cells."""
+        return Column(self.names[i], self.body[i]).codes
+
+    def choice(self, label: str, **roles: int | None) -> Answer:
+        """Return an answer that gives these roles to these columns."""
+        return self.choices.answer(label, **{role: i if i is None else self.names[i] for role, i in roles.items()})
+
+    def holds_ages(self, i: int) -> bool:
+        """Return whether most of a column's first cells look like ages."""
+        cells = [cell for cell in self.body[i].head(200) if cell]
+        return 2 * sum(map(looks_like_age, cells)) > len(cells)
+
+    def is_status(self, i: int) -> bool:
+        """Return whether every cell of a column is a flag or a status word."""
+        return self.codes(i) <= status.FLAGS | status.WORDS

@@ -1,1 +1,4 @@
-"""From bytes to cells, from cells to a layout, and from a layout to data."""
+"""From a user's table to data, in five stages: `files`, `outline`, `kinds`, `roles` and `rows`.
+
+`reading` runs them in turn, and `reader` is the public way in. `cells` holds what every stage knows about a cell.
+"""

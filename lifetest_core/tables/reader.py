@@ -9,11 +9,11 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import ReadingWarning
+from lifetest_core.tables.files.sources import Source
 from lifetest_core.tables.options import Columns, Options
 from lifetest_core.tables.reading import Data, Reading
 from lifetest_core.tables.reading import inspect_pairs as inspect_pairs
 from lifetest_core.tables.reading import inspect_table as inspect_table
-from lifetest_core.tables.sources import Source
 
 
 def _with_warnings(reading: Reading[Data]) -> Data:

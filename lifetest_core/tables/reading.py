@@ -16,23 +16,24 @@ from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError, check_choice
 from lifetest_core.jets import Array
-from lifetest_core.tables import printed, reshape, status
-from lifetest_core.tables.body import split_body, unlabelled_summary
-from lifetest_core.tables.choices import Choices
-from lifetest_core.tables.found import Found
-from lifetest_core.tables.header_row import find_header
-from lifetest_core.tables.headers import AGE_ROLES, unit_of
-from lifetest_core.tables.layouts import BUILDERS
-from lifetest_core.tables.mapping import Mapped, assign_roles
-from lifetest_core.tables.not_lives import check_lives
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
+from lifetest_core.tables.cells.vocabulary import Topic
+from lifetest_core.tables.files.sheets import cell_text
+from lifetest_core.tables.files.sources import Source, open_sheet
+from lifetest_core.tables.kinds.not_lives import check_lives
 from lifetest_core.tables.options import Options
+from lifetest_core.tables.outline import printed, reshape
+from lifetest_core.tables.outline.body import split_body, unlabelled_summary
+from lifetest_core.tables.outline.header_row import find_header
 from lifetest_core.tables.problems import Answer, Grid, QuestionError, quoted, rows_named
-from lifetest_core.tables.sheets import cell_text
-from lifetest_core.tables.sources import Source, open_sheet
-from lifetest_core.tables.spare import Spare, modes_in, sort_spare
-from lifetest_core.tables.table import Table
-from lifetest_core.tables.vocabulary import Topic
-from lifetest_core.tables.warranty import find_warranty
+from lifetest_core.tables.roles.choices import Choices
+from lifetest_core.tables.roles.mapping import Mapped, assign_roles
+from lifetest_core.tables.rows.found import Found
+from lifetest_core.tables.rows.layouts import BUILDERS
+from lifetest_core.tables.rows.spare import Spare, modes_in, sort_spare
+from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.warranty import find_warranty
 from lifetest_core.text import counted, listed
 
 Progress: TypeAlias = Callable[[float], object] | None

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.tables.layouts import Options
 from lifetest_core.tables.problems import Grid
 from lifetest_core.tables.reader import inspect_table
+from lifetest_core.tables.rows.layouts import Options
 
 DAY, CYCLES = lt.Cycle(16, 8), "cycle,failed_1,removed_1,failed_2,removed_2\n"
 

@@ -12,15 +12,15 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
-from lifetest_core.tables.found import Found, blocks
-from lifetest_core.tables.headers import PART_ROLE, meaning, unit_of
-from lifetest_core.tables.numbers import OPEN_ENDS, read_dates, settle_day_order
+from lifetest_core.tables.cells.headers import PART_ROLE, meaning, unit_of
+from lifetest_core.tables.cells.numbers import OPEN_ENDS, read_dates, settle_day_order
+from lifetest_core.tables.cells.status import Fate
+from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.sheets import cell_text
-from lifetest_core.tables.status import Fate
-from lifetest_core.tables.table import Table
-from lifetest_core.tables.warranty import warranty_rows
+from lifetest_core.tables.rows.found import Found, blocks
+from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.warranty import warranty_rows
 from lifetest_core.text import counted, listed, number
 
 

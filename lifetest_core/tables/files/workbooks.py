@@ -10,9 +10,9 @@ from typing import Any
 from python_calamine import CalamineWorkbook
 
 from lifetest_core.errors import DataError
+from lifetest_core.tables.files.sheets import Sheet, from_rows
+from lifetest_core.tables.files.workbook_parts import SheetFacts, look_through
 from lifetest_core.tables.problems import rows_named
-from lifetest_core.tables.sheets import Sheet, from_rows
-from lifetest_core.tables.workbook_parts import SheetFacts, look_through
 
 
 def is_workbook(content: bytes) -> bool:

@@ -11,14 +11,14 @@ import pandas as pd
 
 from lifetest_core.data.factors import NO_MODE
 from lifetest_core.jets import Array
-from lifetest_core.tables import status
-from lifetest_core.tables.columns import Column
-from lifetest_core.tables.found import Found
-from lifetest_core.tables.headers import meaning, unit_of
-from lifetest_core.tables.mapping import Mapped
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.columns import Column
+from lifetest_core.tables.cells.headers import meaning, unit_of
+from lifetest_core.tables.cells.vocabulary import Topic, hint, says_failed
 from lifetest_core.tables.problems import Answer, QuestionError, quoted
-from lifetest_core.tables.table import Table
-from lifetest_core.tables.vocabulary import Topic, hint, says_failed
+from lifetest_core.tables.roles.mapping import Mapped
+from lifetest_core.tables.rows.found import Found
+from lifetest_core.tables.rows.table import Table
 from lifetest_core.text import listed
 
 _A_ROW_A_UNIT = ("unit times", "intervals", "dates")

@@ -8,13 +8,13 @@ import pandas as pd
 
 from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_core.errors import DataError
-from lifetest_core.tables import role_clues, status_column
-from lifetest_core.tables.choices import Choices
-from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.headers import PART_ROLE, meaning
+from lifetest_core.tables.cells.headers import PART_ROLE, meaning
 from lifetest_core.tables.options import Options
+from lifetest_core.tables.outline.header_row import Header
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.roles import Roles
+from lifetest_core.tables.roles import clues, status_column
+from lifetest_core.tables.roles.choices import Choices
+from lifetest_core.tables.roles.draft import Roles
 from lifetest_core.text import listed
 
 LAYOUTS = {
@@ -108,13 +108,13 @@ def assign_roles(
     else:
         if not pairs:
             if hints:
-                role_clues.take_hints(roles)
-                role_clues.take_only_numbers(roles)
-            role_clues.settle_ends(roles)
-            role_clues.settle_cycles(roles)
-            role_clues.settle_lists(roles)
+                clues.take_hints(roles)
+                clues.take_only_numbers(roles)
+            clues.settle_ends(roles)
+            clues.settle_cycles(roles)
+            clues.settle_lists(roles)
             status_column.settle_failed(roles)
-            role_clues.settle_count(roles)
+            clues.settle_count(roles)
             status_column.settle_status(roles)
         layout, positions = _layout(roles, pairs)
     spare = tuple(i for i in roles.filled if i not in positions.values() or i == positions.get("group"))

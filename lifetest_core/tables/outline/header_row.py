@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lifetest_core.tables.ages import looks_like_age
-from lifetest_core.tables.headers import UNITS, meaning
-from lifetest_core.tables.numbers import looks_like_date
-from lifetest_core.tables.sheets import UNREADABLE, Sheet
-from lifetest_core.tables.vocabulary import hint
+from lifetest_core.tables.cells.ages import looks_like_age
+from lifetest_core.tables.cells.headers import UNITS, meaning
+from lifetest_core.tables.cells.numbers import looks_like_date
+from lifetest_core.tables.cells.vocabulary import hint
+from lifetest_core.tables.files.sheets import UNREADABLE, Sheet
 
 
 @dataclass(frozen=True)

@@ -12,17 +12,17 @@ from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT, MAX_LISTED
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.tables import status
-from lifetest_core.tables.ages import WrittenAges, written_ages
-from lifetest_core.tables.columns import MOST_LEVELS, Column
-from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.headers import AGE_ROLES, unit_of
-from lifetest_core.tables.numbers import DASHES, NOT_GIVEN, OPEN_ENDS, NumberColumn, read_numbers
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.ages import WrittenAges, written_ages
+from lifetest_core.tables.cells.columns import MOST_LEVELS, Column
+from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
+from lifetest_core.tables.cells.numbers import DASHES, NOT_GIVEN, OPEN_ENDS, NumberColumn, read_numbers
+from lifetest_core.tables.cells.status import Fate
+from lifetest_core.tables.cells.vocabulary import Topic
+from lifetest_core.tables.files.sheets import NO_VALUE, UNREADABLE, Sheet, cell_text
 from lifetest_core.tables.options import Options
+from lifetest_core.tables.outline.header_row import Header
 from lifetest_core.tables.problems import BadRowsError, Grid, QuestionError, quoted
-from lifetest_core.tables.sheets import NO_VALUE, UNREADABLE, Sheet, cell_text
-from lifetest_core.tables.status import Fate
-from lifetest_core.tables.vocabulary import Topic
 
 MAX_EDITABLE = 5000
 _TEXT_ROLES = ("status", "batch", "group", "scheme", "start_date", "end_date")

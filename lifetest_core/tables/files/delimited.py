@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables.headers import UNITS
+from lifetest_core.tables.cells.headers import UNITS
+from lifetest_core.tables.files.sheets import TOP_ROWS, Sheet, from_rows, trimmed
 from lifetest_core.tables.problems import MAX_COLUMNS, check_extent
-from lifetest_core.tables.sheets import TOP_ROWS, Sheet, from_rows, trimmed
 
 ONE_COLUMN = "\x1f"
 _ONE_NUMBER = re.compile(r'\s*"?\s*[-+]?(\d{1,3}([ .,\xa0\u202f]\d{3})+|\d*)([.,]\d+)?([eE][-+]?\d+)?\s*"?\s*')

@@ -11,11 +11,11 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables import delimited, encodings, sheets, workbooks
-from lifetest_core.tables.headers import meaning
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.files import delimited, encodings, sheets, workbooks
+from lifetest_core.tables.files.sheets import Sheet
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError, check_bytes, quoted
-from lifetest_core.tables.sheets import Sheet
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame | Grid | IO[Any]
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables.columns import Column
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.mapping import Mapped
+from lifetest_core.tables.cells.columns import Column
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.vocabulary import Topic, hint
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.table import Table
-from lifetest_core.tables.vocabulary import Topic, hint
+from lifetest_core.tables.roles.mapping import Mapped
+from lifetest_core.tables.rows.table import Table
 from lifetest_core.text import number
 
 _REPAIRS = frozenset({"repair", "repaired", "replacement", "replaced", "end", "reparatur", "reparation", "ende"})

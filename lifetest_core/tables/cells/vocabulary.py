@@ -11,7 +11,7 @@ import unicodedata
 from enum import StrEnum
 
 from lifetest_core.data.factors import names_failure_mode
-from lifetest_core.tables.headers import UNITS, meaning, plain
+from lifetest_core.tables.cells.headers import UNITS, meaning, plain
 
 
 class Topic(StrEnum):

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from lifetest_core.tables.columns import Column
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.numbers import looks_like_date
+from lifetest_core.tables.cells.columns import Column
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.numbers import looks_like_date
+from lifetest_core.tables.cells.vocabulary import Topic, hint, named_part
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.roles import Roles
-from lifetest_core.tables.vocabulary import Topic, hint, named_part
+from lifetest_core.tables.roles.draft import Roles
 
 _COUNTING = re.compile(r"count|num|no\.|#|^n[_ ]", re.IGNORECASE)
 _VAGUE_COUNT = re.compile(r"#|n|number|units|items|weights?", re.IGNORECASE)

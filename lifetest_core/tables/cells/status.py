@@ -11,11 +11,11 @@ import pandas as pd
 
 from lifetest_core.data.factors import NO_MODE
 from lifetest_core.errors import DataError
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.numbers import LOOKS_NUMERIC
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC
+from lifetest_core.tables.cells.vocabulary import Topic, folded, hint, topic
+from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.problems import Answer, QuestionError, quoted
-from lifetest_core.tables.sheets import cell_text
-from lifetest_core.tables.vocabulary import Topic, folded, hint, topic
 from lifetest_core.text import listed
 
 

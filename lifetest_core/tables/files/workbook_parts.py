@@ -19,8 +19,8 @@ from xml.parsers import expat
 import xlrd
 
 from lifetest_core.errors import DataError
+from lifetest_core.tables.files.sheets import NO_VALUE
 from lifetest_core.tables.problems import MAX_ROWS, check_bytes, check_extent
-from lifetest_core.tables.sheets import NO_VALUE
 
 _CELL = re.compile(rb'<(?:\w+:)?c\s([^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*)(?<!/)>(?!</)(.*?)</(?:\w+:)?c>', re.DOTALL)
 _PLACE = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>(?!</)')

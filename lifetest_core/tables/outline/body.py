@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.jets import Array
-from lifetest_core.tables import status
-from lifetest_core.tables.ages import looks_like_age
-from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.numbers import NumberColumn, looks_like_date
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.ages import looks_like_age
+from lifetest_core.tables.cells.numbers import NumberColumn, looks_like_date
+from lifetest_core.tables.files.sheets import UNREADABLE, Sheet
+from lifetest_core.tables.outline.header_row import Header
 from lifetest_core.tables.problems import rows_named
-from lifetest_core.tables.sheets import UNREADABLE, Sheet
 
 _COMMENT = r"#(\s+[^\s\d]|[A-Za-z][a-z]+ |$)|```"
 _TOTAL = (

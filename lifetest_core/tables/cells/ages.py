@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.jets import Array
-from lifetest_core.tables.headers import UNITS
-from lifetest_core.tables.numbers import LOOKS_NUMERIC
+from lifetest_core.tables.cells.headers import UNITS
+from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC
 
 _DURATION = r"\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?"
 _WRITTEN = re.compile(

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from lifetest_core.tables.ages import looks_like_age
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.sheets import Sheet, from_rows
-from lifetest_core.tables.vocabulary import hint
+from lifetest_core.tables.cells.ages import looks_like_age
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.vocabulary import hint
+from lifetest_core.tables.files.sheets import Sheet, from_rows
 
 _AGE_WORDS = ("time", "lower", "upper", "failed", "censored")
 _MOST_FIELDS = 12

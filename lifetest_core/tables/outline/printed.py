@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError
+from lifetest_core.tables.files.sheets import TOP_ROWS, Sheet, from_rows
 from lifetest_core.tables.problems import QuestionError
-from lifetest_core.tables.sheets import TOP_ROWS, Sheet, from_rows
 from lifetest_core.text import counted
 
 _PART_ROW = re.compile(r"(\d+)?\s*\D*?fail\D*?\b(first|second)\b(?: part)?\s+(.*)", re.IGNORECASE)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables.headers import PART_ROLE, ROLES
+from lifetest_core.tables.cells.headers import PART_ROLE, ROLES
 from lifetest_core.tables.options import Columns, Options
 from lifetest_core.tables.problems import Answer
 from lifetest_core.text import listed

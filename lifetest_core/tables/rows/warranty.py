@@ -10,15 +10,15 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
-from lifetest_core.tables.found import Found, blocks
-from lifetest_core.tables.header_row import Header, named_header
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.numbers import LOOKS_NUMERIC
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC
+from lifetest_core.tables.cells.vocabulary import folded, hint
+from lifetest_core.tables.files.sheets import Sheet
 from lifetest_core.tables.options import Options
+from lifetest_core.tables.outline.header_row import Header, named_header
 from lifetest_core.tables.problems import QuestionError
-from lifetest_core.tables.sheets import Sheet
-from lifetest_core.tables.table import Table
-from lifetest_core.tables.vocabulary import folded, hint
+from lifetest_core.tables.rows.found import Found, blocks
+from lifetest_core.tables.rows.table import Table
 
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mai|mag", "jun|juin|giu",

@@ -7,8 +7,8 @@ import contextlib
 import re
 
 from lifetest_core.errors import DataError
-from lifetest_core.tables import status
-from lifetest_core.tables.vocabulary import hint, topic
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.vocabulary import hint, topic
 
 CODE_PAGES = {
     "cp1252": "Western European",

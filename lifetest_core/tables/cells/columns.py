@@ -7,10 +7,10 @@ import pandas as pd
 
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.tables.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
+from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
+from lifetest_core.tables.cells.status import codes_of
+from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.problems import QuestionError
-from lifetest_core.tables.status import codes_of
-from lifetest_core.tables.vocabulary import Topic, topic
 
 MOST_LEVELS = 50
 """More distinct values than this are not "a few levels", however long the table."""

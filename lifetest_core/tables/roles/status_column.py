@@ -5,12 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from lifetest_core.data.factors import NO_MODE
-from lifetest_core.tables import status
-from lifetest_core.tables.columns import Column
-from lifetest_core.tables.headers import meaning
-from lifetest_core.tables.numbers import LOOKS_NUMERIC, looks_like_date
-from lifetest_core.tables.roles import Roles
-from lifetest_core.tables.vocabulary import Topic, topic
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.columns import Column
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC, looks_like_date
+from lifetest_core.tables.cells.vocabulary import Topic, topic
+from lifetest_core.tables.roles.draft import Roles
 
 
 def settle_failed(found: Roles) -> None:

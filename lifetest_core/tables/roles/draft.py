@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lifetest_core.tables import status
-from lifetest_core.tables.ages import looks_like_age
-from lifetest_core.tables.choices import Choices
-from lifetest_core.tables.columns import Column
-from lifetest_core.tables.header_row import Header
-from lifetest_core.tables.headers import meaning
+from lifetest_core.tables.cells import status
+from lifetest_core.tables.cells.ages import looks_like_age
+from lifetest_core.tables.cells.columns import Column
+from lifetest_core.tables.cells.headers import meaning
+from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.options import Options
+from lifetest_core.tables.outline.header_row import Header
 from lifetest_core.tables.problems import Answer, QuestionError, quoted
-from lifetest_core.tables.vocabulary import Topic, topic
+from lifetest_core.tables.roles.choices import Choices
 from lifetest_core.text import listed
 
 

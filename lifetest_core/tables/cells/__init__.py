@@ -1,0 +1,1 @@
+"""What a cell, a header or a column means. Every stage uses these."""

@@ -1,0 +1,1 @@
+"""Stage 3: what kind of table it is, and whether it holds lives at all."""

@@ -1,0 +1,1 @@
+"""Stage 4: the role of each column, and so the layout."""

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_text, levels_of, rows_at
+from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
 from lifetest_core.errors import DataError, check_count
 from lifetest_core.jets import Array
@@ -67,7 +68,8 @@ class LifeData:
     Build one with `from_times`, `from_intervals` or `read_table`.
 
     `factors` holds the other columns, `notes` what the reader decided, and `selection` the filters that were applied.
-    `==` compares the lives alone: not their order, nor these three.
+    `origins` says where in a table each row came from, and `excluded` holds the rows that a study left out on purpose.
+    `==` compares the lives alone: not their order, nor any of these.
     """
 
     lower: Array
@@ -79,6 +81,8 @@ class LifeData:
     factors: Factors = field(default_factory=Factors)
     notes: tuple[str, ...] = ()
     selection: tuple[str, ...] = ()
+    origins: Origins | None = None
+    excluded: LifeData | None = None
 
     def __post_init__(self) -> None:
         for column in (self.lower, self.upper, self.counts, self.entry, self.batch):
@@ -209,6 +213,11 @@ class LifeData:
         """The number of units that failed."""
         return int(units_in(self.counts, self.failed))
 
+    @property
+    def n_excluded(self) -> int:
+        """The number of units that were left out on purpose. They are not among `n_units`."""
+        return self.excluded.n_units if self.excluded else 0
+
     @lazy
     def has_late_entry(self) -> bool:
         """Whether any unit was first watched after age 0."""
@@ -250,9 +259,17 @@ class LifeData:
         """Return the rows that a mask picks. A stated scheme stays unless those rows contradict it."""
         if not self.counts[rows].any():
             raise DataError("No unit is left after this filter. Choose other levels, or fewer factors.")
-        columns = (self.lower[rows], self.upper[rows], self.counts[rows], self.entry[rows])
-        batch = None if self.batch is None else self.batch[rows]
-        taken = LifeData(*columns, batch, None, self.factors.take(rows), self.notes, self.selection)
+        taken = replace(
+            self,
+            lower=self.lower[rows],
+            upper=self.upper[rows],
+            counts=self.counts[rows],
+            entry=self.entry[rows],
+            batch=None if self.batch is None else self.batch[rows],
+            stated_scheme=None,
+            factors=self.factors.take(rows),
+            origins=self.origins and self.origins.take(rows),
+        )
         with contextlib.suppress(DataError):
             taken = taken.with_scheme(self.stated_scheme) if self.stated_scheme else taken
         return taken
@@ -312,7 +329,15 @@ class LifeData:
             is_shared = name not in self.mode_factors and len(pd.unique(values)) == 1
             factors[name] = np.append(values, values[0] if is_shared else np.nan if values.dtype.kind == "f" else "")
         data = LifeData.from_intervals(*(np.append(*pair) for pair in added), scheme=self.stated_scheme)
-        return replace(data, factors=Factors(factors), notes=self.notes, selection=self.selection)
+        origins = self.origins and Origins.joined([self.origins, Origins.of([NO_ROW], file=self.origins[0].file)])
+        return replace(
+            data,
+            factors=Factors(factors),
+            notes=self.notes,
+            selection=self.selection,
+            origins=origins,
+            excluded=self.excluded,
+        )
 
     def describe(self, unit: str = "") -> str:
         """Return one sentence on what the data hold."""

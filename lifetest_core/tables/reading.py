@@ -12,10 +12,12 @@ import pandas as pd
 
 from lifetest_core.data.factors import UNWATCHED, Factors
 from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.origins import Origins
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError, check_choice
 from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
 from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
 from lifetest_core.tables.cells.vocabulary import Topic
@@ -27,7 +29,7 @@ from lifetest_core.tables.outline import printed, reshape
 from lifetest_core.tables.outline.body import split_body, unlabelled_summary
 from lifetest_core.tables.outline.header_row import find_header
 from lifetest_core.tables.problems import Answer, Grid, QuestionError, quoted, rows_named
-from lifetest_core.tables.roles.choices import Choices
+from lifetest_core.tables.roles.choices import IGNORE, Choices
 from lifetest_core.tables.roles.mapping import Mapped, assign_roles
 from lifetest_core.tables.rows.found import Found
 from lifetest_core.tables.rows.layouts import BUILDERS
@@ -46,7 +48,7 @@ class Reading(Generic[Data]):
 
     `columns` maps each role to its header, and `set_aside` each unused header to the reason. `levels` holds each
     factor's levels before any filter. Of the `notes`, `left_out` holds those on rows, and `remarks` those on
-    how cells were understood. `doubts` are the questions that could change the data.
+    how cells were understood. `doubts` are the questions that could change the data. `table` holds the cells.
     """
 
     data: Data
@@ -59,7 +61,7 @@ class Reading(Generic[Data]):
     columns: Mapping[str, str] = field(default_factory=dict)
     levels: Mapping[str, list[str]] = field(default_factory=dict)
     set_aside: Mapping[str, str] = field(default_factory=dict)
-    grid: Grid | None = None
+    table: Table | None = None
     sheet: str = ""
     sheets: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
@@ -68,6 +70,31 @@ class Reading(Generic[Data]):
     conditions: tuple[str, ...] = ()
     other_failed_code: str | None = None
     shipping_age: float | None = None
+
+    @lazy
+    def grid(self) -> Grid | None:
+        """The rows for editing, if they are few enough."""
+        return self.table.grid() if self.table else None
+
+    def for_grid(self, options: Options) -> Options:
+        """Return the options under which a grid of this table's rows is read as the table was.
+
+        The roles and the factors are then stated, so that an edited cell cannot change what a column is taken for.
+        """
+        choices: Choices = Choices.of(options)
+        roles = {} if self.layout == "warranty table" else self.columns
+        factors: list[str] = [name for name in self.levels if name in self.headers and name not in roles.values()]
+        return replace(
+            options,
+            columns={**choices.given, **roles, IGNORE: list(choices.ignored)},
+            factors=list(dict.fromkeys([*choices.picked, *factors])),
+            cycle=self.cycle,
+            decimal=None,  # this and the rest are about the file, and a grid is one sheet in one plain style
+            delimiter=None,
+            encoding=None,
+            sheet=None,
+            batch_sizes=None,
+        )
 
 
 class _Opened:
@@ -217,6 +244,16 @@ class _Opened:
             factors[UNWATCHED] = found.unwatched
         return {name: values[found.origin] for name, values in factors.items()}
 
+    def origins(self, found: Found, spare: Spare) -> Origins:
+        """Return the row number, the column and the serial of each row found."""
+        table = self.table
+        headers = {role: table.name(role) for role in table.roles}
+        return Origins.of(
+            table.body.index[found.origin],
+            columns="" if found.roles is None else pd.Series(found.roles).map(headers).fillna("").array,
+            serials="" if spare.serials is None else spare.serials.cells.array[found.origin],
+        )
+
     def reading(self, data: Data, spare: Spare, levels: Mapping[str, list[str]]) -> Reading[Data]:
         """Return the data with the account of their reading."""
         table: Table = self.table
@@ -248,7 +285,7 @@ class _Opened:
             columns=columns,
             levels=levels,
             set_aside=spare.set_aside,
-            grid=table.grid(),
+            table=table,
             sheet=self.sheet.name,
             sheets=self.sheets,
             groups=self.groups,
@@ -293,7 +330,7 @@ def inspect_table(source: Source, options: Options, progress: Progress = None) -
     data = LifeData.from_intervals(
         found.lower, found.upper, found.counts, found.entry, batch=None if batch is None else batch[found.origin]
     )
-    data = replace(data, factors=Factors(opened.factors(found, spare)))
+    data = replace(data, factors=Factors(opened.factors(found, spare)), origins=opened.origins(found, spare))
     levels = {name: data.levels(name) for name in data.factors}
     data = with_stated_end(_narrowed(data, opened, found), options)
     suggested = table.text("scheme").iloc[0] if "scheme" in table.roles else found.scheme

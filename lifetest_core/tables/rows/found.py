@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.jets import Array
+
+Block: TypeAlias = tuple[Any, Any, Any, Array, Any]
+"""Lower, upper, count, position in the table, and the role of the column that holds the units."""
 
 
 @dataclass(frozen=True)
@@ -23,11 +26,13 @@ class Found:
     scheme: Scheme | None = None
     unwatched: Array | None = None
     """For each row of the table, how long its survivors have run since they were last watched."""
+    roles: Array | None = None
+    """Where a row of the table holds units in several columns: the role of the column that each row came from."""
 
 
-def blocks(*parts: tuple[Any, Any, Any, Array], entry: Array | None = None, scheme: Scheme | None = None) -> Found:
-    """Join parts, each (lower, upper, count, position in the table), in which one number may stand for all rows."""
-    lower, upper, counts, origin = (
+def blocks(*parts: Block, entry: Array | None = None, scheme: Scheme | None = None) -> Found:
+    """Join blocks of rows, in which one value may stand for all."""
+    lower, upper, counts, origin, roles = (
         np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in parts), strict=True)
     )
-    return Found(lower, upper, counts, origin, entry, scheme)
+    return Found(lower, upper, counts, origin, entry, scheme, roles=roles)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from lifetest_core.tables.cells.status import Fate
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.rows.found import Found, blocks
+from lifetest_core.tables.rows.found import Block, Found, blocks
 from lifetest_core.tables.rows.table import Table
 from lifetest_core.tables.rows.warranty import warranty_rows
 from lifetest_core.text import counted, listed, number
@@ -73,7 +72,8 @@ def _unit_times(table: Table, options: Options) -> Found:
 def _with_removals(table: Table, options: Options) -> Found:
     ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
     return blocks(
-        (ages, ages, 1.0, _all(table)), (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0])
+        (ages, ages, 1.0, _all(table), "time"),
+        (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0], "removed"),
     )
 
 
@@ -85,7 +85,8 @@ def _two_lists(table: Table, options: Options) -> Found:
         if count_role in table.roles:
             table.flag(used & np.isinf(counts), count_role, "where a count is needed")
             table.flag(~used & np.isfinite(counts) & (counts > 0), role, "where the count beside it needs an age")
-        lists.append((ages[used], ages[used] if role == "failures" else np.inf, counts[used], _all(table)[used]))
+        upper = ages[used] if role == "failures" else np.inf
+        lists.append((ages[used], upper, counts[used], _all(table)[used], role))
     return blocks(*lists)
 
 
@@ -123,7 +124,9 @@ def _intervals(table: Table, options: Options) -> Found:
 def _single_inspections(table: Table, options: Options) -> Found:
     ages, inspected, failed = table.ages("time"), table.counts("inspected"), table.counts("failed")
     table.flag(failed > inspected, "failed", "is more than the units inspected")
-    return blocks((0.0, ages, failed, _all(table)), (ages, np.inf, inspected - failed, _all(table)))
+    return blocks(
+        (0.0, ages, failed, _all(table), "failed"), (ages, np.inf, inspected - failed, _all(table), "inspected")
+    )
 
 
 def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units: float | None) -> None:
@@ -153,7 +156,7 @@ def _inspection_counts(table: Table, options: Options) -> Found:
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
     if "removed" not in table.roles and options.n_units is None:
         table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
-    return blocks((previous, ages, failed, _all(table)), (ages, np.inf, removed, _all(table)))
+    return blocks((previous, ages, failed, _all(table), "failed"), (ages, np.inf, removed, _all(table), "removed"))
 
 
 def _dates(table: Table, options: Options) -> Found:
@@ -229,16 +232,15 @@ def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Arr
     return order
 
 
-def _part_blocks(
-    table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]
-) -> list[tuple[Any, Any, Any, Array]]:
+def _part_blocks(table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]) -> list[Block]:
     """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
-    parts: list[tuple[Any, Any, Any, Array]] = []
+    parts: list[Block] = []
     for c in range(cycle.n_conditions):
-        removed = leaving[f"removed_{c + 1}"]
-        parts.append((edges[c], edges[c + 1], leaving[f"failed_{c + 1}"], _all(table)))
-        parts.append((edges[c + 1][removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0]))
+        failed, removed = f"failed_{c + 1}", f"removed_{c + 1}"
+        left = leaving[removed] > 0
+        parts.append((edges[c], edges[c + 1], leaving[failed], _all(table), failed))
+        parts.append((edges[c + 1][left], np.inf, leaving[removed][left], _all(table)[left], removed))
     return parts
 
 
@@ -281,7 +283,7 @@ def _staggered_table(table: Table, options: Options) -> Found:
                 "cycle",
                 f"is this batch's last, but the test ran to cycle {numbers.max():.0f}; add the missing rows",
             )
-        survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:]))
+        survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:], "added"))
     has_removals = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
     return blocks(
         *_part_blocks(table, cycle, before, leaving),

@@ -51,6 +51,8 @@ class Spare:
     factors: dict[str, Array] = field(default_factory=dict)
     set_aside: dict[str, str] = field(default_factory=dict)
     doubts: list[QuestionError] = field(default_factory=list)
+    serials: Column | None = None
+    """The column that names the units, if there is one."""
 
 
 class _Doubts:
@@ -254,6 +256,23 @@ def _reason_to_set_aside(column: Column) -> str | None:
     return "measured numbers" if is_measured else "it names the rows"
 
 
+def _serials(columns: list[Column]) -> Column | None:
+    """Return the column that names the units. One that only counts the rows is the last choice."""
+
+    def names_units(column: Column) -> bool:
+        if column.topic is Topic.IDENTIFIER:
+            return column.n_levels > 1
+        if column.topic or column.n_levels < len(column.cells):
+            return False
+        return column.numbers_the_rows or not (column.numbers is not None or column.is_prose or column.holds_dates)
+
+    def is_row_index(column: Column) -> bool:
+        return column.numbers is not None and bool(column.numbers.max() <= len(column.cells))
+
+    named = filter(names_units, columns)
+    return min(named, key=lambda column: (is_row_index(column), column.topic is None), default=None)
+
+
 def sort_spare(table: Table, mapped: Mapped, found: Found | None) -> Spare:
     """Decide what becomes of each column that has no role."""
     spare, doubts = Spare(), _Doubts(table, mapped, found)
@@ -273,4 +292,5 @@ def sort_spare(table: Table, mapped: Mapped, found: Found | None) -> Spare:
         else:
             values = spare.factors[column.name] = _filled_down(column, table).as_factor()
             table.tidy(i, values)
+    spare.serials = _serials([column for column in columns if column.name in spare.set_aside])
     return spare

@@ -53,7 +53,7 @@ class Table:
     units: set[str] = field(default_factory=set)
     _faults: list[tuple[int, str]] = field(default_factory=list)
     _flagged: dict[str, Array] = field(default_factory=dict)
-    _tidied: dict[int, Callable[[], list[str]]] = field(default_factory=dict)
+    _tidied: dict[int, Callable[[Array], list[str]]] = field(default_factory=dict)
     _columns: dict[int, Column] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -172,9 +172,9 @@ class Table:
     def tidy(self, position: int, values: Array, marks: Array | None = None) -> None:
         """Keep a column's values, so that the grid can show them in one plain style."""
 
-        def cells() -> list[str]:
-            signs = np.array(["", ">", "<"])[np.zeros(len(values), int) if marks is None else marks]
-            texts = zip(signs, map(cell_text, values), self.body[position], strict=True)
+        def cells(rows: Array) -> list[str]:
+            signs = np.array(["", ">", "<"])[np.zeros(len(rows), int) if marks is None else marks[rows]]
+            texts = zip(signs, map(cell_text, values[rows]), self.body[position].iloc[rows], strict=True)
             return [f"{sign}{text}" if text else cell for sign, text, cell in texts]
 
         self._tidied[position] = cells
@@ -311,12 +311,18 @@ class Table:
         question.grid = self.grid()
         return question
 
+    @lazy
+    def shown(self) -> dict[str, int]:
+        """The position of each column that has a header or holds anything, by its name."""
+        names = enumerate(self.header.names)
+        return {name: i for i, name in names if i not in self.header.blank or (self.body[i] != "").any()}
+
+    def grid_of(self, rows: Array) -> Grid:
+        """Return the rows at some positions, with the numbers read so far in one plain style."""
+        body = self.body.iloc[rows]
+        cells = [self._tidied[i](rows) if i in self._tidied else body[i].tolist() for i in self.shown.values()]
+        return Grid(tuple(self.shown), tuple(zip(*cells, strict=True)), tuple(body.index.tolist()))
+
     def grid(self) -> Grid | None:
-        """Return the rows for editing, with the numbers read so far in one plain style."""
-        if len(self.body) > MAX_EDITABLE:
-            return None
-        shown = [i for i in range(len(self.header.names)) if i not in self.header.blank or (self.body[i] != "").any()]
-        cells = [self._tidied[i]() if i in self._tidied else self.body[i].tolist() for i in shown]
-        return Grid(
-            tuple(self.header.names[i] for i in shown), tuple(zip(*cells, strict=True)), tuple(self.body.index.tolist())
-        )
+        """Return all the rows for editing, if they are few enough."""
+        return self.grid_of(np.arange(len(self.body))) if len(self.body) <= MAX_EDITABLE else None

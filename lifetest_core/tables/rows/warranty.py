@@ -165,10 +165,10 @@ def warranty_rows(table: Table, options: Options) -> Found:
             else "failed at some time in its period."
         )
     )
-    origin = np.indices(filled.shape)[0]
+    origin, column = np.indices(filled.shape)
     found = blocks(
-        (start[watched], ages[watched], returns[watched], origin[watched]),
-        (last, np.inf, shipped - returns.sum(axis=1), origin[:, 0]),
+        (start[watched], ages[watched], returns[watched], origin[watched], np.array(roles)[column[watched]]),
+        (last, np.inf, shipped - returns.sum(axis=1), origin[:, 0], "shipped"),
     )
     unwatched = np.maximum(ages[:, -1] - last, 0.0) * np.any(
         periods != periods[0]

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lifetest_core.examples import example
     from lifetest_core.inference.ranking import compare_laws
     from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
-    from lifetest_core.study import Study
+    from lifetest_core.study.study import Study
     from lifetest_core.tables.reader import read_pairs, read_table
 
 __all__ = [
@@ -70,7 +70,7 @@ _ON_FIRST_USE = {
     "examples": ("example",),
     "inference.ranking": ("compare_laws",),
     "pairs.pair_fit": ("PairFit", "fit_pair", "simulate_pairs"),
-    "study": ("Study",),
+    "study.study": ("Study",),
     "tables.reader": ("read_pairs", "read_table"),
 }
 """Modules that a plain fit does not need, with the names that they give. Loading them late keeps the import quick."""

@@ -19,7 +19,7 @@ from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by import By
 from lifetest_core.models.cycles import Cycles
 from lifetest_core.models.stress import Stress
-from lifetest_core.study import Study
+from lifetest_core.study.study import Study
 
 Timed = TypeVar("Timed", bound=Cycle | Steps)
 

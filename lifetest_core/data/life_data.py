@@ -244,6 +244,12 @@ class LifeData:
         stated = None if scheme is None else scheme_named(scheme)
         return replace(self, stated_scheme=stated)
 
+    def preferring(self, scheme: str | None) -> LifeData:
+        """Return the same rows under a scheme, or as they are if there is none or they contradict it."""
+        with contextlib.suppress(DataError):
+            return self.with_scheme(scheme) if scheme else self
+        return self
+
     @lazy
     def mode_factors(self) -> tuple[str, ...]:
         """The factors that say how a unit failed."""
@@ -256,7 +262,7 @@ class LifeData:
         return levels_of(self.factors[name][rows])
 
     def take(self, rows: Array) -> LifeData:
-        """Return the rows that a mask picks. A stated scheme stays unless those rows contradict it."""
+        """Return the rows that a mask or positions pick. A stated scheme stays unless those rows contradict it."""
         if not self.counts[rows].any():
             raise DataError("No unit is left after this filter. Choose other levels, or fewer factors.")
         taken = replace(
@@ -270,9 +276,7 @@ class LifeData:
             factors=self.factors.take(rows),
             origins=self.origins and self.origins.take(rows),
         )
-        with contextlib.suppress(DataError):
-            taken = taken.with_scheme(self.stated_scheme) if self.stated_scheme else taken
-        return taken
+        return taken.preferring(self.stated_scheme)
 
     def where(self, levels: Mapping[str, object]) -> LifeData:
         """Return the rows at the given level, or list of levels, of each factor.
@@ -297,10 +301,10 @@ class LifeData:
                 words[-1] += ", with the other failures as suspensions"
             else:
                 kept &= rows
-        data = self if counts_as_failed is self.failed else self._suspending(self.failed & ~counts_as_failed)
+        data = self if counts_as_failed is self.failed else self.suspending(self.failed & ~counts_as_failed)
         return replace(data.take(kept), selection=(*self.selection, *words))
 
-    def _suspending(self, rows: Array) -> LifeData:
+    def suspending(self, rows: Array) -> LifeData:
         """Return the data with some failures suspended at the last age at which they were known to work."""
         factors = dict(self.factors)
         for name in self.mode_factors:
@@ -368,11 +372,11 @@ class LifeData:
         """Return the rows and their scheme as CSV text that `read_table` reads back to the same data."""
         return csv_text(self.to_frame().assign(scheme=str(self.scheme)))
 
-    def merged(self) -> pd.DataFrame:
-        """Return the rows sorted, with equal rows merged and empty ones left out. Factors play no part."""
-        frame = self._lives()
+    def merged(self, factors: Sequence[str] = ()) -> pd.DataFrame:
+        """Return the rows sorted, with equal rows merged and empty ones left out. Only these `factors` play a part."""
+        frame = self._lives().assign(**{f"factor {i}": self.factors[name] for i, name in enumerate(factors)})
         keys = [name for name in frame.columns if name != "count"]
-        return frame[frame["count"] > 0].groupby(keys, as_index=False).sum()
+        return frame[frame["count"] > 0].groupby(keys, as_index=False, dropna=False).sum()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, LifeData):

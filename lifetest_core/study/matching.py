@@ -1,0 +1,143 @@
+"""The rows of several tables as one. Each table was read by itself, so only their factors still need matching."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core.data.factors import Factors
+from lifetest_core.data.joining import joined
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.jets import Array
+from lifetest_core.tables.cells.vocabulary import Topic
+from lifetest_core.tables.reading import Reading
+from lifetest_core.text import counted, listed
+
+FILE = "file"
+"""The factor that says which table a row came from."""
+
+
+def _spelling(text: str) -> str:
+    """Return text without the case, spaces and punctuation in which two exports may differ."""
+    return re.sub(r"[\s_.\-()\[\]]+", "", text.casefold())
+
+
+def _labels(values: Array) -> set[str]:
+    return set() if values.dtype.kind == "f" else {label.casefold() for label in pd.unique(values) if label}
+
+
+def _same_factor(name: str, data: LifeData, earlier: LifeData) -> str:
+    """Return the earlier tables' header for a factor, or its own.
+
+    Numbers match by header alone, since “Temp (°F)” must not run on into “Temp (°C)”.
+    """
+    own = set(map(_spelling, data.factors))
+    for known in earlier.factors:
+        if _spelling(known) == _spelling(name):
+            return known
+    labels = _labels(data.factors[name])
+    for known in earlier.factors:
+        if _spelling(known) in own:
+            continue
+        if name in data.mode_factors and known in earlier.mode_factors:
+            return known
+        shared = labels & _labels(earlier.factors[known])
+        are_names = any(len(label) > 2 for label in shared)  # A, B, yes and no could be the levels of anything
+        if 2 * len(shared) > len(labels) and are_names and not shared <= {"yes", "no", "true", "false"}:
+            return known
+    return name
+
+
+def _spelt_as(values: Array, earlier: Array) -> Array:
+    """Return labels in the letter case that the earlier tables use."""
+    if "f" in (values.dtype.kind, earlier.dtype.kind):
+        return values
+    known = pd.unique(earlier).tolist()
+    by_folded = {label.casefold(): label for label in reversed(known)} | {label: label for label in known}
+    places, labels = pd.factorize(values)
+    return np.array([by_folded.get(x) or by_folded.get(x.casefold(), x) for x in labels], dtype=object)[places]
+
+
+def _set_aside_column(reading: Reading[LifeData], rows: LifeData, header: str) -> Array | None:
+    """Return a column that was no factor in its own table, such as one supplier throughout, for each row."""
+    name = next((name for name in reading.set_aside if _spelling(name) == _spelling(header)), None)
+    if name is None or reading.table is None or rows.origins is None:
+        return None
+    column = reading.table.column(reading.table.shown[name])
+    values = column.as_factor()
+    if len(column.levels) == 1:
+        return np.repeat(values[:1], len(rows.counts))
+    places = reading.table.body.index.get_indexer(rows.origins.rows)  # −1 for added survivors, which take the blank
+    return np.append(values, np.nan if values.dtype.kind == "f" else "")[places]
+
+
+def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
+    """Return the columns that are the same all through each table, but not from one table to the next."""
+    headers: dict[str, str] = {}
+    values: dict[str, set[str]] = {}
+    for reading in readings.values():
+        for name in reading.set_aside if reading.table else ():
+            assert reading.table
+            column = reading.table.column(reading.table.shown[name])
+            if column.topic is Topic.GROUP and len(column.levels) == 1:
+                headers.setdefault(_spelling(name), name)
+                values.setdefault(_spelling(name), set()).add(column.levels[0].casefold())
+    return [name for spelling, name in headers.items() if len(values[spelling]) > 1]
+
+
+def _shared_serials(parts: Mapping[str, LifeData]) -> list[str]:
+    frames = [part.origins.frame[["file", "serial"]].drop_duplicates() for part in parts.values() if part.origins]
+    serials = pd.concat(frames)["serial"]
+    repeated = serials[serials.duplicated() & (serials != "")]
+    if repeated.empty:
+        return []
+    return [
+        f"{counted(repeated.nunique(), 'serial')}, such as {repeated.iloc[0]}, stand in more than one table. They are "
+        "counted as different units."
+    ]
+
+
+def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> LifeData:
+    """Return the rows of several tables, each given by its name, with their factors matched and the factor "file"."""
+    notes = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
+    matched: dict[str, LifeData] = {}
+    for file, part in parts.items():
+        factors = dict(part.factors)
+        for earlier in matched.values():
+            renamed: dict[str, Array] = {}
+            for name, values in factors.items():
+                header = _same_factor(name, replace(part, factors=Factors(factors)), earlier)
+                header = name if header in renamed else header
+                if _spelling(header) != _spelling(name):
+                    notes.append(f"The column “{name}” of “{file}” was taken for “{header}”.")
+                renamed[header] = _spelt_as(values, earlier.factors[header]) if header in earlier.factors else values
+            factors = renamed
+        matched[file] = replace(part, factors=Factors(factors))
+    headers = dict.fromkeys([*(name for part in matched.values() for name in part.factors)])
+    spellings = set(map(_spelling, headers))
+    headers |= dict.fromkeys(name for name in _varying_constants(readings) if _spelling(name) not in spellings)
+    completed = []
+    for file, part in matched.items():
+        factors = dict(part.factors)
+        lacking: list[str] = []
+        for header in headers:
+            if header in factors:
+                continue
+            column = _set_aside_column(readings[file], part, header)
+            if column is None:
+                lacking.append(f"“{header}”")
+            else:
+                factors[header] = column
+        if lacking:
+            notes.append(f"“{file}” has no column {listed(lacking, 'or')}, so its rows are blank there.")
+        if FILE in factors:
+            factors[f"{FILE} (column)"] = factors.pop(FILE)
+        factors[FILE] = np.full(len(part.counts), file, dtype=object)
+        batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
+        completed.append(replace(part, factors=Factors(factors), batch=batch))
+    selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
+    return replace(joined(completed), notes=(*notes, *_shared_serials(parts)), selection=selection)

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := lifetest_core tests/data tests/fitting tests/models tests/pairs tests/inference/test_hard_bounds.py tests/test_study.py
+QUICK := lifetest_core tests/data tests/fitting tests/models tests/pairs tests/inference/test_hard_bounds.py tests/test_study.py tests/study/test_steps.py
 
 .PHONY: run test quick bench coverage screenshots
 

@@ -66,6 +66,11 @@ class Origins:
         file, row, column, serial = (self.frame[name].iloc[index] for name in ("file", "row", "column", "serial"))
         return Place(file, int(row), column, serial)
 
+    def places(self, rows: Array) -> list[Place]:
+        """Return the places of the rows at some positions."""
+        picked = self.frame.iloc[rows]
+        return list(map(Place, *(picked[name].tolist() for name in ("file", "row", "column", "serial"))))
+
     def take(self, rows: Array) -> Origins:
         """Return the origins of the rows that a mask, or a list of positions, picks."""
         return Origins(self.frame.iloc[rows].reset_index(drop=True))

@@ -6,7 +6,7 @@ from lifetest_core.inference.checks import FitCheck, observed_and_expected
 from lifetest_core.inference.forecasts import Failures
 from lifetest_core.inference.nonparametric import StepCurve, bends, shares_by_cause
 from lifetest_core.inference.predictions import Answers, Prediction
-from lifetest_core.inference.residuals import expected_by_level, residuals
+from lifetest_core.inference.residuals import expected_by_level, residuals, residuals_of
 from lifetest_core.inference.results import METHODS, SIDES, Band, method_name
 from lifetest_core.inference.surfaces import ProfileCurve, Surface
 from lifetest_core.jets import Array
@@ -34,5 +34,6 @@ __all__ = [
     "method_name",
     "observed_and_expected",
     "residuals",
+    "residuals_of",
     "shares_by_cause",
 ]

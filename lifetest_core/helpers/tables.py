@@ -1,15 +1,17 @@
 """Reading a table step by step, with its questions, for code that can ask them."""
 
-from lifetest_core.data.factors import UNWATCHED
+from lifetest_core.data.factors import UNWATCHED, level_text
+from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import OWN_COLUMNS
+from lifetest_core.data.origins import NO_ROW, Place
 from lifetest_core.data.schemes import Scheme
-from lifetest_core.study.study import MAX_STUDY_MB
+from lifetest_core.study.record import NO_SURVIVORS
+from lifetest_core.study.saved import MAX_STUDY_MB
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.sources import as_text
 from lifetest_core.tables.files.workbooks import is_workbook
-from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import MAX_BYTES, BadRowsError, Grid, QuestionError
-from lifetest_core.tables.reading import Progress, Reading, inspect_pairs, inspect_rows, inspect_table
+from lifetest_core.tables.reading import Progress, Reading
 from lifetest_core.tables.roles.choices import IGNORE
 from lifetest_core.tables.rows.table import MAX_EDITABLE
 
@@ -19,18 +21,19 @@ __all__ = [
     "MAX_BYTES",
     "MAX_EDITABLE",
     "MAX_STUDY_MB",
+    "NO_ROW",
+    "NO_SURVIVORS",
     "OWN_COLUMNS",
     "UNWATCHED",
     "BadRowsError",
     "Grid",
-    "Options",
+    "Place",
     "Progress",
     "QuestionError",
     "Reading",
     "Scheme",
     "as_text",
-    "inspect_pairs",
-    "inspect_rows",
-    "inspect_table",
     "is_workbook",
+    "joined",
+    "level_text",
 ]

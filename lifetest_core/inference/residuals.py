@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.inference.fits import Fit
+from lifetest_core.errors import LifeTestError
+from lifetest_core.inference.fits import Fit, model_of
 from lifetest_core.jets import Array
+from lifetest_core.models.base import Model
 
 
 @np.errstate(all="ignore")
@@ -17,7 +19,19 @@ def residuals(fit: Fit) -> LifeData:
 
     If the model is right, they are a censored sample from the exponential law with rate 1.
     """
-    data, hazards = fit.fitted_rows, fit.model.for_rows(fit.model.strata)
+    return _hazards_met(fit, fit.fitted_rows, fit.model)
+
+
+def residuals_of(fit: Fit, data: LifeData) -> LifeData:
+    """Return the residuals of other rows than those that were fitted, such as the same with some put back."""
+    model = model_of(data, fit.law, fit.schedule, fit.link, fit.by)
+    if [p.name for p in model.parameters] != [p.name for p in fit.model.parameters]:
+        raise LifeTestError("These rows have a level that the fit does not know.")
+    return _hazards_met(fit, data, model)
+
+
+def _hazards_met(fit: Fit, data: LifeData, model: Model) -> LifeData:
+    hazards = model.for_rows(model.strata)
 
     def met(ages: Array) -> Array:
         is_inside = (ages > 0) & np.isfinite(ages)

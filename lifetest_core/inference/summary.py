@@ -18,6 +18,8 @@ def summary_html(fit: Fit) -> str:
     model = [f"{fit.model.law.label} fit", *([f"by {', '.join(fit.by.factors) or fit.by.kind}"] if fit.by else [])]
     model += [fit.schedule.describe()] if fit.schedule else []
     title = f"{', '.join(model)}: {counted(fit.data.n_units, 'unit')}, {counted(fit.data.n_failures, 'failure')}"
+    if fit.data.n_excluded:
+        title += f"; {counted(fit.data.n_excluded, 'more unit')} excluded"
     errors = {name: "fixed" if name in fit.fixed else number(error) for name, error in fit.stderr.items()}
     rows = "".join(
         f"<tr><td>{escape(name)}</td><td>{number(value)}</td><td>{errors[name]}</td></tr>"

@@ -95,7 +95,7 @@ class Stress(By):
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> Self:
         """Return what `to_json` wrote."""
-        return cls(**{**saved, "profiles": saved["profiles"] and pd.DataFrame(saved["profiles"])})
+        return cls(**{**saved, "profiles": saved["profiles"] and pd.DataFrame([{**row} for row in saved["profiles"]])})
 
     def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
         """Return the model of these data."""

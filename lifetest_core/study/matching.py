@@ -101,9 +101,9 @@ def _shared_serials(parts: Mapping[str, LifeData]) -> list[str]:
     ]
 
 
-def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> LifeData:
-    """Return the rows of several tables, each given by its name, with their factors matched and the factor "file"."""
-    notes = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
+def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> tuple[LifeData, list[str]]:
+    """Return the rows of several tables, each given by its name, and remarks on how they were matched."""
+    notes: list[str] = []
     matched: dict[str, LifeData] = {}
     for file, part in parts.items():
         factors = dict(part.factors)
@@ -140,4 +140,6 @@ def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeD
         batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
         completed.append(replace(part, factors=Factors(factors), batch=batch))
     selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
-    return replace(joined(completed), notes=(*notes, *_shared_serials(parts)), selection=selection)
+    notes += _shared_serials(parts)
+    of_each = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
+    return replace(joined(completed), notes=(*of_each, *notes), selection=selection), notes

@@ -91,9 +91,18 @@ class Record:
         """Return one table as it reads with its edits."""
         return edited(self.tables[file], self.edits(file))
 
-    @lazy
+    @property
     def rows(self) -> LifeData:
         """The rows of all the tables, after stages 1 and 2."""
+        return self._joined[0]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What was decided, or noticed, in joining the tables."""
+        return self._joined[1]
+
+    @lazy
+    def _joined(self) -> tuple[LifeData, list[str]]:
         for step in self.steps:
             if not isinstance(step, Filter | Convert) and step.file not in self.tables:
                 raise StepError(step, "Its table is not in the study.")
@@ -102,10 +111,10 @@ class Record:
             for file, source in self.tables.items()
         }
         if len(parts) == 1:
-            return parts[self.first.name]
-        rows = combined(parts, {file: self.reading(file) for file in parts})
+            return parts[self.first.name], []
+        rows, remarks = combined(parts, {file: self.reading(file) for file in parts})
         schemes = {part.stated_scheme for part in parts.values()}
-        return rows.preferring(schemes.pop() if len(schemes) == 1 else None)
+        return rows.preferring(schemes.pop() if len(schemes) == 1 else None), remarks
 
     def _rows_of(self, file: str) -> LifeData:
         rows = self.reading(file).data
@@ -161,8 +170,8 @@ class Record:
     def then(self, step: Step) -> Record:
         """Return the record with one more step."""
         record = replace(self, steps=(*self.steps, step))
-        if isinstance(step, Exclude | Suspend | Filter | Convert) and "rows" in vars(self):
-            vars(record)["rows"] = self.rows  # these act after stage 2, so that work is still good
+        if isinstance(step, Exclude | Suspend | Filter | Convert) and "_joined" in vars(self):
+            vars(record)["_joined"] = self._joined  # these act after stage 2, so that work is still good
         return record
 
     def with_table(self, source: Source) -> Record:

@@ -1,51 +1,52 @@
-"""A study: the data, the model and every setting, as one readable JSON file."""
+"""`Study`: the tables and what was done to them, the model, and every setting."""
 
 from __future__ import annotations
 
 import hashlib
-import json
-import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.origins import Place
 from lifetest_core.data.schedules import Cycle, Schedule, Steps
-from lifetest_core.errors import DataError, LifeTestError, check_choice, check_number, check_share
-from lifetest_core.inference.fits import Fit, fit, fit_from_totals
+from lifetest_core.errors import DataError, LifeTestError, ReadingWarning, check_choice, check_number, check_share
+from lifetest_core.inference.fits import Fit, fit, fit_from_totals, model_of
 from lifetest_core.inference.results import METHODS, SIDES
-from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.models.by import By
 from lifetest_core.models.cycles import Cycles
-from lifetest_core.models.groups import Groups
-from lifetest_core.models.mixture import Mixture
-from lifetest_core.models.modes import Modes
-from lifetest_core.models.stress import Stress
-from lifetest_core.version import __version__
+from lifetest_core.study import actions, saved
+from lifetest_core.study.conversion import converted_settings
+from lifetest_core.study.record import Record
+from lifetest_core.study.source import Source
+from lifetest_core.study.steps import Convert, Exclude, Step, Suspend
+from lifetest_core.tables.problems import QuestionError
+from lifetest_core.units import converted_by, converted_schedule, converted_time, converted_value
 
-FORMAT = "lifetest-study"
-FORMAT_VERSION = 2
-MAX_STUDY_MB = 500
-"""Far above the limit on tables, since a study writes each age twice and in full."""
-_KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (Groups, Stress, Cycles, Modes, Mixture)}
-_PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method", "phase")
+_NO_RECORD = Record(Source(b"", ""))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
     """Everything needed to get the same numbers again.
 
+    A study keeps each table whole, and every step taken on it. `data` is what the steps leave. A study made from
+    `data` has those rows as its table. A study never changes: each step returns a new one.
+
     `schedule` is the one that the test ran under, and `use_schedule` says whether the model lets its conditions differ.
     `totals` are used when the law is exponential. `settings` holds the pages' own choices, as JSON values.
 
-    >>> study = Study(data=LifeData.from_times([3, 5, 9]), law="weibull")
-    >>> Study.from_json(study.to_json()) == study
-    True
+    >>> study = Study.from_table("serial,hours\\nA1,3\\nA2,500\\nA3,900\\n", name="pumps")
+    >>> study = study.exclude("A1", reason="dropped in set-up")
+    >>> study.data.n_units, str(study.steps[0])
+    (2, 'Excluded A1 (row 2 of “pumps”): dropped in set-up.')
+    >>> Study.from_json(study.to_json()).without_step(0).data.n_units
+    3
     """
 
     data: LifeData
@@ -65,6 +66,7 @@ class Study:
     settings: Mapping[str, Any] = field(default_factory=dict)
     by: By | None = None
     phase: str | None = None
+    record: Record = field(default=_NO_RECORD, repr=False)
 
     def __post_init__(self) -> None:
         for name, choices in (("law", LAWS), ("link", LINKS), ("side", SIDES), ("method", METHODS)):
@@ -94,6 +96,185 @@ class Study:
         object.__setattr__(self, "fixed", {name: check_number(name, value) for name, value in self.fixed.items()})
         if self.totals is not None:
             object.__setattr__(self, "totals", tuple(check_number("A total", total) for total in self.totals))
+        record = self._own_record()
+        object.__setattr__(self, "record", record)
+        object.__setattr__(self, "data", record.data)
+
+    def _own_record(self) -> Record:
+        """Return the record that gives this study's data, with the times in its model's factors converted too."""
+        record = self.record
+        if record is _NO_RECORD or record.data is not self.data:
+            return Record(Source.of_rows(self.data, self.name))
+        timed = {*(self.by.factors if isinstance(self.by, Cycles) else ()), *filter(None, [self.phase])}
+        is_converted = record.scale != 1 or any(table.factor != 1 for table in record.tables.values())
+        if is_converted and not timed <= set(record.time_columns):
+            return replace(record, time_columns=tuple(sorted({*timed, *record.time_columns})))
+        return record
+
+    @classmethod
+    def from_table(cls, source: Any, *, name: str | None = None, unit: str | None = None, **options: Any) -> Study:
+        """Return the study of a table: a path, bytes, text or a DataFrame, read with the options of `read_table`.
+
+        The `name` is the file's, and the time `unit` the table's or else hours, unless they are given.
+        """
+        table = Source.of(source, name, "Life test", options)
+        _warn_of(table.read().doubts)
+        return cls.from_record(Record(table), unit)
+
+    @classmethod
+    def from_record(cls, record: Record, unit: str | None = None) -> Study:
+        """Return a new study of some tables, with the name, the unit and the cycle that the first one shows."""
+        reading = record.reading(record.first.name)
+        return cls(
+            data=record.data,
+            record=record,
+            name=record.first.name,
+            unit=(reading.unit or "h") if unit is None else unit,
+            schedule=reading.cycle or record.first.arguments.cycle,
+            conditions=reading.conditions,
+        )
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """What was done to the tables, in order. `str(step)` is a sentence."""
+        return self.record.steps
+
+    def with_record(self, record: Record) -> Study:
+        """Return the study of other tables or steps, less any choice of model that needs a factor which is gone."""
+        had, has = ({name.casefold() for name in data.factors} for data in (self.data, record.data))
+        gone = had - has
+        study = replace(self, data=record.data, record=record)
+        if self.by and gone & {name.casefold() for name in self.by.factors}:
+            study = replace(study, by=None, fixed={})
+        return replace(study, phase=None) if self.phase and self.phase.casefold() in gone else study
+
+    def exclude(
+        self,
+        unit: str | int | Place,
+        *,
+        reason: str,
+        file: str | None = None,
+        column: str | None = None,
+        count: int | None = None,
+    ) -> Study:
+        """Return the study without a unit, given by its serial or by its row number in the spreadsheet.
+
+        A row number is of the first table, unless `file` names another. `column` picks among the units of a row that
+        has them in several columns. All the units there are meant, unless `count` says how many.
+        """
+        at = actions.place(self.record, unit, file, column)
+        return self._then(actions.leaving_out(self.record, Exclude, at, reason, count))
+
+    def suspend(
+        self,
+        unit: str | int | Place,
+        *,
+        reason: str,
+        file: str | None = None,
+        column: str | None = None,
+        count: int | None = None,
+    ) -> Study:
+        """Return the study with a failure counted as still running at its age. The arguments are those of `exclude`."""
+        at = actions.place(self.record, unit, file, column)
+        return self._then(actions.leaving_out(self.record, Suspend, at, reason, count))
+
+    def edit(self, unit: str | int, values: Mapping[str, object], *, file: str | None = None) -> Study:
+        """Return the study with new `values`, by header, in the row of a serial or a row number.
+
+        Ages are in the table's own unit. A row number past the table's end adds a row.
+        """
+        if isinstance(unit, str):
+            at = actions.place(self.record, unit, file, None)
+            unit, file = at.row, at.file
+        if not values:
+            raise DataError('Give a new value for at least one column, such as {"Hours": 310}.')
+        step = actions.edit(self.record, file, {(unit, column): value for column, value in values.items()})
+        study = self._then(step)
+        if not self.record.reading(step.file).doubts:
+            _warn_of(study.record.reading(step.file).doubts)
+        return study
+
+    def add_survivors(self, n_units: int, stopped_at: float | None = None, *, file: str | None = None) -> Study:
+        """Return the study made up to `n_units`, with units that ran to `stopped_at` or to the last age recorded.
+
+        Under a filter, these are the units on test at its level. Excluded units count among them.
+        """
+        return self._then(actions.survivors(self.record, self.unit, n_units, stopped_at, file))
+
+    def where(self, levels: Mapping[str, object]) -> Study:
+        """Return the study filtered as by `LifeData.where`. The hidden rows stay in it.
+
+        Filters on other factors stay. An empty list of levels lifts one factor's filter, and `{}` lifts them all.
+        """
+        return self._then(actions.filtering(self.record, levels))
+
+    def add_table(
+        self,
+        source: Any,
+        *,
+        name: str | None = None,
+        unit: str | None = None,
+        factor: float | None = None,
+        **options: Any,
+    ) -> Study:
+        """Return the study with the rows of another table, which has its own options, and with the factor "file".
+
+        Ages in another known `unit` are converted. Otherwise `factor` says how many of the first table's unit make one
+        of this table's. A table that names no unit is taken to be in the first table's.
+        """
+        unnamed = f"Table {len(self.record.tables) + 1}"
+        table = Source.of(source, name, unnamed, options)
+        _warn_of(table.read().doubts)
+        record = self.record.then(actions.addition(self.record, self.unit, table, unit or table.read().unit, factor))
+        actions.check_cycles(record)
+        return self.with_record(record)
+
+    def convert(self, unit: str, *, factor: float | None = None) -> Study:
+        """Return the study in another time unit: its ages, cycles, fixed parameters and targets, but not its tables.
+
+        `factor` is how many of the new unit make one of the old, where that is not known. With 1, only the label
+        changes.
+        """
+        step = actions.conversion(self.unit, unit, factor)
+        return self._in_unit(unit, self.record.then(step))
+
+    def without_step(self, index: int) -> Study:
+        """Return the study with one of its `steps` taken back, and any that speak only of what that one added."""
+        if type(index) is not int or not -len(self.steps) <= index < len(self.steps):
+            raise LifeTestError(f"There is no step {index!r}. The study has {len(self.steps)}, counted from 0.")
+        index %= len(self.steps)
+        step = self.steps[index]
+        try:
+            record = self.record.without(index)
+        except DataError as error:
+            raise DataError(f"The table cannot do without the step “{step}” {error}") from None
+        if not isinstance(step, Convert):
+            return self.with_record(record)
+        is_last = step is self.record.of_kind(Convert)[-1]
+        return self._in_unit(step.old if is_last else self.unit, record)
+
+    def _then(self, step: Step) -> Study:
+        return self.with_record(self.record.then(step))
+
+    def _in_unit(self, unit: str, record: Record) -> Study:
+        """Return the study of a record with other conversions, and its model and settings converted to match."""
+        factor = record.scale / self.record.scale
+        if factor == 1:
+            return replace(self.with_record(record), unit=unit)
+        held = {**LAWS[self.law].defaults, **self.fixed}  # a default is a number in the old unit too
+        model = model_of(self.data, self.law, self.model_schedule, self.link, self.by) if held else None
+        parameters = {name: p for p in (model.parameters if model else ()) for name in p.aliases}
+        schedule = self.schedule
+        return replace(
+            self.with_record(record),
+            unit=unit,
+            schedule=converted_schedule(schedule, factor) if isinstance(schedule, Cycle | Steps) else None,
+            scenarios={name: converted_schedule(cycle, factor) for name, cycle in self.scenarios.items()},
+            totals=self.totals and tuple(converted_time(total, factor) for total in self.totals),
+            fixed={k: converted_value(parameters[k], x, factor) if k in parameters else x for k, x in held.items()},
+            by=converted_by(self.by, factor),
+            settings=converted_settings(self.settings, factor),
+        )
 
     @property
     def model_schedule(self) -> Schedule | None:
@@ -113,7 +294,13 @@ class Study:
             and self.model_schedule
             and self.law == "exponential"
             and not (self.fixed or self.by or self.phase)
+            and self.totals_hold
         )
+
+    @property
+    def totals_hold(self) -> bool:
+        """Whether totals of the ages at failure can be used. They are of one table, with all its failures."""
+        return len(self.record.tables) == 1 and not any(one.units.n_failures for one in self.record.left_out)
 
     def fit(self) -> Fit:
         """Return the study's fit."""
@@ -130,135 +317,33 @@ class Study:
         )
 
     def fingerprint(self) -> str:
-        """Return the start of the SHA-256 of the sorted rows: the same for the same data, in any order or layout."""
-        rows = self.data.merged().drop(columns="batch", errors="ignore")
-        return hashlib.sha256(np.ascontiguousarray(rows.to_numpy(float) + 0.0, "<f8").tobytes()).hexdigest()[:16]
+        """Return the start of the SHA-256 of the sorted rows, with the factors that the model uses.
+
+        It is the same for the same data, in any order or layout.
+        """
+        wanted = {name.casefold() for name in (*(self.by.factors if self.by else ()), self.model_phase or "")}
+        factors = sorted((name for name in self.data.factors if name.casefold() in wanted), key=str.casefold)
+        rows = self.data.merged(factors).drop(columns="batch", errors="ignore")
+        labels = rows.select_dtypes(exclude="number")
+        numbers = rows.drop(columns=labels.columns).to_numpy(float) + 0.0  # which turns −0 into 0
+        digest = hashlib.sha256(np.ascontiguousarray(numbers, "<f8").tobytes())
+        if not labels.empty:
+            digest.update(labels.to_json(orient="values").encode())
+        return digest.hexdigest()[:16]
 
     def to_json(self) -> str:
         """Return the study as JSON text, one entry a line."""
-        data = self.data
-        columns: dict[str, Any] = {"scheme": data.stated_scheme, "lower": data.lower.tolist()}
-        columns["upper"] = [None if age == math.inf else age for age in data.upper.tolist()]
-        columns["count"] = data.counts.astype(np.int64).tolist()
-        columns["entry"] = data.entry.tolist() if data.entry.any() else None
-        columns["batch"] = None if data.batch is None else _coded(data.batch)
-        columns["factors"] = {name: _coded(values) for name, values in data.factors.items()}
-        columns |= {"notes": data.notes, "selection": data.selection}
-        schedule = self.schedule and (
-            {"steps": self.schedule.ages} if isinstance(self.schedule, Steps) else {"cycle": self.schedule.lengths}
-        )
-        entries = {"format": FORMAT, "version": FORMAT_VERSION, "written_by": f"LifeTest {__version__}"}
-        entries |= {name: getattr(self, name) for name in (*_PLAIN, "conditions", "fixed", "totals")}
-        entries |= {"schedule": schedule, "scenarios": {name: cycle.lengths for name, cycle in self.scenarios.items()}}
-        entries["by"] = self.by and {"kind": self.by.kind, **self.by.to_json()}
-        try:
-            text = _lines({**entries, "settings": dict(self.settings), "data": columns}, 0) + "\n"
-        except (TypeError, ValueError) as error:
-            raise LifeTestError(f"A study's settings must be plain, finite JSON values: {error}.") from None
-        _check_size(text.encode(errors="replace"), "Set aside the factors that you do not need, or merge equal rows.")
-        return text
+        return saved.to_text(vars(self))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Study:
         """Return the study in JSON text. A damaged file, or one from a newer version, raises `DataError`."""
-        _check_size(text, "LifeTest saves no study that large, so open another file.")
-        try:
-            saved = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text, parse_constant=_refuse)
-        except (ValueError, RecursionError):
-            raise DataError(
-                "This is not a study file, or it was cut short: it is not valid JSON. Open another copy."
-            ) from None
-        if (
-            not isinstance(saved, dict)
-            or saved.get("format") != FORMAT
-            or type(saved.get("version")) is not int
-            or saved["version"] < 1
-        ):
-            raise DataError(
-                "This is not a LifeTest study: its format or version is missing. Open a file saved by LifeTest."
-            )
-        if saved["version"] > FORMAT_VERSION:
-            raise DataError(
-                f"This study has format version {saved['version']}, from a newer LifeTest; this one reads up to "
-                f"version {FORMAT_VERSION}. Upgrade LifeTest to open it."
-            )
-        if saved["version"] > 1 and not {"by", "phase"} & set(saved):
-            raise DataError(
-                "The study file is damaged: it has the entries of version 1, but is marked as from a newer LifeTest. "
-                "Set its version back to 1, or open another copy."
-            )
-        try:
-            return cls(**_fields(_from_version_1(saved) if saved["version"] == 1 else saved))
-        except KeyError as error:
-            raise DataError(f"The study file is damaged: the entry {error} is missing. Open another copy.") from None
-        except (TypeError, ValueError, AttributeError, OverflowError, IndexError) as error:
-            detail = str(error) if isinstance(error, LifeTestError) else "An entry has the wrong form."
-            raise DataError(f"The study file is damaged. {detail} Open another copy.") from None
+        study = saved.from_text(text, cls)
+        if study.settings.get(saved.READS_OTHERWISE):
+            _warn_of((study.settings[saved.READS_OTHERWISE],))
+        return study
 
 
-def _check_size(content: str | bytes, remedy: str) -> None:
-    if len(content) > MAX_STUDY_MB * 1024**2:
-        raise DataError(f"The study is {len(content) / 1024**2:,.0f} MB, and the limit is {MAX_STUDY_MB} MB. {remedy}")
-
-
-def _coded(values: Array) -> dict[str, list[Any]]:
-    """Return a column as its distinct levels, and each row's place among them. A missing number is at −1."""
-    codes, levels = pd.factorize(values)
-    return {"levels": levels.tolist(), "codes": codes.tolist()}
-
-
-def _decoded(saved: dict[str, list[Any]]) -> Array:
-    return np.array([*saved["levels"], None], dtype=object)[np.array(saved["codes"])]
-
-
-def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
-    """Return a version-1 study as version 2. It has no factors, and its tables keep the reading that they had."""
-    rows, settings = saved["data"], dict(saved["settings"].items())
-    batch = None if rows["batch"] is None else _coded(np.array(rows["batch"], dtype=object))
-    for key in ("data.table", "lot.table", "pair.table"):
-        table = settings.get(key)
-        if isinstance(table, dict) and isinstance(table.get("options"), dict):
-            settings[key] = {**table, "options": {**table["options"], "settled": True}}
-    return {
-        **saved,
-        "by": None,
-        "phase": None,
-        "settings": settings,
-        "data": {**rows, "batch": batch, "factors": {}, "notes": [], "selection": []},
-    }
-
-
-def _refuse(constant: str) -> NoReturn:
-    raise ValueError(constant)
-
-
-def _lines(value: Any, depth: int) -> str:
-    if not isinstance(value, dict) or not value or depth > 1:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-    entries = (f"{'  ' * (depth + 1)}{_lines(str(key), 2)}: {_lines(item, depth + 1)}" for key, item in value.items())
-    return "{\n" + ",\n".join(entries) + f"\n{'  ' * depth}}}"
-
-
-def _data(rows: dict[str, Any]) -> LifeData:
-    data = LifeData.from_intervals(
-        rows["lower"],
-        [math.inf if age is None else age for age in rows["upper"]],
-        rows["count"],
-        rows["entry"],
-        batch=None if rows["batch"] is None else _decoded(rows["batch"]),
-        scheme=rows["scheme"],
-        factors={name: _decoded(column) for name, column in rows["factors"].items()},
-    )
-    return replace(data, notes=tuple(map(str, rows["notes"])), selection=tuple(map(str, rows["selection"])))
-
-
-def _fields(saved: dict[str, Any]) -> dict[str, Any]:
-    plan = saved["schedule"]
-    return {
-        **{name: saved[name] for name in (*_PLAIN, "conditions", "fixed", "totals", "settings")},
-        "data": _data(saved["data"]),
-        "by": saved["by"]
-        and _KINDS[saved["by"]["kind"]].from_json({k: x for k, x in saved["by"].items() if k != "kind"}),
-        "schedule": None if plan is None else Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"]),
-        "scenarios": {name: Cycle(*lengths) for name, lengths in saved["scenarios"].items()},
-    }
+def _warn_of(doubts: tuple[QuestionError | str, ...]) -> None:
+    for doubt in doubts:
+        warnings.warn(f"The table was read, but perhaps wrongly. {doubt}", ReadingWarning, stacklevel=3)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lifetest_core.helpers.results import Array
+from lifetest_core.helpers.tables import Place
 from lifetest_ui.markup import label
 
 # Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.
@@ -69,6 +70,18 @@ class Chart:
     caption: str = ""
     on_click: Callable[[float, float], Mapping[str, Any]] | None = None
     """From the place of a click to the settings that it changes."""
+    places: Mapping[int, Sequence[Sequence[Place]]] = field(default_factory=dict)
+    """For the traces that show units, by their position: where the units of each point stand in the user's table."""
+
+    def places_at(self, trace: int, point: int) -> list[Place]:
+        """Return the places of a point's units, and of those of any other point that is drawn on top of it."""
+        x, y = self.figure.data[trace].x[point], self.figure.data[trace].y[point]
+        places: list[Place] = []
+        for index, by_point in self.places.items():
+            drawn = self.figure.data[index]
+            for other in np.flatnonzero((np.asarray(drawn.x) == x) & np.isclose(drawn.y, y, rtol=0, atol=0.02)):
+                places += by_point[int(other)]
+        return list(dict.fromkeys(places))
 
     def numbers(self) -> pd.DataFrame:
         """Return the numbers as one long table."""

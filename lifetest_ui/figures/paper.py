@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from lifetest_core import Estimate
+from lifetest_core import Estimate, LifeData
 from lifetest_core.helpers.models import EXTREME_VALUE, Standard
 from lifetest_core.helpers.results import Array, Band, StepCurve
+from lifetest_core.helpers.tables import Place
 from lifetest_core.text import percent
-from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, Chart, series_style, thinned
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, Chart, series_style, thinned
 from lifetest_ui.figures.life import Labels, band_name
+from lifetest_ui.figures.units import Excluded, points_of
 
 _TICKS = np.array(
     [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
@@ -32,15 +35,18 @@ class Series:
     """Ages, and the share failed by each."""
     band: Band | None = None
     b10: Estimate | None = None
-    suspensions: Array | None = None
+    rows: LifeData | None = None
+    """The units behind the points. With them the points can be hovered and clicked, and the suspensions are marked."""
     dash: str = "solid"
+    marks_suspensions: bool = True
 
 
 class _Paper:
     """A canvas whose height is the standard law's z."""
 
-    def __init__(self, canvas: Canvas, standard: Standard, on_log: bool) -> None:
-        self.canvas, self.standard, self.on_log = canvas, standard, on_log
+    def __init__(self, canvas: Canvas, standard: Standard, on_log: bool, unit: str) -> None:
+        self.canvas, self.standard, self.on_log, self.unit = canvas, standard, on_log, unit
+        self.places: dict[int, list[list[Place]]] = {}
         self.shares: list[float] = []
         self.explained: set[str] = set()
 
@@ -52,6 +58,12 @@ class _Paper:
         is_new = name not in self.explained
         self.explained.add(name)
         return is_new
+
+    def units(self, rows: LifeData, among: Array, ages: Array) -> dict[str, Any]:
+        """Note the units of the next trace's points, and return what gives it their hover."""
+        points = points_of(rows, among, ages, self.unit)
+        self.places[len(self.canvas.traces)] = points.places
+        return {"text": points.hovers, "hovertemplate": "%{text}<extra></extra>", "hoverlabel": {"align": "left"}}
 
     def draw(self, series: Series, symbol: str) -> None:
         canvas, curve, band = self.canvas, series.observed, series.band
@@ -72,9 +84,37 @@ class _Paper:
             keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not self.on_log))]
             shares, name = curve.positions[keep], f"{series.name}, observed" if line else series.name
             self.shares += shares.tolist()
+            hover = self.units(series.rows, series.rows.failed, curve.age[keep]) if series.rows else {}
             canvas.points(
-                name, curve.age[keep], shares, series.colour, symbol, shown_y=self.height(shares), showlegend=not line
+                name,
+                curve.age[keep],
+                shares,
+                series.colour,
+                symbol,
+                shown_y=self.height(shares),
+                showlegend=not line,
+                **hover,
             )
+
+    def mark_excluded(self, excluded: Excluded, low: float) -> None:
+        """Draw excluded failures, hollow, where they would stand. Excluded survivors lie on the axis."""
+        rows = excluded.rows
+        drawn = np.flatnonzero((rows.last_ages > 0) | (not self.on_log))[:MOST_POINTS]
+        points = [points_of(rows, np.arange(len(rows.counts)) == i, rows.last_ages[[i]], self.unit) for i in drawn]
+        shares = excluded.shares[drawn]
+        self.places[len(self.canvas.traces)] = [point.places[0] for point in points]
+        self.canvas.points(
+            "Excluded",
+            rows.last_ages[drawn],
+            shares,
+            CONTRAST,
+            "circle-open",
+            11,
+            shown_y=np.where(np.isnan(shares), low, self.height(shares)),
+            text=[f"Excluded: {point.hovers[0]}" for point in points],
+            hovertemplate="%{text}<extra></extra>",
+            cliponaxis=False,
+        )
 
     def mark_b10(self, series: Series) -> None:
         if not (b10 := series.b10) or not np.isfinite(b10.value):
@@ -95,7 +135,8 @@ class _Paper:
         )
 
     def mark_suspensions(self, series: Series, row: int, low: float, high: float) -> None:
-        if series.suspensions is not None and len(ages := np.unique(series.suspensions)):
+        rows = series.rows
+        if rows and series.marks_suspensions and len(ages := np.unique(rows.lower[~rows.failed & (rows.counts > 0)])):
             ages = ages[thinned(ages)]
             place = np.full(len(ages), low + (high - low) * 0.022 * (1 + row))
             self.canvas.points(
@@ -107,7 +148,7 @@ class _Paper:
                 8,
                 shown_y=place,
                 showlegend=self.once("suspensions"),
-                hovertemplate="%{x:.4g}",
+                **self.units(rows, ~rows.failed, ages),
             )
 
     def rule(self) -> tuple[float, float]:
@@ -142,25 +183,31 @@ def probability_plot(
     box: Sequence[str] = (),
     *,
     age: str = "",
+    excluded: Excluded | None = None,
 ) -> Chart:
     """Draw some populations on one paper, with the lines of the `box` beside it."""
     canvas = Canvas(
         title, age or labels.age, "Share failed", labels.caption, height=480 if box or len(series) < 9 else 560
     )
-    sheet = _Paper(canvas, *paper)
+    sheet = _Paper(canvas, *paper, labels.unit)
     for index, one in enumerate(series):
         sheet.draw(one, _SYMBOLS[index % len(_SYMBOLS)])
+    if excluded:
+        sheet.shares += excluded.shares[excluded.shares < 1].tolist()
     low, high = sheet.rule()
     for row, one in enumerate(series):
         sheet.mark_b10(one)
         sheet.mark_suspensions(one, row, low, high)
     ages = np.concatenate([*(one.band.at for one in series if one.band), *(one.line[0] for one in series if one.line)])
+    if excluded:
+        sheet.mark_excluded(excluded, low)
+        ages = np.concatenate([ages, excluded.rows.last_ages * 0.8, excluded.rows.last_ages * 1.1])  # room for the mark
     ends = np.array([ages[ages > 0].min(), ages.max()])
     canvas.x["range"] = np.log10(ends) if sheet.on_log else [ages.min(), ages.max()]
     if sheet.on_log:
         canvas.log(canvas.x, ends)
     canvas.beyond(oldest, ends[1])
-    return canvas.chart(side_legend=len(series) > 3 and not box, box=box)
+    return replace(canvas.chart(side_legend=len(series) > 3 and not box, box=box), places=sheet.places)
 
 
 def lines_over(observed: StepCurve, lines: Sequence[tuple[str, Array, Array]]) -> list[Series]:

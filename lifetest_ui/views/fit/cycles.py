@@ -8,7 +8,7 @@ import lifetest_core as lt
 from lifetest_core.helpers.results import Answers
 from lifetest_core.text import number
 from lifetest_ui.figures import paper
-from lifetest_ui.views import concerns, conditions, words
+from lifetest_ui.views import concerns, conditions, left_out, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Table
 from lifetest_ui.views.common import paper_ages
@@ -93,7 +93,13 @@ def probability(a: Analysis) -> list[Block]:
     bounds = [f"For {x.name}: {words.bounds_words(x.band)}" for x in series if x.band]
     return [
         paper.probability_plot(
-            one.paper_title(a), one.paper_law(a).paper, series, a.study.data.oldest, one.labels_of(a, *bounds), box
+            one.paper_title(a),
+            one.paper_law(a).paper,
+            series,
+            a.study.data.oldest,
+            one.labels_of(a, *bounds),
+            box,
+            excluded=left_out.on_the_paper(a),
         )
     ]
 

@@ -9,7 +9,7 @@ from lifetest_core.helpers.results import Answers
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import paper
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import concerns, conditions, words
+from lifetest_ui.views import concerns, conditions, left_out, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Note
 from lifetest_ui.views.common import paper_ages
@@ -133,7 +133,13 @@ def probability(a: Analysis) -> list[Block]:
     band = next(x.band for x in series if x.band)
     return [
         paper.probability_plot(
-            one.paper_title(a), law.paper, series, a.study.data.oldest, one.labels_of(a, words.bounds_words(band)), box
+            one.paper_title(a),
+            law.paper,
+            series,
+            a.study.data.oldest,
+            one.labels_of(a, words.bounds_words(band)),
+            box,
+            excluded=left_out.on_the_paper(a),
         )
     ]
 

@@ -52,7 +52,7 @@ def series_of(a: Analysis, name: str, code: int, ages: Array, *, with_bounds: bo
         (ages, -np.expm1(-source.cumulative_hazard(ages))) if source.is_finite else None,
         a.band(source, ages) if with_bounds else None,
         a.ask(source, "quantile", 0.1) if with_bounds else None,
-        one.suspensions(rows),
+        rows,
     )
 
 

@@ -13,7 +13,7 @@ from lifetest_core.helpers.results import shares_by_cause
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import paper
 from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, level_colour, thinned
-from lifetest_ui.views import words
+from lifetest_ui.views import left_out, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Metric, Note
 from lifetest_ui.views.common import MISSION, ages_to, paper_ages
@@ -77,7 +77,7 @@ def probability(a: Analysis) -> list[Block]:
     b10 = a.ask(fit, "quantile", 0.1)
     ages = paper_ages(a, reaching=[b10.lower, b10.value])
     band, counts = a.band(fit, ages), model.failures(fit.rows)
-    series = [paper.Series("All modes", MODEL, a.observed, band=band, b10=b10, suspensions=one.suspensions(data))]
+    series = [paper.Series("All modes", MODEL, a.observed, band=band, b10=b10, rows=data)]
     box = [f"All modes: {one.counts_line(data)}", f"   B10: {a.time(b10.value)}", f"   {words.span(b10, unit=a.unit)}"]
     for code, mode in enumerate(model.modes):
         alone = replace(data, upper=np.where(model.causes == code, data.upper, np.inf), stated_scheme=None)
@@ -88,7 +88,9 @@ def probability(a: Analysis) -> list[Block]:
                 level_colour(code),
                 observed,
                 (ages, -np.expm1(-mode.cumulative_hazard(fit.values, ages))),
+                rows=alone,
                 dash="dash",
+                marks_suspensions=False,
             )
         )
         values = ", ".join(
@@ -96,7 +98,11 @@ def probability(a: Analysis) -> list[Block]:
         )
         box += [f"{mode.name}: {counts[code]:,.0f} failed", f"   {mode.law.label}, {values}"]
     labels = one.labels_of(a, "Each mode is drawn as if it were alone.", words.bounds_words(band))
-    return [paper.probability_plot(one.paper_title(a), law.paper, series, data.oldest, labels, box)]
+    return [
+        paper.probability_plot(
+            one.paper_title(a), law.paper, series, data.oldest, labels, box, excluded=left_out.on_the_paper(a)
+        )
+    ]
 
 
 def shares(a: Analysis) -> list[Block]:

@@ -17,7 +17,7 @@ from lifetest_core.text import number, percent
 from lifetest_ui.figures import life, paper
 from lifetest_ui.figures.canvas import MODEL
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import concerns, conditions, words
+from lifetest_ui.views import concerns, conditions, left_out, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, Table
 from lifetest_ui.views.common import MISSION, ages_to, paper_ages
@@ -206,17 +206,12 @@ def parameter_lines(a: Analysis, parameters: Iterable[Parameter]) -> list[str]:
     return [f"{a.parameter_label(p)}: {number(values[p.name])} {a.unit_of(p)}".strip() for p in parameters]
 
 
-def suspensions(data: lt.LifeData) -> Array:
-    """Return the ages of the suspended units."""
-    return data.lower[~data.failed & (data.counts > 0)]
-
-
 def probability(a: Analysis) -> list[Block]:
     """Return the probability plot, with its band, B10 and the box."""
     fit, data, law = a.fit, a.study.data, paper_law(a)
     b10 = a.ask(fit, "quantile", 0.1)
     band = a.band(fit, paper_ages(a, on_log=law.paper[1], reaching=[b10.lower, b10.value]))
-    series = paper.Series("Fitted", MODEL, a.observed, band=band, b10=b10, suspensions=suspensions(data))
+    series = paper.Series("Fitted", MODEL, a.observed, band=band, b10=b10, rows=data)
     box = [
         fit.model.law.label,
         *parameter_lines(a, fit.model.parameters),
@@ -228,7 +223,9 @@ def probability(a: Analysis) -> list[Block]:
         counts_line(data),
     ]
     labels = labels_of(a, words.bounds_words(band), f"Points: {a.observed.method}.")
-    return [paper.probability_plot(paper_title(a), law.paper, [series], data.oldest, labels, box), *a.observed.doubts]
+    excluded = left_out.on_the_paper(a)
+    chart = paper.probability_plot(paper_title(a), law.paper, [series], data.oldest, labels, box, excluded=excluded)
+    return [chart, *a.observed.doubts]
 
 
 def _fine_ages(a: Analysis) -> Array:

@@ -10,12 +10,14 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.helpers.models import MOST_LEVELS
-from lifetest_core.helpers.results import residuals
+from lifetest_core.helpers.results import residuals, residuals_of
+from lifetest_core.helpers.tables import joined
 from lifetest_core.text import number
 from lifetest_ui.figures import life, paper, stress
 from lifetest_ui.figures.canvas import MODEL, MOST_POINTS, NEUTRAL, Chart
+from lifetest_ui.figures.units import Excluded
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import concerns, conditions, words
+from lifetest_ui.views import concerns, conditions, left_out, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Note
 from lifetest_ui.views.common import MISSION, ages_to, paper_ages
@@ -88,15 +90,34 @@ def answer(a: Analysis) -> Answer:
     return Answer(life_at(a, use), metrics[:6], warnings, " ".join(notes))
 
 
-def _at_use(a: Analysis) -> paper.Series:
-    """Return every unit of a step-stress test at the age that would have worn it as much in use."""
-    source, rows = a.fit.at(conditions.use(a)), residuals(a.fit)
+def _moved_to_use(a: Analysis, rows: lt.LifeData) -> lt.LifeData:
+    """Return residuals as the ages that would have worn the units as much in use."""
+    source = a.fit.at(conditions.use(a))
     with np.errstate(all="ignore"):
         lower, upper, entry = (
             np.where(x > 0, source.model.age_at(source.values, x), 0.0) for x in (rows.lower, rows.upper, rows.entry)
         )
-    moved = replace(rows, lower=lower, upper=upper, entry=entry)
-    return paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), suspensions=one.suspensions(moved))
+    return replace(rows, lower=lower, upper=upper, entry=entry)
+
+
+def _at_use(a: Analysis) -> paper.Series:
+    """Return every unit of a step-stress test at the age that would have worn it as much in use."""
+    moved = _moved_to_use(a, residuals(a.fit))
+    return paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), rows=moved)
+
+
+def _excluded_in_use(a: Analysis) -> Excluded | None:
+    """Return the excluded units moved to use as well, if the fit says how fast they wore."""
+    data = a.study.data
+    if data.excluded is None:
+        return None
+    try:
+        moved = _moved_to_use(a, residuals_of(a.fit, joined([data, data.excluded])))
+    except lt.LifeTestError:  # one may be the only unit at its level, or have no stress at all
+        return None
+    is_kept = np.arange(len(moved.counts)) < len(data.counts)
+    excluded = moved.take(~is_kept)
+    return Excluded(excluded, left_out.shares_among([moved.take(is_kept)], excluded))
 
 
 def probability(a: Analysis) -> list[Block]:
@@ -125,9 +146,16 @@ def probability(a: Analysis) -> list[Block]:
         for rows in [levels.rows_of(a, code)]
     ]
     oldest = a.study.data.oldest if names else 0.0
+    excluded = left_out.on_the_paper(a) if names else _excluded_in_use(a) if source.is_finite else None
     return [
         paper.probability_plot(
-            one.paper_title(a), law.paper, series, oldest, one.labels_of(a, words.bounds_words(band)), box
+            one.paper_title(a),
+            law.paper,
+            series,
+            oldest,
+            one.labels_of(a, words.bounds_words(band)),
+            box,
+            excluded=excluded,
         )
     ]
 

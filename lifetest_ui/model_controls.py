@@ -12,10 +12,10 @@ from lifetest_core.examples import EXAMPLES
 from lifetest_core.helpers.models import LAWS, Schedule
 from lifetest_core.helpers.tables import as_text
 from lifetest_ui import session, show, state, widgets
-from lifetest_ui.intake import drafts
+from lifetest_ui.intake import slots
 from lifetest_ui.markup import markdown
 from lifetest_ui.settings import TINY, Setting, tidy
-from lifetest_ui.views import common, differ
+from lifetest_ui.views import common, differ, switched_off
 from lifetest_ui.views import conditions as conditions_view
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.fit.one import ASSUMED_SHAPE
@@ -32,22 +32,23 @@ def _kind(a: Analysis) -> str:
     return "none" if a.study.schedule is None else "cycle" if a.study.schedule.repeats else "steps"
 
 
-def _first_schedule(a: Analysis, kind: str) -> dict[str, Any]:
-    oldest = a.study.data.oldest
-    return drafts.with_schedule(
-        {
-            "none": None,
-            "cycle": lt.Cycle(tidy(oldest / 10, 1), tidy(oldest / 20, 1)),
-            "steps": lt.Steps(tidy(oldest / 2, 1)),
-        }[kind]
-    )
+def _switched_to(a: Analysis, kind: str) -> dict[str, Any]:
+    """Return the changes to another kind of schedule: as it was when it was switched off, or else a likely one."""
+    oldest, last = a.study.data.oldest, switched_off.kept_times(a.study, f"schedule.{kind}")
+    new: Schedule | None = None
+    if kind == "cycle":
+        new = lt.Cycle(*(last or (tidy(oldest / 10, 1), tidy(oldest / 20, 1))))
+    elif kind == "steps":
+        new = lt.Steps(*(last or (tidy(oldest / 2, 1),)))
+    kept = switched_off.keep(a.study, f"schedule.{_kind(a)}", _numbers(a.study.schedule)) if a.study.schedule else {}
+    return slots.with_schedule(new) | kept
 
 
 def _resized(a: Analysis, conditions: int) -> dict[str, Any]:
     numbers = _numbers(a.study.schedule)
     if _kind(a) == "cycle":
-        return drafts.with_schedule(lt.Cycle(*(numbers + numbers[-1:] * conditions)[:conditions]))
-    return drafts.with_schedule(
+        return slots.with_schedule(lt.Cycle(*(numbers + numbers[-1:] * conditions)[:conditions]))
+    return slots.with_schedule(
         lt.Steps(*(numbers + [numbers[-1] * (2 + i) for i in range(conditions)])[: conditions - 1])
     )
 
@@ -79,9 +80,9 @@ def schedule(a: Analysis, *, with_size: bool = False) -> None:
     """Draw the test's schedule."""
     kinds = {"none": "One condition", "cycle": "A cycle", "steps": "Steps"}
     help = "A cycle repeats condition 1 for T1, then condition 2 for T2. Steps change the condition once at each age."
-    tied = drafts.is_cycle_table()
+    tied = slots.is_cycle_table()
     widgets.ask(
-        Setting("schedule", "Schedule", "choice", options=kinds, help=help, read=_kind, write=_first_schedule),
+        Setting("schedule", "Schedule", "choice", options=kinds, help=help, read=_kind, write=_switched_to),
         disabled=tied,
     )
     if (current := a.study.schedule) is None:
@@ -89,7 +90,7 @@ def schedule(a: Analysis, *, with_size: bool = False) -> None:
     label = "T{} ({{unit}})" if current.repeats else "Step {} at ({{unit}})"
 
     def write(now: Analysis, numbers: list[float]) -> dict[str, Any]:
-        return drafts.with_schedule(lt.Cycle(*numbers) if _kind(now) == "cycle" else lt.Steps(*numbers))
+        return slots.with_schedule(lt.Cycle(*numbers) if _kind(now) == "cycle" else lt.Steps(*numbers))
 
     _in_pairs(
         [
@@ -143,15 +144,24 @@ def conditions(a: Analysis) -> None:
         "Add up the ages at failure in each condition. With those totals, "
         "constant rates are as precise as with every age."
     )
+
+    def switch(now: Analysis, is_on: bool) -> dict[str, Any]:
+        if not is_on:
+            return {"study.totals": None} | switched_off.keep(now.study, "totals", list(now.study.totals or ()))
+        last = switched_off.kept_times(now.study, "totals")
+        return {"study.totals": tuple(last) if len(last) == count else start}
+
     known = Setting(
         "totals",
         "Totals of ages at failure are known",
         "toggle",
         help=help,
         read=lambda now: bool(now.study.totals),
-        write=lambda _, on: {"study.totals": start if on else None},
+        write=switch,
     )
     if widgets.ask(known):
+        if not a.study.totals_hold:
+            st.caption("These totals are of the whole first table, so they are not used with the present steps.")
         totals = [*(a.study.totals or ()), *start][:count]
         _in_pairs(
             [

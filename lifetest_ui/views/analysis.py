@@ -8,15 +8,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
-from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core import Estimate, Fit, LifeData, LifeTestError, Study, nonparametric
 from lifetest_core.helpers.models import Parameter, Schedule
 from lifetest_core.helpers.results import Answers, Array, Band, ChiSquareTest, StepCurve
 from lifetest_core.helpers.tables import UNWATCHED
+from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.views.blocks import Block
-from lifetest_ui.views.kinds import KINDS, by_of, describe
+from lifetest_ui.views.kinds import by_of, describe, is_choice
 
 T = TypeVar("T")
 Progress = Callable[[float], object]
@@ -28,6 +30,20 @@ _MOST_NAMED = 8
 @contextmanager
 def _quietly(label: str) -> Iterator[Progress]:
     yield lambda share: None
+
+
+def _twins(data: LifeData, factors: list[str], modelled: list[str]) -> list[str]:
+    """Return the factors that only give other names to the modelled levels, of one factor or of all together."""
+    if not modelled:
+        return []
+    frame = pd.DataFrame({name: pd.factorize(data.factors[name][data.counts > 0])[0] for name in factors})
+
+    def count(*names: str) -> int:
+        return len(frame[list(names)].drop_duplicates())
+
+    ways = [modelled, *([name] for name in modelled)]
+    others = [name for name in factors if name not in modelled]
+    return [name for name in others if any(count(name) == count(*way) == count(name, *way) for way in ways)]
 
 
 @dataclass(frozen=True)
@@ -104,7 +120,7 @@ class Analysis:
     def draft(self) -> dict[str, Any] | None:
         """The choice of what the units differ by, while it is not complete enough to fit."""
         draft = self.study.settings.get("by.draft")
-        return draft if self.study.by is None and isinstance(draft, dict) and str(draft.get("kind")) in KINDS else None
+        return draft if self.study.by is None and is_choice(draft) else None
 
     @property
     def kind(self) -> str:
@@ -202,10 +218,25 @@ class Analysis:
         return ", ".join(words)
 
     @property
+    def left_out_words(self) -> str:
+        """How many units are excluded, and how many failures count as suspended. It is empty if there are none."""
+        n_excluded = self.study.data.n_excluded
+        n_suspended = sum(one.units.n_units for one in self.study.record.left_out if isinstance(one.step, Suspend))
+        words = []
+        if n_excluded:
+            words.append(f"{counted(n_excluded, 'unit')} excluded")
+        if n_suspended:
+            words.append(f"{counted(n_suspended, 'failure')} counted as suspended")
+        return ", ".join(words)
+
+    @property
     def data_name(self) -> str:
-        """The data's name, with any filter."""
-        selection = self.study.data.selection
-        return self.study.name + (f", only {'; '.join(selection)}" if selection else "")
+        """The data's name, with any added tables, any filter, and the units that are left out."""
+        added = list(self.study.record.tables)[1:]
+        name = " + ".join([self.study.name, *(added if len(added) < 3 else [counted(len(added), "more table")])])
+        if selection := self.study.data.selection:
+            name += f", only {'; '.join(selection)}"
+        return f"{name} ({self.left_out_words})" if self.left_out_words else name
 
     @property
     def pooled(self) -> dict[str, list[str]]:
@@ -223,7 +254,9 @@ class Analysis:
         modelled = (*(self.study.by.factors if self.study.by else ()), self.study.model_phase or "")
         told_apart = {name.casefold() for name in modelled}
         levels = self.cached("levels", "Reading", varying)
-        return {name: own for name, own in levels.items() if name.casefold() not in told_apart}
+        in_model = [name for name in levels if name.casefold() in told_apart]
+        twins = self.cached(("twins", *in_model), "Reading", lambda: _twins(data, list(levels), in_model))
+        return {name: own for name, own in levels.items() if name not in (*in_model, *twins)}
 
     @property
     def pooling(self) -> list[str]:

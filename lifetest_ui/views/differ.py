@@ -12,9 +12,10 @@ from lifetest_core.helpers.models import LAWS, MODE_LAWS, SCALED_LAWS, modes_of
 from lifetest_core.helpers.results import bends
 from lifetest_core.helpers.tables import UNWATCHED
 from lifetest_ui.settings import Kind, Setting
+from lifetest_ui.views import switched_off
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.concerns import fit_check
-from lifetest_ui.views.kinds import TERM_NAMES, by_of, choice_of, read_profiles
+from lifetest_ui.views.kinds import TERM_NAMES, by_of, choice_of, converted_profiles, is_choice, read_profiles
 
 Changes = dict[str, Any]
 _TEMPERATURE = re.compile(r"(?i)temp|celsius|kelvin|fahrenheit|°|\bdeg|degrees|degc|degf|温度")
@@ -80,6 +81,8 @@ def choice(a: Analysis) -> dict[str, Any]:
 def choose(a: Analysis, new: dict[str, Any] | None) -> Changes:
     """Return the changes that make a choice. One that is not complete is kept as a draft."""
     changes: Changes = {"study.by": None, "by.draft": None, "study.fixed": {}}
+    if a.kind not in ("one", new and new["kind"]):
+        changes |= switched_off.keep(a.study, f"by.{a.kind}", choice(a))
     if new is None:
         return changes
     if new["kind"] != a.kind and new["kind"] != "groups" and a.study.law not in SCALED_LAWS[:3]:
@@ -88,6 +91,20 @@ def choose(a: Analysis, new: dict[str, Any] | None) -> Changes:
         return changes | {"study.by": by_of(new)}
     except lt.LifeTestError:
         return changes | {"by.draft": new}
+
+
+def _last_choice(a: Analysis, kind: str) -> dict[str, Any] | None:
+    """Return the choice of a kind as it was when it was switched off, or else the likeliest."""
+    last, factor = switched_off.kept(a.study, f"by.{kind}")
+    if not is_choice(last) or last["kind"] != kind:
+        return first_choice(a, kind)
+    columns = [*map(last.get, ("factor", "first", "second")), *(() if last.get("profiles") else last.get("terms", ()))]
+    if not {name.casefold() for name in columns if name} <= {name.casefold() for name in a.study.data.factors}:
+        return first_choice(a, kind)
+    last = {**(first_choice(a, kind) or {}), **last}
+    if factor != 1 and last.get("profiles"):
+        last["profiles"] = converted_profiles(last["profiles"], factor)
+    return last
 
 
 def _entry(name: str, label: str, kind: Kind = "choice", **more: Any) -> Setting:
@@ -138,7 +155,7 @@ KIND = Setting(
     options=_kinds,
     help="Model another column of the table, or look for a weak subpopulation that no column names.",
     read=lambda a: a.kind,
-    write=lambda a, kind: choose(a, first_choice(a, kind)),
+    write=lambda a, kind: choose(a, _last_choice(a, kind)),
 )
 SHAPES = _entry(
     "shapes",
@@ -296,7 +313,8 @@ def suggestions(a: Analysis) -> dict[str, dict[str, Any] | None]:
     if stress["terms"] and not thermal:
         found[f"Accelerated test by {' and '.join(stress['terms'])}"] = stress
     if "profile" in map(str.lower, a.pooled):
-        found["Step-stress test: enter the profiles"] = stress
+        last = _last_choice(a, "stress") or {}
+        found[f"Step-stress test: {'use' if last.get('profiles') else 'enter'} the profiles"] = last
     if _lengths(a) and set(_lengths(a)) & set(a.pooled):
         found["Separate wear from switching"] = first_choice(a, "cycles")
     for name, levels in a.pooled.items():

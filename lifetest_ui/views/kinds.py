@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping
+import json
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import By
+from lifetest_core.helpers.models import MODE_LAWS, By
+from lifetest_core.study.saved import KINDS
 from lifetest_core.text import listed
 
-KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (lt.Groups, lt.Stress, lt.Cycles, lt.Modes, lt.Mixture)}
 TERM_NAMES = {
     "arrhenius": "Arrhenius",
     "eyring": "Eyring",
@@ -20,6 +21,27 @@ TERM_NAMES = {
     "linear": "Log-linear",
     "factor": "Factor",
 }
+
+
+def _is_texts(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+
+_FORMS: dict[str, Callable[[Any], bool]] = {
+    "kind": lambda x: isinstance(x, str) and x in KINDS,
+    "terms": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(TERM_NAMES),
+    "laws": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(MODE_LAWS),
+    "interactions": lambda x: isinstance(x, list) and all(_is_texts(pair) for pair in x),
+    "limited": lambda x: isinstance(x, bool),
+}
+"""The entries of a choice that are anything but text or `None`."""
+
+
+def is_choice(value: Any) -> bool:
+    """Return whether a setting has the form of a page's choice, complete or not. An edited file may hold anything."""
+    if not isinstance(value, dict) or "kind" not in value:
+        return False
+    return all(_FORMS[key](x) if key in _FORMS else isinstance(x, str | None) for key, x in value.items())
 
 
 def read_profiles(text: str) -> pd.DataFrame:
@@ -33,6 +55,19 @@ def read_profiles(text: str) -> pd.DataFrame:
         raise lt.DataError(
             "The profiles cannot be read. Give every row the same columns: profile, start, end and each stress."
         ) from None
+
+
+def converted_profiles(text: str, factor: float) -> str:
+    """Return a table of profiles with its ages multiplied. One that cannot be read stays as it is."""
+    try:
+        table = read_profiles(text)
+    except lt.DataError:
+        return text
+    for name in table:
+        if name.strip().lower() in ("start", "end"):
+            ages = pd.to_numeric(table[name], errors="coerce")
+            table[name] = (ages * factor).map("{:.15g}".format).where(ages.notna(), table[name])
+    return table.to_csv(index=False, lineterminator="\n")
 
 
 def by_of(choice: Mapping[str, Any]) -> By:
@@ -54,7 +89,7 @@ def by_of(choice: Mapping[str, Any]) -> By:
 
 def choice_of(by: By) -> dict[str, Any]:
     """Return the inverse of `by_of`."""
-    choice = {"kind": by.kind, **by.to_json()}
+    choice = json.loads(json.dumps({"kind": by.kind, **by.to_json()}))  # as a study file gives it back
     if choice.get("profiles"):
         choice["profiles"] = pd.DataFrame(choice["profiles"]).to_csv(
             index=False, float_format="%.15g", lineterminator="\n"

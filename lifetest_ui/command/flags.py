@@ -71,6 +71,10 @@ _DIFFER_BY: dict[str, dict[str, Any]] = {
     "cycles": {"nargs": 2, "metavar": ("T1_HEADER", "T2_HEADER")},
     "mixture": {"choices": ["two", "defective"], "help": "two populations, or a defective share"},
 }
+_LEAVING_OUT: dict[str, dict[str, Any]] = {
+    name: {"nargs": 2, "action": "append", "metavar": ("UNIT", "REASON"), "help": f"{does}, by its serial or its row"}
+    for name, does in (("exclude", "leave a unit out"), ("suspend", "count a failure as still running"))
+}
 _MODEL: dict[str, dict[str, Any]] = {
     "law": {
         "choices": list(LAWS),
@@ -107,6 +111,7 @@ def parser() -> argparse.ArgumentParser:
     for group, flags in (
         (shared.add_argument_group("the model and the bounds"), _MODEL),
         (shared.add_argument_group("what the units differ by").add_mutually_exclusive_group(), _DIFFER_BY),
+        (shared.add_argument_group("leaving units out"), _LEAVING_OUT),
         (shared.add_argument_group("reading the table"), READER),
     ):
         for name, options in flags.items():

@@ -6,15 +6,17 @@ import argparse
 import io
 import json
 import math
+import re
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import lifetest_core as lt
 from lifetest_core.helpers.models import MOST_LEVELS
 from lifetest_core.helpers.results import Answers
+from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_ui.command import flags
 from lifetest_ui.command.studies import analysis_of
 from lifetest_ui.report import build, sections
@@ -26,6 +28,7 @@ from lifetest_ui.views.common import MISSION
 from lifetest_ui.views.fit import page
 from lifetest_ui.views.fit.one import ASSUMED_SHAPE
 
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FOR_THE_SHELL = {
     "Type your use conditions in the sidebar.": "Give your use conditions with --at.",
     "Model it on the Fit page, or filter on the Data page.": "Use --groups, --stress, --modes or --where.",
@@ -40,11 +43,23 @@ def _warnings(answer: Answer) -> list[str]:
     return found
 
 
+def _account(a: Analysis) -> list[str]:
+    """Return how the table was read, and what was done to it."""
+    return [*(f"Note: {note}" for note in a.study.data.notes), *(f"Step: {step}" for step in a.study.steps)]
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Print text from a table as text: a control character, with which it could drive the terminal, is spelt out."""
+    print(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], text), file=stream)
+
+
 def _text(a: Analysis, answer: Answer) -> str:
     width = max((len(metric.label) for metric in answer.metrics), default=0)
     numbers = [f"  {metric.label:{width}}  {metric.value}  {metric.detail}".rstrip() for metric in answer.metrics]
     warnings = [f"Warning: {warning}" for warning in _warnings(answer)]
-    return "\n".join([answer.sentence, *warnings, "", *numbers, "", a.data_words, answer.note])
+    return "\n".join(
+        [answer.sentence, *warnings, "", *numbers, "", a.data_words, answer.note, "", *_account(a)]
+    ).rstrip()
 
 
 def _plain(value: Any) -> Any:
@@ -71,6 +86,9 @@ def _record(a: Analysis, answer: Answer) -> dict[str, Any]:
     record |= {
         "units": study.data.n_units,
         "failures": study.data.n_failures,
+        "excluded": study.data.n_excluded,
+        "notes": list(study.data.notes),
+        "steps": [str(step) for step in study.steps],
         "unit": study.unit,
         "mission": MISSION(a),
     }
@@ -116,12 +134,17 @@ def run(arguments: Sequence[str]) -> int:
         if a.kind == "mixture" and getattr(given, "json", False):
             _ = a.fit  # a page falls back on one population, which a program could take for the mixture
         answer = page.answer(a)
+        if doubt := a.study.settings.get(READS_OTHERWISE):
+            answer = replace(answer, warnings=[str(doubt), *answer.warnings])
         if given.command == "report":
             _write_report(a, given)
-            print(answer.sentence, *(f"Warning: {x}" for x in _warnings(answer)), f"Wrote {given.output}.", sep="\n")
+            lines = [answer.sentence, *(f"Warning: {x}" for x in _warnings(answer)), a.data_words, *_account(a)]
+            _say("\n".join([*lines, f"Wrote {given.output}."]), sys.stdout)
+        elif given.json:
+            print(json.dumps(_plain(_record(a, answer)), indent=2, allow_nan=False))
         else:
-            print(json.dumps(_plain(_record(a, answer)), indent=2, allow_nan=False) if given.json else _text(a, answer))
+            _say(_text(a, answer), sys.stdout)
     except lt.LifeTestError as error:
-        print(f"lifetest: {flags.message(error)}", file=sys.stderr)
+        _say(f"lifetest: {flags.message(error)}", sys.stderr)
         return 1 if isinstance(error, lt.NoEstimateError) else 2
     return 0

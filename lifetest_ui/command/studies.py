@@ -10,13 +10,15 @@ from typing import Any
 import lifetest_core as lt
 from lifetest_core.helpers.models import By
 from lifetest_core.helpers.tables import MAX_STUDY_MB, as_text
+from lifetest_core.study.record import Record
+from lifetest_core.study.source import Source
 from lifetest_ui.command.flags import flag, reader_options
 from lifetest_ui.settings import changed
 from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.common import MISSION
 from lifetest_ui.views.kinds import read_profiles
-from lifetest_ui.views.sources import Source, with_tables_checked
+from lifetest_ui.views.sources import opened
 
 _GOES_WITH = {
     "shapes": "groups",
@@ -43,22 +45,40 @@ def _number(name: str, text: str) -> float:
         raise lt.LifeTestError(f"--fix takes a number for {name}, not {text!r}.") from None
 
 
+def _read(table: Source, given: argparse.Namespace) -> Source:
+    """Return a table that reads with no doubt, since nobody is there to see a warning.
+
+    A column that the model's flags name is a factor, whatever else it might have been taken for.
+    """
+    named = [*(given.stress or ()), *(given.cycles or ()), *filter(None, [given.groups, given.phase])]
+    reading = table.read()
+    spare = {name.casefold(): name for name in reading.headers if name not in reading.columns.values()}
+    wanted = [spare[name.casefold()] for name in named if name.casefold() in spare]
+    if wanted and (reading.doubts or set(wanted) - set(reading.levels)):
+        table = table.answering({"factors": list(dict.fromkeys([*table.options.get("factors", ()), *wanted]))})
+    if doubts := table.read().doubts:
+        raise doubts[0]
+    return table
+
+
 def _opened(given: argparse.Namespace) -> lt.Study:
     content, options = _content(given.source), reader_options(given)
     if content.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{":
         if options:
             raise lt.LifeTestError(f"{flag(next(iter(options)))} is for a table, and this is a study. Leave it out.")
-        return with_tables_checked(lt.Study.from_json(content))
-    reading = Source(content, given.source, options).read()
-    if reading.doubts:  # nobody is there to see a warning
-        raise reading.doubts[0]
-    return lt.Study(
-        data=reading.data,
-        name=Path(given.source).stem,
-        schedule=lt.Cycle(*given.cycle) if given.cycle else reading.cycle,
-        conditions=reading.conditions,
-        unit=reading.unit or "",
-    )
+        return opened(content)
+    table = _read(Source(content, Path(given.source).stem, options), given)
+    return lt.Study.from_record(Record(table), table.read().unit or "")
+
+
+def _with_units_left_out(study: lt.Study, given: argparse.Namespace) -> lt.Study:
+    """Return the study after --exclude and --suspend. A whole number is a row, unless a unit has it as its serial."""
+    for leave_out, pairs in ((lt.Study.exclude, given.exclude), (lt.Study.suspend, given.suspend)):
+        for unit, reason in pairs or ():
+            origins = study.record.rows.origins
+            is_row = unit.isdecimal() and not (origins and origins.having(serial=unit).any())
+            study = leave_out(study, int(unit) if is_row else unit, reason=reason)
+    return study
 
 
 def _by(given: argparse.Namespace) -> By | None:
@@ -88,7 +108,7 @@ def _by(given: argparse.Namespace) -> By | None:
 
 def analysis_of(given: argparse.Namespace) -> Analysis:
     """Return the analysis of a table or a study. The flags that are given outrank what a study holds."""
-    study, by = _opened(given), _by(given)
+    study, by = _with_units_left_out(_opened(given), given), _by(given)
     fields: dict[str, Any] = {
         name: value
         for name in ("law", "link", "phase", "level", "side", "method", "unit")

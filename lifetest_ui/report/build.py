@@ -17,7 +17,7 @@ from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, blocks_of, first_tab
 from lifetest_ui.report.snippet import python_lines
 from lifetest_ui.settings import Setting
-from lifetest_ui.views import words
+from lifetest_ui.views import left_out, words
 from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.blocks import Answer, Block, Note, Table
 from lifetest_ui.views.fit import page as fit
@@ -78,6 +78,15 @@ def _in_summary(a: Analysis, key: str) -> list[Block]:
     return found
 
 
+def _left_out(a: Analysis, conclusion: list[Block]) -> list[Block]:
+    """Return the units that were left out, each with its reason, and the conclusion with and without them."""
+    if not a.study.record.left_out:
+        return []
+    put_back = blocks_of(left_out.put_back(a), [fit.answer])[0]
+    answers = [x.sentence if isinstance(x, Answer) else str(x) for x in (conclusion[0], put_back)]
+    return [left_out.table(a), f"Without them: {answers[0]}", f"With them, as the table has them: {answers[1]}"]
+
+
 def build(a: Analysis, progress: Progress = lambda share: None) -> str:
     """Return the report: one HTML file that needs no network."""
     conclusion = blocks_of(a, [fit.answer])
@@ -98,6 +107,9 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         notes=NOTES(a),
         question=_QUESTIONS[a.kind],
         conclusion=[*conclusion, *charts[:1]],
+        left_out=_left_out(a, conclusion),
+        steps=[step for step in a.study.steps if step not in [one.step for one in a.study.record.left_out]],
+        remarks=a.study.record.remarks,
         further=[(SECTIONS[key].question, blocks) for key, blocks in further.items()],
         appendix=appendix,
         assumptions=_assumptions(a),

@@ -12,11 +12,12 @@ from pytest import approx
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
+from lifetest_core.study.source import Source
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui import plots
 from lifetest_ui.command import flags
 from lifetest_ui.command.run import run
-from lifetest_ui.views.sources import Source, example_study
+from lifetest_ui.views.sources import example_study
 
 ROOT = Path(__file__).parents[2]
 TABLES, FILES = ROOT / "lifetest_core" / "examples", ROOT / "tests" / "files"
@@ -106,6 +107,27 @@ def test_each_offered_flag_gives_the_answer_that_it_stands_for():
                 assert outcome(by_flags) == outcome(by_answer), line
                 tried += 1
     assert tried > 15
+
+
+def test_the_commands_print_the_readers_notes_the_steps_and_the_exclusions(command, tmp_path):
+    motors = (FILES / "simulated_fan_motors_q3.xlsx", "--exclude", "FM-1004", "dropped", "--method", "wald")
+    for printed in (command("fit", *motors)[1], command("report", *motors, "-o", tmp_path / "r.html")[1]):
+        assert "269.9 h" in printed
+        assert "(1 unit excluded): 59 units" in printed
+        assert "Note: Passed over as titles or notes: row 1." in printed
+        assert "Step: Excluded FM-1004 (row 7" in printed
+    record = json.loads(command("fit", *motors[:1], "--suspend", 7, "rig", "--method", "wald", "--json")[1])
+    assert (record["excluded"], record["b10"]["value"], len(record["steps"])) == (0, approx(269.8723), 1)  # survreg
+    assert (
+        json.loads(command("fit", FILES / "study_version_3.json", "--method", "profile", "--json")[1])["excluded"] == 1
+    )
+
+
+def test_a_tables_text_cannot_drive_the_terminal(command, tmp_path):
+    (tmp_path / "t.csv").write_text("hours,lot\n5,a\x1b[2J\n7,a\x1b[2J\n9,b\n12,b\n")
+    for more in (["--method", "wald"], ["--where", "lot=c"]):
+        printed = command("fit", tmp_path / "t.csv", *more)[1]
+        assert ("\x1b" in printed, r"a\x1b[2J" in printed) == (False, True)
 
 
 def test_a_report_from_a_table_and_from_a_study(command, tmp_path):

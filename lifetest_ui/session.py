@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from lifetest_core import Study
 from lifetest_ui import state
+from lifetest_ui.history import Moment, differ
 from lifetest_ui.settings import changed
 from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.sources import example_key, example_study
@@ -20,8 +22,6 @@ _UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.two
 _AS_ONE_POPULATION = ("exact_tests", "estimators")
 """Pages whose methods take no factors, and must say that they pool them."""
 _SLOTS = ("data", "lot", "pair")
-_MOST_UNDONE, _MOST_UNDONE_ROWS = 50, 4_000_000
-"""Earlier tables stay in memory for Undo, so large ones go back fewer steps."""
 
 
 def study() -> Study:
@@ -58,25 +58,36 @@ def analysis() -> Analysis:
     return a.as_one if state.PAGE.get() in _AS_ONE_POPULATION else a
 
 
+def put(new: Study) -> None:
+    """Go on with the same work, changed."""
+    state.STUDY.set(new)
+
+
 def update(changes: Mapping[str, Any]) -> None:
     """Change some settings."""
-    state.STUDY.set(changed(study(), changes))
+    put(changed(study(), changes))
+
+
+def _drop_questions(slots: tuple[str, ...]) -> None:
+    state.NEW_UNIT.forget()
+    state.PICKED.forget()
+    for slot in slots:
+        state.WAITING.of(slot).forget()
 
 
 def adopt(new: Study, *, whole: bool = False) -> None:
-    """Make another study the current one. Unless it comes `whole`, settings that are not tied to the data stay."""
+    """Start other work, on another study. Unless it comes `whole`, settings that are not tied to the data stay."""
     kept = {} if whole else {key: value for key, value in study().settings.items() if key.startswith(_UNTIED)}
-    state.STUDY.set(replace(new, settings={**kept, **new.settings}))
-    state.OLD_UNIT.forget()
-    for slot in _SLOTS if whole else _SLOTS[:1]:
-        state.DRAFT.of(slot).forget()
+    put(replace(new, settings={**kept, **new.settings}))
+    state.WORK.set(secrets.token_hex(8))
+    _drop_questions(_SLOTS if whole else _SLOTS[:1])
 
 
 def load_example(key: str) -> None:
     """Replace the data with an example."""
-    clean = not has_unsaved_work()
+    is_saved = not has_unsaved_work()
     adopt(example_study(key))
-    if clean:
+    if is_saved or not has_work():
         mark_saved()
 
 
@@ -84,43 +95,56 @@ def start_afresh() -> None:
     """Go back to the first example, with nothing to undo."""
     adopt(example_study("tubes"), whole=True)
     mark_saved()
-    for key in (state.HISTORY, state.MEMORY, state.REPORT):
+    for key in (state.HISTORY, state.MEMORY, state.REPORT, state.UNDONE_WAITING):
         key.forget()
     for slot in _SLOTS:
         state.TYPED.of(slot).forget()
 
 
-def _differ(one: Study, other: Study) -> bool:
-    """Return whether two studies differ in more than their rows and what is being looked at."""
-    own = [[getattr(s, f.name) for f in fields(s) if f.name not in ("data", "settings")] for s in (one, other)]
-    settings = [{key: value for key, value in s.settings.items() if not key.startswith("view.")} for s in (one, other)]
-    return own[0] != own[1] or settings[0] != settings[1]
-
-
 def record() -> None:
-    """Note the study as a step that Undo can come back to."""
-    history, now = state.HISTORY.get(), study()
-    if history and history[-1].data is now.data and not _differ(history[-1], now):
-        history.pop()
-    history.append(now)
-    while len(history) > 2 and (
-        len(history) > _MOST_UNDONE
-        or sum({id(s.data): len(s.data.counts) for s in history}.values()) > _MOST_UNDONE_ROWS
-    ):
-        del history[0]
+    """Note the study as one that Undo can come back to."""
+    history = state.HISTORY.get()
+    if history.past and not history.past[-1].is_of(study()):
+        state.UNDONE_WAITING.forget()
+    history.note(study(), state.WORK.get())
+
+
+def _waiting_slot() -> str | None:
+    return next((slot for slot in _SLOTS if state.WAITING.of(slot).get()), None)
 
 
 def can_undo() -> bool:
-    """Return whether there is an earlier step."""
-    return len(state.HISTORY.get()) > 1
+    """Return whether there is an action to undo."""
+    return len(state.HISTORY.get().past) > 1 or _waiting_slot() is not None
+
+
+def can_redo() -> bool:
+    """Return whether an action was undone, and nothing has been done since."""
+    return bool(state.HISTORY.get().future or state.UNDONE_WAITING.get())
+
+
+def _go_to(moment: Moment) -> None:
+    put(moment.study(study()))
+    state.WORK.set(moment.work)
+    _drop_questions(_SLOTS)
 
 
 def undo() -> None:
-    """Go back one step."""
-    if can_undo():
-        history = state.HISTORY.get()
-        history.pop()
-        adopt(history[-1], whole=True)
+    """Go back one action. A table or an edit that still waits is the last action."""
+    if slot := _waiting_slot():
+        arrival = state.WAITING.of(slot).take()
+        state.UNDONE_WAITING.set((slot, arrival) if arrival else None)
+        state.HISTORY.get().future.clear()
+    elif can_undo():
+        _go_to(state.HISTORY.get().undo())
+
+
+def redo() -> None:
+    """Do again the last action that was undone."""
+    if state.HISTORY.get().future:
+        _go_to(state.HISTORY.get().redo())
+    elif undone := state.UNDONE_WAITING.take():
+        state.WAITING.of(undone[0]).set(undone[1])
 
 
 def mark_saved() -> None:
@@ -130,11 +154,14 @@ def mark_saved() -> None:
 
 def has_unsaved_work() -> bool:
     """Return whether the study differs from the one last saved or opened."""
-    now, saved = study(), state.SAVED.get()
-    return saved is None or now.data is not saved.data or _differ(now, saved)
+    saved = state.SAVED.get()
+    return saved is None or differ(saved, study())
 
 
 def has_work() -> bool:
     """Return whether the study is anything but an untouched example."""
     key = example_key(study())
-    return key is None or _differ(study(), example_study(key))
+    if key is None:
+        return True
+    example = example_study(key)
+    return study().schedule != example.schedule or differ(example, study().with_record(example.record))

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import streamlit as st
 
+from lifetest_ui.history import History
+
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
 
     from lifetest_core import Study
-    from lifetest_core.helpers.tables import Grid
-    from lifetest_ui.intake.drafts import Draft
+    from lifetest_core.study.source import Source
+    from lifetest_ui.intake.arrivals import Arrival
+    from lifetest_ui.intake.editor import Sheet, Start
+    from lifetest_ui.intake.leave_out import Picked
     from lifetest_ui.keeping import Keeping
     from lifetest_ui.views.blocks import Answer
-    from lifetest_ui.views.sources import Source
 
 T = TypeVar("T")
 
@@ -69,24 +72,34 @@ def widget(key: str) -> Key[Any]:
 STUDY: Key[Study | None] = Key("study", _nothing)
 SAVED: Key[Study | None] = Key("saved", _nothing)
 """The study as it was last saved, opened or loaded from an example."""
-HISTORY: Key[list[Study]] = Key("history", list)
-"""The studies that Undo goes back through. The last is the present one, as of the last run."""
+WORK: Key[str] = Key("work", str)
+"""Names the piece of work. A new table, an example, a link or an opened study starts another, and the browser then
+keeps both."""
+HISTORY: Key[History] = Key("history", History)
 MEMORY: Key[dict[Hashable, Any]] = Key("memory", dict)
 KEEPING: Key[Keeping | None] = Key("keeping", _nothing)
 REPORT: Key[tuple[Study, str] | None] = Key("report", _nothing)
 """The last report, after the study that it was built from."""
 
 # Tables on their way in. Those with a slot take `.of(slot)`.
-DRAFT: Key[Draft | None] = Key("draft", _nothing)
-QUEUED: Key[Source | None] = Key("queued", _nothing)
-TYPED: Key[dict[str, Grid]] = Key("typed", dict)
-EDITION: Key[int] = Key("edition", int)
-GRID_BASES: Key[dict[str, Any]] = Key("grid bases", dict)
+QUEUED: Key[tuple[Sequence[Source], str | None] | None] = Key("queued", _nothing)
+"""Tables that are still to be read, with the time unit that was typed for them."""
+WAITING: Key[Arrival | None] = Key("waiting", _nothing)
+UNDONE_WAITING: Key[tuple[str, Arrival] | None] = Key("undone waiting", _nothing)
+"""What was waiting when Undo took it away, after its slot."""
+TYPED: Key[dict[tuple[str, ...], Sheet]] = Key("typed", dict)
+UPLOADS: Key[int] = Key("uploads", int)
+GRID_STARTS: Key[dict[str, Start]] = Key("grid starts", dict)
 
 # Questions and messages that wait for the user
 REFUSAL: Key[str] = Key("refusal", str)
-OLD_UNIT: Key[str] = Key("old unit", str)
-"""The time unit before it was changed, while the offer to convert stands."""
+NOTICE: Key[str] = Key("notice", str)
+NEW_UNIT: Key[str] = Key("new unit", str)
+"""The time unit that was typed, until the user says whether to convert."""
+PICKED: Key[Picked | None] = Key("picked", _nothing)
+"""The units that wait for a reason to be left out."""
+CLICKS: Key[int] = Key("clicks", int)
+"""How often a unit was clicked on a plot. Each click gets a new plot, on which the same point can be clicked again."""
 LINK: Key[dict[str, str] | None] = Key("link", _nothing)
 """The address that the session was started with, until it is opened or declined."""
 LINK_READ: Key[bool] = Key("link read", bool)

@@ -31,7 +31,8 @@ def _store(setting: Setting, key: str) -> None:
 
 
 def _bound(setting: Setting, key: str, value: Any) -> dict[str, Any]:
-    key = f"{state.PAGE.get()} {key}"  # on another page the same key would show a stale default
+    # On another page, or in other work, a widget of the same key could bring a stale value with it.
+    key = f"{state.PAGE.get()} {state.WORK.get()} {key}"
     if setting.optional or not state.widget(key).is_set or state.widget(key).get() != value:
         state.widget(key).set(value)
     label = markdown(setting.label.replace("{unit}", session.analysis().unit))

@@ -1,5 +1,6 @@
 // The browser's half of keeping.py. A tab holds its own study in sessionStorage, which outlasts a reload. A copy in
 // a slot of localStorage outlasts the tab. Each tab writes only to its own slot, so two never overwrite each other.
+// When a tab turns to other work, unsaved work keeps its slot, and the tab takes a new one.
 const OWN = "lifetest.own";
 const SLOT = "lifetest.slot.";
 const MOST_SLOTS = 8;
@@ -23,33 +24,52 @@ function slots() {
   }
 }
 
+// A copy with study format 2 does not say, and may well be the only one.
+const isUnsaved = (kept) => kept.unsaved !== false;
+
 function answer(tab, { question, wanted }) {
   const own = read("sessionStorage", OWN);
-  const kept = (wanted ? read("localStorage", wanted) : own ?? slots()[0]) ?? {};
+  const kept = (wanted ? slots().find(({ slot, work }) => wanted === slot || wanted === work) : own ?? slots()[0]) ?? {};
   // A duplicated tab starts with a copy of sessionStorage, so only a reload may take its slot over.
   const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
   tab.slot = wanted ? newSlot() : tab.slot ?? ((isReload && own?.slot) || newSlot());
   const others = slots().filter((other) => other.study && other.study !== kept.study);
+  tab.work = undefined;
+  tab.given = kept.study;
   return {
     question,
     study: kept.study,
+    unsaved: isUnsaved(kept),
     too_large: kept.study === "" ? kept.name : "",
     others: others.map(({ slot, name, time }) => ({ slot, name, time })),
   };
 }
 
-function keep(tab, { study, name }) {
-  const record = JSON.stringify({ study, name, time: Date.now(), slot: tab.slot });
+function turnTo(tab, { work, restored }) {
+  const held = read("localStorage", tab.slot);
+  const goesOn = tab.work === undefined ? restored && held?.study === tab.given : tab.work === work;
+  tab.work = work;
+  if (goesOn) return;
+  const earlier = slots().find((other) => other.work === work); // Undo has come back to it
+  const isLeftBehind = Boolean(held?.study) && isUnsaved(held);
+  if (earlier && !isLeftBehind) localStorage.removeItem(tab.slot);
+  if (earlier || isLeftBehind) tab.slot = earlier?.slot ?? newSlot();
+}
+
+function keep(tab, { study, name, work, unsaved }) {
+  const record = JSON.stringify({ study, name, work, unsaved, time: Date.now(), slot: tab.slot });
   sessionStorage.setItem(OWN, record);
   const others = slots().filter((other) => other.slot !== tab.slot);
   if (!localStorage.getItem(tab.slot) && others[0]?.study === study) return; // taken over, and not yet changed
+  others.sort((a, b) => isUnsaved(b) - isUnsaved(a)); // what is saved elsewhere makes room first
   for (;;) {
     try {
       if (others.length < MOST_SLOTS) return localStorage.setItem(tab.slot, record);
     } catch (error) {
       if (!others.length) throw error;
     }
-    localStorage.removeItem(others.pop().slot); // the oldest makes room
+    if (!unsaved && isUnsaved(others.at(-1))) return; // an example or a saved study never pushes out unsaved work
+    localStorage.removeItem(others.pop().slot);
   }
 }
 
@@ -82,8 +102,10 @@ export default function ({ data, setTriggerValue }) {
       Object.assign(tab, { forgot: data.forget, sent: undefined });
       forget();
     }
-    if (data.study !== undefined && tab.sent !== data.question + data.study) {
-      tab.sent = data.question + data.study;
+    const news = [data.question, data.work, data.unsaved, data.study].join();
+    if (data.study !== undefined && tab.sent !== news) {
+      tab.sent = news;
+      turnTo(tab, data);
       keep(tab, data);
       failed = false;
     }

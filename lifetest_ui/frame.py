@@ -7,15 +7,16 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from lifetest_core import LifeTestError, Study
+from lifetest_core import LifeTestError
 from lifetest_core.helpers.tables import MAX_STUDY_MB
+from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_ui import keeping, session, show, state, widgets
 from lifetest_ui.assets import asset
-from lifetest_ui.intake import drafts
+from lifetest_ui.intake import leave_out, slots
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.settings import Setting
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.sources import with_tables_checked
+from lifetest_ui.views.sources import opened
 
 GROUPS = {
     "Analyse": {"data": "Data", "fit": "Fit", "likelihood": "Likelihood"},
@@ -47,11 +48,11 @@ def _open_study() -> None:
     if (file := state.widget("study file").get()) is None:
         return
     try:
-        opened = with_tables_checked(Study.from_json(file.getvalue()))
+        study = opened(file.getvalue())
     except LifeTestError as error:
         state.REFUSAL.set(f"{error} The current study is unchanged.")
         return
-    session.adopt(opened, whole=True)
+    session.adopt(study, whole=True)
     session.mark_saved()
 
 
@@ -68,7 +69,12 @@ def _header(title: str, *, names_data: bool) -> None:
                     color="gray",
                     help="It is only in this browser. Save the study to have it as a file.",
                 )
-            st.button("Undo", on_click=session.undo, disabled=not session.can_undo(), icon=":material/undo:")
+            st.button(
+                "Undo", on_click=session.undo, disabled=not session.can_undo(), icon=":material/undo:", type="tertiary"
+            )
+            st.button(
+                "Redo", on_click=session.redo, disabled=not session.can_redo(), icon=":material/redo:", type="tertiary"
+            )
             st.download_button(
                 "Save study",
                 study.to_json,
@@ -89,11 +95,19 @@ def _header(title: str, *, names_data: bool) -> None:
 def _messages(page: str) -> None:
     if refusal := state.REFUSAL.take():
         st.error(markdown(refusal))
+    if notice := state.NOTICE.take():
+        st.info(markdown(notice))
+    if name := keeping.set_aside():
+        with show.controls():
+            st.caption(markdown(f"Your unsaved work on “{name}” is kept in this browser, under “Open or new”."))
+    if warning := session.study().settings.get(READS_OTHERWISE):
+        st.warning(markdown(str(warning)), icon=":material/warning:")
+        st.button("I have checked them", on_click=session.update, args=({READS_OTHERWISE: None},))
     if session.has_unsaved_work() and (trouble := keeping.trouble()):
         with show.controls():
             st.info(trouble)
-    if page not in ("data", "two_components") and (waiting := drafts.waiting()):
-        text = f"“{waiting}” waits for your answer on the Data page. "
+    if page not in ("data", "two_components") and (arrival := slots.waiting()):
+        text = f"“{arrival.draft.source.name}” waits for your answer on the Data page. "
         text += f"This page still shows the earlier data, “{session.study().name}”."
         st.warning(markdown(text), icon=":material/hourglass_top:")
 
@@ -114,6 +128,7 @@ def frame(page: str) -> Iterator[Analysis]:
     _header("LifeTest" if page == "data" else PAGES[page], names_data=page not in ("data", "two_components"))
     with st.container(key="messages"):
         _messages(page)
+    leave_out.box()
     try:
         with show.guard():
             yield session.analysis()

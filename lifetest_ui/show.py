@@ -20,6 +20,7 @@ from lifetest_core.examples import EXAMPLES
 from lifetest_core.text import csv_text
 from lifetest_ui import session, state, widgets
 from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.intake import leave_out
 from lifetest_ui.markup import file_name, markdown
 from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
@@ -39,9 +40,9 @@ def _unique(stem: str) -> str:
     return f"{stem}-{used[stem]}"
 
 
-def controls() -> Any:
+def controls(**layout: Any) -> Any:
     """Return a container that presentation mode hides."""
-    return st.container(key=_unique("controls"))
+    return st.container(key=_unique("controls"), **layout)
 
 
 @contextmanager
@@ -140,12 +141,16 @@ def _slide(found: Chart, picture: Mapping[str, Any]) -> str:
     """Return what assets/pictures.js writes on a chart's slide."""
     shown = state.HEADLINE.get() or Answer(found.title)
     unsaid = [x for x in re.split(r"(?<=\.) (?=[A-Z\d])", shown.note) if x.rstrip(".") not in found.caption]
+    footer = " ".join([f"{found.title}.", found.caption, *unsaid])
+    left_out = "" if state.SUBJECT.get() else session.analysis().left_out_words
+    if left_out not in footer:
+        footer += f" {left_out}."
     text = json.dumps(
         {
             "answer": shown.sentence,
             "numbers": [[metric.label, metric.value, metric.detail] for metric in shown.metrics],
             "cautions": " ".join(f"Caution: {warning}" for warning in shown.warnings),
-            "footer": " ".join([f"{found.title}.", found.caption, *unsaid]),
+            "footer": footer,
             "picture": picture,
         }
     )
@@ -153,13 +158,19 @@ def _slide(found: Chart, picture: Mapping[str, Any]) -> str:
 
 
 def _clicked(found: Chart, key: str) -> None:
-    if found.on_click and (points := state.widget(key).get()["selection"]["points"]):
-        session.update(found.on_click(float(points[-1]["x"]), float(points[-1]["y"])))
+    for point in state.widget(key).get()["selection"]["points"][-1:]:
+        if found.on_click:
+            session.update(found.on_click(float(point["x"]), float(point["y"])))
+        elif point["curve_number"] in found.places:
+            leave_out.ask_about(found.places_at(point["curve_number"], point["point_index"]))
+            state.CLICKS.set(state.CLICKS.get() + 1)
 
 
 def chart(found: Chart) -> None:
     """Show a chart, with buttons that make a slide of it, or save it as PNG, SVG or CSV."""
     picture, key = {"filename": _name(found.title), **PICTURE}, _unique("plot")
+    if found.places:
+        key += f"-{state.CLICKS.get()}"
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
@@ -167,7 +178,9 @@ def chart(found: Chart) -> None:
         "modeBarButtonsToRemove": ["select2d", "lasso2d"],
     }
     clicks: dict[str, Any] = (
-        {"on_select": lambda: _clicked(found, key), "selection_mode": "points"} if found.on_click else {}
+        {"on_select": lambda: _clicked(found, key), "selection_mode": "points"}
+        if found.on_click or found.places
+        else {}
     )
     buttons = (f'<button class="picture-button" data-does="{does}">{text}</button>' for does, text in _PICTURES.items())
     with st.container(key=_unique("chart"), gap=None):
@@ -175,6 +188,8 @@ def chart(found: Chart) -> None:
         with st.container(
             key=_unique("controls"), horizontal=True, horizontal_alignment="right", vertical_alignment="center"
         ):
+            if found.places:
+                st.caption("Click a point to exclude or suspend its unit.", width="stretch")
             st.html(
                 f'<div data-slide="{html.escape(_slide(found, picture))}">{"".join(buttons)}</div>', width="content"
             )

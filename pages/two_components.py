@@ -5,14 +5,14 @@ import streamlit as st
 from lifetest_core.examples import PAIR_EXAMPLES
 from lifetest_ui import model_controls, session, show, state, widgets
 from lifetest_ui.frame import frame
-from lifetest_ui.intake import drafts, panel
+from lifetest_ui.intake import panel, slots
 from lifetest_ui.views.two_components import pairs as view
 
 
 def choose_example() -> None:
     if key := state.widget("pair example").get():
         session.update({"pair.example": key, "pair.table": None, "pair.change_at": PAIR_EXAMPLES[key].change_at})
-        drafts.discard("pair")
+        slots.discard("pair")
 
 
 with frame("two_components") as a:

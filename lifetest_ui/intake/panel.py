@@ -1,178 +1,167 @@
-"""The three ways in, and the table that was read."""
+"""The three ways in, the question that a table waits on, and the account of how it was read."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import streamlit as st
 
-from lifetest_core.helpers.tables import MAX_BYTES, MAX_EDITABLE, Grid, QuestionError
+from lifetest_core.helpers.tables import MAX_BYTES, NO_SURVIVORS, BadRowsError, QuestionError
+from lifetest_core.study.source import Source
+from lifetest_core.text import listed
 from lifetest_ui import session, state
-from lifetest_ui.intake import drafts, questions, roles, templates
-from lifetest_ui.intake.editor import grid_editor
-from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.views.sources import Source
+from lifetest_ui.intake import arrivals, cells, purpose, questions, roles, slots, typing_in
+from lifetest_ui.intake.arrivals import Purpose
+from lifetest_ui.markup import markdown
+from lifetest_ui.views.sources import kept_table
+
+_WAYS = ("Upload", "Paste", "Type")
 
 
-def _queue(slot: str, source: Source) -> None:
-    """Leave a table for the page itself to read, where progress can be shown."""
-    state.QUEUED.of(slot).set(source)
+def _queue(slot: str, sources: Sequence[Source], unit: str | None = None) -> None:
+    """Leave tables for the page itself to read, where progress can be shown."""
+    state.QUEUED.of(slot).set((sources, unit))
 
 
 def read_queued(slot: str) -> None:
-    """Read the table that was just entered, if any, and start the page again with it."""
-    if source := state.QUEUED.of(slot).get():
-        drafts.bring(slot, source)
+    """Read the tables that were just entered, if any, and start the page again with them."""
+    if queued := state.QUEUED.of(slot).get():
+        slots.bring(slot, *queued)
         state.QUEUED.of(slot).forget()
+        if is_typing(slot):  # the table now has its own grid
+            state.widget(f"ways {slot}").set(_WAYS[0])
         st.rerun()
 
 
 def _upload(slot: str) -> None:
+    uploads = state.UPLOADS.of(slot)
+    key = f"file {slot} {uploads.get()}"
+
     def take() -> None:
-        if file := state.widget(f"file {slot}").get():
-            _queue(slot, Source(file.getvalue(), PurePath(file.name).stem))
+        given = state.widget(key).get()
+        files = given if isinstance(given, list) else [given] if given else []
+        if files:
+            _queue(slot, [Source(file.getvalue(), PurePath(file.name).stem) for file in files])
+            uploads.set(uploads.get() + 1)  # an empty box takes its place, so that the next upload is only new files
 
     st.file_uploader(
-        "CSV, text, xlsx, xls or ods, in any usual layout",
-        key=f"file {slot}",
+        "CSV, text, xlsx, xls or ods, in any usual layout" + (". One file, or several" if slot == "data" else ""),
+        accept_multiple_files=slot == "data",
+        key=key,
         on_change=take,
         max_upload_size=MAX_BYTES // 1024**2,
     )
 
 
 def _paste(slot: str) -> None:
+    def take() -> None:
+        _queue(slot, [Source(state.widget(f"paste {slot}").get().encode(errors="replace"), "Pasted table")])
+
     with st.form(f"paste form {slot}", border=False):
         st.text_area("Paste a table, with its header", key=f"paste {slot}", height=130, persist_state="session")
-        st.form_submit_button(
-            "Read the pasted table",
-            on_click=lambda: _queue(
-                slot, Source(state.widget(f"paste {slot}").get().encode(errors="replace"), "Pasted table")
-            ),
-        )
+        st.form_submit_button("Read the pasted table", on_click=take)
 
 
-def _type(slot: str) -> None:
-    offered, typed = templates.FOR_SLOT[slot], state.TYPED.of(slot).get()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        name = next(iter(offered))
-        if len(offered) > 1:
-            name = st.selectbox(
-                "How did the test end?",
-                list(offered),
-                format_func=lambda x: x[0].upper() + x[1:],
-                key=f"template {slot}",
-                width=220,
-                persist_state="session",
-            )
-        template = offered[name]
-        st.image(template.diagram(), width=200)
-        st.caption(
-            f"{template.meaning} In the diagram × is a failure and ○ a survivor. Type over the sample rows.",
-            width="stretch",
-        )
-    grid_editor(
-        f"typing {slot} {name.replace(' ', '-')}",
-        typed.get(name, template.grid),
-        lambda grid: typed.update({name: grid}),
-        285,
-    )
-    with st.container(horizontal=True):
-        options = {"scheme": template.scheme} if template.scheme else {}
-        st.button(
-            "Use the typed table",
-            key=f"use typed {slot}",
-            type="primary",
-            on_click=lambda: _queue(slot, Source(typed.get(name, template.grid), "Typed table", options)),
-        )
-        st.download_button(
-            "Template",
-            template.csv + "\n",
-            f"{file_name('template', name)}.csv",
-            "text/csv",
-            key=f"template file {slot}",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+def is_typing(slot: str) -> bool:
+    """Return whether the grid for typing is open. The table in use then stays out of sight."""
+    tabs = state.widget(f"ways {slot}")
+    return tabs.is_set and tabs.get() == "Type"
 
 
 def ways_in(slot: str) -> None:
     """Draw upload, paste and type."""
-    for tab, way in zip(
-        st.tabs(["Upload", "Paste", "Type"], key=f"ways {slot}", on_change="rerun"),
-        (_upload, _paste, _type),
-        strict=True,
-    ):
-        if tab.open or way is not _type:
-            with tab:
-                way(slot)
+    upload, paste, typing = st.tabs(_WAYS, key=f"ways {slot}", on_change="rerun")
+    with upload:
+        _upload(slot)
+    with paste:
+        _paste(slot)
+    if typing.open:
+        with typing:
+            typing_in.draw(slot, lambda source, unit: _queue(slot, [source], unit))
+
+
+def asks_purpose() -> bool:
+    """Return whether new tables wait to be told what they are to the study. One that is beyond repair is not asked."""
+    arrival = slots.waiting()
+    can_be_read = arrival and isinstance(arrival.draft.problem, QuestionError | BadRowsError | None)
+    return bool(arrival and arrival.purpose is None and can_be_read)
 
 
 def problem(slot: str) -> None:
-    """Show the question or the faults that keep a table from being read."""
+    """Show the question or the faults that keep a table from being used."""
     with st.container(key=f"problem-{slot}"):
-        draft = drafts.current(slot)
-        if not draft or not draft.problem:
+        arrival, draft = slots.waiting(slot), slots.current(slot)
+        if not draft or not (arrival or draft.problem):
             return
-        if isinstance(draft.problem, QuestionError):
+        if arrival and slot == "data" and asks_purpose():
+            purpose.ask(arrival)
+        elif isinstance(draft.problem, QuestionError):
             questions.ask(slot, draft, draft.problem)
-        else:
+        elif draft.problem:
             st.error(markdown(str(draft.problem)))
+        elif arrival and arrival.refusal:
+            st.error(markdown(arrival.refusal))
+        elif arrival and (question := arrivals.unit_question(session.study(), arrival)):
+            purpose.ask_unit(arrival, question)
+        if not arrival:
+            return
+        what = (
+            f"This change of “{draft.source.name}”" if arrival.purpose is Purpose.REVISED else f"“{draft.source.name}”"
+        )
+        if not draft.problem and len(arrival.drafts) > 1:
+            what = f"Each of {listed(f'“{x.source.name}”' for x in arrival.drafts)}"
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                markdown(
-                    f"“{draft.source.name}” is not in use yet. The results are still those of the last good table."
-                ),
-                width="content",
-            )
-            st.button("Discard", key=f"discard {slot}", on_click=drafts.discard, args=(slot,), type="tertiary")
-
-
-def table(slot: str, height: int = 330) -> None:
-    """Show the table for editing, or the first rows of a large one."""
-    if (draft := drafts.current(slot)) is None:
-        return
-
-    def on_edit(grid: Grid) -> None:
-        if now := drafts.current(slot):
-            drafts.revise(slot, now.as_grid(grid), edition=now.edition)
-
-    if draft.grid:
-        grid_editor(f"grid {slot} {draft.edition}", draft.grid, on_edit, height)
-    elif draft.reading:
-        st.dataframe(draft.reading.data.to_frame().head(200), hide_index=True, height=height)
-        st.caption(f"The first rows, as read. Tables of up to {MAX_EDITABLE:,} rows can be edited here.")
+            text = f"{what} is not in use yet. The results are still those of the last good table."
+            st.caption(markdown(text), width="content")
+            st.button("Discard", key=f"discard {slot}", on_click=slots.discard, args=(slot,), type="tertiary")
 
 
 def account(slot: str) -> None:
-    """Say how the table was read."""
-    if not (draft := drafts.current(slot)) or not (reading := draft.reading):
+    """Say how the table in use was read."""
+    draft, a = slots.current(slot), session.analysis()
+    if not draft or not (reading := draft.reading) or slots.waiting(slot):
         return
-    cycle = f", on the {reading.cycle.describe(session.analysis().unit)} (set in the sidebar)" if reading.cycle else ""
-    scheme = "" if slot == "pair" else f" Censoring scheme: {reading.data.scheme}."
-    remarks = reading.remarks if reading.headers else reading.notes
-    st.caption(markdown(" ".join([f"Layout: {reading.layout}{cycle}.{scheme}", *remarks])))
-    if slot == "data" and draft.is_copy:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption("Taken as a corrected copy: the model, names and pinned scenarios were kept.", width="content")
-            st.button("It is another test: start anew", on_click=drafts.start_anew, type="tertiary")
-    if slot == "data" and draft.source.options.get("settled") and reading.data != session.study().data:
-        st.warning("This table now reads differently from when the study was saved. The saved rows are still in use.")
-        st.button("Use the new reading", on_click=drafts.answer, args=(slot, {}))
+    data = a.study.data if slot == "data" else reading.data
+    cycle = a.study.schedule if reading.cycle and slot == "data" else None
+    words = [
+        f"Layout: {reading.layout}" + (f", on the {cycle.describe(a.unit)} (set in the sidebar)." if cycle else ".")
+    ]
+    if slot != "pair":
+        words.append(f"Censoring scheme: {data.scheme}.")
+    is_answered = slot == "data" and NO_SURVIVORS not in data.notes and len(a.study.record.tables) == 1
+    words += [
+        x for x in (reading.remarks if reading.headers else reading.notes) if x != NO_SURVIVORS or not is_answered
+    ]
+    st.caption(markdown(" ".join(words)))
+    if slot == "data" and (remarks := a.study.record.remarks):
+        st.info(markdown("\n".join(remarks)))
+    if slot == "data" and (old := kept_table(a.study, slot)):
+        st.warning("This study's table now reads differently from when it was saved. The saved rows are still in use.")
+        st.button("Bring in the table", on_click=_queue, args=(slot, [old]))
 
 
 def left_out(slot: str) -> None:
-    """List the rows that were not read as data."""
-    if (draft := drafts.current(slot)) and draft.reading and draft.reading.headers:
-        st.caption(markdown("\n".join(draft.reading.left_out) or "No row was left out."))
+    """List the rows that were not read as data, and say if the grid's ages are in another unit than the answers."""
+    draft = slots.current(slot)
+    if not draft or not draft.reading:
+        return
+    lines = list(draft.reading.left_out)
+    scale = session.study().record.scale if slot == "data" and not slots.waiting() else 1
+    if draft.source.factor * scale != 1:
+        lines.append("The grid shows the table as you gave it. Its ages are converted after they are read.")
+    if lines:
+        st.caption(markdown("\n".join(lines)))
 
 
 def whole(slot: str) -> None:
     """Draw everything for a table that is not the study's own."""
     ways_in(slot)
+    if is_typing(slot):
+        return
     account(slot)
     roles.columns(slot)
     roles.filters(slot)
-    table(slot, 250)
+    cells.table(slot, 250)
     left_out(slot)
-    if draft := drafts.current(slot):
-        questions.choices(slot, draft)
+    questions.choices(slot)

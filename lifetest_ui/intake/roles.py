@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
+import numpy as np
 import streamlit as st
 
+import lifetest_core as lt
 from lifetest_core.helpers.tables import IGNORE
-from lifetest_ui import state
-from lifetest_ui.intake import drafts
+from lifetest_ui import session, state
+from lifetest_ui.intake import slots
 from lifetest_ui.intake.drafts import Draft
 from lifetest_ui.markup import markdown
 
@@ -73,7 +75,7 @@ def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
     answers = {"columns": columns, "factors": [name for name in stated if chosen[name] == _FACTOR], "where": None}
     if before.get(dict(roles).get("status", "")) != "status":  # the codes were those of another column
         answers |= {"codes": None, "failed_code": None}
-    drafts.answer(slot, answers | {"settled": False})
+    slots.answer(slot, answers | {"settled": False})
 
 
 def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
@@ -82,9 +84,9 @@ def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
     labels = _USES | (_PAIR_ROLES if slot == "pair" else _ROLES)
     labels |= {use: use.replace("_", " ").capitalize() for use in uses.values() if use not in labels}
     offered = [use for use in labels if not (use == _OPEN and draft.reading) and (use, slot) != (_FACTOR, "pair")]
-    keys = {name: f"role {slot} {draft.edition} {i} {uses.get(name)}" for i, name in enumerate(headers)}
+    keys = {name: f"role {slot} {draft.key} {i} {uses.get(name)}" for i, name in enumerate(headers)}
     with (
-        st.form(f"columns {slot} {draft.edition}", border=False),
+        st.form(f"columns {slot} {draft.key}", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         for name, key in keys.items():
@@ -96,7 +98,7 @@ def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
 
 def columns(slot: str) -> None:
     """Draw the roles of the table in the slot, unless its question already does."""
-    draft = drafts.current(slot)
+    draft = slots.current(slot)
     if not draft or (getattr(draft.problem, "argument", "") == "columns" and not getattr(draft.problem, "options", ())):
         return
     reading = draft.reading
@@ -105,32 +107,45 @@ def columns(slot: str) -> None:
         shipments = f"“{reading.columns['batch']}” names the shipments. " if "batch" in reading.columns else ""
         sizes = f"“{reading.columns['shipped']}” holds their sizes"
         st.caption(markdown(f"{shipments}{sizes}, and “{returns[0]}” to “{returns[-1]}” their returns."))
-    elif headers := reading.headers if reading else draft.grid.headers if draft.grid else ():
+    elif headers := reading.headers if reading else draft.cells.grid(np.zeros(0, int)).headers if draft.cells else ():
         role_form(slot, draft, headers)
 
 
+def _filters(
+    key: str, levels: Mapping[str, list[str]], chosen: Mapping[str, str], choose: Callable[[str, str], None]
+) -> None:
+    for name, known in levels.items():
+        if 1 < len(known) <= _MOST_FILTERED or name in chosen:
+            own = state.widget(f"filter {key} {name}")
+            own.set(chosen.get(name, ""))
+            st.selectbox(
+                markdown(f"Filter by {name}"),
+                list(dict.fromkeys(["", *known[:_MOST_FILTERED], own.get()])),
+                format_func=lambda level: level or "All",
+                key=own.name,
+                help="Picking a failure mode keeps every unit: those that failed in another way become suspensions.",
+                on_change=lambda name=name, own=own: choose(name, own.get()),
+            )
+
+
+def _filter_the_study(name: str, level: str) -> None:
+    try:
+        session.put(session.study().where({name: level or []}))
+    except lt.LifeTestError as error:
+        state.REFUSAL.set(f"The filter was not changed. {error}")
+
+
 def filters(slot: str) -> None:
-    """Draw a choice of level for each factor. A filter that was refused stays on offer, to be taken back."""
-    if not (draft := drafts.current(slot)):
-        return
-    where = dict(draft.source.options.get("where") or {})
-    levels = draft.reading.levels if draft.reading else {name: [level] for name, level in where.items()}
+    """Draw a choice of level for each factor."""
+    if slot == "data":
+        a = session.analysis()
+        rows = a.study.record.rows
+        levels = a.cached("every level", "Reading", lambda: {name: rows.levels(name) for name in rows.factors})
+        _filters(slot, levels, {name: " or ".join(x) for name, x in a.study.record.filter.items()}, _filter_the_study)
+    elif draft := slots.current(slot):
+        where = dict(draft.source.options.get("where") or {})
 
-    def choose(name: str, key: str) -> None:
-        chosen = {**where, name: state.widget(key).get()}
-        drafts.answer(slot, {"where": {factor: level for factor, level in chosen.items() if level} or None})
+        def choose(name: str, level: str) -> None:
+            slots.answer(slot, {"where": {key: x for key, x in {**where, name: level}.items() if x} or None})
 
-    with st.container():
-        for i, (name, known) in enumerate(levels.items()):
-            if (1 < len(known) <= _MOST_FILTERED) or name in where:
-                key, offered = f"filter {slot} {draft.edition} {i}", ["", *known[:_MOST_FILTERED]]
-                st.selectbox(
-                    markdown(f"Filter by {name}"),
-                    offered,
-                    offered.index(where[name]) if where.get(name) in offered else 0,
-                    lambda level: level or "All",
-                    key,
-                    "Picking a failure mode keeps every unit: those that failed in another way become suspensions.",
-                    choose,
-                    (name, key),
-                )
+        _filters(slot, draft.reading.levels if draft.reading else {name: [] for name in where}, where, choose)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lifetest_core.helpers.tables import Grid
 from lifetest_ui.figures.canvas import CONTRAST, NEUTRAL, condition_colour
 
 
@@ -22,10 +21,24 @@ class Template:
     scheme: str | None = None
 
     @property
-    def grid(self) -> Grid:
-        """The sample rows."""
-        headers, *rows = (tuple(line.split(",")) for line in self.csv.splitlines())
-        return Grid(headers, tuple(rows), tuple(range(2, len(rows) + 2)))
+    def headers(self) -> tuple[str, ...]:
+        """The columns of the grid. The rest of `csv` is an example to download."""
+        return tuple(self.csv.partition("\n")[0].split(","))
+
+    @property
+    def needs_cycle(self) -> bool:
+        """Whether the ages come from cycle numbers."""
+        return "cycle" in self.headers
+
+    @property
+    def takes_units(self) -> bool:
+        """Whether the units on test can be stated beside the table. Batches and pairs state their own."""
+        return self.scheme != "complete" and not {"batch", "time_a"} & set(self.headers)
+
+    @property
+    def takes_end(self) -> bool:
+        """Whether the survivors can have run past the table's last age."""
+        return self.scheme != "type II" and not self.needs_cycle
 
     def diagram(self) -> str:
         """Return the sketch as SVG."""
@@ -65,14 +78,16 @@ TEMPLATES = {
         scheme="complete",
     ),
     "type I": Template(
-        "The test stopped at a set time, with some units still running.",
+        "The test stopped at a set time, with some units still running. Type the ages at failure: with no status, "
+        "every row is one.",
         f"{_UNITS}500,running,4",
         ("---x", "-------x", "-----------o", "-----------o"),
         _END,
         "type I",
     ),
     "type II": Template(
-        "The test stopped at a set number of failures. The survivors have the last failure's age.",
+        "The test stopped at a set number of failures. The survivors have the last failure's age. Type the ages at "
+        "failure: with no status, every row is one.",
         f"{_UNITS}120,running,4",
         ("---x", "--------x", "--------o", "--------o"),
         "        |",
@@ -106,7 +121,8 @@ TEMPLATES = {
         scheme="field",
     ),
     "cycle table": Template(
-        "Failures and removals were counted in each part of each cycle. The last removal holds the survivors.",
+        "Failures and removals were counted in each part of each cycle. Survivors come from the units on test, "
+        "or stand as the last removal.",
         "cycle,failed_1,removed_1,failed_2,removed_2\n1,9,1,8,82",
         ("--?", "-----o", "-------?", "-----------o"),
         _DAYS,

@@ -1,4 +1,4 @@
-"""The time unit, and the offer to convert the study when it is changed."""
+"""The time unit. A new one is not taken until the user says whether the numbers are to be converted."""
 
 from __future__ import annotations
 
@@ -7,45 +7,52 @@ from typing import Any
 import streamlit as st
 
 from lifetest_core import LifeTestError, units
-from lifetest_core.text import number
+from lifetest_core.study.steps import describe_factor
 from lifetest_ui import session, state
 from lifetest_ui.markup import markdown
-from lifetest_ui.settings import Setting
+from lifetest_ui.settings import Setting, changed
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.data.conversion import converted
+from lifetest_ui.views.common import MISSION
 
 
-def _relabel(a: Analysis, unit: str) -> dict[str, Any]:
-    state.OLD_UNIT.set(state.OLD_UNIT.get() or a.unit)
-    return {"study.unit": unit}
+def _propose(a: Analysis, unit: str) -> dict[str, Any]:
+    state.NEW_UNIT.set(unit.strip())
+    if units.factor_between(a.study.unit, unit) == 1:  # another spelling of the same unit
+        _convert(1.0)
+    return {}
 
 
-UNIT = Setting("study.unit", "Time unit", "text", write=_relabel)
+UNIT = Setting("unit", "Time unit", "text", read=lambda a: state.NEW_UNIT.get() or a.study.unit, write=_propose)
 
 
 def _convert(factor: float | None) -> None:
-    factor = factor or state.widget("unit factor").get()
+    a, factor = session.analysis(), factor or state.widget("unit factor").get()
     try:
         if not factor or factor <= 0:
             raise LifeTestError("Give a factor above 0.")
-        session.adopt(converted(session.analysis(), factor), whole=True)
+        # The default mission time is a round number, which would be another time in the new unit.
+        study = a.study if factor == 1 else changed(a.study, {MISSION.key: MISSION(a)})
+        session.put(study.convert(state.NEW_UNIT.take(), factor=factor))
     except LifeTestError as error:
         state.REFUSAL.set(f"Nothing was converted. {error}")
 
 
 def offer(a: Analysis) -> None:
     """Ask whether the numbers should follow the unit that was just typed."""
-    old = state.OLD_UNIT.get()
-    if not old or old == a.unit or (factor := units.factor_between(old, a.unit)) == 1:
+    old, new = a.unit, state.NEW_UNIT.get()
+    if not new or new == a.study.unit:
         return
-    st.info(
-        markdown(f"The unit now reads “{a.unit}”, and the numbers are unchanged. Were they in {old}, to be converted?")
+    factor = units.factor_between(old, new)
+    st.warning(
+        markdown(
+            f"The time unit is still {old}. Should the numbers be converted to {new}, or were they in {new} already?"
+        ),
+        icon=":material/help:",
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if not factor:
-            st.number_input(
-                markdown(f"{a.unit} in one {old}"), value=None, format="%.10g", key="unit factor", width=200
-            )
-        how = "" if not factor else f" (× {number(factor, 6)})" if factor > 1 else f" (÷ {number(1 / factor, 6)})"
+            st.number_input(markdown(f"{new} in one {old}"), value=None, format="%.10g", key="unit factor", width=200)
+        how = f" ({describe_factor(factor)})" if factor else ""
         st.button(f"Convert the ages, cycles and targets{how}", on_click=_convert, args=(factor,), type="primary")
-        st.button("Only relabel", on_click=state.OLD_UNIT.forget)
+        st.button("Only relabel", on_click=_convert, args=(1.0,))
+        st.button(markdown(f"Keep {old}"), on_click=state.NEW_UNIT.forget, type="tertiary")

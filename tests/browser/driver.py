@@ -168,6 +168,16 @@ class Dashboard:
         editor.press("Enter")
         return self.settle()
 
+    def delete_row(self, row):
+        """Select a row of the first grid by the box at its left, and delete it."""
+        grid = self.page.locator("[data-testid='stDataFrame']:visible").first
+        grid.evaluate("grid => grid.scrollIntoView({block: 'center'})")
+        box = grid.bounding_box()
+        self.page.mouse.move(box["x"] + 18, box["y"] + 35 * (row + 1) + 18, steps=3)
+        self.page.mouse.click(box["x"] + 18, box["y"] + 35 * (row + 1) + 18, delay=80)
+        grid.get_by_role("button", name="Delete row(s)").click()
+        return self.settle()
+
     def download(self, name):
         with self.page.expect_download(timeout=60_000) as started:
             self.page.get_by_role("button", name=name).first.click()
@@ -181,3 +191,28 @@ class Dashboard:
     def has_chart(self, title, drawn=".scatterlayer path.js-line"):
         expect(self.page.locator(".js-plotly-plot").filter(has_text=title).locator(drawn).first).to_be_attached()
         return self
+
+    def point(self, series, index=0):
+        """Move the mouse onto a point of the first plot, and return the text of its hover."""
+        plot = self.page.locator(".js-plotly-plot").first
+        uid = plot.evaluate("(plot, name) => plot._fullData.find((trace) => trace.name === name).uid", series)
+        marker = plot.locator(f".scatterlayer .trace{uid} .point").nth(index)
+        marker.scroll_into_view_if_needed()
+        box = marker.bounding_box()
+        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        return plot.locator(".hoverlayer .hovertext").text_content()
+
+    def click_point(self, series, index=0):
+        self.point(series, index)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.get_by_role("dialog").wait_for()
+        return self.settle()
+
+    def leave_out(self, reason, button="Exclude"):
+        """Answer the open box that asks why."""
+        box = self.page.get_by_role("dialog")
+        box.get_by_label("Reason").fill(reason)
+        box.get_by_role("button", name=button, exact=True).click()
+        box.wait_for(state="detached")
+        return self.settle()

@@ -44,9 +44,8 @@ def test_a_german_windows_file_and_a_workbook(visit):
     with pd.ExcelWriter(book) as writer:
         fans.to_excel(writer, sheet_name="All", index=False)
         fans[:9].to_excel(writer, sheet_name="Early", index=False)
-    page.go("Data").upload("fans.xlsx", book.getvalue()).shows("Which holds the data?").click("Early").shows(
-        "fans. 9 units"
-    )
+    page.go("Data").upload("fans.xlsx", book.getvalue()).click("Replace").shows("Which holds the data?")
+    page.click("Early").shows("fans. 9 units")
 
 
 def test_table_one_pasted_as_printed(visit):
@@ -129,14 +128,12 @@ def test_exact_tests_and_estimators_on_typed_data(visit):
 
 
 def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browser, tmp_path):
-    page = (
-        visit()
-        .tab("Type")
-        .choose("How did the test end?", "Cycle table")
-        .type_cell(0, 1, "12")
-        .click("Use the typed table")
-        .give_cycle(16, 8)
-    )
+    page = visit().tab("Type").choose("How did the test end?", "Cycle table")
+    expect(page.page.locator("[data-testid='stDataFrame']:visible")).to_have_count(1)
+    page.fill("Units on test", 103).fill("Cycle: T1", 16).fill("Cycle: T2", 8)
+    for column, cell in enumerate(("1", "12", "1", "8")):
+        page.type_cell(0, column, cell)
+    page.click("Use the typed table")
     page.go("Fit").shows("0.007742")  # −ln(1 − 12/103)/16
     name, picture = page.download("Save PNG")
     assert (name, picture[:4], struct.unpack(">II", picture[16:24])) == (
@@ -173,7 +170,7 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
 def test_a_users_text_stays_text(visit, browser, tmp_path):
     name, unit, part = "=<b>x</b> **y** $z$ :red[r] [a](b) :smile:", "<i>h</i>", "`c` www.a.b -> <u>u</u>"
     page = visit().upload("t.csv", b"time\n<img src=x>**b**\n5\n6\n7\n").shows("<img src=x>**b**").click("Discard")
-    page.fill("Name of the data", name).fill("Condition 1", part).fill("Time unit", unit)
+    page.fill("Name of the data", name).fill("Condition 1", part).fill("Time unit", unit).click("Only relabel")
 
     def shown(where):
         return where.inner_text().replace("\u2060", "")

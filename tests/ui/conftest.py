@@ -30,9 +30,15 @@ class App:
         next(button for button in self.test.button if label in button.label).click()
         return self.run()
 
-    def upload(self, name, content, key="file data"):
-        self.test.file_uploader(key=key).set_value((name, content, "text/plain"))
+    def upload(self, name, content, key="file data", more=()):
+        box = next(box for box in self.test.file_uploader if box.key.startswith(key))
+        files = [(*file, "text/plain") for file in [(name, content), *more]]
+        box.set_value(files if key == "file data" else files[0])
         return self.run()
+
+    @property
+    def steps(self):
+        return [str(step) for step in self.study.steps]
 
     @property
     def study(self):

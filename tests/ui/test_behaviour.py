@@ -11,6 +11,7 @@ import pytest
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
+from lifetest_core.study.source import Source
 from lifetest_core.text import csv_text
 from lifetest_ui.figures import canvas
 from lifetest_ui.intake import editor, templates
@@ -19,7 +20,7 @@ from lifetest_ui.settings import changed
 from lifetest_ui.views import analysis, common, words
 from lifetest_ui.views.estimators import comparison as estimators
 from lifetest_ui.views.fit import one as fit
-from lifetest_ui.views.sources import Source, example_study
+from lifetest_ui.views.sources import example_study
 from lifetest_ui.views.what_if import cycle as what_if
 from lifetest_ui.views.what_if import links
 
@@ -96,7 +97,7 @@ def test_a_version_1_study_restores_every_page_and_a_damaged_one_changes_nothing
 
 def test_a_rerun_with_new_failures_keeps_the_model_and_scenarios(app):
     page = app().open("data").upload("study.json", VERSION_1, "study file")
-    page.upload("more.csv", EXAMPLES["tubes"].content().replace(b"12,145", b"15,142"))
+    page.upload("more.csv", EXAMPLES["tubes"].content().replace(b"12,145", b"15,142")).click("It is a corrected copy")
     assert (page.study.data.n_failures, page.study.conditions, list(page.study.scenarios)) == (
         743,
         ("on", "off"),
@@ -161,27 +162,28 @@ def test_a_link_never_shows_other_data_as_the_senders(app, query):
 @pytest.mark.parametrize("name", [*templates.TEMPLATES, "pairs"])
 def test_each_template_reads_as_its_scheme(name):
     template = {**templates.TEMPLATES, **templates.PAIRS}[name]
-    reading = Source(template.csv.encode(), name, {"cycle": [16, 8], "scheme": template.scheme}).read(
-        pairs=name == "pairs"
-    )
+    reading = Source(
+        template.csv.encode(), name, {"cycle": [16, 8], "scheme": template.scheme}, pairs=name == "pairs"
+    ).read()
     assert name in (reading.layout, getattr(reading.data, "scheme", None))
-    assert reading.grid == template.grid
+    assert reading.grid.headers == template.headers
 
 
 def test_edits_to_a_grid():
+    sheet = editor.Sheet(("time", "status", "count"), {2: ("120", "failed", "1"), 3: ("500", "running", "4")})
     grid = editor.edited(
-        templates.TEMPLATES["type I"].grid,
+        editor.Start(sheet, (2, 3), 0),
         {"edited_rows": {"0": {"c0": "1,5"}}, "added_rows": [{"c0": "7", "c1": "S", "c2": "2"}], "deleted_rows": [1]},
-    )
+    ).grid
     assert (lt.read_table(grid), grid.numbers) == (lt.LifeData.from_times([1.5, 7], [1, 0], [1, 2]), (2, 4))
 
 
 def test_spare_rows_are_numbered_on_and_leave_no_trace():
-    grid, untouched = templates.TEMPLATES["complete"].grid, {"added_rows": [], "deleted_rows": []}
-    spare = editor.with_spare_rows(grid)
-    assert editor.edited(spare, {**untouched, "edited_rows": {}}) == grid
-    typed = editor.edited(spare, {**untouched, "edited_rows": {"2": {"c0": "7"}}})
-    assert (lt.read_table(typed), typed.numbers) == (lt.LifeData.from_times([120, 7]), (2, 3, 4))
+    sheet, untouched = editor.Sheet(("time",), {2: ("120",)}), {"added_rows": [], "deleted_rows": []}
+    spare = editor.Start(sheet, (2, 3, 4, 5), 0)
+    assert editor.edited(spare, {**untouched, "edited_rows": {}}) == sheet
+    typed = editor.edited(spare, {**untouched, "edited_rows": {"2": {"c0": "7"}}}).grid
+    assert (lt.read_table(typed), typed.numbers) == (lt.LifeData.from_times([120, 7]), (2, 4))
 
 
 def test_a_thinned_curve_keeps_its_sparse_tail():

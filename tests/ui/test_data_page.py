@@ -5,11 +5,9 @@ from pathlib import Path
 import pytest
 
 import lifetest_core as lt
-from lifetest_core.examples import EXAMPLES
 from lifetest_ui.report import build
 from lifetest_ui.settings import changed
 from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.sources import Source, with_tables_checked
 
 FILES = Path(__file__).parents[1] / "files"
 LOTS = b"hours,status,supplier\n500,F,A\n900,F,A\n1300,F,A\n1500,S,A\n200,F,B\n350,F,B\n600,F,B\n1500,S,B\n"
@@ -46,8 +44,8 @@ def test_a_doubt_stops_the_read_and_the_answer_is_saved(app, name, answers, righ
         page.click(answer)
     data = page.study.data
     assert (data.n_units, data.n_failures) == right
-    again = Source.from_json(lt.Study.from_json(page.study.to_json()).settings["data.table"]).read()
-    assert (again.data, again.data.factors, again.doubts) == (data, data.factors, ())
+    again = lt.Study.from_json(page.study.to_json())
+    assert (again.data, again.data.factors, again.record.first.read().doubts) == (data, data.factors, ())
 
 
 def test_other_pages_say_that_a_table_waits(app):
@@ -93,19 +91,9 @@ def test_any_role_can_be_changed_and_rows_left_out_are_listed(app):
     assert (data.n_units, list(data.factors)) == (3, ["qty", "peel"])
 
 
-def test_a_corrected_copy_keeps_the_model_and_another_test_does_not(app):
-    page = app().open("data").upload("lots.csv", LOTS).open("fit").set("Distribution", "lognormal").open("data")
-    assert page.upload("lots v2.csv", LOTS.replace(b"900", b"950")).study.law == "lognormal"
-    assert 950 in page.study.data.lower
-    assert page.click("It is another test").study.law == "weibull"
-    page.open("fit").set("Distribution", "gamma").open("data")
-    assert page.upload("fans.csv", EXAMPLES["fans"].content()).study.law == "weibull"
-
-
 def test_a_version_1_table_keeps_its_reading_and_gains_its_factors():
-    saved = lt.Study.from_json((FILES / "study_version_1_extra_columns.json").read_bytes())
-    study = with_tables_checked(saved)
-    assert (study.data, study.data.n_units, study.data.levels("lot")) == (saved.data, 4, ["A", "B"])
+    data = lt.Study.from_json((FILES / "study_version_1_extra_columns.json").read_bytes()).data
+    assert (data, data.levels("lot")) == (lt.LifeData.from_times([500, 900, 300, 1500], [1, 1, 1, 0]), ["A", "B"])
 
 
 def test_a_version_2_study_opens_whole(app):

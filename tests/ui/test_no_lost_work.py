@@ -12,9 +12,7 @@ from lifetest_core import units
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.laws import LAWS
 from lifetest_ui.settings import changed
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.data.conversion import converted
-from lifetest_ui.views.sources import example_study, table_of, with_tables_checked
+from lifetest_ui.views.sources import example_study
 
 ROOT = Path(__file__).parents[2]
 RELEASED_LINK = {
@@ -60,9 +58,9 @@ def test_a_converted_study_gives_the_converted_life_and_opens_again(key):
         ).value_of_quantile(0.01)
 
     before = replace(example_study(key), totals=EXAMPLES[key].totals)
-    after = with_tables_checked(lt.Study.from_json(converted(Analysis(before), 1 / 24).to_json()))
+    after = lt.Study.from_json(before.convert("days", factor=1 / 24).to_json())
     assert life(after, 1 / 24) == approx(life(before, 1) / 24, rel=1e-6)
-    assert table_of(after).read().data == after.data
+    assert after.without_step(0) == before
 
 
 @pytest.mark.parametrize("law", LAWS)
@@ -78,7 +76,7 @@ def test_parameters_follow_the_unit(law):
 )
 def test_a_fixed_coefficient_follows_the_unit(law, name):
     study = replace(example_study("motorettes"), law=law)
-    held = units.converted(replace(study, fixed={name: study.fit().params[name]}), 60)
+    held = replace(study, fixed={name: study.fit().params[name]}).convert("min")
     before, after = (x.fit().at({"celsius": 130}).value_of_quantile(0.1) for x in (study, held))
     assert after == approx(60 * before, rel=1e-6)
 

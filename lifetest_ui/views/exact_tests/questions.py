@@ -11,13 +11,14 @@ import lifetest_core as lt
 from lifetest_core import exact
 from lifetest_core.helpers.hand_methods import Ordered
 from lifetest_core.text import number, percent
+from lifetest_core.units import converted_data
 from lifetest_ui.figures.canvas import CONTRAST, Canvas
 from lifetest_ui.settings import LARGEST, TINY, Setting, percentage, tidy
 from lifetest_ui.views import words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Metric, Note, Table
 from lifetest_ui.views.common import ordered
-from lifetest_ui.views.sources import Source
+from lifetest_ui.views.sources import kept_table
 from lifetest_ui.views.words import HELP
 
 QUESTION = Setting(
@@ -95,7 +96,13 @@ def second_lot(a: Analysis) -> lt.LifeData:
     """Return the second lot."""
     if (saved := a.study.settings.get("lot.table")) is None:
         raise lt.LifeTestError("The current data are lot 1. Upload, paste or type lot 2 to compare them.")
-    return a.cached(("lot", id(saved)), "Reading", lambda: (saved, Source.from_json(saved).read().data))[1]
+
+    def read() -> tuple[object, lt.LifeData]:
+        table = kept_table(a.study, "lot")
+        assert table
+        return saved, converted_data(table.read().data, table.factor)  # `saved` is kept, so that its id stays its own
+
+    return a.cached(("lot", id(saved)), "Reading", read)[1]
 
 
 def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:

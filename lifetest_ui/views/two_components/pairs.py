@@ -13,6 +13,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.examples import PAIR_EXAMPLES
 from lifetest_core.helpers.models import FEW_IN_ONE
+from lifetest_core.study.source import Source
 from lifetest_core.text import listed, number
 from lifetest_ui.figures import life, likelihood
 from lifetest_ui.figures import pairs as figures
@@ -21,7 +22,7 @@ from lifetest_ui.views import words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Controls, Note, Table
 from lifetest_ui.views.common import ages_to
-from lifetest_ui.views.sources import Source
+from lifetest_ui.views.sources import kept_table
 from lifetest_ui.views.words import HELP
 
 NAMES = (Setting("pair.name_a", "Name of A", "text", "A"), Setting("pair.name_b", "Name of B", "text", "B"))
@@ -58,10 +59,8 @@ _HYPOTHESES = {
 
 def source(a: Analysis) -> Source:
     """Return the table of pairs: the user's, or an example."""
-    if (saved := a.study.settings.get("pair.table")) is not None:
-        return Source.from_json(saved)
     example = PAIR_EXAMPLES[EXAMPLE(a)]
-    return Source(example.content(), example.title)
+    return kept_table(a.study, "pair") or Source(example.content(), example.title, pairs=True)
 
 
 def _loaded(a: Analysis) -> tuple[object, str, lt.PairData]:
@@ -69,7 +68,7 @@ def _loaded(a: Analysis) -> tuple[object, str, lt.PairData]:
 
     def read() -> tuple[object, str, lt.PairData]:
         table = source(a)
-        return saved, table.name, table.read(pairs=True).data  # `saved` is kept, so that its id stays its own
+        return saved, table.name, table.read().data  # `saved` is kept, so that its id stays its own
 
     return a.cached(("pairs", id(saved), EXAMPLE(a)), "Reading", read)
 

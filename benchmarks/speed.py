@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import steps
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
@@ -206,3 +207,4 @@ if __name__ == "__main__":
         print("| work | time |\n|---|---|")
         core(Path(scratch))
         new_kinds()
+        steps.main()

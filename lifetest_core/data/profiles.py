@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -15,6 +16,37 @@ from lifetest_core.text import number
 OFF = "off"
 """Written in place of a stress, it marks a step in which nothing wears."""
 _OWN = ("profile", "start", "end")
+_OWN_WORDS = {
+    "profile": {"profile"},
+    "start": {"start", "starts", "begin", "begins", "from"},
+    "end": {"end", "ends", "stop", "finish", "to", "until"},
+}
+_FILLERS = {"segment", "step", "stage", "time", "age", "at", "of", "name", "id", "no", "number"}
+_TIME_UNITS = {"h", "hr", "hrs", "hours", "min", "minutes", "s", "sec", "seconds", "days", "weeks", "cycles"}
+
+
+def own_column(header: str) -> str | None:
+    """Return "profile", "start" or "end" if a header names that column, and None if it names a stress.
+
+    >>> [own_column(header) for header in ("Segment Start Time", "To (h)", "Profile name", "End voltage")]
+    ['start', 'end', 'profile', None]
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    words = set(re.findall(r"[^\W_]+", spaced.lower())) - _FILLERS - _TIME_UNITS
+    return next((name for name, known in _OWN_WORDS.items() if len(words) == 1 and words <= known), None)
+
+
+def _headers(table: pd.DataFrame) -> list[str]:
+    """Return the headers, with profile, start and end under those names. A header that is just that name comes first."""
+    headers = [str(name).strip() for name in table.columns]
+    for own in _OWN:
+        places = [i for i, name in enumerate(headers) if name.lower() == own]
+        places = places or [i for i, name in enumerate(headers) if own_column(name) == own]
+        if len(places) > 1:
+            raise DataError(f"More than one column of the profiles could be the {own}. Keep one, and call it “{own}”.")
+        if places:
+            headers[places[0]] = own
+    return headers
 
 
 @dataclass(frozen=True)
@@ -44,8 +76,7 @@ def read_profiles(table: pd.DataFrame) -> dict[str, tuple[Step, ...]]:
     """Return each profile's steps in order, from a table of profile, start, end and the stresses."""
     if not isinstance(table, pd.DataFrame):
         raise DataError("The profiles must be a DataFrame with the columns profile, start, end and each stress.")
-    headers = [str(name).strip() for name in table.columns]
-    headers = [name.lower() if name.lower() in _OWN else name for name in headers]
+    headers = _headers(table)
     if not {"start", "end"} <= set(headers) or not set(headers) - set(_OWN) or table.empty:
         raise DataError("The profiles need a row for each step, and the columns profile, start, end and each stress.")
     profiles: dict[str, list[Step]] = {}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -16,7 +19,15 @@ MOST_LEVELS = 50
 """More distinct values than this are not "a few levels", however long the table."""
 _GLANCE = 200
 """How many distinct values are enough to tell text from numbers."""
+_MOST_TIDIED = 10_000
+"""A column with more distinct cells than this is no factor, so its spellings are not compared."""
 _ENDLESS = ("inf", "+inf", "infinity", "∞")
+
+
+def as_it_looks(label: str) -> str:
+    """Return one spelling for all labels that look alike: plain single spaces, and no invisible marks."""
+    visible = re.sub("[\u00ad\u200b\u2060\ufeff]", "", unicodedata.normalize("NFC", label))
+    return " ".join(visible.split())
 
 
 class Column:
@@ -34,6 +45,9 @@ class Column:
     @lazy
     def _factorised(self) -> tuple[Array, pd.Series]:
         places, levels = pd.factorize(self.cells)
+        if len(levels) <= _MOST_TIDIED and levels.str.contains("[^ -~]|  ").any():
+            merged, levels = pd.factorize(levels.map(as_it_looks))
+            places = merged[places]
         return places, pd.Series(levels, dtype="str")
 
     @property
@@ -121,5 +135,5 @@ class Column:
 
     def labels(self) -> Array:
         """Return the cells as labels, without the apostrophe that guards a formula-like one."""
-        levels = self.levels.str.replace(r"^'([-=+@])", r"\1", regex=True).str.slice(0, 100)
+        levels = self.levels.str.replace(r"^'([-=+@])", r"\1", regex=True)
         return levels.to_numpy(object)[self.places]

@@ -120,6 +120,25 @@ def looks_like_date(cell: str) -> bool:
     return bool(_NUMERIC_DATE.fullmatch(cell) or _CLEAR_DATE.fullmatch(cell))
 
 
+_SERIAL_DAY_ZERO = pd.Timestamp("1899-12-30")
+_SERIAL_DAYS = (25_569, 54_789)
+"""1970 to 2049. A number outside these years is more likely an age or a slip than a spreadsheet's day number."""
+
+
+def date_of_serial(cell: str) -> str | None:
+    """Return the date that a spreadsheet stores as this number of days, if the cell is such a number.
+
+    >>> date_of_serial("45300"), date_of_serial("45300,5"), date_of_serial("450")
+    ('2024-01-09 00:00:00', '2024-01-09 12:00:00', None)
+    """
+    if not re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", cell):
+        return None
+    days = float(cell.replace(",", "."))
+    if not _SERIAL_DAYS[0] <= days < _SERIAL_DAYS[1]:
+        return None
+    return str(_SERIAL_DAY_ZERO + pd.Timedelta(seconds=round(days * 86_400)))
+
+
 def settle_day_order(cells: list[str], day_first: bool | None) -> bool:
     """Return whether the day comes before the month, asking where the dates do not show it."""
     if day_first is not None:
@@ -139,6 +158,8 @@ def read_dates(cells: pd.Series, day_first: bool) -> Array:
     """Return dates as seconds since 1970, with NaN for the other cells."""
 
     def year_first(cell: str) -> str:
+        if date := date_of_serial(cell):
+            return date
         if found := _NUMERIC_DATE.fullmatch(cell):
             day, month = (found[1], found[2]) if day_first else (found[2], found[1])
             year = found[3] if len(found[3]) == 4 else str(int(found[3]) + (2000 if int(found[3]) < 69 else 1900))

@@ -27,6 +27,19 @@ def _split(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
 
 
+def _stands_inside_cells(mark: str, lines: list[str], numeric: list[str]) -> bool:
+    """Return whether commas part the header and the rows alike, while a mark is only in the rows, as in remarks."""
+    first = lines.index(numeric[0])
+    for header in lines[max(first - 1, 0) : first + 1]:  # a header may itself hold a number
+        if mark in header:
+            return False
+        width = len(_split(header, ","))
+        if width > 1 and re.search(r"\D,|,\D", header):
+            rows = [line for line in numeric if len(_split(line, ",")) >= width and re.search(r"\D,|,\D", line)]
+            return 2 * len(rows) > len(numeric)
+    return False
+
+
 def _find_delimiter(lines: list[str]) -> str:
     """Return the delimiter of the first lines, judged by those that hold numbers."""
     numeric = [line for line in lines if _HAS_NUMBER.search(line) and not line.startswith("#")] or lines
@@ -35,6 +48,8 @@ def _find_delimiter(lines: list[str]) -> str:
         parted = [line for line in lines if len(_split(line, delimiter)) > 1]
         if delimiter == "|" and all("," in line for line in lines) and lines[0] not in parted:
             continue  # the bars are inside the cells
+        if parted and _stands_inside_cells(delimiter, lines, numeric):
+            continue
         # Two lists of unequal length can leave most rows with one cell, right under a header with two.
         if sum(line in parted for line in numeric) * 2 > len(numeric) or (
             lone and len(parted) > 1 and lines[lone[0] - 1] in parted
@@ -59,6 +74,20 @@ def _find_delimiter(lines: list[str]) -> str:
     return " " if sum(len(line.split()) > 1 for line in numeric) * 2 > len(numeric) else ONE_COLUMN
 
 
+def _join_phrases(lines: list[str], rows: list[list[str]], numeric: list[int]) -> None:
+    """Join the words of a last column of text, such as "seal leak", where only they make the rows differ in length."""
+    lengths = {len(rows[i]) for i in numeric}
+    if len(lengths) < 2 or not numeric[0]:
+        return
+    header = lines[numeric[0] - 1].strip()
+    width = min(lengths)
+    if width not in (len(rows[numeric[0] - 1]), len(re.split(r"\s{2,}", header))):
+        return
+    if all(re.match(r"[^\W\d]", rows[i][width - 1]) for i in numeric):
+        for i in numeric:
+            rows[i] = [*rows[i][: width - 1], " ".join(rows[i][width - 1 :])]
+
+
 def _spaced_rows(lines: list[str]) -> list[list[str]]:
     """Split lines at spaces. Where cells are missing, only columns that line up can show which."""
     words = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
@@ -68,6 +97,7 @@ def _spaced_rows(lines: list[str]) -> list[list[str]]:
         for i, line in enumerate(lines)
         if _HAS_NUMBER.search(line) and re.match(r"\s*(\S{0,12}\d|\w+\s+[\d.,]+\s*$|\w\s)", line)
     ]
+    _join_phrases(lines, rows, numeric)
     common = Counter(len(rows[i]) for i in numeric).most_common(2)
     width = max((size for size, count in common if count * 10 >= len(numeric)), default=1)
     for i in set(range(len(lines))) - {i for i in numeric if len(rows[i]) <= width}:
@@ -76,6 +106,7 @@ def _spaced_rows(lines: list[str]) -> list[list[str]]:
             rows[i] = phrases if len(phrases) == width else rows[i] if i in numeric[1:-1] else [lines[i].strip()]
     short = [i for i in numeric if len(rows[i]) < width and _ONE_NUMBER.fullmatch(rows[i][0])]
     full = [i for i in numeric if len(rows[i]) == width][:TOP_ROWS]
+    full = [i for i in full if len(words.findall(lines[i])) == width]  # a cell of two words shows no column's edges
     spans = np.array([[word.span() for word in words.finditer(lines[i])] for i in full]).reshape(-1, width, 2)
     starts, ends = spans[..., 0].min(axis=0, initial=10**9), spans[..., 1].max(axis=0, initial=0)
     for i in short if full and short and max(short) > min(full) else ():

@@ -26,6 +26,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HEAD = 4000
+_EVERYDAY_BYTES = {
+    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa2\xa4-\xc6].",
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+}
+"""Where each standard keeps its punctuation and its common characters: Hangul, kana, or the first level of hanzi."""
+_EVERYDAY_SHARE = 0.9
+"""It leaves room for a rare character in a name."""
+_NARROWEST_FIRST = ("cp1251", "cp932", "cp949", "gb18030", "cp950")
+"""Korean bytes also spell common Chinese characters, but seldom the other way round."""
 
 
 def _unicode_form(content: bytes) -> str:
@@ -40,6 +51,25 @@ def _known_words(text: str) -> int:
     return sum(bool(hint(word) or topic(word) or word.lower() in status.WORDS) for word in words)
 
 
+def _comes_in_runs(sample: bytes) -> bool:
+    """Return whether the bytes above ASCII come in runs. In Western text an accented letter stands among plain ones."""
+    runs = re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?){3,}|[\x80-\xff]{2,}", sample)
+    return 2 * sum(map(len, runs)) >= len(re.findall(rb"[\x80-\xff]", sample))
+
+
+def _is_everyday_text(text: str, page: str) -> bool:
+    """Return whether nearly all that a code page shows is in everyday use. A wrong page shows rare characters."""
+    if page == "cp1251":
+        words = [word for word in re.findall(r"(?:[A-Za-z]|[^\x00-\x7f])+", text) if not word.isascii()]
+        everyday = [re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+|[°№]С?", word) for word in words]
+    elif page in _EVERYDAY_BYTES:
+        characters = [character.encode(page, "replace") for character in text if not character.isascii()]
+        everyday = [re.fullmatch(_EVERYDAY_BYTES[page], character, re.DOTALL) for character in characters]
+    else:
+        return False
+    return sum(map(bool, everyday)) >= _EVERYDAY_SHARE * len(everyday)
+
+
 def _code_page(content: bytes) -> str:
     """Return the likeliest code page: the one that shows words that we know, or else the one that looks right."""
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
@@ -47,21 +77,23 @@ def _code_page(content: bytes) -> str:
     start = content.rfind(b"\n", 0, next(re.finditer(rb"[\x80-\xff]|\Z", content)).start()) + 1
     sample = content[start : start + _HEAD]
     sample = sample.rpartition(b"\n")[0] or sample
-    known = {}
-    for name in CODE_PAGES:
+    texts = {}
+    for page in CODE_PAGES:
         with contextlib.suppress(UnicodeDecodeError):
-            known[name] = _known_words(sample.decode(name))
+            texts[page] = sample.decode(page)
+    in_runs = _comes_in_runs(sample)
+    everyday = [page for page in _NARROWEST_FIRST if in_runs and page in texts and _is_everyday_text(texts[page], page)]
+    known = {page: _known_words(texts[page]) for page in everyday or texts}
     if any(known.values()):
         return max(known, key=known.__getitem__)
-    # In Western text an accented letter stands alone among plain ones. Other scripts come in runs.
-    if 2 * sum(map(len, re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?){3,}|[\x80-\xff]{2,}", sample))) < len(
-        re.findall(rb"[\x80-\xff]", sample)
-    ):
+    if not in_runs:
         return "cp1252"
-    if "cp932" in known and re.search("[\u3041-\u30ff]{2}", sample.decode("cp932")):  # only Japanese has kana
+    if "cp932" in known and re.search("[\u3041-\u30ff]{2}", texts["cp932"]):  # only Japanese has kana
         return "cp932"
     guess = from_bytes(sample, cp_isolation=list(known)).best() if known else None
-    return guess.encoding if guess and guess.encoding in CODE_PAGES else "cp1252"
+    if guess and guess.encoding in known:
+        return guess.encoding
+    return everyday[0] if everyday else "cp1252"
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:

@@ -12,7 +12,7 @@ from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.tables.cells.headers import PART_ROLE, meaning, unit_of
-from lifetest_core.tables.cells.numbers import OPEN_ENDS, read_dates, settle_day_order
+from lifetest_core.tables.cells.numbers import OPEN_ENDS, date_of_serial, read_dates, settle_day_order
 from lifetest_core.tables.cells.status import Fate
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
@@ -36,7 +36,7 @@ def _groups(table: Table, sequence: Array, *roles: str) -> Iterator[Array]:
     def split(keys: list[Array]) -> list[Array]:
         return list(pd.Series(_all(table)).groupby(keys).indices.values()) if keys else [_all(table)]
 
-    keys = [table.text(role).to_numpy() for role in ("group", *roles) if role in table.roles]
+    keys = [table.column(table.roles[role]).places for role in ("group", *roles) if role in table.roles]
     steps = [np.diff(sequence[rows]) for rows in split(keys)]
     if not all(np.all(step > 0) or np.all(step < 0) for step in steps):
         keys += [column.places for column in table.grouping_columns()]
@@ -162,7 +162,11 @@ def _inspection_counts(table: Table, options: Options) -> Found:
 def _dates(table: Table, options: Options) -> Found:
     starts, ends = table.text("start_date"), table.text("end_date")
     closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
-    day_first = settle_day_order([*starts.unique(), *ends.unique(), closing], options.day_first)
+    written = [*starts.unique(), *ends.unique(), closing]
+    day_first = settle_day_order(written, options.day_first)
+    if serial := next(filter(date_of_serial, written), None):
+        day = str(date_of_serial(serial)).split()[0]
+        table.notes.append(f"Numbers among the dates were read as a spreadsheet's day numbers: {serial} is {day}.")
     start, end = read_dates(starts, day_first), read_dates(ends, day_first)
     is_open, counts, fates = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.fates()
     table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")

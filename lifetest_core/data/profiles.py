@@ -37,7 +37,7 @@ def own_column(header: str) -> str | None:
 
 
 def _headers(table: pd.DataFrame) -> list[str]:
-    """Return the headers, with profile, start and end under those names. A header that is just that name comes first."""
+    """Return the headers, with profile, start and end under those names. The plain name comes first."""
     headers = [str(name).strip() for name in table.columns]
     for own in _OWN:
         places = [i for i, name in enumerate(headers) if name.lower() == own]

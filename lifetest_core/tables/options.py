@@ -24,6 +24,11 @@ class Options:
     codes: Mapping[Any, str] | None = None
     columns: Columns | None = None
     factors: Sequence[str | int] | str | None = None
+    groups: Sequence[str | int] | None = None
+    blocks: int | None = None
+    block_names: Sequence[str] | None = None
+    kind: str | None = None
+    runout_age: float | None = None
     leave_out: Sequence[int] | None = None
     sheet: str | int | None = None
     scheme: str | None = None

@@ -14,6 +14,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
 MAX_CELLS = 40_000_000
 """Rows × columns, empty cells included: a lone far-off cell would otherwise be padded into gigabytes."""
+NO_SURVIVORS = "The table shows no survivors. If there were any, give the number of units on test."
+"""A note of its own, in every layout, so that it can be dropped once survivors are added."""
 
 
 def check_bytes(size: int, what: str = "The file") -> None:
@@ -58,6 +60,8 @@ class BadRowsError(DataError):
 
 Answer: TypeAlias = tuple[str, dict[str, Any]]
 """One answer to a question: its label, and the arguments that give it."""
+_NEED_A_LABEL = ("columns", "factors", "codes", "leave_out", "kind", "groups", "blocks", "runout_age")
+"""The arguments whose values do not speak for themselves."""
 
 
 class QuestionError(DataError):
@@ -74,7 +78,7 @@ class QuestionError(DataError):
         example: str = "",
         headers: Sequence[str] = (),
     ) -> None:
-        explains = argument in ("columns", "factors", "codes", "leave_out")  # these do not speak for themselves
+        explains = argument in _NEED_A_LABEL
         calls = " or ".join(
             ", ".join(f"{key}={value!r}" for key, value in answer.items())
             + f" ({label[:1].lower()}{label[1:]})" * explains
@@ -83,6 +87,14 @@ class QuestionError(DataError):
         super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
         self.question, self.argument, self.options, self.headers = question, argument, tuple(options), tuple(headers)
         self.grid: Grid | None = None
+
+    @property
+    def about(self) -> set[str]:
+        """The headers that the question is about, or that its answers give a use to."""
+        named: list[Any] = [*self.headers]
+        for _, answer in self.options:
+            named += [*answer.get("columns", {}).values(), answer.get("factors"), answer.get("groups")]
+        return {name for names in named for name in (names if isinstance(names, list) else [names]) if name}
 
 
 def quoted(cell: object) -> str:

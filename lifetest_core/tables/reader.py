@@ -44,6 +44,11 @@ def read_table(
     encoding: str | None = None,
     shipping_age: float | None = None,
     exact_returns: bool = False,
+    groups: Sequence[str | int] | None = None,
+    blocks: int | None = None,
+    block_names: Sequence[str] | None = None,
+    kind: str | None = None,
+    runout_age: float | None = None,
 ) -> LifeData:
     r"""Read a table from a path, bytes, text of several lines, an open file or a DataFrame.
 
@@ -53,6 +58,10 @@ def read_table(
     - `cycle`: the lengths of a cycle table's parts. `batch_sizes`: for the printed staggered table.
     - `failed_code`: the status that means failed. `columns`: role → header or position, such as {"time": "Hours"}.
     - `codes`: status code → "failed", "running", "left" or "interval". `factors`: more columns to keep as factors.
+    - `groups`: the columns that each hold one group's ages. Their headers become the factor "group".
+    - `blocks`: how many blocks of the table stand side by side. `block_names`: the group of each, if they differ.
+    - `kind`: "lives" reads a table as lives though it looks like repairs, readings, a curve or downtime.
+    - `runout_age`: in a table with no status, the age at which the units that had not failed were stopped.
     - `leave_out`: the numbers of rows that are not units.
     - `sheet`, `encoding`, `decimal`, `delimiter`, `day_first`: how the file is written.
     - `end_of_test`: a date, for tables of dates. `shipping_age`, `exact_returns`: for warranty tables.
@@ -82,6 +91,11 @@ def read_table(
         encoding=encoding,
         shipping_age=shipping_age,
         exact_returns=exact_returns,
+        groups=groups,
+        blocks=blocks,
+        block_names=block_names,
+        kind=kind,
+        runout_age=runout_age,
     )
     return _with_warnings(inspect_table(source, options))
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,24 +22,24 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
 from lifetest_core.tables.cells.vocabulary import Topic
 from lifetest_core.tables.files.sheets import cell_text
-from lifetest_core.tables.files.sources import Source, open_sheet
-from lifetest_core.tables.kinds.not_lives import check_lives
+from lifetest_core.tables.files.sources import Source
+from lifetest_core.tables.kinds.kind import Kind, KindError
+from lifetest_core.tables.opened import Opened
+from lifetest_core.tables.opened import Progress as Progress
 from lifetest_core.tables.options import Options
-from lifetest_core.tables.outline import printed, reshape
-from lifetest_core.tables.outline.body import split_body, unlabelled_summary
-from lifetest_core.tables.outline.header_row import find_header
-from lifetest_core.tables.problems import Answer, Grid, QuestionError, quoted, rows_named
+from lifetest_core.tables.outline.side_by_side import GROUP, SideBySide
+from lifetest_core.tables.problems import NO_SURVIVORS, Grid, QuestionError, quoted
 from lifetest_core.tables.roles.choices import IGNORE, Choices
-from lifetest_core.tables.roles.mapping import Mapped, assign_roles
+from lifetest_core.tables.roles.mapping import Mapped
 from lifetest_core.tables.rows.found import Found
-from lifetest_core.tables.rows.layouts import BUILDERS
-from lifetest_core.tables.rows.spare import Spare, modes_in, sort_spare
+from lifetest_core.tables.rows.spare import A_ROW_A_UNIT, Spare, modes_in, sort_spare
+from lifetest_core.tables.rows.stacked import StackedTable
 from lifetest_core.tables.rows.table import Table
-from lifetest_core.tables.rows.warranty import find_warranty
 from lifetest_core.text import counted, listed
 
-Progress: TypeAlias = Callable[[float], object] | None
 Data = TypeVar("Data", LifeData, PairData)
+GROUP_COLUMNS = "a column for each group"
+"""The layout that `groups=` asks for."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,11 +48,14 @@ class Reading(Generic[Data]):
 
     `columns` maps each role to its header, and `set_aside` each unused header to the reason. `levels` holds each
     factor's levels before any filter. Of the `notes`, `left_out` holds those on rows, and `remarks` those on
-    how cells were understood. `doubts` are the questions that could change the data. `table` holds the cells.
+    how cells were understood. `doubts` are the questions that could change the data. `table` holds the cells,
+    in the user's own shape. Where units stand `side_by_side`, `columns` and `set_aside` speak of one block.
     """
 
     data: Data
     layout: str
+    kind: Kind = Kind.LIVES
+    side_by_side: SideBySide | None = None
     notes: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
@@ -79,14 +82,27 @@ class Reading(Generic[Data]):
     def for_grid(self, options: Options) -> Options:
         """Return the options under which a grid of this table's rows is read as the table was.
 
-        The roles and the factors are then stated, so that an edited cell cannot change what a column is taken for.
+        The kind, the roles and the factors are then stated, so that an edited cell cannot change what the table or a
+        column is taken for. What is in doubt stays open.
         """
         choices: Choices = Choices.of(options)
-        roles = {} if self.layout == "warranty table" else self.columns
-        factors: list[str] = [name for name in self.levels if name in self.headers and name not in roles.values()]
+        roles: dict[str, str | None] = {} if self.layout == "warranty table" else dict(self.columns)
+        plan: SideBySide | None = self.side_by_side
+        headers = (*self.headers, *plan.names) if plan else self.headers
+        factors: list[str] = [name for name in self.levels if name in headers and name not in roles.values()]
+        # A role that was named may have been obeyed under another name, as `time` is in two lists.
+        given = {role: name if role in roles or not roles else None for role, name in choices.given.items()}
+        if not self.doubts and not options.settled:
+            options = replace(options, kind=str(Kind.LIVES), blocks=options.blocks or 1)
+            if self.layout in (*A_ROW_A_UNIT, GROUP_COLUMNS):
+                given = {"status": None, "count": None} | given
+        if plan and plan.are_groups:
+            options = replace(options, groups=list(plan.labels))
+        elif plan:
+            options = replace(options, blocks=len(plan.blocks), block_names=list(plan.labels) or None)
         return replace(
             options,
-            columns={**choices.given, **roles, IGNORE: list(choices.ignored)},
+            columns={**given, **roles, IGNORE: list(choices.ignored)},
             factors=list(dict.fromkeys([*choices.picked, *factors])),
             cycle=self.cycle,
             decimal=None,  # this and the rest are about the file, and a grid is one sheet in one plain style
@@ -97,211 +113,98 @@ class Reading(Generic[Data]):
         )
 
 
-class _Opened:
-    """A source, read as far as its header and its rows. `map_columns` then gives it a table."""
-
-    table: Table
-    mapped: Mapped
-    warranty: dict[str, int] | None
-
-    def __init__(self, source: Source, options: Options, progress: Progress, *, pairs: bool) -> None:
-        chosen, self.sheets = open_sheet(source, options)
-        if progress:
-            progress(0.4)
-        stated = printed.stated_cycle(chosen)
-        if stated and options.cycle not in (None, stated):
-            question = f"The table's header states a {stated.describe()}, which is not the one given."
-            raise QuestionError(question, "cycle", example="None", headers=["T1", "T2"])
-        if options.decimal:
-            check_choice("decimal", options.decimal, (".", ","))
-        if not all(isinstance(row, int | np.integer) for row in np.ravel(options.leave_out or []).tolist()):
-            raise DataError("leave_out takes the numbers of rows, such as [6, 7].")
-        self.options, self.pairs = replace(options, cycle=options.cycle or stated), pairs
-        self.sheet, given = printed.as_plain(chosen, options.batch_sizes), Choices.of(options).given
-        is_mapped = any(given.get(role) is not None for role in (*AGE_ROLES, "cycle", "start_date"))
-        warranty = None if pairs or is_mapped else find_warranty(self.sheet)
-        if not (pairs or warranty or is_mapped or isinstance(source, Grid | pd.DataFrame)):
-            self.sheet = reshape.upright(self.sheet)
-        wanted = [name for name in given.values() if isinstance(name, str)]
-        self.header, self.warranty = warranty or (find_header(self.sheet, wanted), None)
-        leave_out = np.ravel(options.leave_out or []).tolist()
-        self.body = split_body(self.sheet, self.header, leave_out, settled=options.settled)
-        self.groups: tuple[str, ...] = ()
-        if progress:
-            progress(0.6)
-
-    def map_columns(self, *, hints: bool) -> Table:
-        """Give the columns their roles."""
-        rows, totals, self.left_out = self.body.rows, self.body.totals, list(self.body.left_out)
-        mapped = self.mapped = assign_roles(
-            self.header, rows, self.options, pairs=self.pairs, hints=hints, warranty=self.warranty
-        )
-        roles = mapped.roles
-        key = roles.get("cycle", roles.get("time") if "inspection" in mapped.layout else None)
-        key = roles.get("batch") if self.warranty else key
-        if key is not None and len(rows) > 1 and not rows[key].iloc[-1] and not len(totals):
-            rows, totals = rows.iloc[:-1], rows.iloc[-1:]
-            name = self.header.names[key]
-            self.left_out.append(f"Row {totals.index[0]} has no {name}, so it was checked as a row of totals.")
-        self.table = Table(self.sheet, self.header, rows, totals, roles, self.options, mapped.conditions, mapped.picked)
-        return self.table
-
-    def find_rows(self) -> Found:
-        """Return the rows. Where the headers' hints lead to no reading, the headers that are known outright may."""
-
-        def attempt(*, hints: bool) -> Found:
-            table = self.map_columns(hints=hints)
-            check_lives(table, self.mapped)
-            found = BUILDERS[self.mapped.layout](table, self.options)
-            self.check_end(found)
-            table.finish()
-            return found
-
-        try:
-            return attempt(hints=not self.options.settled)
-        except DataError as error:
-            if getattr(error, "argument", "") in ("cycle", "end_of_test", "day_first", "decimal"):
-                raise
-            try:
-                found = attempt(hints=False)
-            except DataError:
-                raise error from None
-            self.table.doubts.append(error if isinstance(error, QuestionError) else self.unhinted(error))
-            return found
-
-    def unhinted(self, error: DataError) -> QuestionError:
-        """Return the doubt about a table that can be read only by passing over a column that seems to have a role."""
-        hinted = assign_roles(self.header, self.body.rows, self.options, pairs=False, hints=True).roles
-        names = [self.header.names[i] for i in hinted.values() if i not in self.mapped.roles.values()]
-        text = f"The table seems to need {listed(map(quoted, names))}, but cannot be read with that. {error}"
-        question = QuestionError(
-            text, "columns", [self.mapped.answer("Set that aside", ignore=[*self.mapped.ignored, *names])]
-        )
-        question.grid = self.table.grid()
-        return question
-
-    def check_end(self, found: Found) -> None:
-        """Flag the rows that lie after the stated end of the test."""
-        table, end = self.table, self.options.stopped_at
-        if end is None or self.options.where:  # with a filter, the end is that of the rows that are left
-            return
-        late = (np.where(np.isinf(found.upper), found.lower, found.upper) > end) & (found.counts > 0)
-        late &= self.in_group()[found.origin]
-        role = next(role for role in ("cycle", "upper", "end_date", *AGE_ROLES, "shipped") if role in table.roles)
-        table.flag(
-            np.isin(np.arange(len(table.body)), found.origin[late]), role, f"is after the end of the test at {end:g}"
-        )
-
-    @property
-    def group_role(self) -> str:
-        """The role of the column that `group=` looks in."""
-        return "group" if "group" in self.table.roles or self.mapped.layout == "staggered cycle table" else "batch"
-
-    def in_group(self) -> Array:
-        """Return which rows of the table belong to the group that was asked for."""
-        wanted, labels = self.options.group, self.table.labels(self.group_role)
-        self.groups = () if labels is None else tuple(pd.unique(labels).tolist())
-        if wanted is None:
-            return np.ones(len(self.table.body), bool)
-        if labels is None or cell_text(wanted) not in self.groups:
-            options: list[Answer] = [("All rows", {"group": None}), *((x, {"group": x}) for x in self.groups[:20])]
-            raise QuestionError(
-                f"The table has no group {quoted(wanted)}. Which rows should be used?", "group", options
-            )
-        return labels == cell_text(wanted)
-
-    def doubt_last_rows(self, found: Found) -> None:
-        """Doubt last rows that have no status to show that they are units, and that sum up the rows above."""
-        table, options = self.table, self.options
-        if self.mapped.layout != "unit times" or options.leave_out is not None or options.settled:
-            return
-        if "status" in table.roles and not table.column(table.roles["status"]).blank[-1]:
-            return
-        if summary := unlabelled_summary(table.text("time"), found.lower):
-            rows, kind = summary
-            answers: list[Answer] = [
-                (f"Leave out {rows_named(rows)}", {"leave_out": rows}),
-                ("Every row is a unit", {"leave_out": []}),
-            ]
-            question = (
-                f"Row {rows[0]}, column {quoted(table.name('time'))}, is the {kind} of the rows above. Is it a unit?"
-            )
-            table.doubts.insert(0, QuestionError(question, "leave_out", answers))
-
-    def factors(self, found: Found, spare: Spare) -> dict[str, Array]:
-        """Return the factors of each row found. Batches, and a status that names failure modes, are factors too."""
-        table, factors = self.table, dict(spare.factors)
-        if "batch" in table.roles and self.mapped.layout not in ("staggered cycle table", "warranty table"):
-            factors[table.name("batch")] = table.column(table.roles["batch"]).as_factor()
-        if "status" in table.roles and table.status_reading:
-            column, fates = table.column(table.roles["status"]), table.status_reading.fates
-            ways = [code for code in column.codes if fates.get(code) == "failed" and not status.fate_of(code)]
-            if column.topic is Topic.MODE or (
-                len(ways) > 1 and column.has_few_levels and not set(ways) <= status.FLAGS
-            ):
-                factors[column.name] = modes_in(column, np.isfinite(found.upper))
-        if found.unwatched is not None:
-            factors[UNWATCHED] = found.unwatched
-        return {name: values[found.origin] for name, values in factors.items()}
-
-    def origins(self, found: Found, spare: Spare) -> Origins:
-        """Return the row number, the column and the serial of each row found."""
-        table = self.table
-        headers = {role: table.name(role) for role in table.roles}
-        return Origins.of(
-            table.body.index[found.origin],
-            columns="" if found.roles is None else pd.Series(found.roles).map(headers).fillna("").array,
-            serials="" if spare.serials is None else spare.serials.cells.array[found.origin],
-        )
-
-    def reading(self, data: Data, spare: Spare, levels: Mapping[str, list[str]]) -> Reading[Data]:
-        """Return the data with the account of their reading."""
-        table: Table = self.table
-        mapped: Mapped = self.mapped
-        if len(table.units) > 1:
-            raise DataError(f"The ages are in different units ({listed(sorted(table.units))}). Convert them to one.")
-        columns = {role: table.name(role) for role in table.roles}
-        used = [
-            f"{quoted(name)} as {role}" for role, name in columns.items() if not role.startswith(("returns", "group"))
-        ]
-        notes = [f"Layout: {mapped.layout}. Read {listed(used)}.", *self.sheet.notes, *self.left_out, *table.notes]
-        for name, found in levels.items():
-            notes.append(f"The column {quoted(name)} is kept as a factor, with {counted(len(found), 'group')}.")
-        if spare.set_aside:
-            reasons = (f"{quoted(name)} ({reason})" for name, reason in spare.set_aside.items())
-            notes.append(f"Columns that were not used: {listed(reasons)}.")
-        doubts = () if self.options.settled else (*table.doubts, *spare.doubts)
-        notes += [f"In doubt: {doubt.question}" for doubt in doubts]
-        period = unit_of(columns.get("batch", "")) or "months"
-        fixed_unit = {"dates": "days", "warranty table": period}.get(mapped.layout)
-        return Reading(
-            data=replace(data, notes=tuple(notes)) if isinstance(data, LifeData) else data,
-            layout=mapped.layout,
-            notes=tuple(notes),
-            left_out=tuple(self.left_out),
-            remarks=(*self.sheet.notes, *table.notes),
-            doubts=doubts,
-            headers=tuple(self.header.names[i] for i in sorted({*table.roles.values(), *mapped.spare})),
-            columns=columns,
-            levels=levels,
-            set_aside=spare.set_aside,
-            table=table,
-            sheet=self.sheet.name,
-            sheets=self.sheets,
-            groups=self.groups,
-            unit=fixed_unit or next(iter(table.units), None),
-            cycle=self.options.cycle if "cycle" in mapped.layout else None,
-            conditions=mapped.conditions,
-            other_failed_code=table.status_reading.switch if table.status_reading else None,
-            shipping_age=table.shipping_age,
-        )
+def _factors(opened: Opened, found: Found, spare: Spare) -> dict[str, Array]:
+    """Return the factors of each row found. Batches, and a status that names failure modes, are factors too."""
+    table, factors = opened.table, dict(spare.factors)
+    if "batch" in table.roles and opened.mapped.layout not in ("staggered cycle table", "warranty table"):
+        factors[table.name("batch")] = table.column(table.roles["batch"]).as_factor()
+    if "status" in table.roles and table.status_reading:
+        column, fates = table.column(table.roles["status"]), table.status_reading.fates
+        ways = [code for code in column.codes if fates.get(code) == "failed" and not status.fate_of(code)]
+        if column.topic is Topic.MODE or (len(ways) > 1 and column.has_few_levels and not set(ways) <= status.FLAGS):
+            factors[column.name] = modes_in(column, np.isfinite(found.upper))
+    if opened.stack:
+        factors = opened.stack.factors | factors
+    if found.unwatched is not None:
+        factors[UNWATCHED] = found.unwatched
+    return {name: values[found.origin] for name, values in factors.items()}
 
 
-def _narrowed(data: LifeData, opened: _Opened, found: Found) -> LifeData:
+def _origins(opened: Opened, found: Found, spare: Spare) -> Origins:
+    """Return the row number, the column and the serial of each row found."""
+    table = opened.table
+    columns: object = ""
+    if isinstance(table, StackedTable):
+        ages = next(role for role in (*AGE_ROLES, "start_date", "cycle") if role in table.roles)
+        roles = np.full(len(found.origin), ages) if found.roles is None else found.roles
+        columns = np.full(len(roles), "", dtype=object)
+        for role in table.roles:
+            columns[roles == role] = table.headers_of(role)[found.origin[roles == role]]
+    elif found.roles is not None:
+        columns = pd.Series(found.roles).map({role: table.name(role) for role in table.roles}).fillna("").array
+    return Origins.of(
+        table.body.index[found.origin],
+        columns=columns,
+        serials="" if spare.serials is None else spare.serials.cells.array[found.origin],
+    )
+
+
+def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list[str]]) -> Reading[Data]:
+    """Return the data with the account of their reading."""
+    table: Table = opened.table
+    mapped: Mapped = opened.mapped
+    if len(table.units) > 1:
+        raise DataError(f"The ages are in different units ({listed(sorted(table.units))}). Convert them to one.")
+    plan = opened.stack.plan if opened.stack else None
+    layout = mapped.layout
+    columns = {role: table.name(role) for role in table.roles}
+    if plan and plan.are_groups:
+        layout = GROUP_COLUMNS
+        del columns["time"]
+    used = [f"{quoted(name)} as {role}" for role, name in columns.items() if not role.startswith(("returns", "group"))]
+    lead = f"Layout: {layout}. Read {listed(used)}." if used else f"Layout: {layout}."
+    notes = [lead, *opened.sheet.notes, *opened.left_out, *table.notes]
+    for name, found in levels.items():
+        notes.append(f"The column {quoted(name)} is kept as a factor, with {counted(len(found), 'group')}.")
+    if spare.set_aside:
+        reasons = (f"{quoted(name)} ({reason})" for name, reason in spare.set_aside.items())
+        notes.append(f"Columns that were not used: {listed(reasons)}.")
+    doubts = () if opened.options.settled else (*table.doubts, *spare.doubts)
+    if any(isinstance(doubt, KindError) for doubt in doubts):
+        doubts = doubts[:1]  # until the kind is settled, no other question has a true answer
+    notes += [f"In doubt: {doubt.question}" for doubt in doubts]
+    period = unit_of(columns.get("batch", "")) or "months"
+    fixed_unit = {"dates": "days", "warranty table": period}.get(mapped.layout)
+    return Reading(
+        data=replace(data, notes=tuple(notes)) if isinstance(data, LifeData) else data,
+        layout=layout,
+        kind=Kind.GROUPS if plan and plan.labels else Kind.LIVES,
+        side_by_side=plan,
+        notes=tuple(notes),
+        left_out=tuple(opened.left_out),
+        remarks=(*opened.sheet.notes, *table.notes),
+        doubts=doubts,
+        headers=tuple(opened.header.names[i] for i in opened.filled),
+        columns=columns,
+        levels=levels,
+        set_aside=spare.set_aside,
+        table=opened.whole if plan else table,
+        sheet=opened.sheet.name,
+        sheets=opened.sheets,
+        groups=opened.groups,
+        unit=fixed_unit or next(iter(table.units), None),
+        cycle=opened.options.cycle if "cycle" in mapped.layout else None,
+        conditions=mapped.conditions,
+        other_failed_code=table.status_reading.switch if table.status_reading else None,
+        shipping_age=table.shipping_age,
+    )
+
+
+def _narrowed(data: LifeData, opened: Opened, found: Found) -> LifeData:
     """Return the rows that `group=` and the filter ask for."""
     options, rows = opened.options, opened.in_group()[found.origin]
     if options.group is not None:
-        name = opened.table.name(opened.group_role)
+        name = GROUP if opened.stack and opened.stack.factors else opened.table.name(opened.group_role)
         if name in data.mode_factors and not options.settled:
             data = data.where({name: options.group})
         else:
@@ -322,22 +225,26 @@ def with_stated_end(data: LifeData, options: Options) -> LifeData:
 def inspect_table(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
     """Read a life-test table, and return the data with an account of how it was read."""
     with np.errstate(all="ignore"):
-        opened = _Opened(source, options, progress, pairs=False)
-        found, table = opened.find_rows(), opened.table
-        opened.doubt_last_rows(found)
+        opened = Opened(source, options, progress, pairs=False)
+        found = opened.find_lives()
+        table = opened.table
         spare = sort_spare(table, opened.mapped, found)
+    if not (table.doubts or spare.doubts) and (doubt := opened.doubt_runouts(found)):
+        table.doubts.append(doubt)
+    if options.n_units is None and not found.counts[np.isinf(found.upper)].any():
+        table.notes.append(NO_SURVIVORS)
     batch = table.labels("batch")
     data = LifeData.from_intervals(
         found.lower, found.upper, found.counts, found.entry, batch=None if batch is None else batch[found.origin]
     )
-    data = replace(data, factors=Factors(opened.factors(found, spare)), origins=opened.origins(found, spare))
+    data = replace(data, factors=Factors(_factors(opened, found, spare)), origins=_origins(opened, found, spare))
     levels = {name: data.levels(name) for name in data.factors}
     data = with_stated_end(_narrowed(data, opened, found), options)
     suggested = table.text("scheme").iloc[0] if "scheme" in table.roles else found.scheme
     if suggested and not options.scheme:
         with contextlib.suppress(DataError):  # a scheme that the table only suggests gives way to the rows
             data = data.with_scheme(suggested)
-    return opened.reading(data, spare, levels)
+    return _reading(opened, data, spare, levels)
 
 
 def inspect_rows(data: LifeData, options: Options) -> Reading[LifeData]:
@@ -349,7 +256,7 @@ def inspect_rows(data: LifeData, options: Options) -> Reading[LifeData]:
 
 def inspect_pairs(source: Source, options: Options, progress: Progress = None) -> Reading[PairData]:
     """Read a table of two-component items, and return the data with an account of how it was read."""
-    opened = _Opened(source, options, progress, pairs=True)
+    opened = Opened(source, options, progress, pairs=True)
     table = opened.map_columns(hints=False)
     a, b, ends = table.ages("time_a", np.inf), table.ages("time_b", np.inf), table.ages("time_on_test")
     counts = table.counts("count")
@@ -372,4 +279,4 @@ def inspect_pairs(source: Source, options: Options, progress: Progress = None) -
         is_filtered = options.group is not None and name == table.name("group")
         spare.set_aside[name] = f"only {quoted(options.group)} is used" if is_filtered else "its groups are pooled"
     data = PairData.from_times(a[keep], b[keep], ends[keep], counts[keep], ties=options.ties)
-    return opened.reading(data, spare, {})
+    return _reading(opened, data, spare, {})

@@ -10,7 +10,14 @@ import pandas as pd
 
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
+from lifetest_core.tables.cells.numbers import (
+    LOOKS_NUMERIC,
+    NOT_GIVEN,
+    OPEN_ENDS,
+    NumberColumn,
+    looks_like_date,
+    read_numbers,
+)
 from lifetest_core.tables.cells.status import codes_of
 from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.problems import QuestionError
@@ -64,6 +71,11 @@ class Column:
     def blank(self) -> Array:
         """Which rows are empty."""
         return (self.levels == "").to_numpy(bool)[self.places]
+
+    @lazy
+    def is_missing(self) -> Array:
+        """Which rows are empty, or hold a dash or the like in place of a value."""
+        return self.levels.str.lower().isin(NOT_GIVEN).to_numpy(bool)[self.places]
 
     @property
     def n_levels(self) -> int:

@@ -106,6 +106,7 @@ def ask(header: str, codes: Collection[str], *more: Answer, chosen: dict[str, An
         f"The column {quoted(header)} holds {shown}. Which means that the unit failed?",
         "failed_code",
         [*options, *more],
+        headers=[header],
     )
 
 

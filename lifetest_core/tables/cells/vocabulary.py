@@ -22,6 +22,8 @@ class Topic(StrEnum):
     GROUP = "group"
     IDENTIFIER = "identifier"
     REMARK = "remark"
+    CONSEQUENCE = "consequence"
+    """What a failure cost, in money or in downtime."""
 
 
 def folded(text: str) -> str:
@@ -91,7 +93,7 @@ _PHYSICAL_UNIT = re.compile(
 )
 _GROUP = _any_of(
     "group|lot|batch|plant|supplier|vendor|manufacturer|maker|brand|factory|type|model|site|location|region|design|"
-    "version|revision|rev|population|condition|treatment|variant|material|coating|process|method|operator|tester|shift|"
+    "subset|cohort|version|revision|rev|population|condition|treatment|variant|material|coating|process|method|operator|tester|shift|"
     "line|chamber|oven|rig|bench|spool|cavity|position|side|base|source|customer|product|family|grade|size|colou?r|"
     "lieferant|hersteller|gruppe|los|typ|variante|werk|fournisseur|groupe|proveedor|grupo|lote|tipo|fornecedor|"
     "fornitore|gruppo|lotto|供应商|批次|组别|メーカー|ロット|поставщик|партия"
@@ -101,6 +103,17 @@ _IDENTIFIER = re.compile(
     r"^(unit|item|specimen|sample|asset|part|device|machine|system|engine|vehicle|tag|name|prufling|probe)$"
 )
 _REMARK = _any_of("notes?|comments?|remarks?|description|bemerkung(en)?|kommentar|remarques?|observaciones|备注|備考")
+_DOWNTIME = _any_of(
+    r"down ?times?|outages?|stoppages?|m?ttr|time to (repair|restore)|(hours|hrs|minutes|mins?|days|time) (down|lost)|"
+    r"(repair|lost|down|stop|labou?r|man) (duration|hours|hrs|minutes|mins?)|(repair|lost) time|"
+    r"stillstand\w*|ausfalldauer|reparatur(zeit|dauer)|temps d arret|tiempo de (parada|reparacion)|停机时间|停止時間"
+)
+_COST = _any_of(r"costs?|price|expenses?|usd|eur|gbp|\w*kosten|preis|cout|prix|coste|costo|custo|费用|費用|стоимость")
+_MACHINE = re.compile(
+    r"(\w+ )?(unit|machine|system|asset|equipment|serial|sn|s n|tag|engine|vehicle|truck|bus|car|aircraft|ship|"
+    r"locomotive|pump|compressor|crane|turbine|generator|press|robot|conveyor|boiler|server|computer|station|"
+    r"maschine|anlage|pumpe|fahrzeug|pompe|maquina|bomba|equipo)( (id|number|no|nr|name|tag))?"
+)
 
 
 def _words(header: str) -> str:
@@ -131,6 +144,16 @@ def says_failed(header: str) -> bool:
     return bool(_SAYS_FAILED.search(_words(header)))
 
 
+def names_downtime(header: str) -> bool:
+    """Return whether a header speaks of how long a stop or a repair took."""
+    return bool(_DOWNTIME.search(_words(header)))
+
+
+def names_machine(header: str) -> bool:
+    """Return whether a header names a single thing that could be repaired, such as "Pump" or "Asset ID"."""
+    return bool(_MACHINE.fullmatch(_words(header)))
+
+
 def topic(header: str) -> Topic | None:
     """Return what a header says that its column is about.
 
@@ -142,6 +165,9 @@ def topic(header: str) -> Topic | None:
         return Topic.MODE
     if _REMARK.search(words):
         return Topic.REMARK
+    is_cost = _COST.search(words) and not re.search(r"\b(low|high|cent(er|re)|class|group)\b", words)
+    if is_cost or names_downtime(header) or re.search("[$€£¥]", header):
+        return Topic.CONSEQUENCE
     if says_failed(header) or re.match(r"(number|no|n) of\b", words):
         return None
     if _SETTING.search(words) or _PHYSICAL_UNIT.search(header[:200]):

@@ -29,15 +29,12 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _stands_inside_cells(mark: str, lines: list[str], numeric: list[str]) -> bool:
     """Return whether commas part the header and the rows alike, while a mark is only in the rows, as in remarks."""
-    first = lines.index(numeric[0])
-    for header in lines[max(first - 1, 0) : first + 1]:  # a header may itself hold a number
-        if mark in header:
-            return False
-        width = len(_split(header, ","))
-        if width > 1 and re.search(r"\D,|,\D", header):
-            rows = [line for line in numeric if len(_split(line, ",")) >= width and re.search(r"\D,|,\D", line)]
-            return 2 * len(rows) > len(numeric)
-    return False
+    first = next(i for i, line in enumerate(lines) if mark in line)
+    if first == 0 or lines[first] not in numeric:
+        return False
+    width = len(_split(lines[first - 1], ","))
+    rows = [line for line in numeric if len(_split(line, ",")) >= width and re.search(r"[^\d;],\S|,[^\d\s]", line)]
+    return width > 1 and lines[first] in rows and 2 * len(rows) > len(numeric)
 
 
 def _find_delimiter(lines: list[str]) -> str:

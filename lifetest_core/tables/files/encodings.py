@@ -61,13 +61,13 @@ def _is_everyday_text(text: str, page: str) -> bool:
     """Return whether nearly all that a code page shows is in everyday use. A wrong page shows rare characters."""
     if page == "cp1251":
         words = [word for word in re.findall(r"(?:[A-Za-z]|[^\x00-\x7f])+", text) if not word.isascii()]
-        everyday = [re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+|[°№]С?", word) for word in words]
+        everyday = [bool(re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+|[°№]С?", word)) for word in words]
     elif page in _EVERYDAY_BYTES:
         characters = [character.encode(page, "replace") for character in text if not character.isascii()]
-        everyday = [re.fullmatch(_EVERYDAY_BYTES[page], character, re.DOTALL) for character in characters]
+        everyday = [bool(re.fullmatch(_EVERYDAY_BYTES[page], character)) for character in characters]
     else:
         return False
-    return sum(map(bool, everyday)) >= _EVERYDAY_SHARE * len(everyday)
+    return sum(everyday) >= _EVERYDAY_SHARE * len(everyday)
 
 
 def _code_page(content: bytes) -> str:

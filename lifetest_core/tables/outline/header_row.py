@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from lifetest_core.tables.cells.ages import looks_like_age
 from lifetest_core.tables.cells.headers import UNITS, meaning
 from lifetest_core.tables.cells.numbers import looks_like_date
@@ -85,6 +87,20 @@ def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
             )
             cells = [low or (high if meaning(high) else "") for high, low in zip(top[best - 1][1], cells, strict=True)]
     return named_header(cells, row, above)
+
+
+def header_naming(sheet: Sheet, names: Sequence[str]) -> Header | None:
+    """Return the first row that holds all these names. They may be numbers, as stress levels are."""
+    wanted = {" ".join(name.lower().split()) for name in names}
+    for row, cells in sheet.top:
+        if wanted <= {" ".join(cell.lower().split()) for cell in cells}:
+            return named_header(cells, row)
+    return None
+
+
+def filled_columns(header: Header, rows: pd.DataFrame) -> list[int]:
+    """Return the position of each column that has a header or holds anything."""
+    return [i for i in range(len(header.names)) if i not in header.blank or (rows[i] != "").any()]
 
 
 def named_header(cells: Sequence[str], row: int, above: tuple[str, ...] = ()) -> Header:

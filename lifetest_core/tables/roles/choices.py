@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,8 +20,20 @@ def _is_role(name: object) -> bool:
     return isinstance(name, str) and (name in (*ROLES, IGNORE) or bool(PART_ROLE.fullmatch(name)))
 
 
-def _as_tuple(names: Any) -> tuple[Any, ...]:
+def as_tuple(names: Any) -> tuple[Any, ...]:
+    """Return an argument that may be one name, several or None."""
     return () if names is None else tuple(names) if isinstance(names, list | tuple | set) else (names,)
+
+
+def position_of(name: object, headers: Sequence[str]) -> int | None:
+    """Return where the column stands that a user names by its position, or by its header in any letter case."""
+    if isinstance(name, int) and 0 <= name < len(headers):
+        return name
+    if name in headers:
+        return headers.index(name)
+    lowered = [header.lower() for header in headers]
+    key = " ".join(str(name).lower().split())
+    return lowered.index(key) if key in lowered else None
 
 
 def _pairs(columns: Columns | None) -> list[tuple[Any, Any]]:
@@ -48,8 +60,8 @@ class Choices:
         if unknown := [role for role, _ in pairs if not _is_role(role)]:
             roles = listed([*ROLES, "failed_1", "removed_1", IGNORE])
             raise DataError(f"columns= has no role {unknown[0]!r}. The roles are {roles}.")
-        ignored = tuple(name for role, names in pairs if role == IGNORE for name in _as_tuple(names))
-        return Choices({role: name for role, name in pairs if role != IGNORE}, _as_tuple(options.factors), ignored)
+        ignored = tuple(name for role, names in pairs if role == IGNORE for name in as_tuple(names))
+        return Choices({role: name for role, name in pairs if role != IGNORE}, as_tuple(options.factors), ignored)
 
     def answer(self, label: str, **roles: Any) -> Answer:
         """Return the answer that gives some roles to columns, or to none."""

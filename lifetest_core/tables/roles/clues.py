@@ -8,7 +8,7 @@ from itertools import pairwise
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.numbers import looks_like_date
-from lifetest_core.tables.cells.vocabulary import Topic, hint, named_part
+from lifetest_core.tables.cells.vocabulary import Topic, hint, named_part, topic
 from lifetest_core.tables.problems import QuestionError, quoted
 from lifetest_core.tables.roles.draft import Roles
 
@@ -27,6 +27,23 @@ _RIVALS = {
 """A header's hint is taken only if no column is known outright as one of these."""
 
 
+def settle_named_lists(found: Roles) -> None:
+    """Read the user's `time` beside `right_censored` as the failures, and `failures` alone as the ages."""
+    if "right_censored" in found.roles:
+        changes = {"time": "failures"}
+    elif "failures" in found.roles and not found.has("censored", "time"):
+        changes = {"failures": "time", "failure_counts": "count"}
+    else:
+        return
+    for role, other in changes.items():
+        if role in found.roles and other not in found.roles:
+            found.roles[other] = found.roles.pop(role)
+            found.given[other] = found.given[role]
+            found.given[role] = None
+    if "right_censored" in found.roles and "failures" not in found.given:
+        found.rename("failed" if found.has("failed") else "time", "failures")
+
+
 def take_hints(found: Roles) -> None:
     """Give the roles that are still open to the columns whose headers suggest them."""
     known = {*found.meant, *found.given}
@@ -41,6 +58,9 @@ def take_hints(found: Roles) -> None:
         is_numeric = word not in _STATUS_WORDS | {"start", "end", "start_date", "end_date"}
         if word in _RIVALS and not known & _RIVALS[word] and (not is_numeric or found.holds_ages(i)):
             found.meant.setdefault("lower" if word == "last seen" else word, []).append(i)
+    times = [i for i in found.meant.get("time", ()) if topic(found.names[i]) is not Topic.CONSEQUENCE]
+    if times:  # beside an age, a downtime is no rival
+        found.meant["time"] = times
     is_age = any(re.search(r"(?i)age\b", found.names[i]) for i in found.meant.get("start", ()))
     if is_age and found.has("time") and not found.has("end", "upper", "entry") and "entry" not in found.given:
         found.rename("start", "entry")
@@ -72,6 +92,8 @@ def take_only_numbers(found: Roles) -> None:
         is_known = any(i in places for places in found.meant.values())
         if found.holds_ages(i) and (len(found.filled) == 1 or not (is_label or is_index)) and not is_known:
             numeric.append(i)
+    if len(numeric) > 1:
+        numeric = [i for i in numeric if topic(found.names[i]) is not Topic.CONSEQUENCE]
     if len(numeric) == 1 and not re.search("(?i)temp|°|serial", found.names[numeric[0]]):
         found.meant["time"] = numeric
 

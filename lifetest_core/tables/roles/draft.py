@@ -12,9 +12,9 @@ from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.options import Options
-from lifetest_core.tables.outline.header_row import Header
+from lifetest_core.tables.outline.header_row import Header, filled_columns
 from lifetest_core.tables.problems import Answer, QuestionError, quoted
-from lifetest_core.tables.roles.choices import Choices
+from lifetest_core.tables.roles.choices import Choices, position_of
 from lifetest_core.text import listed
 
 
@@ -29,7 +29,7 @@ class Roles:
         self.names, self.body, self.choices, self.given = header.names, body, choices, choices.given
         self.has_codes = options.failed_code is not None or bool(options.codes)
         self.failed_code, self.above, self.conditions = options.failed_code, header.above, tuple[str, ...]()
-        self.filled = [i for i in range(len(self.names)) if i not in header.blank or (body[i] != "").any()]
+        self.filled = filled_columns(header, body)
         self.roles = {role: self._position(name) for role, name in self.given.items() if name is not None}
         if len(set(self.roles.values())) < len(self.roles):
             raise self.unknown("One column was given two roles.")
@@ -46,14 +46,10 @@ class Roles:
             self.roles["time"] = self.filled[0]
 
     def _position(self, name: object) -> int:
-        lowered = [known.lower() for known in self.names]
-        if isinstance(name, int) and 0 <= name < len(lowered):
-            return name
-        if name in self.names:
-            return self.names.index(str(name))
-        if (key := " ".join(str(name).lower().split())) in lowered:
-            return lowered.index(key)
-        raise self.unknown(f"The table has no column {quoted(name)}.")
+        position = position_of(name, self.names)
+        if position is None:
+            raise self.unknown(f"The table has no column {quoted(name)}.")
+        return position
 
     def unknown(self, lead: str, role: str = "time") -> QuestionError:
         """Return the question that asks which column holds what."""

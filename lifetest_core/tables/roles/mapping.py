@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -92,6 +92,19 @@ def _as_downloaded(header: Header, choices: Choices) -> Choices:
     return Choices({role: None for role in closed if role in ("time", "group")} | given, tuple(others), choices.ignored)
 
 
+def _obeyed(found: Roles, layout: str, positions: dict[str, int]) -> Choices:
+    """Return the user's choices, or refuse a role that the layout has no use for. A batch can always be a factor."""
+    choices = found.choices
+    for role, name in choices.given.items():
+        if name is None or positions.get(role) == found.roles[role]:
+            continue
+        header = found.names[found.roles[role]]
+        if role not in ("batch", "group") or found.roles[role] in positions.values():
+            raise found.unknown(f"The layout “{layout}” has no use for {quoted(header)} as {role}.")
+        choices = replace(choices, picked=(*choices.picked, header))
+    return choices
+
+
 def assign_roles(
     header: Header,
     body: pd.DataFrame,
@@ -107,16 +120,20 @@ def assign_roles(
         layout, positions = "warranty table", warranty
     else:
         if not pairs:
+            if not options.settled:
+                clues.settle_named_lists(roles)
             if hints:
                 clues.take_hints(roles)
                 clues.take_only_numbers(roles)
             clues.settle_ends(roles)
             clues.settle_cycles(roles)
             clues.settle_lists(roles)
+            if not options.settled:
+                status_column.prefer_status_to_tally(roles)
             status_column.settle_failed(roles)
             clues.settle_count(roles)
             status_column.settle_status(roles)
         layout, positions = _layout(roles, pairs)
     spare = tuple(i for i in roles.filled if i not in positions.values() or i == positions.get("group"))
-    choices = roles.choices
+    choices = roles.choices if options.settled else _obeyed(roles, layout, positions)
     return Mapped(choices.given, choices.picked, choices.ignored, layout, positions, spare, roles.conditions)

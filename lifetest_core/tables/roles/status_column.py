@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+
+import numpy as np
 import pandas as pd
 
 from lifetest_core.data.factors import NO_MODE
@@ -9,8 +12,55 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC, looks_like_date
-from lifetest_core.tables.cells.vocabulary import Topic, topic
+from lifetest_core.tables.cells.vocabulary import Topic, says_failed, topic
 from lifetest_core.tables.roles.draft import Roles
+
+_NAMES_OUTCOME = re.compile(r"(?i)stat(us|e)|result|outcome|event|flag|code|verdict|fate|end")
+_ONLY_FAILURES = re.compile(
+    r"(?i)(?!.*(\bor\b|/|susp|cens))^.*((to|at|of|until)[ _]fail|fail\w*[ _](time|age)|\bttf\b)"
+)
+
+
+def prefer_status_to_tally(found: Roles) -> None:
+    """Take a column of status words over a tally of failures that is 0 just where they say "running"."""
+    if "failed" not in found.meant or "status" in found.given or found.has("removed", "inspected", "failed_1"):
+        return
+    tally = found.meant["failed"][0]
+    if found.is_status(tally) or not found.has("time"):
+        return
+    for i in found.free:
+        if i != tally and len(codes := found.codes(i)) > 1 and codes <= status.WORDS:
+            running = (_fates(found, i) == status.Fate.RUNNING).to_numpy(bool)
+            is_zero = found.body[tally].isin(["0", "0.0", ""]).to_numpy(bool)
+            if running.any() and is_zero[running].all():
+                del found.meant["failed"]
+                found.meant["status"] = [i]
+                return
+
+
+def describes_the_units(column: Column, ages: Column, others: list[Column]) -> bool:
+    """Return whether a few plain words, such as "oak" and "ash", say what the units are, and not how they ended.
+
+    The ages' header must say that they are failures, or the words must cross another column's as in a planned test.
+    """
+    ends_like_a_verb = any(re.search(r"..(ed|ing)$|^(un|not?\b)", code) for code in column.codes)
+    if ends_like_a_verb or column.blank.any() or column.codes & (status.WORDS | status.FLAGS | NO_MODE):
+        return False
+    if _NAMES_OUTCOME.search(column.name) or says_failed(column.name) or ages.numbers is None:
+        return False
+    oldest = ages.numbers == np.nanmax(ages.numbers)
+    if np.count_nonzero(oldest) > 1 or not all(re.search(r"[^\W\d]{3}", code) for code in column.codes):
+        return False  # survivors tie at the end of a test, and a status is often a short code
+    return bool(_ONLY_FAILURES.search(ages.name)) or any(_are_crossed(column, other) for other in others)
+
+
+def _are_crossed(column: Column, other: Column) -> bool:
+    """Return whether each pair of two columns' levels has the same number of rows, and more than one."""
+    if other.name == column.name or not 1 < len(other.levels) <= len(other.cells) / 4:
+        return False
+    pairs = column.places * len(other.levels) + other.places
+    sizes = np.bincount(pairs, minlength=len(column.levels) * len(other.levels))
+    return bool(sizes.min() == sizes.max() > 1)
 
 
 def settle_failed(found: Roles) -> None:
@@ -80,6 +130,14 @@ def settle_status(found: Roles) -> None:
     _ask_if_one_may_be_a_status(found, candidates)
 
 
+def _is_description(found: Roles, i: int, others: list[int]) -> bool:
+    times = [found.roles["time"]] if "time" in found.roles else found.meant.get("time", [])
+    if len(times) != 1:
+        return False
+    column, ages, *beside = (Column(found.names[j], found.body[j]) for j in (i, times[0], *others))
+    return describes_the_units(column, ages, beside)
+
+
 def _ask_if_one_may_be_a_status(found: Roles, candidates: dict[int, set[str]]) -> None:
     """Ask about the first column that holds only flags, or two unexplained codes."""
     for i, codes in candidates.items():
@@ -88,6 +146,10 @@ def _ask_if_one_may_be_a_status(found: Roles, candidates: dict[int, set[str]]) -
         are_flags = codes <= status.FLAGS and codes - {"1"} and about is not Topic.STRESS
         has_blanks = (found.body[i] == "").any()
         are_two = len(codes) == 2 < len(found.body) and not (is_label or has_blanks or any(map(looks_like_date, codes)))
+        if codes == {"f"} and not has_blanks:
+            continue  # "failed" throughout is how a table with no status is read anyway
+        if are_two and not are_flags and _is_description(found, i, list(candidates)):
+            continue
         if are_flags or are_two:
             answers = [found.choice("It is not a status, and every unit failed", status=None)]
             if codes == {"1", "2"} and not found.has("count"):

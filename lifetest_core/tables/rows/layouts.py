@@ -64,8 +64,11 @@ def _unit_times(table: Table, options: Options) -> Found:
         table.notes.append(
             "An age with + or > was read as still running, one with < as failed before it, and the rest as failures."
         )
-    else:
+    elif options.runout_age is None:
         table.notes.append("There is no status column, so every row was read as a failure.")
+    if options.runout_age is not None:
+        running = running | ((ages >= options.runout_age) & ~left)
+        table.notes.append(f"Units that reached {options.runout_age:,.10g} were read as still running.")
     return Found(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
 
 
@@ -154,8 +157,6 @@ def _inspection_counts(table: Table, options: Options) -> Found:
         repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count"
     )
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
-    if "removed" not in table.roles and options.n_units is None:
-        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
     return blocks((previous, ages, failed, _all(table), "failed"), (ages, np.inf, removed, _all(table), "removed"))
 
 
@@ -261,8 +262,6 @@ def _cycle_table(table: Table, options: Options) -> Found:
             wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2"
         )
     has_survivors = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
-    if not has_survivors and options.n_units is None:
-        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
     return blocks(
         *_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None
     )

@@ -15,13 +15,16 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning, unit_of
 from lifetest_core.tables.cells.vocabulary import Topic, hint, says_failed
+from lifetest_core.tables.kinds.groups import are_alike
 from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.roles.count_column import is_large_for_survivors
 from lifetest_core.tables.roles.mapping import Mapped
+from lifetest_core.tables.roles.status_column import describes_the_units
 from lifetest_core.tables.rows.found import Found
 from lifetest_core.tables.rows.table import Table
 from lifetest_core.text import listed
 
-_A_ROW_A_UNIT = ("unit times", "intervals", "dates")
+A_ROW_A_UNIT = ("unit times", "intervals", "dates")
 _COUNTS = {
     "count": "It counts the units in each row",
     "failed": "It counts the failures",
@@ -31,13 +34,14 @@ _COUNTS = {
     "right_censored_counts": "It counts the survivors at each age",
 }
 _OPEN_COUNTS = {
-    **dict.fromkeys((*_A_ROW_A_UNIT, "pairs"), ("count",)),
+    **dict.fromkeys((*A_ROW_A_UNIT, "pairs"), ("count",)),
     "inspection counts": ("removed", "inspected"),
     "times with removals": ("failed",),
     "two lists": ("failure_counts", "right_censored_counts"),
 }
 _MOST_CODES = 6
 """A status has a few codes. A column with more words than this, and no blanks, is a label."""
+_GLANCE = 200
 _NEGLIGIBLE = 0.02
 """Levels that are all under this share of their rows' ages, such as ovens 1 and 2, are not taken for ages."""
 _IN_STEP = 0.7
@@ -60,14 +64,15 @@ class _Doubts:
 
     def __init__(self, table: Table, mapped: Mapped, found: Found | None) -> None:
         self.table, self.mapped = table, mapped
-        self.found = found if mapped.layout in _A_ROW_A_UNIT else None
+        self.found = found if mapped.layout in A_ROW_A_UNIT else None
 
     def is_open(self, role: str) -> bool:
         return role not in self.table.roles and role not in self.mapped.given
 
     def as_count(self, column: Column) -> list[Answer]:
         is_time = unit_of(column.name) and not says_failed(column.name)
-        if column.topic or is_time or not column.is_whole or column.numbers_the_rows:
+        is_crowd = self.found and self.is_open("count") and is_large_for_survivors(column, np.isinf(self.found.upper))
+        if not is_crowd and (column.topic or is_time or not column.is_whole or column.numbers_the_rows):
             return []
         layout, answer = self.mapped.layout, self.mapped.answer
         if "cycle" in layout:
@@ -91,7 +96,21 @@ class _Doubts:
         only_there = column.topic is Topic.MODE or levels[0] not in column.places[~oldest]
         return units > 1 and len(levels) == 1 and only_there
 
-    def as_status(self, column: Column) -> list[Answer]:
+    def is_tally(self, column: Column, others: list[Column]) -> bool:
+        """Return whether a column counts each unit's own failures: it is 0 for survivors, and each row has a serial."""
+        if not says_failed(column.name) or not self.mirrors_status(column) or "0" not in column.codes:
+            return False
+        return any(other.topic is Topic.IDENTIFIER and other.n_levels == len(other.cells) for other in others)
+
+    def as_groups(self, column: Column) -> list[Answer]:
+        """Return the reading in which a column holds the ages of a second group."""
+        if set(self.table.roles) != {"time"} or self.mapped.given or self.table.options.blocks not in (None, 1):
+            return []
+        both = [self.table.column(self.table.roles["time"]), column]
+        heads = [Column(c.name, c.cells.head(_GLANCE), c.delimiter, c.decimal) for c in both]
+        return [("It holds the ages of another group", {"groups": [c.name for c in both]})] if are_alike(heads) else []
+
+    def as_status(self, column: Column, others: list[Column]) -> list[Answer]:
         if not self.found or not self.is_open("status") or np.isinf(self.found.upper).any():
             return []
         has_blanks, chosen = bool(column.blank.any()), self.mapped.answer("", status=column.name)[1]
@@ -101,6 +120,8 @@ class _Doubts:
             suspect = any(re.search(rf"\b({words}|no failure|did not fail)\b", code) for code in column.codes)
         elif column.topic is Topic.MODE:
             suspect = has_blanks or has_words or "0" in column.codes or self.ends_the_test(column)
+        elif column.topic is Topic.CONSEQUENCE:
+            suspect = has_blanks  # only a failure has a cost
         elif column.topic:
             suspect = column.topic is Topic.GROUP and (has_words or self.ends_the_test(column))
         elif column.numbers is not None:
@@ -108,6 +129,8 @@ class _Doubts:
             suspect = has_blanks or are_codes or (column.has_few_levels and self.ends_the_test(column))
         else:
             is_few = column.n_levels <= _MOST_CODES and column.n_levels < len(column.cells) and not column.holds_dates
+            if is_few and "time" in self.table.roles:
+                is_few = not describes_the_units(column, self.table.column(self.table.roles["time"]), others)
             suspect = has_blanks or has_words or is_few
         if not suspect:
             return []
@@ -197,7 +220,9 @@ class _Doubts:
             return None
         if says_failed(column.name) and column.codes <= status.FLAGS and self.mirrors_status(column):
             return None
-        as_status = self.as_status(column)
+        if self.is_tally(column, others):
+            return None
+        as_status = self.as_status(column, others)
         if column.name in self.mapped.picked:
             answers = as_status if column.topic is Topic.MODE else []
         else:
@@ -211,7 +236,7 @@ class _Doubts:
         if column.topic is Topic.MODE:
             answers.append(self.mapped.answer("Every unit failed", status=None))
         else:
-            answers += [self.mapped.keeping(column.name), self.mapped.ignoring(column.name)]
+            answers += [*self.as_groups(column), self.mapped.keeping(column.name), self.mapped.ignoring(column.name)]
         shown = listed(map(quoted, column.levels.head(4))) + (", among others" if len(column.levels) > 4 else "")
         question = f"The column {quoted(column.name)} holds {shown}, and could change the result. What is it?"
         return QuestionError(question, "columns", answers)
@@ -252,6 +277,8 @@ def _reason_to_set_aside(column: Column) -> str | None:
         return "it says no more than the columns in use"
     if column.has_few_levels:
         return None
+    if column.topic is Topic.CONSEQUENCE:
+        return "a cost or a downtime"
     is_measured = column.numbers is not None and not column.numbers_the_rows and column.topic is None
     return "measured numbers" if is_measured else "it names the rows"
 
@@ -261,7 +288,7 @@ def _serials(columns: list[Column]) -> Column | None:
 
     def names_units(column: Column) -> bool:
         if column.topic is Topic.IDENTIFIER:
-            return column.n_levels > 1
+            return column.n_levels > 1 or column.n_levels == len(column.cells)
         if column.topic or column.n_levels < len(column.cells):
             return False
         return column.numbers_the_rows or not (column.numbers is not None or column.is_prose or column.holds_dates)
@@ -282,7 +309,7 @@ def sort_spare(table: Table, mapped: Mapped, found: Found | None) -> Spare:
         if column.name in mapped.ignored:
             spare.set_aside[column.name] = "as you asked"
             continue
-        is_asked = table.options.settled or any(quoted(column.name) in doubt.question for doubt in table.doubts)
+        is_asked = table.options.settled or any(column.name in doubt.about for doubt in table.doubts)
         if not is_asked and (doubt := doubts.about(column, columns)):
             spare.doubts.append(doubt)
         if column.name not in mapped.picked and (reason := _reason_to_set_aside(column)):

@@ -21,7 +21,7 @@ from lifetest_core.tables.cells.status import Fate
 from lifetest_core.tables.cells.vocabulary import Topic
 from lifetest_core.tables.files.sheets import NO_VALUE, UNREADABLE, Sheet, cell_text
 from lifetest_core.tables.options import Options
-from lifetest_core.tables.outline.header_row import Header
+from lifetest_core.tables.outline.header_row import Header, filled_columns
 from lifetest_core.tables.problems import BadRowsError, Grid, QuestionError, quoted
 
 MAX_EDITABLE = 5000
@@ -59,6 +59,9 @@ class Table:
     def __post_init__(self) -> None:
         if not len(self.body):
             raise DataError("The table has no rows of data. Add at least one under the header.")
+        self._check_widths()
+
+    def _check_widths(self) -> None:
         widths, row = self.sheet.widths, self.header.row
         named = (
             self.sheet.delimiter == "," and 0 < row <= len(widths) and len(self.header.blank) < len(self.header.names)
@@ -97,8 +100,13 @@ class Table:
         ]
         return [column for column in named if column.has_few_levels]
 
+    def _source(self, i: int, role: str) -> tuple[int, str]:
+        """Return the position and the header of the user's column that holds a row's cell."""
+        return self.roles[role], self.name(role)
+
     def _cell(self, i: int, role: str) -> str:
-        return f"Row {self.body.index[i]}, column {quoted(self.name(role))}: {quoted(self.text(role).iloc[i])}"
+        _, header = self._source(i, role)
+        return f"Row {self.body.index[i]}, column {quoted(header)}: {quoted(self.text(role).iloc[i])}"
 
     def flag(self, bad: Array, role: str, fault: str) -> None:
         """Record a fault in some rows. A cell is only ever named once."""
@@ -119,7 +127,8 @@ class Table:
         """Record the spreadsheet errors, and the formulas with no result, among some rows."""
         for i in np.flatnonzero(suspect & self.text(role).str.match("#|Err:").to_numpy(bool))[:MAX_LISTED]:
             cell = self.text(role).iloc[i]
-            where = f" in cell {_address(self.body.index[i], self.roles[role])}" * self.sheet.is_workbook
+            position, _ = self._source(int(i), role)
+            where = f" in cell {_address(self.body.index[i], position)}" if self.sheet.is_workbook else ""
             if cell == NO_VALUE:
                 remedy = "open the workbook in a spreadsheet, and save it again"
                 self.flag_row(int(i), role, f"stands for a formula{where} that has no stored value; {remedy}")
@@ -201,22 +210,25 @@ class Table:
                 "has another decimal mark than the rest of the column",
             )
             self.flag(missing, role, "is not a number")
-        self._check_total(role, read)
+        self._faults += self._wrong_totals(self.roles[role], read)
         return values
 
-    def _check_total(self, role: str, values: Array) -> None:
+    def _wrong_totals(self, position: int, values: Array) -> list[tuple[int, str]]:
         total = float(np.nansum(values))
-        for number, cell in self.totals[self.roles[role]].items():
+        faults = []
+        for number, cell in self.totals[position].items():
             column = NumberColumn.of(pd.Series([cell], dtype="str"))
             stated = [float(column.values(mark)[0]) for mark in ".," if column.valid[mark][0]]
             if stated and not any(abs(x - total) <= (1e-4 * total if total % 1 else 0) for x in stated):
-                self._faults.append(
-                    (
-                        int(str(number)),
-                        f"Row {number}, column {quoted(self.name(role))}: the total {quoted(cell)} is not the sum of "
-                        f"the rows, {total:.10g}. A row may be missing or mistyped.",
-                    )
+                fault = (
+                    f"Row {number}, column {quoted(self.header.names[position])}: the total {quoted(cell)} is not the "
+                    f"sum of the rows, {total:.10g}. A row may be missing or mistyped."
                 )
+                faults.append((int(str(number)), fault))
+        return faults
+
+    def _merged_rows(self, position: int) -> Array:
+        return self.body.index.isin([row for row, column in self.sheet.merged if column == position])
 
     def ages(self, role: str, blank: float | None = None, *, minus_one_is_open: bool = False) -> Array:
         """Return a column of ages. An empty cell takes the value `blank`, or is a fault."""
@@ -252,8 +264,9 @@ class Table:
         if role not in self.roles:
             return np.full(len(self.body), default)
         values = self._numbers(role, blank, DASHES if blank == 0 else NOT_GIVEN, whole=True)
-        merged = [row for row, column in self.sheet.merged if column == self.roles[role]]
-        self.flag(self.body.index.isin(merged), role, "is merged with the cell above; give each row its own count")
+        self.flag(
+            self._merged_rows(self.roles[role]), role, "is merged with the cell above; give each row its own count"
+        )
         self.flag(values < 0, role, "is negative, and a count must be 0 or more")
         self.flag((values > MAX_COUNT) & (values != blank), role, f"is above the largest count, {MAX_COUNT:g}")
         self.flag(values > np.floor(values), role, "is not a whole number")
@@ -314,8 +327,7 @@ class Table:
     @lazy
     def shown(self) -> dict[str, int]:
         """The position of each column that has a header or holds anything, by its name."""
-        names = enumerate(self.header.names)
-        return {name: i for i, name in names if i not in self.header.blank or (self.body[i] != "").any()}
+        return {self.header.names[i]: i for i in filled_columns(self.header, self.body)}
 
     def grid_of(self, rows: Array) -> Grid:
         """Return the rows at some positions, with the numbers read so far in one plain style."""

@@ -1,0 +1,38 @@
+"""Deciding what kind of table it is, from its values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from lifetest_core.tables.kinds import downtime, groups, readings, repeated_units
+from lifetest_core.tables.kinds.kind import KindError
+from lifetest_core.tables.kinds.sample import Sample
+
+_SIGNS: tuple[Callable[[Sample], KindError | None], ...] = (
+    downtime.downtime_log,
+    readings.ages_in_headings,
+    readings.curve,
+    readings.readings_by_age,
+    repeated_units.repeated_units,
+    readings.destructive_readings,
+    repeated_units.row_for_each_system,
+    groups.block_for_each_group,
+    groups.column_for_each_group,
+)
+"""The more particular signs come first: one unit's readings look like repairs too, and wide ones like groups."""
+_SIGNS_UNDER_ANY_HEADERS = (readings.curve, repeated_units.row_for_each_system, groups.column_for_each_group)
+"""Their headers can pass for another layout's: "% failed", "Failure 1" and "Failure 2", or "Low" and "High" stress."""
+
+
+def other_kind(sample: Sample, *, has_other_layout: bool = False) -> KindError | None:
+    """Return the one message about a table that is not, or may not be, a row for each life.
+
+    `has_other_layout` says that the headers show a layout other than unit times, which the rows do not fit.
+    """
+    doubt = None
+    for sign in _SIGNS_UNDER_ANY_HEADERS if has_other_layout else _SIGNS:
+        message = sign(sample)
+        if message and message.is_sure:
+            return message
+        doubt = doubt or message
+    return doubt

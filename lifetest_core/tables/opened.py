@@ -145,6 +145,8 @@ class Opened:
         rows = self.body.rows
         totals = self.body.totals
         self.left_out = list(self.body.left_out)
+        if self.stack:
+            self.left_out += side_by_side.gaps(self.stack, self.header, rows)
         mapped = self.mapped = self._roles(hints=hints)
         if self.stack and self.stack.factors and mapped.layout not in (*A_ROW_A_UNIT, *_A_ROW_AN_AGE):
             raise DataError(f"Groups in the layout “{mapped.layout}” cannot stand side by side. Add a group column.")
@@ -198,7 +200,7 @@ class Opened:
             return None  # the fault lies in what the user said of the columns
         roles = mapped.roles if mapped and not has_other_layout else {}
         table = self.table if found else self._table(self.body.rows, self.body.totals, roles)
-        survivors = np.isinf(found.upper) if found else np.zeros(len(table.body), bool)
+        survivors = np.isinf(found.upper) if found else None
         message = other_kind(take_sample(table, choices, survivors), has_other_layout=has_other_layout)
         if message is None or (self.stack and message.kind is Kind.GROUPS):
             return None

@@ -20,7 +20,7 @@ from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
-from lifetest_core.tables.cells.vocabulary import Topic
+from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.files.sources import Source
 from lifetest_core.tables.kinds.kind import Kind, KindError
@@ -88,14 +88,18 @@ class Reading(Generic[Data]):
         choices: Choices = Choices.of(options)
         roles: dict[str, str | None] = {} if self.layout == "warranty table" else dict(self.columns)
         plan: SideBySide | None = self.side_by_side
-        headers = (*self.headers, *plan.names) if plan else self.headers
+        headers: tuple[str, ...] = self.headers
+        if plan:
+            headers += plan.names
         factors: list[str] = [name for name in self.levels if name in headers and name not in roles.values()]
         # A role that was named may have been obeyed under another name, as `time` is in two lists.
         given = {role: name if role in roles or not roles else None for role, name in choices.given.items()}
         if not self.doubts and not options.settled:
             options = replace(options, kind=str(Kind.LIVES), blocks=options.blocks or 1)
             if self.layout in (*A_ROW_A_UNIT, GROUP_COLUMNS):
-                given = {"status": None, "count": None} | given
+                given = dict.fromkeys(("status", "count", "entry", "lower")) | given
+            if topic(roles.get("status") or "") is Topic.MODE and not options.codes and options.failed_code is None:
+                options = replace(options, codes={status.ANY_OTHER: "failed"})  # some rows alone may show no survivor
         if plan and plan.are_groups:
             options = replace(options, groups=list(plan.labels))
         elif plan:

@@ -77,6 +77,12 @@ def test_lives_that_resemble_another_kind(table):
     assert lt.read_table(table).n_units == table.count("\n")
 
 
+def test_intervals_under_unknown_headers_are_not_taken_for_readings():
+    table = "aa,bb,cc\n0,1.5,left\n1.5,3,interval\n3,4.5,interval\n4.5,6,interval\n6,7.5,interval"
+    with pytest.raises(lt.DataError, match="Which holds what"):
+        lt.read_table(table)
+
+
 def test_random_lives_in_groups_are_never_taken_for_another_kind():
     rng = np.random.default_rng(0)
     for _ in range(60):

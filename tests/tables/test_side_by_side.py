@@ -147,6 +147,8 @@ def test_faults_and_totals_are_named_where_the_user_sees_them():
         ("time,removed,time,removed\n10,2,30,0\n20,1,40,5\n25,0,,", Options()),
         ("410 655\n980 1200\n845 1010", Options(blocks=2)),
         ("Lot 1,Lot 2\n412,905\n538,1130\n655,", Options(columns={"time": "Lot 1", "right_censored": "Lot 2"})),
+        ("hours,failure mode\n120,seal\n340,rust\n900,none", Options()),
+        ("serial,days,fate,n_fails\na,212,F,1\nb,730,C,0\nc,95,F,3", Options()),
         ("hours,status,zz\n120,F,1\n340,F,2\n900,S,46", Options()),
     ],
 )
@@ -166,4 +168,6 @@ def test_the_grid_and_each_of_its_rows_read_back_to_the_same_places(table, optio
 def test_an_emptied_cell_moves_no_other_unit():
     reading = inspect_table(RAGGED, Options(groups=["Old", "New"]))
     edited = replace(reading.grid, rows=(("", "905"), *reading.grid.rows[1:]))
-    assert places(inspect_table(edited, reading.for_grid(Options())).data) == places(reading.data)[1:]
+    again = inspect_table(edited, reading.for_grid(Options()))
+    assert places(again.data) == places(reading.data)[1:]
+    assert again.left_out == ("Passed over in the column “Old”, which has no age there: row 2.",)

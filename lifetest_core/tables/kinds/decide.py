@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from lifetest_core.tables.cells import status
 from lifetest_core.tables.kinds import downtime, groups, readings, repeated_units
 from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.kinds.sample import Sample
@@ -29,6 +30,8 @@ def other_kind(sample: Sample, *, has_other_layout: bool = False) -> KindError |
 
     `has_other_layout` says that the headers show a layout other than unit times, which the rows do not fit.
     """
+    if any("interval" in column.codes and column.codes <= status.WORDS for column in sample.columns):
+        return None  # only lives are censored to intervals, whose two ends would pass for a trend
     doubt = None
     for sign in _SIGNS_UNDER_ANY_HEADERS if has_other_layout else _SIGNS:
         message = sign(sample)

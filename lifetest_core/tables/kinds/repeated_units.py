@@ -46,6 +46,8 @@ class _Histories:
     are_closed: bool
     """Whether each unit has just one survivor's row, at its greatest age."""
     end_twice: bool
+    are_together: bool
+    """Whether each unit's rows follow one another."""
 
     @classmethod
     def of(cls, units: Array, ages: Array, survivors: Array) -> _Histories:
@@ -64,6 +66,7 @@ class _Histories:
             rise=bool(not falls and not is_sorted and chance < _BY_CHANCE and ends.max() <= 1),
             are_closed=bool(np.all(ends == 1) and end_last),
             end_twice=bool(ends.max() > 1),
+            are_together=bool(np.count_nonzero(np.diff(units)) < len(sizes)),
         )
 
 
@@ -135,7 +138,7 @@ def _are_repairs_sure(label: Column, ages: Column, histories: _Histories) -> boo
         return (names_units and (histories.rise or _is_numbered(label))) or (histories.rise and differ)
     if names_units and histories.rise:
         return names_machine(label.name) and _is_numbered(label) and count > 2 and differ
-    if histories.rise and (_is_numbered(label) or (count > 2 and differ)):
+    if histories.rise and histories.are_together and (_is_numbered(label) or (count > 2 and differ)):
         return False if count > 2 or histories.are_closed else None
     if _GAPS.search(ages.name):
         return False
@@ -178,6 +181,8 @@ def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
     names_units = label.topic is Topic.IDENTIFIER or names_machine(label.name)
     is_once_an_age = not pd.DataFrame({"unit": histories.units, "age": ages.places}).duplicated().any()
     may_be_readings = repeats.mean() > 0.5 and (names_units or (share_ages and is_once_an_age))
+    if not sample.roles and sample.survivors.any():
+        may_be_readings = False  # with no header to go by, a status is the surer sign
     if may_be_readings and (reading := _reading(sample, label, ages, histories)):
         text = f"{lead} are readings of {quoted(reading.name)} over time, not lives. {READINGS_REMEDY}"
         is_sure = share_ages or label.topic is Topic.IDENTIFIER
@@ -188,6 +193,8 @@ def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
     verdict = _are_repairs_sure(label, ages, histories)
     if verdict is None:
         return None
+    if not sample.roles and label.numbers is not None and not names_units:
+        verdict = False  # the label might be the age, and the ages a count
     text = f"{lead} {'are' if verdict else 'may be'} repeated repairs, not lives. {REPAIRS_REMEDY}"
     return sample.not_lives(Kind.REPAIRS, text, ages, [label], is_sure=verdict)
 

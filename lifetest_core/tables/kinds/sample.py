@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.jets import Array
+from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.ages import looks_like_age, written_ages
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
@@ -85,8 +86,16 @@ def _rows_to_look_at(table: Table, spare: list[int]) -> Array:
     return rows
 
 
-def take_sample(table: Table, choices: Choices, survivors: Array) -> Sample:
-    """Return the sample of a table. `survivors` marks each of its rows."""
+def _survivors_by_words(columns: list[Column], size: int) -> Array:
+    """Return the rows that a column of status words marks as survivors, whatever its header."""
+    for column in columns:
+        if len(column.codes) > 1 and column.codes <= status.WORDS:
+            return status.codes_of(column.levels).isin(status.RUNNING_WORDS).to_numpy(bool)[column.places]
+    return np.zeros(size, bool)
+
+
+def take_sample(table: Table, choices: Choices, survivors: Array | None) -> Sample:
+    """Return the sample of a table. `survivors` marks each of its rows, or is None if they could not be read."""
     used = {i for role, i in table.roles.items() if role != "group"}
     said = (*choices.picked, *choices.ignored)
     spare = [i for name, i in table.shown.items() if i not in used and name not in said]
@@ -99,7 +108,7 @@ def take_sample(table: Table, choices: Choices, survivors: Array) -> Sample:
     return Sample(
         roles={role: columns[i] for role, i in table.roles.items() if role != "group"},
         spare=[columns[i] for i in spare],
-        survivors=survivors[rows],
+        survivors=_survivors_by_words(list(columns.values()), len(rows)) if survivors is None else survivors[rows],
         choices=choices,
         has_header=len(table.header.blank) < len(table.header.names),
         columns=list(columns.values()),

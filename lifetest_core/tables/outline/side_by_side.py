@@ -19,7 +19,7 @@ from lifetest_core.tables.cells.headers import meaning, unit_of
 from lifetest_core.tables.cells.numbers import NOT_GIVEN
 from lifetest_core.tables.cells.vocabulary import Topic, hint, says_failed, topic
 from lifetest_core.tables.outline.header_row import Header, named_header
-from lifetest_core.tables.problems import quoted
+from lifetest_core.tables.problems import quoted, rows_named
 from lifetest_core.text import listed
 
 GROUP = "group"
@@ -182,6 +182,20 @@ def stacked(plan: SideBySide, header: Header, rows: pd.DataFrame, filled: Sequen
     names = [f"{name} (column)" if name in factors else name for name in names]
     stack_header = named_header(names, header.row)
     return Stack(plan, stack_header, pd.concat(parts), block_of_row, np.concatenate(positions), sources, factors)
+
+
+def gaps(stack: Stack, header: Header, rows: pd.DataFrame) -> list[str]:
+    """Return a note for each block that has no unit in some rows above its last."""
+    notes = []
+    for block, columns in enumerate(stack.plan.blocks):
+        used = stack.row[stack.block == block]
+        name = quoted(header.names[columns[0]])
+        if not len(used):
+            notes.append(f"The column {name} holds no units.")
+        elif len(used) <= used[-1]:
+            empty = rows.index[np.setdiff1d(np.arange(used[-1]), used)].tolist()
+            notes.append(f"Passed over in the column {name}, which has no age there: {rows_named(empty)}.")
+    return notes
 
 
 def describe(plan: SideBySide, header: Header) -> str:

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC, OPEN_ENDS, NumberColumn, looks_like_date, read_numbers
+from lifetest_core.tables.cells.numbers import (
+    LOOKS_NUMERIC,
+    NOT_GIVEN,
+    OPEN_ENDS,
+    NumberColumn,
+    looks_like_date,
+    read_numbers,
+)
 from lifetest_core.tables.cells.status import codes_of
 from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.problems import QuestionError
@@ -16,7 +26,15 @@ MOST_LEVELS = 50
 """More distinct values than this are not "a few levels", however long the table."""
 _GLANCE = 200
 """How many distinct values are enough to tell text from numbers."""
+_MOST_TIDIED = 10_000
+"""A column with more distinct cells than this is no factor, so its spellings are not compared."""
 _ENDLESS = ("inf", "+inf", "infinity", "∞")
+
+
+def as_it_looks(label: str) -> str:
+    """Return one spelling for all labels that look alike: plain single spaces, and no invisible marks."""
+    visible = re.sub("[\u00ad\u200b\u2060\ufeff]", "", unicodedata.normalize("NFC", label))
+    return " ".join(visible.split())
 
 
 class Column:
@@ -34,6 +52,9 @@ class Column:
     @lazy
     def _factorised(self) -> tuple[Array, pd.Series]:
         places, levels = pd.factorize(self.cells)
+        if len(levels) <= _MOST_TIDIED and levels.str.contains("[^ -~]|  ").any():
+            merged, levels = pd.factorize(levels.map(as_it_looks))
+            places = merged[places]
         return places, pd.Series(levels, dtype="str")
 
     @property
@@ -50,6 +71,11 @@ class Column:
     def blank(self) -> Array:
         """Which rows are empty."""
         return (self.levels == "").to_numpy(bool)[self.places]
+
+    @lazy
+    def is_missing(self) -> Array:
+        """Which rows are empty, or hold a dash or the like in place of a value."""
+        return self.levels.str.lower().isin(NOT_GIVEN).to_numpy(bool)[self.places]
 
     @property
     def n_levels(self) -> int:
@@ -121,5 +147,5 @@ class Column:
 
     def labels(self) -> Array:
         """Return the cells as labels, without the apostrophe that guards a formula-like one."""
-        levels = self.levels.str.replace(r"^'([-=+@])", r"\1", regex=True).str.slice(0, 100)
+        levels = self.levels.str.replace(r"^'([-=+@])", r"\1", regex=True)
         return levels.to_numpy(object)[self.places]

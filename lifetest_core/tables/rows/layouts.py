@@ -12,7 +12,7 @@ from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.tables.cells.headers import PART_ROLE, meaning, unit_of
-from lifetest_core.tables.cells.numbers import OPEN_ENDS, read_dates, settle_day_order
+from lifetest_core.tables.cells.numbers import OPEN_ENDS, date_of_serial, read_dates, settle_day_order
 from lifetest_core.tables.cells.status import Fate
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
@@ -36,7 +36,7 @@ def _groups(table: Table, sequence: Array, *roles: str) -> Iterator[Array]:
     def split(keys: list[Array]) -> list[Array]:
         return list(pd.Series(_all(table)).groupby(keys).indices.values()) if keys else [_all(table)]
 
-    keys = [table.text(role).to_numpy() for role in ("group", *roles) if role in table.roles]
+    keys = [table.column(table.roles[role]).places for role in ("group", *roles) if role in table.roles]
     steps = [np.diff(sequence[rows]) for rows in split(keys)]
     if not all(np.all(step > 0) or np.all(step < 0) for step in steps):
         keys += [column.places for column in table.grouping_columns()]
@@ -64,8 +64,11 @@ def _unit_times(table: Table, options: Options) -> Found:
         table.notes.append(
             "An age with + or > was read as still running, one with < as failed before it, and the rest as failures."
         )
-    else:
+    elif options.runout_age is None:
         table.notes.append("There is no status column, so every row was read as a failure.")
+    if options.runout_age is not None:
+        running = running | ((ages >= options.runout_age) & ~left)
+        table.notes.append(f"Units that reached {options.runout_age:,.10g} were read as still running.")
     return Found(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
 
 
@@ -154,15 +157,17 @@ def _inspection_counts(table: Table, options: Options) -> Found:
         repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count"
     )
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
-    if "removed" not in table.roles and options.n_units is None:
-        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
     return blocks((previous, ages, failed, _all(table), "failed"), (ages, np.inf, removed, _all(table), "removed"))
 
 
 def _dates(table: Table, options: Options) -> Found:
     starts, ends = table.text("start_date"), table.text("end_date")
     closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
-    day_first = settle_day_order([*starts.unique(), *ends.unique(), closing], options.day_first)
+    written = [*starts.unique(), *ends.unique(), closing]
+    day_first = settle_day_order(written, options.day_first)
+    if serial := next(filter(date_of_serial, written), None):
+        day = str(date_of_serial(serial)).split()[0]
+        table.notes.append(f"Numbers among the dates were read as a spreadsheet's day numbers: {serial} is {day}.")
     start, end = read_dates(starts, day_first), read_dates(ends, day_first)
     is_open, counts, fates = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.fates()
     table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")
@@ -257,8 +262,6 @@ def _cycle_table(table: Table, options: Options) -> Found:
             wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2"
         )
     has_survivors = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
-    if not has_survivors and options.n_units is None:
-        table.notes.append("The table shows no survivors. If there were any, give the number of units on test.")
     return blocks(
         *_part_blocks(table, cycle, numbers - 1, leaving), scheme=Scheme.PROGRESSIVE if has_survivors else None
     )

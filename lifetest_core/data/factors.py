@@ -113,14 +113,18 @@ def levels_of(values: Array) -> list[str]:
     return [level_text(level) or BLANK for level in distinct]
 
 
+def _folded(label: str) -> str:
+    return " ".join(label.casefold().split())
+
+
 def rows_at(name: str, values: Array, level: object) -> Array:
-    """Return which rows are at a level. A number may be given as text, and a label in another letter case."""
+    """Return which rows are at a level. A number may be given as text, and a label in other case or spacing."""
     text = "" if level == BLANK else level_text(level).strip()
     if values.dtype.kind == "f":
         rows = values == pd.to_numeric(text, errors="coerce") if text else np.isnan(values)
     else:
         labels = pd.unique(values).tolist()
-        alike = [text] if text in labels else [label for label in labels if label.casefold() == text.casefold()]
+        alike = [text] if text in labels else [label for label in labels if _folded(label) == _folded(text)]
         rows = pd.Series(values, dtype=object).isin(alike).to_numpy()
     if not rows.any():
         known = levels_of(values)

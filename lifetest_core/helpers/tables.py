@@ -4,13 +4,13 @@ from lifetest_core.data.factors import UNWATCHED, level_text
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_core.data.origins import NO_ROW, Place
+from lifetest_core.data.profiles import own_column
 from lifetest_core.data.schemes import Scheme
-from lifetest_core.study.record import NO_SURVIVORS
 from lifetest_core.study.saved import MAX_STUDY_MB
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.sources import as_text
 from lifetest_core.tables.files.workbooks import is_workbook
-from lifetest_core.tables.problems import MAX_BYTES, BadRowsError, Grid, QuestionError
+from lifetest_core.tables.problems import MAX_BYTES, NO_SURVIVORS, BadRowsError, Grid, QuestionError
 from lifetest_core.tables.reading import Progress, Reading
 from lifetest_core.tables.roles.choices import IGNORE
 from lifetest_core.tables.rows.table import MAX_EDITABLE
@@ -36,4 +36,5 @@ __all__ = [
     "is_workbook",
     "joined",
     "level_text",
+    "own_column",
 ]

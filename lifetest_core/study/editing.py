@@ -18,13 +18,12 @@ from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid, QuestionError, quoted
 from lifetest_core.tables.reading import Reading
-from lifetest_core.tables.roles.choices import IGNORE
+from lifetest_core.tables.roles.choices import IGNORE, Choices
+from lifetest_core.tables.rows.spare import A_ROW_A_UNIT
 from lifetest_core.tables.rows.table import MAX_EDITABLE
 
 OF_THE_FILE = ("decimal", "delimiter", "encoding", "sheet", "batch_sizes")
 """Options that a table no longer needs once it is a grid."""
-_ROW_BY_ROW = ("unit times", "intervals", "dates")
-"""The layouts in which a row can be read without the others."""
 _CONTEXT_ROWS = 200
 """Rows that are read beside the edited ones, so that the reader sees how the table is written."""
 _SERIAL = "serial"
@@ -105,8 +104,21 @@ def _patched(grid: Grid, edits: Sequence[CellEdit]) -> Grid:
     return Grid(grid.headers, tuple(tuple(rows[number]) for number in numbers), tuple(numbers))
 
 
+def _varies_a_constant(cells: Cells, edits: Sequence[CellEdit]) -> bool:
+    """Return whether an edit is of a column that was set aside only because it said the same in every row."""
+    if cells.reading is None or cells.reading.table is None or cells.reading.side_by_side:
+        return False
+    table, edited_columns = cells.reading.table, {edit.column for edit in edits}
+    return any(table.column(table.shown[name]).n_levels <= 1 for name in edited_columns & set(cells.reading.set_aside))
+
+
 def _read_whole(cells: Cells, edits: Sequence[CellEdit]) -> Reading[Any]:
-    return cells.source.read_cells(cells.grid(np.arange(len(cells.numbers)), edits), cells.options)
+    options = cells.options
+    if _varies_a_constant(cells, edits):  # it may now be the status or the count, so the unused roles are open again
+        assert isinstance(options.columns, dict)
+        stated = Choices.of(cells.source.arguments).given
+        options = replace(options, columns={r: name for r, name in options.columns.items() if name or r in stated})
+    return cells.source.read_cells(cells.grid(np.arange(len(cells.numbers)), edits), options)
 
 
 def _context(cells: Cells, edited_rows: list[int]) -> Array:
@@ -146,7 +158,8 @@ def _can_read_rows_alone(cells: Cells) -> bool:
         return True
     options = cells.source.arguments
     is_narrowed = options.n_units is not None or options.group is not None or bool(options.where)
-    return len(cells.numbers) > MAX_EDITABLE and cells.reading.layout in _ROW_BY_ROW and not is_narrowed
+    is_row_by_row = cells.reading.layout in A_ROW_A_UNIT and cells.reading.side_by_side is None
+    return len(cells.numbers) > MAX_EDITABLE and is_row_by_row and not is_narrowed
 
 
 def edited(source: Source, edits: Sequence[CellEdit]) -> Reading[Any]:
@@ -157,10 +170,11 @@ def edited(source: Source, edits: Sequence[CellEdit]) -> Reading[Any]:
     if remembered and remembered[0] == tuple(edits):
         return remembered[1]
     cells = Cells(source)
+    rows_alone = _can_read_rows_alone(cells) and not _varies_a_constant(cells, edits)
     try:
-        reading = _read_edited_rows(cells, edits) if _can_read_rows_alone(cells) else _read_whole(cells, edits)
+        reading = _read_edited_rows(cells, edits) if rows_alone else _read_whole(cells, edits)
     except QuestionError:
-        if not _can_read_rows_alone(cells):
+        if not rows_alone:
             raise
         reading = _read_whole(cells, edits)  # the other rows may hold the answer
     if cells.reading:

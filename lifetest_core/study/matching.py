@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,7 @@ def _spelt_as(values: Array, earlier: Array) -> Array:
 def _set_aside_column(reading: Reading[LifeData], rows: LifeData, header: str) -> Array | None:
     """Return a column that was no factor in its own table, such as one supplier throughout, for each row."""
     name = next((name for name in reading.set_aside if _spelling(name) == _spelling(header)), None)
-    if name is None or reading.table is None or rows.origins is None:
+    if name is None or reading.table is None or reading.side_by_side or rows.origins is None:
         return None
     column = reading.table.column(reading.table.shown[name])
     values = column.as_factor()
@@ -80,7 +81,7 @@ def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
     headers: dict[str, str] = {}
     values: dict[str, set[str]] = {}
     for reading in readings.values():
-        for name in reading.set_aside if reading.table else ():
+        for name in reading.set_aside if reading.table and not reading.side_by_side else ():
             assert reading.table
             column = reading.table.column(reading.table.shown[name])
             if column.topic is Topic.GROUP and len(column.levels) == 1:
@@ -90,9 +91,10 @@ def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
 
 
 def _shared_serials(parts: Mapping[str, LifeData]) -> list[str]:
-    frames = [part.origins.frame[["file", "serial"]].drop_duplicates() for part in parts.values() if part.origins]
-    serials = pd.concat(frames)["serial"]
-    repeated = serials[serials.duplicated() & (serials != "")]
+    serials = [part.origins.frame["serial"] for part in parts.values() if part.origins]
+    in_both = [longer[longer.isin(shorter)] for shorter, longer in combinations(sorted(serials, key=len), 2)]
+    repeated = pd.concat(in_both)
+    repeated = repeated[repeated != ""]
     if repeated.empty:
         return []
     return [

@@ -33,12 +33,12 @@ from lifetest_core.study.steps import (
     Suspend,
     filter_in_force,
 )
+from lifetest_core.tables.problems import NO_SURVIVORS
 from lifetest_core.tables.reading import Reading
 from lifetest_core.text import counted
 from lifetest_core.units import converted_data, factor_between
 
 Kind = TypeVar("Kind")
-NO_SURVIVORS = "The table shows no survivors. If there were any, give the number of units on test."
 
 
 @dataclass(frozen=True)
@@ -117,15 +117,20 @@ class Record:
         return rows.preferring(schemes.pop() if len(schemes) == 1 else None), remarks
 
     def _rows_of(self, file: str) -> LifeData:
+        """Return one table's rows after stage 1. The table remembers the last of them."""
+        # Stating the units on test again, for the same rows, takes the place of what was stated before.
+        latest = {repr(step.among): step for step in self.of_kind(AddSurvivors) if step.file == file}
+        memory, asked = self.tables[file].memory, (file, self.edits(file), tuple(latest.values()))
+        if "rows" in memory and memory["rows"][0] == asked:
+            return memory["rows"][1]
         rows = self.reading(file).data
         assert rows.origins
         rows = replace(rows, origins=rows.origins.in_file(file))
-        # Stating the units on test again, for the same rows, takes the place of what was stated before.
-        latest = {repr(step.among): step for step in self.of_kind(AddSurvivors) if step.file == file}
         if latest:
             rows = _with_survivors(rows, list(latest.values()))
         if NO_SURVIVORS in rows.notes and (latest or rows.n_failures < rows.n_units):
             rows = replace(rows, notes=tuple(note for note in rows.notes if note != NO_SURVIVORS))
+        memory["rows"] = (asked, rows)
         return rows
 
     @lazy
@@ -221,7 +226,7 @@ def _with_survivors(rows: LifeData, steps: Sequence[AddSurvivors]) -> LifeData:
     rows = replace(rows, stated_scheme=None)
     for step in sorted(steps, key=lambda step: -len(step.among)):
         try:
-            shown = rows.where({name: list(levels) for name, levels in step.among.items()})
+            shown = rows.where({name: list(levels) for name, levels in step.among.items()}) if step.among else rows
         except DataError as error:
             raise StepError(step, str(error)) from None
         end = step.stopped_at

@@ -18,7 +18,7 @@ from lifetest_core.data.origins import Origins
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError
 from lifetest_core.tables.files.sheets import cell_text
-from lifetest_core.tables.files.sources import _content as file_content
+from lifetest_core.tables.files.sources import file_content
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid
 from lifetest_core.tables.reading import Progress, Reading, inspect_pairs, inspect_table

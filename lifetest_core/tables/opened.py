@@ -310,6 +310,18 @@ class Opened:
             )
             table.doubts.insert(0, QuestionError(question, "leave_out", answers))
 
+    def doubt_fatigue_headers(self) -> QuestionError | None:
+        """Return the doubt about the headers S and N, which in a fatigue test are the stress and the cycles."""
+        names = {role: self.table.name(role) for role in ("time", "count") if role in self.table.roles}
+        if names != {"time": "S", "count": "N"} or {"time", "count"} & set(self.mapped.given):
+            return None
+        label, as_fatigue = self.said.answer("The stress, and the cycles to failure", time="N", count=None)
+        answers: list[Answer] = [
+            (label, {**as_fatigue, "factors": [*self.said.picked, "S"]}),
+            self.said.answer("The age in seconds, and the number of units", time="S", count="N"),
+        ]
+        return QuestionError("What do the columns “S” and “N” hold?", "columns", answers)
+
     def doubt_runouts(self, found: Found) -> QuestionError | None:
         """Return the doubt about tied oldest units, in a table that says nothing of survivors."""
         options = self.options

@@ -216,7 +216,7 @@ def _narrowed(data: LifeData, opened: Opened, found: Found) -> LifeData:
     return data.where(options.where) if options.where else data
 
 
-def with_stated_end(data: LifeData, options: Options) -> LifeData:
+def _with_stated_end(data: LifeData, options: Options) -> LifeData:
     """Return the data with the survivors that the table does not show, and under the scheme that was stated."""
     if options.n_units is not None:
         end = float(data.last_ages.max()) if options.stopped_at is None else options.stopped_at
@@ -233,7 +233,7 @@ def inspect_table(source: Source, options: Options, progress: Progress = None) -
         found = opened.find_lives()
         table = opened.table
         spare = sort_spare(table, opened.mapped, found)
-    if not (table.doubts or spare.doubts) and (doubt := opened.doubt_runouts(found)):
+    if not (table.doubts or spare.doubts) and (doubt := opened.doubt_fatigue_headers() or opened.doubt_runouts(found)):
         table.doubts.append(doubt)
     if options.n_units is None and not found.counts[np.isinf(found.upper)].any():
         table.notes.append(NO_SURVIVORS)
@@ -243,19 +243,12 @@ def inspect_table(source: Source, options: Options, progress: Progress = None) -
     )
     data = replace(data, factors=Factors(_factors(opened, found, spare)), origins=_origins(opened, found, spare))
     levels = {name: data.levels(name) for name in data.factors}
-    data = with_stated_end(_narrowed(data, opened, found), options)
+    data = _with_stated_end(_narrowed(data, opened, found), options)
     suggested = table.text("scheme").iloc[0] if "scheme" in table.roles else found.scheme
     if suggested and not options.scheme:
         with contextlib.suppress(DataError):  # a scheme that the table only suggests gives way to the rows
             data = data.with_scheme(suggested)
     return _reading(opened, data, spare, levels)
-
-
-def inspect_rows(data: LifeData, options: Options) -> Reading[LifeData]:
-    """Return rows that were read earlier, with a filter, more survivors or a scheme."""
-    levels = {name: data.levels(name) for name in data.factors}
-    narrowed = with_stated_end(data.where(options.where) if options.where else data, options)
-    return Reading(data=narrowed, layout="saved rows", notes=data.notes, levels=levels)
 
 
 def inspect_pairs(source: Source, options: Options, progress: Progress = None) -> Reading[PairData]:

@@ -47,6 +47,11 @@ READER: dict[str, dict[str, Any]] = {
         "help": "a column to keep as a factor; repeat the flag for more",
     },
     "ignore": {"action": "append", "metavar": "HEADER", "help": "a column to set aside; repeat the flag for more"},
+    "group_columns": {"nargs": "+", "metavar": "HEADER", "help": "columns that each hold one group's ages"},
+    "blocks": {"type": int, "metavar": "N", "help": "how many blocks of the table stand side by side"},
+    "block_names": {"nargs": "+", "metavar": "NAME", "help": "the group of each block"},
+    "kind": {"choices": ["lives"], "help": "read the table as lives, though it looks like another kind"},
+    "runout_age": {"type": float, "metavar": "AGE", "help": "with no status, the age at which survivors were stopped"},
     "leave_out": {"nargs": "*", "type": int, "metavar": "ROW", "help": "rows that are not units; with none, keep all"},
     "where": _pairs("HEADER=LEVEL", "use only the rows at this level"),
     "group": {"help": "use only this group"},
@@ -63,7 +68,7 @@ READER: dict[str, dict[str, Any]] = {
     "shipping_age": {"type": float, "metavar": "PERIODS", "help": "for a warranty table"},
     "exact_returns": {"type": _yes_or_no, "metavar": "yes|no", "help": "for a warranty table"},
 }
-"""One flag for each argument of the reader."""
+"""One flag for each argument of the reader. Its `groups` is --group-columns, since --groups picks the model."""
 _DIFFER_BY: dict[str, dict[str, Any]] = {
     "groups": {"metavar": "HEADER"},
     "stress": _pairs("HEADER=TERM", "arrhenius, eyring, power, linear or factor"),
@@ -102,6 +107,11 @@ _MODEL: dict[str, dict[str, Any]] = {
 def flag(name: str) -> str:
     """Return an argument's flag."""
     return f"--{name.replace('_', '-')}"
+
+
+def flag_name(argument: str) -> str:
+    """Return the name of the flag that gives one of the reader's arguments."""
+    return "group_columns" if argument == "groups" else argument
 
 
 def parser() -> argparse.ArgumentParser:
@@ -146,6 +156,8 @@ def reader_options(given: argparse.Namespace) -> dict[str, Any]:
         options["columns"] = {**options.get("columns", {}), "ignore": list(map(column, options.pop("ignore")))}
     if "factors" in options:
         options["factors"] = list(map(column, options["factors"]))
+    if "group_columns" in options:
+        options["groups"] = list(map(column, options.pop("group_columns")))
     if len(options.get("batch_sizes", ())) == 1:
         options["batch_sizes"] = options["batch_sizes"][0]
     return options
@@ -157,13 +169,14 @@ def _as_flags(answer: Mapping[str, Any]) -> str:
     def text(name: str, value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
-        is_position = isinstance(value, int) and name in ("columns", "factors", "ignore")
+        is_position = isinstance(value, int) and name in ("columns", "factors", "ignore", "group_columns")
         return f"#{value + 1}" if is_position else "" if value is None else str(value)
 
     words = []
     roles = dict(answer.get("columns", {}))
     ignored = roles.pop("ignore", [])
     for name, value in {**answer, "columns": roles, "ignore": ignored}.items():
+        name = flag_name(name)
         if isinstance(value, Mapping):
             words += [x for key, item in value.items() for x in (flag(name), f"{key}={text(name, item)}")]
         elif name in ("factors", "ignore"):
@@ -177,9 +190,9 @@ def _as_flags(answer: Mapping[str, Any]) -> str:
 
 def message(error: lt.LifeTestError) -> str:
     """Return an error for the shell. A question of the reader's names the flags that answer it."""
-    if not isinstance(error, QuestionError) or error.argument not in READER:
+    if not isinstance(error, QuestionError) or flag_name(error.argument) not in READER:
         return str(error)
     answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in error.options]
-    form = "T1 T2" if error.argument == "cycle" else READER[error.argument].get("metavar", "…")
-    free = f"  {flag(error.argument)} {form}"
+    form = "T1 T2" if error.argument == "cycle" else READER[flag_name(error.argument)].get("metavar", "…")
+    free = f"  {flag(flag_name(error.argument))} {form}"
     return "\n".join([f"{error.question} Answer with:", *(answers or [free])])

@@ -12,7 +12,7 @@ from lifetest_core.helpers.models import By
 from lifetest_core.helpers.tables import MAX_STUDY_MB, as_text
 from lifetest_core.study.record import Record
 from lifetest_core.study.source import Source
-from lifetest_ui.command.flags import flag, reader_options
+from lifetest_ui.command.flags import flag, flag_name, reader_options
 from lifetest_ui.settings import changed
 from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis
@@ -65,7 +65,9 @@ def _opened(given: argparse.Namespace) -> lt.Study:
     content, options = _content(given.source), reader_options(given)
     if content.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{":
         if options:
-            raise lt.LifeTestError(f"{flag(next(iter(options)))} is for a table, and this is a study. Leave it out.")
+            raise lt.LifeTestError(
+                f"{flag(flag_name(next(iter(options))))} is for a table, and this is a study. Leave it out."
+            )
         return opened(content)
     table = _read(Source(content, Path(given.source).stem, options), given)
     return lt.Study.from_record(Record(table), table.read().unit or "")

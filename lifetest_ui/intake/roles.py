@@ -102,7 +102,14 @@ def columns(slot: str) -> None:
     if not draft or (getattr(draft.problem, "argument", "") == "columns" and not getattr(draft.problem, "options", ())):
         return
     reading = draft.reading
-    if reading and reading.layout == "warranty table":
+    if reading and reading.side_by_side:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"The columns were read as {len(reading.side_by_side.blocks)} blocks, side by side.", width="content"
+            )
+            anew = {"groups": None, "blocks": 1, "block_names": None, "columns": None, "factors": None}
+            st.button("Read them in another way", on_click=slots.answer, args=(slot, anew), type="tertiary")
+    elif reading and reading.layout == "warranty table":
         returns = [name for role, name in reading.columns.items() if role.startswith("returns")]
         shipments = f"“{reading.columns['batch']}” names the shipments. " if "batch" in reading.columns else ""
         sizes = f"“{reading.columns['shipped']}” holds their sizes"

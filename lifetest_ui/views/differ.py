@@ -10,7 +10,7 @@ from typing import Any
 import lifetest_core as lt
 from lifetest_core.helpers.models import LAWS, MODE_LAWS, SCALED_LAWS, modes_of
 from lifetest_core.helpers.results import bends
-from lifetest_core.helpers.tables import UNWATCHED
+from lifetest_core.helpers.tables import UNWATCHED, own_column
 from lifetest_ui.settings import Kind, Setting
 from lifetest_ui.views import switched_off
 from lifetest_ui.views.analysis import Analysis
@@ -186,11 +186,7 @@ PHASE = Setting(
 
 def _in_profiles(text: str | None) -> list[str]:
     try:
-        return [
-            name.strip()
-            for name in read_profiles(text or "")
-            if name.strip().lower() not in ("profile", "start", "end")
-        ]
+        return [name.strip() for name in read_profiles(text or "") if own_column(name) is None]
     except lt.LifeTestError:
         return []
 

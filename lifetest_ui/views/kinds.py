@@ -11,6 +11,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.helpers.models import MODE_LAWS, By
+from lifetest_core.helpers.tables import own_column
 from lifetest_core.study.saved import KINDS
 from lifetest_core.text import listed
 
@@ -64,7 +65,7 @@ def converted_profiles(text: str, factor: float) -> str:
     except lt.DataError:
         return text
     for name in table:
-        if name.strip().lower() in ("start", "end"):
+        if own_column(name) in ("start", "end"):
             ages = pd.to_numeric(table[name], errors="coerce")
             table[name] = (ages * factor).map("{:.15g}".format).where(ages.notna(), table[name])
     return table.to_csv(index=False, lineterminator="\n")

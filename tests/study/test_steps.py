@@ -196,3 +196,15 @@ def test_the_fingerprint_covers_the_factors_in_the_model_and_no_others():
     assert len({replace(x, by=lt.Groups("lot")).fingerprint() for x in (one, other)} | {one.fingerprint()}) == 3
     backwards = lt.Study(data=one.data.take(np.arange(6)[::-1]), by=lt.Groups("LOT"))
     assert backwards.fingerprint() == replace(one, by=lt.Groups("lot")).fingerprint()
+
+
+def test_an_edit_that_makes_a_constant_column_vary_gives_it_its_role():
+    study = lt.Study.from_table(FILES / "faults" / "constant_status_question.csv")
+    edited = study.edit(3, {"claim_status": "S"})
+    assert (study.data.n_failures, edited.data.n_failures, edited.data.n_units) == (6, 5, 6)
+
+
+def test_steps_reach_one_cell_of_groups_that_stand_side_by_side():
+    study = lt.Study.from_table("Old,New\n100,210\n130,260\n170,300\n", groups=["Old", "New"])
+    study = study.exclude(3, column="New", reason="dropped").edit(2, {"Old": 111})
+    assert sorted(study.data.lower) == [111, 130, 170, 210, 300]

@@ -105,3 +105,11 @@ def test_a_table_with_no_survivors_says_so_once(table):
     assert lt.read_table(table).notes.count(NO_SURVIVORS) == 1
     assert NO_SURVIVORS not in lt.read_table(table, n_units=120).notes
     assert NO_SURVIVORS not in lt.read_table("hours\n5\n9+").notes
+
+
+def test_the_headers_s_and_n_are_not_quietly_taken_for_seconds_and_counts():
+    text = "S,N\n300,1200\n300,1500\n250,8000\n250,9000\n200,51000\n200,70000\n"
+    (doubt,) = inspect_table(text, Options()).doubts
+    reading = inspect_table(text, Options(**doubt.options[0][1]))
+    assert (reading.data.n_units, reading.data.oldest, reading.doubts) == (6, 70000, ())
+    assert reading.data.levels("S") == ["200", "250", "300"]

@@ -123,6 +123,16 @@ def test_the_commands_print_the_readers_notes_the_steps_and_the_exclusions(comma
     )
 
 
+def test_a_column_that_a_flag_names_is_a_factor_and_missing_survivors_are_said(command):
+    """The values are from separate SciPy code."""
+    flags_ = ("--stress", "salinity=linear", "--method", "wald", "--json")
+    params = json.loads(command("fit", FILES / "faults" / "stress_flag_measured_column.csv", *flags_)[1])["params"]
+    assert (params["shape"], params["salinity"]) == approx((1.972690, -2.673123), rel=1e-6)
+    assert "Note: The table shows no survivors" in command("fit", FILES / "faults" / "no_survivors_listed.csv")[1]
+    twin = command("fit", FILES / "faults" / "pooled_over_twin_column.csv", "--groups", "celsius", "--method", "wald")
+    assert (twin[0], "Pooled" in twin[1]) == (0, False)
+
+
 def test_a_tables_text_cannot_drive_the_terminal(command, tmp_path):
     (tmp_path / "t.csv").write_text("hours,lot\n5,a\x1b[2J\n7,a\x1b[2J\n9,b\n12,b\n")
     for more in (["--method", "wald"], ["--where", "lot=c"]):

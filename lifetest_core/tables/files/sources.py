@@ -20,7 +20,8 @@ from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError, check_
 Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame | Grid | IO[Any]
 
 
-def _content(source: Any) -> bytes:
+def file_content(source: Any) -> bytes:
+    """Return the bytes of a path, an open file or text of several lines."""
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source)
     if hasattr(source, "read"):
@@ -43,7 +44,7 @@ def _sheets(source: Source, options: Options) -> list[Sheet]:
         return [sheets.from_frame(source)]
     if isinstance(source, Grid):
         return [sheets.from_grid(source)]
-    content = _content(source)
+    content = file_content(source)
     check_bytes(len(content))
     if workbooks.is_workbook(content):
         return workbooks.read_workbook(content)

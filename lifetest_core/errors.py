@@ -9,15 +9,26 @@ Choice = TypeVar("Choice", bound=str)
 
 
 class LifeTestError(ValueError):
-    """Base of all our errors. The message names the cause and the remedy."""
+    """Base of all our errors. The message names the cause and the remedy, and `code` names the cause for programs."""
+
+    code = "bad_argument"
+
+    def __init__(self, *message: object, code: str | None = None) -> None:
+        super().__init__(*message)
+        if code is not None:
+            self.code = code
 
 
 class DataError(LifeTestError):
     """The data cannot be read, or cannot be true."""
 
+    code = "bad_data"
+
 
 class NoEstimateError(LifeTestError):
     """The data are valid, but the estimate that was asked for does not exist."""
+
+    code = "no_estimate"
 
 
 class ReadingWarning(UserWarning):

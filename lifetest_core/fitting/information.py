@@ -9,19 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lifetest_core.data.designs import Batches, Design, FailureStops
 from lifetest_core.data.rows import Ages, Rows, Spans
+from lifetest_core.fitting.protocols import Simulator
 from lifetest_core.fitting.simulation import coarsened
 from lifetest_core.jets import Array, Number, unpack, variables, where
 from lifetest_core.lazy import lazy
 from lifetest_core.quadrature import gauss_rule
-
-if TYPE_CHECKING:
-    from lifetest_core.models import Model
 
 _HAZARD_EDGES = np.concatenate([[0.0], 2.0 ** np.arange(-50, 3), np.arange(6, 42, 3)])
 _LAST_HAZARD = 21.0
@@ -32,7 +29,7 @@ _LAST_HAZARD = 21.0
 class Outlook:
     """A design at given parameter values."""
 
-    model: Model
+    model: Simulator
     values: Sequence[float]
     design: Design
 

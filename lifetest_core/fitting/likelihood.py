@@ -7,17 +7,15 @@ A row adds count × (H(entry) + ℓ), with ℓ = ln h(t) − H(t) for a failure 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule, Shifted
+from lifetest_core.fitting.protocols import Life
 from lifetest_core.fitting.spaces import Space, columns, jets_at
 from lifetest_core.jets import Array, Number, Values, log_failing, total, unpack, where
-
-if TYPE_CHECKING:
-    from lifetest_core.models import Model
 
 BLOCK = 32_768
 """Arrays are worked on in blocks of about this many numbers, which stay in the processor's cache."""
@@ -70,7 +68,7 @@ class Likelihood:
 class HazardLikelihood(Likelihood):
     """Any model, from its log hazard and cumulative hazard."""
 
-    def __init__(self, model: Model, space: Space, rows: Rows) -> None:
+    def __init__(self, model: Life, space: Space, rows: Rows) -> None:
         parts = min(int(model.schedule.count_parts(rows.oldest)), MAX_PARTS)
         self.model, self.space, self.rows, self.width = model.coarse(MAX_PARTS), space, rows, rows.width + parts
         # Each piece sums over the parts anew, so a piece is never smaller than the schedule.

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
-from lifetest_core.errors import LifeTestError
+from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import Climb, climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.rough import rough_look
-from lifetest_core.jets import Array
-
-if TYPE_CHECKING:
-    from lifetest_core.models import Model
+from lifetest_core.fitting.spaces import Space
+from lifetest_core.jets import Array, Values
+from lifetest_core.laws.base import Parameter, Rough
 
 _MANY_ROWS, _VERY_MANY_ROWS = 4000, 100_000
 """With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
@@ -27,7 +26,25 @@ _ENDLESS_ERROR = 30
 """Far along a valley that never ends, the climb stalls with a standard error of dozens of powers of e."""
 
 
-def maximise(model: Model, data: LifeData, fixed: Mapping[str, float]) -> Peak:
+class Solvable(Protocol):
+    """A model that can be climbed: it has a likelihood, starts, and a reason for each way of having no maximum."""
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...
+    @property
+    def codes(self) -> Array | None: ...
+    def no_failures(self, data: LifeData, fixed: Mapping[str, float]) -> NoEstimateError: ...
+    def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak | None: ...
+    def check(self, rows: Rows, fixed: Mapping[str, float]) -> None: ...
+    def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak: ...
+    def starts(self, rows: Rows, rough: Rough) -> list[Values]: ...
+    def space(self, start: Values, fixed: Mapping[str, float], rough: Rough) -> Space: ...
+    def likelihood(self, space: Space, rows: Rows) -> Likelihood: ...
+    def condensed(self, rows: Rows, bins: int) -> Rows: ...
+    def ran_away(self, values: Values, loose: Sequence[Parameter], rough: Rough) -> NoEstimateError: ...
+
+
+def maximise(model: Solvable, data: LifeData, fixed: Mapping[str, float]) -> Peak:
     """Return the maximum of the likelihood, or raise `NoEstimateError` with the reason that there is none."""
     if len(fixed) == len(model.parameters):
         raise LifeTestError("Every parameter is fixed, so there is nothing to fit. For a typed model use `model`.")
@@ -41,7 +58,7 @@ def maximise(model: Model, data: LifeData, fixed: Mapping[str, float]) -> Peak:
         return model.solve(rows, fixed)
 
 
-def _rehearsals(model: Model, rows: Rows, few: Rows, *, is_concave: bool) -> Iterator[Rows]:
+def _rehearsals(model: Solvable, rows: Rows, few: Rows, *, is_concave: bool) -> Iterator[Rows]:
     """Yield ever better stand-ins for many rows. Each one's peak saves passes over the next."""
     yield few
     if rows.width > _VERY_MANY_ROWS:
@@ -49,12 +66,19 @@ def _rehearsals(model: Model, rows: Rows, few: Rows, *, is_concave: bool) -> Ite
         yield model.condensed(rows, _MANY_ROWS // 4) if can_condense else rows.thinned(_VERY_MANY_ROWS // 4)
 
 
-def climb_from_starts(model: Model, rows: Rows, fixed: Mapping[str, float]) -> Peak:
-    """Return the highest proper maximum that Newton's method reaches from the model's starts."""
+def climb_from_starts(
+    model: Solvable,
+    rows: Rows,
+    fixed: Mapping[str, float],
+    starts: list[Values] | None = None,
+    space: Space | None = None,
+) -> Peak:
+    """Return the highest proper maximum that Newton's method reaches. The starts and the space are the model's own,
+    unless they are given."""
     few = rows.thinned(_MANY_ROWS // 4) if rows.width > _MANY_ROWS else rows
     rough = rough_look(few)
-    starts = model.starts(rows, rough)
-    space = model.space(starts[0], fixed, rough)
+    starts = starts or model.starts(rows, rough)
+    space = space or model.space(starts[0], fixed, rough)
     likelihood = model.likelihood(space, rows)
     # Where there can be only one maximum, one start is enough, with the others in reserve.
     for attempt in filter(None, [starts[:1], starts[1:]] if likelihood.is_concave else [starts]):
@@ -69,7 +93,7 @@ def climb_from_starts(model: Model, rows: Rows, fixed: Mapping[str, float]) -> P
         if peak := proper_peak(likelihood, result):
             return peak
     free = [p for p in model.parameters if p.name not in fixed]
-    loose = [p for p, moving in zip(free, _still_moving(result), strict=True) if moving or not space.is_by_parameter]
+    loose = [p for p, moving in zip(free, _still_moving(result), strict=True) if moving or not space.is_in_order]
     raise model.ran_away(space.values(list(result.theta[:, result.best])), loose, rough)
 
 

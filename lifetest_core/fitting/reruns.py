@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +11,9 @@ from lifetest_core.data.designs import Batches, Design, FailureStops, cohorts_of
 from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.protocols import Seed, Simulator
 from lifetest_core.fitting.simulation import can_simulate, coarsened, simulate
 from lifetest_core.jets import Array, Values
-
-if TYPE_CHECKING:
-    from lifetest_core.models import Model
 
 _MOST_ENDS = 48
 """Neighbouring ends are merged down to this many, which moves a simulated tail by less than its own noise."""
@@ -49,14 +46,16 @@ class Rerun:
         """Return the same test with only a share of the units, if that is below 1."""
         return Rerun({code: _shrunk(design, min(share, 1.0)) for code, design in self.designs.items()})
 
-    def draw(self, model: Model, values: Values, size: int, seed: int) -> Rows:
+    def draw(self, model: Simulator, values: Values, size: int, seed: Seed) -> Rows:
         """Return `size` simulated runs as one batch."""
         levels = {}
         for code, design in self.designs.items():
             if code is None:
                 return model.observed(simulate(model, values, design, size, seed), values, seed)
-            levels[code] = simulate(model.for_rows(np.array(code)), values, design, size, (seed, code))
-        return Rows.joined(levels)
+            levels[code] = simulate(
+                model.for_rows(np.array(code)), values, design, size, (*np.ravel(seed).tolist(), code)
+            )
+        return model.observed(Rows.joined(levels), values, seed)
 
 
 def _shrunk(design: Design, share: float) -> Design:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
@@ -11,10 +10,8 @@ import scipy
 from lifetest_core.data.designs import Batches, Design, FailureStops, Removals
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
+from lifetest_core.fitting.protocols import Life, Seed
 from lifetest_core.jets import Array, Values
-
-if TYPE_CHECKING:
-    from lifetest_core.models.hazards import Hazards
 
 MAX_INSPECTIONS = 500
 
@@ -79,7 +76,7 @@ def _no_rows(size: int) -> tuple[Ages, Spans]:
     return Ages(empty, empty), Spans(empty, empty, empty)
 
 
-def _at_failures(model: Hazards, values: Values, design: FailureStops, size: int, rng: np.random.Generator) -> Rows:
+def _at_failures(model: Life, values: Values, design: FailureStops, size: int, rng: np.random.Generator) -> Rows:
     ranks = design.ranks.astype(np.intp)
     leaving = np.ones(ranks[-1])
     leaving[ranks - 1] += design.removed
@@ -103,7 +100,7 @@ def _group_sizes(design: Batches, size: int, rng: np.random.Generator) -> Array:
     return sizes
 
 
-def simulate(model: Hazards, values: Values, design: Design, size: int, seed: int | tuple[int, ...]) -> Rows:
+def simulate(model: Life, values: Values, design: Design, size: int, seed: Seed) -> Rows:
     """Return `size` simulated runs of a design, as one batch of rows."""
     rng = np.random.default_rng(seed)
     if isinstance(design, FailureStops):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import ClassVar
 
 import numpy as np
@@ -19,8 +20,13 @@ class Space(ABC):
 
     is_by_parameter: ClassVar[bool] = False
     """Whether each free parameter has a coordinate of its own, in order."""
-    is_logarithmic: ClassVar[bool] = True
+    is_logarithmic = True
     """Whether a step of 1 in a coordinate is about a factor of e, wherever it is taken."""
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether each coordinate stands mainly for the free parameter in its place."""
+        return self.is_by_parameter
 
     @property
     def folded(self) -> list[int]:
@@ -128,6 +134,41 @@ class AxisSpace(Space):
         """Return the coordinates of these values."""
         pairs = zip(self.slots, values, strict=True)
         return np.array(np.broadcast_arrays(*(s.coordinate(v) for s, v in pairs if isinstance(s, Axis))))
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedSpace(Space):
+    """The spaces of a model's parts, side by side, each with its number of values and its number of coordinates."""
+
+    parts: Sequence[tuple[Space, int, int]]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "is_logarithmic", all(space.is_logarithmic for space, _, _ in self.parts))
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether each coordinate stands mainly for the free parameter in its place."""
+        return all(space.is_in_order for space, _, _ in self.parts)
+
+    @property
+    def folded(self) -> list[int]:
+        """The coordinates that are squared."""
+        folded, first = [], 0
+        for space, _, size in self.parts:
+            folded += [first + i for i in space.folded]
+            first += size
+        return folded
+
+    def values(self, coordinates: Sequence[Number]) -> list[Number]:
+        """Return all parameter values, the fixed ones too."""
+        rest = iter(coordinates)
+        return [value for space, _, size in self.parts for value in space.values(list(islice(rest, size)))]
+
+    def theta(self, values: Values) -> Array:
+        """Return the coordinates of these values."""
+        rest = iter(np.broadcast_arrays(*values))
+        coordinates = [(space.theta(list(islice(rest, count))), size) for space, count, size in self.parts]
+        return np.concatenate([theta for theta, size in coordinates if size])
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.data.schedules import MAX_PARTS
-from lifetest_core.fitting.newton import climb
+from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.calibration import SEED
@@ -180,13 +180,10 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     if not model.is_regular or fit.never_failing() or model.schedule.count_parts(fit.data.oldest) > 4000:
         return FitCheck(name, observed, np.nan, "refitting this model by simulation is unreliable or too slow")
     share = max(_SIMULATED_FAILURES, _FAILURES_A_LEVEL * len(rerun.designs)) / fit.data.n_failures
-    rows = model.estimable(rerun.shrunk(share).draw(model, fit.values, runs, SEED), fit.fixed)
-    rows = rows.take(rows.n_failures > 0)
-    likelihood, count = model.likelihood(fit.peak.space, rows), len(rows.failed.age)
-    refits = climb(
-        likelihood, fit.peak.off_the_edge(likelihood.guess(fit.peak.theta, count)), tolerance=1e-3, max_steps=20
-    )
-    simulated = distance(model, columns(fit.peak.space, refits.theta), rows)[refits.settled]
+    repetition = Repetition(model, rerun.shrunk(share), fit.peak.space, fit.fixed)
+    drawn = repetition.runs(fit.values, runs, SEED, least_failures=1)
+    refits = drawn.refit_near(fit.peak, tolerance=1e-3, max_steps=20)
+    simulated = distance(model, columns(fit.peak.space, refits.theta), drawn.rows)[refits.settled]
     simulated = simulated[np.isfinite(simulated)]
     if len(simulated) < runs / 4:
         return FitCheck(name, observed, np.nan, "too few simulated tests had an estimate")

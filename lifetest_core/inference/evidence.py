@@ -36,12 +36,12 @@ def gather(fit: Fit, peak: Peak) -> Evidence:
 def _resampler(fit: Fit, peak: Peak, *, small: bool) -> Resampler | None:
     model = fit.model
     affordable = fit.data.n_failures <= MOST_CALIBRATED if model.refits_quickly else small
-    if not (affordable and model.is_regular and (rerun := fit.rerun)):
+    if not (affordable and model.is_regular and (repetition := fit.repetition())):
         return None
 
     def draw(values: list[float], size: int) -> tuple[Likelihood, int]:
-        rows = model.estimable(rerun.draw(model, values, size, SEED), fit.fixed)
-        return model.likelihood(peak.space, rows), len(rows.failed.age)
+        runs = repetition.runs(values, size, SEED)
+        return runs.likelihood, len(runs)
 
     is_quick = model.refits_quickly and not fit.data.entry.any()
     return Resampler(draw, model.is_pivotal(fit.design, fit.fixed), is_quick)
@@ -50,8 +50,7 @@ def _resampler(fit: Fit, peak: Peak, *, small: bool) -> Resampler | None:
 def _draws(fit: Fit, peak: Peak) -> Draws:
     """Return simulated tests, or with no design to simulate, or too many failures, the observed units one by one."""
     model = fit.model
-    if fit.data.n_failures <= MOST_CALIBRATED and fit.rerun:
-        rows, weights = fit.rerun.draw(model, peak.values, DRAWS, SEED), np.full(DRAWS, 1 / DRAWS)
-    else:
-        rows, weights = Rows.of_each_unit(fit.fitted_rows, model.codes)
+    if fit.data.n_failures <= MOST_CALIBRATED and (repetition := fit.repetition()):
+        return Draws(repetition.every_run(peak.values, DRAWS, SEED).likelihood, np.full(DRAWS, 1 / DRAWS))
+    rows, weights = Rows.of_each_unit(fit.fitted_rows, model.codes)
     return Draws(model.likelihood(peak.space, rows), weights)

@@ -19,6 +19,7 @@ from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.totals import with_totals
@@ -109,6 +110,10 @@ class Fit(Answers):
         """How to simulate the same test, where that can be done."""
         data, times_known = self._as_planned
         return Rerun.of(data, self.model.strata, times_known=times_known)
+
+    def repetition(self) -> Repetition | None:
+        """Return the same test, ready to be simulated and refitted, where that can be done."""
+        return Repetition(self.model, self.rerun, self.peak.space, self.fixed) if self.rerun else None
 
     @property
     def tests(self) -> Mapping[str, ChiSquareTest]:

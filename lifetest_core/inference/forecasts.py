@@ -22,7 +22,6 @@ from lifetest_core.errors import (
     check_positive,
     check_share,
 )
-from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.calibration import RESAMPLES, SEED
 from lifetest_core.inference.results import SIDES, Band
@@ -52,21 +51,15 @@ class Refits:
 
 def refits(fit: Fit) -> Refits:
     """Return the estimates from simulated tests. Those with under two failures, or no estimate, are left out."""
-    model, peak, rerun = fit.model, fit.peak, fit.rerun
+    model, peak, repetition = fit.model, fit.peak, fit.repetition()
     is_quick = model.refits_quickly or peak.likelihood.is_concave
     width = fit.rows.found.weight.size if fit.data.has_intervals and fit.data.n_failures < 2000 else fit.data.n_failures
-    if rerun and model.is_regular and width <= (_QUICK_ROWS if is_quick else _SLOW_ROWS):
-        runs = RESAMPLES if is_quick else _SLOW_RUNS
-        rows = model.estimable(rerun.draw(model, peak.values, runs, SEED), fit.fixed)
-        rows = rows.take(rows.n_failures >= min(2, fit.data.n_failures))
-        if count := len(rows.failed.age):
-            likelihood = model.likelihood(peak.space, rows)
-            result = climb(
-                likelihood, peak.off_the_edge(likelihood.guess(peak.theta, count)), tolerance=1e-4, max_steps=25
-            )
-            found = result.theta[:, result.settled]
-            if found.shape[1] >= runs / 4:
-                return Refits(found, "bootstrap")
+    if repetition and model.is_regular and width <= (_QUICK_ROWS if is_quick else _SLOW_ROWS):
+        size = RESAMPLES if is_quick else _SLOW_RUNS
+        if runs := repetition.runs(peak.values, size, SEED, least_failures=min(2, fit.data.n_failures)):
+            result = runs.refit_near(peak, tolerance=1e-4, max_steps=25)
+            if np.count_nonzero(result.settled) >= size / 4:
+                return Refits(result.theta[:, result.settled], "bootstrap")
     noise = np.linalg.cholesky(peak.covariance) @ np.random.default_rng(SEED).standard_normal(
         (len(peak.theta), RESAMPLES)
     )

@@ -47,7 +47,21 @@ class Parameter:
 
     def of_level(self, level: str) -> Parameter:
         """Return one group's or mode's own copy."""
-        return replace(self, name=f"{self.name}_{level}", level=level)
+        return replace(
+            self, name=f"{self.name}_{level}", level=level if self.level is None else f"{self.level}_{level}"
+        )
+
+    def at_location(self, mu: Number) -> Number:
+        """Return a law's location parameter at μ, which is ln(scale), or for a law on the whole line its centre."""
+        return mu if self.domain is Domain.REAL else np.exp(self.time_power * mu)
+
+    def location_at(self, value: Number) -> Number:
+        """Return the inverse of `at_location`."""
+        return value if self.domain is Domain.REAL else self.time_power * np.log(value)
+
+    def moved(self, value: Number, change: Number) -> Number:
+        """Return a law's location parameter after μ has grown by `change`."""
+        return value + change if self.domain is Domain.REAL else value * self.at_location(change)
 
     @property
     def aliases(self) -> tuple[str, str, str]:
@@ -109,6 +123,8 @@ class Law:
     """Whether the law can put all its weight on one age, in the limit."""
     scale: tuple[str, float, Callable[[Number], Number]] | None = None
     """For the exposure link: the parameter that scales time, its value at scale 1, and the scale from its value."""
+    location: str = ""
+    """The parameter that a group or a stress moves: a scale, a rate, or the centre of the ages or their logarithms."""
     defaults: Mapping[str, float] = field(default_factory=dict)
     """Parameters that are held at these values unless the user fixes them elsewhere."""
     edge: Callable[[Sequence[float], Rough], str | None] | None = None

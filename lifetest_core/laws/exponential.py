@@ -15,6 +15,7 @@ EXPONENTIAL = Law(
     starts=lambda rough: [(1 / rough.mean,)],
     inverse=lambda v, hazard: hazard / v[0],
     mean=lambda v: 1 / v[0],
+    location="rate",
     finite_at_zero=True,
     can_concentrate=False,
     about="A constant failure rate: no early failure and no wear-out.",

@@ -76,6 +76,7 @@ GAMMA = Law(
     starts=lambda rough: [(rough.shape**1.7, rough.scale / rough.shape**1.7), (1.0, rough.mean)],
     inverse=_inverse,
     mean=lambda v: v[0] * v[1],
+    location="scale",
     scale=("scale", 1.0, lambda x: x),
     about="Failure after a number of random shocks. The hazard levels off with age.",
 )

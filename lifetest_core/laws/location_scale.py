@@ -46,6 +46,7 @@ def _law(name: str, label: str, family: Family, parameters: tuple[Parameter, ...
         starts,
         inverse,
         family=family,
+        location="scale" if SCALE in parameters else "mu",
         whole_line=on_age,
         finite_at_zero=on_age,
         **more,

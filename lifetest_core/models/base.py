@@ -20,6 +20,7 @@ from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
 from lifetest_core.fitting.maximise import climb_from_starts
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.protocols import Seed
 from lifetest_core.fitting.quantity import Derive, Quantity
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, Space
@@ -133,7 +134,7 @@ class Model(Hazards):
         keep = (rows.n_failures > 0) & (~rows.has_common_age() | bool(fixed))
         return rows if keep.all() else rows.take(keep)
 
-    def observed(self, rows: Rows, values: Values, seed: int) -> Rows:
+    def observed(self, rows: Rows, values: Values, seed: Seed) -> Rows:
         """Return a batch of simulated lives with whatever else a test would record of them."""
         return rows
 

@@ -21,6 +21,7 @@ from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
 from lifetest_core.fitting.maximise import maximise, proper_peak
 from lifetest_core.fitting.newton import Climb, climb
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, Space, columns
@@ -221,13 +222,11 @@ class MixtureModel(Model):
         one = maximise(self.single, data, {})
         statistic, space = 2 * (peak.loglik - one.loglik), self._space(one.values, {})
         rerun, beyond = rerun.shrunk(1.0 if data.has_intervals else _MOST_SIMULATED_FAILURES / data.n_failures), 0
+        repetition = Repetition(self.single, rerun, one.space)
         for done in range(0, _RUNS, _RUNS_AT_ONCE):
-            rows = self.single.estimable(
-                rerun.draw(self.single, one.values, min(_RUNS_AT_ONCE, _RUNS - done), _SEED + done), {}
-            )
-            if count := len(rows.failed.age):
-                refits = climb(self.single.likelihood(one.space, rows), np.repeat(one.theta[:, None], count, axis=1))
-                heights = self._search(space, rows, columns(one.space, refits.theta))[1]
+            if runs := repetition.runs(one.values, min(_RUNS_AT_ONCE, _RUNS - done), _SEED + done):
+                refits = runs.refit_from(one.theta)
+                heights = self._search(space, runs.rows, columns(one.space, refits.theta))[1]
                 beyond += int(np.count_nonzero(2 * (heights.max(axis=1) - refits.value) >= statistic))
             progress(min((done + _RUNS_AT_ONCE) / _RUNS, 1.0))
         df = len(peak.theta) - len(one.theta)

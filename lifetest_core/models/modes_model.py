@@ -13,6 +13,7 @@ from lifetest_core.data.rows import Codes, Rows, Spans
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_positive
 from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.protocols import Seed
 from lifetest_core.fitting.quantity import LOGIT, Derive, Quantity, of_function
 from lifetest_core.fitting.spaces import Space
 from lifetest_core.jets import Array, Number, Values, linear, log_sum, plain, total, where
@@ -168,7 +169,7 @@ class ModesModel(Model):
             raise NoEstimateError("No mode is left, so nothing would ever fail. Keep at least one.")
         return replace(self, law=system_law(self.law, modes, self.law.defaults), modes=tuple(modes))
 
-    def observed(self, rows: Rows, values: Values, seed: int) -> Rows:
+    def observed(self, rows: Rows, values: Values, seed: Seed) -> Rows:
         """Return simulated failures with a mode drawn for each, left blank as often as in the data."""
         rng, count = np.random.default_rng([seed, 1]), len(self.modes)
 

@@ -12,8 +12,10 @@ from scipy import special
 
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import LifeTestError, check_count, check_positive, check_share
-from lifetest_core.fitting.newton import Climb, climb
-from lifetest_core.fitting.simulation import MAX_INSPECTIONS, can_simulate, simulate
+from lifetest_core.fitting.newton import Climb
+from lifetest_core.fitting.refits import Repetition, Runs
+from lifetest_core.fitting.reruns import Rerun
+from lifetest_core.fitting.simulation import MAX_INSPECTIONS, can_simulate
 from lifetest_core.fitting.spaces import AxisSpace, columns
 from lifetest_core.inference.calibration import SEED
 from lifetest_core.inference.predictions import Prediction
@@ -28,17 +30,15 @@ def _space(model: Model, values: Values, time: float) -> AxisSpace:
     return AxisSpace.around(model.parameters, values, named_values(model, {}), time)
 
 
-def _refit(model: Model, values: Values, time: float, rows: Rows) -> tuple[Climb, AxisSpace]:
+def _refit(model: Model, values: Values, time: float, rows: Rows) -> Climb:
     space = _space(model, values, time)
-    likelihood = model.likelihood(space, rows)
-    start = likelihood.guess(space.theta(values), len(rows.failed.age) if rows.is_batch else 1)
-    return climb(likelihood, start, tolerance=1e-7), space
+    return Runs(rows, model.likelihood(space, rows)).refit_from(space.theta(values), tolerance=1e-7)
 
 
 def _common_fit(forecast: Forecast, rows: Rows) -> Climb:
     model = forecast.model
     busiest = model.of_condition(forecast.source.values, int(np.argmax(forecast.failures)))
-    return _refit(common_model(model), busiest, forecast.plan.length, rows)[0]
+    return _refit(common_model(model), busiest, forecast.plan.length, rows)
 
 
 @dataclass(frozen=True)
@@ -117,12 +117,14 @@ def simulate_plan(
             f"A simulation takes at most {MAX_SIMULATED_FAILURES:,} failures and {MAX_INSPECTIONS} inspections a run. "
             "Plan a smaller test, or rely on the formula, which is accurate for large ones."
         )
+    space = _space(model, values, forecast.plan.length)
+    repetition = Repetition(model, Rerun({None: design}), space)
     blocks, rejected = np.array_split(np.arange(check_count("runs", runs, 20)), 10), 0
     estimates: dict[str, list[Array]] = {name: [] for name in forecast.targets}
     with np.errstate(all="ignore"):
         for number, block in enumerate(blocks):
-            rows = simulate(model, values, design, len(block), (SEED, number))
-            result, space = _refit(model, values, forecast.plan.length, rows)
+            drawn = repetition.every_run(values, len(block), (SEED, number))
+            rows, result = drawn.rows, drawn.refit_from(space.theta(values), tolerance=1e-7)
             fitted = columns(space, result.theta)
             found = dict(
                 zip(model.names, fitted, strict=True),

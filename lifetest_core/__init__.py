@@ -11,11 +11,11 @@ from lifetest_core.inference.fits import Fit, fit, fit_from_totals, zero_failure
 from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
 from lifetest_core.inference.results import Estimate
-from lifetest_core.models.cycles import Cycles
-from lifetest_core.models.groups import Groups
-from lifetest_core.models.mixture import Mixture
-from lifetest_core.models.modes import Modes
-from lifetest_core.models.stress import Stress
+from lifetest_core.models.by.cycles import Cycles
+from lifetest_core.models.by.groups import Groups
+from lifetest_core.models.by.modes import Modes
+from lifetest_core.models.by.stress import Stress
+from lifetest_core.models.lives.mixture import Mixture
 from lifetest_core.version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import LifeTestError
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by import By
-from lifetest_core.models.stress import Stress
+from lifetest_core.models.by.stress import Stress
 
 Timed = TypeVar("Timed", bound=Cycle | Steps)
 

@@ -10,13 +10,13 @@ from lifetest_core.laws.standard import EXTREME_VALUE, Standard
 from lifetest_core.models import LINKS, Model, build_model
 from lifetest_core.models.base import FEW_IN_ONE
 from lifetest_core.models.by import By
-from lifetest_core.models.cycles import CyclesModel
+from lifetest_core.models.by.cycles import CyclesModel
+from lifetest_core.models.by.modes import MODE_LAWS, modes_of
+from lifetest_core.models.by.stress import SCALED_LAWS
 from lifetest_core.models.factor import FactorModel
-from lifetest_core.models.modes import MODE_LAWS, modes_of
 from lifetest_core.models.modes_model import ModesModel
-from lifetest_core.models.stress import SCALED_LAWS
+from lifetest_core.models.predictors.terms import Relation, Term
 from lifetest_core.models.stress_model import StressModel
-from lifetest_core.models.terms import Relation, Term
 
 __all__ = [
     "EXTREME_VALUE",

@@ -36,9 +36,9 @@ from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, build_model, common_model, named_values
 from lifetest_core.models.base import Progress
 from lifetest_core.models.by import By
-from lifetest_core.models.cycles import CyclesModel
+from lifetest_core.models.by.cycles import CyclesModel
 from lifetest_core.models.existence import zero_failure_scale
-from lifetest_core.models.phases import with_phases
+from lifetest_core.models.lives.phases import with_phases
 from lifetest_core.models.stress_model import StressModel
 from lifetest_core.text import number
 

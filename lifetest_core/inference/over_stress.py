@@ -10,8 +10,8 @@ from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale, of_function
 from lifetest_core.jets import Array, Number, Values
+from lifetest_core.models.predictors.terms import Term
 from lifetest_core.models.stress_model import StressModel
-from lifetest_core.models.terms import Term
 from lifetest_core.text import listed
 
 _REACH = 40.0

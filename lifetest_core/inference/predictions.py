@@ -19,8 +19,8 @@ from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values
 from lifetest_core.models.base import Conditions
+from lifetest_core.models.lives.survivors import survivors
 from lifetest_core.models.modes_model import ModesModel
-from lifetest_core.models.survivors import survivors
 from lifetest_core.text import listed, number
 
 Kind = TypeVar("Kind", bound=Model)

@@ -10,11 +10,11 @@ from lifetest_core.laws.exponential import EXPONENTIAL
 from lifetest_core.laws.location_scale import WEIBULL
 from lifetest_core.laws.threshold import EXPONENTIAL2, WEIBULL3
 from lifetest_core.models.base import Model
-from lifetest_core.models.exposure import ExposureModel
-from lifetest_core.models.location_scale import LocationScaleModel, WeibullModel
-from lifetest_core.models.rates import RateModel
-from lifetest_core.models.switching import SwitchingModel
-from lifetest_core.models.threshold import ShiftedExponentialModel, ShiftedWeibullModel
+from lifetest_core.models.lives.exposure import ExposureModel
+from lifetest_core.models.lives.location_scale import LocationScaleModel, WeibullModel
+from lifetest_core.models.lives.rates import RateModel
+from lifetest_core.models.lives.switching import SwitchingModel
+from lifetest_core.models.lives.threshold import ShiftedExponentialModel, ShiftedWeibullModel
 from lifetest_core.text import listed
 
 __all__ = [

@@ -19,10 +19,10 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models import build_model
 from lifetest_core.models.base import Conditions, Model, Progress, check_schedule
-from lifetest_core.models.groups import ladder_of
-from lifetest_core.models.ladder import those_that_exist
+from lifetest_core.models.by.groups import ladder_of
+from lifetest_core.models.comparisons.ladder import those_that_exist
 from lifetest_core.models.linear import LinearModel, location_slot, whitening
-from lifetest_core.models.terms import Relation
+from lifetest_core.models.predictors.terms import Relation
 from lifetest_core.text import listed
 
 

@@ -30,9 +30,9 @@ from lifetest_core.jets import Array
 from lifetest_core.laws.standard import Standard
 from lifetest_core.lazy import lazy
 from lifetest_core.models.base import Progress
+from lifetest_core.models.by.stress import Stress, scaled_model
 from lifetest_core.models.linear import family_of
-from lifetest_core.models.stress import Stress, scaled_model
-from lifetest_core.models.terms import TERMS, Term
+from lifetest_core.models.predictors.terms import TERMS, Term
 from lifetest_core.planning.information import unit_information
 from lifetest_core.text import number
 

@@ -11,7 +11,7 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import LifeTestError, check_count, check_positive
 from lifetest_core.inference.fits import Fit
 from lifetest_core.jets import Array, Number, unpack, variables
-from lifetest_core.models.cycles import CyclesModel, check_cycles
+from lifetest_core.models.by.cycles import CyclesModel, check_cycles
 from lifetest_core.models.linear import family_of
 from lifetest_core.planning.information import unit_information
 

@@ -12,11 +12,11 @@ from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.data.schemes import scheme_named
 from lifetest_core.errors import DataError, LifeTestError
 from lifetest_core.models.by import By
-from lifetest_core.models.cycles import Cycles
-from lifetest_core.models.groups import Groups
-from lifetest_core.models.mixture import Mixture
-from lifetest_core.models.modes import Modes
-from lifetest_core.models.stress import Stress
+from lifetest_core.models.by.cycles import Cycles
+from lifetest_core.models.by.groups import Groups
+from lifetest_core.models.by.modes import Modes
+from lifetest_core.models.by.stress import Stress
+from lifetest_core.models.lives.mixture import Mixture
 from lifetest_core.study import migrations
 from lifetest_core.study.record import Record
 from lifetest_core.study.saved_tables import (

@@ -19,7 +19,7 @@ from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.models.by import By
-from lifetest_core.models.cycles import Cycles
+from lifetest_core.models.by.cycles import Cycles
 from lifetest_core.study import actions, saved
 from lifetest_core.study.conversion import converted_settings
 from lifetest_core.study.record import Record

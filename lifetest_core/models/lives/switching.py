@@ -13,7 +13,7 @@ from lifetest_core.jets import Array, Number, Values, linear, look_up, plain, ru
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
 from lifetest_core.models.hazards import Hazards
-from lifetest_core.models.phases import PhasedSwitching
+from lifetest_core.models.lives.phases import PhasedSwitching
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,9 @@ from lifetest_core.lazy import lazy
 from lifetest_core.models import build_model
 from lifetest_core.models.base import FEW_IN_ONE, Conditions, Model, Progress
 from lifetest_core.models.by import By, check_factor_name
+from lifetest_core.models.comparisons.ladder import Ladder, log_rank, those_that_exist
 from lifetest_core.models.factor import FactorModel
 from lifetest_core.models.hazards import Hazards
-from lifetest_core.models.ladder import Ladder, log_rank, those_that_exist
 from lifetest_core.models.linear import LinearModel, family_of, location_slot
 from lifetest_core.text import listed
 

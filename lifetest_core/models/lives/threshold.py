@@ -26,8 +26,8 @@ from lifetest_core.laws.exponential import EXPONENTIAL
 from lifetest_core.laws.location_scale import WEIBULL
 from lifetest_core.models import exact_bounds
 from lifetest_core.models.base import Model
-from lifetest_core.models.location_scale import WeibullModel
-from lifetest_core.models.rates import RateModel
+from lifetest_core.models.lives.location_scale import WeibullModel
+from lifetest_core.models.lives.rates import RateModel
 from lifetest_core.text import number
 
 _GAPS = np.exp(np.linspace(6, -12, 73))

@@ -20,7 +20,7 @@ from lifetest_core.laws.base import Parameter, Rough
 from lifetest_core.lazy import lazy
 from lifetest_core.models import exact_bounds, existence
 from lifetest_core.models.base import FEW_IN_ONE, Model
-from lifetest_core.models.exposure import ExposureModel
+from lifetest_core.models.lives.exposure import ExposureModel
 from lifetest_core.text import listed
 
 

@@ -16,7 +16,7 @@ from lifetest_core.lazy import lazy
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
 from lifetest_core.models.hazards import Hazards, in_condition
-from lifetest_core.models.phases import Wrapped
+from lifetest_core.models.lives.phases import Wrapped
 
 
 @dataclass(frozen=True)

@@ -29,11 +29,11 @@ from lifetest_core.lazy import lazy
 from lifetest_core.models import existence
 from lifetest_core.models.base import Conditions, Model, Progress, check_schedule
 from lifetest_core.models.by import By, check_factor_name
+from lifetest_core.models.by.groups import ladder_of
+from lifetest_core.models.by.stress import scaled_model
+from lifetest_core.models.comparisons.ladder import those_that_exist
 from lifetest_core.models.factor import FactorModel
-from lifetest_core.models.groups import ladder_of
-from lifetest_core.models.ladder import those_that_exist
 from lifetest_core.models.linear import family_of, location_slot, whitening
-from lifetest_core.models.stress import scaled_model
 from lifetest_core.text import listed, number
 
 _COSTS = (

@@ -20,9 +20,9 @@ from lifetest_core.jets import Array, running_total
 from lifetest_core.models import build_model
 from lifetest_core.models.base import Model
 from lifetest_core.models.by import By, check_factor_name
+from lifetest_core.models.predictors.terms import TEMPERATURE_UNITS, TERMS, THERMAL, Relation
 from lifetest_core.models.step_stress import StepStressModel, StepTable
 from lifetest_core.models.stress_model import StressModel
-from lifetest_core.models.terms import TEMPERATURE_UNITS, TERMS, THERMAL, Relation
 from lifetest_core.text import listed, number
 
 SCALED_LAWS = ("weibull", "lognormal", "loglogistic", "exponential")

@@ -1,0 +1,1 @@
+"""Clocks: how a unit's history uses up its life."""

@@ -1,0 +1,1 @@
+"""Predictors: how a law's parameters follow the stresses and the groups."""

@@ -3,19 +3,22 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from lifetest_core.caveats import Caveat
+from lifetest_core.data.history import History
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, ReadingWarning
 from lifetest_core.inference.checks import check_fit
-from lifetest_core.inference.fits import Fit, fit, fit_from_totals, zero_failure_bound
+from lifetest_core.inference.estimation import fit, fit_from_totals, zero_failure_bound
+from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
 from lifetest_core.inference.results import Estimate
 from lifetest_core.models.by.cycles import Cycles
 from lifetest_core.models.by.groups import Groups
+from lifetest_core.models.by.mixture import Mixture
 from lifetest_core.models.by.modes import Modes
 from lifetest_core.models.by.stress import Stress
-from lifetest_core.models.lives.mixture import Mixture
 from lifetest_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -28,12 +31,14 @@ if TYPE_CHECKING:
     from lifetest_core.tables.reader import read_pairs, read_table
 
 __all__ = [
+    "Caveat",
     "Cycle",
     "Cycles",
     "DataError",
     "Estimate",
     "Fit",
     "Groups",
+    "History",
     "LifeData",
     "LifeTestError",
     "Mixture",

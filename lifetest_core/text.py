@@ -62,3 +62,8 @@ def csv_text(frame: pd.DataFrame) -> str:
     columns = [column if column.dtype.kind in "fiub" else column.map(inert) for _, column in frame.items()]
     safe = pd.concat(columns, axis=1)
     return safe.to_csv(index=False, header=[str(inert(str(name))) for name in frame.columns], lineterminator="\n")
+
+
+def p_value(value: float) -> str:
+    """Return "p = 0.012", or "p < 0.0001"."""
+    return "p < 0.0001" if value < 1e-4 else f"p = {number(value, 3)}"

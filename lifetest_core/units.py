@@ -15,6 +15,7 @@ from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import LifeTestError
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by import By
+from lifetest_core.models.by.combined import Combined
 from lifetest_core.models.by.stress import Stress
 
 Timed = TypeVar("Timed", bound=Cycle | Steps)
@@ -99,6 +100,8 @@ def converted_value(parameter: Parameter, value: float, factor: float) -> float:
 
 def converted_by(by: By | None, factor: float) -> By | None:
     """Return what the units differ by, with the ages of any step profiles multiplied."""
+    if isinstance(by, Combined):
+        return Combined(tuple(converted_by(part, factor) or part for part in by.parts))
     if not isinstance(by, Stress) or not by.steps:
         return by
     profiles = pd.DataFrame(by.to_json()["profiles"])

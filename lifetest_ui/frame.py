@@ -8,8 +8,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from lifetest_core import LifeTestError
-from lifetest_core.helpers.tables import MAX_STUDY_MB
-from lifetest_core.study.saved import READS_OTHERWISE
+from lifetest_core.study.saved import MAX_STUDY_MB, READS_OTHERWISE
 from lifetest_ui import keeping, session, show, state, widgets
 from lifetest_ui.assets import asset
 from lifetest_ui.intake import leave_out, slots

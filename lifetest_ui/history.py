@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from lifetest_core import LifeData, Study
-from lifetest_core.helpers.tables import Grid
 from lifetest_core.study.record import Record
 from lifetest_core.study.source import Source
+from lifetest_core.tables.problems import Grid
 
 _MOST_UNDONE = 50
 _MOST_BYTES = 200 * 1024**2

@@ -8,9 +8,10 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
+from lifetest_core.data.schedules import Schedule
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.helpers.models import LAWS, Schedule
-from lifetest_core.helpers.tables import as_text
+from lifetest_core.laws import LAWS
+from lifetest_core.tables.files.sources import as_text
 from lifetest_ui import session, show, state, widgets
 from lifetest_ui.intake import slots
 from lifetest_ui.markup import markdown
@@ -187,7 +188,7 @@ def law(a: Analysis) -> None:
         st.caption(chosen.about)
     if (
         a.study.schedule
-        and a.kind in ("one", "groups")
+        and (a.study.by.takes_schedule if a.study.by else a.kind in ("one", "groups"))
         and widgets.ask(common.USE_SCHEDULE)
         and chosen.name != "exponential"
     ):
@@ -245,8 +246,8 @@ def rare_differences(a: Analysis) -> None:
 
 
 def use_conditions(a: Analysis) -> None:
-    """Draw the stresses in use, for a fit by stress."""
-    if a.kind == "stress":
+    """Draw the stresses in use, for a fit by stress, and all the conditions in use for a combined one."""
+    if a.kind in ("stress", "combined"):
         _in_pairs(list(conditions_view.use_settings(a).values()))
 
 

@@ -85,7 +85,13 @@ def burn_in_controls(a: Analysis) -> None:
     widgets.slider(burn_in.LENGTH, 6 * burn_in.usual_length(a))
 
 
-CONTROLS = {"cycle": cycle_controls, "stress": stress_controls, "modes": mode_controls, "burn-in": burn_in_controls}
+CONTROLS = {
+    "cycle": cycle_controls,
+    "stress": stress_controls,
+    "modes": mode_controls,
+    "burn-in": burn_in_controls,
+    "use": model_controls.use_conditions,
+}
 
 with frame("what_if") as a:
     shared_link.follow()

@@ -69,9 +69,8 @@ class Levels:
 def by_header(given: Mapping[str, object], names: Sequence[str]) -> dict[str, object]:
     """Return a value for each of `names` from a user's mapping, whose keys may be in another letter case."""
     if not isinstance(given, Mapping):
-        raise LifeTestError(
-            f"Give the conditions as a mapping from each factor to its value, such as {{{names[0]!r}: …}}."
-        )
+        example = f", such as {{{names[0]!r}: …}}" if names else ""
+        raise LifeTestError(f"Give the conditions as a mapping from each factor to its value{example}.")
     known = {name.casefold(): name for name in names} | {name: name for name in names}
     values = {known.get(key, known.get(str(key).strip().casefold(), key)): value for key, value in given.items()}
     if set(values) != set(names):

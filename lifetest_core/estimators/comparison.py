@@ -25,7 +25,7 @@ from lifetest_core.estimators.weibull_summaries import (
     weibull_percentiles,
 )
 from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.fits import fit
+from lifetest_core.inference.estimation import fit
 
 Method: TypeAlias = Callable[[LifeData], QuickEstimate]
 MOST_SIMULATED = 2000

@@ -16,9 +16,9 @@ from lifetest_core.errors import check_choice
 from lifetest_core.models.by import By
 from lifetest_core.models.by.cycles import Cycles
 from lifetest_core.models.by.groups import Groups
+from lifetest_core.models.by.mixture import Mixture
 from lifetest_core.models.by.modes import Modes
 from lifetest_core.models.by.stress import Stress
-from lifetest_core.models.lives.mixture import Mixture
 from lifetest_core.tables.reader import read_table
 
 

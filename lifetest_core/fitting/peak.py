@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class Peak:
     hessian: Array
     build: Callable[[], Likelihood]
     kinked: bool = False
+    of_causes: tuple[Peak, ...] = field(default=(), kw_only=True)
+    """Where several causes of failure were first fitted one by one, each one's own peak."""
 
     @lazy
     def likelihood(self) -> Likelihood:

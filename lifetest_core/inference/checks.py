@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,13 @@ from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.nonparametric import units_from
 from lifetest_core.jets import Array, Values
 from lifetest_core.models import Model
 from lifetest_core.models.hazards import Hazards
+
+if TYPE_CHECKING:
+    from lifetest_core.inference.fits import Fit
 
 _LEAST_EXPECTED = 5.0
 _MOST_GROUPS = 16

@@ -9,7 +9,7 @@ import numpy as np
 from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Kind, Quantity, of_function
 from lifetest_core.jets import Array, Jet, Number, Values, plain, total, where
 from lifetest_core.models import Model
-from lifetest_core.models.base import BOUND_CYCLES
+from lifetest_core.models.lifetime import BOUND_CYCLES
 from lifetest_core.quadrature import gauss_rule
 
 _HAZARD_NODES, _HAZARD_WEIGHTS = gauss_rule(np.append(0.0, np.geomspace(1e-12, 40, 90)))

@@ -1,4 +1,4 @@
-"""`fit`, and the `Fit` that answers every question."""
+"""The `Fit` that answers every question."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from lifetest_core.caveats import Caveat, gravest_first
 from lifetest_core.data.designs import Design, design_of
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
-from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive, check_share
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
@@ -22,8 +23,8 @@ from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.fitting.totals import with_totals
-from lifetest_core.inference import quantities, surfaces
+from lifetest_core.inference import caveats, caveats_in_use, pooling, quantities, surfaces, switching
+from lifetest_core.inference.checks import FitCheck, check_fit
 from lifetest_core.inference.evidence import gather
 from lifetest_core.inference.forecasts import Failures, Refits, forecast, refits
 from lifetest_core.inference.intervals import Evidence
@@ -31,15 +32,13 @@ from lifetest_core.inference.over_stress import highest_stress, life_over
 from lifetest_core.inference.predictions import Answers, checked_ages
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.inference.summary import summary_html
+from lifetest_core.inference.term_tests import term_tests
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.models import Model, build_model, common_model, named_values
+from lifetest_core.models import Model, common_model
 from lifetest_core.models.base import Progress
 from lifetest_core.models.by import By
-from lifetest_core.models.by.cycles import CyclesModel
-from lifetest_core.models.existence import zero_failure_scale
-from lifetest_core.models.lives.phases import with_phases
-from lifetest_core.models.stress_model import StressModel
+from lifetest_core.models.causes import Causes
 from lifetest_core.text import number
 
 
@@ -128,6 +127,43 @@ class Fit(Answers):
                     self.model.tests(self.fitted_rows, self.fixed, self.peak, progress)
                 )
         return self.__dict__["_tests"]
+
+    def term_tests(self) -> pd.DataFrame:
+        """Return the likelihood-ratio test of dropping each term, and of adding each one that the model could have.
+
+        The columns are mode, term, change ("dropped" or "added"), statistic, df, pvalue, and the reason for any test
+        that cannot be made. Nothing is chosen for you: a term that was picked for its p-value has too narrow bounds.
+        """
+        return term_tests(self.model, self.fitted_rows, self.fixed, self.peak)
+
+    @lazy
+    def check(self) -> FitCheck:
+        """The test of whether the distribution fits, as `check_fit` makes it."""
+        return check_fit(self)
+
+    @lazy
+    def caveats(self) -> tuple[Caveat, ...]:
+        """What a reader must know before relying on this fit, the gravest first. Finding them runs its checks."""
+        modelled = [*(self.by.factors if self.by else ()), *(self.model.entry.table if self.model.entry else ())]
+        relation = self.model.relation
+        pooled = pooling.pooled(self.data, modelled, is_carried=bool(relation and relation.has_stress))
+        found = [*pooling.caveats(self.data, pooled), *caveats.of_the_checks(self.model, self.check, self.tests)]
+        return gravest_first([*found, *caveats.of_the_estimates(self), *self.caveats_of(self)])
+
+    def caveats_of(self, life: Answers) -> list[Caveat]:
+        """Return what must be said of a life that comes from this fit, beyond the fit's own caveats."""
+        found = caveats_in_use.of_the_use(self.model, self.values, life.use)
+        if not life.model.has_one_life or not life.is_finite:
+            return found
+        found += caveats_in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
+        if not (self.model.relation and self.model.relation.has_stress):  # that test is meant to answer beyond its ages
+            found += caveats_in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
+        return found
+
+    def failures_by_mode(self) -> Array:
+        """Return the failures that each mode had in the test."""
+        assert isinstance(self.model, Causes)
+        return self.model.failures(self.rows)[:-1]
 
     @lazy
     def outlook(self) -> Outlook | None:
@@ -246,9 +282,9 @@ class Fit(Answers):
 
         Its one-sided lower bound is the safe stress: there the B-life's own lower bound meets the target.
         """
-        model, life = self._model_of_kind(StressModel, "Stress(…)"), check_positive("The life", life)
+        life, share = check_positive("The life", life), check_share("The share failed", share)
         with np.errstate(all="ignore"):
-            quantity = highest_stress(model, self.peak, stress, life, check_share("The share failed", share), at or {})
+            quantity = highest_stress(self.model, self.peak, stress, life, share, at or {})
         return self.bounded(quantity, level, side, method)[0]
 
     def life_over(
@@ -263,21 +299,31 @@ class Fit(Answers):
         method: str = "auto",
     ) -> Band:
         """Return a B-life at many `values` of one stress, with any others held `at` given values."""
-        model, stresses = (
-            self._model_of_kind(StressModel, "Stress(…)"),
-            np.array([check_number("A stress", x) for x in np.ravel(values)]),
-        )
-        return self.bounded(
-            life_over(model, stress, stresses, check_share("The share failed", share), at or {}), level, side, method
-        )
+        stresses = np.array([check_number("A stress", x) for x in np.ravel(values)])
+        quantity = life_over(self.model, stress, stresses, check_share("The share failed", share), at or {})
+        return self.bounded(quantity, level, side, method)
 
-    def break_even(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the break-even pause of a fit by `Cycles`: for any shorter pause, leave the unit on."""
-        return self.bounded(self._model_of_kind(CyclesModel, "Cycles(…)").break_even(), level, side, method)[0]
+    def break_even(
+        self,
+        *,
+        at: Mapping[str, object] | None = None,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
+        """Return the break-even pause of a fit by `Cycles`, `at` any stresses: for a shorter one, leave the unit on."""
+        return self.bounded(switching.break_even(switching.costs_at(self.model, at or {})), level, side, method)[0]
 
-    def switch_cost(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+    def switch_cost(
+        self,
+        *,
+        at: Mapping[str, object] | None = None,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "auto",
+    ) -> Estimate:
         """Return the time in condition 1 that does as much harm as one switching, for a fit by `Cycles`."""
-        return self.bounded(self._model_of_kind(CyclesModel, "Cycles(…)").switch_cost(), level, side, method)[0]
+        return self.bounded(switching.switch_cost(switching.costs_at(self.model, at or {})), level, side, method)[0]
 
     @lazy
     def refits(self) -> Refits:
@@ -320,85 +366,3 @@ class Fit(Answers):
     def bic(self) -> float:
         """The Bayesian information criterion."""
         return -2 * self.loglik + len(self.free) * math.log(self.data.n_units)
-
-
-def _check_data(data: LifeData) -> None:
-    if not isinstance(data, LifeData):
-        raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
-
-
-def model_of(data: LifeData, law: str, schedule: Schedule | None, link: str, by: By | None) -> Model:
-    """Return the model that `fit` would fit."""
-    if by is None:
-        return build_model(law, schedule, link)
-    if not isinstance(by, By):
-        raise LifeTestError(
-            f'by must be a Groups, Stress, Cycles, Modes or Mixture, such as Groups("lot"), not {by!r}.'
-        )
-    with np.errstate(all="ignore"):
-        return by.model(data, law, schedule, link)
-
-
-def fit(
-    data: LifeData,
-    law: str,
-    *,
-    schedule: Schedule | None = None,
-    fixed: Mapping[str, float] | None = None,
-    link: str = "switching",
-    by: By | None = None,
-    phase: str | None = None,
-) -> Fit:
-    """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
-
-    `by` says what the units differ by, such as `Groups("supplier")`. `phase` names the factor that holds the point
-    of the cycle at which each unit went on test.
-
-    >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
-    >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
-    0.15
-    """
-    _check_data(data)
-    model = model_of(data, law, schedule, link, by)
-    if phase is not None:
-        if by is not None:
-            raise LifeTestError("A phase goes with one population on one cycle. Leave out by=, or the phase.")
-        model = with_phases(model, data, phase)
-    held, rows = named_values(model, fixed), model.rows_to_fit(data)
-    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by)
-
-
-def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:
-    """Fit constant rates to a cycle table, given the total of the ages at failure in each condition.
-
-    Each rate is failures over exposure, just as if every age were known (Srivastava and Sreedharan).
-    """
-    _check_data(data)
-    model = build_model("exponential", schedule)
-    timed = with_totals(data, model.schedule, totals)
-    return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed)
-
-
-def zero_failure_bound(
-    data: LifeData, *, level: float = 0.95, shape: float = 1.0, share: float | None = None, age: float | None = None
-) -> Estimate:
-    """Return the lower bound on mean life from a test with no failure, for a Weibull shape that you assume.
-
-    With `share` the bound is on that B-life instead, and with `age` on the reliability there.
-    With shape 1 it is (total time)/(−ln(1 − level)). There is no estimate, so the value is NaN.
-
-    >>> round(zero_failure_bound(LifeData.from_times([100], failed=[0], counts=[10]), level=0.9).lower, 4)
-    434.2945
-    """
-    _check_data(data)
-    scale = zero_failure_scale(data, level, shape)
-    if age is not None:
-        if share is not None:
-            raise LifeTestError("Give a share for a B-life or an age for a reliability, not both.")
-        with np.errstate(all="ignore"):
-            surviving = np.exp(-((np.float64(check_positive("The age", age)) / scale) ** shape))
-        return Estimate(math.nan, float(surviving), 1.0, level, "lower", "exact")
-    of_scale = (
-        math.gamma(1 + 1 / shape) if share is None else (-math.log1p(-check_share("The share", share))) ** (1 / shape)
-    )
-    return Estimate(math.nan, scale * of_scale, math.inf, level, "lower", "exact")

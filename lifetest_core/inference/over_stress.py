@@ -8,10 +8,11 @@ import numpy as np
 
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale, of_function
+from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale
+from lifetest_core.inference.comparisons import Life
 from lifetest_core.jets import Array, Number, Values
+from lifetest_core.models.base import Model
 from lifetest_core.models.predictors.terms import Term
-from lifetest_core.models.stress_model import StressModel
 from lifetest_core.text import listed
 
 _REACH = 40.0
@@ -20,52 +21,62 @@ _HALVINGS = 56
 """Enough to narrow that reach to rounding."""
 
 
-def _log_life(
-    model: StressModel, stress: str, share: float, others: Mapping[str, object]
-) -> tuple[Term, Callable[[Values, Array], Number]]:
-    """Return one stress's term, and ln(B-life) as a function of the values and of that stress."""
+def _along(model: Model, stress: str, others: Mapping[str, object]) -> tuple[Term, Callable[[Array], Life]]:
+    """Return one stress's term, and the life at any values of it with the `others` held."""
     relation = model.relation
-    numeric = {name.casefold(): term for name, term in relation.terms.items() if term.kind != "factor"}
+    if not relation or not relation.has_stress:
+        raise LifeTestError("This needs a fit with by=Stress(…).")
+    numeric = {name.casefold(): term for name, term in relation.numeric.items()}
     if (term := numeric.get(str(stress).casefold())) is None:
         raise LifeTestError(
             f"“{stress}” is no stress with numbers in this fit. Its terms are {listed(relation.terms)}."
         )
     rest = {name: value for name, value in others.items() if str(name).casefold() != term.name.casefold()}
-    held = relation.checked({**rest, term.name: float(relation.tested[term.name][0])})
-    z = model.family.standard.inverse(-np.log1p(-np.array(share)))
-
-    def log_life(values: Values, stresses: Array) -> Number:
-        return model.location(values, *relation.design({**held, term.name: stresses})) + model.split(values)[1] * z
-
-    return term, log_life
+    held = model.checked({**rest, term.name: float(relation.tested[term.name][0])})
+    return term, lambda stresses: Life(*model.given({**held, term.name: stresses}))
 
 
-def life_over(model: StressModel, stress: str, stresses: Array, share: float, others: Mapping[str, object]) -> Quantity:
+def _excess_hazard(life: Life, values: Values, ages: Array, share: float) -> Number:
+    """Return a smooth measure that is above 0 where more than `share` have failed by the ages."""
+    return life.model.excess_hazard(life.derive(values), ages, np.log(-np.log1p(-np.array(share))))
+
+
+def life_over(model: Model, stress: str, stresses: Array, share: float, others: Mapping[str, object]) -> Quantity:
     """Return a B-life at many values of one stress, with the `others` held."""
-    term, log_life = _log_life(model, stress, share, others)
+    term, life_at = _along(model, stress, others)
     for bad, fault in term.faults(stresses):
         if bad.any():
             raise LifeTestError(f"“{term.name}”: {stresses[bad][0]:g} {fault}.")
-    return of_function(LOG, log_life, stresses)
+    scale = LINEAR if model.whole_line else LOG
+
+    def point(values: Values, at: Array) -> Number:
+        life = life_at(at)
+        return scale.working(life.model.age_at(life.derive(values), np.full(at.shape, -np.log1p(-share))))
+
+    def residual(values: Values, psi: Array, at: Array) -> Number:
+        return -_excess_hazard(life_at(at), values, scale.natural(psi), share)
+
+    return Quantity(Kind.OTHER, scale, point, residual, stresses)
 
 
 def highest_stress(
-    model: StressModel, peak: Peak, stress: str, life: float, share: float, others: Mapping[str, object]
+    model: Model, peak: Peak, stress: str, life: float, share: float, others: Mapping[str, object]
 ) -> Quantity:
     """Return the value of one stress at which `share` fail by `life`, with the `others` held."""
-    term, log_life = _log_life(model, stress, share, others)
+    term, life_at = _along(model, stress, others)
     if not peak.is_reached:
         raise NoEstimateError(
             "These data give only lower bounds on life. Read that bound at the stress that you plan to use."
         )
+    assert model.relation
     tested = model.relation.tested[term.name]
     scale = LINEAR
     if term.kind != "linear":
         scale = Scale(lambda x: term.from_absolute(np.exp(x)), lambda s: np.log(term.absolute(s)), (-_REACH, _REACH))
 
     def spare_life(values: Values, psi: Array, _: object = None) -> Number:
-        """Return ln(B-life/target), which falls as the stress rises."""
-        return log_life(values, scale.natural(psi)) - np.log(life)
+        """Return a measure with the sign of B-life less the target, which falls as the stress rises."""
+        return -_excess_hazard(life_at(scale.natural(psi)), values, np.full(np.shape(psi), life), share)
 
     def point(values: Values, at: Array) -> Array:
         def working(x: Array) -> Array:

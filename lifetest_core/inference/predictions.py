@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from lifetest_core.caveats import Caveat, gravest_first
+from lifetest_core.data.history import History
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_number, check_positive, check_share
 from lifetest_core.fitting.quantity import Derive, Quantity
 from lifetest_core.inference import comparisons, quantities, replacement
+from lifetest_core.inference.caveats_in_use import Use
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values
 from lifetest_core.models.base import Conditions
+from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.models.lives.survivors import survivors
-from lifetest_core.models.modes_model import ModesModel
 from lifetest_core.text import listed, number
 
-Kind = TypeVar("Kind", bound=Model)
 _HOPELESS = 500.0
 """Past this cumulative hazard, the reliability is 0 to two hundred digits."""
 
@@ -57,6 +59,17 @@ class Answers:
     model: Model
     how: tuple[Hashable, ...] = ()
     """What was asked of the origin to get here."""
+    use: Use = Use()
+    """The conditions, and any schedule or log, that this is for."""
+
+    @property
+    def caveats(self) -> tuple[Caveat, ...]:
+        """What a reader must know before relying on these answers, the gravest first."""
+        return () if self.origin is self else gravest_first([*self.origin.caveats, *self.origin.caveats_of(self)])
+
+    def caveats_of(self, life: Answers) -> list[Caveat]:
+        """Return what must be said of a life that comes from this one. Typed parameters call for nothing."""
+        return []
 
     @property
     def values(self) -> Sequence[float]:
@@ -191,24 +204,31 @@ class Answers:
         mine = self.life.derive
         with np.errstate(all="ignore"):
             values = tuple(np.float64(np.ravel(value)[0]) for value in derive(self.values))
-        return Prediction(model, values, self.origin, lambda given: derive(mine(given)), (*self.how, *how))
+        return Prediction(model, values, self.origin, lambda given: derive(mine(given)), (*self.how, *how), self.use)
 
     def at(self, factors: Mapping[str, object]) -> Prediction:
         """Return the predictions for one group, or at given stresses, with the fit's uncertainty."""
-        return self._derived(*self.model.at(factors), repr(factors))
+        there = self._derived(*self.model.at(factors), repr(factors))
+        return there if self.model.has_one_life else replace(there, use=Use(factors))
 
-    def under(self, schedule: Schedule, *, at: Conditions | None = None, switch_cost: float = 0.0) -> Prediction:
-        """Return the predictions under another schedule, with the fit's uncertainty.
+    def under(
+        self, schedule: Schedule | History, *, at: Conditions | None = None, switch_cost: float = 0.0
+    ) -> Prediction:
+        """Return the predictions under another schedule, or a log of real use, with the fit's uncertainty.
 
-        For a fit by stress, `at` lists the stresses in each part. Unless the fit is by `Cycles`, it assumes that
+        For a fit by stress, `at` lists the stresses in each part of a schedule. Otherwise it gives whatever else the
+        units differ by. Unless the fit is by `Cycles`, it assumes that
         switching does no damage in itself, which a test at one cycle length cannot check. Or assume a
         `switch_cost`: the time in condition 1 that does as much harm as one switching.
         """
         changed = self._derived(*self.model.under(schedule, at), schedule, repr(at))
+        changed = replace(changed, use=Use(self.use.at if at is None else at, schedule))
         if check_number("The cost of a switching", switch_cost) < 0:
             raise LifeTestError("The cost of a switching must be 0 or more.")
         if not switch_cost:
             return changed
+        if isinstance(schedule, History):
+            raise LifeTestError("A log has no switchings to count. Leave out switch_cost.")
         # The tested cycle's switchings are already in the fitted wear of condition 1.
         factor = _load(schedule, switch_cost) / _load(self.origin.model.schedule, switch_cost)
         return changed._derived(*changed.model.harsher(factor), switch_cost)
@@ -240,9 +260,9 @@ class Answers:
             rates = replacement.cost_rates(self.model, self.values, ratio, checked_ages(ages)[None])[0]
             return rates * np.ravel(self.model.mean_life(self.values))[0] / ratio
 
-    def _model_of_kind(self, kind: type[Kind], needs: str) -> Kind:
-        if not isinstance(self.model, kind):
-            raise LifeTestError(f"This needs a fit with by={needs}.")
+    def _of_modes(self) -> FirstOf:
+        if not isinstance(self.model, FirstOf):
+            raise LifeTestError("This needs a fit with by=Modes(…) and two modes or more.")
         return self.model
 
     def improved(self, modes: Mapping[str, float]) -> Prediction:
@@ -250,17 +270,34 @@ class Answers:
 
         It assumes that the modes are independent, which life data cannot check.
         """
-        model = self._model_of_kind(ModesModel, "Modes(…) and two modes or more").improved(modes)
+        model = self._of_modes().improved(modes)
         return self._derived(model, lambda values: values, repr(modes))
 
     def mode_share(
         self, mode: str, age: float = np.inf, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the share of all units that a failure mode has ended by `age`, or by default in the end."""
-        model = self._model_of_kind(ModesModel, "Modes(…) and two modes or more")
+        model = self._of_modes()
         return self.bounded(
             model.share_by(mode, age if age == np.inf else check_positive("The age", age)), level, side, method
         )[0]
+
+    def mode_shares(self) -> pd.DataFrame:
+        """Return, by mode, its `failures` and its share of them `in_test`, and its shares here.
+
+        Those are its share of all failures `in_use`, if every unit runs to failure, and of the failures `by_b10`.
+        """
+        model, counts = self._of_modes(), self.origin.failures_by_mode()
+        with np.errstate(all="ignore"):
+            ages = np.array([np.inf, self.value_of_quantile(0.1)])
+            shares = np.array([np.ravel(share) for share in model.shares_failed(self.values, ages)])
+        in_use, by_b10 = (shares / shares.sum(axis=0)).T
+        columns = {"failures": counts.astype(int), "in_test": counts / counts.sum(), "in_use": in_use, "by_b10": by_b10}
+        return pd.DataFrame(columns, index=pd.Index([mode.name for mode in model.modes], name="mode"))
+
+    def failures_by_mode(self) -> Array:
+        """Return the failures that each mode had in the test."""
+        raise NotImplementedError
 
     def _beside(self, other: Answers) -> tuple[comparisons.Life, comparisons.Life]:
         if not isinstance(other, Answers) or other.origin is not self.origin:
@@ -315,6 +352,7 @@ class Prediction(Answers):
     source: Answers | None = None
     derive: Derive = lambda values: values
     how: tuple[Hashable, ...] = ()
+    use: Use = Answers.use
 
     def __repr__(self) -> str:
         return f"<Prediction, {self.law}: {', '.join(f'{name}={number(x)}' for name, x in self.params.items())}>"

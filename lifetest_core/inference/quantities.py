@@ -11,7 +11,7 @@ from lifetest_core.fitting.quantity import LINEAR, LOG, LOG_HAZARD, LOGIT, Kind,
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.models import Model
-from lifetest_core.models.base import BOUND_CYCLES
+from lifetest_core.models.lifetime import BOUND_CYCLES
 
 
 def parameter(index: int, described: Parameter, limit: float | None = None) -> Quantity:

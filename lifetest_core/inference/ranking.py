@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError
-from lifetest_core.inference.fits import Fit, fit
+from lifetest_core.inference.estimation import fit
+from lifetest_core.inference.fits import Fit
 from lifetest_core.laws import LAWS
 from lifetest_core.models.by import By
 from lifetest_core.text import listed, number
@@ -69,7 +70,7 @@ def compare_laws(
     *,
     schedule: Schedule | None = None,
     link: str = "switching",
-    by: By | None = None,
+    by: By | Sequence[By] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Ranking:
     """Fit every law and rank them.

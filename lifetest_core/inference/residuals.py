@@ -8,7 +8,8 @@ import numpy as np
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError
-from lifetest_core.inference.fits import Fit, model_of
+from lifetest_core.inference.estimation import model_of
+from lifetest_core.inference.fits import Fit
 from lifetest_core.jets import Array
 from lifetest_core.models.base import Model
 

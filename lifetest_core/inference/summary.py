@@ -5,7 +5,6 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING
 
-from lifetest_core.inference.cautions import cautions
 from lifetest_core.inference.results import method_name
 from lifetest_core.text import counted, number
 
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def summary_html(fit: Fit) -> str:
-    """Return the model, the parameters with their standard errors, B10 with its bounds, and any cautions."""
+    """Return the model, the parameters with their standard errors, B10 with its bounds, and the caveats."""
     model = [f"{fit.model.law.label} fit", *([f"by {', '.join(fit.by.factors) or fit.by.kind}"] if fit.by else [])]
     model += [fit.schedule.describe()] if fit.schedule else []
     title = f"{', '.join(model)}: {counted(fit.data.n_units, 'unit')}, {counted(fit.data.n_failures, 'failure')}"
@@ -30,8 +29,9 @@ def summary_html(fit: Fit) -> str:
         b10 = fit.quantile(0.1)
         bounds = f"95%: {number(b10.lower)} to {number(b10.upper)}, {method_name(b10.method)}"
         lines = [f"B10 is {number(b10.value)} ({bounds}).", *b10.doubts, *lines]
+    caveats = "".join(f"<li>{caveat.severity.capitalize()}: {escape(caveat.text)}</li>" for caveat in fit.caveats)
     return (
         f"<p><b>{escape(title)}</b></p>"
         f"<table><tr><th>Parameter</th><th>Estimate</th><th>Standard error</th></tr>{rows}</table>"
-        f"<p>{escape(' '.join([*lines, *cautions(fit, 'auto')]))}</p>"
+        f"<p>{escape(' '.join(lines))}</p>{f'<ul>{caveats}</ul>' if caveats else ''}"
     )

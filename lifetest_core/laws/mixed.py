@@ -7,6 +7,9 @@ import numpy as np
 from lifetest_core.jets import Array, Number, Values, log_sum, plain, where
 from lifetest_core.laws.base import Domain, Law, Parameter
 
+DEFECTIVE_SHARE = Parameter("share", "Defective share", "p", Domain.SHARE)
+_WEAKER_SHARE = Parameter("share", "Share of the weaker population", "p", Domain.SHARE)
+
 
 def parts_of(base: Law, values: Values) -> list[tuple[Number, Values]]:
     """Return the share and the values of each part that can fail."""
@@ -43,7 +46,7 @@ def mixed_law(base: Law, *, limited: bool) -> Law:
         base.name,
         base.label,
         (
-            Parameter("share", "Defective share" if limited else "Share of the weaker population", "p", Domain.SHARE),
+            DEFECTIVE_SHARE if limited else _WEAKER_SHARE,
             *own,
         ),
         log_hazard=lambda values, ages: log_sum(log_densities(base, values, ages)) + cumulative(values, ages),

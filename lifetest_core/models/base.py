@@ -5,14 +5,16 @@ A kind overrides what it knows better. Code outside this package calls these met
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, TypeAlias
 
 import numpy as np
 
+from lifetest_core.caveats import Caveat, warning
 from lifetest_core.data.designs import Design
-from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.data.history import History
+from lifetest_core.data.levels import MOST_LEVELS, Levels
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
@@ -29,14 +31,13 @@ from lifetest_core.laws.base import Domain, Parameter, Rough
 from lifetest_core.models import existence, lifetime
 from lifetest_core.models.exact_bounds import ExactBounds
 from lifetest_core.models.hazards import Hazards
+from lifetest_core.models.predictors.terms import Relation
 from lifetest_core.text import counted, listed
 
 FEW_FAILURES = 50
 """Below this many failures, plain likelihood-ratio bounds miss more often than they say, and are corrected."""
 FEW_IN_ONE = 10
 """The same for the failures on which one condition's parameters rest."""
-BOUND_CYCLES = 32
-"""Cycles taken one by one while searching for a bound. The rest are summed smoothly, which hardly moves it."""
 _MOST_BREAKS = 4000
 """With more switches than this, condensing saves nothing: no bin may cross one."""
 
@@ -53,6 +54,16 @@ def check_schedule(schedule: object, conditions: int) -> None:
 
 
 @dataclass(frozen=True)
+class Variant:
+    """A model that differs from another by one `term`, which `is_added` or else dropped, in the life of one `cause`."""
+
+    cause: str
+    term: str
+    is_added: bool
+    model: Model
+
+
+@dataclass(frozen=True)
 class Model(Hazards):
     """A law by itself, fitted by the general route."""
 
@@ -64,6 +75,27 @@ class Model(Hazards):
     """Whether the model itself answers for a life, or must first be told the conditions."""
     has_spike: ClassVar[bool] = False
     """Whether the likelihood rises without limit somewhere, so that bounds must stay on the ridge of the peak."""
+
+    # What the units differ by
+
+    @property
+    def levels(self) -> Levels | None:
+        """The tested combinations of the groups, stresses and cycles, where the units differ by any."""
+        return None
+
+    @property
+    def relation(self) -> Relation | None:
+        """The stresses and the grouping factors, where the units differ."""
+        return None
+
+    @property
+    def has_one_shape(self) -> bool:
+        """Whether the model takes the shape to be the same at every level."""
+        return True
+
+    def each_cause(self) -> list[tuple[str, Model, Derive]]:
+        """Return the name of each way to fail, its own model, and the way to its values."""
+        return [("", self, lambda values: values)]
 
     # Reaching the maximum
 
@@ -140,12 +172,22 @@ class Model(Hazards):
 
     # Other conditions, and tests
 
-    def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
-        """Return the model of units at given values of the factors, and the way to its values."""
+    def checked(self, given: Mapping[str, object]) -> dict[str, Array]:
+        """Return a user's conditions as `given` takes them."""
         raise LifeTestError("This model has no factors to set. Fit with by=Groups(…) or by=Stress(…) first.")
 
-    def under(self, schedule: Schedule, at: Conditions | None = None) -> tuple[Model, Derive]:
+    def given(self, conditions: Mapping[str, Array]) -> tuple[Model, Derive]:
+        """Return the life under whole arrays of constant conditions, and the way to its values."""
+        return self, lambda values: values
+
+    def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
+        """Return the model of units at given values of the factors, and the way to its values."""
+        return self.given(self.checked(given))
+
+    def under(self, schedule: Schedule | History, at: Conditions | None = None) -> tuple[Model, Derive]:
         """Return the model under another schedule, and the way to its values."""
+        if isinstance(schedule, History):
+            raise LifeTestError("A log of use holds stresses, and this model has none. Fit with by=Stress(…) first.")
         if not self.is_scheduled:
             raise LifeTestError(
                 "This model has one condition, so no schedule can change it. Fit with a schedule first."
@@ -158,6 +200,21 @@ class Model(Hazards):
     def harsher(self, factor: Array) -> tuple[Model, Derive]:
         """Return the model in which condition 1 does `factor` times the harm, and the way to its values."""
         raise LifeTestError("Only a model with two conditions can take an assumed cost for each switching.")
+
+    def longer_lived(self, factor: float) -> tuple[Model, Derive]:
+        """Return the life whose time scale is `factor` times as long in every condition, and the way to its values."""
+        if not self.has_one_life:
+            raise LifeTestError("Give the conditions first, as in fit.at({…}).improved({…}).")
+
+        def derive(values: Values) -> Values:
+            pairs = zip(self.parameters, values, strict=True)
+            return [p.moved(x, np.log(factor)) if p.aliases[-1] == self.law.location else x for p, x in pairs]
+
+        return self, derive
+
+    def variants(self) -> Iterator[Variant]:
+        """Yield the model without each of its terms, and with each term that it could have."""
+        yield from ()
 
     def tests(
         self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
@@ -187,7 +244,7 @@ class Model(Hazards):
 
     def excess_hazard(self, values: Values, ages: Array, log_hazard: Array) -> Number:
         """Return a smooth measure with the sign of H(ages) − exp(log_hazard), as nearly linear as the law allows."""
-        return np.log(self.coarse(BOUND_CYCLES).cumulative_hazard(values, ages)) - log_hazard
+        return np.log(self.coarse(lifetime.BOUND_CYCLES).cumulative_hazard(values, ages)) - log_hazard
 
     def stderr(self, peak: Peak, data: LifeData) -> list[float]:
         """Return each parameter's standard error."""
@@ -205,12 +262,12 @@ class Model(Hazards):
         axes = AxisSpace.around(self.parameters, peak.values, held, rows.oldest, rows.first_failure)
         return peak.moved_to(self.likelihood(axes, rows))
 
-    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
-        """Return what a reader must know about this fit, as sentences."""
-        on_edge = self._at_zero(peak)
-        return [f"The estimate of {listed(p.symbol for p in on_edge)} is 0: a simpler hazard fits as well."] * bool(
-            on_edge
-        )
+    def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
+        """Return what a reader must know about this fit."""
+        on_edge = listed(p.symbol for p in self._at_zero(peak))
+        if not on_edge:
+            return []
+        return [warning("estimate_on_edge", f"The estimate of {on_edge} is 0: a simpler hazard fits as well.")]
 
     def _at_zero(self, peak: Peak) -> list[Parameter]:
         errors = zip(self.parameters, peak.stderr, strict=True)

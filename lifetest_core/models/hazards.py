@@ -46,6 +46,15 @@ class Hazards:
         """Whether ages can be negative. Under a schedule every law starts at 0."""
         return self.law.whole_line and not self.is_scheduled
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether the hazard changes smoothly with age."""
+        return not self.is_scheduled
+
+    def switches(self, age: float) -> Array:
+        """Return the ages before `age` at which the hazard may jump."""
+        return self.schedule.switches(age)
+
     @lazy
     def parameters(self) -> tuple[Parameter, ...]:
         """The parameters, in order."""
@@ -99,6 +108,11 @@ class Hazards:
     def age_at(self, values: Values, hazard: Array) -> Array:
         """Return the first age at which H reaches `hazard`."""
         return self.law.age_at(values, hazard)
+
+    @property
+    def part_starts(self) -> list[Number]:
+        """The ages in the first cycle at which an integral over life starts a new panel."""
+        return list(self.schedule.starts)
 
     @property
     def late_start(self) -> Number:

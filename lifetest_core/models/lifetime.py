@@ -10,6 +10,8 @@ from lifetest_core.quadrature import gauss_rule
 
 HAZARD_GRID = np.concatenate([4.0 ** np.arange(-12, 0), [0.5, 1, 1.7, 2.7, 4, 6, 9, 13, 18, 25, 34, 45, 60]])
 """Panels end where H takes these values, so that R is nearly a polynomial on each."""
+BOUND_CYCLES = 32
+"""Cycles taken one by one while searching for a bound. The rest are summed smoothly, which hardly moves it."""
 _FURTHEST = 1e60
 
 
@@ -25,6 +27,21 @@ def _edges(start: Array, marks: Array, *more: Array) -> Array:
     return np.sort(np.clip(joined, start, end))
 
 
+def early_edges(model: Hazards, values: Values) -> Array:
+    """Return the edges of panels over the cycles that are taken one by one. No panel holds a switch."""
+    schedule, marks = model.schedule, np.atleast_2d(model.early_age_at(values, HAZARD_GRID))
+    cycles = np.arange(np.nan_to_num(schedule.cycles_before(marks[:, -1:])).max() + 1)
+    switches = (np.atleast_2d(cycles * schedule.period + at) for at in model.part_starts)
+    return _edges(np.zeros((1, 1)), marks, *switches)
+
+
+def late_edges(model: Hazards, values: Values) -> Array:
+    """Return the edges of panels over the rest of life."""
+    start, marks = np.reshape(model.late_start, (-1, 1)), np.atleast_2d(model.late_ages(values, HAZARD_GRID))
+    scale = np.where(np.isfinite(marks), marks, start).max(axis=1, keepdims=True)
+    return _edges(start, np.minimum(marks, np.where(scale > 0, scale, 1.0) * _FURTHEST**0.5))
+
+
 def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]:
     """Return the time lived in each condition, or with `failures` the chance of failing in each."""
     schedule, numbers = model.schedule, [plain(value) for value in values]
@@ -32,9 +49,7 @@ def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]
     sums: list[Number] = [np.zeros((1, 1))] * schedule.n_conditions
     reached = np.zeros((1, 1))
     if model.is_scheduled:
-        marks = np.atleast_2d(model.early_age_at(numbers, HAZARD_GRID))
-        cycles = np.arange(np.nan_to_num(schedule.cycles_before(marks[:, -1:])).max() + 1)
-        edges = _edges(reached, marks, *(np.atleast_2d(cycles * schedule.period + at) for at in schedule.starts))
+        edges = early_edges(model, numbers)
         reached = edges[:, -1:]
         if failures:
             surviving = np.exp(-model.cumulative_hazard(values, edges))
@@ -49,9 +64,7 @@ def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]
     if not goes_on.any():
         return sums
 
-    marks = np.atleast_2d(model.late_ages(numbers, HAZARD_GRID))
-    scale = np.where(np.isfinite(marks), marks, start).max(axis=1, keepdims=True)
-    edges = _edges(start, np.minimum(marks, np.where(scale > 0, scale, 1.0) * _FURTHEST**0.5))
+    edges = late_edges(model, numbers)
     ages, weights = gauss_rule(edges)
     surviving = np.exp(-model.late_cumulative_hazard(values, ages))
     if failures:

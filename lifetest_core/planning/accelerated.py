@@ -25,14 +25,15 @@ from lifetest_core.errors import (
     check_share,
 )
 from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.fits import fit
+from lifetest_core.inference.estimation import fit
 from lifetest_core.jets import Array
 from lifetest_core.laws.standard import Standard
 from lifetest_core.lazy import lazy
 from lifetest_core.models.base import Progress
-from lifetest_core.models.by.stress import Stress, scaled_model
-from lifetest_core.models.linear import family_of
+from lifetest_core.models.by.stress import Stress
+from lifetest_core.models.formula import family_of
 from lifetest_core.models.predictors.terms import TERMS, Term
+from lifetest_core.models.recipe import scaled_model
 from lifetest_core.planning.information import unit_information
 from lifetest_core.text import number
 
@@ -100,10 +101,7 @@ class StressGuess:
 
     def place(self, stresses: Array) -> Array:
         """Return ξ."""
-        (x,), ((use, highest),) = (
-            self.relation.columns(stresses),
-            self.relation.columns(np.array([self.use, self.highest], float)),
-        )
+        x, (use, highest) = self.relation.x(stresses), self.relation.x(np.array([self.use, self.highest], float))
         return (x - use) / (highest - use)
 
     def stress_at(self, place: float) -> float:

@@ -11,8 +11,9 @@ from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import LifeTestError, check_count, check_positive
 from lifetest_core.inference.fits import Fit
 from lifetest_core.jets import Array, Number, unpack, variables
-from lifetest_core.models.by.cycles import CyclesModel, check_cycles
-from lifetest_core.models.linear import family_of
+from lifetest_core.models.by.cycles import Cycles
+from lifetest_core.models.clocks.cycling import check_cycles
+from lifetest_core.models.formula import family_of
 from lifetest_core.planning.information import unit_information
 
 
@@ -32,18 +33,19 @@ def plan_cycles(fit: Fit, cycles: Sequence[Cycle], units: int, length: float) ->
     The answers are the free parameters, "switch_cost" and "break_even".
     """
     model, family = fit.model, family_of(fit.model.law)
-    if not isinstance(model, CyclesModel) or not family:
-        raise LifeTestError("The planning values must come from a fit with by=Cycles(…).")
+    if not isinstance(fit.by, Cycles) or not family:
+        raise LifeTestError("The planning values must come from a fit with by=Cycles(…) alone.")
     if not cycles or not all(isinstance(cycle, Cycle) and cycle.n_conditions == 2 for cycle in cycles):
         raise LifeTestError("Give each proposed cycle as Cycle(T1, T2).")
     check_cycles(list(cycles), [name not in fit.fixed for name in model.names[-3:]])
     units, size, jets = check_count("The units on each cycle", units), len(fit.values), variables(fit.values)
-    first, second = np.array([cycle.lengths for cycle in cycles]).T
-
-    hazard = model.plain.cumulative_hazard(
-        model.of_cycle(fit.values, first, second), np.array([check_positive("The length", length)])
+    assert model.levels
+    plain, derive = model.given(
+        dict(zip(model.levels.table, np.array([cycle.lengths for cycle in cycles]).T, strict=True))
     )
-    mu, sigma = family.to_location_scale(model.of_cycle(jets, first, second))
+
+    hazard = plain.cumulative_hazard(derive(fit.values), np.array([check_positive("The length", length)]))
+    mu, sigma = family.to_location_scale(derive(jets))
     slopes = np.nan_to_num([unpack(x, size, len(cycles))[1] for x in (mu, sigma)], posinf=0.0, neginf=0.0)
     spread = unpack(sigma, size, 1)[0]
     information = (

@@ -12,7 +12,7 @@ from lifetest_core.models import LINKS, build_model
 from lifetest_core.units import converted_time, converted_value
 
 _TIMES = re.compile(
-    r"mission|demo\.mean|(what_if|typed|plan)\.t\d|plan\.(length|every|cycles\.t\d\.\d+)"
+    r"mission|use_length\..+|demo\.mean|(what_if|typed|plan)\.t\d|plan\.(length|every|cycles\.t\d\.\d+)"
     r"|what_if\.(target\.(b10|mean)|switch_cost|burn_in)|forecast\.(horizon|limit|age)"
     r"|exact\.(theta0|g0|location|scale|difference)|estimators\.(threshold|scale|mode)"
 )

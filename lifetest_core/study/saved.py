@@ -11,12 +11,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.data.schemes import scheme_named
 from lifetest_core.errors import DataError, LifeTestError
-from lifetest_core.models.by import By
-from lifetest_core.models.by.cycles import Cycles
-from lifetest_core.models.by.groups import Groups
-from lifetest_core.models.by.modes import Modes
-from lifetest_core.models.by.stress import Stress
-from lifetest_core.models.lives.mixture import Mixture
+from lifetest_core.models.by import combined
 from lifetest_core.study import migrations
 from lifetest_core.study.record import Record
 from lifetest_core.study.saved_tables import (
@@ -38,7 +33,7 @@ MAX_STUDY_MB = 500
 """Far above the limit on a table, since a study may hold several."""
 READS_OTHERWISE = "data.reads_otherwise"
 """The setting that says so, if a study's tables no longer give the data that it was saved with."""
-KINDS: dict[str, type[By]] = {kind.kind: kind for kind in (Groups, Stress, Cycles, Modes, Mixture)}
+
 DAMAGE = (TypeError, ValueError, AttributeError, OverflowError, LookupError)
 """What an entry of the wrong form can raise. Our own errors are among them."""
 _PLAIN = ("name", "unit", "law", "link", "use_schedule", "level", "side", "method", "phase")
@@ -67,7 +62,7 @@ def other_entries(fields: Mapping[str, Any]) -> dict[str, Any]:
         **{name: fields[name] for name in _AS_THEY_ARE},
         "schedule": schedule,
         "scenarios": {name: cycle.lengths for name, cycle in fields["scenarios"].items()},
-        "by": by and {"kind": by.kind, **by.to_json()},
+        "by": by and combined.written(by),
         "settings": dict(fields["settings"]),
         "scheme": record.scheme,
         "time_columns": record.time_columns,
@@ -185,7 +180,7 @@ def _fields(saved: dict[str, Any]) -> dict[str, Any]:
     if plan is not None:
         plan = Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"])
     if by is not None:
-        by = KINDS[by["kind"]].from_json({key: value for key, value in by.items() if key != "kind"})
+        by = combined.read(by)
     return {
         **{name: saved[name] for name in _AS_THEY_ARE},
         "data": record.data,

@@ -14,11 +14,13 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Place
 from lifetest_core.data.schedules import Cycle, Schedule, Steps
 from lifetest_core.errors import DataError, LifeTestError, ReadingWarning, check_choice, check_number, check_share
-from lifetest_core.inference.fits import Fit, fit, fit_from_totals, model_of
+from lifetest_core.inference.estimation import fit, fit_from_totals, model_of
+from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.models.by import By
+from lifetest_core.models.by.combined import as_by
 from lifetest_core.models.by.cycles import Cycles
 from lifetest_core.study import actions, saved
 from lifetest_core.study.conversion import converted_settings
@@ -72,6 +74,8 @@ class Study:
         for name, choices in (("law", LAWS), ("link", LINKS), ("side", SIDES), ("method", METHODS)):
             check_choice(name, getattr(self, name), choices)
         check_share("level", self.level)
+        if isinstance(self.by, list | tuple):
+            object.__setattr__(self, "by", as_by(self.by))
         kinds: list[tuple[str, Any]] = [
             ("data", LifeData),
             ("schedule", Cycle | Steps | None),
@@ -105,7 +109,8 @@ class Study:
         record = self.record
         if record is _NO_RECORD or record.data is not self.data:
             return Record(Source.of_rows(self.data, self.name))
-        timed = {*(self.by.factors if isinstance(self.by, Cycles) else ()), *filter(None, [self.phase])}
+        cycles = [part for part in (self.by.parts if self.by else ()) if isinstance(part, Cycles)]
+        timed = {*(name for part in cycles for name in part.factors), *filter(None, [self.phase])}
         is_converted = record.scale != 1 or any(table.factor != 1 for table in record.tables.values())
         if is_converted and not timed <= set(record.time_columns):
             return replace(record, time_columns=tuple(sorted({*timed, *record.time_columns})))

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS, LINKS
-from lifetest_core.helpers.results import METHODS, SIDES
-from lifetest_core.helpers.tables import QuestionError
+from lifetest_core.inference.results import METHODS, SIDES
+from lifetest_core.laws import LAWS
+from lifetest_core.models import LINKS
+from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.report.sections import SECTIONS
 
 
@@ -70,8 +71,8 @@ READER: dict[str, dict[str, Any]] = {
 }
 """One flag for each argument of the reader. Its `groups` is --group-columns, since --groups picks the model."""
 _DIFFER_BY: dict[str, dict[str, Any]] = {
-    "groups": {"metavar": "HEADER"},
-    "stress": _pairs("HEADER=TERM", "arrhenius, eyring, power, linear or factor"),
+    "groups": {"action": "append", "metavar": "HEADER", "help": "repeat the flag for a second factor"},
+    "stress": _pairs("HEADER=TERM", "arrhenius, eyring, power, linear, reciprocal or factor"),
     "modes": {"metavar": "HEADER"},
     "cycles": {"nargs": 2, "metavar": ("T1_HEADER", "T2_HEADER")},
     "mixture": {"choices": ["two", "defective"], "help": "two populations, or a defective share"},
@@ -90,9 +91,13 @@ _MODEL: dict[str, dict[str, Any]] = {
     "fix": _pairs("PARAMETER=VALUE", "hold a parameter"),
     "phase": {"metavar": "HEADER", "help": "for entry in mid-cycle"},
     "shapes": {"choices": ["common", "separate"], "help": "with --groups"},
+    "ratio": {"choices": ["common", "separate"], "help": "with --groups: one life ratio, or a slope for each group"},
+    "spread": {"action": "append", "metavar": "HEADER", "help": "a stress that the spread follows too"},
+    "square": {"action": "append", "metavar": "HEADER", "help": "a stress whose relation bends"},
+    "off": _pairs("HEADER=VALUE", "with --cycles and --stress: a stress while the unit is off"),
     "temperature": {"choices": ["C", "F", "K"], "help": "the unit of an arrhenius or eyring stress"},
     "interaction": {"nargs": 2, "action": "append", "metavar": "HEADER", "help": "with --stress"},
-    "profiles": {"metavar": "FILE", "help": "the steps of a step-stress test"},
+    "profiles": {"metavar": "FILE", "help": "the steps and ramps of the stresses"},
     "after_last": {"choices": ["error", "hold", "repeat"], "help": "with --profiles"},
     "mode_law": _pairs("MODE=NAME", "one mode's own distribution"),
     "at": _pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
@@ -120,7 +125,7 @@ def parser() -> argparse.ArgumentParser:
     shared.add_argument("source", metavar="TABLE_OR_STUDY")
     for group, flags in (
         (shared.add_argument_group("the model and the bounds"), _MODEL),
-        (shared.add_argument_group("what the units differ by").add_mutually_exclusive_group(), _DIFFER_BY),
+        (shared.add_argument_group("what the units differ by; these combine"), _DIFFER_BY),
         (shared.add_argument_group("leaving units out"), _LEAVING_OUT),
         (shared.add_argument_group("reading the table"), READER),
     ):
@@ -130,6 +135,11 @@ def parser() -> argparse.ArgumentParser:
     commands = whole.add_subparsers(dest="command", required=True)
     fit = commands.add_parser("fit", parents=[shared], allow_abbrev=False, description="Print the answer.")
     fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument("--terms", action="store_true", help="add the test of each term")
+    fit.add_argument("--history", metavar="FILE", help="a log of real use: the time, and then a column for each stress")
+    fit.add_argument(
+        "--between", choices=["ramp", "step"], help="the stress between the log's readings; ramp by default"
+    )
     report = commands.add_parser("report", parents=[shared], allow_abbrev=False, description="Write the HTML report.")
     report.add_argument("-o", "--output", default="report.html", metavar="FILE")
     report.add_argument("--title")

@@ -7,11 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import lifetest_core as lt
-from lifetest_core.helpers.models import By
-from lifetest_core.helpers.tables import MAX_STUDY_MB, as_text
+from lifetest_core.models.by import By
+from lifetest_core.models.by.combined import Combined, as_by
 from lifetest_core.study.record import Record
+from lifetest_core.study.saved import MAX_STUDY_MB
 from lifetest_core.study.source import Source
+from lifetest_core.tables.files.sources import as_text
+from lifetest_core.text import listed
 from lifetest_ui.command.flags import flag, flag_name, reader_options
 from lifetest_ui.settings import changed
 from lifetest_ui.views import conditions
@@ -22,6 +27,11 @@ from lifetest_ui.views.sources import opened
 
 _GOES_WITH = {
     "shapes": "groups",
+    "ratio": "groups",
+    "spread": "stress",
+    "square": "stress",
+    "off": "stress",
+    "between": "history",
     "temperature": "stress",
     "interaction": "stress",
     "profiles": "stress",
@@ -38,11 +48,11 @@ def _content(path: str) -> bytes:
         raise lt.DataError(f"The file {path!r} cannot be opened: {error.strerror}. Check the path.") from None
 
 
-def _number(name: str, text: str) -> float:
+def _number(argument: str, name: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise lt.LifeTestError(f"--fix takes a number for {name}, not {text!r}.") from None
+        raise lt.LifeTestError(f"{flag(argument)} takes a number for {name}, not {text!r}.") from None
 
 
 def _read(table: Source, given: argparse.Namespace) -> Source:
@@ -50,7 +60,7 @@ def _read(table: Source, given: argparse.Namespace) -> Source:
 
     A column that the model's flags name is a factor, whatever else it might have been taken for.
     """
-    named = [*(given.stress or ()), *(given.cycles or ()), *filter(None, [given.groups, given.phase])]
+    named = [*(given.stress or ()), *(given.cycles or ()), *(given.groups or ()), *filter(None, [given.phase])]
     reading = table.read()
     spare = {name.casefold(): name for name in reading.headers if name not in reading.columns.values()}
     wanted = [spare[name.casefold()] for name in named if name.casefold() in spare]
@@ -85,27 +95,51 @@ def _with_units_left_out(study: lt.Study, given: argparse.Namespace) -> lt.Study
 
 def _by(given: argparse.Namespace) -> By | None:
     for name, needed in _GOES_WITH.items():
-        if getattr(given, name) and not getattr(given, needed):
+        if getattr(given, name, None) and not getattr(given, needed):
             raise lt.LifeTestError(f"{flag(name)} goes with {flag(needed)}. Give that too.")
-    if given.groups:
-        return lt.Groups(given.groups, shapes=given.shapes or "common")
+    parts: list[By] = [
+        lt.Groups(name, shapes=given.shapes or "common", ratio=given.ratio) for name in given.groups or ()
+    ]
     if given.modes:
-        return lt.Modes(given.modes, laws=given.mode_law or {})
+        parts.append(lt.Modes(given.modes, laws=given.mode_law or {}))
     if given.cycles:
-        return lt.Cycles(*given.cycles)
+        parts.append(lt.Cycles(*given.cycles))
     if given.mixture:
-        return lt.Mixture(limited=given.mixture == "defective")
-    if not given.stress:
-        return None
+        parts.append(lt.Mixture(limited=given.mixture == "defective"))
+    if given.stress:
+        parts.append(_stress(given))
+    return parts[0] if len(parts) == 1 and not given.cycle else as_by(parts)
+
+
+def _stress(given: argparse.Namespace) -> lt.Stress:
     if not given.temperature and {"arrhenius", "eyring"} & set(given.stress.values()):
         raise lt.LifeTestError("Which unit are the temperatures in? Answer with --temperature C, F or K.")
+    if given.cycles and not given.off:
+        raise lt.LifeTestError("Which stress are the units under while they are off? Answer with --off HEADER=VALUE.")
     return lt.Stress(
         given.stress,
         temperature=given.temperature,
         interactions=given.interaction or (),
         profiles=read_profiles(as_text(_content(given.profiles))) if given.profiles else None,
         after_last=given.after_last or "error",
+        squares=given.square or (),
+        spread=given.spread or (),
+        off={name: _number("off", name, text) for name, text in (given.off or {}).items()},
     )
+
+
+def _log(given: argparse.Namespace) -> lt.History | None:
+    """Return the log of use in a file, whose first column is the time."""
+    if not getattr(given, "history", None):
+        return None
+    try:
+        table = read_profiles(as_text(_content(given.history))).apply(pd.to_numeric, errors="coerce")
+    except lt.DataError as error:
+        raise lt.DataError(f"The log of use cannot be read. {error}") from None
+    if len(table.columns) < 2:
+        raise lt.DataError("The log of use needs the time in its first column, and then a column for each stress.")
+    times, *stresses = table.columns
+    return lt.History(table[times], {name.strip(): table[name] for name in stresses}, between=given.between or "ramp")
 
 
 def analysis_of(given: argparse.Namespace) -> Analysis:
@@ -117,16 +151,19 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
         if (value := getattr(given, name)) is not None
     }
     if by and given.cycle and not by.takes_schedule:
-        raise lt.LifeTestError(f"A fit by {by.kind} takes no --cycle. Leave it out.")
+        kinds = listed(part.kind for part in by.parts if not Combined((part,)).takes_schedule)
+        raise lt.LifeTestError(f"A fit by {kinds} takes no --cycle. Leave it out.")
     if given.phase and (by or not isinstance(study.model_schedule, lt.Cycle)):
         raise lt.LifeTestError("--phase goes with one population and a --cycle.")
     is_other_model = by or any(
         fields.get(name, getattr(study, name)) != getattr(study, name) for name in ("law", "link")
     )
     fixed = ({} if is_other_model else dict(study.fixed)) | {
-        name: _number(name, x) for name, x in (given.fix or {}).items()
+        name: _number("fix", name, x) for name, x in (given.fix or {}).items()
     }
-    a = Analysis(replace(study, **fields, fixed=fixed, by=by or study.by))
+    a = Analysis(replace(study, **fields, fixed=fixed, by=by or study.by), log=_log(given))
+    if a.log and a.study.data.n_failures and not (a.fit.model.relation and a.fit.model.relation.has_stress):
+        raise lt.LifeTestError("--history goes with --stress. Give that too.")
     if given.mission is not None and not MISSION.accepts(a, given.mission):
         raise lt.LifeTestError("--mission must be an age above 0.")
     settings = ({MISSION.key: given.mission} if given.mission else {}) | (
@@ -137,11 +174,13 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
 
 def _typed(a: Analysis, at: dict[str, str]) -> dict[str, object]:
     """Return the values of --at, as numbers where they are not the names of levels."""
+    terms = a.fit.model.relation.terms if a.fit.model.relation else {}
+    labelled = {name.casefold() for name, term in terms.items() if term.labels}
 
-    def value(text: str) -> object:
+    def value(name: str, text: str) -> object:
         try:
-            return text if a.kind == "groups" else float(text)
+            return text if name.casefold() in labelled else float(text)
         except ValueError:
             return text
 
-    return {name: value(text) for name, text in at.items()}
+    return {name: value(name, text) for name, text in at.items()}

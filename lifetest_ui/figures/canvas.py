@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lifetest_core.helpers.results import Array
-from lifetest_core.helpers.tables import Place
+from lifetest_core.data.origins import Place
+from lifetest_core.jets import Array
 from lifetest_ui.markup import label
 
 # Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.

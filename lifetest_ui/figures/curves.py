@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lifetest_core.helpers.results import Array
+from lifetest_core.jets import Array
 from lifetest_ui.figures.canvas import CONTRAST, MODEL, Canvas, Chart, faded, series_style
 
 _NOT_DIMMED = {"marker": {"opacity": 1}}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetest_core.helpers.results import Band
+from lifetest_core.inference.results import Band
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, Chart, faded
 from lifetest_ui.figures.life import Labels

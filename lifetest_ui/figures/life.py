@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core import LifeData
-from lifetest_core.helpers.models import Schedule
-from lifetest_core.helpers.results import Array, Band, StepCurve
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
 from lifetest_core.text import number, percent
 from lifetest_ui.figures.canvas import (
     CONTRAST,

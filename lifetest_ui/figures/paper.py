@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from lifetest_core import Estimate, LifeData
-from lifetest_core.helpers.models import EXTREME_VALUE, Standard
-from lifetest_core.helpers.results import Array, Band, StepCurve
-from lifetest_core.helpers.tables import Place
+from lifetest_core.data.origins import Place
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.laws.standard import EXTREME_VALUE, Standard
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, Chart, series_style, thinned
 from lifetest_ui.figures.life import Labels, band_name

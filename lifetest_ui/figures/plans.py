@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifetest_core.helpers.results import Array
+from lifetest_core.jets import Array
 from lifetest_ui.figures.canvas import CONTRAST, NEUTRAL, Canvas, Chart, faded
 from lifetest_ui.markup import label
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifetest_core.helpers.models import Term
-from lifetest_core.helpers.results import Array, Band
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.models.predictors.terms import Term
 from lifetest_core.text import number
 from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, Chart
 from lifetest_ui.figures.life import Labels, band_name
@@ -27,7 +28,7 @@ def life_against_stress(
     """Draw B10 with its band and the median life, over the `points` that failed and were suspended."""
 
     def place(stress: Array) -> Array:
-        return -term.harmful_sign * term.columns(np.asarray(stress, float))[0]
+        return -term.harmful_sign * term.x(np.asarray(stress, float))
 
     canvas = Canvas("Life against stress", name, f"Life ({labels.unit})", labels.caption)
     lives = np.concatenate([b10.value, b10.lower, median, *(ages for _, ages in points.values()), [target or np.nan]])

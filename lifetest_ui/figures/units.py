@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifetest_core import LifeData
-from lifetest_core.helpers.results import Array
-from lifetest_core.helpers.tables import UNWATCHED, Place, level_text
+from lifetest_core.data.factors import UNWATCHED, level_text
+from lifetest_core.data.origins import Place
+from lifetest_core.jets import Array
 from lifetest_core.text import counted, number
 from lifetest_ui.markup import label
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import BadRowsError
 from lifetest_core.study import actions
 from lifetest_core.study.matching import FILE
 from lifetest_core.study.record import Record
 from lifetest_core.study.steps import Edit
+from lifetest_core.tables.problems import BadRowsError
 from lifetest_core.units import converted_schedule, factor_between
 from lifetest_ui.intake.drafts import Draft
 from lifetest_ui.settings import changed

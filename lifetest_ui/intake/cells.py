@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from lifetest_core.helpers.results import Array
-from lifetest_core.helpers.tables import MAX_EDITABLE
+from lifetest_core.jets import Array
 from lifetest_core.study.steps import CellEdit, LeaveOut
+from lifetest_core.tables.rows.table import MAX_EDITABLE
 from lifetest_ui import session
 from lifetest_ui.intake import leave_out, slots
 from lifetest_ui.intake.arrivals import Purpose

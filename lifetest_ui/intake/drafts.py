@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import Progress, Reading
 from lifetest_core.study.editing import Cells, edited
 from lifetest_core.study.source import Source
 from lifetest_core.study.steps import CellEdit
+from lifetest_core.tables.reading import Progress, Reading
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lifetest_core.helpers.tables import Grid
+from lifetest_core.tables.problems import Grid
 from lifetest_ui import state
 
 SPARE_ROWS = 200

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import NO_ROW, Place
+from lifetest_core.data.origins import NO_ROW, Place
 from lifetest_core.study import actions
 from lifetest_core.study.leaving_out import position_of
 from lifetest_core.study.steps import Exclude, LeaveOut, Suspend

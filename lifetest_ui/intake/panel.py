@@ -7,8 +7,8 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from lifetest_core.helpers.tables import MAX_BYTES, NO_SURVIVORS, BadRowsError, QuestionError
 from lifetest_core.study.source import Source
+from lifetest_core.tables.problems import MAX_BYTES, NO_SURVIVORS, BadRowsError, QuestionError
 from lifetest_core.text import listed
 from lifetest_ui import session, state
 from lifetest_ui.intake import arrivals, cells, purpose, questions, roles, slots, typing_in

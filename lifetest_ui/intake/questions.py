@@ -11,9 +11,12 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import CODE_PAGES, QuestionError, Scheme, is_workbook
+from lifetest_core.data.schemes import Scheme
 from lifetest_core.study import actions
 from lifetest_core.study.editing import edited
+from lifetest_core.tables.files.encodings import CODE_PAGES
+from lifetest_core.tables.files.workbooks import is_workbook
+from lifetest_core.tables.problems import QuestionError
 from lifetest_ui import session, state
 from lifetest_ui.intake import roles, slots
 from lifetest_ui.intake.drafts import Draft

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import IGNORE
+from lifetest_core.tables.roles.choices import IGNORE
 from lifetest_ui import session, state
 from lifetest_ui.intake import slots
 from lifetest_ui.intake.drafts import Draft

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import Schedule
+from lifetest_core.data.schedules import Schedule
 from lifetest_core.study.editing import with_edits_in_place
 from lifetest_core.study.saved_tables import source_to_json
 from lifetest_core.study.source import Source

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import Grid
 from lifetest_core.study.source import Source
+from lifetest_core.tables.problems import Grid
 from lifetest_ui import state
 from lifetest_ui.intake import templates
 from lifetest_ui.intake.editor import Sheet, grid_editor

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS
+from lifetest_core.laws import LAWS
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import Chart
 from lifetest_ui.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, blocks_of, first_tab
@@ -32,6 +32,7 @@ _QUESTIONS = {
     "cycles": "Does switching do damage?",
     "modes": "How long do these parts last, and what ends them?",
     "mixture": "Is there a weak population?",
+    "combined": "How long do these parts last in use?",
 }
 _OF_THE_KIND = {
     "groups": "Within a group, the units are alike.",
@@ -49,7 +50,7 @@ def _assumptions(a: Analysis) -> list[str]:
         "The units fail independently, and none left the test because it was about to fail.",
         f"Life follows the {LAWS[study.law].label} distribution, also beyond the oldest unit "
         f"({a.time(study.data.oldest)}).",
-        _OF_THE_KIND.get(a.kind, "The units are alike."),
+        *(dict.fromkeys(_OF_THE_KIND[part.kind] for part in study.by.parts) if study.by else ["The units are alike."]),
     ]
     found += [f"Lives are for a unit that starts in {a.condition(0)}."] * bool(study.model_schedule)
     return [*found, f"Bounds are {percent(study.level, 6)} {study.side}, and bands hold at each age by itself."]

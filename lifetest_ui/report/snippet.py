@@ -6,7 +6,8 @@ import contextlib
 import textwrap
 
 import lifetest_core as lt
-from lifetest_core.helpers.tables import OWN_COLUMNS
+from lifetest_core.data.life_data import OWN_COLUMNS
+from lifetest_core.models.by import By
 from lifetest_ui.markup import file_name
 from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis
@@ -37,6 +38,11 @@ def _data_lines(study: lt.Study) -> list[str]:
     ]
 
 
+def _part(by: By) -> str:
+    given = {name: f"DataFrame({x!r})" if name == "profiles" and x else repr(x) for name, x in by.to_json().items()}
+    return f"lt.{type(by).__name__}({', '.join(f'{name}={x}' for name, x in given.items())})"
+
+
 def _fit_line(study: lt.Study) -> str:
     schedule = study.model_schedule
     written = (
@@ -46,10 +52,8 @@ def _fit_line(study: lt.Study) -> str:
         return f"fit = lt.fit_from_totals(data, {written}, {study.totals})"
     more = f", phase={study.model_phase!r}" if study.model_phase else ""
     if study.by:
-        given = {
-            name: f"DataFrame({x!r})" if name == "profiles" and x else repr(x) for name, x in study.by.to_json().items()
-        }
-        more = f", by=lt.{type(study.by).__name__}({', '.join(f'{name}={x}' for name, x in given.items())})"
+        parts = ", ".join(map(_part, study.by.parts))
+        more = f", by={parts}" if study.by.parts == (study.by,) else f", by=[{parts}]"
     return (
         f'fit = lt.fit(data, "{study.law}", schedule={written}, link="{study.link}", fixed={dict(study.fixed)}{more})'
     )
@@ -65,11 +69,11 @@ def _answer_lines(a: Analysis) -> list[str]:
             "print(lives[0].life_ratio(lives[1], 0.10, **bounds))",
             "print([life.quantile(0.10, **bounds) for life in lives])",
         ]
-    schedule = a.study.model_schedule
+    schedule = a.study.model_schedule if a.kind != "combined" else None
     pinned = [x for x in a.study.scenarios.values() if schedule and x.n_conditions == schedule.n_conditions]
     cost = f", switch_cost={basis.switch_cost(a)}" if isinstance(schedule, lt.Cycle) and basis.switch_cost(a) else ""
     return [
-        f"life = fit.at({conditions.use(a)!r})" if a.kind == "stress" else "life = fit",
+        f"life = fit.at({conditions.use(a)!r})" if conditions.settings(a) else "life = fit",
         "print(life.quantile(0.10, **bounds))",
         "print(life.mean_life(**bounds))",
         f"print(life.reliability({MISSION(a)}, **bounds))",
@@ -80,7 +84,9 @@ def _answer_lines(a: Analysis) -> list[str]:
 def python_lines(a: Analysis) -> str:
     """Return a script that prints the conclusion and the pinned scenarios."""
     study = a.study
-    lines = ["from math import inf", *["from pandas import DataFrame"] * bool(getattr(study.by, "steps", None))]
+    lines = ["from math import inf"]
+    if study.by and any(isinstance(part, lt.Stress) and part.steps for part in study.by.parts):
+        lines.append("from pandas import DataFrame")
     lines += ["import lifetest_core as lt", "", *_data_lines(study)]
     if not study.data.n_failures:
         return "\n".join([*lines, f"print(lt.zero_failure_bound(data, level={study.level}, shape={ASSUMED_SHAPE(a)}))"])

@@ -8,42 +8,34 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from lifetest_core import Estimate, Fit, LifeData, LifeTestError, Study, nonparametric
-from lifetest_core.helpers.models import Parameter, Schedule
-from lifetest_core.helpers.results import Answers, Array, Band, ChiSquareTest, StepCurve
-from lifetest_core.helpers.tables import UNWATCHED
+from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core.data.history import History
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.fitting.significance import ChiSquareTest
+from lifetest_core.inference import pooling
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.laws.base import Parameter
+from lifetest_core.models.by.stress import Stress
 from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.views.blocks import Block
 from lifetest_ui.views.kinds import by_of, describe, is_choice
+from lifetest_ui.views.remedies import worded
 
 T = TypeVar("T")
 Progress = Callable[[float], object]
 MOST_REMEMBERED = 240
 _MOST_REMEMBERED_ROWS = 30_000_000
-_MOST_NAMED = 8
 
 
 @contextmanager
 def _quietly(label: str) -> Iterator[Progress]:
     yield lambda share: None
-
-
-def _twins(data: LifeData, factors: list[str], modelled: list[str]) -> list[str]:
-    """Return the factors that only give other names to the modelled levels, of one factor or of all together."""
-    if not modelled:
-        return []
-    frame = pd.DataFrame({name: pd.factorize(data.factors[name][data.counts > 0])[0] for name in factors})
-
-    def count(*names: str) -> int:
-        return len(frame[list(names)].drop_duplicates())
-
-    ways = [modelled, *([name] for name in modelled)]
-    others = [name for name in factors if name not in modelled]
-    return [name for name in others if any(count(name) == count(*way) == count(name, *way) for way in ways)]
 
 
 @dataclass(frozen=True)
@@ -55,6 +47,8 @@ class Analysis:
     working: Callable[[str], AbstractContextManager[Progress]] = _quietly
     estimates_only: bool = False
     """For a first look while the bounds are being found: nothing has bounds, and nothing is tested."""
+    log: History | None = None
+    """A log of real use to answer for, in place of constant stresses."""
 
     def slowly(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
         """Return a result or raise its error, computing it only if it is not remembered for these data."""
@@ -241,35 +235,16 @@ class Analysis:
     @property
     def pooled(self) -> dict[str, list[str]]:
         """The levels of each factor that varies, and that the model does not tell apart."""
-        data = self.study.data
-
-        def varying() -> dict[str, list[str]]:
-            names = [
-                name
-                for name in data.factors
-                if name != UNWATCHED and not (name.lower() == "batch" and data.scheme == "staggered")
-            ]
-            return {name: levels for name in names if len(levels := data.levels(name)) > 1}
-
-        modelled = (*(self.study.by.factors if self.study.by else ()), self.study.model_phase or "")
-        told_apart = {name.casefold() for name in modelled}
-        levels = self.cached("levels", "Reading", varying)
-        in_model = [name for name in levels if name.casefold() in told_apart]
-        twins = self.cached(("twins", *in_model), "Reading", lambda: _twins(data, list(levels), in_model))
-        return {name: own for name, own in levels.items() if name not in (*in_model, *twins)}
+        data, by = self.study.data, self.study.by
+        modelled = (*(by.factors if by else ()), self.study.model_phase or "")
+        is_carried = by is not None and any(isinstance(part, Stress) for part in by.parts)
+        key = ("pooled", modelled, is_carried)
+        return self.cached(key, "Reading", lambda: pooling.pooled(data, modelled, is_carried=is_carried))
 
     @property
     def pooling(self) -> list[str]:
-        """The warning that goes beside an answer that pools over factors."""
-
-        def shown(levels: list[str]) -> str:
-            return listed(levels if len(levels) <= _MOST_NAMED else [*levels[:3], f"{len(levels) - 3:,} more"])
-
-        over = listed(f"{name} ({shown(levels)})" for name, levels in self.pooled.items())
-        return [
-            f"Pooled over {over}: this answer may hold for none of them alone. Model it on the Fit page, or filter "
-            "on the Data page."
-        ] * bool(over)
+        """The warnings that go beside an answer that pools over factors."""
+        return worded(pooling.caveats(self.study.data, self.pooled))
 
     @property
     def data_words(self) -> str:

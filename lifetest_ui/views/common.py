@@ -8,9 +8,14 @@ from typing import Any
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.hand_methods import Ordered
-from lifetest_core.helpers.models import LAWS, Domain, Model, Rough, Schedule, build_model, model_of
-from lifetest_core.helpers.results import Array, Prediction
+from lifetest_core.data.ordered import Ordered
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.estimation import model_of
+from lifetest_core.inference.predictions import Prediction
+from lifetest_core.jets import Array
+from lifetest_core.laws import LAWS
+from lifetest_core.laws.base import Domain, Rough
+from lifetest_core.models import Model, build_model
 from lifetest_ui.settings import LARGEST, TINY, Setting, tidy
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.words import HELP

@@ -2,45 +2,35 @@
 
 from __future__ import annotations
 
-import lifetest_core as lt
-from lifetest_core.helpers.results import FitCheck, cautions
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.words import p_value
+from collections.abc import Collection
 
-_FAILED_CHECKS = {
-    "same_shape": "The shape is not the same at every level ({}), and this model takes it to be.",
-    "relation_fits": (
-        "The lives at the tested levels do not follow this model's relation ({}), so it is unsafe to extend."
-    ),
-}
+import lifetest_core as lt
+from lifetest_core.inference import caveats
+from lifetest_core.inference.checks import FitCheck
+from lifetest_core.inference.predictions import Answers
+from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.views.remedies import worded
 
 
 def fit_check(a: Analysis) -> FitCheck:
     """Return the test of whether the distribution fits."""
-    return a.cached(("check", a.model_key), "Checking the fit", lambda: lt.check_fit(a.fit))
+    return a.cached(("check", a.model_key), "Checking the fit", lambda: a.fit.check)
 
 
 def concerns(a: Analysis) -> list[str]:
     """Return the warnings that the fit pools, that the data reject it, or that it fails a check of its own kind."""
     if a.estimates_only:
         return []
-    check, found = fit_check(a), list(a.pooling)
-    if check.rejects:
-        found.append(
-            f"The data reject this model ({check.name}, {p_value(check.pvalue)}), so do not rely on these numbers. "
-            "See “Compare distributions” on the Fit page."
-        )
-    has_own_shapes = isinstance(a.study.by, lt.Groups) and a.study.by.shapes == "separate"
-    for name, test in a.tests.items():
-        if name in _FAILED_CHECKS and test.rejects and not has_own_shapes:
-            found.append(_FAILED_CHECKS[name].format(p_value(test.pvalue)))
-        if name == "one_population" and not test.rejects:
-            found.append(
-                f"One population explains these data too ({p_value(test.pvalue)}), so the split may be chance."
-            )
-    return found
+    return [*a.pooling, *worded(caveats.of_the_checks(a.fit.model, fit_check(a), a.tests))]
 
 
-def warnings(a: Analysis, estimate: lt.Estimate) -> list[str]:
-    """Return the concerns, and the cautions about the fit behind an estimate."""
-    return [*concerns(a), *cautions(a.fit, estimate.method)]
+def warnings(a: Analysis, estimate: lt.Estimate, *, but: Collection[str] = ()) -> list[str]:
+    """Return the concerns, and the caveats of the fit behind an estimate, `but` for those with some codes."""
+    found = [*caveats.of_the_method(a.fit, estimate.method), *caveats.of_the_estimates(a.fit)]
+    return [*concerns(a), *worded(caveat for caveat in found if caveat.code not in but)]
+
+
+def in_use(a: Analysis, life: Answers, *, but: Collection[str] = ()) -> list[str]:
+    """Return the warnings about a life in use."""
+    found = a.cached(("in use", a.key_of(life)), "Checking the use", lambda: a.fit.caveats_of(life))
+    return worded(caveat for caveat in found if caveat.code not in but)

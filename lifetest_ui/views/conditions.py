@@ -8,45 +8,47 @@ from typing import Any
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import CyclesModel, FactorModel, Relation, StressModel, Term
-from lifetest_core.helpers.results import Answers
+from lifetest_core.data.levels import Levels, by_header
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.models.clocks.cycling import Cycling
+from lifetest_core.models.formula import Formula
+from lifetest_core.models.predictors.terms import Relation, Term
+from lifetest_core.models.regression import formulas
 from lifetest_core.text import number
 from lifetest_ui.settings import LARGEST, TINY, Setting
 from lifetest_ui.views.analysis import Analysis
 
 
-def factor_model(a: Analysis) -> FactorModel:
-    """Return the fitted model of groups, stresses or cycles."""
-    assert isinstance(a.fit.model, FactorModel)
-    return a.fit.model
+def formula(a: Analysis) -> Formula:
+    """Return the fitted formula of groups, stresses or cycles. All failure modes have the same levels and terms."""
+    return formulas(a.fit.model)[0][1]
 
 
-def stress_model(a: Analysis) -> StressModel:
-    """Return the fitted model of an accelerated test."""
-    assert isinstance(a.fit.model, StressModel)
-    return a.fit.model
+def levels(a: Analysis) -> Levels:
+    """Return the tested levels."""
+    return formula(a).levels
 
 
 def relation(a: Analysis) -> Relation:
     """Return the fitted life–stress relation."""
-    return stress_model(a).relation
+    return formula(a).relation
 
 
 def tested_cycles(a: Analysis) -> list[lt.Cycle]:
     """Return the cycles of a fit over several."""
-    assert isinstance(a.fit.model, CyclesModel)
-    return a.fit.model.cycles
+    clock = formula(a).clock
+    assert isinstance(clock, Cycling)
+    return clock.cycles
 
 
 def level_names(a: Analysis) -> dict[str, int]:
     """Return each tested level's number, by its name."""
-    model = factor_model(a)
-    return {model.level_name(code): code for code in range(len(model.levels))}
+    return {formula(a).level_name(code): code for code in range(len(levels(a)))}
 
 
 def at_level(a: Analysis, code: int) -> Answers:
     """Return the predictions at a tested level."""
-    return a.fit.at(factor_model(a).levels.at(code))
+    return a.fit.at(levels(a).at(code))
 
 
 def stress_name(term: Term) -> str:
@@ -65,8 +67,22 @@ def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: An
 
 
 def use_settings(a: Analysis) -> dict[str, Setting]:
-    """Return the setting of each stress in use."""
-    return {name: stress_setting(a, term, "use", "In use: {}") for name, term in relation(a).terms.items()}
+    """Return the setting of each condition in use, but for the stresses that a log of use gives."""
+    if a.fit.model.has_one_life:
+        return {}
+    logged = [name.casefold() for name in a.log.readings] if a.log else []
+    terms = {name: term for name, term in relation(a).terms.items() if name.casefold() not in logged}
+    found = {name: stress_setting(a, term, "use", "In use: {}") for name, term in terms.items()}
+    for name in formula(a).clock.factors:
+        first_tested = float(levels(a).table[name][0])
+        found[name] = Setting(f"use_length.{name}", f"In use: {name} ({a.unit})", default=first_tested, low=0.0)
+    return found
+
+
+def stresses_left_open(a: Analysis) -> bool:
+    """Return whether a stress in use has not been given, and so stands at the mildest tested."""
+    settings = use_settings(a)
+    return any(x.key not in a.study.settings for name, x in settings.items() if name in relation(a).numeric)
 
 
 def values_of(a: Analysis, settings: Mapping[str, Setting]) -> dict[str, Any]:
@@ -97,24 +113,62 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
 LEVEL = Setting("conditions.level", "Answer for", "choice", options=lambda a: {name: name for name in level_names(a)})
 
 
+def _is_by_level(a: Analysis) -> bool:
+    return a.kind in ("groups", "cycles")
+
+
 def settings(a: Analysis) -> list[Setting]:
     """Return the settings that pick one life out of the fit."""
-    return list(use_settings(a).values()) if a.kind == "stress" else [LEVEL] * (a.kind in ("groups", "cycles"))
+    if a.kind in ("stress", "combined"):
+        return list(use_settings(a).values())
+    return [LEVEL] if _is_by_level(a) else []
+
+
+def life_at(a: Analysis, given: Mapping[str, Any]) -> Answers:
+    """Return the life under some conditions, and under the log of use if there is one."""
+    if a.log:
+        return a.fit.under(a.log, at=given or None)
+    return a.fit.at(given) if given else a.fit
+
+
+def describe_use(a: Analysis, *, with_groups: bool = True) -> str:
+    """Return a few words on the conditions in use, such as "at 40 °C, supplier Acme"."""
+    words = [f"under {a.log.describe(a.unit)}"] if a.log else []
+    if given := use(a):
+        terms = relation(a).terms
+        shown = {name: x for name, x in given.items() if name in terms and (with_groups or not terms[name].is_group)}
+        if shown:
+            words.append(f"{'at' if set(shown) & set(relation(a).numeric) else 'for'} {relation(a).describe(shown)}")
+        if lengths := [given[name] for name in formula(a).clock.factors]:
+            words.append(f"under the {lt.Cycle(*lengths).describe(a.unit)}")
+    return ", ".join(words)
 
 
 def one_life(a: Analysis) -> tuple[Answers, str]:
     """Return the life that those settings pick, and a few words that say which it is."""
-    if a.kind == "stress":
-        return a.fit.at(use(a)), f"at {relation(a).describe(use(a))}"
-    if a.kind in ("groups", "cycles"):
+    if a.kind in ("stress", "combined"):
+        return life_at(a, use(a)), describe_use(a)
+    if _is_by_level(a):
         return at_level(a, level_names(a)[LEVEL(a)]), f"for {LEVEL(a)}"
     return a.fit, ""
 
 
 def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
-    """Return the settings that pick the life `fit.at(at)`, or raise what is wrong with it."""
-    a.fit.at(at)
-    if a.kind != "stress":
-        return {LEVEL.key: factor_model(a).level_name(factor_model(a).levels.code_of(at))}
-    checked = relation(a).checked(at)
-    return {f"use.{name}": np.ravel(checked[name]).tolist()[0] for name in relation(a).terms}
+    """Return the settings that pick the life `fit.at(at)`, or raise what is wrong with it.
+
+    In a combined model the groups may be left out, and then stand side by side.
+    """
+    if _is_by_level(a):
+        a.fit.at(at)
+        return {LEVEL.key: formula(a).level_name(levels(a).code_of(at))}
+    if not (wanted := use_settings(a)):
+        raise lt.LifeTestError("This model has no conditions to set. Leave them out, or fit by group or by stress.")
+    terms, named = relation(a).terms, {str(name).strip().casefold() for name in at}
+    groups = [name for name in wanted if name in terms and terms[name].is_group and name.casefold() not in named]
+    given = by_header(at, [name for name in wanted if name not in groups])
+    life_at(a, {**use(a), **given})
+    for name, value in (
+        relation(a).checked({k: x for k, x in given.items() if k in terms}, [k for k in given if k in terms]).items()
+    ):
+        given[name] = terms[name].labels[int(terms[name].encoded(value))] if terms[name].labels else float(value)
+    return {wanted[name].key: value for name, value in given.items()}

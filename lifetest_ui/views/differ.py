@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
 from collections.abc import Callable
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS, MODE_LAWS, SCALED_LAWS, modes_of
-from lifetest_core.helpers.results import bends
-from lifetest_core.helpers.tables import UNWATCHED, own_column
+from lifetest_core.data.factors import UNWATCHED
+from lifetest_core.data.profiles import own_column
+from lifetest_core.inference.nonparametric import bends
+from lifetest_core.laws import LAWS
+from lifetest_core.models.by.modes import MODE_LAWS, modes_of
+from lifetest_core.models.recipe import SCALED_LAWS
+from lifetest_core.units import converted_by
 from lifetest_ui.settings import Kind, Setting
 from lifetest_ui.views import switched_off
 from lifetest_ui.views.analysis import Analysis
@@ -102,6 +107,9 @@ def _last_choice(a: Analysis, kind: str) -> dict[str, Any] | None:
     if not {name.casefold() for name in columns if name} <= {name.casefold() for name in a.study.data.factors}:
         return first_choice(a, kind)
     last = {**(first_choice(a, kind) or {}), **last}
+    if factor != 1 and kind == "combined":
+        with contextlib.suppress(lt.LifeTestError):  # a damaged choice is kept as a draft, which says so
+            return choice_of(converted_by(by_of(last), factor) or by_of(last))
     if factor != 1 and last.get("profiles"):
         last["profiles"] = converted_profiles(last["profiles"], factor)
     return last
@@ -144,6 +152,7 @@ def _kinds(a: Analysis) -> dict[str, str]:
         "cycles": ("Cycle: each has its T1, T2", _factors(a, numeric=True)[1:]),
         "modes": ("Failure mode", a.study.data.factors),
         "mixture": ("Hidden populations", True),
+        "combined": ("Several things at once", switched_off.kept(a.study, "by.combined")[0]),
     }
     return {kind: label for kind, (label, is_possible) in offered.items() if is_possible or kind == a.kind}
 
@@ -294,7 +303,7 @@ def settings(a: Analysis) -> list[Setting]:
         return [PHASE] * bool(
             isinstance(a.study.model_schedule, lt.Cycle) and (a.study.phase or _factors(a, numeric=True))
         )
-    return _stress_settings(a) if a.kind == "stress" else [LIMITED]
+    return _stress_settings(a) if a.kind == "stress" else [LIMITED] if a.kind == "mixture" else []
 
 
 def suggestions(a: Analysis) -> dict[str, dict[str, Any] | None]:

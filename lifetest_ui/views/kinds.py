@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import MODE_LAWS, By
-from lifetest_core.helpers.tables import own_column
-from lifetest_core.study.saved import KINDS
+from lifetest_core.data.profiles import own_column
+from lifetest_core.models.by import By
+from lifetest_core.models.by.combined import KINDS, Combined
+from lifetest_core.models.by.modes import MODE_LAWS
 from lifetest_core.text import listed
 
 TERM_NAMES = {
@@ -20,6 +21,7 @@ TERM_NAMES = {
     "eyring": "Eyring",
     "power": "Inverse power",
     "linear": "Log-linear",
+    "reciprocal": "Reciprocal",
     "factor": "Factor",
 }
 
@@ -33,6 +35,10 @@ _FORMS: dict[str, Callable[[Any], bool]] = {
     "terms": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(TERM_NAMES),
     "laws": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(MODE_LAWS),
     "interactions": lambda x: isinstance(x, list) and all(_is_texts(pair) for pair in x),
+    "squares": _is_texts,
+    "spread": _is_texts,
+    "off": lambda x: isinstance(x, dict),
+    "parts": lambda x: isinstance(x, list),
     "limited": lambda x: isinstance(x, bool),
 }
 """The entries of a choice that are anything but text or `None`."""
@@ -100,11 +106,21 @@ def choice_of(by: By) -> dict[str, Any]:
 
 def describe(by: By | None) -> list[str]:
     """Return what the units differ by, for a caption."""
+    if isinstance(by, Combined):
+        return [words for part in by.parts for words in describe(part)]
     if isinstance(by, lt.Groups):
-        return [f"by {by.factor}, {'one shape for all' if by.shapes == 'common' else 'a shape for each'}"]
+        ratio = {None: "", "common": ", one life ratio", "separate": ", separate life ratios"}[by.ratio]
+        return [f"by {by.factor}, {'one shape for all' if by.shapes == 'common' else 'a shape for each'}{ratio}"]
     if isinstance(by, lt.Stress):
         terms = listed(f"{TERM_NAMES[kind]} in {name}" for name, kind in by.terms.items())
-        return [terms, *["with interaction"] * bool(by.interactions), *["step stress"] * bool(by.steps)]
+        more = {
+            "with interaction": by.interactions,
+            f"with the square of {listed(by.squares)}": by.squares,
+            f"spread by {listed(by.spread)}": by.spread,
+            f"off at {listed(f'{name} {stress:g}' for name, stress in by.off.items())}": by.off,
+            "step stress": by.steps,
+        }
+        return [terms, *(words for words, applies in more.items() if applies)]
     if isinstance(by, lt.Modes):
         return [f"competing modes by {by.factor}", *(f"{mode} {law}" for mode, law in by.laws.items())]
     if isinstance(by, lt.Mixture):

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Array
-from lifetest_core.helpers.tables import joined
+from lifetest_core.data.joining import joined
+from lifetest_core.jets import Array
 from lifetest_core.study.steps import Exclude, LeaveOut
 from lifetest_core.text import number
 from lifetest_ui.figures.units import Excluded
@@ -39,7 +39,8 @@ def on_the_paper(a: Analysis) -> Excluded | None:
     data, excluded = a.study.data, a.study.data.excluded
     if excluded is None:
         return None
-    factors = list(a.study.by.factors) if a.study.by and a.kind != "modes" else []
+    parts = a.study.by.parts if a.study.by else ()
+    factors = [name for part in parts if part.kind != "modes" for name in part.factors]
 
     def place() -> Excluded:
         of_kept, of_excluded = np.split(_levels(joined([data, excluded]), factors), [len(data.counts)])

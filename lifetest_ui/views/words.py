@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from lifetest_core import Estimate
-from lifetest_core.helpers.results import Band, method_name
+from lifetest_core.inference.results import Band, method_name
 from lifetest_core.text import number, percent
 from lifetest_ui.views.blocks import Metric, Table
 
@@ -121,11 +121,6 @@ def _kind(estimate: Estimate | Band) -> str:
 def chance(share: float) -> str:
     """Return a chance in percent, without the digits of one that is next to nothing."""
     return "under 0.01%" if share < 1e-4 else percent(share)
-
-
-def p_value(value: float) -> str:
-    """Return "p = 0.012", or "p < 0.0001"."""
-    return "p < 0.0001" if value < 1e-4 else f"p = {number(value, 3)}"
 
 
 def estimate_table(title: str, estimates: Mapping[str, Estimate], first: str = "Quantity", **more: object) -> Table:

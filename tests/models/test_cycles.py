@@ -83,12 +83,12 @@ def test_cycles_on_a_line_are_refused_with_one_that_would_do(cycles):
 def test_short_lives_are_fitted_as_whole_cycles():
     fit = lt.fit(on_cycles([(24, 0), (120, 120), (1, 1)], [1000, 1500, 900]), "weibull", by=lt.Cycles("T1", "T2"))
     assert set((fit.fitted_rows.upper - fit.fitted_rows.lower).round(6)) == {0, 240}
-    assert "whole cycles" in fit.model.cautions(fit.peak, fit.rows)[0]
+    assert "whole cycles" in next(caveat.text for caveat in fit.caveats if caveat.code == "whole_cycles")
 
 
 def test_a_plan_of_the_same_cycles_expects_the_precision_that_was_seen(fitted):
     fit = fitted("several_cycles")
-    outlook = plan_cycles(fit, fit.model.cycles, 30, SEVERAL.oldest)
+    outlook = plan_cycles(fit, fit.model.formula.clock.cycles, 30, SEVERAL.oldest)
     assert outlook.failures.sum() == approx(SEVERAL.n_failures, rel=0.05)
     assert [outlook.stderr[name] for name in fit.params] == approx(list(fit.stderr.values()), rel=0.1)
 

@@ -69,7 +69,7 @@ def test_a_mode_with_one_failure_is_held_and_never_dropped():
     data = lt.LifeData.from_times([10, 20, 35, 40, 50], [1, 1, 1, 1, 0], factors={"mode": ["a", "A ", "b", "a", ""]})
     fit = lt.fit(data, "weibull", by=lt.Modes("mode", laws={"c": "weibull"}))
     assert (dict(fit.fixed), fit.params["scale_b"]) == ({"shape_b": 1}, approx(155))
-    cautions = " ".join(fit.model.cautions(fit.peak, fit.rows))
+    cautions = " ".join(caveat.text for caveat in fit.caveats)
     assert "Too few failures by b" in cautions
     assert "No failure by c" in cautions
 

@@ -1,4 +1,4 @@
-"""`By`: what the units differ by. Each kind builds its own model, and writes itself into a study file."""
+"""`By`: what the units differ by. Each part adds itself to a recipe, and writes itself into a study file."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError
 from lifetest_core.models.base import Model
+from lifetest_core.models.recipe import Recipe
 
 
 class By:
@@ -16,6 +17,16 @@ class By:
 
     kind: ClassVar[str]
     takes_schedule: ClassVar[bool] = False
+    """Whether a study's schedule applies to this. Otherwise the study keeps its schedule, switched off."""
+
+    @property
+    def parts(self) -> tuple[By, ...]:
+        """The parts that this is made of."""
+        return (self,)
+
+    def add_to(self, recipe: Recipe) -> Recipe:
+        """Return a recipe with this part in it."""
+        raise NotImplementedError
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -24,7 +35,10 @@ class By:
 
     def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
         """Return the model of these data."""
-        raise NotImplementedError
+        recipe = Recipe(data, law, schedule, link)
+        for part in self.parts:
+            recipe = part.add_to(recipe)
+        return recipe.model()
 
     def to_json(self) -> dict[str, Any]:
         """Return the arguments that make this again, as JSON values."""
@@ -38,7 +52,9 @@ class By:
     def refuse_schedule(self, schedule: Schedule | None, remedy: str = "") -> None:
         """Raise if a schedule is given to a kind that takes none."""
         if schedule is not None:
-            raise LifeTestError(f"A fit by {self.kind} takes no schedule. Leave the schedule out. {remedy}".strip())
+            raise LifeTestError(
+                f"A fit by {self.kind} takes no schedule. Leave the schedule out. {remedy}".strip(), code="unsupported"
+            )
 
     def _key(self) -> tuple[str, str]:
         return type(self).__name__, json.dumps(self.to_json())

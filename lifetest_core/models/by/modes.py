@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
@@ -12,17 +13,17 @@ import pandas as pd
 
 from lifetest_core.data.factors import level_text
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, NoEstimateError
-from lifetest_core.fitting.maximise import maximise
+from lifetest_core.fitting.peak import Peak
 from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS, law_named
 from lifetest_core.laws.base import Law
-from lifetest_core.laws.competing import Mode, system_law
-from lifetest_core.models import build_model
 from lifetest_core.models.base import Model
 from lifetest_core.models.by import By, check_factor_name
-from lifetest_core.models.modes_model import ModesModel
+from lifetest_core.models.causes import Causes
+from lifetest_core.models.lives.first_of import Mode, side_by_side, system_law
+from lifetest_core.models.recipe import Recipe
+from lifetest_core.models.routes.by_cause import fit_alone
 from lifetest_core.text import listed
 
 MODE_LAWS = ("weibull", "lognormal", "loglogistic", "exponential", "gamma")
@@ -82,50 +83,52 @@ class Modes(By):
         """Return the arguments that make this again."""
         return {"factor": self.factor, "laws": dict(self.laws)}
 
-    def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
-        """Return the model of these data. With no mode named, it is the ordinary one."""
-        self.refuse_schedule(schedule)
+    def add_to(self, recipe: Recipe) -> Recipe:
+        """Return a recipe in which each mode has the rest of the model to itself."""
+        return recipe.inside(self._model)
+
+    def _model(self, recipe: Recipe) -> Model:
+        """Return the model of the modes. With fewer than two named, it is the ordinary one."""
+        data = recipe.data
         names, codes = modes_of(data, self.factor)
-        if not names:
-            return build_model(law)
         if len(names) > _MOST_MODES:
             raise LifeTestError(
                 f"“{self.factor}” names {len(names):,} modes, and the limit is {_MOST_MODES}. Merge the rare ones."
             )
-        chosen, seen = {mode.casefold(): name for mode, name in self.laws.items()}, [name.casefold() for name in names]
+        chosen, seen = {mode.casefold(): law for mode, law in self.laws.items()}, [name.casefold() for name in names]
         unseen = tuple(mode for mode in self.laws if mode.casefold() not in seen)
-        if len(names) == 1 and not unseen:
-            return build_model(chosen.get(seen[0], law))
-        modes: list[Mode] = []
-        held: dict[str, float] = {}
-        own_fits: list[float] = []
-        for code, name in enumerate(names):
-            mode = Mode(name, _mode_law(chosen.get(name.casefold(), law)), len(own_fits))
-            fixed, values = _alone(mode.law, data, codes == code)
-            held |= {f"{parameter}_{name}": value for parameter, value in fixed.items()}
-            modes.append(mode)
-            own_fits += values
-        law_of_system = system_law(law_named(law), modes, held)
-        return ModesModel(
-            law_of_system,
-            modes=tuple(modes),
+        if not names or (len(names) == 1 and not unseen):
+            return replace(recipe, law=chosen.get(seen[0], recipe.law) if names else recipe.law).model()
+        laws = {name: _mode_law(chosen.get(name.casefold(), recipe.law)).name for name in names}
+        life_of = {law: replace(recipe, law=law).model() for law in laws.values()}
+        modes, parameters = side_by_side({name: life_of[law] for name, law in laws.items()})
+        rows = modes[0].life.rows_to_fit(data)
+        alone = tuple(_alone(mode, rows, codes == code) for code, mode in enumerate(modes))
+        held = {
+            f"{name}_{mode.name}": value
+            for mode, (fixed, _) in zip(modes, alone, strict=True)
+            for name, value in fixed.items()
+        }
+        return Causes(
+            system_law(law_named(recipe.law), modes, parameters, held),
+            modes[0].life.schedule,
+            modes=modes,
+            factor=self.factor,
             causes=codes,
             unseen=unseen,
-            own_fits=tuple(own_fits),
-            factor=self.factor,
             blank_share=float(data.counts @ (data.failed & (codes == len(names))) / data.n_failures),
+            alone=alone,
         )
 
 
-def _alone(law: Law, data: LifeData, own: Array) -> tuple[dict[str, float], list[float]]:
-    """Return what must be held for one mode, and its fit with the other failures as survivors."""
-    ages = np.where(data.failed & ~own, (data.lower + data.upper) / 2, data.lower)
-    alone = replace(data, lower=ages, upper=np.where(own, data.upper, np.inf), stated_scheme=None)
-    plain, spread = build_model(law.name), {p.name: 1.0 for p in law.parameters if p.name in ("shape", "sigma")}
-    if np.ptp(data.lower[own]) > 0 or np.ptp(data.upper[own]) > 0 or not spread:
-        try:
-            return {}, maximise(plain, alone, {}).values
-        except NoEstimateError:
-            if not spread:
-                raise
-    return spread, maximise(plain, alone, spread).values
+def _alone(mode: Mode, data: LifeData, is_own: Array) -> tuple[dict[str, float], Peak | None]:
+    """Return the shape that must be held for a mode with too few failures, and its fit by itself if it has one.
+
+    Any other reason for no estimate is left to the fit, since a value that the user fixes may remove it.
+    """
+    shapes = {p.name: 1.0 for p in mode.life.parameters if p.aliases[-1] in ("shape", "sigma")}
+    has_one_age = np.ptp(data.lower[is_own]) == 0 and np.ptp(data.upper[is_own]) == 0
+    for held in [shapes] if has_one_age or not shapes else [{}, shapes]:
+        with contextlib.suppress(NoEstimateError):
+            return held, fit_alone(mode.name, mode.life, data, is_own, held)
+    return (shapes if has_one_age else {}), None

@@ -1,4 +1,4 @@
-"""`Stress`: an accelerated test, at constant stresses or on step profiles."""
+"""`Stress`: an accelerated test, at constant stresses or on profiles of steps and ramps."""
 
 from __future__ import annotations
 
@@ -7,45 +7,28 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
-from lifetest_core.data.factors import Factors, level_text
-from lifetest_core.data.levels import Levels
-from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.levels import by_header
 from lifetest_core.data.profiles import Step, profile_records, read_profiles
-from lifetest_core.data.schedules import SWITCH_TOLERANCE, Schedule
-from lifetest_core.errors import DataError, LifeTestError, check_choice
-from lifetest_core.jets import Array, running_total
-from lifetest_core.models import build_model
-from lifetest_core.models.base import Model
+from lifetest_core.errors import LifeTestError, check_choice, check_number
 from lifetest_core.models.by import By, check_factor_name
-from lifetest_core.models.predictors.terms import TEMPERATURE_UNITS, TERMS, THERMAL, Relation
-from lifetest_core.models.step_stress import StepStressModel, StepTable
-from lifetest_core.models.stress_model import StressModel
-from lifetest_core.text import listed, number
-
-SCALED_LAWS = ("weibull", "lognormal", "loglogistic", "exponential")
-AFTER_LAST = ("error", "hold", "repeat")
-
-
-def scaled_model(law: str, what: str) -> Model:
-    """Return the plain model of a law in which stress can stretch time."""
-    plain = build_model(law)
-    if law not in SCALED_LAWS:
-        raise LifeTestError(
-            f"{what} needs the Weibull, lognormal, log-logistic or exponential distribution. Choose one."
-        )
-    return plain
+from lifetest_core.models.clocks.profiles import AFTER_LAST, Profiles
+from lifetest_core.models.predictors.terms import TEMPERATURE_UNITS, TERMS, THERMAL
+from lifetest_core.models.recipe import Recipe, scaled_model
+from lifetest_core.text import listed
 
 
 @dataclass(frozen=True, eq=False)
 class Stress(By):
-    """The units differ by stress. `terms` gives each stress its kind: arrhenius, eyring, power, linear or factor.
+    """The units differ by stress. `terms` gives each its kind: arrhenius, eyring, power, linear, reciprocal or factor.
 
-    `temperature` is "C", "F" or "K", and `interactions` lists pairs of stresses. For a step-stress test, `profiles` is
-    a DataFrame of profile, start, end and the stresses, and the data have a factor called "profile". An age past a
-    profile's last step is an error, unless `after_last` is "hold" or "repeat".
+    `temperature` is "C", "F" or "K". `interactions` lists pairs of stresses, `squares` those whose relation bends, and
+    `spread` those that the spread follows too. With `Cycles`, `off` gives the stresses in the second part of a cycle.
+
+    For steps and ramps, `profiles` is a DataFrame of profile, start, end and the stresses, and the data have a factor
+    called "profile". A column such as "volts_end" beside "volts" makes a step a ramp. An age past a profile's last
+    step is an error, unless `after_last` is "hold" or "repeat".
     """
 
     terms: Mapping[str, str]
@@ -54,6 +37,9 @@ class Stress(By):
     interactions: Sequence[tuple[str, str]] = ()
     profiles: pd.DataFrame | None = None
     after_last: str = "error"
+    squares: Sequence[str] = ()
+    spread: Sequence[str] = ()
+    off: Mapping[str, float] = field(default_factory=dict)
     steps: Mapping[str, tuple[Step, ...]] = field(init=False, repr=False)
     kind = "stress"
 
@@ -75,7 +61,21 @@ class Stress(By):
         check_choice("after_last", self.after_last, AFTER_LAST)
         object.__setattr__(self, "terms", MappingProxyType(dict(self.terms)))
         object.__setattr__(self, "interactions", pairs)
+        object.__setattr__(self, "squares", self._among_the_terms("squares", self.squares, must_be_numbers=True))
+        object.__setattr__(self, "spread", self._among_the_terms("spread", self.spread, must_be_numbers=False))
+        if not isinstance(self.off, Mapping):
+            raise LifeTestError('off takes the stresses while a unit is off, such as {"celsius": 25}.')
+        names = self._among_the_terms("off", list(self.off), must_be_numbers=True)
+        off = {name: check_number(f"“{name}” when off", x) for name, x in by_header(self.off, names).items()}
+        object.__setattr__(self, "off", MappingProxyType(off))
         object.__setattr__(self, "steps", {} if self.profiles is None else read_profiles(self.profiles))
+
+    def _among_the_terms(self, argument: str, names: Sequence[str], *, must_be_numbers: bool) -> tuple[str, ...]:
+        """Return some stresses as `terms` spells them."""
+        known = {name.casefold(): name for name, kind in self.terms.items() if kind != "factor" or not must_be_numbers}
+        if not isinstance(names, list | tuple) or not all(str(name).casefold() in known for name in names):
+            raise LifeTestError(f"{argument} takes a list of stresses out of {listed(known.values())}, not {names!r}.")
+        return tuple(dict.fromkeys(known[str(name).casefold()] for name in names))
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -84,12 +84,14 @@ class Stress(By):
 
     def to_json(self) -> dict[str, Any]:
         """Return the arguments that make this again."""
+        optional = {"squares": list(self.squares), "spread": list(self.spread), "off": dict(self.off)}
         return {
             "terms": dict(self.terms),
             "temperature": self.temperature,
             "interactions": [list(pair) for pair in self.interactions],
             "profiles": profile_records(self.steps) or None,
             "after_last": self.after_last,
+            **{name: value for name, value in optional.items() if value},
         }
 
     @classmethod
@@ -97,103 +99,26 @@ class Stress(By):
         """Return what `to_json` wrote."""
         return cls(**{**saved, "profiles": saved["profiles"] and pd.DataFrame([{**row} for row in saved["profiles"]])})
 
-    def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
-        """Return the model of these data."""
-        self.refuse_schedule(schedule, "Give changing stresses as profiles.")
-        plain = scaled_model(law, "A life–stress relation")
-        if self.steps:
-            return self._stepped(data, plain)
-        levels = Levels.of(data, list(self.terms))
-        if len(levels.table) < len(self.terms):
-            raise LifeTestError("One column is given as two stresses. Give it once.")
-        levels = replace(levels, table=dict(zip(self.terms, levels.table.values(), strict=True)))
-        relation = Relation.of(self.terms, self.temperature, self.interactions, levels.table)
-        for name, term in relation.terms.items():
-            for bad, fault in term.faults(levels.table[name]):
-                levels.refuse(bad, name, fault)
-        design, offset = relation.design(levels.table)
-        return StressModel(
-            plain.law,
-            plain=plain,
-            levels=levels,
-            design=design,
-            offset=offset,
-            coefficients=relation.coefficients,
-            relation=relation,
-        )
-
-    def _stepped(self, data: LifeData, plain: Model) -> StepStressModel:
-        changing = {name.casefold(): name for name in next(iter(self.steps.values()))[0].stresses}
-        constant = [name for name in self.terms if name.casefold() not in changing]
-        if len(self.steps) == 1 and "profile" not in map(str.casefold, data.factors):
-            only = np.full(len(data.counts), next(iter(self.steps)), dtype=object)
-            data = replace(data, factors=Factors({**data.factors, "profile": only}))
-        levels = Levels.of(data, ["profile", *constant])
-        header, known = data.factors.header("profile"), {name.casefold(): steps for name, steps in self.steps.items()}
-        names = [level_text(level).casefold() for level in levels.table[header]]
-        levels.refuse(
-            ~np.isin(names, list(known)), header, f"is not among the profiles ({listed(self.steps)}). Add its steps"
-        )
-        table = self._table([known[name] for name in names])
-        self._check_ages(data, levels, table)
-
-        # One row for each step of each level. A step that is off, or only padding, borrows the first real stresses.
-        flat = [
-            (code, step)
-            for code, name in enumerate(names)
-            for step in (*known[name], *known[name][-1:] * (table.starts.shape[1] - len(known[name])))
-        ]
-        is_on = table.is_on.ravel()
-        flat = [pair if on else flat[int(np.argmax(is_on))] for pair, on in zip(flat, is_on, strict=True)]
-        stresses = Factors.checked(
-            {
-                name: [
-                    levels.table[data.factors.header(name)][code]
-                    if name in constant
-                    else step.stresses[changing[name.casefold()]]
-                    for code, step in flat
-                ]
-                for name in self.terms
-            },
-            len(flat),
-        )
-        relation = Relation.of(
-            self.terms, self.temperature, self.interactions, {name: x[is_on] for name, x in stresses.items()}
-        )
-        for name, term in relation.terms.items():
-            for bad, fault in term.faults(stresses[name]):
-                for value in stresses[name][bad]:
-                    raise DataError(f"In the profiles, “{name}”: {level_text(value) or 'a blank'} {fault}.")
-        design, offset = relation.design(stresses)
-        return StepStressModel(
-            plain.law,
-            plain=plain,
-            levels=levels,
-            design=design,
-            offset=offset,
-            coefficients=relation.coefficients,
-            relation=relation,
-            steps=table,
-        )
-
-    def _table(self, profiles: Sequence[Sequence[Step]]) -> StepTable:
-        shape = (len(profiles), max(map(len, profiles)))
-        lengths, is_on = np.zeros(shape), np.zeros(shape, bool)
-        for code, steps in enumerate(profiles):
-            lengths[code, : len(steps)] = [step.end - step.start for step in steps]
-            is_on[code, : len(steps)] = [not step.is_off for step in steps]
-        repeats = self.after_last == "repeat"
-        if not is_on.any(axis=1).all() or (repeats and np.isinf(lengths).any()):
-            raise DataError("Each profile needs a step that is not off, and one that repeats needs an end.")
-        last: Array = np.array([len(steps) - 1 for steps in profiles])
-        return StepTable(running_total(lengths), lengths, is_on, last, repeats)
-
-    def _check_ages(self, data: LifeData, levels: Levels, table: StepTable) -> None:
-        ends = table.period[levels.codes]
-        is_past = (data.last_ages * (1 - SWITCH_TOLERANCE) > ends) & (data.counts > 0) & (self.after_last == "error")
-        for row in np.flatnonzero(is_past):
-            raise DataError(
-                f"Row {row + 1}: age {number(data.last_ages[row], 6)} is past the last step of its profile, which "
-                "ends at "
-                f"{number(ends[row], 6)}. Add a step, or let the profiles hold or repeat (after_last=)."
+    def add_to(self, recipe: Recipe) -> Recipe:
+        """Return a recipe with these stresses in it."""
+        self.refuse_schedule(recipe.schedule, "Give changing stresses as profiles.")
+        if recipe.law != "normal" or self.steps:
+            scaled_model(recipe.law, "A life–stress relation")
+        elif "eyring" in self.terms.values():
+            raise LifeTestError(
+                "Eyring's relation is for the logarithm of life. With the normal distribution, choose another term.",
+                code="unsupported",
             )
+        if self.spread and recipe.law == "exponential":
+            raise LifeTestError(
+                "The exponential distribution has no spread to follow a stress. Choose the Weibull.", code="unsupported"
+            )
+        return replace(
+            recipe,
+            stresses=self.terms,
+            temperature=self.temperature,
+            products=(*self.interactions, *((name, name) for name in self.squares)),
+            spread=tuple(self.spread),
+            off=self.off,
+            profiles=Profiles(self.steps, self.after_last) if self.steps else None,
+        )

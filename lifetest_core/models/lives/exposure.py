@@ -11,19 +11,55 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Shifted
 from lifetest_core.fitting.quantity import Derive
 from lifetest_core.jets import Array, Number, Values, plain
-from lifetest_core.laws.base import Domain, Parameter
+from lifetest_core.laws.base import Domain, Law, Parameter
 from lifetest_core.lazy import lazy
 from lifetest_core.models import existence
 from lifetest_core.models.base import Model
+from lifetest_core.models.clocks.exposure import OnSchedule, Pace
 from lifetest_core.models.hazards import Hazards, in_condition
-from lifetest_core.models.lives.phases import Wrapped
 
 
 @dataclass(frozen=True)
-class ExposureModel(Model):
-    """R(t) = R₀(e(t)), where e(t) = Σ (time in condition c)/scale_c and the law R₀ has scale 1."""
+class Exposed(Model):
+    """R(t) = R₀(e(t)), where the law R₀ has scale 1, and a clock gives the exposure e(t)."""
 
     link = "exposure"
+
+    def paced(self, values: Values) -> tuple[Law, Values, Pace]:
+        """Return the law of the exposure at failure, its values, and the exposure against age."""
+        raise NotImplementedError
+
+    def log_hazard(self, values: Values, ages: Array) -> Number:
+        """Return ln h."""
+        law, unit, pace = self.paced(values)
+        return law.log_hazard(unit, pace.used(ages)) + np.log(pace.speed(ages))
+
+    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
+        """Return H = −ln R."""
+        law, unit, pace = self.paced(values)
+        return law.cumulative_hazard(unit, pace.used(ages))
+
+    def age_at(self, values: Values, hazard: Array) -> Array:
+        """Return the first age at which H reaches `hazard`."""
+        law, unit, pace = self.paced([plain(value) for value in values])
+        return pace.age_at(law.age_at(unit, hazard))
+
+    def late_cumulative_hazard(self, values: Values, ages: Array) -> Number:
+        """Return H averaged over the cycle."""
+        law, unit, pace = self.paced(values)
+        return law.cumulative_hazard(unit, pace.late_used(ages))
+
+    def late_hazards(self, values: Values, ages: Array) -> list[Number]:
+        """Return each condition's hazard times its share of the time."""
+        law, unit, pace = self.paced(values)
+        hazard = np.exp(law.log_hazard(unit, pace.late_used(ages)))
+        return [hazard * speed for speed in pace.late_speeds()]
+
+
+@dataclass(frozen=True)
+class ExposureModel(Exposed):
+    """The exposure is e(t) = Σ (time in condition c)/scale_c."""
+
     has_speeds = True
 
     @lazy
@@ -59,11 +95,14 @@ class ExposureModel(Model):
         """Return how fast each condition uses up life."""
         return self.split(values)[1]
 
+    def paced(self, values: Values) -> tuple[Law, Values, Pace]:
+        """Return the law of the exposure at failure, its values, and the exposure against age."""
+        unit, speeds = self.split(values)
+        return self.law, unit, OnSchedule(self.schedule, speeds)
+
     def entered_at(self, phases: Array) -> Hazards:
         """Return the hazards of rows that entered the cycle at these phases."""
-        return Wrapped(
-            self.law, self.schedule, inner=replace(self, schedule=Shifted(self.schedule, phases), entry=None)
-        )
+        return replace(self, schedule=Shifted(self.schedule, phases), entry=None)
 
     def harsher(self, factor: Array) -> tuple[Model, Derive]:
         """Return the same model, with condition 1 using up life faster."""
@@ -83,51 +122,3 @@ class ExposureModel(Model):
         super().check(rows, fixed)
         if self.is_scheduled:
             existence.check_conditions(self, rows, fixed, each_must_fail=False)
-
-    def _used(self, speeds: list[Number], ages: Array) -> Number:
-        return sum(speed * time for speed, time in zip(speeds, self.schedule.time_in(ages), strict=True))
-
-    def log_hazard(self, values: Values, ages: Array) -> Number:
-        """Return ln h."""
-        unit, speeds = self.split(values)
-        condition = self.schedule.condition_at(ages)
-        speed = sum(speed * (condition == c) for c, speed in enumerate(speeds))
-        return self.law.log_hazard(unit, self._used(speeds, ages)) + np.log(speed)
-
-    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
-        """Return H = −ln R."""
-        unit, speeds = self.split(values)
-        return self.law.cumulative_hazard(unit, self._used(speeds, ages))
-
-    def age_at(self, values: Values, hazard: Array) -> Array:
-        """Return the first age at which H reaches `hazard`."""
-        unit, speeds = self.split([plain(value) for value in values])
-        schedule, left = self.schedule, self.law.age_at(unit, hazard)
-        age, never = np.zeros(np.shape(left)), np.isinf(left)
-        if schedule.repeats:
-            per_cycle = sum(speed * length for speed, length in zip(speeds, schedule.lengths, strict=True))
-            cycles = np.maximum(np.ceil(left / per_cycle) - 1, 0.0)
-            age, left, never = cycles * schedule.period, left - cycles * per_cycle, np.isinf(cycles)
-        for speed, length in zip(speeds, schedule.lengths, strict=True):
-            age = age + np.where(left > 0, np.minimum(left / speed, length), 0.0)
-            left = left - speed * length
-        return np.where(never, np.inf, age)
-
-    def _late_used(self, speeds: list[Number], ages: Array) -> Number:
-        schedule = self.schedule
-        if not schedule.repeats:
-            return self._used(speeds, ages)
-        return sum(
-            s * (duty * (ages - lag)) for s, duty, lag in zip(speeds, schedule.duties, schedule.lags, strict=True)
-        )
-
-    def late_cumulative_hazard(self, values: Values, ages: Array) -> Number:
-        """Return H averaged over the cycle."""
-        unit, speeds = self.split(values)
-        return self.law.cumulative_hazard(unit, self._late_used(speeds, ages))
-
-    def late_hazards(self, values: Values, ages: Array) -> list[Number]:
-        """Return each condition's hazard times its share of the time."""
-        unit, speeds = self.split(values)
-        hazard = np.exp(self.law.log_hazard(unit, self._late_used(speeds, ages)))
-        return [hazard * (speed * duty) for speed, duty in zip(speeds, self.schedule.duties, strict=True)]

@@ -1,4 +1,4 @@
-"""`Mixture`: two populations with no label, or a defective share among units that never fail.
+"""Two populations with no label, or a defective share among units that never fail.
 
 With exact ages the two-part likelihood is unbounded, and a few close failures make false peaks. The estimate is the
 highest proper peak at which each part owns enough failures, and the two spreads are not far apart.
@@ -9,28 +9,25 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from lifetest_core.caveats import Caveat, warning
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
-from lifetest_core.data.schedules import Schedule
-from lifetest_core.errors import LifeTestError, NoEstimateError
+from lifetest_core.errors import NoEstimateError
 from lifetest_core.fitting.likelihood import HazardLikelihood, Likelihood
 from lifetest_core.fitting.maximise import maximise, proper_peak
 from lifetest_core.fitting.newton import Climb, climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.refits import Repetition
-from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, Space, columns
 from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.laws.base import Family
-from lifetest_core.laws.mixed import log_densities, mixed_law, parts_of
-from lifetest_core.models import build_model
+from lifetest_core.laws.mixed import log_densities, parts_of
 from lifetest_core.models.base import FEW_FAILURES, Model, Progress
-from lifetest_core.models.by import By
+from lifetest_core.models.comparisons.edges import RUNS, SEED, rerun_for_a_test
 from lifetest_core.text import number, percent
 
 _LEAST_OWNED, _WIDEST_RATIO = 5.0, 50.0
@@ -44,33 +41,8 @@ _LIMITED_STARTS = np.array([1.02, 1.3, 2.5, 8.0])
 """The defective share at the start, in multiples of the share that failed."""
 _RIVAL = 4.0
 """A second peak within this much log-likelihood is shown, as it can forecast quite differently."""
-_RUNS, _RUNS_AT_ONCE, _SEED = 199, 20, 1987
-_MOST_SIMULATED_FAILURES = 200
+_RUNS_AT_ONCE = 20
 _MANY_ROWS = 3000
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Mixture(By):
-    """The units come from two populations. If `limited`, one of them never fails."""
-
-    limited: bool = False
-    kind = "mixture"
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.limited, bool):
-            raise LifeTestError("limited must be True or False.")
-
-    def to_json(self) -> dict[str, Any]:
-        """Return the arguments that make this again."""
-        return {"limited": self.limited}
-
-    def model(self, data: LifeData, law: str, schedule: Schedule | None, link: str) -> Model:
-        """Return the model."""
-        self.refuse_schedule(schedule)
-        single = build_model(law)
-        if not (single.law.family and single.law.family.on_log):
-            raise LifeTestError("A mixture needs the Weibull, lognormal or log-logistic distribution. Choose one.")
-        return MixtureModel(mixed_law(single.law, limited=self.limited), single=single, limited=self.limited)
 
 
 @dataclass(frozen=True)
@@ -217,29 +189,28 @@ class MixtureModel(Model):
     ) -> dict[str, ChiSquareTest]:
         """Return the test against one population. Its statistic is not χ², so the same search is run on simulated
         tests."""
-        if fixed or not (rerun := Rerun.of(data, None)):
+        if fixed or not (rerun := rerun_for_a_test(data, self.single)):
             return {}
         one = maximise(self.single, data, {})
         statistic, space = 2 * (peak.loglik - one.loglik), self._space(one.values, {})
-        rerun, beyond = rerun.shrunk(1.0 if data.has_intervals else _MOST_SIMULATED_FAILURES / data.n_failures), 0
-        repetition = Repetition(self.single, rerun, one.space)
-        for done in range(0, _RUNS, _RUNS_AT_ONCE):
-            if runs := repetition.runs(one.values, min(_RUNS_AT_ONCE, _RUNS - done), _SEED + done):
+        repetition, beyond = Repetition(self.single, rerun, one.space), 0
+        for done in range(0, RUNS, _RUNS_AT_ONCE):
+            if runs := repetition.runs(one.values, min(_RUNS_AT_ONCE, RUNS - done), SEED + done):
                 refits = runs.refit_from(one.theta)
                 heights = self._search(space, runs.rows, columns(one.space, refits.theta))[1]
                 beyond += int(np.count_nonzero(2 * (heights.max(axis=1) - refits.value) >= statistic))
-            progress(min((done + _RUNS_AT_ONCE) / _RUNS, 1.0))
+            progress(min((done + _RUNS_AT_ONCE) / RUNS, 1.0))
         df = len(peak.theta) - len(one.theta)
-        return {"one_population": ChiSquareTest(statistic, df, (1 + beyond) / (1 + _RUNS), f"{_RUNS} simulated tests")}
+        return {"one_population": ChiSquareTest(statistic, df, (1 + beyond) / (1 + RUNS), f"{RUNS} simulated tests")}
 
-    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
+    def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
         """Return a second peak that fits nearly as well."""
         if not isinstance(peak, _RivalledPeak) or not peak.rival:
             return []
         (share, *own), loglik = peak.rival
         values = ", ".join(f"{p.label.lower()} {number(x)}" for p, x in zip(self.parameters[1:], own, strict=True))
-        return [
+        text = (
             f"A second fit is nearly as good (log-likelihood {number(peak.loglik - loglik, 2)} lower), and can "
-            "forecast "
-            f"quite differently: share {percent(share)}, {values}."
-        ]
+            f"forecast quite differently: share {percent(share)}, {values}."
+        )
+        return [warning("rival_peak", text)]

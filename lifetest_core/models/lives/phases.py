@@ -4,7 +4,6 @@ age."""
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +12,9 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import LifeTestError
 from lifetest_core.jets import Array, Number, Values, linear, where
+from lifetest_core.models.base import Model
 from lifetest_core.models.hazards import Hazards
 from lifetest_core.text import number
-
-if TYPE_CHECKING:
-    from lifetest_core.models.base import Model
 
 _MOST_TERMS = 2_000_000
 """Under the switching link every row sums over its own parts, so rows × cycles is limited."""
@@ -43,48 +40,25 @@ def with_phases(model: Model, data: LifeData, factor: str) -> Model:
     return replace(model, entry=levels)
 
 
-class _Searched(Hazards):
-    """Hazards whose ages are found by halving a bracket."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PhasedSwitching(Hazards):
+    """The switching link: each condition's hazard is taken at the unit's own age."""
+
+    entered: Array
 
     def age_at(self, values: Values, hazard: Array) -> Array:
-        low, high = np.zeros(hazard.shape), np.full(hazard.shape, self.schedule.period)
-        while (short := (self.cumulative_hazard(values, high) < hazard) & (high < self._furthest)).any():
+        """Return the first age at which H reaches `hazard`, by halving a bracket."""
+        period = self.schedule.period
+        low, high = np.zeros(hazard.shape), np.full(hazard.shape, period)
+        while (
+            short := (self.cumulative_hazard(values, high) < hazard) & (high < _MOST_SIMULATED_CYCLES * period)
+        ).any():
             low, high = np.where(short, high, low), np.where(short, 2 * high, high)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             short = self.cumulative_hazard(values, middle) < hazard
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return high
-
-    @property
-    def _furthest(self) -> float:
-        return _MOST_SIMULATED_CYCLES * self.schedule.period
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Wrapped(_Searched):
-    """The hazards of a model on a shifted schedule, which gives it all but the ages."""
-
-    inner: Hazards
-
-    def log_hazard(self, values: Values, ages: Array) -> Number:
-        """Return ln h."""
-        return self.inner.log_hazard(values, ages)
-
-    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
-        """Return H = −ln R."""
-        return self.inner.cumulative_hazard(values, ages)
-
-    @property
-    def _furthest(self) -> float:
-        return 1e100
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PhasedSwitching(_Searched):
-    """The switching link: each condition's hazard is taken at the unit's own age."""
-
-    entered: Array
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""

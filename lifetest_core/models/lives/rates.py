@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from lifetest_core.caveats import Caveat, warning
 from lifetest_core.data.designs import Design, FailureStops
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import NoEstimateError
@@ -50,8 +51,7 @@ class RateModel(ExposureModel):
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
-        condition = self.schedule.condition_at(ages)
-        return np.log(sum(rate * (condition == c) for c, rate in enumerate(values)))
+        return np.log(self.paced(values)[2].speed(ages))
 
     def starts(self, rows: Rows, rough: Rough) -> list[Values]:
         """Return the closed form."""
@@ -99,10 +99,11 @@ class RateModel(ExposureModel):
         """Return whether there is one rate, and the test stops at failures."""
         return isinstance(design, FailureStops) and not self.is_scheduled
 
-    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
+    def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
         """Return the conditions in which nothing failed."""
         quiet = listed((p.condition or 0) + 1 for p in self._at_zero(peak))
-        return [f"Nothing failed in condition {quiet}, so its rate is 0 with only an upper bound."] * bool(quiet)
+        text = f"Nothing failed in condition {quiet}, so its rate is 0 with only an upper bound."
+        return [warning("estimate_on_edge", text)] if quiet else []
 
     def failure_shares(self, values: Values) -> list[Number]:
         """Return the chance that a unit fails in each condition."""

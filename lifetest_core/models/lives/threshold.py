@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 from scipy import special
 
+from lifetest_core.caveats import Caveat, warning
 from lifetest_core.data.designs import Design, FailureStops
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows, Spans
@@ -180,10 +181,10 @@ class ShiftedWeibullModel(ThresholdModel):
         """Return the parameters that have a finite expected information."""
         return [] if self._is_steep(peak) else super().regular_parameters(peak)
 
-    def cautions(self, peak: Peak, rows: Rows) -> list[str]:
+    def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
         """Return the warning about a small shape."""
         rough = f"With a shape of {number(peak.values[0], 3)} (2 or less), bounds on this distribution are only rough."
-        return [rough] * self._is_steep(peak)
+        return [warning("steep_threshold", rough)] if self._is_steep(peak) else []
 
 
 @dataclass(frozen=True)

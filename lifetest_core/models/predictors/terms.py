@@ -1,11 +1,9 @@
-"""The life–stress relation: ln(scale) = β₀ + Σ βⱼ·xⱼ, where each x is a function of a stress."""
+"""The terms of a regression: each stress with its function x, and each grouping factor with its labels."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +18,7 @@ from lifetest_core.text import number
 
 BOLTZMANN = 8.617333262e-5
 """In eV per kelvin."""
-TERMS = ("arrhenius", "eyring", "power", "linear", "factor")
+TERMS = ("arrhenius", "eyring", "power", "linear", "reciprocal", "factor")
 THERMAL = ("arrhenius", "eyring")
 TEMPERATURE_UNITS = {"C": (273.15, 1.0), "F": (459.67, 1.8), "K": (0.0, 1.0)}
 """For each unit, how far absolute zero lies below its own zero, and its degrees in one kelvin."""
@@ -28,12 +26,16 @@ TEMPERATURE_UNITS = {"C": (273.15, 1.0), "F": (459.67, 1.8), "K": (0.0, 1.0)}
 
 @dataclass(frozen=True)
 class Term:
-    """One stress in the relation. A "factor" term has `labels`, of which the first is the reference."""
+    """One stress in the relation. A "factor" term has `labels`, of which the first is the reference.
+
+    A factor that `is_group` says what kind of unit it is, and is reported by ratios of lives.
+    """
 
     name: str
     kind: str
     temperature: str | None = None
     labels: tuple[str, ...] = ()
+    is_group: bool = False
 
     @property
     def unit(self) -> str:
@@ -43,7 +45,7 @@ class Term:
     @property
     def harmful_sign(self) -> int:
         """The sign of a coefficient under which more stress shortens life."""
-        return 0 if self.kind == "factor" else 1 if self.kind in THERMAL else -1
+        return 0 if self.kind == "factor" else 1 if self.kind in (*THERMAL, "reciprocal") else -1
 
     def describe(self, stress: object) -> str:
         """Return "130 °C" or "volts 200"."""
@@ -60,32 +62,35 @@ class Term:
         zero, degrees = TEMPERATURE_UNITS[self.temperature or "K"] if self.kind in THERMAL else (0.0, 1.0)
         return absolute * degrees - zero
 
-    def faults(self, stress: Array) -> list[tuple[Array, str]]:
-        """Return which values cannot be this stress, and why."""
+    def faults(self, stress: Array, *, may_be_zero: bool = False) -> list[tuple[Array, str]]:
+        """Return which values cannot be this stress, and why. A power `may_be_zero` on a ramp or in a log."""
         if self.kind == "factor":
             return []
         if stress.dtype.kind != "f":
             is_text = np.isnan(pd.to_numeric(stress, errors="coerce"))
             return [(is_text | ~is_text.any(), "is not a number. Correct it, or take this column as a factor term")]
-        low = (
-            "is not above absolute zero. Check the temperature unit"
-            if self.unit
-            else "is not above 0, as a power term needs"
-        )
-        return [
-            (np.isnan(stress), "is no stress. Fill it in"),
-            ((self.absolute(stress) <= 0) & (self.kind != "linear"), low),
-        ]
+        absolute = self.absolute(stress)
+        is_too_low = absolute < 0 if may_be_zero and self.kind == "power" else absolute <= 0
+        low = f"is not above 0, as a {self.kind} term needs"
+        if self.unit:
+            low = "is not above absolute zero. Check the temperature unit"
+        return [(np.isnan(stress), "is no stress. Fill it in"), (is_too_low & (self.kind != "linear"), low)]
 
-    def columns(self, stress: Array) -> list[Array]:
-        """Return x: one column, or for a factor one for each label but the first."""
-        if self.kind == "factor":
-            codes, found = pd.factorize(stress.ravel(), use_na_sentinel=False)
-            texts = np.array([level_text(level) or BLANK for level in found])
-            return [(texts == label)[codes].reshape(stress.shape) * 1.0 for label in self.labels[1:]]
+    def x(self, stress: Array) -> Array:
+        """Return the function of a stress in which the location of life is linear."""
         if self.kind in THERMAL:
-            return [1 / (BOLTZMANN * self.absolute(stress))]
-        return [np.log(stress) if self.kind == "power" else stress]
+            return 1 / (BOLTZMANN * self.absolute(stress))
+        if self.kind == "reciprocal":
+            return 1 / stress
+        return np.log(stress) if self.kind == "power" else stress
+
+    def encoded(self, values: Array) -> Array:
+        """Return a stress as it is, and each label as its place among the `labels`."""
+        if self.kind != "factor":
+            return values
+        codes, found = pd.factorize(values.ravel(), use_na_sentinel=False)
+        places = {label: place for place, label in enumerate(self.labels)}
+        return np.array([places[level_text(level) or BLANK] for level in found])[codes].reshape(values.shape)
 
     def parameters(self) -> list[Parameter]:
         """Return the coefficient of each column."""
@@ -98,80 +103,54 @@ class Term:
             ]
         if self.kind in THERMAL:
             return [Parameter(name, "Activation energy", "Ea", Domain.REAL, unit="eV")]
+        if self.kind == "reciprocal":
+            return [Parameter(name, f"Change in ln life per unit of 1/{self.name}", "b", Domain.REAL)]
         label, symbol = ("Power of", "−n") if self.kind == "power" else ("Change in ln life per unit of", "b")
         return [Parameter(name, f"{label} {self.name}", symbol, Domain.REAL)]
 
 
-class Design(NamedTuple):
-    """x, with the coefficient on its last axis, and the part of ln(scale) that has no coefficient."""
-
-    matrix: Array
-    offset: Array
-
-
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """The terms and their interactions. An interaction's two columns are centred on the `tested` stresses."""
+    """The terms by name, and the combinations of their values that were `tested`."""
 
     terms: Mapping[str, Term]
-    interactions: Sequence[tuple[str, str]]
     tested: Mapping[str, Array]
 
     @classmethod
     def of(
-        cls,
-        kinds: Mapping[str, str],
-        temperature: str | None,
-        interactions: Sequence[tuple[str, str]],
-        tested: Mapping[str, Array],
+        cls, stresses: Mapping[str, str], temperature: str | None, groups: Sequence[str], tested: Mapping[str, Array]
     ) -> Relation:
-        """Return the relation with a term of the given kind for each stress."""
+        """Return the relation with a term of the given kind for each stress, and one for each grouping factor."""
         terms = {
             name: Term(name, kind, temperature, tuple(levels_of(tested[name])) if kind == "factor" else ())
-            for name, kind in kinds.items()
+            for name, kind in stresses.items()
         }
-        return cls(terms, interactions, tested)
+        terms |= {name: Term(name, "factor", None, tuple(levels_of(tested[name])), is_group=True) for name in groups}
+        return cls(terms, {name: tested[name] for name in terms})
 
     @lazy
-    def coefficients(self) -> tuple[Parameter, ...]:
-        """The intercept, each term's coefficients, and the interactions'."""
-        own = {name: term.parameters() for name, term in self.terms.items()}
-        products = (
-            Parameter(f"{p.name}*{q.name}", f"Interaction of {p.name} and {q.name}", "c", Domain.REAL)
-            for first, second in self.interactions
-            for p, q in itertools.product(own[first], own[second])
-        )
-        return (Parameter("intercept", "Intercept", "β₀", Domain.REAL), *itertools.chain(*own.values()), *products)
+    def has_stress(self) -> bool:
+        """Whether any term is more than a grouping."""
+        return not all(term.is_group for term in self.terms.values())
+
+    @property
+    def numeric(self) -> dict[str, Term]:
+        """The terms whose values are numbers."""
+        return {name: term for name, term in self.terms.items() if term.kind != "factor"}
+
+    def encoded(self, conditions: Mapping[str, Array]) -> dict[str, Array]:
+        """Return conditions as numbers. Those that are no term, such as a cycle's lengths, are numbers already."""
+        return {name: self.terms[name].encoded(x) if name in self.terms else x for name, x in conditions.items()}
 
     @lazy
-    def owners(self) -> list[Term | None]:
-        """The term of each coefficient: None for the intercept and the interactions."""
-        owners: list[Term | None] = [None, *(term for term in self.terms.values() for _ in term.parameters())]
-        return owners + [None] * (len(self.coefficients) - len(owners))
+    def encoded_tests(self) -> dict[str, Array]:
+        """The tested conditions, as numbers."""
+        return self.encoded(self.tested)
 
-    def design(self, stresses: Mapping[str, Array]) -> Design:
-        """Return the design at whole columns of stresses."""
-        own = {name: term.columns(stresses[name]) for name, term in self.terms.items()}
-        columns = [np.ones(np.broadcast_shapes(*map(np.shape, stresses.values()))), *itertools.chain(*own.values())]
-        for pair in self.interactions:
-            centred = [
-                [
-                    x - tested.mean()
-                    for x, tested in zip(own[name], self.terms[name].columns(self.tested[name]), strict=True)
-                ]
-                for name in pair
-            ]
-            columns += [first * second for first, second in itertools.product(*centred)]
-        offset = np.zeros(columns[0].shape)
-        for name, term in self.terms.items():
-            if term.kind == "eyring":
-                offset = offset - np.log(term.absolute(stresses[name]))
-        return Design(np.stack(np.broadcast_arrays(*columns), axis=-1), offset)
-
-    def checked(self, given: Mapping[str, object]) -> dict[str, Array]:
-        """Return a user's value of each stress, as arrays with no dimension."""
+    def checked(self, given: Mapping[str, object], names: Sequence[str] | None = None) -> dict[str, Array]:
+        """Return a user's value of each term, or of the terms with some `names`, as arrays with no dimension."""
         stresses = {}
-        for name, value in by_header(given, list(self.terms)).items():
+        for name, value in by_header(given, list(self.terms if names is None else names)).items():
             if self.terms[name].kind == "factor":
                 stresses[name] = np.array(self.tested[name][rows_at(name, self.tested[name], value)][0], dtype=object)
                 continue
@@ -182,5 +161,6 @@ class Relation:
         return stresses
 
     def describe(self, stresses: Mapping[str, object]) -> str:
-        """Return "150 °C, volts 200"."""
-        return ", ".join(term.describe(np.asarray(stresses[name]).item()) for name, term in self.terms.items())
+        """Return "150 °C, volts 200", for the terms that have a value."""
+        terms = (term for name, term in self.terms.items() if name in stresses)
+        return ", ".join(term.describe(np.asarray(stresses[term.name]).item()) for term in terms)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.estimators import QuickEstimate, weibull_summary
-from lifetest_core.helpers.hand_methods import Ordered, comparison
-from lifetest_core.helpers.models import EXTREME_VALUE
+from lifetest_core.data.ordered import Ordered
+from lifetest_core.estimators import QuickEstimate, comparison, weibull_summary
+from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import paper
 from lifetest_ui.settings import LARGEST, TINY, Setting

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.estimators import PercentileRule, empirical_hazard, hazard_least_squares
-from lifetest_core.helpers.hand_methods import HAZARD_FITS, order
-from lifetest_core.helpers.models import LAWS
+from lifetest_core.estimators import PercentileRule, empirical_hazard, hazard_least_squares, order
+from lifetest_core.estimators.hazard import HAZARD_FITS
+from lifetest_core.laws import LAWS
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import curves
 from lifetest_ui.figures.canvas import Canvas, series_style, thinned

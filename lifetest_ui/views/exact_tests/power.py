@@ -10,7 +10,8 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core import exact
-from lifetest_core.helpers.hand_methods import MOST_FAILURES, Ordered
+from lifetest_core.data.ordered import Ordered
+from lifetest_core.exact.aids import MOST_FAILURES
 from lifetest_core.text import counted, number
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import Setting, percentage

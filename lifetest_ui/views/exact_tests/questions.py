@@ -9,8 +9,8 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core import exact
-from lifetest_core.helpers.hand_methods import Ordered
-from lifetest_core.text import number, percent
+from lifetest_core.data.ordered import Ordered
+from lifetest_core.text import number, p_value, percent
 from lifetest_core.units import converted_data
 from lifetest_ui.figures.canvas import CONTRAST, Canvas
 from lifetest_ui.settings import LARGEST, TINY, Setting, percentage, tidy
@@ -162,7 +162,7 @@ def _warnings(a: Analysis) -> list[str]:
     assumed = "a constant failure rate" if shape(a) == 1 else f"a Weibull shape of {number(shape(a))}"
     pvalues = {name: exact.constant_rate_pvalue(data, known, shape(a)) for name, data in lots.items()}
     found = [
-        f"{name} contradict {assumed} ({words.p_value(p)}), which this test assumes. Use the bounds on the Fit page."
+        f"{name} contradict {assumed} ({p_value(p)}), which this test assumes. Use the bounds on the Fit page."
         for name, p in pvalues.items()
         if p < 0.05
     ]
@@ -174,7 +174,7 @@ def _warnings(a: Analysis) -> list[str]:
 def answer(a: Analysis) -> Answer:
     """Return the verdict."""
     found, claim, what, statistic = _result(a)
-    level = f"at the {number(ALPHA(a))}% level ({words.p_value(found.pvalue)})"
+    level = f"at the {number(ALPHA(a))}% level ({p_value(found.pvalue)})"
     if found.rejected:
         way = {"less": ": the true value is less", "greater": ": the true value is greater"}.get(found.alternative, "")
         sentence = (

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import EXTREME_VALUE
-from lifetest_core.helpers.results import observed_and_expected
-from lifetest_core.text import number
+from lifetest_core.inference.checks import observed_and_expected
+from lifetest_core.laws.standard import EXTREME_VALUE
+from lifetest_core.text import number, p_value
 from lifetest_ui.figures import life, paper
 from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis, Progress
 from lifetest_ui.views.blocks import Block, Note, SideBySide, Table
 from lifetest_ui.views.common import paper_ages
 from lifetest_ui.views.concerns import fit_check
-from lifetest_ui.views.words import p_value, reason
+from lifetest_ui.views.words import reason
 
 
 def check(a: Analysis) -> list[Block]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Answers
-from lifetest_core.text import number
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.text import number, p_value
 from lifetest_ui.figures import paper
 from lifetest_ui.views import concerns, conditions, left_out, words
 from lifetest_ui.views.analysis import Analysis
@@ -54,13 +54,13 @@ def answer(a: Analysis) -> Answer:
     first = f"One switching costs {words.with_bounds(cost, a.unit)} of running time."
     if test and test.rejects:
         first = (
-            f"Switching does damage ({words.p_value(test.pvalue)}): each one costs {words.with_bounds(cost, a.unit)} "
+            f"Switching does damage ({p_value(test.pvalue)}): each one costs {words.with_bounds(cost, a.unit)} "
             "of running time."
         )
     elif test:
         least = words.inverse(a.ask(fit, "interval", "switch_damage", side="upper"))
         first = (
-            f"No sign of switching damage ({words.p_value(test.pvalue)}): switching alone would take at least "
+            f"No sign of switching damage ({p_value(test.pvalue)}): switching alone would take at least "
             f"{number(least.lower)} switchings."
         )
     metrics = [

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Answers
-from lifetest_core.text import number, percent
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.text import number, p_value, percent
 from lifetest_ui.figures import paper
 from lifetest_ui.settings import Setting
 from lifetest_ui.views import concerns, conditions, left_out, words
@@ -54,7 +54,7 @@ def _has_one_ratio(a: Analysis) -> bool:
 
 def answer(a: Analysis) -> Answer:
     """Return the comparison of two groups."""
-    lives, (best, other), factor = _lives(a), pair(a), next(iter(conditions.factor_model(a).levels.table))
+    lives, (best, other), factor = _lives(a), pair(a), next(iter(conditions.levels(a).table))
     ratio, same = a.ask(lives[best], "life_ratio", lives[other], 0.1), a.tests.get("same_life")
     name, what = f"{factor[0].upper()}{factor[1:]} {best}", "" if _has_one_ratio(a) else ", by B10"
     if math.isinf(ratio.value):
@@ -64,7 +64,7 @@ def answer(a: Analysis) -> Answer:
         )
     elif len(lives) > 2 and same and not same.rejects:
         sentence = (
-            f"The data cannot tell the {len(lives)} groups apart ({words.p_value(same.pvalue)}). {name} lasts "
+            f"The data cannot tell the {len(lives)} groups apart ({p_value(same.pvalue)}). {name} lasts "
             f"{number(ratio.value, 3)} times as long as {other}{what}, but that may be chance."
         )
     elif ratio.lower > 1:
@@ -99,7 +99,7 @@ def answer(a: Analysis) -> Answer:
     metrics += [one.parameter_metric(a, p) for p in a.fit.model.parameters if p.level is None][:2]
     notes = [
         f"{a.model_words(a.fit)}.",
-        *([f"Test of the same life in all groups: {words.p_value(same.pvalue)}."] if same else []),
+        *([f"Test of the same life in all groups: {p_value(same.pvalue)}."] if same else []),
     ]
     notes += ["With a shape for each, the curves cross, and the ratio differs for other B-lives."] * (
         not _has_one_ratio(a) and "separate" in repr(a.study.by)

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import EXTREME_VALUE, MOST_LEVELS
-from lifetest_core.helpers.results import Array, expected_by_level, residuals
-from lifetest_core.text import number
+from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.inference.residuals import expected_by_level, residuals
+from lifetest_core.jets import Array
+from lifetest_core.laws.standard import EXTREME_VALUE
+from lifetest_core.models.clocks.base import Profiled
+from lifetest_core.text import number, p_value
 from lifetest_ui.figures import life, paper
 from lifetest_ui.figures.canvas import NEUTRAL, Chart, level_colour
 from lifetest_ui.views import conditions, words
@@ -32,12 +35,12 @@ _QUESTIONS = {
 
 def drawn_levels(a: Analysis) -> dict[str, int]:
     """Return the levels, if they are few enough to draw one by one."""
-    return conditions.level_names(a) if len(conditions.factor_model(a).levels) <= MOST_DRAWN else {}
+    return conditions.level_names(a) if len(conditions.levels(a)) <= MOST_DRAWN else {}
 
 
 def rows_of(a: Analysis, code: int) -> lt.LifeData:
     """Return one level's rows."""
-    codes = conditions.factor_model(a).codes
+    codes = conditions.levels(a).codes
     return a.cached(("level", a.study.by, code), "Sorting", lambda: a.study.data.take(codes == code))
 
 
@@ -70,12 +73,12 @@ def reliability(a: Analysis, title: str, names: Sequence[str]) -> Chart:
 
 def table(a: Analysis, title: str) -> list[Block]:
     """Return each level's units, failures seen and expected, and B10."""
-    model, data = conditions.factor_model(a), a.study.data
-    if len(model.levels) > MOST_LEVELS:
-        return [Note(f"The {len(model.levels):,} levels are too many to list.")]
+    tested, data = conditions.levels(a), a.study.data
+    if len(tested) > MOST_LEVELS:
+        return [Note(f"The {len(tested):,} levels are too many to list.")]
     columns = {
-        "Units": np.bincount(model.codes, data.counts),
-        "Failures": np.bincount(model.codes, data.counts * data.failed),
+        "Units": np.bincount(tested.codes, data.counts),
+        "Failures": np.bincount(tested.codes, data.counts * data.failed),
         "Expected failures": expected_by_level(a.fit),
     }
     lives = {
@@ -90,7 +93,7 @@ def tests_table(a: Analysis) -> Table:
         {
             "Question": question,
             "Answer": yes if test.rejects else no,
-            "p-value": words.p_value(test.pvalue),
+            "p-value": p_value(test.pvalue),
             "Statistic": test.statistic,
             "Against": test.detail or f"χ² on {test.df} d.f.",
         }
@@ -102,7 +105,7 @@ def tests_table(a: Analysis) -> Table:
 
 def _residual_plot(a: Analysis) -> Block:
     def series() -> list[paper.Series]:
-        rows, codes = residuals(a.fit), conditions.factor_model(a).codes
+        rows, codes = residuals(a.fit), conditions.levels(a).codes
         parts = {name: (rows.take(codes == code), code) for name, code in drawn_levels(a).items()} or {
             "All units": (rows, 0)
         }
@@ -129,16 +132,17 @@ def _residual_plot(a: Analysis) -> Block:
 
 def check(a: Analysis) -> list[Block]:
     """Return the ladder, the test of fit and the residuals."""
-    model, data = conditions.factor_model(a), a.study.data
-    failing = len(np.unique(model.codes[data.failed & (data.counts > 0)]))
+    tested, data = conditions.levels(a), a.study.data
+    failing = len(np.unique(tested.codes[data.failed & (data.counts > 0)]))
     count = dict(enumerate(("One level", "Two levels", "Three levels", "Four levels"), 1)).get(
         failing, f"{number(failing)} levels"
     )
     can_be_checked = (
         a.kind == "groups"
         or "relation_fits" in a.tests
-        or len(model.levels) > MOST_LEVELS
-        or getattr(a.study.by, "steps", None)
+        or len(tested) > MOST_LEVELS
+        or isinstance(conditions.formula(a).clock, Profiled)
+        or (a.kind == "combined" and not conditions.relation(a).has_stress)
     )
     unchecked = [] if can_be_checked else [f"{count} with failures cannot check the relation."]
     return [tests_table(a), *unchecked, *checks.check(a), _residual_plot(a)]

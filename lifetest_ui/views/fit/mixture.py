@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS, parts_of
+from lifetest_core.laws import LAWS
+from lifetest_core.laws.mixed import parts_of
+from lifetest_core.text import p_value
 from lifetest_ui.views import concerns, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer
@@ -32,7 +34,8 @@ def answer(a: Analysis) -> Answer:
     )
     medians = [a.time(median) for median in median_lives(a)]
     lives, parameters = one.life_metrics(a, fit), [one.parameter_metric(a, p) for p in fit.model.parameters[:3]]
-    weak, warnings = words.with_bounds(share, share=True), concerns.warnings(a, a.ask(fit, "quantile", 0.1))
+    weak = words.with_bounds(share, share=True)
+    warnings = concerns.warnings(a, a.ask(fit, "quantile", 0.1), but=["never_failing"])
     if len(medians) == 1:
         sentence, metrics = (
             f"{weak} of the units are defective, and half of those fail by {medians[0]}. The rest are taken never "
@@ -40,7 +43,6 @@ def answer(a: Analysis) -> Answer:
             [*parameters, lives[2]],
         )
         metrics += lives[:1] if np.isfinite(a.ask(fit, "quantile", 0.1).value) else []
-        warnings = [warning for warning in warnings if "never fail" not in warning]
         warnings += ["The test was too short to tell few defectives from slow ones."] * (
             share.side != "lower" and not share.upper < _NEARLY_ALL and share.method != "none"
         )
@@ -52,7 +54,7 @@ def answer(a: Analysis) -> Answer:
     note = f"{a.model_words(fit)}. "
     if test:
         note += (
-            f"Against one population: {words.p_value(test.pvalue)}, from {test.detail}. A small value can also mean a "
+            f"Against one population: {p_value(test.pvalue)}, from {test.detail}. A small value can also mean a "
             "wrong distribution, or competing modes."
         )
     else:

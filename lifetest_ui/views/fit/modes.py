@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import ModesModel
-from lifetest_core.helpers.results import shares_by_cause
+from lifetest_core.inference.nonparametric import shares_by_cause
+from lifetest_core.models.causes import Causes
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import paper
 from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, level_colour, thinned
@@ -20,9 +20,9 @@ from lifetest_ui.views.common import MISSION, ages_to, paper_ages
 from lifetest_ui.views.fit import one
 
 
-def model_of(a: Analysis) -> ModesModel:
+def model_of(a: Analysis) -> Causes:
     """Return the fitted model of the modes."""
-    if not isinstance(a.fit.model, ModesModel):
+    if not isinstance(a.fit.model, Causes):
         raise lt.LifeTestError("The failures name fewer than two modes, so there is none to compare or remove.")
     return a.fit.model
 
@@ -94,9 +94,9 @@ def probability(a: Analysis) -> list[Block]:
             )
         )
         values = ", ".join(
-            f"{p.symbol} {number(x)}" for p, x in zip(mode.law.parameters, mode.own(fit.values), strict=True)
+            f"{p.symbol} {number(x)}" for p, x in zip(mode.life.law.parameters, mode.own(fit.values), strict=True)
         )
-        box += [f"{mode.name}: {counts[code]:,.0f} failed", f"   {mode.law.label}, {values}"]
+        box += [f"{mode.name}: {counts[code]:,.0f} failed", f"   {mode.life.law.label}, {values}"]
     labels = one.labels_of(a, "Each mode is drawn as if it were alone.", words.bounds_words(band))
     return [
         paper.probability_plot(

@@ -11,9 +11,12 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS, Domain, Law, Parameter
-from lifetest_core.helpers.results import METHODS, Answers, Array, method_name
-from lifetest_core.text import number, percent
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.results import METHODS, method_name
+from lifetest_core.jets import Array
+from lifetest_core.laws import LAWS
+from lifetest_core.laws.base import Domain, Law, Parameter
+from lifetest_core.text import number, p_value, percent
 from lifetest_ui.figures import life, paper
 from lifetest_ui.figures.canvas import MODEL
 from lifetest_ui.settings import Setting
@@ -157,7 +160,7 @@ def _difference(a: Analysis) -> str:
     except lt.LifeTestError:
         return ""
     verdict = "The conditions differ" if test.pvalue < 0.05 else "No difference between the conditions is shown"
-    return f"{verdict} (likelihood ratio {number(test.statistic)} on {test.df} d.f., {words.p_value(test.pvalue)})."
+    return f"{verdict} (likelihood ratio {number(test.statistic)} on {test.df} d.f., {p_value(test.pvalue)})."
 
 
 def labels_of(a: Analysis, *more: str) -> life.Labels:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import ModesModel
+from lifetest_core.models.causes import Causes
 from lifetest_ui.views.analysis import Analysis, Tabs
 from lifetest_ui.views.blocks import Answer, Block
-from lifetest_ui.views.fit import checks, cycles, groups, levels, mixture, modes, one, other_tools, stress
+from lifetest_ui.views.fit import checks, combined, cycles, groups, levels, mixture, modes, one, other_tools, stress
 
 _ANSWERS = {
     "one": one.answer,
@@ -18,6 +18,7 @@ _ANSWERS = {
     "cycles": cycles.answer,
     "modes": modes.answer,
     "mixture": mixture.answer,
+    "combined": combined.answer,
 }
 _OF_ALL: Tabs = {"All numbers": one.numbers, "Compare distributions": checks.ranking, "Compare bounds": one.methods}
 _OF_ONE_LIFE: Tabs = {"Reliability": one.reliability, "Hazard and density": one.functions, "Check of fit": checks.check}
@@ -47,6 +48,12 @@ _TABS: dict[str, Tabs] = {
     },
     "modes": {"Probability plot": modes.probability, "Share by mode": modes.shares, **_OF_ONE_LIFE, **_OF_ALL},
     "mixture": {"Probability plot": one.probability, **_OF_ONE_LIFE, **_OF_ALL},
+    "combined": {
+        "Reliability": combined.reliability,
+        "Terms": combined.terms,
+        "Check of fit": combined.check,
+        **_OF_ALL,
+    },
 }
 
 
@@ -61,9 +68,9 @@ def _no_mixture(a: Analysis) -> lt.NoEstimateError | None:
 
 def shown_kind(a: Analysis) -> str:
     """Return the kind that the page shows: one population, where the data hold no second mode or population."""
-    if not a.study.data.n_failures or _no_mixture(a) or (a.kind == "modes" and not isinstance(a.fit.model, ModesModel)):
+    if not a.study.data.n_failures or _no_mixture(a) or (a.kind == "modes" and not isinstance(a.fit.model, Causes)):
         return "one"
-    return a.kind
+    return "combined" if a.log else a.kind
 
 
 def answer(a: Analysis) -> Answer:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import MOST_LEVELS
-from lifetest_core.helpers.results import residuals, residuals_of
-from lifetest_core.helpers.tables import joined
+from lifetest_core.data.joining import joined
+from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.inference.residuals import residuals, residuals_of
 from lifetest_core.text import number
 from lifetest_ui.figures import life, paper, stress
 from lifetest_ui.figures.canvas import MODEL, MOST_POINTS, NEUTRAL, Chart
@@ -66,8 +66,8 @@ def answer(a: Analysis) -> Answer:
     use, relation = conditions.use(a), conditions.relation(a)
     source = a.fit.at(use)
     b10, oldest = a.ask(source, "quantile", 0.1), a.study.data.oldest
-    slopes = [p for p, term in zip(relation.coefficients, relation.owners, strict=True) if term][:2]
-    shapes = [p for p in a.fit.model.parameters if p not in relation.coefficients]
+    formula = conditions.formula(a)
+    slopes, shapes = [x.parameter for x in formula.location.columns if x.owner][:2], formula.copies.parameters
     harshest = a.cached(
         ("harshest", a.model_key),
         "Comparing",
@@ -84,7 +84,7 @@ def answer(a: Analysis) -> Answer:
     ]
     notes = [f"{a.model_words(a.fit)}.", conditions.distance(a, use)]
     notes += [f"B10 is {number(b10.value / oldest, 2)} times the longest test."] * bool(oldest < b10.value < np.inf)
-    warnings = concerns.warnings(a, b10)
+    warnings = [*concerns.warnings(a, b10), *concerns.in_use(a, source, but=["extrapolation"])]  # that is in the note
     if not any(setting.key in a.study.settings for setting in conditions.use_settings(a).values()):
         warnings.append("This is life at the mildest stress tested. Type your use conditions in the sidebar.")
     return Answer(life_at(a, use), metrics[:6], warnings, " ".join(notes))
@@ -178,16 +178,18 @@ def life_against(
         lambda: fit.life_over(name, grid, at=others, **a.bounds),
     )
     median = np.array([fit.at({**others, name: x}).value_of_quantile(0.5) for x in grid])
-    points, model = {}, conditions.stress_model(a)
+    points, formula = {}, conditions.formula(a)
     if not _is_stepped(a) and (fit.is_reached or not others):
-        own = tested[model.codes]
-        # Each age is moved to the held values of the other stresses.
-        there = relation.design({**relation.checked(held), name: tested})
-        stretch = np.exp(model.location(fit.values, *there) - model.location(fit.values, model.design, model.offset))
+        own, codes = tested[formula.levels.codes], formula.levels.codes
+        # Each age is moved to the held values of the other stresses, where it would have met the same hazard.
+        there = formula.derive({**formula.conditions_of(codes), **relation.encoded(relation.checked(held)), name: own})
+        with np.errstate(all="ignore"):
+            met = fit.model.for_rows(codes).cumulative_hazard(fit.values, data.last_ages)
+            moved_ages = formula.plain.age_at(there(fit.values), met) if others else data.last_ages
         for kind, rows in (("Failed", data.failed), ("Suspended", ~data.failed)):
             kept = np.flatnonzero(rows & (data.counts > 0) & (data.last_ages > 0))
             kept = kept[:: 1 + len(kept) // MOST_POINTS]
-            points[kind] = (own[kept], (data.last_ages * stretch[model.codes])[kept])
+            points[kind] = (own[kept], moved_ages[kept])
     moved = (
         f"Held at {', '.join(relation.terms[key].describe(x) for key, x in others.items())}, with the points moved "
         "there." * bool(others)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Array, Failures
-from lifetest_core.helpers.tables import UNWATCHED
+from lifetest_core.data.factors import UNWATCHED
+from lifetest_core.inference.forecasts import Failures
+from lifetest_core.jets import Array
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import forecasts
 from lifetest_ui.settings import TINY, Setting, tidy
@@ -119,7 +120,7 @@ def answer(a: Analysis) -> Answer:
         metrics.append(words.metric("Cost", words.scaled(total, cost)))
     running = data.lower[~data.failed & (data.counts > 0)]
     reach = min(running.max(initial=0.0) + HORIZON(a), LIMIT(a) or math.inf)
-    warnings = [warning for warning in concerns.warnings(a, total) if "never fail" not in warning]
+    warnings = concerns.warnings(a, total, but=["never_failing"])
     warnings += ["These data have units that were removed on the way, and they count as still running."] * (
         data.scheme == "progressive"
     )

@@ -52,7 +52,7 @@ def answer(a: Analysis) -> Answer:
         best.upper == math.inf and best.side != "lower"
     )
     warnings += [f"That age lies beyond the oldest unit ({a.time(a.study.data.oldest)})."] * (
-        best.value > a.study.data.oldest and a.kind != "stress"
+        best.value > a.study.data.oldest and not (a.fit.model.relation and a.fit.model.relation.has_stress)
     )
     return Answer(
         f"{given}, replace at {words.with_bounds(best, a.unit)}. That saves {percent(1 - cost)} of the cost.",

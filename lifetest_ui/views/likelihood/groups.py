@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS
-from lifetest_core.helpers.results import Surface
-from lifetest_core.text import listed, percent
+from lifetest_core.inference.surfaces import Surface
+from lifetest_core.laws import LAWS
+from lifetest_core.text import listed, p_value, percent
 from lifetest_ui.figures import likelihood as figures
 from lifetest_ui.figures.canvas import level_colour
-from lifetest_ui.views import conditions, words
+from lifetest_ui.views import conditions
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Note
 from lifetest_ui.views.concerns import concerns
@@ -63,9 +63,7 @@ def answer(a: Analysis) -> Answer:
     missing = [name for name in levels.drawn_levels(a) if name not in found]
     warnings = concerns(a) + [f"Too few failures for a region of its own: {listed(missing)}."] * bool(missing)
     note = (
-        f"The test of the same life in all groups is sharper than the overlap: {words.p_value(same.pvalue)}."
-        if same
-        else ""
+        f"The test of the same life in all groups is sharper than the overlap: {p_value(same.pvalue)}." if same else ""
     )
     return Answer(sentence, warnings=warnings, note=note)
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from lifetest_core.helpers.results import Surface
+from lifetest_core.inference.surfaces import Surface
 from lifetest_core.text import listed
 from lifetest_ui.figures import likelihood as figures
 from lifetest_ui.settings import Setting

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import LAWS, SCALED_LAWS
+from lifetest_core.laws import LAWS
+from lifetest_core.models.recipe import SCALED_LAWS
 from lifetest_core.planning import StressGuess, StressPlan
 from lifetest_core.text import counted, listed, number, percent
 from lifetest_ui.figures import plans as figures

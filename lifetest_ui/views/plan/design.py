@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import lifetest_core as lt
-from lifetest_core.helpers.models import Schedule
-from lifetest_core.helpers.results import Answers
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.inference.predictions import Answers
 from lifetest_core.planning import Forecast, Plan
 from lifetest_core.text import number
 from lifetest_ui.settings import TINY, Setting, percentage, tidy
@@ -86,7 +86,7 @@ def forecast(a: Analysis) -> Forecast:
     planned = schedule(a)
     if SOURCE(a) == "typed":
         source: Answers = common.typed_model(a, planned)
-    elif a.kind in ("modes", "mixture"):
+    elif a.study.by and any(part.kind in ("modes", "mixture") for part in a.study.by.parts):
         raise lt.LifeTestError(
             "A plan needs one distribution, and this fit has several. Type the planning values in the sidebar, or fit "
             "one population."

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core import planning
-from lifetest_core.helpers.results import Contrast, Prediction
+from lifetest_core.inference.predictions import Prediction
 from lifetest_core.planning import Forecast
+from lifetest_core.planning.power import Contrast
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import Setting

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import CyclesOutlook
+from lifetest_core.planning.cycle_plans import CyclesOutlook
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.figures import plans as figures
 from lifetest_ui.settings import Setting

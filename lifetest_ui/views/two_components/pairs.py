@@ -12,7 +12,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.examples import PAIR_EXAMPLES
-from lifetest_core.helpers.models import FEW_IN_ONE
+from lifetest_core.models.base import FEW_IN_ONE
 from lifetest_core.study.source import Source
 from lifetest_core.text import listed, number
 from lifetest_ui.figures import life, likelihood

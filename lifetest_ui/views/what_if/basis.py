@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Answers, Prediction
+from lifetest_core.inference.predictions import Answers, Prediction
 from lifetest_ui.settings import TINY, Setting
 from lifetest_ui.views import common, conditions
 from lifetest_ui.views.analysis import Analysis

@@ -49,7 +49,7 @@ def answer(a: Analysis) -> Answer:
             f"With no burn-in, {words.with_bounds(before, share=True)} fail in {a.time(mission)}.",
             metrics[1:2],
         )
-    warnings = [warning for warning in concerns.warnings(a, before) if "never fail" not in warning]
+    warnings = concerns.warnings(a, before, but=["never_failing"])
     warnings += [f"The burn-in and the mission reach past the oldest unit ({a.time(a.study.data.oldest)})."] * (
         length + mission > a.study.data.oldest
     )

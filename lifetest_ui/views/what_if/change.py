@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Answers
+from lifetest_core.inference.predictions import Answers
 from lifetest_ui.views import words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Metric

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from lifetest_core.helpers.results import Answers
+from lifetest_core.inference.predictions import Answers
 from lifetest_core.text import listed, number
 from lifetest_ui.figures import life
 from lifetest_ui.settings import Setting

@@ -5,6 +5,7 @@ from __future__ import annotations
 from lifetest_ui.settings import Setting
 from lifetest_ui.views.analysis import Analysis, Tabs
 from lifetest_ui.views.blocks import Answer
+from lifetest_ui.views.fit import combined
 from lifetest_ui.views.fit.stress import numeric_stresses
 from lifetest_ui.views.what_if import basis, burn_in, cycle, modes, stress, targets
 
@@ -18,21 +19,22 @@ IN_USE = Setting(
 
 
 def question(a: Analysis) -> str:
-    """Return what is being changed: "cycle", "stress", "modes" or "burn-in"."""
+    """Return what is being changed: "cycle", "stress", "modes", "burn-in", or for a combined model the "use"."""
     if basis.kind(a) == "stress":
         return IN_USE(a)
-    return {"modes": "modes", "mixture": "burn-in"}.get(basis.kind(a), "cycle")
+    return {"modes": "modes", "mixture": "burn-in", "combined": "use"}.get(basis.kind(a), "cycle")
 
 
 def answer(a: Analysis) -> Answer:
     """Return the sentence, the key numbers and the warnings."""
-    return {"cycle": cycle.answer, "stress": stress.answer, "modes": modes.answer, "burn-in": burn_in.answer}[
-        question(a)
-    ](a)
+    views = {"cycle": cycle, "stress": stress, "modes": modes, "burn-in": burn_in, "use": combined}
+    return views[question(a)].answer(a)
 
 
 def tabs(a: Analysis) -> Tabs:
     """Return the tabs, the main chart first."""
+    if question(a) == "use":
+        return {"Reliability": combined.reliability}
     if question(a) == "modes":
         return {"Reliability": modes.reliability, "Which mode to fix": modes.each_removed}
     if question(a) == "burn-in":

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.helpers.results import Array, method_name
+from lifetest_core.inference.results import method_name
+from lifetest_core.jets import Array
 from lifetest_core.text import percent
 from lifetest_ui.figures import curves
 from lifetest_ui.settings import TINY, Setting, percentage, tidy

@@ -1,0 +1,103 @@
+"""The ways to an estimate: `fit`, a fit from totals, and the bound from a test with no failure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+
+import numpy as np
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.errors import LifeTestError, check_positive, check_share
+from lifetest_core.fitting.maximise import maximise
+from lifetest_core.fitting.totals import with_totals
+from lifetest_core.inference.fits import Fit
+from lifetest_core.inference.results import Estimate
+from lifetest_core.models import Model, build_model, named_values
+from lifetest_core.models.by import By
+from lifetest_core.models.by.combined import as_by
+from lifetest_core.models.existence import zero_failure_scale
+from lifetest_core.models.lives.phases import with_phases
+
+
+def _check_data(data: LifeData) -> None:
+    if not isinstance(data, LifeData):
+        raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
+
+
+def model_of(data: LifeData, law: str, schedule: Schedule | None, link: str, by: By | None) -> Model:
+    """Return the model that `fit` would fit."""
+    if by is None:
+        return build_model(law, schedule, link)
+    with np.errstate(all="ignore"):
+        return by.model(data, law, schedule, link)
+
+
+def fit(
+    data: LifeData,
+    law: str,
+    *,
+    schedule: Schedule | None = None,
+    fixed: Mapping[str, float] | None = None,
+    link: str = "switching",
+    by: By | Sequence[By] | None = None,
+    phase: str | None = None,
+) -> Fit:
+    """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
+
+    `by` says what the units differ by, such as `Groups("supplier")`, or a list of such parts in any order. `phase`
+    names the factor that holds the point of the cycle at which each unit went on test.
+
+    >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
+    >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
+    0.15
+    """
+    _check_data(data)
+    by = as_by(by)
+    model = model_of(data, law, schedule, link, by)
+    if phase is not None:
+        if by is not None:
+            raise LifeTestError(
+                "A phase goes with one population on one cycle. Leave out by=, or the phase.", code="unsupported"
+            )
+        model = with_phases(model, data, phase)
+    held, rows = named_values(model, fixed), model.rows_to_fit(data)
+    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by)
+
+
+def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:
+    """Fit constant rates to a cycle table, given the total of the ages at failure in each condition.
+
+    Each rate is failures over exposure, just as if every age were known (Srivastava and Sreedharan).
+    """
+    _check_data(data)
+    model = build_model("exponential", schedule)
+    timed = with_totals(data, model.schedule, totals)
+    return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed)
+
+
+def zero_failure_bound(
+    data: LifeData, *, level: float = 0.95, shape: float = 1.0, share: float | None = None, age: float | None = None
+) -> Estimate:
+    """Return the lower bound on mean life from a test with no failure, for a Weibull shape that you assume.
+
+    With `share` the bound is on that B-life instead, and with `age` on the reliability there.
+    With shape 1 it is (total time)/(−ln(1 − level)). There is no estimate, so the value is NaN.
+
+    >>> round(zero_failure_bound(LifeData.from_times([100], failed=[0], counts=[10]), level=0.9).lower, 4)
+    434.2945
+    """
+    _check_data(data)
+    scale = zero_failure_scale(data, level, shape)
+    if age is not None:
+        if share is not None:
+            raise LifeTestError("Give a share for a B-life or an age for a reliability, not both.")
+        with np.errstate(all="ignore"):
+            surviving = np.exp(-((np.float64(check_positive("The age", age)) / scale) ** shape))
+        return Estimate(math.nan, float(surviving), 1.0, level, "lower", "exact")
+    of_scale = (
+        math.gamma(1 + 1 / shape) if share is None else (-math.log1p(-check_share("The share", share))) ** (1 / shape)
+    )
+    return Estimate(math.nan, scale * of_scale, math.inf, level, "lower", "exact")

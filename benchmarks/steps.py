@@ -8,7 +8,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.study.source import Source
-from lifetest_ui.history import History
+from lifetest_ui.history import UndoHistory
 
 ROWS = 1_000_000
 
@@ -43,7 +43,7 @@ def main():
     content, more = table(ROWS, "SN"), table(1000, "NEW")
     study = lt.Study.from_table(content)
     failure = study.data.origins[int(np.argmax(study.data.failed[ROWS // 2 :])) + ROWS // 2].serial
-    reads, history = count_reads_of(content), History()
+    reads, history = count_reads_of(content), UndoHistory()
     history.note(study, "")
     actions = {  # each is taken on the study that the one before it left
         "edit a cell": lambda s: s.edit(900_000, {"Hours": 12.5}),

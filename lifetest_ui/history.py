@@ -70,7 +70,7 @@ def size_of(source: Source) -> int:
 
 
 @dataclass
-class History:
+class UndoHistory:
     """`past` ends with the present. `future` holds what Redo brings back, the next one last."""
 
     past: list[Moment] = field(default_factory=list)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import streamlit as st
 
-from lifetest_ui.history import History
+from lifetest_ui.history import UndoHistory
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -75,7 +75,7 @@ SAVED: Key[Study | None] = Key("saved", _nothing)
 WORK: Key[str] = Key("work", str)
 """Names the piece of work. A new table, an example, a link or an opened study starts another, and the browser then
 keeps both."""
-HISTORY: Key[History] = Key("history", History)
+HISTORY: Key[UndoHistory] = Key("history", UndoHistory)
 MEMORY: Key[dict[Hashable, Any]] = Key("memory", dict)
 KEEPING: Key[Keeping | None] = Key("keeping", _nothing)
 REPORT: Key[tuple[Study, str] | None] = Key("report", _nothing)

@@ -13,14 +13,15 @@ from lifetest_core.data.origins import NO_ROW, Place
 from lifetest_core.errors import DataError, check_choice, check_count, check_positive
 from lifetest_core.study.editing import Cells, edited
 from lifetest_core.study.leaving_out import only_place, places_of, position_of
-from lifetest_core.study.matching import FILE
+from lifetest_core.study.matching import FILE, same_factor
 from lifetest_core.study.record import Record
+from lifetest_core.study.saved_tables import LAST_ROW
 from lifetest_core.study.source import Source
 from lifetest_core.study.steps import AddSurvivors, AddTable, CellEdit, Convert, Edit, Exclude, Filter, Suspend
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.problems import quoted
 from lifetest_core.text import counted, listed
-from lifetest_core.units import factor_between
+from lifetest_core.units import converted_data, converted_time, factor_between
 
 
 def _checked_file(record: Record, file: str | None) -> str | None:
@@ -78,6 +79,8 @@ def edit(record: Record, file: str | None, changes: Mapping[tuple[int, str], obj
             raise DataError(f"“{file}” has no column {quoted(column)}. It has {listed(map(quoted, grid.headers))}.")
         if row not in rows and len(numbers) and row < numbers[0]:
             raise DataError(f"Row {row} of “{file}” lies above its data, which start in row {numbers[0]}.")
+        if row > LAST_ROW:
+            raise DataError(f"A table has no row {row:,}. Give a row up to {LAST_ROW:,}.")
         old = rows[row][grid.headers.index(header)] if row in rows else ""
         edits.append(CellEdit(int(row), header, old, cell_text(value).strip()))
     return Edit(file, tuple(edits))
@@ -189,18 +192,44 @@ def stating_scheme(record: Record, scheme: str | None) -> Record:
     return replace(record, scheme=scheme)
 
 
-def corrected(record: Record, file: str, table: Source, edits: tuple[CellEdit, ...] = ()) -> Record:
+def _factor_of_copy(record: Record, unit: str, file: str, own: str | None) -> float:
+    """Return what a corrected copy's ages are multiplied by. It may name another unit than the old table does."""
+    old, factor = record.reading(file).unit, record.tables[file].factor
+    if own in (None, old):
+        return factor
+    if old is None:
+        old, factor = first_unit(record, unit), 1.0
+    between = 1.0 if own == old else factor_between(own or "", old)
+    if between is None:
+        raise DataError(
+            f"The copy is in {own}, and “{file}” in {old or 'no stated unit'}. Load it as a new table instead."
+        )
+    return factor * between
+
+
+def corrected(record: Record, unit: str, file: str, table: Source, edits: tuple[CellEdit, ...] = ()) -> Record:
     """Return the record with a corrected copy in the place of one table, and the steps that still mean the same.
 
     The old table's edits give way to the copy's own `edits`. A unit that was left out is found again by its serial,
     or else must stand in the same row with the same age.
     """
-    table = table.renamed(file, record.tables[file].factor)
-    before, after = record.reading(file).data, edited(table, edits).data
+    own_unit = edited(table, edits).unit
+    table = table.renamed(file, _factor_of_copy(record, unit, file, own_unit))
+    to_own_unit = record.tables[file].factor / table.factor
+    before, after = converted_data(record.reading(file).data, to_own_unit), edited(table, edits).data
+    headers = {same_factor(name, after, before): name for name in after.factors}  # the copy may rename a factor
     steps = []
     for step in record.with_table(table).steps:
         if isinstance(step, Edit) and step.file == file:
             continue
+        if isinstance(step, Filter) and file == record.first.name:
+            step = Filter({headers.get(name, name): levels for name, levels in step.levels.items()})
+        if isinstance(step, AddSurvivors) and step.file == file:
+            step = replace(step, among={headers.get(name, name): levels for name, levels in step.among.items()})
+            if not step.among and table.options.get("n_units") is not None:  # the copy states them afresh
+                continue
+            if step.stopped_at is not None and to_own_unit != 1:
+                step = replace(step, stopped_at=converted_time(step.stopped_at, to_own_unit), unit=own_unit or "")
         if isinstance(step, Exclude | Suspend) and step.file == file:
             moved = _found_again(step.place, before, after)
             if moved is None:
@@ -220,4 +249,5 @@ def _found_again(at: Place, before: LifeData, after: LifeData) -> Place | None:
     old, new = (np.flatnonzero(rows.having(row=at.row, column=at.column)) for rows in (before.origins, after.origins))
     if not len(old) or not len(new) or after.origins[new[0]].serial != at.serial:
         return None
-    return at if (before.lower[old[0]], before.upper[old[0]]) == (after.lower[new[0]], after.upper[new[0]]) else None
+    was, now = ((data.lower[rows[0]], data.upper[rows[0]]) for data, rows in ((before, old), (after, new)))
+    return at if np.allclose(was, now, rtol=1e-12, atol=0) else None

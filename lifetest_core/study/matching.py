@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -31,7 +31,7 @@ def _labels(values: Array) -> set[str]:
     return set() if values.dtype.kind == "f" else {label.casefold() for label in pd.unique(values) if label}
 
 
-def _same_factor(name: str, data: LifeData, earlier: LifeData) -> str:
+def same_factor(name: str, data: LifeData, earlier: LifeData) -> str:
     """Return the earlier tables' header for a factor, or its own.
 
     Numbers match by header alone, since “Temp (°F)” must not run on into “Temp (°C)”.
@@ -90,10 +90,10 @@ def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
     return [name for spelling, name in headers.items() if len(values[spelling]) > 1]
 
 
-def _shared_serials(parts: Mapping[str, LifeData]) -> list[str]:
-    serials = [part.origins.frame["serial"] for part in parts.values() if part.origins]
-    in_both = [longer[longer.isin(shorter)] for shorter, longer in combinations(sorted(serials, key=len), 2)]
-    repeated = pd.concat(in_both)
+def shared_serials(tables: Sequence[pd.Series]) -> list[str]:
+    """Return the remark on serials that stand in more than one table, if any do. Each table is given by its serials."""
+    in_both = [longer[longer.isin(shorter)] for shorter, longer in combinations(sorted(tables, key=len), 2)]
+    repeated = pd.concat(in_both) if in_both else pd.Series(dtype="str")
     repeated = repeated[repeated != ""]
     if repeated.empty:
         return []
@@ -112,7 +112,7 @@ def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeD
         for earlier in matched.values():
             renamed: dict[str, Array] = {}
             for name, values in factors.items():
-                header = _same_factor(name, replace(part, factors=Factors(factors)), earlier)
+                header = same_factor(name, replace(part, factors=Factors(factors)), earlier)
                 header = name if header in renamed else header
                 if _spelling(header) != _spelling(name):
                     notes.append(f"The column “{name}” of “{file}” was taken for “{header}”.")
@@ -142,6 +142,6 @@ def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeD
         batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
         completed.append(replace(part, factors=Factors(factors), batch=batch))
     selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
-    notes += _shared_serials(parts)
+    notes += shared_serials([part.origins.frame["serial"] for part in parts.values() if part.origins])
     of_each = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
     return replace(joined(completed), notes=(*of_each, *notes), selection=selection), notes

@@ -19,14 +19,21 @@ OLD_TABLE = "data.table"
 """The setting in which versions 1 and 2 kept a small table beside its rows."""
 
 
+def _settled(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Return settings whose tables keep the reading that they had, whatever today's reader would doubt."""
+    settled = dict(settings)
+    for key in keys:
+        table = settings.get(key)
+        if isinstance(table, dict) and isinstance(table.get("options"), dict):
+            settled[key] = {**table, "options": {**table["options"], "settled": True}}
+    return settled
+
+
 def version_1_as_2(saved: dict[str, Any]) -> dict[str, Any]:
     """Return a version-1 study as version 2. It has no factors, and its tables keep the reading that they had."""
     rows, settings = saved["data"], dict(saved["settings"].items())
     batch = None if rows["batch"] is None else coded(np.array(rows["batch"], dtype=object))
-    for key in (OLD_TABLE, "lot.table", "pair.table"):
-        table = settings.get(key)
-        if isinstance(table, dict) and isinstance(table.get("options"), dict):
-            settings[key] = {**table, "options": {**table["options"], "settled": True}}
+    settings = _settled(settings, OLD_TABLE)
     return {
         **saved,
         "by": None,
@@ -42,7 +49,7 @@ def record_of_version_2(saved: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
     Its table becomes the first table, with its filter and its survivors as steps, if that gives the rows that were
     saved. Otherwise those rows are the table, and the old table stays among the settings, so that it is not lost.
     """
-    rows, settings = rows_from_json(saved["data"]), dict(typed(saved["settings"], dict))
+    rows, settings = rows_from_json(saved["data"]), _settled(typed(saved["settings"], dict), "lot.table", "pair.table")
     for table in _old_tables(saved):
         try:
             record = actions.with_options_as_steps(Record(table), saved["unit"])
@@ -57,7 +64,10 @@ def _old_tables(saved: dict[str, Any]) -> Iterator[Source]:
     """Yield the tables that the rows may have come from, the likeliest first."""
     settings = saved["settings"]
     if settings.get(OLD_TABLE) is not None:
-        table = source_from_json(settings[OLD_TABLE])
+        try:
+            table = source_from_json(settings[OLD_TABLE])
+        except (LifeTestError, KeyError, TypeError, ValueError, AttributeError):  # the saved rows are still good
+            return
         yield table
         yield table.answering({"settled": True})
     elif isinstance(key := settings.get("data.example"), str) and key in EXAMPLES:

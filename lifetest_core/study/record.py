@@ -38,7 +38,7 @@ from lifetest_core.tables.reading import Reading
 from lifetest_core.text import counted
 from lifetest_core.units import converted_data, factor_between
 
-Kind = TypeVar("Kind")
+SomeStep = TypeVar("SomeStep")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Record:
     scheme: str | None = None
     time_columns: tuple[str, ...] = field(default=(), compare=False)
 
-    def of_kind(self, kind: type[Kind]) -> list[Kind]:
+    def of_kind(self, kind: type[SomeStep]) -> list[SomeStep]:
         """Return the steps of one kind."""
         return [step for step in self.steps if isinstance(step, kind)]
 
@@ -135,10 +135,11 @@ class Record:
 
     @lazy
     def _filtered(self) -> LifeData:
+        factors = self.rows.factors  # before the try, since a fault of an earlier stage is not the filter's
         for name, (step, levels) in filter_in_force(self.steps).items():
             try:
                 for level in levels:
-                    rows_at(name, self.rows.factors[self.rows.factors.header(name)], level)
+                    rows_at(name, factors[factors.header(name)], level)
             except DataError as error:
                 raise StepError(step, str(error)) from None
         if not self.filter:
@@ -150,8 +151,7 @@ class Record:
     def _outcome(self) -> tuple[LifeData, list[LeftOut]]:
         steps = [step for step in self.steps if isinstance(step, Exclude | Suspend)]
         for step in steps:
-            if position_of(self.rows, step.place) is None:
-                raise StepError(step, "No unit stands there now.")
+            _check_place(self.rows, step)
         data, left_out = leave_out(self._filtered, steps)
         data = converted_data(data, self.scale, self.time_columns)
         left_out = [replace(one, units=converted_data(one.units, self.scale)) for one in left_out]
@@ -208,6 +208,17 @@ class Record:
                 return record
 
 
+def _check_place(rows: LifeData, step: Exclude | Suspend) -> None:
+    """Raise unless the unit that a step names still stands in its row."""
+    assert rows.origins
+    at, position = step.place, position_of(rows, step.place)
+    if position is None:
+        raise StepError(step, "No unit stands there now.")
+    is_renamed = at.serial and rows.origins[position].serial != at.serial
+    if is_renamed and rows.origins.having(file=at.file, serial=at.serial).any():
+        raise StepError(step, "That serial now stands in another row.")
+
+
 def _from_the_earlier_unit(gone: Convert, later: Step) -> Convert:
     """Return the conversion that follows one that is taken back, starting where that one started."""
     assert isinstance(later, Convert)
@@ -221,8 +232,10 @@ def _with_survivors(rows: LifeData, steps: Sequence[AddSurvivors]) -> LifeData:
     """Return a table's rows with the survivors that it does not show. Those of single levels come first."""
     assert rows.origins
     scheme = rows.stated_scheme
-    if (rows.origins.rows == NO_ROW).any():  # the steps take the place of the reader's own n_units
-        rows = rows.take(rows.origins.rows != NO_ROW)
+    if (is_added := rows.origins.rows == NO_ROW).any():  # the reader's own n_units holds unless a step restates it
+        if all(step.among for step in steps):
+            steps = [*steps, AddSurvivors(steps[0].file, rows.n_units, float(rows.lower[is_added][0]), "", {})]
+        rows = rows.take(~is_added)
     rows = replace(rows, stated_scheme=None)
     for step in sorted(steps, key=lambda step: -len(step.among)):
         try:

@@ -31,7 +31,7 @@ from lifetest_core.study.steps import (
 from lifetest_core.tables.problems import MAX_ROWS, Grid
 
 T = TypeVar("T")
-_LAST_ROW = 2 * MAX_ROWS
+LAST_ROW = 2 * MAX_ROWS
 """No sheet that can be read has a row number near this."""
 
 
@@ -48,7 +48,7 @@ def texts(values: Any) -> tuple[str, ...]:
 
 
 def _row(value: Any) -> int:
-    if not 0 <= typed(value, int) <= _LAST_ROW:
+    if not 0 <= typed(value, int) <= LAST_ROW:
         raise TypeError("a row number expected")
     return value
 

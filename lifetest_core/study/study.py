@@ -119,7 +119,10 @@ class Study:
         """
         table = Source.of(source, name, "Life test", options)
         _warn_of(table.read().doubts)
-        return cls.from_record(Record(table), unit)
+        study = cls.from_record(Record(table), unit)
+        if table.options.get("where"):  # as a step, the filter can be lifted
+            return study.with_record(actions.with_options_as_steps(study.record, study.unit))
+        return study
 
     @classmethod
     def from_record(cls, record: Record, unit: str | None = None) -> Study:
@@ -300,7 +303,7 @@ class Study:
     @property
     def totals_hold(self) -> bool:
         """Whether totals of the ages at failure can be used. They are of one table, with all its failures."""
-        return len(self.record.tables) == 1 and not any(one.units.n_failures for one in self.record.left_out)
+        return len(self.record.tables) == 1 and self.data.n_failures == self.record.rows.n_failures
 
     def fit(self) -> Fit:
         """Return the study's fit."""

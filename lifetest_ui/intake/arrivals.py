@@ -159,6 +159,6 @@ def study_after(study: lt.Study, arrival: Arrival) -> lt.Study:
     if arrival.purpose is Purpose.REVISED:
         record = _with_pending(study.record.with_table(draft.source), draft.source.name, draft)
         return with_cycle_of_its_tables(study.with_record(record))
-    record = actions.corrected(study.record, arrival.file, draft.source, draft.pending)
+    record = actions.corrected(study.record, study.unit, arrival.file, draft.source, draft.pending)
     study = changed(study.with_record(record), {"study.totals": None, "data.example": None, "data.credit": None})
     return with_cycle_of_its_tables(study)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+import lifetest_core as lt
 from lifetest_core.text import listed
 from lifetest_ui import session, state
 from lifetest_ui.intake import slots
@@ -38,6 +39,15 @@ def _as_copy(arrival: Arrival, file: str) -> None:
     slots.settle("data", arrival.as_copy_of(session.study(), file))
 
 
+def _serials_known(data: lt.LifeData) -> int:
+    """Return how many of a new table's serials the study has."""
+    own, known = data.origins, session.study().record.rows.origins
+    if own is None or known is None:
+        return 0
+    serials = own.frame["serial"]
+    return serials[serials.isin(known.frame["serial"]) & (serials != "")].nunique()
+
+
 def ask(arrival: Arrival) -> None:
     """Ask what some new tables are to the study."""
     study = session.study()
@@ -49,15 +59,17 @@ def ask(arrival: Arrival) -> None:
             st.caption(
                 markdown(f"“{draft.source.name}” holds {draft.reading.data.describe(draft.reading.unit or '')}.")
             )
+            if known := _serials_known(draft.reading.data):
+                text = f"The study has {known:,} of its serials. If they are the same units, it is a corrected copy."
+                st.caption(text)
     for label, effect, chosen in _answers(arrival):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(label, on_click=slots.settle, args=("data", chosen), width=190)
             st.caption(effect, width="stretch")
     for file in study.record.tables if len(arrival.drafts) == 1 else ():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "It is a corrected copy", key=f"copy of {file}", on_click=_as_copy, args=(arrival, file), width=190
-            )
+            label = "It is a corrected copy" + (markdown(f" of “{file}”") if len(study.record.tables) > 1 else "")
+            st.button(label, key=f"copy of {file}", on_click=_as_copy, args=(arrival, file), width=190)
             effect = f"It takes the place of “{file}”, and keeps the model, your answers and the exclusions."
             st.caption(markdown(effect), width="stretch")
 

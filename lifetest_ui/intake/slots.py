@@ -79,8 +79,8 @@ def _keep_among_settings(slot: str, arrival: Arrival) -> None:
 def _say_what_was_dropped(before: Sequence[Step], after: Sequence[Step]) -> None:
     if lost := len(before) - len(after):
         state.NOTICE.set(
-            f"{counted(lost, 'step')} did not carry over to the corrected copy: edits of the old table, or units that "
-            "are no longer there. Undo brings the old table back."
+            f"{counted(lost, 'step')} did not carry over to the corrected copy: edits of the old table, or steps on "
+            "units or levels that are no longer there. Undo brings the old table back."
         )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -50,6 +50,19 @@ def typed_table(template: Template, sheet: Sheet, facts: dict[str, Any]) -> Sour
     return Source(_completed(sheet), "Typed table").answering(options)
 
 
+def typed_so_far(typed: Mapping[tuple[str, ...], Sheet], headers: tuple[str, ...]) -> Sheet:
+    """Return a scheme's grid. A new one starts with what was typed under another scheme, if it has those columns."""
+    if headers in typed:
+        return typed[headers]
+    for sheet in reversed(list(typed.values())):
+        if sheet.rows and set(sheet.headers) <= set(headers):
+            cells = {
+                n: {"status": "failed", **dict(zip(sheet.headers, row, strict=True))} for n, row in sheet.rows.items()
+            }
+            return Sheet(headers, {n: tuple(row.get(name, "") for name in headers) for n, row in cells.items()})
+    return Sheet(headers, {})
+
+
 def _facts(slot: str, template: Template) -> dict[str, Any]:
     """Draw the facts of the test that the table does not show, and return them."""
 
@@ -91,9 +104,7 @@ def draw(slot: str, use: Callable[[Source, str | None], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.image(template.diagram(), width=200)
         st.caption(f"{template.meaning} In the diagram × is a failure and ○ a survivor.", width="stretch")
-    # Schemes with the same columns share what was typed, so that a change of mind loses nothing.
-    empty = Sheet(template.headers, {})
-    sheet = typed.get(template.headers, empty)
+    empty, sheet = Sheet(template.headers, {}), typed_so_far(typed, template.headers)
     grid_editor(
         f"typing {slot}",
         sheet,
@@ -101,6 +112,9 @@ def draw(slot: str, use: Callable[[Source, str | None], None]) -> None:
         285,
         first_spare=max(sheet.rows, default=_FIRST_ROW - 1) + 1,
     )
+
+    if not sheet.rows and any(other.rows for other in typed.values()):
+        st.caption("What you typed under another scheme is kept. Choose that scheme to see it.")
 
     def submit() -> None:
         try:

@@ -14,6 +14,7 @@ from lifetest_core import Estimate, Fit, LifeData, LifeTestError, Study, nonpara
 from lifetest_core.helpers.models import Parameter, Schedule
 from lifetest_core.helpers.results import Answers, Array, Band, ChiSquareTest, StepCurve
 from lifetest_core.helpers.tables import UNWATCHED
+from lifetest_core.study.matching import shared_serials
 from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
@@ -270,6 +271,16 @@ class Analysis:
             f"Pooled over {over}: this answer may hold for none of them alone. Model it on the Fit page, or filter "
             "on the Data page."
         ] * bool(over)
+
+    @property
+    def counted_twice(self) -> list[str]:
+        """The warning that the units in view come from tables with the same serials."""
+        origins = self.study.data.origins
+        if len(self.study.record.tables) == 1 or origins is None:
+            return []
+        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
+        remedy = "If they are the same units, take the added table back, and load it as a corrected copy."
+        return [f"{x} {remedy}" for x in self.cached("serials", "Reading", lambda: shared_serials(list(tables)))]
 
     @property
     def data_words(self) -> str:

@@ -24,7 +24,7 @@ def concerns(a: Analysis) -> list[str]:
     """Return the warnings that the fit pools, that the data reject it, or that it fails a check of its own kind."""
     if a.estimates_only:
         return []
-    check, found = fit_check(a), list(a.pooling)
+    check, found = fit_check(a), [*a.counted_twice, *a.pooling]
     if check.rejects:
         found.append(
             f"The data reject this model ({check.name}, {p_value(check.pvalue)}), so do not rely on these numbers. "

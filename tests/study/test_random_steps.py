@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import lifetest_core as lt
+from lifetest_core.study.steps import AddTable, Convert
 
 HOURS_IN = {"h": 1, "days": 24, "min": 1 / 60}
 
@@ -78,7 +79,13 @@ def test_random_steps_are_saved_and_taken_back_to_the_first_table(seed, size):
     again = lt.Study.from_json(study.to_json())
     assert (again, again.data.factors, again.data.n_excluded) == (study, study.data.factors, study.data.n_excluded)
     while again.steps:
-        again = again.without_step(rng.randrange(len(again.steps)))
+        index = rng.randrange(len(again.steps))
+        conversions = [step for step in again.steps if isinstance(step, Convert)]
+        others = [step for i, step in enumerate(again.steps) if i != index and step not in conversions]
+        gone, again = again.steps[index], again.without_step(index)
+        # Only the steps on a table go with it.
+        spared = [x for x in others if not isinstance(gone, AddTable) or getattr(x, "file", None) != gone.file]
+        assert [step for step in again.steps if not isinstance(step, Convert)] == spared
     assert (again, again.record.first.content) == (first, as_csv(units).encode())
     ByHand(units).check(again.data)
 

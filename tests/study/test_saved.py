@@ -12,6 +12,7 @@ from pytest import approx
 
 import lifetest_core as lt
 from lifetest_core.study.saved import READS_OTHERWISE
+from lifetest_core.study.saved_tables import source_from_json
 
 FILES = Path(__file__).parents[1] / "files"
 JUNK = [None, "x", "", -1, 0, 5, 1e300, 10**30, True, [], [None], ["x"], {}, {"x": []}, [[1]]]
@@ -126,3 +127,13 @@ def test_damage_to_any_entry_gives_a_study_or_a_refusal(name):
             assert all(str(step) for step in study.steps), (path, junk)
             assert lt.Study.from_json(study.to_json()) == study, (path, junk)
     assert refused > 20
+
+
+def test_the_second_lot_of_a_version_2_study_keeps_its_reading_and_a_damaged_table_spares_the_rows():
+    saved = json.loads((FILES / "study_version_2.json").read_text(encoding="utf-8"))
+    rows = [["Pump 7", age] for age in ("120", "340", "560", "910", "1300")]  # today this would be taken for repairs
+    lot = {"name": "lot", "options": {}, "headers": ["Machine", "Hours"], "rows": rows, "numbers": [2, 3, 4, 5, 6]}
+    saved["settings"] |= {"lot.table": lot, "data.table": {"name": 5}}
+    study = lt.Study.from_json(json.dumps(saved))
+    assert source_from_json(study.settings["lot.table"]).read().data.n_failures == 5
+    assert study.data.n_units == sum(saved["data"]["count"])

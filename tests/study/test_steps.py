@@ -183,7 +183,7 @@ def test_columns_of_times_are_converted_though_the_model_is_chosen_later():
 def test_a_corrected_copy_finds_excluded_units_again_and_drops_the_edits():
     study = lots().exclude("B1", reason="x").exclude("A2", reason="y").edit("A1", {"hours": 510})
     copy = LOTS.replace("A2,900,F,A\n", "").replace("500,F", "505,F")
-    record = actions.corrected(study.record, "lots", Source(copy.encode(), "lots v2"))
+    record = actions.corrected(study.record, "h", "lots", Source(copy.encode(), "lots v2"))
     assert [str(step) for step in record.steps] == ["Excluded B1 (row 4 of “lots”): x."]
     assert record.data == lt.LifeData.from_times([505, 1500, 350, 1500], [1, 0, 1, 0])
 
@@ -208,3 +208,56 @@ def test_steps_reach_one_cell_of_groups_that_stand_side_by_side():
     study = lt.Study.from_table("Old,New\n100,210\n130,260\n170,300\n", groups=["Old", "New"])
     study = study.exclude(3, column="New", reason="dropped").edit(2, {"Old": 111})
     assert sorted(study.data.lower) == [111, 130, 170, 210, 300]
+
+
+def corrected(study, text, file="lots", **options):
+    return study.with_record(actions.corrected(study.record, study.unit, file, Source(text.encode(), "copy", options)))
+
+
+def test_a_corrected_copy_in_another_unit_is_converted_with_its_steps():
+    study = lots("hours\n240\n480\n960\n").add_survivors(5, 1200).exclude(2, reason="dropped")
+    copy = corrected(study, "days\n10\n20\n41\n")
+    assert (copy.unit, copy.data.lower.tolist(), copy.data.n_excluded) == ("h", [480, 984, 1200], 1)
+    assert lt.Study.from_json(copy.to_json()).data == copy.data
+    added = study.add_table("days\n10\n21\n", name="more")
+    assert corrected(added, "hours\n240\n480\n", "more").data.where({"file": "more"}).lower.tolist() == [240, 480]
+    with pytest.raises(lt.DataError, match="The copy is in cycles"):
+        corrected(study, "cycles\n10\n20\n41\n")
+
+
+def test_a_filter_is_not_blamed_for_another_step():
+    study = lots().where({"lot": "A"}).add_table("sn,hours,status,lot\nC1,70,F,A\nC2,90,F,B\n", name="more")
+    assert study.edit("C1", {"hours": 11}).without_step(1).steps == study.steps[:1]
+    with pytest.raises(lt.DataError, match="abc") as refusal:
+        study.edit("A1", {"hours": "abc"})
+    assert "Filtered" not in str(refusal.value)
+
+
+def test_units_on_test_that_were_given_with_the_table_hold_until_they_are_restated():
+    study = lots(n_units=20, stopped_at=2000)
+    assert study.where({"lot": "A"}).add_survivors(10).where({}).data.n_units == 20
+    assert corrected(lots().add_survivors(10), LOTS, n_units=20).data.n_units == 20
+
+
+def test_a_filter_that_was_given_with_the_table_can_be_lifted():
+    study = lots(where={"lot": "A"})
+    assert (study.data.n_units, study.where({}).data.n_units) == (3, 6)
+
+
+def test_totals_are_not_used_once_a_filter_hides_a_failure():
+    study = replace(lots(), law="exponential", schedule=lt.Cycle(16, 8), totals=(1400, 550))
+    assert (study.uses_totals, study.where({"lot": "A"}).uses_totals) == (True, False)
+
+
+def test_an_edit_cannot_pass_an_exclusion_to_another_unit_or_leave_the_sheet():
+    study = lots().exclude("A1", reason="dropped").edit("A1", {"sn": "A0"})
+    with pytest.raises(lt.DataError, match="now stands in another row"):
+        study.edit("A2", {"sn": "A1"})
+    with pytest.raises(lt.DataError, match="has no row"):
+        lots().edit(10**8, {"hours": 5, "status": "F"})
+
+
+def test_a_filter_follows_a_factor_that_the_corrected_copy_renames():
+    text = "hours,Supplier\n5,Acme\n7,Acme\n9,Borg\n8,Borg\n"
+    copy = corrected(lots(text).where({"Supplier": "Acme"}), text.replace("Supplier", "Vendor") + "6,Acme\n")
+    assert copy.data.lower.tolist() == [5, 7, 6]

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import lifetest_core as lt
+from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import NO_SURVIVORS
 from lifetest_core.tables.reading import inspect_table
@@ -113,3 +114,16 @@ def test_the_headers_s_and_n_are_not_quietly_taken_for_seconds_and_counts():
     reading = inspect_table(text, Options(**doubt.options[0][1]))
     assert (reading.data.n_units, reading.data.oldest, reading.doubts) == (6, 70000, ())
     assert reading.data.levels("S") == ["200", "250", "300"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Equipment,Hours to failure\nPump,120\nPump,340\nPump,560\nPump,910\nPump,1300\n",
+        "Test date,Hours\n2024-01-05,12.5\n2024-03-02,30.1\n2024-05-11,22.4\n2024-08-20,41\n2024-11-01,17.3\n",
+        "Hours,Median rank\n100,0.129\n200,0.314\n300,0.5\n400,0.686\n500,0.871\n",
+    ],
+)
+def test_headers_that_speak_of_lives_outweigh_a_likeness_to_another_kind(text):
+    assert inspect_table(text, Options()).data.n_failures == 5
+    assert not any(isinstance(doubt, KindError) for doubt in inspect_table(text, Options()).doubts)

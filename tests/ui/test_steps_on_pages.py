@@ -11,7 +11,7 @@ from pytest import approx
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 from lifetest_ui import keeping
-from lifetest_ui.history import History
+from lifetest_ui.history import UndoHistory
 from lifetest_ui.intake import templates, typing_in
 from lifetest_ui.intake.editor import Sheet
 from lifetest_ui.report import build
@@ -185,7 +185,7 @@ def test_a_column_that_only_renames_the_modelled_levels_is_no_pooling():
 
 
 def test_undo_shares_the_table_and_keeps_no_rows():
-    study, history = lt.Study.from_table(LOTS), History()
+    study, history = lt.Study.from_table(LOTS), UndoHistory()
     for now in (study, study.exclude("A1", reason="x"), study.exclude("A1", reason="x").convert("days")):
         history.note(now, "")
     assert all(
@@ -231,3 +231,17 @@ def test_damage_inside_a_setting_never_breaks_a_page(app, key):
             page.open("exact_tests" if key == "lot.table" else "fit")
         if key == "off.by.stress":
             page.set("The units differ by", "stress")
+
+
+def test_units_that_may_be_counted_twice_are_named_in_the_question_and_beside_the_answer(app):
+    page = with_lots(app).upload("later.csv", LOTS.replace(b"1500", b"1900"))
+    assert "The study has 6 of its serials" in page.text
+    study = page.click("Add its rows").study
+    assert any("6 serials, such as A1" in warning for warning in fit.answer(Analysis(study)).warnings)
+    assert not Analysis(study.where({"file": "later"})).counted_twice
+
+
+def test_typed_ages_come_along_to_a_scheme_with_more_columns_and_never_to_one_with_fewer():
+    ages, units = ("time",), ("time", "status", "count")
+    assert typing_in.typed_so_far({ages: Sheet(ages, {2: ("5",)})}, units).rows == {2: ("5", "failed", "")}
+    assert not typing_in.typed_so_far({units: Sheet(units, {2: ("5", "running", "")})}, ages).rows

@@ -18,6 +18,8 @@ _SECONDS_IN = {"h": 3600.0, "min": 60.0, None: 3600.0}
 _SHARE_DOWN = 0.05
 """A machine is down for less than this share of the time that its log spans."""
 _LEAST_STOPS = 4
+_NAMES_TEST = re.compile(r"(?i)test|made|buil[dt]|manufact|produc|install")
+"""Dates under such a header say when a unit was made or tested, and not when a machine stopped."""
 _NAMES_LIFE = re.compile(r"(?i)life|\bage\b|\bttf\b|operat|\brun|breakdown|rupture|cycles|revs|revolutions")
 
 
@@ -25,6 +27,8 @@ def _are_short_stops(durations: Column, dates: Column) -> bool:
     """Return whether durations fill only a sliver of the time between their dates."""
     unit = unit_of(durations.name)
     if unit not in _SECONDS_IN or says_failed(durations.name) or _NAMES_LIFE.search(durations.name):
+        return False
+    if _NAMES_TEST.search(dates.name):
         return False
     moments = read_dates(dates.cells, day_first=True)
     moments = np.unique(moments[np.isfinite(moments)])

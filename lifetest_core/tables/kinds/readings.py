@@ -26,6 +26,8 @@ from lifetest_core.tables.problems import Answer, quoted
 
 READINGS_REMEDY = "Give each unit one row, with the age at which its reading passed the limit."
 _CURVE_REMEDY = "A curve does not say how many units were tested. Give the ages, or the counts, that it was drawn from."
+_NAMES_POSITION = re.compile(r"(?i)rank|plotting")
+"""A column of plotting positions stands beside lives, however round they are."""
 _NAMES_SHARE = re.compile(r"(?i)reliab|surviv|probab|cdf|fraction|share|proportion|\b[rfs] ?\(t\)|zuverl|fiabil")
 _LEAST_AGES = 4
 """Three numbers are in order by chance one time in three."""
@@ -44,6 +46,7 @@ def _measured_beside(sample: Sample, ages: Column) -> list[Column]:
         column
         for column in sample.spare
         if column is not ages
+        and not _NAMES_POSITION.search(column.name)
         and column.topic is not Topic.CONSEQUENCE
         and not names_time(column)
         and is_measured(column)
@@ -74,7 +77,7 @@ def curve(sample: Sample) -> KindError | None:
         if ages.n_levels < sample.size or "count" in sample.roles or sample.survivors.any():
             continue
         shares = [column for column in sample.spare if column is not ages and _is_share(column, values(ages))]
-        if not shares:
+        if not shares or any(_NAMES_POSITION.search(column.name) for column in shares):
             continue
         is_named = any(_NAMES_SHARE.search(column.name) or says_failed(column.name) for column in shares)
         are_set = are_set_times(values(ages))

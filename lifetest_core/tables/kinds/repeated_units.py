@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,7 @@ _LEAST_TREND = 0.6
 _LEAST_ALONE = 4
 _NAMES_PRODUCT = re.compile(r"(?i)part|p/?n\b|item|device|article|component|test|project|report|job|file")
 """A label that is the same in every row names, under such a header, what was tested and not one unit."""
+_NAMES_LIVES = re.compile(r"(?i)to fail|\bttf\b|life")
 _GAPS = re.compile(r"(?i)between|since (the )?(last|previous)|\btbf\b")
 
 
@@ -127,23 +129,32 @@ def _has_repair_words(sample: Sample) -> bool:
     return any(column.codes & _REPAIR_WORDS and column.n_levels < _MOST_EVENTS for column in events)
 
 
-def _are_repairs_sure(label: Column, ages: Column, histories: _Histories) -> bool | None:
-    """Return True if the histories are repairs, False if they may be, and None if they look like groups of lives."""
+class _Repairs(Enum):
+    """How sure it is that histories are repairs, and not groups of lives."""
+
+    NO = auto()
+    MAYBE = auto()
+    SURE = auto()
+
+
+def _are_repairs(label: Column, ages: Column, histories: _Histories) -> _Repairs:
     count = len(histories.sizes)
     differ = len(set(histories.sizes)) > 1
     names_units = label.topic is Topic.IDENTIFIER or names_machine(label.name)
     if label.topic is Topic.GROUP:  # sorted lives by supplier look just the same, so it takes many of them
-        return False if histories.are_closed and count > 4 and differ else None
+        return _Repairs.MAYBE if histories.are_closed and count > 4 and differ else _Repairs.NO
     if histories.are_closed and count > 2 and (names_units or _is_numbered(label) or (differ and histories.rise)):
-        return (names_units and (histories.rise or _is_numbered(label))) or (histories.rise and differ)
+        is_sure = (names_units and (histories.rise or _is_numbered(label))) or (histories.rise and differ)
+        return _Repairs.SURE if is_sure else _Repairs.MAYBE
     if names_units and histories.rise:
-        return names_machine(label.name) and _is_numbered(label) and count > 2 and differ
+        is_sure = names_machine(label.name) and _is_numbered(label) and count > 2 and differ
+        return _Repairs.SURE if is_sure else _Repairs.MAYBE
     if histories.rise and histories.are_together and (_is_numbered(label) or (count > 2 and differ)):
-        return False if count > 2 or histories.are_closed else None
+        return _Repairs.MAYBE if count > 2 or histories.are_closed else _Repairs.NO
     if _GAPS.search(ages.name):
-        return False
+        return _Repairs.MAYBE
     is_group = label.has_few_levels and (histories.end_twice or not _is_numbered(label))
-    return False if names_units and not is_group else None
+    return _Repairs.MAYBE if names_units and not is_group else _Repairs.NO
 
 
 def _one_unit(sample: Sample, label: Column, ages: Column) -> KindError | None:
@@ -153,7 +164,7 @@ def _one_unit(sample: Sample, label: Column, ages: Column) -> KindError | None:
     names_one = label.topic is Topic.IDENTIFIER or names_machine(label.name) or _is_numbered(label)
     if not (is_open and rise and names_one) or label.topic is Topic.GROUP or label.blank.any():
         return None
-    if _NAMES_PRODUCT.search(label.name):
+    if _NAMES_PRODUCT.search(label.name) or (_NAMES_LIVES.search(ages.name) and not _is_numbered(label)):
         return None
     is_sure = names_machine(label.name)
     text = (
@@ -190,13 +201,13 @@ def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
     counts = values(sample.roles["count"]) if "count" in sample.roles else np.ones(sample.size)
     if np.any(counts[sample.survivors] > 1) or not (sample.roles or histories.rise):
         return None  # several survivors are several units
-    verdict = _are_repairs_sure(label, ages, histories)
-    if verdict is None:
+    verdict = _are_repairs(label, ages, histories)
+    if verdict is _Repairs.NO:
         return None
-    if not sample.roles and label.numbers is not None and not names_units:
-        verdict = False  # the label might be the age, and the ages a count
-    text = f"{lead} {'are' if verdict else 'may be'} repeated repairs, not lives. {REPAIRS_REMEDY}"
-    return sample.not_lives(Kind.REPAIRS, text, ages, [label], is_sure=verdict)
+    label_may_be_the_age = not sample.roles and label.numbers is not None and not names_units
+    is_sure = verdict is _Repairs.SURE and not label_may_be_the_age
+    text = f"{lead} {'are' if is_sure else 'may be'} repeated repairs, not lives. {REPAIRS_REMEDY}"
+    return sample.not_lives(Kind.REPAIRS, text, ages, [label], is_sure=is_sure)
 
 
 def repeated_units(sample: Sample) -> KindError | None:

@@ -20,6 +20,7 @@ from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by.stress import Stress
+from lifetest_core.study.matching import shared_serials
 from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
 from lifetest_ui.figures.life import Labels
@@ -245,6 +246,16 @@ class Analysis:
     def pooling(self) -> list[str]:
         """The warnings that go beside an answer that pools over factors."""
         return worded(pooling.caveats(self.study.data, self.pooled))
+
+    @property
+    def counted_twice(self) -> list[str]:
+        """The warning that the units in view come from tables with the same serials."""
+        origins = self.study.data.origins
+        if len(self.study.record.tables) == 1 or origins is None:
+            return []
+        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
+        remedy = "If they are the same units, take the added table back, and load it as a corrected copy."
+        return [f"{x} {remedy}" for x in self.cached("serials", "Reading", lambda: shared_serials(list(tables)))]
 
     @property
     def data_words(self) -> str:

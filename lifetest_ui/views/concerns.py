@@ -21,7 +21,7 @@ def concerns(a: Analysis) -> list[str]:
     """Return the warnings that the fit pools, that the data reject it, or that it fails a check of its own kind."""
     if a.estimates_only:
         return []
-    return [*a.pooling, *worded(caveats.of_the_checks(a.fit.model, fit_check(a), a.tests))]
+    return [*a.counted_twice, *a.pooling, *worded(caveats.of_the_checks(a.fit.model, fit_check(a), a.tests))]
 
 
 def warnings(a: Analysis, estimate: lt.Estimate, *, but: Collection[str] = ()) -> list[str]:

@@ -151,7 +151,7 @@ def _of_the_log(cause: str, formula: Formula, values: Values, history: History, 
 
 @np.errstate(all="ignore")
 def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[float]) -> list[Caveat]:
-    """Return a caveat if the mode that sets B10 in use is not the one that led where the test had most failures."""
+    """Return a caveat if the mode that sets B10 in use was outnumbered by another at some level of the test."""
     if not (isinstance(model, Causes) and isinstance(life, FirstOf) and model.relation and model.relation.has_stress):
         return []
     b10 = life.age_at(values, _AT_B10)
@@ -159,10 +159,10 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
         return []
     in_use = int(np.argmax([np.ravel(share)[0] for share in life.shares_failed(values, b10)]))
     failures = model.failures_by_level(rows)
-    by_others = np.where(failures.argmax(axis=0) == in_use, 0.0, failures.max(axis=0))
-    if not by_others.any():
+    lead_of_another = (failures.max(axis=0) - failures[in_use]) / (failures.sum(axis=0) + 1)  # few failures count less
+    if not lead_of_another.any():
         return []
-    level = int(np.argmax(by_others))
+    level = int(np.argmax(lead_of_another))
     where, leader = formulas(model)[0][1].level_name(level), model.modes[failures[:, level].argmax()].name
     text = f"Most failures at {where} were {leader}, but {model.modes[in_use].name} sets the life in use."
     return [warning("leading_mode_changes", text)]

@@ -222,7 +222,8 @@ class Fit(Answers):
     def _check_reached(self) -> None:
         if not self.is_reached:
             raise NoEstimateError(
-                "The likelihood has no peak to map: some estimates are infinite, with one bound each."
+                "The likelihood has no peak to map: some estimates are infinite, with one bound each.",
+                code="only_bounds",
             )
 
     def profile(self, name: str) -> surfaces.ProfileCurve:

@@ -167,7 +167,9 @@ class Failures:
 def forecast(fit: Fit, ends: Array, limit: float | None, shipments: Mapping[float, int] | None) -> Failures:
     """Return the failures from now until each of some rising times."""
     if not fit.is_reached:
-        raise NoEstimateError("Some levels have only a bound on their life, so their failures cannot be forecast.")
+        raise NoEstimateError(
+            "Some levels have only a bound on their life, so their failures cannot be forecast.", code="only_bounds"
+        )
     fleet = Fleet.of(fit, limit, shipments)
     met = fleet.hazards(fit.model, fit.values, ends)
     failing = -np.expm1(-met) * fleet.units

@@ -17,6 +17,8 @@ from lifetest_core.text import listed
 
 _REACH = 40.0
 """The stress is searched for within so many powers of e of those tested."""
+_PLACES = 2001
+"""The curve is first drawn at so many stresses, which lie closest together near the highest that was tested."""
 _HALVINGS = 56
 """Enough to narrow that reach to rounding."""
 
@@ -66,7 +68,8 @@ def highest_stress(
     term, life_at = _along(model, stress, others)
     if not peak.is_reached:
         raise NoEstimateError(
-            "These data give only lower bounds on life. Read that bound at the stress that you plan to use."
+            "These data give only lower bounds on life. Read that bound at the stress that you plan to use.",
+            code="only_bounds",
         )
     assert model.relation
     tested = model.relation.tested[term.name]
@@ -78,22 +81,43 @@ def highest_stress(
         """Return a measure with the sign of B-life less the target, which falls as the stress rises."""
         return -_excess_hazard(life_at(scale.natural(psi)), values, np.full(np.shape(psi), life), share)
 
-    def point(values: Values, at: Array) -> Array:
-        def working(x: Array) -> Array:
-            return tested.mean() + (np.ptp(tested) or 1.0) * np.sinh(x) if scale is LINEAR else x
+    def working(x: Array) -> Array:
+        """Return ψ at a place in the search, which for a linear term spreads out from the tested stresses."""
+        return tested.mean() + (np.ptp(tested) or 1.0) * np.sinh(x) if scale is LINEAR else x
 
+    top = (
+        np.arcsinh((tested.max() - tested.mean()) / (np.ptp(tested) or 1.0))
+        if scale is LINEAR
+        else scale.working(tested.max())
+    )
+    places = np.union1d(np.clip(top + np.sinh(np.linspace(-5, 5, _PLACES)) * 0.6, -_REACH, _REACH), [top, top + 1e-3])
+    there = life_at(scale.natural(working(places)))
+    lives = there.model.age_at(there.derive(peak.values), np.full(len(places), -np.log1p(-share)))
+    start = int(np.searchsorted(places, top))
+    if not lives[start + 1] < lives[start]:
+        raise NoEstimateError(
+            f"Life does not fall as “{term.name}” rises in this fit, so there is no highest stress.",
+            code="no_highest_stress",
+        )
+
+    # A square, or a spread that follows stress, turns the curve round somewhere. The search stays this side of that.
+    turns = np.flatnonzero(lives[1:] > lives[:-1] * (1 + 1e-9 * np.sign(lives[:-1])))
+    first, last = turns[turns < start].max(initial=-1) + 1, turns[turns > start].min(initial=len(places) - 1)
+    if (first > 0 and lives[first] < life) or (last < len(places) - 1 and lives[last] > life):
+        raise NoEstimateError(
+            f"In this fit, life turns round against “{term.name}” before it meets that target. Use a straight relation "
+            "with one shape, or test nearer to the use.",
+            code="no_highest_stress",
+        )
+    least, most = places[first], places[last]
+
+    def point(values: Values, at: Array) -> Array:
         shape = np.broadcast_shapes(at.shape, *map(np.shape, values))
-        low, high = np.full(shape, -_REACH), np.full(shape, _REACH)
+        low, high = np.full(shape, least), np.full(shape, most)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             meets = spare_life(values, working(middle)) > 0
             low, high = np.where(meets, middle, low), np.where(meets, high, middle)
-        return np.select([high == _REACH, low == -_REACH], [np.inf, -np.inf], working(low))
+        return np.select([high == most, low == least], [np.inf, -np.inf], working(low))
 
-    top = scale.working(tested.max())
-    at_top, above = spare_life(
-        peak.values, np.array([top, top + 1e-3 * (1.0 if scale is not LINEAR else np.ptp(tested) or 1.0)])
-    )
-    if not above < at_top:
-        raise NoEstimateError(f"Life does not fall as “{term.name}” rises in this fit, so there is no highest stress.")
     return Quantity(Kind.OTHER, scale, point, spare_life)

@@ -38,7 +38,8 @@ def no_failures(data: LifeData, shape: float | None) -> NoEstimateError:
         bound = f"With Weibull shape {shape:g}, the scale is at least {number(zero_failure_scale(data, shape=shape))}"
     return NoEstimateError(
         f"There are no failures, so no estimate exists, only a lower bound. {bound} at 95% confidence. "
-        "zero_failure_bound gives the bound at another level or for an assumed Weibull shape."
+        "zero_failure_bound gives the bound at another level or for an assumed Weibull shape.",
+        code="no_failures",
     )
 
 
@@ -51,12 +52,15 @@ def check_ages(law: Law, rows: Rows) -> None:
             "arrival, enter them as failed between 0 and the first inspection, or use the exponential distribution."
         )
     if not rows.oldest:
-        raise NoEstimateError("Every age is 0, so the units had no time on test. Check the time column.")
+        raise NoEstimateError(
+            "Every age is 0, so the units had no time on test. Check the time column.", code="no_time_on_test"
+        )
     survived = sum(group[0] @ group.weight for group in (rows.failed, rows.running, rows.found))
     if rows.found.weight.size and survived <= rows.entered.age @ rows.entered.weight * (1 + 1e-12):
         raise NoEstimateError(
             "Every unit failed in its first interval, so the data give only a lower bound on the failure rate: at "
-            f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test."
+            f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test.",
+            code="age_zero",
         )
 
 
@@ -66,7 +70,9 @@ def check_spread(law: Law, rows: Rows) -> None:
         cause = "One age separates the units found failed from those found working"
         if not rows.found.weight.size:
             cause = "All failures are at one age, with nothing running beyond it"
-        raise NoEstimateError(f"{cause}, so the {law.label} distribution has no finite shape or spread. {SIMPLER}.")
+        raise NoEstimateError(
+            f"{cause}, so the {law.label} distribution has no finite shape or spread. {SIMPLER}.", code="no_shape"
+        )
 
 
 def _least_rate(rows: Rows) -> float:
@@ -86,18 +92,21 @@ def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, 
         if not failed and not tally.exposure[c, 0]:
             raise NoEstimateError(
                 f"No unit spent any time in condition {c + 1}, so nothing can be estimated there. Check that the "
-                "schedule is in the data's time unit, or fit without it."
+                "schedule is in the data's time unit, or fit without it.",
+                code="condition_without_time",
             )
         if not tally.exposure[c, 0]:
             raise NoEstimateError(
                 f"No unit is known to have survived any time in condition {c + 1}, so the data give at most a lower "
-                "bound on its failure rate. Inspect more often, or fit without the schedule."
+                "bound on its failure rate. Inspect more often, or fit without the schedule.",
+                code="condition_without_failures",
             )
         if not failed and each_must_fail:
             raise NoEstimateError(
                 f"There are no failures in condition {c + 1}, so the {model.law.label} distribution has no "
                 "estimate there. "
-                "The exponential distribution gives a rate of 0 with an upper bound."
+                "The exponential distribution gives a rate of 0 with an upper bound.",
+                code="conditions_not_told_apart",
             )
 
 
@@ -114,4 +123,4 @@ def ran_away(model: Hazards, values: Values, loose: Sequence[Parameter], rough: 
             f"the data do not pin down {listed(p.name for p in loose) or 'its parameters'}, and the likelihood stays "
             f"level or keeps rising towards the edge of their range. {remedy}"
         )
-    return NoEstimateError(f"The {law.label} distribution has no estimate{place}: {reason}.")
+    return NoEstimateError(f"The {law.label} distribution has no estimate{place}: {reason}.", code="loose")

@@ -115,8 +115,8 @@ class Stress(By):
             )
         return replace(
             recipe,
-            stresses=self.terms,
-            temperature=self.temperature,
+            stresses={**recipe.stresses, **self.terms},
+            temperature=self.temperature or recipe.temperature,
             products=(*self.interactions, *((name, name) for name in self.squares)),
             spread=tuple(self.spread),
             off=self.off,

@@ -92,7 +92,10 @@ class MixtureModel(Model):
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Climb from every start, and keep the highest admissible peak that beats one population."""
         if not self.limited and rows.n_failures < 2 * _LEAST_OWNED:
-            raise NoEstimateError(f"Too few failures: two populations need {2 * _LEAST_OWNED:.0f}. Fit one population.")
+            raise NoEstimateError(
+                f"Too few failures: two populations need {2 * _LEAST_OWNED:.0f}. Fit one population.",
+                code="too_few_failures",
+            )
         few = self.condensed(rows, 200) if rows.width > _MANY_ROWS else rows
         one = self.single.solve(few, {})
         space = self._space(one.values, fixed)
@@ -108,7 +111,10 @@ class MixtureModel(Model):
                     peaks.append((heights[0, start], peak))
         if not peaks:
             sign = "The failures do not level off, so there is no sign of a share that never fails"
-            raise NoEstimateError(f"{sign if self.limited else 'No sign of a second population'}. Fit one population.")
+            raise NoEstimateError(
+                f"{sign if self.limited else 'No sign of a second population'}. Fit one population.",
+                code="no_second_population",
+            )
         best, *others = (peak for _, peak in peaks)
         rival = next(((p.values, p.loglik) for p in others if p.loglik > best.loglik - _RIVAL), None)
         return _RivalledPeak(space, best.theta, best.loglik, best.hessian, best.build, rival=rival)

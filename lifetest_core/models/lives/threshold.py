@@ -156,7 +156,8 @@ class ThresholdModel(Model):
         )
         return NoEstimateError(
             f"The distribution '{self.law.label}' has no estimate: the likelihood {trend}, with no interior maximum. "
-            "Use the distribution without a threshold, or fix the threshold at a known value."
+            "Use the distribution without a threshold, or fix the threshold at a known value.",
+            code="no_threshold",
         )
 
 

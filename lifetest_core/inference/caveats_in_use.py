@@ -159,10 +159,10 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
         return []
     in_use = int(np.argmax([np.ravel(share)[0] for share in life.shares_failed(values, b10)]))
     failures = model.failures_by_level(rows)
-    lead_of_another = (failures.max(axis=0) - failures[in_use]) / (failures.sum(axis=0) + 1)  # few failures count less
+    lead_of_another = failures.max(axis=0) - failures[in_use]
     if not lead_of_another.any():
         return []
-    level = int(np.argmax(lead_of_another))
+    level = int(np.flatnonzero(lead_of_another == lead_of_another.max())[-1])  # of equals, the highest stress
     where, leader = formulas(model)[0][1].level_name(level), model.modes[failures[:, level].argmax()].name
     text = f"Most failures at {where} were {leader}, but {model.modes[in_use].name} sets the life in use."
     return [warning("leading_mode_changes", text)]

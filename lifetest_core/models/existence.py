@@ -60,7 +60,7 @@ def check_ages(law: Law, rows: Rows) -> None:
         raise NoEstimateError(
             "Every unit failed in its first interval, so the data give only a lower bound on the failure rate: at "
             f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test.",
-            code="age_zero",
+            code="failed_before_first_look",
         )
 
 
@@ -99,14 +99,14 @@ def check_conditions(model: Hazards, rows: Rows, fixed: Mapping[str, float], *, 
             raise NoEstimateError(
                 f"No unit is known to have survived any time in condition {c + 1}, so the data give at most a lower "
                 "bound on its failure rate. Inspect more often, or fit without the schedule.",
-                code="condition_without_failures",
+                code="rate_unbounded",
             )
         if not failed and each_must_fail:
             raise NoEstimateError(
                 f"There are no failures in condition {c + 1}, so the {model.law.label} distribution has no "
                 "estimate there. "
                 "The exponential distribution gives a rate of 0 with an upper bound.",
-                code="conditions_not_told_apart",
+                code="condition_without_failures",
             )
 
 

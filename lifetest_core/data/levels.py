@@ -53,6 +53,10 @@ class Levels:
         """Return a level in a word or two."""
         return ", ".join(level_text(column[code]) or BLANK for column in self.table.values())
 
+    def in_sorted_order(self) -> list[int]:
+        """Return the levels' numbers by their values, and not by which came first in the table."""
+        return pd.DataFrame(dict(self.table)).sort_values(list(self.table)).index.tolist()
+
     def code_of(self, given: Mapping[str, object]) -> int:
         """Return the level with these values."""
         values = by_header(given, list(self.table))

@@ -111,6 +111,13 @@ class Rows:
         keys = [(..., np.flatnonzero(np.atleast_2d(codes)[0] == code)) for codes in self.codes]
         return replace(self._picked(keys), codes=None)
 
+    def at_levels_only(self, is_kept: Array) -> Rows:
+        """Return a batch in which only some levels (columns) of each sample (rows) have any weight."""
+        assert self.codes
+        pairs: Iterator[tuple[Any, Array]] = zip(self.groups, self.codes, strict=True)
+        groups = [x._replace(weight=x.weight * np.take_along_axis(is_kept, codes, axis=1)) for x, codes in pairs]
+        return replace(Rows(*groups), codes=self.codes)
+
     @property
     def is_batch(self) -> bool:
         """Whether there are many samples."""

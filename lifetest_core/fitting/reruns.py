@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest_core.data.designs import Batches, Design, FailureStops, cohorts_of, design_of
-from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.data.levels import MOST_LEVELS, Levels
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.fitting.protocols import Seed, Simulator
@@ -21,19 +21,21 @@ _MOST_ENDS = 48
 
 @dataclass(frozen=True)
 class Rerun:
-    """The design of each level, by its number. Where all rows are alike there is one, under None."""
+    """The design of each level, by its number. Where all rows are alike there is one, under None.
+
+    The levels stand in sorted order, and are seeded by their place in it, so the order of the rows changes nothing.
+    """
 
     designs: Mapping[int | None, Design]
 
     @classmethod
-    def of(cls, data: LifeData, codes: Array | None, *, times_known: bool = False) -> Rerun | None:
+    def of(cls, data: LifeData, levels: Levels | None, *, times_known: bool = False) -> Rerun | None:
         """Return the rerun, or None where the rows do not show a plan that can be simulated."""
         parts: dict[int | None, LifeData] = {None: data}
-        if codes is not None:
-            levels = np.unique(codes[data.counts > 0])
+        if levels is not None:
             if len(levels) > MOST_LEVELS:
                 return None
-            parts = {int(code): data.take(codes == code) for code in levels}
+            parts = {code: data.take(levels.codes == code) for code in levels.in_sorted_order()}
         designs = {}
         for code, part in parts.items():
             design = cohorts_of(part) if part.entry.any() else design_of(part, times_known=times_known)
@@ -49,12 +51,13 @@ class Rerun:
     def draw(self, model: Simulator, values: Values, size: int, seed: Seed) -> Rows:
         """Return `size` simulated runs as one batch."""
         levels = {}
-        for code, design in self.designs.items():
+        for place, (code, design) in enumerate(self.designs.items()):
             if code is None:
                 return model.observed(simulate(model, values, design, size, seed), values, seed)
-            levels[code] = simulate(
-                model.for_rows(np.array(code)), values, design, size, (*np.ravel(seed).tolist(), code)
-            )
+            own_seed = (*np.ravel(seed).tolist(), place)
+            runs = simulate(model.for_rows(np.array(code)), values, design, size, own_seed)
+            # Two sequences of Sobol points rise and fall together. Shuffling makes the levels of a run independent.
+            levels[code] = runs.take(np.random.default_rng([*own_seed, 1]).permutation(size))
         return model.observed(Rows.joined(levels), values, seed)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from scipy import special
 
@@ -15,12 +16,23 @@ class ChiSquareTest:
     df: int
     pvalue: float
     detail: str = ""
+    inflation: float = 1.0
+    """Where the p-value was simulated: how many times as large as χ² the statistic is on average, if it is larger."""
 
     @classmethod
     def of(cls, statistic: float, df: int) -> ChiSquareTest:
         """Return the test of a statistic on `df` degrees of freedom."""
         statistic = max(float(statistic), 0.0)
         return cls(statistic, int(df), float(special.chdtrc(df, statistic)))
+
+    @classmethod
+    def summed(cls, tests: Sequence[ChiSquareTest]) -> ChiSquareTest:
+        """Return the test of several independent claims at once. A simulated one counts as the χ² of its p-value."""
+        whole = cls.of(sum(test.statistic for test in tests), sum(test.df for test in tests))
+        if not any(test.detail for test in tests):
+            return whole
+        alike = sum(special.chdtri(test.df, test.pvalue) if test.detail else test.statistic for test in tests)
+        return replace(whole, pvalue=cls.of(alike, whole.df).pvalue, detail="simulated tests of each part")
 
     @property
     def rejects(self) -> bool:

@@ -30,6 +30,7 @@ def gather(fit: Fit, peak: Peak) -> Evidence:
         Adjuster(peak, lambda: _draws(fit, peak)) if can_adjust else None,
         model.critical_value,
         model.has_spike,
+        fit.has_defective_share,
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 import numpy as np
@@ -26,7 +26,7 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.inference import caveats, caveats_in_use, pooling, quantities, surfaces, switching
 from lifetest_core.inference.checks import FitCheck, check_fit
 from lifetest_core.inference.evidence import gather
-from lifetest_core.inference.forecasts import Failures, Refits, forecast, refits
+from lifetest_core.inference.forecasts import Failures, forecast
 from lifetest_core.inference.intervals import Evidence
 from lifetest_core.inference.over_stress import highest_stress, life_over
 from lifetest_core.inference.predictions import Answers, checked_ages
@@ -108,7 +108,7 @@ class Fit(Answers):
     def rerun(self) -> Rerun | None:
         """How to simulate the same test, where that can be done."""
         data, times_known = self._as_planned
-        return Rerun.of(data, self.model.strata, times_known=times_known)
+        return Rerun.of(data, self.model.levels or self.model.entry, times_known=times_known)
 
     def repetition(self) -> Repetition | None:
         """Return the same test, ready to be simulated and refitted, where that can be done."""
@@ -326,11 +326,24 @@ class Fit(Answers):
         """Return the time in condition 1 that does as much harm as one switching, for a fit by `Cycles`."""
         return self.bounded(switching.switch_cost(switching.costs_at(self.model, at or {})), level, side, method)[0]
 
-    @lazy
-    def refits(self) -> Refits:
-        """The estimates from simulated runs of the same test."""
-        with np.errstate(all="ignore"):
-            return refits(self)
+    @property
+    def has_defective_share(self) -> bool:
+        """Whether the model estimates a share of units that can fail, and takes the rest never to."""
+        return self.model.law.never_failing is not None and "share" in self.free
+
+    def may_all_fail(self, level: float) -> bool:
+        """Return whether the data allow a defective share to be 1."""
+        return self.has_defective_share and not self.interval("share", level=level, method="profile").upper < 1
+
+    def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
+        """Return any quantity with its bounds. A lower bound that only a defective share makes infinite is in doubt."""
+        band = super().bounded(quantity, level, side, method)
+        is_endless = np.isposinf(band.lower)
+        if not is_endless.any() or not self.may_all_fail(level):
+            return band
+        doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
+        more = {i: (*band.doubts_at.get(i, ()), doubt) for i in np.flatnonzero(is_endless).tolist()}
+        return replace(band, doubts_at={**band.doubts_at, **more})
 
     def forecast(
         self,

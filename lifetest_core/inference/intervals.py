@@ -44,10 +44,11 @@ class Evidence:
     critical_value: Callable[[Peak, Quantity, Array], Array] = lambda peak, quantity, normal: normal
     """The model's own signed roots for likelihood-ratio bounds, given the normal law's."""
     has_spike: bool = False
+    has_share: bool = False
 
     @lazy
     def _region(self) -> Region:
-        return Region(self.peak, self.small, self.has_spike)
+        return Region(self.peak, self.small, self.has_spike, self.has_share)
 
     @np.errstate(all="ignore")
     def band(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
@@ -78,6 +79,25 @@ class Evidence:
                 doubt = _doubt(("lower", "upper")[row[i]], Outcome(ends.outcome[i]), scale.natural(ends.inside[i]))
                 doubts[point[i]] = (*doubts.get(point[i], ()), doubt)
         return Band(quantity.at, scale.natural(best), bounds[0], bounds[1], level, side, used, doubts)
+
+    def ends_at(self, quantity: Quantity, roots: Array, *, adjusted: bool) -> Array:
+        """Return ψ at several signed roots of one sign (rows), for each entry of the quantity. NaN is not settled.
+
+        If `adjusted` and failures are few, the roots are those of r*. Its shift hardly changes with the root, so that
+        of the largest serves for all.
+        """
+        at, largest = quantity.at, roots[np.argmax(np.abs(roots))]
+        shifts = np.zeros(len(at))
+        if adjusted and self.small and (adjuster := self.adjuster):
+
+            def correct(at: Array, sign: Array) -> Array:
+                return adjuster.critical_values(self._region, quantity, at, sign * abs(largest))
+
+            shifts = np.nan_to_num(
+                self._along_band(quantity, at, np.full(len(at), np.sign(largest)), correct) - largest
+            )
+        critical = roots[:, None] + shifts
+        return self._region.bounds(quantity, np.tile(at, len(roots)), critical.ravel()).psi.reshape(critical.shape)
 
     def _choose(self, method: Method, *, has_exact: bool, costly: bool) -> Method:
         if method == "auto":
@@ -166,6 +186,9 @@ def _doubt(end: str, outcome: Outcome, inside: Array) -> str:
             f"The {end} bound is not settled: the search could not follow the best fit that far"
             f"{known if np.isfinite(inside) else ''}. Try a simpler model."
         )
+    if outcome is Outcome.PAST_THE_HORIZON:
+        further = "less" if end == "lower" else "more"
+        return f"The {end} bound is {further} than {number(float(inside))}, where the search stops."
     if outcome is Outcome.ON_EDGE:
         return f"The {end} bound is set by the model, which allows no value beyond it, and not by the data."
     return f"The {end} bound could not be adjusted for the few failures, so it can be too hopeful."

@@ -257,7 +257,7 @@ class Answers:
         """Return the cost of replacing at each of some rising `ages`, as a share of the cost of running to failure."""
         ratio = check_positive("The cost ratio", cost_ratio)
         with np.errstate(all="ignore"):
-            rates = replacement.cost_rates(self.model, self.values, ratio, checked_ages(ages)[None])[0]
+            rates = replacement.cost_rates_at(self.model, self.values, ratio, checked_ages(ages))
             return rates * np.ravel(self.model.mean_life(self.values))[0] / ratio
 
     def _of_modes(self) -> FirstOf:

@@ -61,7 +61,7 @@ def _over_life(kind: Kind, scale: Scale, model: Model, integral: Callable[[Model
         lambda values, _: integral(model, values),
         lambda values, psi, _: integral(coarse, values) - psi,
         linear=model.whole_line,
-        costly=not model.law.mean,
+        costly=not model.law.mean or (model.is_scheduled and not model.refits_quickly),
     )
 
 

@@ -34,6 +34,13 @@ def cost_rates(model: Model, values: Values, cost_ratio: float, ages: Array) -> 
     return (cost_ratio - (cost_ratio - 1) * np.exp(-model.cumulative_hazard(values, ages))) / lived
 
 
+def cost_rates_at(model: Model, values: Values, cost_ratio: float, ages: Array) -> Array:
+    """Return C at any ages. The integral's panels also end where R falls, however few the ages are."""
+    marks = np.ravel(model.age_at(values, HAZARD_GRID))
+    edges = np.union1d(ages, marks[(marks > 0) & (marks < ages.max())])
+    return cost_rates(model, values, cost_ratio, edges[None])[0, np.searchsorted(edges, ages)]
+
+
 def best_age(model: Model, cost_ratio: float) -> Quantity:
     """Return the age with the least cost, which is infinite if none beats running to failure."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
@@ -29,6 +30,8 @@ _STARTS, _STARTS_IN_A_BAND, _BAND = 4, 1, 8
 """The scouts from which each end is refitted. A band, with more ends than the last, also has its neighbours' fits."""
 _BETTER = 1e-3
 """A refit must beat the end's log-likelihood by this much. That moves a bound by less than its fourth digit."""
+_VALLEY_STEP, _VALLEY_STEPS, _VALLEY_DROP = 1.0, 14, 8.0
+"""In a share's log odds, these steps reach from 1 in 100,000 to a half. The drop is that of a 99.99% bound."""
 _ROUNDS = 3
 _PLATEAU_DIGITS = 11
 
@@ -41,12 +44,16 @@ class Region:
     peak: Peak
     small: bool = False
     has_spike: bool = False
+    has_share: bool = False
+    """Whether the model has a defective share, which can hide a finite life far from an infinite estimate."""
 
     def bounds(self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None) -> Ends:
         """Return `search_bounds`, gone on with wherever a fit from another start shows that an end is too near."""
-        if np.isinf(best := estimates(self.peak, quantity, at)).all() and self._is_everywhere(quantity, at, critical):
-            theta = np.repeat(self.peak.theta[:, None], len(at), axis=1)
-            return Ends(best, np.full(len(at), Outcome.UNBOUNDED), best, theta)
+        if np.isinf(best := estimates(self.peak, quantity, at)).all():
+            known = known or self._finite_far_out(quantity, at)
+            if not known and self._is_everywhere(quantity, at, critical):
+                theta = np.repeat(self.peak.theta[:, None], len(at), axis=1)
+                return Ends(best, np.full(len(at), Outcome.UNBOUNDED), best, theta)
         if quantity.kinked and (level := np.isfinite(psi := self._plateaus(quantity, at, critical))).any():
             ends = Ends(psi, np.full(len(at), Outcome.FOUND), psi, np.full((len(self.peak.theta), len(at)), np.nan))
             rest = np.flatnonzero(~level)
@@ -73,6 +80,38 @@ class Region:
                 ends = ends.with_some(index, again)
                 index = index[again.outcome != Outcome.UNBOUNDED]
         return ends
+
+    @lazy
+    def _along_the_valleys(self) -> tuple[Array, Array]:
+        """The best fits with each coordinate in turn held ever further from the peak, and their log-likelihoods.
+
+        They follow a long curved valley, such as that from a small defective share to one slow population.
+        """
+        peak, points, heights = self.peak, [], []
+        for axis in range(len(peak.theta)):
+            theta = np.repeat(peak.theta[:, None], 2, axis=1)
+            for _ in range(_VALLEY_STEPS):
+                theta = theta + np.outer(np.arange(len(theta)) == axis, [-_VALLEY_STEP, _VALLEY_STEP])
+                fits = climb(holding(peak.likelihood, [axis]), theta, tolerance=1e-3, max_steps=20)
+                if not np.any(fits.value > peak.loglik - _VALLEY_DROP):
+                    break
+                theta = fits.theta
+                points.append(theta)
+                heights.append(fits.value)
+        return np.column_stack([peak.theta, *points]), np.concatenate([[peak.loglik], *heights])
+
+    def _finite_far_out(self, quantity: Quantity, at: Array) -> tuple[Array, Array] | None:
+        """Return, for an infinite estimate, the likeliest fits far from the peak at which the quantity is finite."""
+        if not self.has_share or not self.peak.is_reached:
+            return None
+        points, heights = self._along_the_valleys
+        psi = quantity.point(columns(self.peak.space, points), np.tile(at, (len(heights), 1)))
+        psi = np.broadcast_to(psi, (len(heights), len(at)))
+        heights = np.where(np.isfinite(psi) & (heights[:, None] <= self.peak.loglik), heights[:, None], -np.inf)
+        if not np.isfinite(heights).any(axis=0).all():
+            return None
+        likeliest = heights.argmax(axis=0)
+        return psi[likeliest, np.arange(len(at))], points[:, likeliest]
 
     def _is_everywhere(self, quantity: Quantity, at: Array, critical: Array) -> bool:
         """Return whether an infinite estimate holds for all the scouts, which go well past the bound."""

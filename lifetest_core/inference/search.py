@@ -19,7 +19,7 @@ import numpy as np
 
 from lifetest_core.fitting.newton import Climb
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.quantity import LOG, Quantity
 from lifetest_core.inference.profile import constrained_fit, estimates, footing, standard_errors
 from lifetest_core.jets import Array
 
@@ -35,6 +35,8 @@ _FIRST_LOG_STRIDE = 3.0
 """A larger standard error of a logarithm says only that the parabola is a poor guide, so the first step stops here."""
 _FURTHEST_ERRORS = 1e9
 """So many standard errors out, the quantity has lost the digits that tell one parameter value from another."""
+_HORIZON = np.log(1e6)
+"""A quantity that takes an integral is followed to this factor of its estimate. Beyond, each probe can take seconds."""
 _LONG_STRIDE = 5.0
 """In standard errors, or in powers of e if that is less: a likelihood that stays level for so long has its limit."""
 _LEVEL_ROOT, _LEVEL_SHARE = 1e-5, 1e-3
@@ -65,6 +67,8 @@ class Outcome(IntEnum):
     """It has not dropped that far, but the model allows no value further out."""
     UNSETTLED = 3
     """The search lost the best fit. The end is not known."""
+    PAST_THE_HORIZON = 4
+    """It has not dropped that far where the search stops. The end is given as the limit of the range."""
 
 
 @dataclass(frozen=True)
@@ -182,17 +186,26 @@ def search_bounds(
     return ends
 
 
+def _has_horizon(quantity: Quantity) -> bool:
+    return quantity.costly and quantity.scale is LOG
+
+
 def _set_out(
     peak: Peak, quantity: Quantity, at: Array, critical: Array, best: Array, known: tuple[Array, Array] | None
 ) -> _State:
     """Return the first state. The first trial value is where a parabola would put the end."""
     way, wanted, limits = np.where(critical > 0, -1.0, 1.0), np.abs(critical), quantity.scale.limits
     theta, anchor, error = footing(peak, quantity, at, best)
+    if known and (is_lost := np.isnan(error) & np.isinf(best) & np.isfinite(known[0])).any():
+        anchor = np.where(is_lost, known[0], anchor)
+        error = np.where(is_lost, standard_errors(peak, quantity, known[1], known[0], at), error)
     floor, ceiling = np.sort(way * np.reshape(limits, (2, 1)), axis=0)
     stride, long_stride = error * np.maximum(wanted, 0.1), _LONG_STRIDE * error
     if quantity.scale.is_logarithmic:
         stride = np.minimum(stride, _FIRST_LOG_STRIDE + np.abs(anchor - np.clip(anchor, *limits)))
         long_stride = np.minimum(long_stride, _LONG_STRIDE)
+    if _has_horizon(quantity):
+        ceiling = np.fmin(ceiling, way * anchor + _HORIZON)
     first, safe = np.where(np.isfinite(best), way * best + stride, way * anchor), way * anchor
     if known:
         first, safe, theta = way * known[0], way * known[0], known[1]
@@ -274,6 +287,7 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, *, is_l
         (stuck, Outcome.ON_EDGE, state.inner),
         (at_cliff, Outcome.FOUND, state.outer),
         (never_outside, Outcome.UNBOUNDED, np.inf),
+        (never_outside & ~(level | plateau) & _has_horizon(quantity), Outcome.PAST_THE_HORIZON, np.inf),
         (never_inside, Outcome.UNBOUNDED, -np.inf),
         (found, Outcome.FOUND, np.where(_in_bracket(state, probe.secant), probe.secant, state.x)),
     ):

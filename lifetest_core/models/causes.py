@@ -260,11 +260,7 @@ class Causes(FirstOf):
             if len(own) < len(mode.life.names):
                 by_mode.append(mode.life.tests(rows, own, maximise(mode.life, rows, own), progress))
         summed = {name: [tests[name] for tests in by_mode if name in tests] for name in _SUMMED_TESTS}
-        return {
-            name: ChiSquareTest.of(sum(test.statistic for test in tests), sum(test.df for test in tests))
-            for name, tests in summed.items()
-            if tests
-        }
+        return {name: ChiSquareTest.summed(tests) for name, tests in summed.items() if tests}
 
     def variants(self) -> Iterator[Variant]:
         """Yield the model with one term of one mode dropped or added."""

@@ -82,7 +82,10 @@ def test_an_interaction(fitted):
 def test_the_ladder(fitted):
     tests = fitted("motorettes").tests
     assert (tests["same_shape"].statistic, tests["same_shape"].df) == (approx(7.142222), 2)
-    assert (tests["relation_fits"].statistic, tests["relation_fits"].df) == (approx(4.176003), 1)
+    assert (tests["relation_fits"].statistic, tests["relation_fits"].df) == (
+        approx(4.176003),
+        2,
+    )  # four levels, one with no failure
     assert tests["same_life"].statistic == approx(2 * (169.526707 - 146.254296))
     assert "relation_fits" not in lt.fit(at_levels(c60=[70, 90], c80=[20, 40, 55]), "weibull", by=ARRHENIUS).tests
 

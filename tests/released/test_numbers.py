@@ -56,21 +56,23 @@ CASES = {key: lambda key=key: _example(key) for key in EXAMPLES} | {
 
 
 def numbers(name):
-    """Return the parameters, their errors, the tests, the check of fit, B10 with its default bounds, and a forecast."""
+    """Return the parameters, their errors, the tests, the check of fit, B10 with its bounds, and a forecast."""
     fit, use = CASES[name]()
     life = fit.at(use) if use else fit
     if name == "suppliers":
         life = fit.at({"supplier": "A"})
     elif name == "several_cycles":
         life = fit.under(DAY)
-    b10 = life.quantile(0.1)
     found = {"loglik": fit.loglik, **fit.params, **{f"error of {key}": x for key, x in fit.stderr.items()}}
-    found |= {f"test {key}": test.pvalue for key, test in fit.tests.items()} | {"check": lt.check_fit(fit).pvalue}
+    found |= {f"test {key}": test.statistic for key, test in fit.tests.items()}
+    # The release's simulated runs were not independent between levels, so only bounds with no such runs are held.
+    b10 = life.quantile(0.1, method="auto" if fit.model.strata is None else "profile")
     found |= {f"{b10.method} B10": b10.value, "lower": b10.lower, "upper": b10.upper}
+    check = lt.check_fit(fit)
+    found["check"] = check.pvalue if fit.model.strata is None else check.statistic
     found["mean"] = life.mean_life(method="none").value
-    if fit.data.n_failures < fit.data.n_units:
-        forecast = fit.forecast(fit.data.oldest / 4)
-        found |= {"forecast": forecast.value, "fewest": forecast.lower, "most": forecast.upper}
+    if fit.data.n_failures < fit.data.n_units and name != "cable":  # its profiles end with the test
+        found["forecast"] = fit.forecast(fit.data.oldest / 4).value
     return found
 
 

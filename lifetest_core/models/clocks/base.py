@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from lifetest_core.jets import Number, Values
+from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.clocks.chain import Chain
 from lifetest_core.models.predictors.predictor import Encoded, Predictor
@@ -30,7 +30,12 @@ class Clock:
 
 @dataclass(frozen=True, eq=False)
 class Profiled(Clock):
-    """Each level of the test ran on its own history of steps and ramps. `changing` names the stresses in them."""
+    """Each level of the test ran on its own history of steps and ramps. `changing` names the stresses in them.
+
+    Unless the clock `goes_on`, by holding or repeating, each level's stresses are known only up to its `last_ages`.
+    """
 
     chain: Chain
     changing: tuple[str, ...]
+    last_ages: Array
+    goes_on: bool

@@ -59,7 +59,9 @@ class Profiles:
         met = [x for history, age in zip(histories, oldest, strict=True) for x in _met(history, age, stresses)]
         relation = Relation.of(stresses, temperature, groups, _columns(met))
         encoded = [[_encoded(stretch, relation) for stretch in history] for history in histories]
-        return levels, relation, Profiled(Chain.of(encoded, relation, repeats=self.after_last == "repeat"), changing)
+        chain = Chain.of(encoded, relation, repeats=self.after_last == "repeat")
+        last_ages = np.array([steps[-1].end for steps in steps_of_levels])
+        return levels, relation, Profiled(chain, changing, last_ages, goes_on=self.after_last != "error")
 
     def _levels(self, data: LifeData, constant: Sequence[str]) -> tuple[Levels, list[tuple[Step, ...]]]:
         """Return the combinations of a profile and the constant conditions, and each one's steps."""

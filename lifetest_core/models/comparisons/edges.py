@@ -18,7 +18,7 @@ _MOST_FAILURES = 200
 
 def rerun_for_a_test(data: LifeData, model: Model) -> Rerun | None:
     """Return the same test, at a size that is quick to simulate, where it can be simulated at all."""
-    rerun = Rerun.of(data, model.strata)
+    rerun = Rerun.of(data, model.levels)
     return rerun and rerun.shrunk(1.0 if data.has_intervals else _MOST_FAILURES / data.n_failures)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from lifetest_core.data.levels import MOST_LEVELS, Levels
+from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
@@ -28,39 +28,32 @@ def tests(
     if isinstance(clock, Profiled):
         return {}
 
-    def common_model(rows: LifeData) -> Model:
-        return model_of(Formula.of_groups(plain, Levels.of(rows, list(formula.levels.table))))
-
     held = {name: value for name, value in fixed.items() if name in plain.names}
-    ladder = Ladder(plain, data, formula.levels.codes, held, common_model)
+    per_level = sum(
+        is_location and name not in held for is_location, name in zip(formula.is_location, plain.names, strict=True)
+    )
+    ladder = Ladder(plain, data, formula.levels, held, lambda x: model_of(Formula.of_groups(plain, x)), per_level)
+    model = model_of(formula)
     if not formula.relation.has_stress and not isinstance(clock, Cycling):
-        return (_of_groups(formula, ladder, peak) if held == fixed else {}) | log_rank(data, formula.levels.codes)
+        return (_of_groups(formula, ladder, model, peak) if held == fixed else {}) | log_rank(
+            data, formula.levels.codes
+        )
     rungs: Tests = {}
     if len(formula.levels) <= MOST_LEVELS and formula.effects.has_one_shape:
-        rungs = those_that_exist(ladder.same_shape, lambda: ladder.relation_fits(peak))
+        rungs = those_that_exist(ladder.same_shape, lambda: ladder.relation_fits(model, peak))
     if isinstance(clock, Cycling):
-        return those_that_exist(lambda: _no_switch_damage(model_of(formula), clock, data, fixed, peak)) | rungs
-
-    def same_life() -> Tests:
-        pooled = ladder.pooled()
-        return {"same_life": ChiSquareTest.of(2 * (peak.loglik - pooled.loglik), len(peak.theta) - len(pooled.theta))}
-
-    return rungs | (those_that_exist(same_life) if held == fixed and len(formula.location) > 1 else {})
+        return those_that_exist(lambda: _no_switch_damage(model, clock, data, fixed, peak)) | rungs
+    has_terms = held == fixed and len(formula.location) > 1
+    return rungs | (those_that_exist(lambda: ladder.no_effect(model, peak)) if has_terms else {})
 
 
-def _of_groups(formula: Formula, ladder: Ladder, peak: Peak) -> Tests:
+def _of_groups(formula: Formula, ladder: Ladder, model: Model, peak: Peak) -> Tests:
     law = formula.plain.law
     if not (law.family or law.scale or len(law.parameters) == 1):  # it has no shape to share
         return {}
-
-    def same_life() -> Tests:
-        common, pooled = ladder.common(ladder.failing), ladder.pooled()
-        df = max(len(common.theta) - len(pooled.theta), 1)
-        return {"same_life": ChiSquareTest.of(2 * (common.loglik - pooled.loglik), df)}
-
-    found = those_that_exist(ladder.same_shape, same_life)
+    found = those_that_exist(ladder.same_shape, ladder.same_life)
     if formula.location and formula.effects.has_one_shape:  # common ratios are a relation, which can be checked
-        found |= those_that_exist(lambda: ladder.relation_fits(peak))
+        found |= those_that_exist(lambda: ladder.relation_fits(model, peak))
     return found
 
 

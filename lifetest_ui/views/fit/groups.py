@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import lifetest_core as lt
+from lifetest_core.inference import naming
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.text import number, p_value, percent
 from lifetest_ui.figures import paper
@@ -52,31 +53,43 @@ def _has_one_ratio(a: Analysis) -> bool:
     return shares_shape and not a.fit.schedule and not a.fit.model.law.whole_line
 
 
-def answer(a: Analysis) -> Answer:
-    """Return the comparison of two groups."""
-    lives, (best, other), factor = _lives(a), pair(a), next(iter(conditions.levels(a).table))
-    ratio, same = a.ask(lives[best], "life_ratio", lives[other], 0.1), a.tests.get("same_life")
-    name, what = f"{factor[0].upper()}{factor[1:]} {best}", "" if _has_one_ratio(a) else ", by B10"
+def _stands_out(a: Analysis, group: str, next_in_rank: str) -> bool:
+    key = ("stands out", a.model_key, group, next_in_rank)
+    return a.cached(key, "Comparing", lambda: naming.stands_out(a.fit, group, next_in_rank))
+
+
+def _verdict(a: Analysis, factor: str, ratio: lt.Estimate) -> str:
+    """Return the sentence on a pair's ratio. It is two-sided, because the data chose which of the two comes first."""
+    names, (best, other), same = list(_lives(a)), pair(a), a.tests.get("same_life")
+    name, what = f"{factor} {best}", "" if _has_one_ratio(a) else ", by B10"
+    lasts = f"{name} lasts {number(ratio.value, 3)} times as long as {other}{what}"
     if math.isinf(ratio.value):
-        sentence = (
+        lasts = f"{name} had no failure"
+    if same and len(names) > 2:
+        if not same.rejects:
+            alike = f"The data cannot tell the {len(names)} groups apart ({p_value(same.pvalue)})."
+            return f"{alike} {lasts}, but that may be chance."
+        is_best = best == names[0] and _stands_out(a, best, names[1])
+        is_worst = other == names[-1] and _stands_out(a, other, names[-2])
+        if not is_best and not is_worst:
+            return f"The groups differ ({p_value(same.pvalue)}), but no single one stands out."
+        if not is_best:
+            return f"{factor} {other} is the shortest-lived ({p_value(same.pvalue)}), and no best group stands out."
+    if not ratio.lower > 1 or (same and not same.rejects and _has_one_ratio(a)):
+        return f"The data cannot tell which lasts longer: {lasts} ({words.span(ratio)})."
+    if math.isinf(ratio.value):
+        return (
             f"{name} has only a bound: it lasts at least {number(ratio.lower)} times as long as {other} "
             f"({percent(ratio.level, 6)} {ratio.side})."
         )
-    elif len(lives) > 2 and same and not same.rejects:
-        sentence = (
-            f"The data cannot tell the {len(lives)} groups apart ({p_value(same.pvalue)}). {name} lasts "
-            f"{number(ratio.value, 3)} times as long as {other}{what}, but that may be chance."
-        )
-    elif ratio.lower > 1:
-        sentence = (
-            f"{name} lasts longer than {other}: {number(ratio.value, 3)} times as long{what} ({words.span(ratio)})."
-        )
-    else:
-        verdict = "An upper bound cannot show" if ratio.side == "upper" else "The data cannot tell"
-        sentence = (
-            f"{verdict} which lasts longer: {name} lasts {number(ratio.value, 3)} times as long as "
-            f"{other}{what} ({words.span(ratio)})."
-        )
+    return f"{name} lasts longer than {other}: {number(ratio.value, 3)} times as long{what} ({words.span(ratio)})."
+
+
+def answer(a: Analysis) -> Answer:
+    """Return the comparison of two groups."""
+    lives, (best, other), factor = _lives(a), pair(a), next(iter(conditions.levels(a).table))
+    ratio, same = a.ask(lives[best], "life_ratio", lives[other], 0.1, side="two-sided"), a.tests.get("same_life")
+    sentence = _verdict(a, f"{factor[0].upper()}{factor[1:]}", ratio)
     metrics = [
         words.metric(f"B10 life, {group}", a.ask(lives[group], "quantile", 0.1), a.unit, help=HELP["b10"])
         for group in (best, other)

@@ -114,6 +114,8 @@ def parameter_metric(a: Analysis, p: Parameter) -> Metric:
 def life_sentence(a: Analysis, source: Answers) -> str:
     """Return B10 and the mean life, with their bounds."""
     b10, mean = a.ask(source, "quantile", 0.1), a.ask(source, "mean_life")
+    if np.isinf(b10.value) and not source.model.law.never_failing and not source.schedule:
+        return "B10 and the mean life are too large to show. These conditions lie far outside the test: check them."
     first = (
         f"10% of units fail by {words.with_bounds(b10, a.unit)}"
         if np.isfinite(b10.value)

@@ -10,6 +10,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.data.factors import UNWATCHED
 from lifetest_core.inference.forecasts import Failures
+from lifetest_core.inference.results import method_name
 from lifetest_core.jets import Array
 from lifetest_core.text import number, percent
 from lifetest_ui.figures import forecasts
@@ -76,7 +77,7 @@ def shipments(a: Analysis) -> dict[float, int]:
 def _failures(a: Analysis) -> Failures:
     key = ("failures to come", a.model_key, HORIZON(a), PERIODS(a), LIMIT(a), SHIPPED(a))
     return a.cached(
-        key, "Simulating the failures to come", lambda: a.fit.forecasts(_ends(a), LIMIT(a), shipments=shipments(a))
+        key, "Finding the failures to come", lambda: a.fit.forecasts(_ends(a), LIMIT(a), shipments=shipments(a))
     )
 
 
@@ -108,7 +109,7 @@ def answer(a: Analysis) -> Answer:
         Metric(
             "Failures to come",
             _count(total.value),
-            f"{confidence}: {_range(total)} ({total.method})",
+            f"{confidence}: {_range(total)} ({method_name(total.method)})",
             _INTERVAL,
             doubts=total.doubts,
         ),
@@ -120,7 +121,7 @@ def answer(a: Analysis) -> Answer:
         metrics.append(words.metric("Cost", words.scaled(total, cost)))
     running = data.lower[~data.failed & (data.counts > 0)]
     reach = min(running.max(initial=0.0) + HORIZON(a), LIMIT(a) or math.inf)
-    warnings = concerns.warnings(a, total, but=["never_failing"])
+    warnings = concerns.warnings(a, total, but=["never_failing", "hopeful_bounds"])
     warnings += ["These data have units that were removed on the way, and they count as still running."] * (
         data.scheme == "progressive"
     )
@@ -137,7 +138,9 @@ def answer(a: Analysis) -> Answer:
 
 def _chart(a: Analysis, *, by_period: bool) -> list[Block]:
     band = (_failures(a).periods if by_period else _failures(a).totals)(level=a.study.level, side=a.study.side)
-    labels = one.labels_of(a, f"{percent(band.level, 6)} {band.side} prediction intervals ({band.method}).", _scope(a))
+    labels = one.labels_of(
+        a, f"{percent(band.level, 6)} {band.side} prediction intervals ({method_name(band.method)}).", _scope(a)
+    )
     return [(forecasts.by_period if by_period else forecasts.in_total)(band, labels)]
 
 
@@ -148,7 +151,7 @@ def numbers(a: Analysis) -> list[Block]:
         band = part(level=a.study.level, side=a.study.side)
         columns |= {name: band.value, f"{name}, lower": band.lower, f"{name}, upper": band.upper}
     columns["Spares"] = found.totals(level=a.study.level, side="upper").upper
-    columns |= {"Expected cost in total": cost * found.expected} if (cost := COST(a)) else {}
+    columns |= {"Expected cost in total": cost * columns["In total"]} if (cost := COST(a)) else {}
     formats = {name: words.end for name in columns if name.endswith("upper")}
     return [
         Table("Failures to come", pd.DataFrame(columns), formats),

@@ -16,6 +16,7 @@ from lifetest_core.text import counted, p_value, percent
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
+    from lifetest_core.inference.predictions import Answers
 
 _TOO_MANY_BEFORE_ZERO = 0.005
 """With a smaller share failing before age 0, even B1 is hardly moved."""
@@ -28,12 +29,16 @@ def of_the_estimates(fit: Fit) -> list[Caveat]:
     if failures < FEW_IN_ONE:
         text = f"With only {counted(failures, 'failure')}, the data can hardly check the distribution's form."
         caveats.append(warning("few_failures", text))
-    if not model.has_one_life:
-        return caveats
-    if share := fit.never_failing():
+    return [*caveats, *of_the_life(fit)] if model.has_one_life else caveats
+
+
+def of_the_life(life: Answers) -> list[Caveat]:
+    """Return the caveats of one life's own distribution."""
+    caveats = []
+    if share := life.never_failing():
         text = f"Under this distribution {percent(share)} of units never fail, so the mean life is infinite."
         caveats.append(warning("never_failing", text))
-    if model.whole_line and (early := float(-np.expm1(-fit.cumulative_hazard([0.0])[0]))) > _TOO_MANY_BEFORE_ZERO:
+    if life.model.whole_line and (early := float(-np.expm1(-life.cumulative_hazard([0.0])[0]))) > _TOO_MANY_BEFORE_ZERO:
         text = f"This distribution has {percent(early, 2)} of units failing before age 0, so early B-lives mean little."
         caveats.append(warning("fails_before_zero", text))
     return caveats

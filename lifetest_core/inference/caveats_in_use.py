@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lifetest_core.data.schedules import Schedule
 from lifetest_core.jets import Array, Values
 from lifetest_core.models.base import Conditions, Model
 from lifetest_core.models.causes import Causes
+from lifetest_core.models.clocks.cycling import Cycling, times_of
 from lifetest_core.models.formula import Formula
 from lifetest_core.models.in_use import chain_of
 from lifetest_core.models.lives.first_of import FirstOf
@@ -52,10 +54,14 @@ def of_the_use(model: Model, values: Values, use: Use) -> list[Caveat]:
             caveats += _outside(relation, stresses)
             if len(stresses) == len(relation.terms):
                 caveats += _crossing(model, values, stresses)
+    for _, formula, _ in formulas(model)[:1]:
+        if isinstance(formula.clock, Cycling):
+            caveats += _outside_the_cycles(formula.clock, use)
     if isinstance(use.under, History):
         caveats += _gaps(use.under)
-        for cause, formula, own_values in formulas(model):
-            caveats += _of_the_log(cause, formula, own_values(values), use.under, use.at)
+        life, own_values, rest = model.of_named_mode(use.each_part[0] if use.each_part else {})
+        for cause, formula, of_cause in formulas(life):
+            caveats += _of_the_log(cause, formula, of_cause(own_values(values)), use.under, rest or None)
     elif (
         use.under is not None
         and use.under != model.schedule
@@ -82,6 +88,22 @@ def _outside(relation: Relation, stresses: Mapping[str, Array]) -> list[Caveat]:
             )
             caveats.append(warning("extrapolation", text))
     return caveats
+
+
+def _outside_the_cycles(clock: Cycling, use: Use) -> list[Caveat]:
+    """Return a caveat if the use switches more often than any tested cycle did."""
+    given: dict[str, Any] = {str(name).strip().casefold(): x for part in use.each_part for name, x in part.items()}
+    lengths = use.under.lengths if isinstance(use.under, Schedule) else [given.get(x.casefold()) for x in clock.factors]
+    if None in lengths:
+        return []
+    in_use, tested = times_of(*np.array(lengths, float))[2], times_of(*clock.lengths)[2].max()
+    if not in_use > tested * (1 + 1e-9):
+        return []
+    text = (
+        f"The use switches {number(in_use / tested, 2)} times as often as any tested cycle, and this takes a switching "
+        "to cost the same after any pause."
+    )
+    return [warning("extrapolation", text)]
 
 
 def _crossing(model: Model, values: Values, stresses: Mapping[str, Array]) -> list[Caveat]:

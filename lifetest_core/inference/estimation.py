@@ -55,7 +55,7 @@ def fit(
     0.15
     """
     _check_data(data)
-    by = as_by(by)
+    by = as_by([by] if isinstance(by, By) and schedule else by)  # so that a study of `fit.by` keeps the schedule
     model = model_of(data, law, schedule, link, by)
     if phase is not None:
         if by is not None:

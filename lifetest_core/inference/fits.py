@@ -155,6 +155,7 @@ class Fit(Answers):
         found = caveats_in_use.of_the_use(self.model, self.values, life.use)
         if not life.model.has_one_life or not life.is_finite:
             return found
+        found += caveats.of_the_life(life)
         found += caveats_in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
         if not (self.model.relation and self.model.relation.has_stress):  # that test is meant to answer beyond its ages
             found += caveats_in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
@@ -245,6 +246,7 @@ class Fit(Answers):
     ) -> Estimate:
         """Return how many times as fast `condition` uses up life as `over` does: for constant rates, rate_2/rate_1."""
         top, bottom, model = self._condition(condition), self._condition(over), self.model
+        self._check_one_cause()
         if not model.has_speeds:
             raise LifeTestError(
                 "Under the switching link the ratio of the conditions' hazards changes with age. For one ratio, use "
@@ -252,11 +254,16 @@ class Fit(Answers):
             )
         return self.bounded(quantities.speed_ratio(model, top, bottom), level, side, method)[0]
 
+    def _check_one_cause(self) -> None:
+        if isinstance(self.model, Causes) or not self.model.has_one_life:
+            raise LifeTestError(
+                "To compare the conditions, filter to one group or one failure mode, and fit it by itself."
+            )
+
     def conditions_test(self) -> ChiSquareTest:
         """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""
         self._condition(1)
-        if not self.model.has_one_life:
-            raise LifeTestError("To test whether the conditions differ, fit one group by itself.")
+        self._check_one_cause()
         common, fixed = common_model(self.model), {}
         for slot, name in enumerate(common.names):
             conditions = range(self.model.schedule.n_conditions)

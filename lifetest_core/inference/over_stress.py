@@ -33,9 +33,15 @@ def _along(model: Model, stress: str, others: Mapping[str, object]) -> tuple[Ter
         raise LifeTestError(
             f"“{stress}” is no stress with numbers in this fit. Its terms are {listed(relation.terms)}."
         )
+    model, own, others = model.of_named_mode(others)
     rest = {name: value for name, value in others.items() if str(name).casefold() != term.name.casefold()}
     held = model.checked({**rest, term.name: float(relation.tested[term.name][0])})
-    return term, lambda stresses: Life(*model.given({**held, term.name: stresses}))
+
+    def life_at(stresses: Array) -> Life:
+        there, derive = model.given({**held, term.name: stresses})
+        return Life(there, lambda values: derive(own(values)))
+
+    return term, life_at
 
 
 def _excess_hazard(life: Life, values: Values, ages: Array, share: float) -> Number:

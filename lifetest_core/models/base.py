@@ -180,6 +180,10 @@ class Model(Hazards):
         """Return the life under whole arrays of constant conditions, and the way to its values."""
         return self, lambda values: values
 
+    def of_named_mode(self, given: Mapping[str, object]) -> tuple[Model, Derive, Mapping[str, object]]:
+        """Return the model of any one failure mode that some conditions name, the way to its values, and the rest."""
+        return self, lambda values: values, given
+
     def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
         """Return the model of units at given values of the factors, and the way to its values."""
         return self.given(self.checked(given))

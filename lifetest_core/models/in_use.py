@@ -154,5 +154,11 @@ def chain_of(formula: Formula, history: History, at: Conditions | None) -> tuple
 
 
 def _logged(formula: Formula, history: History, at: Conditions | None) -> tuple[Model, Derive]:
+    if isinstance(formula.clock, Cycling):
+        raise LifeTestError(
+            "This fit has measured the damage of a switching, and a log does not count switchings. Give the use as a "
+            "cycle instead.",
+            code="unsupported",
+        )
     chain, traits = chain_of(formula, history, at)
     return on_chain(formula, chain, np.array(0), traits, Parts(history.period)), lambda values: values

@@ -9,6 +9,7 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels, by_header
+from lifetest_core.errors import check_number
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.models.clocks.cycling import Cycling
 from lifetest_core.models.formula import Formula
@@ -164,11 +165,14 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
     if not (wanted := use_settings(a)):
         raise lt.LifeTestError("This model has no conditions to set. Leave them out, or fit by group or by stress.")
     terms, named = relation(a).terms, {str(name).strip().casefold() for name in at}
-    groups = [name for name in wanted if name in terms and terms[name].is_group and name.casefold() not in named]
-    given = by_header(at, [name for name in wanted if name not in groups])
-    life_at(a, {**use(a), **given})
-    for name, value in (
-        relation(a).checked({k: x for k, x in given.items() if k in terms}, [k for k in given if k in terms]).items()
-    ):
-        given[name] = terms[name].labels[int(terms[name].encoded(value))] if terms[name].labels else float(value)
-    return {wanted[name].key: value for name, value in given.items()}
+    left_out = [name for name, term in terms.items() if term.is_group and name.casefold() not in named]
+    given = by_header(at, [name for name in wanted if name not in left_out])
+    found: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in terms:  # a length of the cycle
+            found[wanted[name].key] = check_number(f"“{name}”", value)
+            continue
+        term, checked = terms[name], relation(a).checked({name: value}, [name])[name]
+        found[wanted[name].key] = term.labels[int(term.encoded(checked))] if term.labels else float(checked)
+    life_at(a, {**use(a), **given})  # raises if they do not go together, such as two groups that no unit was in
+    return found

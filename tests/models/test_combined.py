@@ -235,3 +235,36 @@ def test_each_part_made_trivial_gives_the_simpler_model(seed):
     assert lt.fit(data, law, by=HEAT, fixed={"celsius": 0}).loglik == approx(lt.fit(data, law).loglik)
     logged = simple.under(lt.History([0, 7, 24], {"celsius": [60, 60, 60]})).quantile(0.1, method="profile")
     assert (logged.value, logged.lower) == approx((b10.value, b10.lower), rel=1e-5)
+
+
+def test_a_duty_cycle_has_an_equivalent_stress_for_each_mode_and_for_a_defective_share():
+    day, parts = lt.Cycle(23, 1), [{"celsius": 60}, {"celsius": 160}]
+    by_mode = lt.fit(table("modes_stress"), "weibull", by=[MODES, HEAT])
+    defective = lt.fit(table("defectives_stress"), "weibull", by=[lt.Mixture(limited=True), HEAT])
+    for fit, more, energy in ((by_mode, {"mode": "bond"}, 0.3428189), (defective, {}, 0.4999956)):
+        speed = np.array([23, 1]) @ np.exp(-energy * per_kt(np.array([60, 160]))) / 24
+        found = lt.planning.equivalent_stress(fit, "celsius", day, [{**part, **more} for part in parts])
+        assert per_kt(found) == approx(-np.log(speed) / energy, rel=1e-6)
+    with pytest.raises(lt.LifeTestError, match="Each failure mode wears in its own way"):
+        lt.planning.damage_shares(by_mode, day, parts)
+    logged = by_mode.under(lt.History([0, 24], {"celsius": [60, 60]}), at={"mode": "bond"})
+    assert logged.value_of_quantile(0.1) == approx(by_mode.at({"celsius": 60, "mode": "bond"}).value_of_quantile(0.1))
+    assert "extrapolation" in [caveat.code for caveat in logged.caveats]
+    assert "never_failing" in [caveat.code for caveat in defective.at(parts[0]).caveats]
+
+
+def test_a_fit_over_cycles_refuses_a_log_and_warns_of_quicker_switching_than_was_tested():
+    fit = lt.fit(table("cycles_stress"), "weibull", by=CYCLED)
+    with pytest.raises(lt.LifeTestError, match="a log does not count switchings"):
+        fit.under(lt.History([0, 0.5, 1], {"celsius": [100, 25, 100]}, between="step"))
+    quick, tested = (fit.under(lt.Cycle(x, x), at={"celsius": 100}).caveats for x in (0.05, 0.5))
+    assert [caveat.text[:32] for caveat in set(quick) - set(tested)] == ["The use switches 10 times as oft"]
+
+
+def test_modes_under_a_schedule_keep_it_in_a_study_and_compare_the_conditions_one_by_one():
+    case = CASES["modes under a schedule"]
+    fit = lt.fit(simulated(case, 1), "weibull", by=MODES, **case.options)
+    assert lt.Study(data=fit.data, by=fit.by, **case.options).fit().loglik == fit.loglik
+    for question in (fit.conditions_test, fit.rate_ratio):
+        with pytest.raises(lt.LifeTestError, match="one failure mode"):
+            question()

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import lifetest_core as lt
+from lifetest_ui import plots
 from lifetest_ui.command.run import run
 from lifetest_ui.frame import PAGES
 
@@ -109,3 +110,10 @@ def test_every_page_opens_a_study_with_a_combined_model_and_leaves_the_model_as_
     for key in PAGES:
         assert page.open(key).study.by == study.by
     assert page.open("fit").test.metric
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_notebook_can_plot_a_combined_model(name):
+    fit = replace(lt.Study.from_table(table(name)), **STUDIES[name]).fit()
+    for plot in (plots.probability, plots.reliability, plots.likelihood):
+        assert len(plot(fit, method="profile").data) > 1

@@ -80,7 +80,7 @@ class Stress(By):
     @property
     def factors(self) -> tuple[str, ...]:
         """The stresses, and the profile where there are steps."""
-        return (*self.terms, *["profile"] * bool(self.steps))
+        return (*self.terms, "profile") if self.steps else tuple(self.terms)
 
     def to_json(self) -> dict[str, Any]:
         """Return the arguments that make this again."""

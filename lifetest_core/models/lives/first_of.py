@@ -264,22 +264,40 @@ class FirstOf(Model):
         others = {key: value for key, value in given.items() if key not in named}
         return self.code_of(given[named[0]]) if named else None, others
 
-    def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
-        """Return the system's life under some conditions, or if they name a mode, that mode's as if it were alone."""
+    def of_named_mode(self, given: Mapping[str, object]) -> tuple[Model, Derive, Mapping[str, object]]:
+        """Return the model of any one failure mode that some conditions name, the way to its values, and the rest."""
         code, rest = self.named_mode(given)
-        if self.has_one_life and (code is None or rest):
-            raise LifeTestError(f"Give a value for “{self.factor}”, and for nothing else.")
         if code is None:
-            return super().at(given)
+            return super().of_named_mode(given)
         mode = self.modes[code]
         if mode.is_removed:
             raise NoEstimateError(f"{mode.name} has been removed, so alone it would never fail.", code="no_mode_left")
-        alone = mode if self.has_one_life else mode.changed(*mode.life.at(rest))
-        return alone.life, alone.own
+        return mode.life, mode.own, rest
+
+    def at(self, given: Mapping[str, object]) -> tuple[Model, Derive]:
+        """Return the system's life under some conditions, or if they name a mode, that mode's as if it were alone."""
+        life, own, rest = self.of_named_mode(given)
+        if self.has_one_life and (life is self or rest):
+            raise LifeTestError(f"Give a value for “{self.factor}”, and for nothing else.")
+        if life is self:
+            return super().at(given)
+        there, derive = life.given({}) if self.has_one_life else life.at(rest)
+        return there, lambda values: derive(own(values))
 
     def under(self, schedule: Schedule | History, at: Conditions | None = None) -> tuple[Model, Derive]:
-        """Return the system's life under another schedule, a duty cycle or a log of real use."""
-        return self._each_changed(lambda life: life.under(schedule, at))
+        """Return the system's life, or that of a mode that `at` names, under a schedule or a log of real use."""
+        parts = [self.of_named_mode(given) for given in ([at] if isinstance(at, Mapping | str) else at or ())]
+        if all(life is self for life, _, _ in parts):
+            return self._each_changed(lambda life: life.under(schedule, at))
+        if isinstance(at, Mapping):
+            life, own, rest = parts[0]
+            there, derive = life.under(schedule, rest or None)
+        elif len({self.named_mode(given)[0] for given in at or ()}) == 1:
+            life, own, _ = parts[0]
+            there, derive = life.under(schedule, [rest for _, _, rest in parts])
+        else:
+            raise LifeTestError("Name the same failure mode in every part of the schedule, or in none.")
+        return there, lambda values: derive(own(values))
 
     def harsher(self, factor: Array) -> tuple[Model, Derive]:
         """Return the system in which condition 1 does `factor` times the harm, by every mode."""

@@ -10,12 +10,13 @@ import numpy as np
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.text import percent
-from lifetest_ui.figures import life
+from lifetest_ui.figures import life, paper
+from lifetest_ui.figures.canvas import MODEL
 from lifetest_ui.views import concerns, conditions, words
 from lifetest_ui.views.analysis import Analysis
 from lifetest_ui.views.blocks import Answer, Block, Metric, Note, Table
-from lifetest_ui.views.common import MISSION, ages_to
-from lifetest_ui.views.fit import checks, levels, one
+from lifetest_ui.views.common import MISSION, ages_to, paper_ages
+from lifetest_ui.views.fit import checks, levels, one, stress
 
 _MOST_SIDE_BY_SIDE = 6
 
@@ -62,6 +63,29 @@ def answer(a: Analysis) -> Answer:
     if conditions.stresses_left_open(a):
         warnings.append("This is life at the mildest stress tested. Type your use conditions in the sidebar.")
     return Answer(sentence, metrics, warnings, f"{a.model_words(a.fit)}.")
+
+
+def probability(a: Analysis) -> list[Block]:
+    """Return the life in use on probability paper, with every unit at the age that would have worn it as much there."""
+    (source, where), law = conditions.one_life(a), one.paper_law(a)
+    b10 = a.ask(source, "quantile", 0.1)
+    ages, series = paper_ages(a, reaching=[b10.lower]), []
+    if source.is_finite or source.never_failing():
+        can_fail = 1 - source.never_failing()
+        low, high = (source.value_of_quantile(share * can_fail) for share in (0.005, 0.995))
+        ages = np.geomspace(low, high, len(ages)) if low > 0 else np.linspace(0, high, len(ages))
+        series = [stress.at_use(a)]
+    band = a.band(source, ages)
+    box = [
+        a.fit.model.law.label,
+        f"B10 in use: {a.time(b10.value)}",
+        words.span(b10, unit=a.unit),
+        one.counts_line(a.study.data),
+    ]
+    labels = one.labels_of(a, f"Life {where}." if where else "", words.bounds_words(band))
+    excluded = stress.excluded_in_use(a) if series else None
+    series.append(paper.Series("In use", MODEL, band=band, b10=b10, dash="dash"))
+    return [paper.probability_plot(one.paper_title(a), law.paper, series, 0.0, labels, box, excluded=excluded)]
 
 
 def reliability(a: Analysis) -> list[Block]:

@@ -50,6 +50,7 @@ _TABS: dict[str, Tabs] = {
     "mixture": {"Probability plot": one.probability, **_OF_ONE_LIFE, **_OF_ALL},
     "combined": {
         "Reliability": combined.reliability,
+        "Probability plot": combined.probability,
         "Terms": combined.terms,
         "Check of fit": combined.check,
         **_OF_ALL,

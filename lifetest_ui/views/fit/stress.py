@@ -92,7 +92,7 @@ def answer(a: Analysis) -> Answer:
 
 def _moved_to_use(a: Analysis, rows: lt.LifeData) -> lt.LifeData:
     """Return residuals as the ages that would have worn the units as much in use."""
-    source = a.fit.at(conditions.use(a))
+    source = conditions.one_life(a)[0]
     with np.errstate(all="ignore"):
         lower, upper, entry = (
             np.where(x > 0, source.model.age_at(source.values, x), 0.0) for x in (rows.lower, rows.upper, rows.entry)
@@ -100,13 +100,13 @@ def _moved_to_use(a: Analysis, rows: lt.LifeData) -> lt.LifeData:
     return replace(rows, lower=lower, upper=upper, entry=entry)
 
 
-def _at_use(a: Analysis) -> paper.Series:
-    """Return every unit of a step-stress test at the age that would have worn it as much in use."""
+def at_use(a: Analysis) -> paper.Series:
+    """Return every unit at the age that would have worn it as much in use."""
     moved = _moved_to_use(a, residuals(a.fit))
     return paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), rows=moved)
 
 
-def _excluded_in_use(a: Analysis) -> Excluded | None:
+def excluded_in_use(a: Analysis) -> Excluded | None:
     """Return the excluded units moved to use as well, if the fit says how fast they wore."""
     data = a.study.data
     if data.excluded is None:
@@ -132,7 +132,7 @@ def probability(a: Analysis) -> list[Block]:
     series = [levels.series_of(a, name, code, ages, with_bounds=False) for name, code in names.items()]
     band = a.band(source, ages)
     series = [
-        *(series if names or not source.is_finite else [_at_use(a)]),
+        *(series if names or not source.is_finite else [at_use(a)]),
         paper.Series(f"In use: {relation.describe(use)}", MODEL, band=band, b10=b10, dash="dash"),
     ]
     box = [
@@ -146,7 +146,7 @@ def probability(a: Analysis) -> list[Block]:
         for rows in [levels.rows_of(a, code)]
     ]
     oldest = a.study.data.oldest if names else 0.0
-    excluded = left_out.on_the_paper(a) if names else _excluded_in_use(a) if source.is_finite else None
+    excluded = left_out.on_the_paper(a) if names else excluded_in_use(a) if source.is_finite else None
     return [
         paper.probability_plot(
             one.paper_title(a),

@@ -23,6 +23,8 @@ _FOOTING_DROP = 0.5
 """Searches for bounds set out from this far below the supremum, where the likelihood has a slope to follow."""
 _MOVES = 1e-7
 """A quantity that changes by more than this share along a ray has no finite limit."""
+_LONG_STEPS, _MOVES_LATER = (10, 30, 100, 300), 1e-3
+"""A ray changes ln life by at most 1 at a tested level, so these reach to the limits of floating point."""
 _TRIES_A_DIMENSION = 12
 
 
@@ -92,13 +94,24 @@ class Supremum(Peak):
         return False
 
     def estimate(self, quantity: Quantity) -> Array:
-        """Return the limits of a quantity: infinite where a ray moves it, and NaN where two move it both ways."""
-        points = np.column_stack([self.far, self.far[:, None] + self.ways])
+        """Return the limits of a quantity: infinite where a ray moves it, and NaN where it could be anywhere.
+
+        That is so where two rays move it both ways, and where one moves it only much further on: a rare failure mode
+        may add no hazard in use at `far`, and all of it at another point that fits just as well.
+        """
+        steps = [length * self.ways for length in (1, *_LONG_STEPS)]
+        points = np.column_stack([self.far, *(self.far[:, None] + step for step in steps)])
         at = np.tile(quantity.at, (points.shape[1], 1))
         psi = np.broadcast_to(quantity.point(columns(self.space, points), at), at.shape)
-        change = np.nan_to_num((psi[1:] - psi[0]) / (1 + np.abs(psi[0])))
-        rises, falls = (change > _MOVES).any(axis=0), (change < -_MOVES).any(axis=0)
-        return np.select([rises & falls, rises, falls], [np.nan, np.inf, -np.inf], psi[0])
+        near, further = np.split(np.nan_to_num((psi[1:] - psi[0]) / (1 + np.abs(psi[0]))), [self.ways.shape[1]])
+        rises, falls = (near > _MOVES).any(axis=0), (near < -_MOVES).any(axis=0)
+        moves_later = ~rises & ~falls & (np.abs(further) > _MOVES_LATER).any(axis=0)
+        return np.select([(rises & falls) | moves_later, rises, falls], [np.nan, np.inf, -np.inf], psi[0])
+
+    def may_move(self, parameter: int, way: int) -> bool:
+        """Return whether a parameter can rise (`way` 1) or fall (−1) without end, at no cost."""
+        moved = np.ravel(columns(self.space, self.far[:, None] + self.ways)[parameter])
+        return bool(np.any(way * (moved - self.values[parameter]) > _MOVES * (1 + abs(self.values[parameter]))))
 
     def on(self, likelihood: Likelihood) -> Peak:
         """Return the same supremum on a likelihood that is nearly the same."""

@@ -344,6 +344,13 @@ class Fit(Answers):
 
     def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return any quantity with its bounds. A lower bound that only a defective share makes infinite is in doubt."""
+        with np.errstate(all="ignore"):
+            if not self.is_reached and method != "none" and np.isnan(self.peak.estimate(quantity)).any():
+                reasons = " ".join(x.text for x in self.model.caveats(self.peak, self.rows) if x.code == "undetermined")
+                raise NoEstimateError(
+                    f"This quantity has no estimate: the data say nothing about it. {reasons}".strip(),
+                    code="undetermined",
+                )
         band = super().bounded(quantity, level, side, method)
         is_endless = np.isposinf(band.lower)
         if not is_endless.any() or not self.may_all_fail(level):

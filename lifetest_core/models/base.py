@@ -191,7 +191,9 @@ class Model(Hazards):
     def under(self, schedule: Schedule | History, at: Conditions | None = None) -> tuple[Model, Derive]:
         """Return the model under another schedule, and the way to its values."""
         if isinstance(schedule, History):
-            raise LifeTestError("A log of use holds stresses, and this model has none. Fit with by=Stress(…) first.")
+            raise LifeTestError(
+                "A log of use needs a fit with by=Stress(…). Ask the fit itself, as in fit.under(log, at={…})."
+            )
         if not self.is_scheduled:
             raise LifeTestError(
                 "This model has one condition, so no schedule can change it. Fit with a schedule first."

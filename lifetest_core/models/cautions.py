@@ -7,6 +7,7 @@ import numpy as np
 from lifetest_core.caveats import Caveat, grave, warning
 from lifetest_core.data.rows import Rows
 from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.supremum import Supremum
 from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import FEW_CYCLES, Cycling
 from lifetest_core.models.formula import Formula
@@ -18,7 +19,7 @@ from lifetest_core.text import listed
 def of(formula: Formula, peak: Peak, rows: Rows) -> list[Caveat]:
     """Return the caveats of a formula at its peak."""
     if not peak.is_reached:
-        return [_only_bounds(formula, rows)]
+        return [_only_bounds(formula, rows), *_undetermined(formula, peak)]
     caveats, clock = _backwards(formula, peak), formula.clock
     if isinstance(clock, Profiled):
         if len(formula.levels) == 1 and all(peak.stderr):
@@ -50,6 +51,28 @@ def _only_bounds(formula: Formula, rows: Rows) -> Caveat:
         elsewhere = "at lower stress" if formula.relation.has_stress else "elsewhere"
         text = f"Only {failing_levels(formula, rows)} had failures, so there are only lower bounds on life {elsewhere}."
     return grave("only_bounds", text)
+
+
+def _undetermined(formula: Formula, peak: Peak) -> list[Caveat]:
+    """Return a caveat if the effect of a stress could as well be harmful as harmless without limit."""
+    names: dict[str, None] = {}
+    for place, column in zip(
+        formula.split(range(len(formula.parameters))).location, formula.location.columns, strict=True
+    ):
+        if (
+            column.owner
+            and column.harmful_sign
+            and isinstance(peak, Supremum)
+            and peak.may_move(place, -column.harmful_sign)
+        ):
+            names[f"“{column.owner.name}”"] = None
+    if not names:
+        return []
+    text = (
+        f"The failures do not even show the direction of the effect of {listed(names)}, so life at an untested stress "
+        "may have no lower bound. Fix those coefficients at values known from earlier tests."
+    )
+    return [grave("undetermined", text)]
 
 
 def _backwards(formula: Formula, peak: Peak) -> list[Caveat]:

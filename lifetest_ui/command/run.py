@@ -22,7 +22,7 @@ from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_core.text import number
 from lifetest_ui.command import flags
-from lifetest_ui.command.studies import analysis_of
+from lifetest_ui.command.studies import RELABELLED, analysis_of
 from lifetest_ui.report import build, sections
 from lifetest_ui.settings import changed
 from lifetest_ui.views import conditions
@@ -184,8 +184,8 @@ def run(arguments: Sequence[str]) -> int:
         if a.kind == "mixture" and getattr(given, "json", False):
             _ = a.fit  # a page falls back on one population, which a program could take for the mixture
         answer = page.answer(a)
-        if doubt := a.study.settings.get(READS_OTHERWISE):
-            answer = replace(answer, warnings=[str(doubt), *answer.warnings])
+        doubts = [str(doubt) for key in (READS_OTHERWISE, RELABELLED) if (doubt := a.study.settings.get(key))]
+        answer = replace(answer, warnings=[*doubts, *answer.warnings])
         if given.command == "report":
             _write_report(a, given)
             lines = [answer.sentence, *(f"Warning: {x}" for x in _warnings(answer)), a.data_words, *_account(a)]

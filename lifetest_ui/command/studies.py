@@ -15,8 +15,10 @@ from lifetest_core.models.by.combined import Combined, as_by
 from lifetest_core.study.record import Record
 from lifetest_core.study.saved import MAX_STUDY_MB
 from lifetest_core.study.source import Source
+from lifetest_core.tables.cells.headers import unit_of
 from lifetest_core.tables.files.sources import as_text
 from lifetest_core.text import listed
+from lifetest_core.units import factor_between
 from lifetest_ui.command.flags import flag, flag_name, reader_options
 from lifetest_ui.settings import changed
 from lifetest_ui.views import conditions
@@ -25,6 +27,8 @@ from lifetest_ui.views.common import MISSION
 from lifetest_ui.views.kinds import read_profiles
 from lifetest_ui.views.sources import opened
 
+RELABELLED = "data.relabelled"
+"""The setting that holds the warning that --unit contradicts the unit of a table or a study."""
 _GOES_WITH = {
     "shapes": "groups",
     "ratio": "groups",
@@ -128,8 +132,8 @@ def _stress(given: argparse.Namespace) -> lt.Stress:
     )
 
 
-def _log(given: argparse.Namespace) -> lt.History | None:
-    """Return the log of use in a file, whose first column is the time."""
+def _log(given: argparse.Namespace, unit: str) -> lt.History | None:
+    """Return the log of use in a file, whose first column is the time. That is converted if its header names a unit."""
     if not getattr(given, "history", None):
         return None
     try:
@@ -139,7 +143,14 @@ def _log(given: argparse.Namespace) -> lt.History | None:
     if len(table.columns) < 2:
         raise lt.DataError("The log of use needs the time in its first column, and then a column for each stress.")
     times, *stresses = table.columns
-    return lt.History(table[times], {name.strip(): table[name] for name in stresses}, between=given.between or "ramp")
+    if table[times].isna().any():
+        raise lt.DataError(
+            f"In the log of use, “{times}” must hold the time since the start as numbers, and not dates or blanks."
+        )
+    factor = factor_between(unit_of(times) or unit, unit) or 1.0
+    return lt.History(
+        table[times] * factor, {name.strip(): table[name] for name in stresses}, between=given.between or "ramp"
+    )
 
 
 def analysis_of(given: argparse.Namespace) -> Analysis:
@@ -161,7 +172,14 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
     fixed = ({} if is_other_model else dict(study.fixed)) | {
         name: _number("fix", name, x) for name, x in (given.fix or {}).items()
     }
-    a = Analysis(replace(study, **fields, fixed=fixed, by=by or study.by), log=_log(given))
+    if given.unit and factor_between(study.unit, given.unit) not in (None, 1):
+        doubt = (
+            f"These ages were in {study.unit}. --unit has only relabelled them as {given.unit}, and converted nothing."
+        )
+        fields["settings"] = {**study.settings, RELABELLED: doubt}
+    a = Analysis(
+        replace(study, **fields, fixed=fixed, by=by or study.by), log=_log(given, fields.get("unit", study.unit))
+    )
     if a.log and a.study.data.n_failures and not (a.fit.model.relation and a.fit.model.relation.has_stress):
         raise lt.LifeTestError("--history goes with --stress. Give that too.")
     if given.mission is not None and not MISSION.accepts(a, given.mission):

@@ -178,3 +178,22 @@ def test_a_log_names_its_gaps_its_wear_outside_the_test_and_the_constant_stress_
     )
     with pytest.raises(lt.DataError, match="must rise"):
         lt.History([0, 2, 2], {"celsius": [20, 30, 40]})
+
+
+def test_a_mode_that_failed_once_under_two_stresses_leaves_no_bound_in_use_until_its_coefficients_are_fixed():
+    table = motors().assign(volts=lambda t: np.where(t["line"] == "L1", 12, 24)).drop(columns="line")
+    rare = table.index[(table.celsius == 125) & (table.volts == 12) & (table["mode"] == "x")][0]
+    table.loc[rare, "mode"] = "crack"
+    data = lt.read_table(table, factors=["celsius", "volts", "mode"])
+    by, use = (
+        [MODES, lt.Stress({"celsius": "arrhenius", "volts": "power"}, temperature="C")],
+        {"celsius": 50, "volts": 6},
+    )
+    found = lt.fit(data, "weibull", by=by)
+    assert codes(found)["undetermined"].text.startswith("By crack: The failures do not even show the direction")
+    with pytest.raises(lt.NoEstimateError, match="By crack") as refusal:
+        found.at(use).quantile(0.1)
+    assert refusal.value.code == "undetermined"
+    assert found.at({"celsius": 85, "volts": 12}).quantile(0.1, method="profile").lower > 0
+    known = lt.fit(data, "weibull", by=by, fixed={"celsius_crack": 0.7, "volts_crack": -2})
+    assert known.at(use).quantile(0.1, method="profile").lower > 0

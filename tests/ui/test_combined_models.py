@@ -117,3 +117,14 @@ def test_a_notebook_can_plot_a_combined_model(name):
     fit = replace(lt.Study.from_table(table(name)), **STUDIES[name]).fit()
     for plot in (plots.probability, plots.reliability, plots.likelihood):
         assert len(plot(fit, method="profile").data) > 1
+
+
+def test_a_log_in_another_unit_is_converted_and_a_relabelled_unit_is_warned_of(tmp_path, capsys):
+    found = {}
+    for header, day in (("hours", 24), ("minutes", 1440)):
+        (tmp_path / "log.csv").write_text(f"{header},celsius\n0,100\n{day},160\n")
+        flags = [*HEAT, "--unit", "h", "--history", str(tmp_path / "log.csv")]
+        found[header] = as_json(capsys, table("modes_stress"), *flags)["b10"]["value"]
+    assert found["minutes"] == approx(found["hours"], rel=1e-9)
+    (tmp_path / "study.json").write_text(lt.Study(data=lt.example("fluid"), unit="h").to_json())
+    assert "only relabelled" in as_json(capsys, str(tmp_path / "study.json"), "--unit", "days")["warnings"][0]

@@ -20,6 +20,8 @@ from lifetest_core.models.lives.exposure import Exposed
 _MOST_PARTS, _MOST_PANELS = 48, 1600
 """In an integral over a whole life, a log is cut into at most so many parts, and taken period by period for at most so
 many panels. R only wobbles within a part, and past those periods its average serves to five digits."""
+_PANELS_A_CYCLE = 3
+"""A search for a bound asks for few exact cycles. It gets no more panels from a long log than from a short schedule."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,7 +57,8 @@ class ChainModel(Exposed):
     @property
     def late_start(self) -> Number:
         """The age from which the average over a period serves."""
-        return min(self.exact_cycles, _MOST_PANELS // len(self.part_starts)) * self.schedule.period
+        panels = min(_MOST_PANELS, _PANELS_A_CYCLE * self.exact_cycles)
+        return min(self.exact_cycles, max(panels // len(self.part_starts), 1)) * self.schedule.period
 
     def paced(self, values: Values) -> tuple[Law, Values, Pace]:
         """Return the law of the exposure at failure, its values, and the exposure against age."""

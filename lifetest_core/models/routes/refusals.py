@@ -145,7 +145,8 @@ def indistinct(formula: Formula, fixed: Mapping[str, float]) -> NoEstimateError:
     mains = [j for j, x in enumerate(columns) if x.parameter.name not in fixed and (x.owner or not x.pieces)]
     if formula.effects.products and whitening(matrix[:, mains]) is not None:
         return NoEstimateError(
-            f"{_empty_cell(formula)}Too few combinations of the stresses were tested to show an interaction. "
+            f"{_empty_cell(formula)}Too few combinations of the stresses were tested to show an interaction "
+            "or a square. "
             "Leave it out.",
             code="empty_cell",
         )

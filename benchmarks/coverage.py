@@ -10,7 +10,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from coverage_cells import CELLS, forecast_misses
+from coverage_cells import CELLS, NULL_DESIGNS, false_alarms, forecast_misses
 
 import lifetest_core as lt
 from lifetest_core.inference.profile import constrained_fit, standard_errors
@@ -67,6 +67,9 @@ if __name__ == "__main__":
         if not words or "forecast" in words:
             print("| failures seen | to come | runs | below the interval | above it |\n|---|---|---|---|---|")
             print(*pool.map(forecast_misses, (6, 15, 60)), sep="\n", end="\n\n", flush=True)
+        if not words or "alarms" in words:
+            print("| identical lots | called different in life | in shape |\n|---|---|---|")
+            print(*pool.map(false_alarms, NULL_DESIGNS), sep="\n", end="\n\n", flush=True)
         print("| test | failures | runs | quantity | Fisher-matrix | likelihood-ratio | default |")
         print("|---|---|---|---|---|---|---|")
         for found in pool.map(measure, chosen):

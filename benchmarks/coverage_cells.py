@@ -1,5 +1,6 @@
 """The simulated tests of the coverage benchmark. Units are drawn one by one, apart from the product's own simulator."""
 
+import contextlib
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import lifetest_core as lt
-from lifetest_core.inference import comparisons, quantities
+from lifetest_core.inference import comparisons, quantities, switching
 
 RUNS, UNITS, DAY, OTHER_DAY = 2000, 40, lt.Cycle(16, 8), lt.Cycle(4, 20)
 BATCH, ENTRY = np.arange(UNITS) % 4, np.arange(UNITS) % 5 * 8.0
@@ -143,7 +144,12 @@ def several_cycles(failures):
         "Five cycles, Weibull",
         partial(samples, truths, "type I", failures, {"T1": cycles[:, 0], "T2": cycles[:, 1]}),
         partial(lt.fit, law="weibull", by=lt.Cycles("T1", "T2")),
-        {"break-even pause": (lambda fit: fit.model.break_even(), 1 / 8000 / (1 / 6000 - 1 / 20000))},
+        {
+            "break-even pause": (
+                lambda fit: switching.break_even(switching.costs_at(fit.model, {})),
+                1 / 8000 / (1 / 6000 - 1 / 20000),
+            )
+        },
     )
 
 
@@ -173,6 +179,25 @@ def forecast_misses(seen, runs=1000):
             found = lt.fit(data, "weibull").forecast(3)
             below, above, used = below + (to_come[-1] < found.lower), above + (to_come[-1] > found.upper), used + 1
     return f"| {seen} | {np.mean(to_come):.0f} | {used:,} | {100 * below / used:.1f} | {100 * above / used:.1f} |"
+
+
+NULL_DESIGNS = [(4, 5, 1.0), (3, 10, 0.15), (10, 20, 0.05)]
+"""Identical lots: their number, the units in each, and the share that fails."""
+
+
+def false_alarms(design, runs=400):
+    """Return a table row with the share of tests that call identical lots different, in life and in shape."""
+    (lots, size, share), rng = design, np.random.default_rng(design[0])
+    end, verdicts = stats.weibull_min.ppf(share, 2), {"same_life": [], "same_shape": []}
+    for lives in rng.weibull(2, (runs, lots * size)):
+        factors = {"lot": np.repeat(np.arange(lots), size)}
+        with contextlib.suppress(lt.NoEstimateError):
+            data = lt.LifeData.from_times(np.minimum(lives, end), lives < end, factors=factors)
+            tests = lt.fit(data, "weibull", by=lt.Groups("lot")).tests
+            for name in set(verdicts) & set(tests):
+                verdicts[name].append(tests[name].rejects)
+    rates = " | ".join(f"{100 * np.mean(found):.1f} of {len(found)}" for found in verdicts.values())
+    return f"| {lots} × {size}, {share:.0%} fail | {rates} |"
 
 
 PLAIN = {

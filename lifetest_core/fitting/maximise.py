@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.likelihood import Likelihood
-from lifetest_core.fitting.newton import Climb, climb
+from lifetest_core.fitting.newton import Climb, climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.rough import rough_look
 from lifetest_core.fitting.spaces import Space
@@ -20,6 +21,8 @@ from lifetest_core.laws.base import Parameter, Rough
 
 _MANY_ROWS, _VERY_MANY_ROWS = 4000, 100_000
 """With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
+_NO_LOSS = 1e-6
+"""A smaller difference in log-likelihood is rounding."""
 _SINGULAR = 1e-11
 """With a smaller eigenvalue of the information's correlation matrix, only rounding tells two parameters apart."""
 _ENDLESS_ERROR = 30
@@ -90,7 +93,7 @@ def climb_from_starts(
             if rehearsal.interior[rehearsal.best]:
                 theta = rehearsal.theta[:, [rehearsal.best]]
         result = climb(likelihood, theta, tolerance=1e-13 * max(1.0, rows.width / 100), max_steps=200)
-        if peak := proper_peak(likelihood, result):
+        if peak := proper_peak(likelihood, result) or _peak_on_a_flat_edge(likelihood, result):
             return peak
     free = [p for p in model.parameters if p.name not in fixed]
     loose = [p for p, moving in zip(free, _still_moving(result), strict=True) if moving or not space.is_in_order]
@@ -112,6 +115,29 @@ def proper_peak(likelihood: Likelihood, result: Climb) -> Peak | None:
     size = 1.0 if space.is_logarithmic else 1 + np.abs(theta)
     determined = np.all(np.sqrt(np.diag(peak.covariance)) < _ENDLESS_ERROR * size)
     return peak if determined and np.all(np.isfinite(peak.values)) else None
+
+
+def _peak_on_a_flat_edge(likelihood: Likelihood, result: Climb) -> Peak | None:
+    """Return a maximum at which a parameter is 0, and from which the likelihood falls too slowly to have a curvature.
+
+    That is so for a rate of wear that only units with no failure bear on, where the shape is large.
+    """
+    space, best = likelihood.space, result.best
+    flat = [axis for axis in space.folded if _still_moving(result)[axis]]
+    if not flat or not result.settled[best]:
+        return None
+    theta = result.theta[:, [best]].copy()
+    theta[flat] = 0.0
+    on_edge = climb(holding(likelihood, flat), theta, tolerance=1e-13)
+    if on_edge.value[0] < result.value[best] - _NO_LOSS:
+        return None
+    hessian, steps = on_edge.hessian.copy(), np.geomspace(1e-3, 1e2, 100)
+    for axis in flat:  # the curvature of the parabola that has dropped by a half where the likelihood has
+        drops = on_edge.value[0] - likelihood.at(on_edge.theta + np.outer(np.arange(len(theta)) == axis, steps))
+        if not np.any(drops > 0.5) or np.any(drops < -_NO_LOSS):
+            return None
+        hessian[axis, axis] = -1 / steps[np.argmax(drops > 0.5)] ** 2
+    return proper_peak(likelihood, replace(on_edge, hessian=hessian))
 
 
 def _still_moving(result: Climb) -> Array:

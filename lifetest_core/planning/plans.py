@@ -11,6 +11,7 @@ from lifetest_core.data.designs import Batches, Design, Removals
 from lifetest_core.data.schedules import Cycle, Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_positive
 from lifetest_core.fitting.information import Outlook
+from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.jets import Array, unpack, variables
 from lifetest_core.lazy import lazy
@@ -99,7 +100,8 @@ class Forecast:
     @lazy
     def free(self) -> list[int]:
         """The parameters that the test would estimate."""
-        held = {**self.model.law.defaults}
+        origin = self.source.origin
+        held = {**self.model.law.defaults, **(origin.fixed if isinstance(origin, Fit) else {})}
         return [
             i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held
         ]

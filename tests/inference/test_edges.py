@@ -91,3 +91,26 @@ def test_a_bound_far_beyond_the_estimate_ends_with_more_than():
 
 def test_replacing_long_after_every_unit_has_failed_costs_the_same_as_running_to_failure():
     assert lt.model("weibull", {"shape": 12, "scale": 100}).replacement_costs(5, [300]) == approx([1])
+
+
+def test_no_wear_while_off_is_an_estimate_even_where_the_likelihood_leaves_it_flatly():
+    ages = [26540, 29183, 29586, 33349, 34203, 36456, 37550, 28746, 35765, 37484, 37550, 37550]
+    cycles = {"T1": [4] * 7 + [16] * 4 + [4], "T2": [2] * 7 + [8] * 4 + [20]}
+    data = times(ages, [1] * 6 + [0, 1, 1, 1, 0, 0], [1] * 10 + [4, 7], factors=cycles)
+    fit = lt.fit(data, "weibull", by=lt.Cycles("T1", "T2"))
+    assert (fit.params["wear_2"], fit.params["shape"], fit.loglik) == approx((0, 9.022, -92.5757), rel=1e-4)
+    most = fit.interval("wear_2", method="profile").upper
+    held = lt.fit(data, "weibull", by=fit.by, fixed={"wear_2": most})
+    assert 2 * (fit.loglik - held.loglik) == approx(special.chdtri(1, 0.05), abs=1e-3)
+
+
+def test_failures_that_stop_are_no_sign_of_one_population():
+    data = times([*np.linspace(2, 48, 30), 1000], [1] * 30 + [0], [1] * 30 + [970])
+    with pytest.raises(lt.NoEstimateError, match="fit a defective share"):
+        lt.fit(data, "weibull", by=lt.Mixture())
+
+
+def test_a_plan_keeps_the_shape_that_the_fit_held():
+    fit = lt.fit(lt.example("fans"), "weibull", fixed={"shape": 1.5})
+    plan = lt.planning.Forecast(fit, lt.planning.Plan(units=50, length=10000))
+    assert plan.relative("b10") == approx(1 / (1.5 * np.sqrt(sum(plan.failures))), rel=1e-4)

@@ -39,6 +39,8 @@ _WINDOWS = np.array(
 """The stretches of the ordered failures to which part 1 is fitted at the start."""
 _LIMITED_STARTS = np.array([1.02, 1.3, 2.5, 8.0])
 """The defective share at the start, in multiples of the share that failed."""
+_CLEARLY_BETTER = 12.0
+"""A false peak on a few close failures gains less log-likelihood than this, within the widest ratio."""
 _RIVAL = 4.0
 """A second peak within this much log-likelihood is shown, as it can forecast quite differently."""
 _RUNS_AT_ONCE = 20
@@ -109,6 +111,12 @@ class MixtureModel(Model):
                 theta = space.theta(values if fixed else self._in_order(values))
                 if peak := proper_peak(likelihood, climb(likelihood, theta[:, None], tolerance=1e-12)):
                     peaks.append((heights[0, start], peak))
+        if not peaks and not self.limited and np.max(result.value) > one.loglik + _CLEARLY_BETTER:
+            raise NoEstimateError(
+                f"One population fits badly, but no split gives each part {_LEAST_OWNED:.0f} failures and spreads "
+                f"within a ratio of {_WIDEST_RATIO:.0f}. If some units never fail, fit a defective share.",
+                code="no_admissible_split",
+            )
         if not peaks:
             sign = "The failures do not level off, so there is no sign of a share that never fails"
             raise NoEstimateError(

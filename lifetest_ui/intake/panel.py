@@ -19,6 +19,11 @@ from lifetest_ui.views.sources import kept_table
 _WAYS = ("Upload", "Paste", "Type")
 
 
+def _tabs_key(slot: str) -> str:
+    """Return the key of the ways in. It changes with each table, since only new tabs open at the first in a browser."""
+    return f"ways {slot} {state.UPLOADS.of(slot).get()}"
+
+
 def _queue(slot: str, sources: Sequence[Source], unit: str | None = None) -> None:
     """Leave tables for the page itself to read, where progress can be shown."""
     state.QUEUED.of(slot).set((sources, unit))
@@ -30,7 +35,7 @@ def read_queued(slot: str) -> None:
         slots.bring(slot, *queued)
         state.QUEUED.of(slot).forget()
         if is_typing(slot):  # the table now has its own grid
-            state.widget(f"ways {slot}").set(_WAYS[0])
+            state.UPLOADS.of(slot).set(state.UPLOADS.of(slot).get() + 1)
         st.rerun()
 
 
@@ -65,13 +70,13 @@ def _paste(slot: str) -> None:
 
 def is_typing(slot: str) -> bool:
     """Return whether the grid for typing is open. The table in use then stays out of sight."""
-    tabs = state.widget(f"ways {slot}")
+    tabs = state.widget(_tabs_key(slot))
     return tabs.is_set and tabs.get() == "Type"
 
 
 def ways_in(slot: str) -> None:
     """Draw upload, paste and type."""
-    upload, paste, typing = st.tabs(_WAYS, key=f"ways {slot}", on_change="rerun")
+    upload, paste, typing = st.tabs(_WAYS, key=_tabs_key(slot), on_change="rerun")
     with upload:
         _upload(slot)
     with paste:

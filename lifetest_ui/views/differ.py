@@ -322,10 +322,11 @@ def suggestions(a: Analysis) -> dict[str, dict[str, Any] | None]:
         found[f"Step-stress test: {'use' if last.get('profiles') else 'enter'} the profiles"] = last
     if _lengths(a) and set(_lengths(a)) & set(a.pooled):
         found["Separate wear from switching"] = first_choice(a, "cycles")
-    for name, levels in a.pooled.items():
-        if name in data.mode_factors:
+    for name in data.mode_factors:
+        if len(data.levels(name)) > 1:
             found[f"Fit each {name}"] = {"kind": "modes", "factor": name}
-        elif (
+    for name, levels in a.pooled.items():
+        if (
             len(levels) <= _MOST_SUGGESTED_GROUPS
             and name not in (*stress["terms"], *_lengths(a))
             and name.lower() != "profile"

@@ -45,11 +45,11 @@ def uploaded(app, key):
 )
 def test_a_table_offers_its_model_in_one_click(app, key, button):
     page = uploaded(app, key)
-    assert ("Pooled over" in page.text) == (name != "pumps")  # total life is the same whatever mode ends it
+    assert ("Pooled over" in page.text) == (key != "pumps")  # total life is the same whatever mode ends it
     assert page.click(button).study.by == EXAMPLES[key].by
     assert "Pooled over" not in page.text
     assert lt.Study.from_json(page.study.to_json()).by == EXAMPLES[key].by
-    assert "Pooled over" in page.click("Undo").text
+    assert ("Pooled over" in page.click("Undo").text) == (key != "pumps")
 
 
 def test_the_temperature_unit_is_asked_for_and_the_use_conditions_are_typed(app):

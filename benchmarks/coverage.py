@@ -1,21 +1,38 @@
-"""How often each tail of a 95% interval misses the truth, on simulated tests. Prints Markdown tables.
+"""How often bounds and forecasts miss, and tests raise a false alarm, on simulated data. Every run is worked out.
 
-The signed root at the truth shows whether the profile bounds miss. The default bounds cost more, so each tail's runs
-are taken in order of that root, the likeliest to miss first, until `PATIENCE` in a row have not missed. `--all` takes
-every run, and any other arguments pick the cells whose names hold them.
+With no arguments it rewrites the CSV files in docs/coverage. Any arguments pick the cells whose names hold them, and
+those are only printed. A number among them multiplies the runs.
 """
 
 import contextlib
+import itertools
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
-from coverage_cells import CELLS, NULL_DESIGNS, false_alarms, forecast_misses
+import pandas as pd
+from coverage_bounds import CELLS
+from coverage_forecasts import FLEETS
+from coverage_tests import NULLS
 
 import lifetest_core as lt
 from lifetest_core.inference.profile import constrained_fit, standard_errors
 
-PATIENCE, Z = 30, 1.959964
+Z, TAIL, ALPHA = 1.959964, 0.025, 0.05
+FOLDER = Path(__file__).parents[1] / "docs" / "coverage"
+WORDS = [word for word in sys.argv[1:] if not word.replace(".", "").isdigit()]
+TIMES = next((float(word) for word in sys.argv[1:] if word not in WORDS), 1.0)
+
+
+def percent(outcomes):
+    return round(100 * float(np.mean(outcomes)), 1)
+
+
+def error(share, runs):
+    """Return, in per cent, the standard error of a rate that is truly `share`."""
+    return round(100 * np.sqrt(share * (1 - share) / runs), 2)
 
 
 def roots_at(fit, quantity, truth):
@@ -28,49 +45,90 @@ def roots_at(fit, quantity, truth):
     return way * wald, way * root if held.settled[0] else np.nan
 
 
-def default_misses(fits, quantities, roots, truth, side):
-    """Return the share of runs in which the default bound on one side misses."""
-    way, misses, calm = 1 if side == "lower" else -1, 0, 0
-    for i in np.argsort(np.nan_to_num(-way * roots, nan=-np.inf)):
-        with contextlib.suppress(lt.NoEstimateError):
-            missed = way * (getattr(fits[i].bounded(quantities[i], 0.975, side, "auto"), side)[0] - truth) > 0
-            misses, calm = misses + missed, 0 if missed else calm + (not np.isnan(roots[i]))
-        if calm >= PATIENCE and "--all" not in sys.argv:
-            break
-    return misses / len(fits)
+def default_bound(fit, quantity, truth):
+    """Return whether the lower bound is too high, the upper too low, and the bound on the truth's side in doubt."""
+    side = "lower" if fit.estimate(quantity)[0] > truth else "upper"
+    found = fit.bounded(quantity, 1 - TAIL, side, "auto")[0]
+    return found.lower > truth, found.upper < truth, bool(found.doubts)
 
 
 @np.errstate(all="ignore")
-def measure(index):
-    cell, fits, failures = CELLS[index], [], []
-    for data in cell.samples(np.random.default_rng(index)):
+def of_bounds(index):
+    cell, failures = CELLS[index], []
+    outcomes = {label: [] for label in cell.quantities}
+    for data in itertools.islice(cell.samples(np.random.default_rng(index)), round(TIMES * cell.runs)):
         failures.append(data.n_failures)
         with contextlib.suppress(lt.NoEstimateError):
-            fits.append(cell.fit(data))
-    lines = []
-    for label, (quantity_of, truth) in cell.quantities.items():
-        quantities = [quantity_of(fit) for fit in fits]
-        wald, roots = np.array([roots_at(fit, q, truth) for fit, q in zip(fits, quantities, strict=True)]).T
-        shares = [np.mean(way * x[~np.isnan(x)] > Z) for x in (wald, roots) for way in (1, -1)]
-        shares += [default_misses(fits, quantities, roots, truth, side) for side in ("lower", "upper")]
-        shown = [round(100 * share, 1) for share in shares]
-        marked = [f"**{x}**" if i > 3 and not 1.7 <= x <= 3.3 else str(x) for i, x in enumerate(shown)]
-        pairs = " | ".join(f"{marked[i]}, {marked[i + 1]}" for i in (0, 2, 4))
-        lines.append(f"| {cell.name} | {np.mean(failures):.0f} | {len(fits):,} | {label} | {pairs} |")
-    return lines
+            fit = cell.fit(data)
+            for label, (quantity_of, truth) in cell.quantities.items():
+                with contextlib.suppress(lt.NoEstimateError):
+                    quantity = quantity_of(fit)
+                    outcomes[label].append((*default_bound(fit, quantity, truth), *roots_at(fit, quantity, truth)))
+    rows = []
+    for label, runs in outcomes.items():
+        too_high, too_low, in_doubt, wald, root = np.array(runs, float).T
+        row = {"test": cell.name, "failures": round(np.mean(failures)), "quantity": label, "runs": len(runs)}
+        row |= {"error": error(TAIL, len(runs)), "default lower": percent(too_high), "default upper": percent(too_low)}
+        row |= {"in doubt": percent(in_doubt), "lower with no doubt": percent(too_high * (1 - in_doubt))}
+        row["upper with no doubt"] = percent(too_low * (1 - in_doubt))
+        for name, x in (("likelihood-ratio", root[~np.isnan(root)]), ("Fisher-matrix", wald[~np.isnan(wald)])):
+            row |= {f"{name} lower": percent(x > Z), f"{name} upper": percent(x < -Z)}
+        rows.append(row)
+    return rows
+
+
+def of_forecasts(index):
+    fleet, rng, runs = FLEETS[index], np.random.default_rng(index), []
+    for _ in range(round(TIMES * fleet.runs)):
+        data, to_come = fleet.run(rng)
+        with contextlib.suppress(lt.NoEstimateError):
+            found = lt.fit(data, "weibull", by=fleet.by).forecast(fleet.period)
+            runs.append((data.n_failures, to_come, to_come < found.lower, to_come > found.upper, bool(found.doubts)))
+    seen, to_come, below, above, in_doubt = np.array(runs, float).T
+    row = {"fleet": fleet.name, "failures": round(seen.mean()), "to come": round(to_come.mean()), "runs": len(runs)}
+    row |= {"error": error(TAIL, len(runs)), "below": percent(below), "above": percent(above)}
+    return [row | {"in doubt": percent(in_doubt), "above with no doubt": percent(above * (1 - in_doubt))}]
+
+
+def of_tests(index):
+    null, rng, failures = NULLS[index], np.random.default_rng(index), []
+    verdicts = {claim: [] for claim in null.true_claims}
+    for _ in range(round(TIMES * null.runs)):
+        data = null.run(rng)
+        failures.append(data.n_failures)
+        with contextlib.suppress(lt.NoEstimateError):
+            tests = lt.fit(data, "weibull", by=null.by).tests
+            for claim in set(verdicts) & set(tests):
+                verdicts[claim].append(tests[claim].rejects)
+    about = {"design": null.name, "failures": round(np.mean(failures))}
+    return [
+        about | {"test": claim, "runs": len(x), "error": error(ALPHA, len(x)), "false alarms": percent(x)}
+        for claim, x in verdicts.items()
+    ]
+
+
+KINDS = {"bounds": (of_bounds, CELLS), "forecasts": (of_forecasts, FLEETS), "tests": (of_tests, NULLS)}
+
+
+def measure(job):
+    kind, index = job
+    start, rows = time.perf_counter(), KINDS[kind][0](index)
+    for row in rows:
+        print(*row.values(), f"{time.perf_counter() - start:.0f} s", sep=" | ", flush=True)
+    return rows
 
 
 if __name__ == "__main__":
-    words = [word for word in sys.argv[1:] if not word.startswith("--")]
-    chosen = [i for i, cell in enumerate(CELLS) if not words or any(word in cell.name for word in words)]
-    with ProcessPoolExecutor(1 if "--one" in sys.argv else None) as pool:
-        if not words or "forecast" in words:
-            print("| failures seen | to come | runs | below the interval | above it |\n|---|---|---|---|---|")
-            print(*pool.map(forecast_misses, (6, 15, 60)), sep="\n", end="\n\n", flush=True)
-        if not words or "alarms" in words:
-            print("| identical lots | called different in life | in shape |\n|---|---|---|")
-            print(*pool.map(false_alarms, NULL_DESIGNS), sep="\n", end="\n\n", flush=True)
-        print("| test | failures | runs | quantity | Fisher-matrix | likelihood-ratio | default |")
-        print("|---|---|---|---|---|---|---|")
-        for found in pool.map(measure, chosen):
-            print(*found, sep="\n", flush=True)
+    jobs = [
+        (kind, index)
+        for kind, (_, cells) in reversed(KINDS.items())
+        for index, cell in enumerate(cells)
+        if not WORDS or any(word in f"{kind} {cell.name}" for word in WORDS)
+    ]
+    with ProcessPoolExecutor() as pool:
+        measured = dict(zip(jobs, pool.map(measure, jobs), strict=True))
+    if not sys.argv[1:]:
+        FOLDER.mkdir(exist_ok=True)
+        for kind in KINDS:
+            rows = [row for job, found in measured.items() if job[0] == kind for row in found]
+            pd.DataFrame(rows).to_csv(FOLDER / f"{kind}.csv", index=False)

@@ -9,6 +9,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import bounds
 import numpy as np
 import pandas as pd
 import steps
@@ -207,4 +208,5 @@ if __name__ == "__main__":
         print("| work | time |\n|---|---|")
         core(Path(scratch))
         new_kinds()
+        bounds.main()
         steps.main()

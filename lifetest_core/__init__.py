@@ -20,6 +20,7 @@ from lifetest_core.models.by.mixture import Mixture
 from lifetest_core.models.by.modes import Modes
 from lifetest_core.models.by.stress import Stress
 from lifetest_core.version import __version__ as __version__
+from lifetest_core.work import watching
 
 if TYPE_CHECKING:
     from lifetest_core import estimators, exact, planning
@@ -64,6 +65,7 @@ __all__ = [
     "read_pairs",
     "read_table",
     "simulate_pairs",
+    "watching",
     "zero_failure_bound",
 ]
 

@@ -7,7 +7,9 @@ cost nothing in another's hazard.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +21,17 @@ Number: TypeAlias = Any
 """A float, an array or a `Jet`."""
 Values: TypeAlias = Sequence[Number]
 """A model's parameter values in order. For a batch, each is a column with one row a member."""
+_FIRST_ORDER = ContextVar("first order", default=False)
+
+
+@contextmanager
+def first_order() -> Iterator[None]:
+    """Leave out the second derivatives, which are most of the work, inside the block."""
+    token = _FIRST_ORDER.set(True)
+    try:
+        yield
+    finally:
+        _FIRST_ORDER.reset(token)
 
 
 class Jet:
@@ -36,6 +49,8 @@ class Jet:
     def chain(self, value: Any, slope: Any, curve: Any) -> Jet:
         """Apply a function whose value, slope and curvature at `self.value` are given."""
         result = self.each(value, lambda d: slope * d)
+        if _FIRST_ORDER.get():
+            return result
         for i, left in self.first.items():
             scaled = curve * left
             for j, right in self.first.items():
@@ -57,6 +72,8 @@ class Jet:
         if not isinstance(other, Jet):
             return self.each(self.value * other, lambda d: d * other)
         result = self * other.value + other.each(0.0, lambda d: d * self.value)
+        if _FIRST_ORDER.get():
+            return result
         for i, left in self.first.items():
             for j, right in other.first.items():
                 _accumulate(result.second, (min(i, j), max(i, j)), (2 * left if i == j else left) * right)

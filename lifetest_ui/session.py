@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from lifetest_core import Study
+from lifetest_core import Study, watching
 from lifetest_ui import state
 from lifetest_ui.history import Moment, differ
 from lifetest_ui.settings import changed
@@ -22,6 +23,8 @@ _UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.two
 _AS_ONE_POPULATION = ("exact_tests", "estimators")
 """Pages whose methods take no factors, and must say that they pool them."""
 _SLOTS = ("data", "lot", "pair")
+_BETWEEN_LOOKS = 0.2
+"""Seconds between two looks at whether long work is still wanted."""
 
 
 def study() -> Study:
@@ -38,13 +41,22 @@ def _working(label: str) -> Iterator[Progress]:
     if (area := state.PROGRESS_AREA.get()) is None:
         yield lambda share: None
         return
-    with area, st.spinner(f"{label}…"):
-        bar = None
+    bar, shown, last_look = None, 0.0, time.monotonic()
 
-        def report(share: float) -> None:
-            nonlocal bar
-            bar = (bar or area.empty()).progress(min(share, 1.0))
+    def report(share: float) -> None:
+        nonlocal bar, shown
+        shown = share
+        bar = (bar or area.empty()).progress(min(share, 1.0))
 
+    def at_each_step(share: float) -> None:
+        nonlocal last_look
+        if time.monotonic() - last_look > _BETWEEN_LOOKS:
+            last_look = time.monotonic()
+            state.PAGE.get()  # Streamlit stops a run that nobody waits for only when it touches the session
+            if share > shown:
+                report(share)
+
+    with area, st.spinner(f"{label}…"), watching(at_each_step):
         try:
             yield report
         finally:

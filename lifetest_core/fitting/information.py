@@ -1,8 +1,8 @@
 """What a design is expected to show: failures by condition, and Fisher information.
 
 Under every design the expected number at risk is Y(t) = W(t)·R(t), where W is a step function that falls when units
-leave. With g = ∂ln h/∂θ, the information is ∫ Y·h·g·gᵀ dt when times are known. When failures are only counted it
-is Σ Y(a)·(∂Δ)(∂Δ)ᵀ/expm1(Δ) over the intervals, where Δ = H(b) − H(a).
+leave. With g = ∂ln h/∂θ, the information is ∫ Y·h·g·gᵀ dt, summed over the causes, when times are known. When
+failures are only counted it is Σ Y(a)·(∂Δ)(∂Δ)ᵀ/expm1(Δ) over the intervals, with Δ = H(b) − H(a).
 """
 
 from __future__ import annotations
@@ -16,11 +16,13 @@ from lifetest_core.data.designs import Batches, Design, FailureStops
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.protocols import Simulator
 from lifetest_core.fitting.simulation import coarsened
-from lifetest_core.jets import Array, Number, unpack, variables, where
+from lifetest_core.jets import Array, Number, log_sum, unpack, variables, where
 from lifetest_core.lazy import lazy
 from lifetest_core.quadrature import gauss_rule
 
 _HAZARD_EDGES = np.concatenate([[0.0], 2.0 ** np.arange(-50, 3), np.arange(6, 42, 3)])
+_PANELS_OF_AN_INTERVAL = np.append(0.0, 4.0 ** np.arange(-12, 1))
+"""They shrink towards its start, where at age 0 a hazard may be infinite."""
 _LAST_HAZARD = 21.0
 """Past this, a share of 1e-9 is left, and its switches are not listed."""
 
@@ -100,7 +102,7 @@ class Outlook:
 
     def information(self) -> Array:
         """Return the expected information about all the parameters."""
-        design, count = self.design, len(self.values)
+        design = self.design
         with np.errstate(all="ignore"):
             if isinstance(design, Batches) and design.inspected_once:
                 return self._from_counts(np.zeros(len(design.ends)), design.ends, design.sizes)
@@ -110,9 +112,37 @@ class Outlook:
             if self._failures_in_closed_form is not None:  # constant rates
                 return np.diag(self.failures / np.square(self.values))
             ages, weights = self._failure_ages()
-            slopes = unpack(self.model.log_hazard(variables(self.values), ages), count, len(ages))[1]
-            slopes = np.where(np.isfinite(slopes), slopes, 0.0)
-            return (slopes * weights) @ slopes.T
+            return np.sum([(slopes * weights * share) @ slopes.T for share, slopes in self._by_cause(ages)], axis=0)
+
+    def _by_cause(self, ages: Array) -> list[tuple[Array, Array]]:
+        """Return, for each cause that a test records, its share of the failures at some ages and ∂ln h/∂θ there."""
+        jets = self.model.causes_recorded(variables(self.values), ages)
+        causes = [unpack(jet, len(self.values), len(ages))[:2] for jet in jets]
+        of_all = log_sum([log_hazard for log_hazard, _ in causes])
+        return [
+            (np.nan_to_num(np.exp(log_hazard - of_all), nan=1.0), np.where(np.isfinite(slopes), slopes, 0.0))
+            for log_hazard, slopes in causes
+        ]
+
+    def _from_causes(self, lower: Array, upper: Array, level: Array) -> Array:
+        """Return what the causes add to counts: the variance, between causes, of the score of a failure's interval."""
+        information = np.zeros((len(self.values),) * 2)
+        if len(self.model.causes_recorded(self.values, upper)) == 1:
+            return information
+        for start, end, units in zip(lower, upper, level, strict=True):
+            switches = self.model.schedule.switches(end)
+            edges = np.concatenate([start + (end - start) * _PANELS_OF_AN_INTERVAL, switches[switches > start]])
+            ages, weights = gauss_rule(np.unique(edges))
+            met, of_met, _ = unpack(
+                self.model.cumulative_hazard(variables(self.values), ages), len(self.values), len(ages)
+            )
+            failing = units * weights * np.exp(self.model.log_hazard(self.values, ages) - met)
+            causes = self._by_cause(ages)
+            counts = np.array([failing @ share for share, _ in causes])
+            slopes = np.array([(own - of_met) @ (failing * share) for share, own in causes])
+            scores = np.nan_to_num(slopes / counts[:, None] - slopes.sum(axis=0) / counts.sum())
+            information += (scores.T * counts) @ scores
+        return information
 
     def _failure_ages(self) -> Ages:
         edges, level, _ = self._panels
@@ -137,7 +167,7 @@ class Outlook:
         start = where(lower > 0, self.model.cumulative_hazard(values, lower), 0.0)
         met, slopes, _ = unpack(self.model.cumulative_hazard(values, upper) - start, len(values), len(upper))
         weights = np.where(met > 0, level * np.exp(-np.where(lower > 0, self._hazard(lower), 0.0)) / np.expm1(met), 0.0)
-        return (slopes * weights) @ slopes.T
+        return (slopes * weights) @ slopes.T + self._from_causes(lower, upper, level)
 
     def covariance(self, free: Sequence[int]) -> Array:
         """Return the expected covariance of the `free` parameters: NaN for those that the design cannot determine."""

@@ -15,7 +15,7 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule, Shifted
 from lifetest_core.fitting.protocols import Life
 from lifetest_core.fitting.spaces import Space, columns, jets_at
-from lifetest_core.jets import Array, Number, Values, log_failing, total, unpack, where
+from lifetest_core.jets import Array, Number, Values, first_order, log_failing, total, unpack, where
 
 BLOCK = 32_768
 """Arrays are worked on in blocks of about this many numbers, which stay in the processor's cache."""
@@ -49,6 +49,10 @@ class Likelihood:
         )
         return theta, value, gradient, hessian
 
+    def scores(self, theta: Array, count: int) -> tuple[Array, Array]:
+        """Return the value and the gradient of each of `count` samples, all at one point."""
+        return self(np.repeat(theta[:, None], count, axis=1), np.arange(count))[1:3]
+
     def at(self, theta: Array) -> Array:
         """Return the log-likelihood of one sample at each point."""
         members = np.zeros(theta.shape[1], np.intp)
@@ -77,6 +81,14 @@ class HazardLikelihood(Likelihood):
     def of_values(self, values: Values, members: Array) -> Number:
         """Return the log-likelihood at parameter values, as a column."""
         return sum(self._piece(values, rows.take(members) if rows.is_batch else rows) for rows in self._pieces)
+
+    def scores(self, theta: Array, count: int) -> tuple[Array, Array]:
+        """Return the value and the gradient of each sample. What depends on the point alone is worked out once."""
+        with first_order():
+            values, members = jets_at(self.space, theta[:, None]), np.arange(count)
+            blocks = [members[block] for block in self._blocks(count)]
+            parts = [unpack(self.of_values(values, block), len(theta), len(block)) for block in blocks]
+        return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts], axis=1)
 
     def _piece(self, values: Values, rows: Rows) -> Number:
         failed, running, entered, found = rows.failed, rows.running, rows.entered, rows.found

@@ -122,14 +122,17 @@ def _peak_on_a_flat_edge(likelihood: Likelihood, result: Climb) -> Peak | None:
 
     That is so for a rate of wear that only units with no failure bear on, where the shape is large.
     """
-    space, best = likelihood.space, result.best
-    flat = [axis for axis in space.folded if _still_moving(result)[axis]]
-    if not flat or not result.settled[best]:
+    best, flat = result.best, list[int]()
+    if not result.settled[best]:
         return None
-    theta = result.theta[:, [best]].copy()
-    theta[flat] = 0.0
-    on_edge = climb(holding(likelihood, flat), theta, tolerance=1e-13)
-    if on_edge.value[0] < result.value[best] - _NO_LOSS:
+    theta, on_edge = result.theta[:, [best]], None
+    for axis in likelihood.space.folded:
+        start = theta.copy()
+        start[axis] = 0.0
+        held = climb(holding(likelihood, [*flat, axis]), start, tolerance=1e-13)
+        if held.value[0] > result.value[best] - _NO_LOSS:
+            flat, theta, on_edge = [*flat, axis], held.theta, held
+    if on_edge is None:
         return None
     hessian, steps = on_edge.hessian.copy(), np.geomspace(1e-3, 1e2, 100)
     for axis in flat:  # the curvature of the parabola that has dropped by a half where the likelihood has

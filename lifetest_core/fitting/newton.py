@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from lifetest_core import work
 from lifetest_core.jets import Array
 
 Objective: TypeAlias = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
@@ -89,6 +90,7 @@ def climb(
     active = np.arange(count)
     with np.errstate(all="ignore"):
         for _ in range(max_steps):
+            work.report()
             point, new, slope, curve = objective(theta[:, active] + reach[active] * step[:, active], active)
             old = value[active]
             # Close to the top, rounding in the value hides the gain, but the derivatives can still be trusted.

@@ -63,7 +63,7 @@ class Quantity:
     linear: bool = False
     """Whether, for a location-scale law, the constraint is a fixed quantile or parameter."""
     costly: bool = False
-    """Whether it takes an integral, which is too slow for thousands of refits."""
+    """Whether it takes an integral, which is too slow for thousands of refits. The residual is then ψ − ψ₀."""
     kinked: bool = False
     """Whether the constraint has corners, at which a best fit has no zero slope to show for it."""
     stand_in: Quantity | None = None

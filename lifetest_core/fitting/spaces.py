@@ -61,7 +61,8 @@ class Axis:
     """One parameter's coordinate.
 
     A parameter that may be 0 is a square, which turns a maximum on that edge into an ordinary one. A real parameter
-    is a sinh, which straightens the valleys along which a fit with no maximum runs away.
+    is a sinh, which straightens the valleys along which a fit with no maximum runs away. A share is its log odds, or
+    with its `origin` at 1 it is exp(−x²), which reaches that edge.
     """
 
     domain: Domain
@@ -73,7 +74,7 @@ class Axis:
         if self.domain is Domain.REAL:
             return self.origin + self.unit * np.sinh(x)
         if self.domain is Domain.SHARE:
-            return np.exp(special.log_expit(x))
+            return np.exp(-(x * x) if self.is_folded else special.log_expit(x))
         distance = self.unit * (x * x if self.is_folded else np.exp(x))
         return self.origin - distance if self.domain.is_threshold else distance
 
@@ -82,13 +83,15 @@ class Axis:
         if self.domain is Domain.REAL:
             return np.arcsinh((value - self.origin) / self.unit)
         if self.domain is Domain.SHARE:
-            return special.logit(value)
+            return np.sqrt(np.abs(np.log(value))) if self.is_folded else special.logit(value)
         distance = (self.origin - value if self.domain.is_threshold else value) / self.unit
         return np.sqrt(distance) if self.is_folded else np.log(distance)
 
     @property
     def is_folded(self) -> bool:
         """Whether the coordinate is squared."""
+        if self.domain is Domain.SHARE:
+            return self.origin == 1
         return self.domain in (Domain.NON_NEGATIVE, Domain.UP_TO_FIRST)
 
 
@@ -116,7 +119,9 @@ class AxisSpace(Space):
                 return np.float64(fixed[parameter.name])
             if domain.is_threshold:
                 return Axis(domain, first_failure, unit)
-            return Axis(domain, value, unit) if domain is Domain.REAL else Axis(domain, 0.0, value or unit)
+            if domain in (Domain.REAL, Domain.SHARE):
+                return Axis(domain, value, unit)
+            return Axis(domain, 0.0, value or unit)
 
         return cls(tuple(slot(parameter, value) for parameter, value in zip(parameters, start, strict=True)))
 

@@ -21,7 +21,6 @@ from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.inference.profile import constraint
-from lifetest_core.inference.ridges import Region
 from lifetest_core.inference.search import Ends, Outcome, search_bounds
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
@@ -49,8 +48,7 @@ class Draws:
 
     def centred(self, theta: Array) -> tuple[Array, Array]:
         """Return each sample's log-likelihood and score at one point, less their means."""
-        count = len(self.weights)
-        _, value, score, _ = self.likelihood(np.repeat(theta[:, None], count, axis=1), np.arange(count))
+        value, score = self.likelihood.scores(theta, len(self.weights))
         shares = self.weights / self.weights.sum()
         return value - value @ shares, score - (score @ shares)[:, None]
 
@@ -92,7 +90,7 @@ class Adjuster:
     def _shifts(self, quantity: Quantity, at: Array, roots: Array, ends: Ends) -> Array:
         """Return r* − r at each end: 0 where there is no bound to adjust, and NaN where it cannot be done."""
         shifts = np.zeros(len(at))
-        for i in np.flatnonzero((ends.outcome == Outcome.FOUND) & ~np.isnan(ends.theta[0])):
+        for i in np.flatnonzero(ends.has_fit):
             if abs(roots[i]) >= _NEAR_ZERO:
                 shifts[i] = self._shift(quantity, ends.psi[i], at[i], ends.theta[:, i], roots[i])
             else:
@@ -101,10 +99,12 @@ class Adjuster:
                 shifts[i] = np.interp(roots[i], sides, nearby)
         return shifts
 
-    def critical_values(self, region: Region, quantity: Quantity, at: Array, normal: Array) -> Array:
-        """Return the signed roots r at which r* takes the `normal` values: NaN where the formula does not hold."""
+    def critical_values(self, quantity: Quantity, at: Array, normal: Array, ends: Ends) -> Array:
+        """Return the signed roots r at which r* takes the `normal` values: NaN where the formula does not hold.
+
+        `ends` are the bounds at which r itself takes them.
+        """
         critical, active = normal.copy(), np.arange(len(at))
-        ends = region.bounds(quantity, at, critical)
         for _ in range(_ROUNDS):
             wanted = normal[active] - self._shifts(quantity, at[active], critical[active], ends)
             # A round that finds no bound keeps the last value: starting over would only swing back and forth.

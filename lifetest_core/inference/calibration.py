@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from lifetest_core import work
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
@@ -18,16 +19,23 @@ from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.profile import constrained_fit, point_values
 from lifetest_core.inference.ridges import Region
-from lifetest_core.inference.search import Outcome
+from lifetest_core.inference.search import Ends
 from lifetest_core.jets import Array
 
 SEED = 1960
 RESAMPLES = 4096
 _LEAST_TAIL = 0.0025
 """Smaller tails would need too many resamples, so they take this one's stretch of the critical value."""
+_TOLERANCE = 1e-3
+"""A refit with this little left to gain is done: the last step is allowed for, so its root has three decimals."""
+_LEAST_IN_THE_TAIL = 5
+"""With fewer runs beyond it, a critical value is only noise."""
 _ROUNDS, _SETTLED = 4, 0.08
 """The bound is moved and simulated anew, up to so many times, until its critical value changes by less than this: about
 twice the noise of a 2.5% tail in 4,096 runs."""
+_FIRST_LOOK, _SECOND_LOOK, _CLEARLY_SMALLER = 256, 2048, 0.4
+"""Near an edge the refits are slow. So many runs place the bound, and so many more are simulated there, unless the
+first put the critical value this far below the normal law's: over twice their noise."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +45,9 @@ class Resampler:
 
     draw: Callable[[list[float], int], tuple[Likelihood, int]]
     pivotal: bool = False
-    is_quick: bool = True
-    """Whether the refits are quick enough for calibration to be the default."""
+    is_near_edge: bool = False
+    """Whether the data allow a cost of 0 or a share of 1. The signed root's law then changes quickly with the true
+    values, so a critical value that is found at one point is never taken nearer 0 than the normal law's."""
 
 
 def signed_roots(
@@ -46,52 +55,83 @@ def signed_roots(
 ) -> Array:
     """Return the signed root at `psi` of each sample in a batch, fitted from `theta`: NaN where it has no estimate."""
     target, case = np.full(count, psi), np.full(count, at)
-    held = constrained_fit(peak, likelihood, quantity, target, case, np.repeat(theta[:, None], count, axis=1), 1e-4)
+    start = np.repeat(theta[:, None], count, axis=1)
+    held = constrained_fit(peak, likelihood, quantity, target, case, start, _TOLERANCE, max_steps=30)
     start = likelihood.guess(theta, count) if peak.space.folded else np.where(held.interior, held.theta, theta[:, None])
-    free = climb(likelihood, start, tolerance=1e-4, max_steps=40)
+    if not likelihood.is_concave:
+        start = peak.off_the_edge(np.where(held.interior, held.theta, start))
+    free = climb(likelihood, start, tolerance=_TOLERANCE, max_steps=40)
     sign = np.sign(np.ravel(quantity.residual(columns(peak.space, free.theta), target[:, None], case[:, None])))
     roots = np.nan_to_num(sign) * np.sqrt(2 * np.maximum(free.value - held.value, 0.0))
     return np.where(free.settled & held.settled, roots, np.nan)
 
 
 def _simulated_roots(
-    peak: Peak, resampler: Resampler, quantity: Quantity, psi: float, at: float, theta: Array, tail: float
+    peak: Peak, resampler: Resampler, quantity: Quantity, psi: float, at: float, theta: Array, size: int
 ) -> Array:
-    likelihood, count = resampler.draw(peak.space.values(list(theta)), max(RESAMPLES, round(40 / tail)))
+    likelihood, count = resampler.draw(peak.space.values(list(theta)), size)
     roots = signed_roots(peak, quantity, psi, at, theta, likelihood, count) if count else np.zeros(0)
     return roots[~np.isnan(roots)]
 
 
 def calibrated_values(
-    region: Region, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float
+    region: Region, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float, ends: Ends
 ) -> Array:
-    """Return the calibrated critical value for each entry of `at`: of a lower bound on ψ where `sign` is 1."""
-    if tail < _LEAST_TAIL:
-        stretch = special.ndtri(tail) / special.ndtri(_LEAST_TAIL)
-        return stretch * calibrated_values(region, resampler, quantity, at, sign, _LEAST_TAIL)
+    """Return the calibrated critical value for each entry of `at`: of a lower bound on ψ where `sign` is 1.
+
+    `ends` are the bounds at the normal law's. It is NaN where too few runs had an estimate.
+    """
     peak, normal = region.peak, -special.ndtri(tail)
-    critical = sign * normal
+    if tail < _LEAST_TAIL:
+        least = -special.ndtri(_LEAST_TAIL)
+        nearer = region.bounds(quantity, at, sign * least)
+        return normal / least * calibrated_values(region, resampler, quantity, at, sign, _LEAST_TAIL, nearer)
+    if resampler.is_near_edge:
+        return _near_an_edge(region, resampler, quantity, at, sign, tail, ends)
+    critical, size = sign * normal, max(RESAMPLES, round(40 / tail))
     if resampler.pivotal and quantity.linear:
         for case in np.unique(at):
             psi = point_values(peak, quantity, peak.theta[:, None], np.array([case]))[0]
-            roots = _simulated_roots(peak, resampler, quantity, psi, case, peak.theta, tail)
+            roots = _simulated_roots(peak, resampler, quantity, psi, case, peak.theta, size)
             critical[at == case] = np.quantile(roots, np.where(sign[at == case] > 0, 1 - tail, tail))
         return critical
     active = np.arange(len(at))
-    for _ in range(_ROUNDS):
-        ends = region.bounds(quantity, at[active], critical[active])
-        psi, theta = ends.psi, ends.theta
+    for number in work.stages(range(_ROUNDS)):
+        if number:
+            ends = region.bounds(quantity, at[active], critical[active])
         change = np.zeros(len(active))
-        for j, i in enumerate(active):
-            if ends.outcome[j] != Outcome.FOUND or np.isnan(theta[0, j]):
-                continue
-            roots = _simulated_roots(peak, resampler, quantity, psi[j], at[i], theta[:, j], tail)
-            if len(roots) * tail >= 5:
+        for j in work.stages(np.flatnonzero(ends.has_fit).tolist()):
+            i = active[j]
+            roots = _simulated_roots(peak, resampler, quantity, ends.psi[j], at[i], ends.theta[:, j], size)
+            if len(roots) * tail >= _LEAST_IN_THE_TAIL:
                 # Working on the tail's share, not its quantile, also copes with counts, whose roots take few values.
                 beyond = np.count_nonzero(sign[i] * (roots - critical[i]) >= -1e-3)
                 change[j] = normal + special.ndtri((beyond + 0.5) / (len(roots) + 1))
+            elif not number:
+                change[j] = np.nan
         critical[active] += sign[active] * change
         active = active[np.abs(change) > _SETTLED]
         if not len(active):
             break
     return critical
+
+
+def _near_an_edge(
+    region: Region, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float, ends: Ends
+) -> Array:
+    """Return the tail's quantile of the simulated roots, but never one nearer 0 than the normal law's."""
+    normal, sizes = -special.ndtri(tail), np.full(len(at), -special.ndtri(tail))
+    active = np.flatnonzero(ends.has_fit)
+    ends = ends.only(active)
+    for runs in work.stages([_FIRST_LOOK, _SECOND_LOOK]):
+        if runs == _SECOND_LOOK:
+            active = active[~(sizes[active] < normal - _CLEARLY_SMALLER)]
+            if not len(active):
+                break
+            ends = region.bounds(quantity, at[active], sign[active] * np.fmax(sizes[active], normal))
+        for j in work.stages(np.flatnonzero(ends.has_fit).tolist()):
+            i, size = active[j], round(runs * max(1.0, 0.025 / tail))
+            roots = _simulated_roots(region.peak, resampler, quantity, ends.psi[j], at[i], ends.theta[:, j], size)
+            is_enough = len(roots) * tail >= _LEAST_IN_THE_TAIL
+            sizes[i] = np.quantile(sign[i] * roots, 1 - tail) if is_enough else np.nan
+    return sign * np.maximum(sizes, normal)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Kind, Quantity, of_function
+from lifetest_core.inference.quantities import has_costly_mean
 from lifetest_core.jets import Array, Jet, Number, Values, plain, total, where
 from lifetest_core.models import Model
 from lifetest_core.models.lifetime import BOUND_CYCLES
@@ -83,6 +84,7 @@ def life_ratio(top: Life, bottom: Life, share: float | None) -> Quantity:
         lambda values, at: log_ratio(top, bottom, values, at),
         lambda values, psi, at: log_ratio(*quick, values, at) - psi,
         np.array([share or 0.0]),
+        costly=share is None and (has_costly_mean(top.model) or has_costly_mean(bottom.model)),
         kinked=share is not None and (top.model.is_scheduled or bottom.model.is_scheduled),
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import numpy as np
@@ -19,11 +19,11 @@ from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, c
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.inference import caveats, caveats_in_use, pooling, quantities, surfaces, switching
+from lifetest_core.inference import caveats, caveats_in_use, defective, pooling, quantities, surfaces, switching
 from lifetest_core.inference.checks import FitCheck, check_fit
 from lifetest_core.inference.evidence import gather
 from lifetest_core.inference.forecasts import Failures, forecast
@@ -36,10 +36,10 @@ from lifetest_core.inference.term_tests import term_tests
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, common_model
-from lifetest_core.models.base import Progress
 from lifetest_core.models.by import By
 from lifetest_core.models.causes import Causes
 from lifetest_core.text import number
+from lifetest_core.work import Progress, watching
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,19 +114,16 @@ class Fit(Answers):
         """Return the same test, ready to be simulated and refitted, where that can be done."""
         return Repetition(self.model, self.rerun, self.peak.space, self.fixed) if self.rerun else None
 
-    @property
+    @lazy
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """The significance tests that apply to this kind of model, by name, each with its `pvalue`."""
-        return self.run_tests()
+        with np.errstate(all="ignore"):
+            return MappingProxyType(self.model.tests(self.fitted_rows, self.fixed, self.peak))
 
     def run_tests(self, progress: Progress = lambda share: None) -> Mapping[str, ChiSquareTest]:
         """Return `tests`, and report the share done while one is simulated."""
-        if "_tests" not in self.__dict__:
-            with np.errstate(all="ignore"):
-                self.__dict__["_tests"] = MappingProxyType(
-                    self.model.tests(self.fitted_rows, self.fixed, self.peak, progress)
-                )
-        return self.__dict__["_tests"]
+        with watching(progress):
+            return self.tests
 
     def term_tests(self) -> pd.DataFrame:
         """Return the likelihood-ratio test of dropping each term, and of adding each one that the model could have.
@@ -338,12 +335,8 @@ class Fit(Answers):
         """Whether the model estimates a share of units that can fail, and takes the rest never to."""
         return self.model.law.never_failing is not None and "share" in self.free
 
-    def may_all_fail(self, level: float) -> bool:
-        """Return whether the data allow a defective share to be 1."""
-        return self.has_defective_share and not self.interval("share", level=level, method="profile").upper < 1
-
     def bounded(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
-        """Return any quantity with its bounds. A lower bound that only a defective share makes infinite is in doubt."""
+        """Return any quantity with its bounds."""
         with np.errstate(all="ignore"):
             if not self.is_reached and method != "none" and np.isnan(self.peak.estimate(quantity)).any():
                 reasons = " ".join(x.text for x in self.model.caveats(self.peak, self.rows) if x.code == "undetermined")
@@ -351,13 +344,9 @@ class Fit(Answers):
                     f"This quantity has no estimate: the data say nothing about it. {reasons}".strip(),
                     code="undetermined",
                 )
-        band = super().bounded(quantity, level, side, method)
-        is_endless = np.isposinf(band.lower)
-        if not is_endless.any() or not self.may_all_fail(level):
-            return band
-        doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
-        more = {i: (*band.doubts_at.get(i, ()), doubt) for i in np.flatnonzero(is_endless).tolist()}
-        return replace(band, doubts_at={**band.doubts_at, **more})
+        if quantity.kind is Kind.MEAN and self.has_defective_share and method not in ("none", "wald", "exact"):
+            return defective.mean_life(self, quantity, level, side, method)
+        return defective.with_doubts(self, super().bounded(quantity, level, side, method))
 
     def forecast(
         self,

@@ -15,10 +15,11 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.errors import NoEstimateError, check_choice, check_share
-from lifetest_core.fitting.quantity import LOG, Quantity, of_function
+from lifetest_core.fitting.quantity import Quantity, Scale, of_function
+from lifetest_core.inference.defective import may_all_fail
 from lifetest_core.inference.fleet import Fleet
 from lifetest_core.inference.results import SIDES, Band
-from lifetest_core.jets import Array, Number, Values, linear
+from lifetest_core.jets import Array, Number, Values, linear, plain, where
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
@@ -28,6 +29,8 @@ _ANGLES = np.radians([0, 22.5, 45, 67.5, 90])
 _HALVINGS = 60
 _NEGLIGIBLE = 1e-200
 """A smaller expected count is 0, and its logarithm has no bounds to search for."""
+_SLIVER = 1e-3
+"""A bound on the expected count that is this near to none, or to all, is as good as there."""
 _SURELY_NONE = 0.5
 """With fewer failures than this expected, the lower end rounds to 0 whatever the bound on their mean."""
 
@@ -64,7 +67,7 @@ class Failures:
                 for i in np.flatnonzero(is_unsettled).tolist():
                     text = f"The {end} end is not settled, so it is given as far out as it could be."
                     doubts[i] = (*doubts.get(i, ()), text)
-        if side != "lower" and self.fit.may_all_fail(level):
+        if side != "lower" and may_all_fail(self.fit, level):
             text = "The test was too short to rule out many more failures."
             doubts = {i: (*doubts.get(i, ()), text) for i in range(len(starts))}
         return Band(self.ends, failing.sum(axis=1), bounds["lower"], bounds["upper"], level, side, "profile", doubts)
@@ -80,9 +83,10 @@ class Failures:
         # Step 1: the bounds on the expected count, at each share of z.
         means = np.tile(expected, (len(_ANGLES), 1))
         if len(open_ := np.flatnonzero(expected > (_NEGLIGIBLE if way > 0 else _SURELY_NONE))):
-            quantity = self._expected_count(starts[open_], self.ends[open_], failing[open_])
+            quantity = self._expected_share(starts[open_], self.ends[open_], failing[open_], at_risk[open_])
             evidence = self.fit.evidence(for_band=len(open_) > 8)
-            means[:, open_] = np.exp(evidence.ends_at(quantity, -way * z * np.sin(_ANGLES), adjusted=not has_a_share))
+            log_hazards = evidence.ends_at(quantity, -way * z * np.sin(_ANGLES), adjusted=not has_a_share)
+            means[:, open_] = at_risk[open_] * _share_failing(log_hazards)
         is_unsettled = np.isnan(means).any(axis=0)
         means = np.minimum(np.where(np.isnan(means), at_risk if way > 0 else 0.0, means), at_risk)
 
@@ -90,17 +94,32 @@ class Failures:
         counts = _count_at_deviance(means, at_risk, (z * np.cos(_ANGLES))[:, None] ** 2, way * np.sign(z))
         return np.round(counts.max(axis=0) if way * z > 0 else counts.min(axis=0)), is_unsettled
 
-    def _expected_count(self, starts: Array, ends: Array, failing: Array) -> Quantity:
-        """Return ln m for each period. Like cohorts are merged, and scaled to expect at the fit what their rows do."""
+    def _expected_share(self, starts: Array, ends: Array, failing: Array, at_risk: Array) -> Quantity:
+        """Return m/N for each period. Like cohorts are merged, and shifted to expect at the fit what their rows do."""
         model, (few, _) = self.fit.model, self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
-        log_scales = np.log(failing.sum(axis=1) / few.failing(model, self.fit.values, starts, ends).sum(axis=1))
 
-        def log_count(values: Values, at: Array) -> Number:
+        merged = few.failing(model, self.fit.values, starts, ends).sum(axis=1)
+        shifts = _log_hazard(failing.sum(axis=1) / at_risk) - _log_hazard(merged / at_risk)
+        shifts = np.where(np.isfinite(shifts), shifts, 0.0)
+
+        def shifted(values: Values, at: Array) -> Number:
             period = at.astype(np.intp)
             counts = linear(few.failing(model, values, starts[period], ends[period]), lambda d: d.sum(axis=-1))
-            return np.log(counts) + log_scales[period]
+            return _log_hazard(counts / at_risk[period]) + shifts[period]
 
-        return of_function(LOG, log_count, np.arange(len(ends), dtype=float))
+        reach = np.log(at_risk.max() / _SLIVER)
+        return of_function(
+            Scale(_share_failing, _log_hazard, (-reach, np.log(reach))), shifted, np.arange(len(ends), dtype=float)
+        )
+
+
+def _log_hazard(share: Number) -> Number:
+    """Return ln H for a share that fails. On this scale the search meets no wall as the share nears 1."""
+    return where(plain(share) < 1, np.log(-np.log1p(-share)), np.inf)
+
+
+def _share_failing(log_hazard: Array) -> Array:
+    return -np.expm1(-np.exp(log_hazard))
 
 
 def _count_at_deviance(means: Array, at_risk: Array, deviance: Array, way: float) -> Array:

@@ -17,7 +17,7 @@ from lifetest_core.inference.corners import on_the_corners
 from lifetest_core.inference.profile import estimates, standard_errors
 from lifetest_core.inference.results import METHODS, SIDES, Band, Method
 from lifetest_core.inference.ridges import Region
-from lifetest_core.inference.search import Ends, Outcome
+from lifetest_core.inference.search import Ends, Outcome, budget_for
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models.exact_bounds import ExactBounds
@@ -39,12 +39,15 @@ class Evidence:
     exact: ExactBounds | None = None
     resampler: Resampler | None = None
     small: bool = False
-    """Whether failures are few, so that `auto` must correct the likelihood-ratio bounds."""
+    """Whether failures are few or an edge is near, so that `auto` must correct the likelihood-ratio bounds."""
     adjuster: Adjuster | None = None
     critical_value: Callable[[Peak, Quantity, Array], Array] = lambda peak, quantity, normal: normal
     """The model's own signed roots for likelihood-ratio bounds, given the normal law's."""
+    calibrates: bool = True
+    """Whether `auto` takes the resampler before the adjuster. If not, it is used where the adjustment fails."""
     has_spike: bool = False
     has_share: bool = False
+    refits_quickly: bool = True
 
     @lazy
     def _region(self) -> Region:
@@ -73,7 +76,9 @@ class Evidence:
         elif used == "wald":
             bounds[row, point] = scale.natural(self._wald(quantity, quantity.at[point], sign * -special.ndtri(tail)))
         else:
+            must_correct = used != "profile"
             ends, used, uncorrected = self._by_likelihood(quantity, quantity.at[point], sign, tail, used)
+            uncorrected &= must_correct
             bounds[row, point] = scale.natural(ends.psi)
             for i in np.flatnonzero((ends.outcome >= Outcome.ON_EDGE) | uncorrected):
                 doubt = _doubt(("lower", "upper")[row[i]], Outcome(ends.outcome[i]), scale.natural(ends.inside[i]))
@@ -86,12 +91,17 @@ class Evidence:
         If `adjusted` and failures are few, the roots are those of r*. Its shift hardly changes with the root, so that
         of the largest serves for all.
         """
+        with budget_for(quantity):
+            return self._ends_at(quantity, roots, adjusted=adjusted)
+
+    def _ends_at(self, quantity: Quantity, roots: Array, *, adjusted: bool) -> Array:
         at, largest = quantity.at, roots[np.argmax(np.abs(roots))]
         shifts = np.zeros(len(at))
         if adjusted and self.small and (adjuster := self.adjuster):
 
             def correct(at: Array, sign: Array) -> Array:
-                return adjuster.critical_values(self._region, quantity, at, sign * abs(largest))
+                normal = sign * abs(largest)
+                return adjuster.critical_values(quantity, at, normal, self._region.bounds(quantity, at, normal))
 
             shifts = np.nan_to_num(
                 self._along_band(quantity, at, np.full(len(at), np.sign(largest)), correct) - largest
@@ -103,7 +113,7 @@ class Evidence:
         if method == "auto":
             if has_exact or not self.small:
                 return "exact" if has_exact else "profile"
-            return "calibrated" if self.resampler and self.resampler.is_quick and not costly else "adjusted"
+            return "calibrated" if self.resampler and self.calibrates and not costly else "adjusted"
         if method == "exact" and not has_exact:
             raise LifeTestError(
                 "Exact bounds exist only for the exponential distributions, or a Weibull distribution of fixed "
@@ -133,29 +143,50 @@ class Evidence:
     def _by_likelihood(
         self, quantity: Quantity, at: Array, sign: Array, tail: float, method: Method
     ) -> tuple[Ends, Method, Array]:
-        """Return the ends, the method that made them, and which of them lack the correction that it names."""
-        critical, z = np.full(len(at), np.nan), -special.ndtri(tail)
+        """Return the ends, the method that made them, and which of them are plain likelihood-ratio bounds."""
         cornered, quantity = quantity, quantity.stand_in or quantity
-        if method == "calibrated" and (resampler := self.resampler):
-            critical = self._along_band(
-                quantity,
-                at,
-                sign,
-                lambda at, sign: calibrated_values(self._region, resampler, quantity, at, sign, tail),
-            )
-        elif method == "adjusted" and (adjuster := self.adjuster):
-            critical = self._along_band(
-                quantity, at, sign, lambda at, sign: adjuster.critical_values(self._region, quantity, at, sign * z)
-            )
+        region, normal = self._region, sign * -special.ndtri(tail)
+        critical, first = np.full(len(at), np.nan), None
+        if method != "profile" and (self.adjuster or method == "calibrated"):
+            first = region.bounds(quantity, at, normal) if len(np.unique(at)) <= _BAND_KNOTS else None
+
+            def correct(at: Array, sign: Array) -> Array:
+                return self._corrected(quantity, at, sign, tail, method, first)
+
+            critical = self._along_band(quantity, at, sign, correct)
         plain = np.isnan(critical)
-        critical = np.where(plain, self.critical_value(self.peak, quantity, sign * z), critical)
-        ends = self._region.bounds(quantity, at, critical)
+        critical = np.where(plain, self.critical_value(self.peak, quantity, normal), critical)
+        ends = self._moved(first, quantity, at, normal, critical) if first else region.bounds(quantity, at, critical)
         if cornered.stand_in:
             ends = on_the_corners(self.peak, cornered, at, critical, ends)
-        found = ends.outcome == Outcome.FOUND
-        if plain.all() or (found.any() and plain[found].all()):
-            return ends, "profile", np.zeros(len(at), bool)
-        return ends, method, plain & found
+        is_found = (ends.outcome == Outcome.FOUND) & (ends.psi != estimates(self.peak, cornered, at))
+        if plain.all() or (is_found.any() and plain[is_found].all()):
+            method = "profile"
+        return ends, method, plain & is_found & (critical == normal)
+
+    def _corrected(
+        self, quantity: Quantity, at: Array, sign: Array, tail: float, method: Method, ends: Ends | None
+    ) -> Array:
+        """Return the corrected critical values, and NaN where there is none. `ends` are the plain bounds, if known."""
+        normal, critical = sign * -special.ndtri(tail), np.full(len(at), np.nan)
+        ends = ends or self._region.bounds(quantity, at, normal)
+        if method == "adjusted" and self.adjuster:
+            critical = self.adjuster.critical_values(quantity, at, normal, ends)
+        may_calibrate = method == "calibrated" or (self.refits_quickly and not quantity.costly)
+        if self.resampler and may_calibrate and (rest := np.isnan(critical)).any():
+            critical[rest] = calibrated_values(
+                self._region, self.resampler, quantity, at[rest], sign[rest], tail, ends.only(rest)
+            )
+        return critical
+
+    def _moved(self, ends: Ends, quantity: Quantity, at: Array, old: Array, new: Array) -> Ends:
+        """Return the ends at new critical values. The search goes on from those at the old ones."""
+        moved = np.flatnonzero(new != old)
+        if not len(moved):
+            return ends
+        can_go_on = np.all(ends.has_fit[moved] & (new * old > 0)[moved])
+        known = (ends.psi[moved], ends.theta[:, moved]) if can_go_on else None
+        return ends.with_some(moved, self._region.bounds(quantity, at[moved], new[moved], known))
 
     def _along_band(
         self, quantity: Quantity, at: Array, sign: Array, correct: Callable[[Array, Array], Array]
@@ -165,17 +196,23 @@ class Evidence:
             return correct(at, sign)
         best = estimates(self.peak, quantity, at)
         position = np.clip(np.nan_to_num(best), *_KNOT_RANGE) if quantity.kind is Kind.RELIABILITY else at
-        critical = np.full(len(at), np.nan)
-        for side in np.unique(sign):
-            own = np.flatnonzero(sign == side)
-            usable = own[np.isfinite(best[own])] if np.isfinite(best[own]).any() else own
-            spots = np.linspace(position[usable].min(), position[usable].max(), _BAND_KNOTS)
-            knots = usable[np.unique(np.abs(position[usable] - spots[:, None]).argmin(axis=1))]
-            knots = knots[np.argsort(position[knots])]
-            found = correct(at[knots], sign[knots])
-            if (held := np.isfinite(found)).any():
-                critical[own] = np.interp(position[own], position[knots[held]], found[held])
+        sides = [np.flatnonzero(sign == side) for side in np.unique(sign)]
+        knots = [_knots(own, position, np.isfinite(best)) for own in sides]
+        every = np.concatenate(knots)
+        at_knots, critical = np.full(len(at), np.nan), np.full(len(at), np.nan)
+        at_knots[every] = correct(at[every], sign[every])
+        for own, own_knots in zip(sides, knots, strict=True):
+            if len(held := own_knots[np.isfinite(at_knots[own_knots])]):
+                critical[own] = np.interp(position[own], position[held], at_knots[held])
         return critical
+
+
+def _knots(points: Array, position: Array, is_finite: Array) -> Array:
+    """Return a few of the points of a band, evenly spread and in order."""
+    usable = points[is_finite[points]] if is_finite[points].any() else points
+    spots = np.linspace(position[usable].min(), position[usable].max(), _BAND_KNOTS)
+    knots = usable[np.unique(np.abs(position[usable] - spots[:, None]).argmin(axis=1))]
+    return knots[np.argsort(position[knots])]
 
 
 def _doubt(end: str, outcome: Outcome, inside: Array) -> str:
@@ -189,6 +226,8 @@ def _doubt(end: str, outcome: Outcome, inside: Array) -> str:
     if outcome is Outcome.PAST_THE_HORIZON:
         further = "less" if end == "lower" else "more"
         return f"The {end} bound is {further} than {number(float(inside))}, where the search stops."
+    if outcome is Outcome.FROM_INSIDE:
+        return f"The {end} bound lies at a cliff or a corner of the likelihood, and a second ridge could reach further."
     if outcome is Outcome.ON_EDGE:
         return f"The {end} bound is set by the model, which allows no value beyond it, and not by the data."
-    return f"The {end} bound could not be adjusted for the few failures, so it can be too hopeful."
+    return f"The {end} bound could not be corrected for such sparse data, so it can be too hopeful."

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifetest_core import work
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import BACK_OFF, LONGEST_STEP, Climb, climb
 from lifetest_core.fitting.peak import Peak
@@ -39,6 +40,7 @@ def estimates(peak: Peak, quantity: Quantity, at: Array) -> Array:
 
 def constraint(peak: Peak, quantity: Quantity, theta: Array, psi: Array, at: Array) -> tuple[Array, Array, Array]:
     """Return the quantity's residual at each point, with its gradient and Hessian."""
+    work.spend()
     return unpack(quantity.residual(jets_at(peak.space, theta), psi[:, None], at[:, None]), *theta.shape)
 
 

@@ -53,6 +53,11 @@ def quantile(model: Model, shares: Array) -> Quantity:
     )
 
 
+def has_costly_mean(model: Model) -> bool:
+    """Return whether the mean life takes a numerical integral."""
+    return not model.law.mean or (model.is_scheduled and not model.refits_quickly)
+
+
 def _over_life(kind: Kind, scale: Scale, model: Model, integral: Callable[[Model, Values], Number]) -> Quantity:
     coarse = model.coarse(BOUND_CYCLES)
     return Quantity(
@@ -61,7 +66,7 @@ def _over_life(kind: Kind, scale: Scale, model: Model, integral: Callable[[Model
         lambda values, _: integral(model, values),
         lambda values, psi, _: integral(coarse, values) - psi,
         linear=model.whole_line,
-        costly=not model.law.mean or (model.is_scheduled and not model.refits_quickly),
+        costly=has_costly_mean(model),
     )
 
 

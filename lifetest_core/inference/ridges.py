@@ -10,10 +10,12 @@ from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.profile import constrained_fit, estimates
-from lifetest_core.inference.search import Ends, Outcome, search_bounds
+from lifetest_core.inference.from_inside import settled_from_inside
+from lifetest_core.inference.profile import constrained_fit, estimates, standard_errors
+from lifetest_core.inference.search import Ends, Outcome, budget_for, search_bounds
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
+from lifetest_core.work import Budget
 
 _SEED = 1949
 _SCOUTS, _SWEEPS = 96, 30
@@ -34,6 +36,8 @@ _VALLEY_STEP, _VALLEY_STEPS, _VALLEY_DROP = 1.0, 14, 8.0
 """In a share's log odds, these steps reach from 1 in 100,000 to a half. The drop is that of a 99.99% bound."""
 _ROUNDS = 3
 _PLATEAU_DIGITS = 11
+_LEVEL = 1e-8
+"""A smaller change in a logarithm is rounding."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,26 @@ class Region:
     """Whether the model has a defective share, which can hide a finite life far from an infinite estimate."""
 
     def bounds(self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None = None) -> Ends:
-        """Return `search_bounds`, gone on with wherever a fit from another start shows that an end is too near."""
+        """Search for the bounds, then retry from other starts in case a second ridge reaches further."""
+        with budget_for(quantity) as budget:
+            ends = self._bounds(quantity, at, critical, known, budget)
+        lost = np.flatnonzero((ends.outcome == Outcome.UNSETTLED) & np.isfinite(ends.inside))
+        if not len(lost) or quantity.costly or quantity.kinked or self.has_spike:
+            return ends
+        return ends.with_some(lost, settled_from_inside(self.peak, quantity, at[lost], critical[lost], ends.only(lost)))
+
+    def _bounds(
+        self, quantity: Quantity, at: Array, critical: Array, known: tuple[Array, Array] | None, budget: Budget
+    ) -> Ends:
         if np.isinf(best := estimates(self.peak, quantity, at)).all():
             known = known or self._finite_far_out(quantity, at)
             if not known and self._is_everywhere(quantity, at, critical):
                 theta = np.repeat(self.peak.theta[:, None], len(at), axis=1)
                 return Ends(best, np.full(len(at), Outcome.UNBOUNDED), best, theta)
+        if quantity.scale.is_logarithmic and (at_limit := self._is_at_the_limit(quantity, at, critical)).any():
+            ends = Ends(best, np.full(len(at), Outcome.ON_EDGE), best, np.full((len(self.peak.theta), len(at)), np.nan))
+            rest = np.flatnonzero(~at_limit)
+            return ends.with_some(rest, self.bounds(quantity, at[rest], critical[rest])) if len(rest) else ends
         if quantity.kinked and (level := np.isfinite(psi := self._plateaus(quantity, at, critical))).any():
             ends = Ends(psi, np.full(len(at), Outcome.FOUND), psi, np.full((len(self.peak.theta), len(at)), np.nan))
             rest = np.flatnonzero(~level)
@@ -66,6 +84,8 @@ class Region:
         )
         index = np.flatnonzero(open_to_check)
         for _ in range(_ROUNDS):
+            if budget.is_spent:  # an end that is in doubt already stays so
+                index = index[ends.outcome[index] == Outcome.FOUND]
             if not len(index):
                 break
             psi, theta = self._further_inside(quantity, at, critical, ends, index)
@@ -80,6 +100,27 @@ class Region:
                 ends = ends.with_some(index, again)
                 index = index[again.outcome != Outcome.UNBOUNDED]
         return ends
+
+    def _values_at(self, points: Array, quantity: Quantity, at: Array) -> Array:
+        """Return ψ at each point (rows) for each entry of `at`. An integral takes the coarse rule of the search."""
+        values, cases = columns(self.peak.space, points), np.tile(at, (points.shape[1], 1))
+        psi = quantity.residual(values, 0 * cases, cases) if quantity.costly else quantity.point(values, cases)
+        return np.broadcast_to(psi, cases.shape)
+
+    def _is_at_the_limit(self, quantity: Quantity, at: Array, critical: Array) -> Array:
+        """Return which ends are the estimate itself, because it lies on an edge and the model allows nothing beyond.
+
+        The quantity then has no slope at the peak, and no scout passes it.
+        """
+        peak, way = self.peak, np.where(critical > 0, -1.0, 1.0)
+        if not peak.is_reached or not peak.is_on_edge:
+            return np.zeros(len(at), bool)
+        best, theta = estimates(peak, quantity, at), np.repeat(peak.theta[:, None], len(at), axis=1)
+        is_level = standard_errors(peak, quantity, theta, best, at) < _LEVEL
+        if not is_level.any():
+            return is_level
+        beyond = way * (self._values_at(self._scouts[0], quantity, at) - best)
+        return is_level & (beyond.max(axis=0) < _LEVEL) & (beyond.min(axis=0) < -_LEVEL)
 
     @lazy
     def _along_the_valleys(self) -> tuple[Array, Array]:
@@ -105,8 +146,7 @@ class Region:
         if not self.has_share or not self.peak.is_reached:
             return None
         points, heights = self._along_the_valleys
-        psi = quantity.point(columns(self.peak.space, points), np.tile(at, (len(heights), 1)))
-        psi = np.broadcast_to(psi, (len(heights), len(at)))
+        psi = self._values_at(points, quantity, at)
         heights = np.where(np.isfinite(psi) & (heights[:, None] <= self.peak.loglik), heights[:, None], -np.inf)
         if not np.isfinite(heights).any(axis=0).all():
             return None
@@ -117,8 +157,7 @@ class Region:
         """Return whether an infinite estimate holds for all the scouts, which go well past the bound."""
         if self.peak.likelihood.is_concave or np.max(critical**2) / 2 > _SCOUTED_DROP - 1:
             return False
-        psi = quantity.point(columns(self.peak.space, self._scouts[0]), np.tile(at, (_SCOUTS, 1)))
-        return bool(np.all(psi == estimates(self.peak, quantity, at)))
+        return bool(np.all(self._values_at(self._scouts[0], quantity, at) == estimates(self.peak, quantity, at)))
 
     def _plateaus(self, quantity: Quantity, at: Array, critical: Array) -> Array:
         """Return the ends that lie on a plateau of the quantity, and NaN for the others.
@@ -127,7 +166,7 @@ class Region:
         ratio there by its slope, so the scouts show the plateau, and a fit just short of it shows that it is inside.
         """
         peak, way, (points, roots) = self.peak, np.where(critical > 0, -1.0, 1.0), self._scouts
-        x = way * quantity.point(columns(peak.space, points), np.tile(at, (_SCOUTS, 1)))
+        x = way * self._values_at(points, quantity, at)
         furthest = np.round(x.max(axis=0), _PLATEAU_DIGITS)
         is_on = np.round(x, _PLATEAU_DIGITS) == furthest
         is_plateau, is_inside = is_on.sum(axis=0) > 2, (is_on & (roots[:, None] < np.abs(critical))).any(axis=0)
@@ -185,8 +224,7 @@ class Region:
         points = np.concatenate([points, ends.theta], axis=1)
         roots = np.append(roots, np.sqrt(2 * (peak.loglik - peak.likelihood.at(ends.theta))))
         cases, case = np.unique(at[index], return_inverse=True)
-        psi = quantity.point(columns(peak.space, points), np.tile(cases, (len(roots), 1)))
-        x = np.nan_to_num(way * np.broadcast_to(psi, (len(roots), len(cases)))[:, case], nan=-np.inf, posinf=np.inf)
+        x = np.nan_to_num(way * self._values_at(points, quantity, cases)[:, case], nan=-np.inf, posinf=np.inf)
         reached = way * np.where(np.isnan(ends.psi), ends.inside, ends.psi)[index]
         reached = np.where(np.isnan(reached), -np.inf, reached)
 

@@ -12,11 +12,13 @@ The search runs on x = way·ψ, with way −1 for a lower bound, so that it alwa
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
 import numpy as np
 
+from lifetest_core import work
 from lifetest_core.fitting.newton import Climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LOG, Quantity
@@ -27,6 +29,9 @@ _MOST_PROBES = 80
 """Enough to stride out to the floating-point limits and then halve the bracket down to rounding."""
 _MOST_FAILURES = 14
 """Each failed probe halves the step, so after this many it is a ten-thousandth of what it was."""
+_CALLS, _COSTLY_CALLS = 600, 300
+"""The budget of one search with its restarts, in calls of the constraint. A call that takes an integral costs some tens
+of times as much. No example needs over 100. Once it is spent, an end is given up at its next failed probe."""
 _MOST_STEPS = 30
 """A fit that needs more steps than this is quicker to reach by way of a nearer trial value."""
 _STRIDE_GROWTH = 3.0
@@ -69,6 +74,8 @@ class Outcome(IntEnum):
     """The search lost the best fit. The end is not known."""
     PAST_THE_HORIZON = 4
     """It has not dropped that far where the search stops. The end is given as the limit of the range."""
+    FROM_INSIDE = 5
+    """The search lost the best fit, and the end was reached from inside. No fit beyond it was shown to be outside."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,11 @@ class Ends:
     """The furthest ψ that is known to be inside the bound, or NaN if there is none but an infinite estimate."""
     theta: Array
     """The best fit at the end, or else at `inside`. It is NaN on a plateau, where no one fit is the end's."""
+
+    @property
+    def has_fit(self) -> Array:
+        """Which ends were found at one best fit, so that a correction can be worked out there."""
+        return (self.outcome == Outcome.FOUND) & ~np.isnan(self.theta[0])
 
     def only(self, keep: Array) -> Ends:
         """Return some of the ends."""
@@ -174,16 +186,23 @@ def search_bounds(
     outcome = np.where(np.isinf(best) | (state.inner >= state.ceiling), Outcome.UNBOUNDED, Outcome.FOUND)
     ends = Ends(np.where(certain, best, state.way * np.inf), outcome, best, state.start.copy())
     state = state.only(~certain & (state.inner < state.ceiling))
-    for probes in range(1, _MOST_PROBES + 1):
-        if not len(state.index):
-            break
-        probe = _probe(peak, quantity, state)
-        _bracket(state, probe)
-        finished, found = _judge(peak, quantity, state, probe, is_last=probes == _MOST_PROBES)
-        ends = ends.with_some(state.index, found)
-        _close_in(state, probe)
-        state = state.only(~finished)
+    with budget_for(quantity) as budget:
+        for probes in range(1, _MOST_PROBES + 1):
+            if not len(state.index):
+                break
+            probe = _probe(peak, quantity, state)
+            _bracket(state, probe)
+            is_last = (budget.is_spent & ~probe.solved) | (probes == _MOST_PROBES)
+            finished, found = _judge(peak, quantity, state, probe, is_last)
+            ends = ends.with_some(state.index, found)
+            _close_in(state, probe)
+            state = state.only(~finished)
     return ends
+
+
+def budget_for(quantity: Quantity) -> AbstractContextManager[work.Budget]:
+    """Return the block within which the searches for some ends share one budget."""
+    return work.budget(_COSTLY_CALLS if quantity.costly else _CALLS)
 
 
 def _has_horizon(quantity: Quantity) -> bool:
@@ -260,7 +279,7 @@ def _in_bracket(state: _State, x: Array) -> Array:
     return (x > state.inner) & (x < state.outer)
 
 
-def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, *, is_last: bool) -> tuple[Array, Ends]:
+def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, is_last: Array) -> tuple[Array, Ends]:
     """Return which searches have finished, and each one's end as it stands."""
     miss = np.abs(probe.root - state.wanted)
     found = probe.solved & (miss < _ROOT_SLACK + 1e-14 * abs(peak.loglik))
@@ -274,7 +293,8 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, *, is_l
     gave_up = (state.failures > _MOST_FAILURES) | is_last
     # From an infinite estimate the search comes in from finite values, and may find that none of them is inside.
     only_outside = np.isinf(state.inner) & np.isfinite(state.outer)
-    never_inside = only_outside & (gave_up | (probe.outside & (level | (state.x <= state.floor))))
+    never_inside = only_outside & (gave_up | (probe.outside & level))
+    never_inside |= probe.outside & (state.x <= state.floor)  # as is R(t) far past the data, which is 0 to all digits
 
     at_cliff = probe.outside & (state.x == state.last_outer) & (state.outer - state.inner < _PINCHED * state.error)
     inside = np.where(np.isfinite(state.inner), state.way * state.inner, np.nan)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lifetest_core.jets import Array, Number, Values, log_sum, plain, where
@@ -9,6 +11,8 @@ from lifetest_core.laws.base import Domain, Law, Parameter
 
 DEFECTIVE_SHARE = Parameter("share", "Defective share", "p", Domain.SHARE)
 _WEAKER_SHARE = Parameter("share", "Share of the weaker population", "p", Domain.SHARE)
+_LATE, _UNDERFLOW = 5.0, 300.0
+"""Past the first H, 1 − F has lost its digits. Past the second, the square of R is too small for floating point."""
 
 
 def parts_of(base: Law, values: Values) -> list[tuple[Number, Values]]:
@@ -24,22 +28,40 @@ def log_densities(base: Law, values: Values, ages: Array) -> list[Number]:
     ]
 
 
+def hazard_of_a_share(share: Number, met: Number) -> Number:
+    """Return H where only a share of the units can fail, and those have `met` so much."""
+    early = -np.log1p(share * np.expm1(-met))
+    if np.all(plain(early) < _LATE):
+        return early
+    late = where((plain(share) == 1) & (plain(met) > _UNDERFLOW), met, -np.log(share * np.exp(-met) + (1 - share)))
+    return where(plain(early) < _LATE, early, late)
+
+
+def if_all_fail(share: Number, time: Callable[[], Number]) -> Number:
+    """Return an expected time where the defective share is 1, and elsewhere ∞."""
+    is_all = np.equal(plain(share), 1)
+    return where(is_all, time(), np.inf) if is_all.any() else np.full(np.shape(is_all), np.inf)
+
+
 def mixed_law(base: Law, *, limited: bool) -> Law:
     """Return the law whose values are the first part's share, and then each failing part's own."""
 
     def cumulative(values: Values, ages: Array) -> Number:
         parts = [(share, base.cumulative(own, ages)) for share, own in parts_of(base, values)]
+        if limited:
+            return hazard_of_a_share(*parts[0])
         early = -np.log1p(sum(share * np.expm1(-hazard) for share, hazard in parts))
-        if np.all(plain(early) < 5):  # later, 1 − F has lost its digits
+        if np.all(plain(early) < _LATE):
             return early
-        logs = [np.log(share) - hazard for share, hazard in parts] + [np.log1p(-values[0])] * limited
-        return where(plain(early) < 5, early, -log_sum(logs))
+        logs = [np.log(share) - hazard for share, hazard in parts]
+        return where(plain(early) < _LATE, early, -log_sum(logs))
 
     def mean(values: Values) -> Number:
-        assert base.mean
+        mean_of = base.mean
+        assert mean_of
         if limited:
-            return np.full(np.shape(plain(values[0])), np.inf)
-        return sum(share * base.mean(own) for share, own in parts_of(base, values))
+            return if_all_fail(values[0], lambda: mean_of(values[1:]))
+        return sum(share * mean_of(own) for share, own in parts_of(base, values))
 
     own = base.parameters if limited else tuple(p.of_level(part) for part in "12" for p in base.parameters)
     return Law(

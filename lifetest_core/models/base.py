@@ -5,7 +5,7 @@ A kind overrides what it knows better. Code outside this package calls these met
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, TypeAlias
 
@@ -44,7 +44,6 @@ _MOST_BREAKS = 4000
 
 Conditions: TypeAlias = Mapping[str, object] | Sequence[Mapping[str, object]]
 """Values of the factors: the same throughout, or one set for each part of a schedule."""
-Progress: TypeAlias = Callable[[float], object]
 
 
 def check_schedule(schedule: object, conditions: int) -> None:
@@ -170,6 +169,10 @@ class Model(Hazards):
         """Return a batch of simulated lives with whatever else a test would record of them."""
         return rows
 
+    def causes_recorded(self, values: Values, ages: Array) -> list[Number]:
+        """Return ln h of each way to fail that a test would tell apart."""
+        return [self.log_hazard(values, ages)]
+
     # Other conditions, and tests
 
     def checked(self, given: Mapping[str, object]) -> dict[str, Array]:
@@ -222,9 +225,7 @@ class Model(Hazards):
         """Yield the model without each of its terms, and with each term that it could have."""
         yield from ()
 
-    def tests(
-        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
-    ) -> dict[str, ChiSquareTest]:
+    def tests(self, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> dict[str, ChiSquareTest]:
         """Return the significance tests that apply to this fit, by name."""
         return {}
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core import work
 from lifetest_core.caveats import Caveat, note, warning
 from lifetest_core.data.levels import Levels
 from lifetest_core.data.life_data import LifeData
@@ -22,11 +23,11 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.protocols import Seed
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import Space
-from lifetest_core.jets import Array, Number, Values, log_sum, total, where
+from lifetest_core.jets import Array, Number, Values, log_sum, plain, total, where
 from lifetest_core.laws.base import Parameter, Rough
 from lifetest_core.lazy import lazy
 from lifetest_core.models import existence
-from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Progress, Variant
+from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Variant
 from lifetest_core.models.hazards import Hazards
 from lifetest_core.models.lives.first_of import FirstOf, Mode, failing_by_mode, side_by_side, system_law
 from lifetest_core.models.predictors.terms import Relation
@@ -64,7 +65,11 @@ class _CausesLikelihood(HazardLikelihood):
         assert rows.codes
         if not weight.any():
             return result
-        failing = model.failing_within(values, lower, upper, rows.codes.found)
+        intervals = [lower, upper, rows.codes.found]
+        is_one_point = all(np.size(plain(value)) == 1 for value in values)
+        if is_one_point and rows.is_batch and all(np.all(column == column[:1]) for column in intervals):
+            intervals = [column[:1] for column in intervals]  # simulated runs share their inspections
+        failing = model.failing_within(values, *intervals)
         log_all, struck = np.log(sum(failing)), model.cause_of(rows.codes.found)
         for code, own in enumerate(failing):
             result = result + total(where((struck == code) & (weight > 0), np.log(own) - log_all, 0.0), weight)
@@ -248,17 +253,15 @@ class Causes(FirstOf):
             for code, mode in enumerate(self.modes)
         )
 
-    def tests(
-        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
-    ) -> dict[str, ChiSquareTest]:
+    def tests(self, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> dict[str, ChiSquareTest]:
         """Return each test summed over the modes. That needs exact ages and no blank, so that the modes factorise."""
         if self.levels is None or data.has_intervals or self.blank_share:
             return {}
         by_mode = []
-        for code, mode in enumerate(self.modes):
+        for code, mode in work.stages(list(enumerate(self.modes))):
             own, rows = self.own_fixed(mode, fixed), by_cause.alone(data, self.causes == code)
             if len(own) < len(mode.life.names):
-                by_mode.append(mode.life.tests(rows, own, maximise(mode.life, rows, own), progress))
+                by_mode.append(mode.life.tests(rows, own, maximise(mode.life, rows, own)))
         summed = {name: [tests[name] for tests in by_mode if name in tests] for name in _SUMMED_TESTS}
         return {name: ChiSquareTest.summed(tests) for name, tests in summed.items() if tests}
 

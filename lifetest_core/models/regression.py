@@ -25,7 +25,7 @@ from lifetest_core.jets import Array, Number, Values, where
 from lifetest_core.laws.base import Parameter, Rough
 from lifetest_core.lazy import lazy
 from lifetest_core.models import cautions, in_use
-from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Conditions, Model, Progress, Variant
+from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Conditions, Model, Variant
 from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import Cycling
 from lifetest_core.models.comparisons import standard, variants
@@ -203,9 +203,7 @@ class Regression(Model):
         """Return the life under another schedule, a duty cycle or a log of real use."""
         return in_use.under(self.formula, schedule, at)
 
-    def tests(
-        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
-    ) -> dict[str, ChiSquareTest]:
+    def tests(self, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> dict[str, ChiSquareTest]:
         """Return the tests that apply to the formula."""
         return standard.tests(Regression.of, self.formula, data, fixed, peak)
 

@@ -29,13 +29,13 @@ from lifetest_core.inference.estimation import fit
 from lifetest_core.jets import Array
 from lifetest_core.laws.standard import Standard
 from lifetest_core.lazy import lazy
-from lifetest_core.models.base import Progress
 from lifetest_core.models.by.stress import Stress
 from lifetest_core.models.formula import family_of
 from lifetest_core.models.predictors.terms import TERMS, Term
 from lifetest_core.models.recipe import scaled_model
 from lifetest_core.planning.information import unit_information
 from lifetest_core.text import number
+from lifetest_core.work import Progress
 
 _MOST_SIMULATED_UNITS = 20_000
 _COMPROMISE = (4 / 7, 2 / 7, 1 / 7)

@@ -62,6 +62,7 @@ class Analysis:
                 with self.working(label) as progress:
                     self.memory["data"] = data
                     outcome = (compute(progress), None)
+                    self.memory[key] = outcome  # here, because a page that was left stops as the block ends
             except LifeTestError as error:
                 outcome = (None, error)
         self.memory[key] = outcome
@@ -135,7 +136,8 @@ class Analysis:
         """The fit's significance tests."""
         if self.estimates_only:
             return {}
-        return self.slowly(("tests", self.model_key), "Testing the model", self.fit.run_tests)
+        fit = self.fit
+        return self.cached(("tests", self.model_key), "Testing the model", lambda: fit.tests)
 
     @property
     def observed(self) -> StepCurve:

@@ -90,3 +90,12 @@ def test_the_mean_of_a_polynomial_hazard_from_one_failure():
     longest = optimize.brentq(lambda mean: -math.log(mean) - 2050 / mean - fit.loglik + 1.920729, 2050, 1e6)
     found = fit.mean_life(method="profile")
     assert (found.upper, found.doubts) == (approx(longest, rel=1e-4), ())
+
+
+def test_a_bound_can_be_a_cliff_at_the_end_of_an_interval():
+    # With sigma_1 near 0, the last six all fail at one age, which can be as late as their interval's end, 24.
+    lower = np.array([4, 8, 12, 16, 16, 16, 20, 20, 20, 20, 20, 20.0])
+    fit = lt.fit(lt.LifeData.from_intervals(lower, lower + 4), "extreme_value", schedule=lt.Cycle(5, 5))
+    median = fit.quantile(0.5, level=0.975, side="upper", method="profile")
+    assert median.upper == approx(24, abs=0.01)
+    assert "cliff" in median.doubts[0]

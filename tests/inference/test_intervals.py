@@ -162,9 +162,10 @@ def test_the_default_keeps_each_tail_where_wald_does_not():
     ("fit", "method"),
     [
         (TUBES, "profile"),
-        (FANS, "calibrated"),
+        (FANS, "adjusted"),
+        (lt.fit(lt.LifeData.from_times([5, 8, 9, 14]), "weibull"), "calibrated"),
         (lt.fit(lt.example("fluid"), "exponential"), "exact"),
-        (lt.fit(lt.example("tubes_staggered"), "exponential", schedule=DAY).under(lt.Cycle(4, 4)), "calibrated"),
+        (lt.fit(lt.example("tubes_staggered"), "exponential", schedule=DAY).under(lt.Cycle(4, 4)), "adjusted"),
         (lt.fit(lt.LifeData.from_times([5, 8, 9, 14], entry=[0, 2, 3, 0]), "weibull"), "adjusted"),
     ],
 )

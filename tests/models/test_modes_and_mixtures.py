@@ -121,10 +121,6 @@ def test_a_clump_of_three_failures_is_no_population():
         assert fit.tests["one_population"].pvalue > 0.2
 
 
-@pytest.mark.parametrize(
-    ("data", "limited", "words"),
-    [(lt.example("fluid"), True, "do not level off"), (two_populations(1, 6), False, "Too few failures")],
-)
-def test_mixtures_with_no_estimate(data, limited, words):
-    with pytest.raises(lt.NoEstimateError, match=words):
-        lt.fit(data, "weibull", by=lt.Mixture(limited=limited))
+def test_six_failures_that_do_not_lie_far_apart_are_too_few_for_two_populations():
+    with pytest.raises(lt.NoEstimateError, match="Too few failures"):
+        lt.fit(two_populations(1, 6), "weibull", by=lt.Mixture())

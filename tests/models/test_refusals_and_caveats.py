@@ -68,7 +68,6 @@ def one_failure_of_b(table):
         ),
         (lambda t: t[t.celsius == 125], [MODES, HEAT], "one_level", "enter an activation energy"),
         (one_failure_of_b, [HEAT, replace(SUPPLIER, shapes="separate")], "no_own_shape", "B has too few failures"),
-        (lambda t: t, [lt.Mixture(limited=True), HEAT], "no_defective_share", "too short to tell few defectives"),
         (lambda t: t, replace(HEAT, profiles=STEPS, spread=["celsius"]), "spread_follows_change", "stays fixed"),
         (lambda t: t, [lt.Mixture(), SUPPLIER], "unsupported", "Two hidden populations do not combine"),
         (lambda t: t, [lt.Mixture(), MODES], "unsupported", "do not combine"),

@@ -66,7 +66,8 @@ def numbers(name):
     found = {"loglik": fit.loglik, **fit.params, **{f"error of {key}": x for key, x in fit.stderr.items()}}
     found |= {f"test {key}": test.statistic for key, test in fit.tests.items()}
     # The release's simulated runs were not independent between levels, so only bounds with no such runs are held.
-    b10 = life.quantile(0.1, method="auto" if fit.model.strata is None else "profile")
+    method = next(key for key in RELEASED[name] if key.endswith(" B10")).split()[0]
+    b10 = life.quantile(0.1, method=method)
     found |= {f"{b10.method} B10": b10.value, "lower": b10.lower, "upper": b10.upper}
     check = lt.check_fit(fit)
     found["check"] = check.pvalue if fit.model.strata is None else check.statistic

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -155,4 +155,9 @@ def log_rank(data: LifeData, codes: Array) -> dict[str, ChiSquareTest]:
     excess = failures.sum(axis=1) - shares @ failed
     variance = np.diag(shares @ weight) - (shares * weight) @ shares.T
     df = np.linalg.matrix_rank(variance, tol=1e-9 * max(variance.max(), 1e-9))
-    return {"log_rank": ChiSquareTest.of(excess @ np.linalg.pinv(variance, 1e-9) @ excess, df)} if df else {}
+    if not df:
+        return {}
+    test = ChiSquareTest.of(excess @ np.linalg.pinv(variance, 1e-9) @ excess, df)
+    if data.n_failures < FEW_FAILURES:  # it stays the textbook's, so that it agrees with other tools
+        test = replace(test, detail=f"χ² on {df} d.f., which rejects too often with so few failures")
+    return {"log_rank": test}

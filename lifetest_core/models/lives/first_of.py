@@ -128,6 +128,10 @@ class FirstOf(Model):
         """Return each mode's name, its model, and the way to its values."""
         return [(mode.name, mode.life, mode.own) for mode in self.active]
 
+    def causes_recorded(self, values: Values, ages: Array) -> list[Number]:
+        """Return ln h of each mode, as a test notes the mode of every failure."""
+        return [mode.log_hazard(values, ages) for mode in self.active]
+
     # Ages and integrals
 
     def age_at(self, values: Values, hazard: Array) -> Array:

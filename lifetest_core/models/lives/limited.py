@@ -22,12 +22,13 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Derive
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, JoinedSpace
-from lifetest_core.jets import Array, Number, Values, log_sum, plain, where
-from lifetest_core.laws.mixed import DEFECTIVE_SHARE
+from lifetest_core.jets import Array, Number, Values, plain
+from lifetest_core.laws.mixed import DEFECTIVE_SHARE, hazard_of_a_share, if_all_fail
 from lifetest_core.lazy import lazy
-from lifetest_core.models.base import FEW_FAILURES, Conditions, Model, Progress, Variant
+from lifetest_core.models.base import FEW_FAILURES, Conditions, Model, Variant
 from lifetest_core.models.comparisons.edges import simulated_test
 from lifetest_core.models.hazards import Hazards
+from lifetest_core.models.lives import all_fail
 from lifetest_core.models.predictors.terms import Relation
 
 _START_SHARES = (1.02, 1.3, 2.5, 8.0)
@@ -103,11 +104,7 @@ class Limited(Model):
 
     def cumulative_hazard(self, values: Values, ages: Array) -> Number:
         """Return H = −ln R."""
-        share, met = values[0], self.inner.cumulative_hazard(values[1:], ages)
-        early = -np.log1p(share * np.expm1(-met))
-        if np.all(plain(early) < 5):  # later, 1 − F has lost its digits
-            return early
-        return where(plain(early) < 5, early, -log_sum([np.log(share) - met, np.log1p(-share)]))
+        return hazard_of_a_share(values[0], self.inner.cumulative_hazard(values[1:], ages))
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
@@ -117,13 +114,18 @@ class Limited(Model):
     def age_at(self, values: Values, hazard: Array) -> Array:
         """Return the first age at which H reaches `hazard`, or inf where too few units can fail."""
         of_defectives = -np.expm1(-hazard) / plain(values[0])
-        is_reached = of_defectives < 1
-        ages = self.inner.age_at(values[1:], -np.log1p(-np.where(is_reached, of_defectives, 0.5)))
+        is_all = np.equal(plain(values[0]), 1)
+        is_reached = is_all | (of_defectives < 1)
+        met = np.where(is_all, hazard, -np.log1p(-np.where(of_defectives < 1, of_defectives, 0.5)))
+        ages = self.inner.age_at(values[1:], met)
         return np.where(is_reached, ages, np.inf)
 
     def time_lived(self, values: Values) -> list[Number]:
-        """Return the expected time lived in each condition, which is infinite."""
-        return [np.full(np.shape(plain(values[0])), np.inf) for _ in range(self.schedule.n_conditions)]
+        """Return the expected time lived in each condition, which is infinite unless the share is 1."""
+        return [
+            if_all_fail(values[0], lambda c=c: self.inner.time_lived(values[1:])[c])  # type: ignore[misc]
+            for c in range(self.schedule.n_conditions)
+        ]
 
     def failure_shares(self, values: Values) -> list[Number]:
         """Return the chance that a unit fails in each condition."""
@@ -169,6 +171,8 @@ class Limited(Model):
         survivors = np.bincount(rows.codes.running, rows.running.weight, size)
         most_failed = np.max(failures / (failures + survivors))
         whole, starts = self.inner.solve(rows, held), []
+        if fixed.get("share") == 1:
+            return all_fail.peak_from_the_edge(self.likelihood(_joined(1.0, fixed, whole), rows), whole.values)
         for share in [fixed["share"]] if "share" in fixed else np.minimum(most_failed * np.array(_START_SHARES), 0.98):
             defective = np.clip((share * (failures + survivors) - failures) / np.maximum(survivors, 1), 0.01, 1.0)
             fewer = rows.running._replace(weight=rows.running.weight * defective[rows.codes.running])
@@ -179,17 +183,15 @@ class Limited(Model):
             raise NoEstimateError(
                 "Too few levels had failures to fit a defective share. Fit without one.", code="too_few_levels"
             )
-        inner, of_share = starts[0][1], AxisSpace.around([DEFECTIVE_SHARE], [0.5], fixed, 1.0)
-        space = JoinedSpace(
-            [(of_share, 1, int("share" not in fixed)), (inner.space, len(inner.values), len(inner.theta))]
-        )
+        space = _joined(0.5, fixed, starts[0][1])
         likelihood = self.likelihood(space, rows)
         theta = space.theta(list(np.array([[share, *peak.values] for share, peak in starts]).T))
         peak = proper_peak(likelihood, climb(likelihood, theta, tolerance=1e-12, max_steps=200))
-        if peak is None or ("share" not in fixed and peak.loglik < whole.loglik + 1e-6):
+        if "share" not in fixed and (peak is None or peak.loglik < whole.loglik + 1e-6):
+            return all_fail.peak_from_the_edge(self.likelihood(_joined(1.0, fixed, whole), rows), whole.values)
+        if peak is None:
             raise NoEstimateError(
-                "The test was too short to tell few defectives from slow ones: at no level do the failures level off. "
-                "Fit without a defective share, or fix it.",
+                "At this defective share the data do not pin down the rest. Fit with the share free, or without one.",
                 code="no_defective_share",
             )
         return peak
@@ -198,12 +200,12 @@ class Limited(Model):
         """Return whether the default bounds need a small-sample correction."""
         return bool(rows.n_failures < 2 * FEW_FAILURES) or self.inner.has_few_failures(rows, _of_the_inner(fixed))
 
-    def tests(
-        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
-    ) -> dict[str, ChiSquareTest]:
+    def tests(self, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> dict[str, ChiSquareTest]:
         """Return the test against a share of 1."""
         if "share" in fixed:
             return {}
+        if peak.values[0] == 1:
+            return {"one_population": ChiSquareTest.of(0.0, 1)}
         test = simulated_test(data, self, peak, self.inner, maximise(self.inner, data, fixed))
         return {"one_population": test} if test else {}
 
@@ -217,7 +219,13 @@ class Limited(Model):
         assert isinstance(peak.space, JoinedSpace)
         (_, _, skipped), (space, _, _) = peak.space.parts
         own = replace(peak, space=space, theta=peak.theta[skipped:], hessian=peak.hessian[skipped:, skipped:])
-        return self.inner.caveats(own, rows)
+        return [*all_fail.caveats(peak), *self.inner.caveats(own, rows)]
+
+
+def _joined(share: float, fixed: Mapping[str, float], inner: Peak) -> JoinedSpace:
+    """Return the coordinates of a share that starts at some value, beside those of the inner model's fit."""
+    of_share = AxisSpace.around([DEFECTIVE_SHARE], [share], fixed, 1.0)
+    return JoinedSpace([(of_share, 1, int("share" not in fixed)), (inner.space, len(inner.values), len(inner.theta))])
 
 
 def _of_the_inner(fixed: Mapping[str, float]) -> dict[str, float]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifetest_core import work
 from lifetest_core.caveats import Caveat, warning
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
@@ -23,15 +24,18 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace, Space, columns
-from lifetest_core.jets import Array, Number, Values, plain
+from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Family
 from lifetest_core.laws.mixed import log_densities, parts_of
-from lifetest_core.models.base import FEW_FAILURES, Model, Progress
+from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Model
 from lifetest_core.models.comparisons.edges import RUNS, SEED, rerun_for_a_test
+from lifetest_core.models.lives import all_fail
 from lifetest_core.text import number, percent
 
 _LEAST_OWNED, _WIDEST_RATIO = 5.0, 50.0
 """Each part must own this many failures, and the spreads must lie within this ratio."""
+_LEAST_IF_CLEAR = 2.9
+"""A population that stands clear of the other needs only 3 failures, less what the other's tail claims of them."""
 _WINDOWS = np.array(
     [w for w in itertools.combinations(np.arange(6) / 5, 2) if w != (0, 1)]
     + [(x, x + 0.2) for x in (0.1, 0.3, 0.5, 0.7)]
@@ -43,8 +47,19 @@ _CLEARLY_BETTER = 12.0
 """A false peak on a few close failures gains less log-likelihood than this, within the widest ratio."""
 _RIVAL = 4.0
 """A second peak within this much log-likelihood is shown, as it can forecast quite differently."""
-_RUNS_AT_ONCE = 20
+_STIFFNESS = 20.0
+"""The spike gains 1 for each failure on it as the ratio grows by e, so this holds a search within a few per cent."""
+_RUNS_AT_ONCE, _ENOUGH_BEYOND = 20, 10
+"""Once so many runs are as extreme, p is at least 0.05 whatever the rest show (Besag and Clifford, 1991)."""
 _MANY_ROWS = 3000
+
+
+def _too_few_failures() -> NoEstimateError:
+    return NoEstimateError(
+        f"Too few failures: two populations need {2 * _LEAST_OWNED:.0f}, or {2 * _LEAST_IF_CLEAR:.0f} if they lie far "
+        "apart. Fit one population.",
+        code="too_few_failures",
+    )
 
 
 @dataclass(frozen=True)
@@ -55,12 +70,16 @@ class _RivalledPeak(Peak):
 
 
 class _FencedLikelihood(HazardLikelihood):
-    """The likelihood, cut off a little past the widest ratio of the spreads, so that no search climbs the spike."""
+    """The likelihood, bent down a little past the widest ratio of the spreads, so that no search climbs the spike."""
 
     def of_values(self, values: Values, members: Array) -> Number:
         assert isinstance(self.model, MixtureModel)
-        is_out = self.model.spread_ratio(values) > 2 * _WIDEST_RATIO
-        return super().of_values(values, members) + np.where(is_out, np.nan, 0.0)
+        loglik = super().of_values(values, members)
+        if not np.any(self.model.spread_ratio(values) > 2 * _WIDEST_RATIO):
+            return loglik
+        log_ratio = self.model.log_spread_ratio(values)
+        past = log_ratio * np.sign(plain(log_ratio)) - np.log(2 * _WIDEST_RATIO)
+        return loglik - where(plain(past) > 0, past * past * _STIFFNESS, 0.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,11 +96,14 @@ class MixtureModel(Model):
         assert self.single.law.family
         return self.single.law.family
 
+    def log_spread_ratio(self, values: Values) -> Number:
+        """Return ln of the first part's σ over the last's."""
+        parts = parts_of(self.single.law, values)
+        return np.log(self.family.to_location_scale(parts[0][1])[1] / self.family.to_location_scale(parts[-1][1])[1])
+
     def spread_ratio(self, values: Values) -> Array:
         """Return the wider part's σ over the narrower's."""
-        parts = parts_of(self.single.law, [plain(value) for value in values])
-        ratio = self.family.to_location_scale(parts[0][1])[1] / self.family.to_location_scale(parts[-1][1])[1]
-        return np.maximum(ratio, 1 / ratio)
+        return np.exp(np.abs(self.log_spread_ratio([plain(value) for value in values])))
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the likelihood without its spike."""
@@ -93,15 +115,15 @@ class MixtureModel(Model):
 
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Climb from every start, and keep the highest admissible peak that beats one population."""
-        if not self.limited and rows.n_failures < 2 * _LEAST_OWNED:
-            raise NoEstimateError(
-                f"Too few failures: two populations need {2 * _LEAST_OWNED:.0f}. Fit one population.",
-                code="too_few_failures",
-            )
+        if fixed.get("share") == 1:
+            return self._from_the_edge(rows, fixed)
+        if not self.limited and rows.n_failures < 2 * _LEAST_IF_CLEAR:
+            raise _too_few_failures()
         few = self.condensed(rows, 200) if rows.width > _MANY_ROWS else rows
         one = self.single.solve(few, {})
         space = self._space(one.values, fixed)
-        result, heights = self._search(space, few.take(None), [np.array([[value]]) for value in one.values])
+        of_one = [np.array([[value]]) for value in one.values]
+        result, heights = self._search(space, few.take(None), of_one, np.array([one.loglik]))
         likelihood = self.likelihood(space, rows)
         peaks: list[tuple[float, Peak]] = []
         for start in np.argsort(-heights[0]):
@@ -111,21 +133,36 @@ class MixtureModel(Model):
                 theta = space.theta(values if fixed else self._in_order(values))
                 if peak := proper_peak(likelihood, climb(likelihood, theta[:, None], tolerance=1e-12)):
                     peaks.append((heights[0, start], peak))
-        if not peaks and not self.limited and np.max(result.value) > one.loglik + _CLEARLY_BETTER:
-            raise NoEstimateError(
-                f"One population fits badly, but no split gives each part {_LEAST_OWNED:.0f} failures and spreads "
-                f"within a ratio of {_WIDEST_RATIO:.0f}. If some units never fail, fit a defective share.",
-                code="no_admissible_split",
-            )
+        if not peaks and self.limited and "share" not in fixed:
+            return self._from_the_edge(rows, fixed)
         if not peaks:
-            sign = "The failures do not level off, so there is no sign of a share that never fails"
-            raise NoEstimateError(
-                f"{sign if self.limited else 'No sign of a second population'}. Fit one population.",
-                code="no_second_population",
-            )
+            raise self._no_peak(rows, np.max(result.value) - one.loglik)
         best, *others = (peak for _, peak in peaks)
         rival = next(((p.values, p.loglik) for p in others if p.loglik > best.loglik - _RIVAL), None)
         return _RivalledPeak(space, best.theta, best.loglik, best.hessian, best.build, rival=rival)
+
+    def _from_the_edge(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
+        one = self.single.solve(rows, {name: value for name, value in fixed.items() if name != "share"}).values
+        space = AxisSpace.around(self.parameters, [1.0, *one], fixed, 1.0)
+        return all_fail.peak_from_the_edge(self.likelihood(space, rows), one)
+
+    def _no_peak(self, rows: Rows, gain: float) -> NoEstimateError:
+        """Return the reason that no peak was admissible, given the most that any climb gained on one population."""
+        if self.limited:
+            reason = (
+                "At this defective share the data do not pin down the rest. Fit with the share free, or without one."
+            )
+            return NoEstimateError(reason, code="no_defective_share")
+        if gain > _CLEARLY_BETTER:
+            return NoEstimateError(
+                f"One population fits badly, but no split gives each part {_LEAST_IF_CLEAR:.0f} failures and spreads "
+                f"within a ratio of {_WIDEST_RATIO:.0f}. If some units never fail, fit a defective share. If one or "
+                "two failed early for a known cause, count them as suspended.",
+                code="no_admissible_split",
+            )
+        if rows.n_failures < 2 * _LEAST_OWNED:
+            return _too_few_failures()
+        return NoEstimateError("No sign of a second population. Fit one population.", code="no_second_population")
 
     def _space(self, one: Values, fixed: Mapping[str, float]) -> Space:
         return AxisSpace.around(self.parameters, [0.5, *one, *one][: len(self.names)], fixed, 1.0)
@@ -158,8 +195,11 @@ class MixtureModel(Model):
         first = self.family.from_location_scale(mean - sigma * z.mean(), sigma)
         return np.broadcast_arrays(share, *first, *one)[: len(self.names)]
 
-    def _search(self, space: Space, rows: Rows, one: Values) -> tuple[Climb, Array]:
-        """Climb from every start of every sample in a batch. Returns each height too: −∞ where it is not admissible."""
+    def _search(self, space: Space, rows: Rows, one: Values, loglik: Array) -> tuple[Climb, Array]:
+        """Climb from every start of every sample in a batch, given its fit of `one` population and that `loglik`.
+
+        Returns each height too: −∞ where it is not admissible.
+        """
         starts = self._starts(rows, one)
         samples, count = starts[0].shape
         each = rows.take(np.repeat(np.arange(samples), count))
@@ -179,7 +219,8 @@ class MixtureModel(Model):
         values = columns(space, result.theta)
         admissible = result.interior & np.ravel(self.spread_ratio(values) <= _WIDEST_RATIO)
         if not self.limited:
-            admissible &= self._owned(values, each).min(axis=0) >= _LEAST_OWNED
+            is_clear = result.value > np.repeat(loglik, count) + _CLEARLY_BETTER
+            admissible &= self._owned(values, each).min(axis=0) >= np.where(is_clear, _LEAST_IF_CLEAR, _LEAST_OWNED)
         return result, np.where(admissible, result.value, -np.inf).reshape(samples, count)
 
     def _owned(self, values: Values, rows: Rows) -> Array:
@@ -198,27 +239,40 @@ class MixtureModel(Model):
             [(np.nan_to_num(chances / chances.sum(axis=0)) * weight).sum(-1) for chances, weight in pairs], axis=0
         )
 
-    def tests(
-        self, data: LifeData, fixed: Mapping[str, float], peak: Peak, progress: Progress
-    ) -> dict[str, ChiSquareTest]:
+    def tests(self, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> dict[str, ChiSquareTest]:
         """Return the test against one population. Its statistic is not χ², so the same search is run on simulated
         tests."""
         if fixed or not (rerun := rerun_for_a_test(data, self.single)):
             return {}
+        if peak.values[0] == 1:
+            return {"one_population": ChiSquareTest.of(0.0, 1)}
         one = maximise(self.single, data, {})
         statistic, space = 2 * (peak.loglik - one.loglik), self._space(one.values, {})
-        repetition, beyond = Repetition(self.single, rerun, one.space), 0
-        for done in range(0, RUNS, _RUNS_AT_ONCE):
-            if runs := repetition.runs(one.values, min(_RUNS_AT_ONCE, RUNS - done), SEED + done):
+        repetition, beyond, used = Repetition(self.single, rerun, one.space), 0, 0
+        for done in work.stages(range(0, RUNS, _RUNS_AT_ONCE)):
+            if beyond > _ENOUGH_BEYOND:
+                break
+            used = min(done + _RUNS_AT_ONCE, RUNS)
+            if runs := repetition.runs(one.values, used - done, SEED + done):
                 refits = runs.refit_from(one.theta)
-                heights = self._search(space, runs.rows, columns(one.space, refits.theta))[1]
+                heights = self._search(space, runs.rows, columns(one.space, refits.theta), refits.value)[1]
                 beyond += int(np.count_nonzero(2 * (heights.max(axis=1) - refits.value) >= statistic))
-            progress(min((done + _RUNS_AT_ONCE) / RUNS, 1.0))
         df = len(peak.theta) - len(one.theta)
-        return {"one_population": ChiSquareTest(statistic, df, (1 + beyond) / (1 + RUNS), f"{RUNS} simulated tests")}
+        return {"one_population": ChiSquareTest(statistic, df, (1 + beyond) / (1 + used), f"{used} simulated tests")}
 
     def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
-        """Return a second peak that fits nearly as well."""
+        """Return a share of 1, a population with few failures, and a second peak that fits nearly as well."""
+        return [*all_fail.caveats(peak), *self._of_a_small_part(peak, rows), *self._of_a_rival(peak)]
+
+    def _of_a_small_part(self, peak: Peak, rows: Rows) -> list[Caveat]:
+        if self.limited:
+            return []
+        with np.errstate(all="ignore"):
+            fewest = round(self._owned(peak.values, rows).min())
+        text = f"One population has only about {fewest} failures, so its own shape and life are rough."
+        return [warning("few_failures_in_population", text)] if fewest < FEW_IN_ONE else []
+
+    def _of_a_rival(self, peak: Peak) -> list[Caveat]:
         if not isinstance(peak, _RivalledPeak) or not peak.rival:
             return []
         (share, *own), loglik = peak.rival

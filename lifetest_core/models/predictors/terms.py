@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.data.factors import BLANK, level_text, levels_of, rows_at
-from lifetest_core.data.levels import by_header
+from lifetest_core.data.levels import MOST_LEVELS, by_header
 from lifetest_core.errors import DataError, check_number
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Domain, Parameter
@@ -88,7 +88,9 @@ class Term:
         """Return a stress as it is, and each label as its place among the `labels`."""
         if self.kind != "factor":
             return values
-        codes, found = pd.factorize(values.ravel(), use_na_sentinel=False)
+        codes, found = np.arange(values.size), values.ravel()
+        if values.size > MOST_LEVELS:  # for fewer, finding the distinct ones costs more than it saves
+            codes, found = pd.factorize(found, use_na_sentinel=False)
         places = {label: place for place, label in enumerate(self.labels)}
         return np.array([places[level_text(level) or BLANK] for level in found])[codes].reshape(values.shape)
 

@@ -150,6 +150,8 @@ def _rays(form: LinearForm, space: LinearSpace, rows: Rows) -> Array:
     survived[rows.codes.failed] = survived[rows.codes.running[rows.running.age > 0]] = True
     survived[rows.codes.found[rows.found.lower > 0]] = True
     failed[rows.codes.failed] = failed[rows.codes.found] = True
+    if np.all(survived & failed):
+        return np.zeros((0, 0))
     return rays(form.design.matrix @ space.basis, survived, failed)
 
 

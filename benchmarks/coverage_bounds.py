@@ -1,19 +1,19 @@
-"""The simulated tests of the coverage benchmark. Units are drawn one by one, apart from the product's own simulator."""
+"""The simulated tests on which bounds are tried. Units are drawn one by one, apart from the product's own simulator."""
 
-import contextlib
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize
 
 import lifetest_core as lt
 from lifetest_core.inference import comparisons, quantities, switching
 
 RUNS, UNITS, DAY, OTHER_DAY = 2000, 40, lt.Cycle(16, 8), lt.Cycle(4, 20)
 BATCH, ENTRY = np.arange(UNITS) % 4, np.arange(UNITS) % 5 * 8.0
+HEAT, CELSIUS = lt.Stress({"celsius": "arrhenius"}, temperature="C"), np.repeat([80.0, 100.0, 120.0], [18, 12, 10])
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Cell:
     fit: Callable
     quantities: dict
     """By label: the quantity, given a fit, and its true value."""
+    runs: int = 800
+    """Fewer where a bound is slow to find."""
 
 
 def lives_of(truths, rng, entry=0.0):
@@ -83,7 +85,7 @@ def parameter(name):
     return lambda fit: fit.parameter(name)
 
 
-def one_population(label, truth, name, scheme, failures, *, more=()):
+def one_population(label, truth, name, scheme, failures, *, more=(), runs):
     age = truth.quantile(0.2).value
     asked = {
         name: (parameter(name), truth.params.get(name)),
@@ -102,6 +104,7 @@ def one_population(label, truth, name, scheme, failures, *, more=()):
         partial(samples, [truth] * UNITS, scheme, failures, None),
         partial(lt.fit, law=truth.law, schedule=truth.schedule, link=truth.link),
         {key: asked[key] for key in (name, *more) if key},
+        runs,
     )
 
 
@@ -121,15 +124,16 @@ def groups(failures):
     )
 
 
-def stress(failures):
-    def at(celsius):
-        return weibull(2, np.exp(-12 + 0.6 / (8.617333262e-5 * (celsius + 273.15))))
+def at(celsius, shape=2, intercept=-12, energy=0.6):
+    return weibull(shape, np.exp(intercept + energy / (8.617333262e-5 * (celsius + 273.15))))
 
-    celsius = np.repeat([80.0, 100.0, 120.0], [18, 12, 10])
+
+def stress(failures):
+    celsius = CELSIUS
     return Cell(
         "Weibull–Arrhenius",
         partial(samples, [at(x) for x in celsius], "type I", failures, {"celsius": celsius}),
-        partial(lt.fit, law="weibull", by=lt.Stress({"celsius": "arrhenius"}, temperature="C")),
+        partial(lt.fit, law="weibull", by=HEAT),
         {
             "activation energy": (parameter("celsius"), 0.6),
             "B10 at 40 °C": (lambda fit: b10(fit.at({"celsius": 40})), at(40).quantile(0.1).value),
@@ -150,6 +154,7 @@ def several_cycles(failures):
                 1 / 8000 / (1 / 6000 - 1 / 20000),
             )
         },
+        300,
     )
 
 
@@ -162,44 +167,109 @@ def modes(failures):
         for life, mode, end in zip(lives, each.argmin(axis=0), ends_for("type I", lives, failures), strict=True):
             yield lt.LifeData.from_times(np.minimum(life, end), life <= end, factors={"mode": mode})
 
-    truth = optimize.brentq(lambda t: sum(x.cumulative_hazard([t])[0] for x in truths) + np.log(0.9), 1, 1e3)
+    truth = b10_of(truths)
     return Cell(
-        "Two modes, Weibull", draw, partial(lt.fit, law="weibull", by=lt.Modes("mode")), {"system B10": (b10, truth)}
+        "Two modes, Weibull",
+        draw,
+        partial(lt.fit, law="weibull", by=lt.Modes("mode")),
+        {"system B10": (b10, truth)},
+        400,
     )
 
 
-def forecast_misses(seen, runs=1000):
-    """Return a table row for a 95% prediction interval, with six cohorts of 500 units and a Weibull shape of 2."""
-    rng, ages, below, above, used, to_come = np.random.default_rng(seen), np.repeat(np.arange(1.0, 7), 500), 0, 0, 0, []
-    scale = optimize.brentq(lambda x: stats.weibull_min.cdf(ages, 2, scale=x).sum() - seen, 1, 1e4)
-    for lives in scale * rng.weibull(2, (runs, len(ages))):
-        data = lt.LifeData.from_times(np.minimum(lives, ages), lives <= ages, batch=ages)
-        to_come.append(np.count_nonzero((lives > ages) & (lives <= ages + 3)))
-        if data.n_failures > 1:
-            found = lt.fit(data, "weibull").forecast(3)
-            below, above, used = below + (to_come[-1] < found.lower), above + (to_come[-1] > found.upper), used + 1
-    return f"| {seen} | {np.mean(to_come):.0f} | {used:,} | {100 * below / used:.1f} | {100 * above / used:.1f} |"
+def several_cycles_near_an_edge(wear_off, damage, cycle, failures, units):
+    cycles = np.repeat([(16.0, 8.0), (4.0, 2.0), (4.0, 20.0)], units // 3, axis=0)
+
+    def truth(t1, t2):
+        return weibull(2, (t1 + t2) / (t1 * 0.001 + t2 * wear_off + damage))
+
+    return Cell(
+        f"Three cycles, wear while off {wear_off:g}, switch damage {damage:g}",
+        partial(samples, [truth(*x) for x in cycles], "type I", failures, {"T1": cycles[:, 0], "T2": cycles[:, 1]}),
+        partial(lt.fit, law="weibull", by=lt.Cycles("T1", "T2")),
+        {"B10 under {} + {}".format(*cycle): (lambda fit: b10(fit.under(lt.Cycle(*cycle))), b10_of([truth(*cycle)]))},
+        400,
+    )
 
 
-NULL_DESIGNS = [(4, 5, 1.0), (3, 10, 0.15), (10, 20, 0.05)]
-"""Identical lots: their number, the units in each, and the share that fails."""
+def b10_of(modes):
+    return optimize.brentq(lambda t: sum(x.cumulative_hazard([t])[0] for x in modes) + np.log(0.9), 1e-3, 1e9)
 
 
-def false_alarms(design, runs=400):
-    """Return a table row with the share of tests that call identical lots different, in life and in shape."""
-    (lots, size, share), rng = design, np.random.default_rng(design[0])
-    end, verdicts = stats.weibull_min.ppf(share, 2), {"same_life": [], "same_shape": []}
-    for lives in rng.weibull(2, (runs, lots * size)):
-        factors = {"lot": np.repeat(np.arange(lots), size)}
-        with contextlib.suppress(lt.NoEstimateError):
-            data = lt.LifeData.from_times(np.minimum(lives, end), lives < end, factors=factors)
-            tests = lt.fit(data, "weibull", by=lt.Groups("lot")).tests
-            for name in set(verdicts) & set(tests):
-                verdicts[name].append(tests[name].rejects)
-    rates = " | ".join(f"{100 * np.mean(found):.1f} of {len(found)}" for found in verdicts.values())
-    return f"| {lots} × {size}, {share:.0%} fail | {rates} |"
+def defective_share(failures):
+    def draw(rng):
+        lives = np.where(rng.random((RUNS, 200)) < 0.2, 100 * rng.weibull(2, (RUNS, 200)), 1e12)
+        for life, end in zip(lives, ends_for("type I", lives, failures), strict=True):
+            yield lt.LifeData.from_times(np.minimum(life, end), life <= end)
+
+    return Cell(
+        "Defective share 0.2 of 200",
+        draw,
+        partial(lt.fit, law="weibull", by=lt.Mixture(limited=True)),
+        {"B10": (b10, 100 * np.sqrt(np.log(2)))},
+        300,
+    )
 
 
+def modes_and_stress():
+    def truths(celsius):
+        return [at(celsius, 1.5, -4.2, 0.35), at(celsius, 2.5, -18.3, 0.8)]
+
+    def draw(rng):
+        each = np.array([lives_of([truths(x)[mode] for x in CELSIUS], rng) for mode in (0, 1)])
+        lives = each.min(axis=0)
+        for life, mode, end in zip(lives, each.argmin(axis=0), ends_for("type I", lives, 30), strict=True):
+            yield lt.LifeData.from_times(np.minimum(life, end), life <= end, factors={"mode": mode, "celsius": CELSIUS})
+
+    return Cell(
+        "Modes × stress",
+        draw,
+        partial(lt.fit, law="weibull", by=[lt.Modes("mode"), HEAT]),
+        {"system B10 at 40 °C": (lambda fit: b10(fit.at({"celsius": 40})), b10_of(truths(40)))},
+        400,
+    )
+
+
+def groups_and_stress():
+    lots = np.resize(["a", "b"], UNITS)
+    truths = [at(x, intercept=-12 + np.log(1.4) * (lot == "b")) for x, lot in zip(CELSIUS, lots, strict=True)]
+    return Cell(
+        "Groups × stress",
+        partial(samples, truths, "type I", 20, {"celsius": CELSIUS, "lot": lots}),
+        partial(lt.fit, law="weibull", by=[lt.Groups("lot"), HEAT]),
+        {
+            "life ratio": (parameter("ratio_b"), 1.4),
+            "B10 of one at 40 °C": (lambda fit: b10(fit.at({"celsius": 40, "lot": "a"})), b10_of([at(40)])),
+        },
+    )
+
+
+def groups_under_a_schedule():
+    longer = lt.model("weibull", {"shape": 2, "scale_1": 420, "scale_2": 210}, schedule=DAY, link="exposure")
+    return Cell(
+        "Groups × a schedule",
+        partial(samples, [CYCLED_WEIBULL, longer] * 20, "type I", 20, {"lot": ["a", "b"] * 20}),
+        partial(lt.fit, law="weibull", schedule=DAY, link="exposure", by=lt.Groups("lot", ratio="common")),
+        {
+            "life ratio": (parameter("ratio_b"), 1.4),
+            "B10 of one": (lambda fit: b10(fit.at({"lot": "a"})), b10_of([CYCLED_WEIBULL])),
+        },
+        400,
+    )
+
+
+NEAR_AN_EDGE = [
+    (0, 0, (16, 8), 7, 15),
+    (0, 0.002, (4, 2), 9, 18),
+    (0, 0.002, (4, 2), 60, 120),
+    (0.0003, 0.002, (16, 8), 12, 18),
+]
+"""The wear while off, the damage of a switching, the cycle that is asked about, the failures and the units."""
+SCHEMES = {
+    "Weibull": ("type I", "type II", "progressive", "staggered"),
+    "Lognormal": ("type I", "type II"),
+    "Cycled exponential": ("type I", "staggered"),
+}
 PLAIN = {
     "Weibull": (weibull(2, 100), "shape"),
     "Lognormal": (lt.model("lognormal", {"mu": 4.6, "sigma": 0.7}), "sigma"),
@@ -210,23 +280,26 @@ CYCLED_LOGNORMAL = lt.model("lognormal", {"sigma": 0.7, "mu_1": 5.7, "mu_2": 5.0
 CYCLED_NORMAL = lt.model("normal", {"mu_1": 120, "sigma_1": 45, "mu_2": 90, "sigma_2": 35}, schedule=DAY)
 WHAT_IF = ("B10 under 4 + 20", "change in mean life")
 CELLS = [
-    *(one_population("Cycled Weibull", CYCLED_WEIBULL, "shape", "type I", n, more=WHAT_IF) for n in (7, 15)),
-    one_population("Cycled lognormal", CYCLED_LOGNORMAL, "sigma", "type I", 10, more=WHAT_IF[:1]),
-    one_population("Cycled normal", CYCLED_NORMAL, "", "type I", 20, more=WHAT_IF[:1]),
+    *(several_cycles_near_an_edge(*case) for case in NEAR_AN_EDGE),
+    modes_and_stress(),
+    defective_share(8),
+    defective_share(25),
+    groups_and_stress(),
+    groups_under_a_schedule(),
+    *(one_population("Cycled Weibull", CYCLED_WEIBULL, "shape", "type I", n, more=WHAT_IF, runs=300) for n in (7, 15)),
+    one_population("Cycled lognormal", CYCLED_LOGNORMAL, "", "type I", 10, more=WHAT_IF[:1], runs=400),
+    one_population("Cycled normal", CYCLED_NORMAL, "", "type I", 20, more=WHAT_IF[:1], runs=200),
+    one_population("Gamma", lt.model("gamma", {"shape": 3, "scale": 40}), "shape", "type I", 6, more=["B10"], runs=400),
     *(
-        one_population("Gamma", lt.model("gamma", {"shape": 3, "scale": 40}), "shape", scheme, 6, more=["B10"])
-        for scheme in ("type I", "type II")
-    ),
-    *(
-        one_population("Weibull", *PLAIN["Weibull"], scheme, n, more=["B10"])
+        one_population("Weibull", *PLAIN["Weibull"], scheme, 8, more=["B10"], runs=500)
         for scheme in ("6 inspections", "late entry")
-        for n in (8, 20)
     ),
     *(cell(n) for cell in (groups, stress) for n in (8, 20)),
     several_cycles(30),
     modes(20),
     *(
-        one_population(label, *PLAIN[label], scheme, n, more=["B10", "R(t) = 0.8"])
-        for label, scheme, n in itertools.product(PLAIN, ("type I", "type II", "progressive", "staggered"), (4, 8, 20))
+        one_population(label, *PLAIN[label], scheme, n, more=["B10", "R(t) = 0.8"], runs=400 if n == 4 else 800)
+        for label, schemes in SCHEMES.items()
+        for scheme, n in itertools.product(schemes, (4, 8, 20))
     ),
 ]

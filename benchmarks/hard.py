@@ -1,0 +1,38 @@
+"""Runs 500 hard samples, or the seeds given, and prints what is wrong, the longest time and the most memory."""
+
+import contextlib
+import resource
+import sys
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+
+import hard_samples
+
+import lifetest_core as lt
+
+SAMPLES, LONG = 500, 8
+
+
+def run(seed):
+    """Return a sample's faults, whether it was fitted, its seconds, and its process's megabytes so far."""
+    one, start, answered, took = hard_samples.sample(seed), time.perf_counter(), None, 0.0
+    try:
+        with contextlib.suppress(lt.LifeTestError):
+            answered = hard_samples.answers(one)
+        took = time.perf_counter() - start
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        faults = hard_samples.faults(one, answered)
+    except Exception:
+        faults, memory = [traceback.format_exc(limit=-3)], 0.0
+    for remark in [*faults, *([f"{took:.0f} s"] if took > LONG else [])]:
+        print(f"{seed}, {one.label}, {one.law}: {remark}", flush=True)
+    return len(faults), answered is not None, took, memory
+
+
+if __name__ == "__main__":
+    seeds = [int(seed) for seed in sys.argv[1:]] or range(SAMPLES)
+    with ProcessPoolExecutor() as pool:
+        faults, fitted, times, memories = zip(*pool.map(run, seeds), strict=True)
+    print(f"| Of {len(seeds)} hard samples: fitted, and faults | {sum(fitted)}, {sum(faults)} |")
+    print(f"| The longest of them, and the most memory | {max(times):.1f} s, {max(memories):.0f} MB |")

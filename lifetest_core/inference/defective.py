@@ -1,0 +1,53 @@
+"""Bounds of a fit with a defective share, whose mean life is finite only if that share is 1."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from lifetest_core.errors import check_choice, check_share
+from lifetest_core.fitting.maximise import maximise
+from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.inference.results import SIDES, Band
+
+if TYPE_CHECKING:
+    from lifetest_core.inference.fits import Fit
+
+
+def may_all_fail(fit: Fit, level: float) -> bool:
+    """Return whether the data allow a defective share to be 1."""
+    return fit.has_defective_share and not fit.interval("share", level=level, method="profile").upper < 1
+
+
+def mean_life(fit: Fit, mean: Quantity, level: float, side: str, method: str) -> Band:
+    """Return the bounds of the mean life.
+
+    Any share below 1 makes it infinite, so the lower bound lies among the fits with a share of 1. They have what is
+    left of the allowed drop in log-likelihood, after the drop to the best of them.
+    """
+    tail = 1 - check_share("The confidence level", level)
+    tail /= 2 if check_choice("side", side, SIDES) == "two-sided" else 1
+    endless = np.full(len(mean.at), np.inf)
+    band = Band(mean.at, fit.estimate(mean), endless, endless, level, side, "profile")
+    if side == "upper":
+        return replace(band, lower=np.zeros(len(mean.at)))
+    fixed = {**fit.fixed, "share": 1.0}
+    all_fail = replace(fit, fixed=fixed, peak=maximise(fit.model, fit.fitted_rows, fixed), _evidence={})
+    rest = special.ndtri(tail) ** 2 - 2 * (fit.loglik - all_fail.loglik)
+    if rest <= 0:
+        return band
+    lowest = all_fail.bounded(mean, float(special.ndtr(np.sqrt(rest))), "lower", method)
+    return replace(band, lower=lowest.lower, method=lowest.method, doubts_at=lowest.doubts_at)
+
+
+def with_doubts(fit: Fit, band: Band) -> Band:
+    """Return the band with a doubt on each lower bound that is infinite only because some units never fail."""
+    is_endless = np.isposinf(band.lower)
+    if not is_endless.any() or not may_all_fail(fit, band.level):
+        return band
+    doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
+    more = {i: (*band.doubts_at.get(i, ()), doubt) for i in np.flatnonzero(is_endless).tolist()}
+    return replace(band, doubts_at={**band.doubts_at, **more})

@@ -1,0 +1,100 @@
+"""Watching and stopping long work, and the budget that ends a search which gets nowhere.
+
+Every fit, bound and simulation runs on the one solver, which calls `report` at each of its steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+T = TypeVar("T")
+Progress: TypeAlias = Callable[[float], object]
+
+
+@dataclass
+class _Watch:
+    """The stage in hand begins at the share `done` of the whole job, and takes the share `width` of it."""
+
+    hook: Progress
+    done: float = 0.0
+    width: float = 1.0
+
+
+@dataclass
+class Budget:
+    """The calls that a search may still make. Calls, unlike seconds, give the same answer on every machine."""
+
+    left: float
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether no call is left."""
+        return self.left <= 0
+
+
+_WATCH: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_BUDGET: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def watching(hook: Progress) -> Iterator[None]:
+    """Call `hook(share)` at every step of the work that this thread does inside the block.
+
+    The share is how much of the present job is done, and 0 where that is not known. To stop the work, raise any error
+    from the hook. It reaches the caller, and the fit stays whole, so the same question can be asked again.
+
+    >>> import lifetest_core as lt
+    >>> def stop(share):
+    ...     raise TimeoutError("stopped")
+    >>> with lt.watching(stop):
+    ...     lt.fit(lt.example("fans"), "gamma")
+    Traceback (most recent call last):
+    TimeoutError: stopped
+    """
+    token = _WATCH.set(_Watch(hook))
+    try:
+        yield
+    finally:
+        _WATCH.reset(token)
+
+
+def report() -> None:
+    """Tell the watcher, if there is one, that the work goes on."""
+    if watch := _WATCH.get():
+        watch.hook(watch.done)
+
+
+def stages(items: Sequence[T]) -> Iterator[T]:
+    """Yield the items, and count each as an equal share of the stage in hand."""
+    watch = _WATCH.get()
+    if watch is None:
+        yield from items
+        return
+    done, width = watch.done, watch.width
+    try:
+        for number, item in enumerate(items):
+            watch.done, watch.width = done + width * number / len(items), width / len(items)
+            report()
+            yield item
+    finally:
+        watch.done, watch.width = done, width
+
+
+@contextmanager
+def budget(calls: float) -> Iterator[Budget]:
+    """Count each `spend` inside the block against a budget. A block inside another shares the outer one's."""
+    token = _BUDGET.set(allowed := _BUDGET.get() or Budget(calls))
+    try:
+        yield allowed
+    finally:
+        _BUDGET.reset(token)
+
+
+def spend() -> None:
+    """Count one call against the budget, if there is one."""
+    if allowed := _BUDGET.get():
+        allowed.left -= 1

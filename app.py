@@ -3,14 +3,14 @@
 import streamlit as st
 
 from lifetest_core.examples import QUESTIONS
-from lifetest_ui import model_controls, session, show, state, widgets
-from lifetest_ui.frame import frame, link
-from lifetest_ui.intake import cells, leave_out, panel, questions, roles, slots, step_list, time_unit
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Setting
+from lifetest_ui.analysis.sources import example_key
+from lifetest_ui.answers.data import summary as view
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.settings import Setting
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.data import summary as view
-from lifetest_ui.views.sources import example_key
+from lifetest_ui.shell import model_controls, session, show, state, widgets
+from lifetest_ui.shell.frame import frame, link
+from lifetest_ui.shell.intake import cells, leave_out, panel, questions, roles, slots, step_list, time_unit
 
 
 def choose_example() -> None:

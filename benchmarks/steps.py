@@ -8,7 +8,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.study.source import Source
-from lifetest_ui.history import UndoHistory
+from lifetest_ui.shell.history import UndoHistory
 
 ROWS = 1_000_000
 

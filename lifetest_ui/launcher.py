@@ -13,7 +13,7 @@ def dashboard() -> Path:
 def main() -> None:
     """Run `fit` or `report`, or else serve the dashboard and pass any flags on to Streamlit."""
     if sys.argv[1:2] in (["fit"], ["report"]):
-        from lifetest_ui.command.run import run  # each way imports only what it needs
+        from lifetest_ui.commands.run import run  # each way imports only what it needs
 
         sys.exit(run(sys.argv[1:]))
 

@@ -13,13 +13,13 @@ from typing import Any, TypedDict, Unpack
 import plotly.graph_objects as go
 
 import lifetest_core as lt
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.answers.blocks import Block, SideBySide
+from lifetest_ui.answers.fit import page
+from lifetest_ui.answers.likelihood import regions
 from lifetest_ui.figures.canvas import Chart
-from lifetest_ui.settings import changed
-from lifetest_ui.views import conditions
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Block, SideBySide
-from lifetest_ui.views.fit import page
-from lifetest_ui.views.likelihood import regions
 
 __all__ = ["likelihood", "probability", "reliability"]
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from lifetest_ui import session, show, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Block, Controls
-from lifetest_ui.views.estimators import comparison as view
-from lifetest_ui.views.estimators import hazard_and_ranks
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.blocks import Block, Controls
+from lifetest_ui.answers.estimators import comparison as view
+from lifetest_ui.answers.estimators import hazard_and_ranks
+from lifetest_ui.shell import session, show, widgets
+from lifetest_ui.shell.frame import frame
 
 
 def simulation(a: Analysis) -> list[Block]:

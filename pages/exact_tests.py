@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from lifetest_ui import session, show, widgets
-from lifetest_ui.frame import frame, link
-from lifetest_ui.intake import panel
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.exact_tests import power as exact_power
-from lifetest_ui.views.exact_tests import questions as view
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.exact_tests import power as exact_power
+from lifetest_ui.answers.exact_tests import questions as view
+from lifetest_ui.shell import session, show, widgets
+from lifetest_ui.shell.frame import frame, link
+from lifetest_ui.shell.intake import panel
 
 
 def power(a: Analysis) -> None:

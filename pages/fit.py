@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from lifetest_ui import model_controls, show, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.views import common
-from lifetest_ui.views.analysis import Tabs
-from lifetest_ui.views.fit import checks, one
-from lifetest_ui.views.fit import page as view
+from lifetest_ui.analysis import common
+from lifetest_ui.analysis.analysis import Tabs
+from lifetest_ui.answers.fit import checks, one
+from lifetest_ui.answers.fit import page as view
+from lifetest_ui.shell import model_controls, show, widgets
+from lifetest_ui.shell.frame import frame
 
 with frame("fit") as a:
     has_failures = a.study.data.n_failures > 0

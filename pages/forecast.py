@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lifetest_ui import model_controls, session, show, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.views import conditions
-from lifetest_ui.views.forecast import fleet, one_unit, replacement
-from lifetest_ui.views.forecast import page as view
+from lifetest_ui.analysis import conditions
+from lifetest_ui.answers.forecast import fleet, one_unit, replacement
+from lifetest_ui.answers.forecast import page as view
+from lifetest_ui.shell import model_controls, session, show, widgets
+from lifetest_ui.shell.frame import frame
 
 with frame("forecast") as a:
     with st.sidebar:

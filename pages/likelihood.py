@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from lifetest_ui import model_controls, show, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.views.likelihood import regions as view
+from lifetest_ui.answers.likelihood import regions as view
+from lifetest_ui.shell import model_controls, show, widgets
+from lifetest_ui.shell.frame import frame
 
 with frame("likelihood") as a:
     with st.sidebar:

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from lifetest_ui import model_controls, session, show, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.views import conditions
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Block
-from lifetest_ui.views.plan import accelerated, demonstration, design, several_cycles
-from lifetest_ui.views.plan import page as view
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.plan import accelerated, demonstration, design, several_cycles
+from lifetest_ui.answers.plan import page as view
+from lifetest_ui.shell import model_controls, session, show, widgets
+from lifetest_ui.shell.frame import frame
 
 
 def simulation(a: Analysis) -> list[Block]:

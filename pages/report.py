@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lifetest_ui import show, state, widgets
-from lifetest_ui.frame import frame
+from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.markup import file_name
-from lifetest_ui.report import build, sections
-from lifetest_ui.views.fit import page as fit
+from lifetest_ui.outputs.report import build, sections
+from lifetest_ui.shell import show, state, widgets
+from lifetest_ui.shell.frame import frame
 
 with frame("report") as a:
     with st.container(), show.guard():

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from lifetest_core.examples import PAIR_EXAMPLES
-from lifetest_ui import model_controls, session, show, state, widgets
-from lifetest_ui.frame import frame
-from lifetest_ui.intake import panel, slots
-from lifetest_ui.views.two_components import pairs as view
+from lifetest_ui.answers.two_components import pairs as view
+from lifetest_ui.shell import model_controls, session, show, state, widgets
+from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell.intake import panel, slots
 
 
 def choose_example() -> None:

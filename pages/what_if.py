@@ -4,15 +4,15 @@ import itertools
 
 import streamlit as st
 
-from lifetest_ui import model_controls, session, shared_link, show, state, widgets
-from lifetest_ui.frame import frame
+from lifetest_ui.analysis import common, conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import tidy
+from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.what_if import basis, burn_in, cycle, modes, stress
+from lifetest_ui.answers.what_if import page as view
 from lifetest_ui.markup import markdown
-from lifetest_ui.settings import tidy
-from lifetest_ui.views import common, conditions
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.blocks import Block
-from lifetest_ui.views.what_if import basis, burn_in, cycle, modes, stress
-from lifetest_ui.views.what_if import page as view
+from lifetest_ui.shell import model_controls, session, shared_link, show, state, widgets
+from lifetest_ui.shell.frame import frame
 
 
 def pin() -> None:

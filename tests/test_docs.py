@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import lifetest_core as lt
-from lifetest_ui.command.run import run
+from lifetest_ui.commands.run import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

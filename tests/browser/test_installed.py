@@ -9,7 +9,7 @@ import pytest
 from driver import ROOT, Dashboard, serving
 
 from lifetest_core.examples import EXAMPLES
-from lifetest_ui.frame import PAGES
+from lifetest_ui.shell.frame import PAGES
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

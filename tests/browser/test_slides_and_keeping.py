@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from lifetest_core.examples import EXAMPLES
-from lifetest_ui.assets import STREAMLIT_NAMES
+from lifetest_ui.shell.assets import STREAMLIT_NAMES
 
 OWN = b"time,status\n120,F\n250,F\n410,F\n500,S\n"
 

@@ -13,16 +13,17 @@ import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.study.source import Source
 from lifetest_core.text import csv_text
+from lifetest_ui.analysis import analysis, common
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers import words
+from lifetest_ui.answers.estimators import comparison as estimators
+from lifetest_ui.answers.fit import one as fit
+from lifetest_ui.answers.what_if import cycle as what_if
+from lifetest_ui.answers.what_if import links
 from lifetest_ui.figures import canvas
-from lifetest_ui.intake import editor, templates
-from lifetest_ui.report import build
-from lifetest_ui.settings import changed
-from lifetest_ui.views import analysis, common, words
-from lifetest_ui.views.estimators import comparison as estimators
-from lifetest_ui.views.fit import one as fit
-from lifetest_ui.views.sources import example_study
-from lifetest_ui.views.what_if import cycle as what_if
-from lifetest_ui.views.what_if import links
+from lifetest_ui.outputs.report import build
+from lifetest_ui.shell.intake import editor, templates
 
 VERSION_1 = (Path(__file__).parents[1] / "files" / "study_version_1.json").read_bytes()
 

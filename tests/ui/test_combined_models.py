@@ -9,8 +9,8 @@ from pytest import approx
 
 import lifetest_core as lt
 from lifetest_ui import plots
-from lifetest_ui.command.run import run
-from lifetest_ui.frame import PAGES
+from lifetest_ui.commands.run import run
+from lifetest_ui.shell.frame import PAGES
 
 FILES = Path(__file__).parents[1] / "files"
 TEMPERATURE = "Chamber Temp (°C)"

@@ -15,9 +15,9 @@ from lifetest_core.examples import EXAMPLES
 from lifetest_core.study.source import Source
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui import plots
-from lifetest_ui.command import flags
-from lifetest_ui.command.run import run
-from lifetest_ui.views.sources import example_study
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.commands import flags
+from lifetest_ui.commands.run import run
 
 ROOT = Path(__file__).parents[2]
 TABLES, FILES = ROOT / "lifetest_core" / "examples", ROOT / "tests" / "files"
@@ -169,7 +169,7 @@ def test_a_plot_draws_the_fit_that_it_was_given():
 
 
 def test_plots_import_no_streamlit():
-    code = "import sys, lifetest_ui.plots, lifetest_ui.command.run; sys.exit('streamlit' in sys.modules)"
+    code = "import sys, lifetest_ui.plots, lifetest_ui.commands.run; sys.exit('streamlit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
 
 

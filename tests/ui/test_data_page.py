@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import lifetest_core as lt
-from lifetest_ui.report import build
-from lifetest_ui.settings import changed
-from lifetest_ui.views.analysis import Analysis
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.outputs.report import build
 
 FILES = Path(__file__).parents[1] / "files"
 LOTS = b"hours,status,supplier\n500,F,A\n900,F,A\n1300,F,A\n1500,S,A\n200,F,B\n350,F,B\n600,F,B\n1500,S,B\n"

@@ -11,10 +11,10 @@ from pytest import approx
 import lifetest_core as lt
 from lifetest_core.planning.plans import Forecast, Plan
 from lifetest_core.planning.power import simulate_plan
-from lifetest_ui.settings import changed
-from lifetest_ui.views import words
-from lifetest_ui.views.blocks import Answer
-from lifetest_ui.views.sources import example_study
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers import words
+from lifetest_ui.answers.blocks import Answer
 
 FAULTS = Path(__file__).parents[1] / "files" / "faults"
 

@@ -14,13 +14,13 @@ from pytest import approx
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_ui.report import build
-from lifetest_ui.settings import changed
-from lifetest_ui.views import words
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.fit import page as fit
-from lifetest_ui.views.sources import example_study
-from lifetest_ui.views.what_if import links, targets
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers import words
+from lifetest_ui.answers.fit import page as fit
+from lifetest_ui.answers.what_if import links, targets
+from lifetest_ui.outputs.report import build
 
 PROFILES = (Path(lt.__file__).parent / "examples" / "simulated_cable_steps_profiles.csv").read_bytes()
 WITH_TOTALS = {"study.totals": (26778, 25304), "what_if.t1": 12.0, "what_if.t2": 12.0}

@@ -11,8 +11,8 @@ import lifetest_core as lt
 from lifetest_core import units
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.laws import LAWS
-from lifetest_ui.settings import changed
-from lifetest_ui.views.sources import example_study
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_study
 
 ROOT = Path(__file__).parents[2]
 RELEASED_LINK = {

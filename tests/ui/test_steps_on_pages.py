@@ -10,14 +10,14 @@ from pytest import approx
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_ui import keeping
-from lifetest_ui.history import UndoHistory
-from lifetest_ui.intake import templates, typing_in
-from lifetest_ui.intake.editor import Sheet
-from lifetest_ui.report import build
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.fit import page as fit
-from lifetest_ui.views.sources import example_study
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers.fit import page as fit
+from lifetest_ui.outputs.report import build
+from lifetest_ui.shell import keeping
+from lifetest_ui.shell.history import UndoHistory
+from lifetest_ui.shell.intake import templates, typing_in
+from lifetest_ui.shell.intake.editor import Sheet
 
 FILES = Path(__file__).parents[1] / "files"
 Q3 = FILES / "simulated_fan_motors_q3.xlsx"

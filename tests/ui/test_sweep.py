@@ -8,17 +8,17 @@ import pytest
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 from lifetest_core.laws import LAWS
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers.fit import page as fit
+from lifetest_ui.answers.forecast import page as forecast
+from lifetest_ui.answers.likelihood import regions as likelihood
+from lifetest_ui.answers.plan import page as plan
+from lifetest_ui.answers.what_if import page as what_if
 from lifetest_ui.figures.canvas import Chart
-from lifetest_ui.frame import PAGES
-from lifetest_ui.report import build, sections
-from lifetest_ui.settings import changed
-from lifetest_ui.views.analysis import Analysis
-from lifetest_ui.views.fit import page as fit
-from lifetest_ui.views.forecast import page as forecast
-from lifetest_ui.views.likelihood import regions as likelihood
-from lifetest_ui.views.plan import page as plan
-from lifetest_ui.views.sources import example_study
-from lifetest_ui.views.what_if import page as what_if
+from lifetest_ui.outputs.report import build, sections
+from lifetest_ui.shell.frame import PAGES
 
 times = lt.LifeData.from_times
 AWKWARD = {

@@ -1,0 +1,275 @@
+"""A study, with a bounded memory of what has been computed from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core.data.history import History
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.fitting.significance import ChiSquareTest
+from lifetest_core.inference import pooling
+from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.results import Band
+from lifetest_core.jets import Array
+from lifetest_core.laws.base import Parameter
+from lifetest_core.models.by.stress import Stress
+from lifetest_core.study.matching import shared_serials
+from lifetest_core.study.steps import Suspend
+from lifetest_core.text import counted, listed, number
+from lifetest_ui.answers.blocks import Block
+from lifetest_ui.figures.life import Labels
+from lifetest_ui.kinds.choice import by_of, describe, is_choice
+from lifetest_ui.outputs.remedies import worded
+
+T = TypeVar("T")
+Progress = Callable[[float], object]
+MOST_REMEMBERED = 240
+_MOST_REMEMBERED_ROWS = 30_000_000
+
+
+@contextmanager
+def _quietly(label: str) -> Iterator[Progress]:
+    yield lambda share: None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`memory` belongs to one browser session, and `working` shows progress there."""
+
+    study: Study
+    memory: dict[Hashable, Any] = field(default_factory=dict)
+    working: Callable[[str], AbstractContextManager[Progress]] = _quietly
+    estimates_only: bool = False
+    """For a first look while the bounds are being found: nothing has bounds, and nothing is tested."""
+    log: History | None = None
+    """A log of real use to answer for, in place of constant stresses."""
+
+    def slowly(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
+        """Return a result or raise its error, computing it only if it is not remembered for these data."""
+        data = self.study.data
+        if self.memory.get("data") is not data:
+            self.memory.clear()
+        outcome = self.memory.pop(key, None)
+        if outcome is None:
+            try:
+                with self.working(label) as progress:
+                    self.memory["data"] = data
+                    outcome = (compute(progress), None)
+                    self.memory[key] = outcome  # here, because a page that was left stops as the block ends
+            except LifeTestError as error:
+                outcome = (None, error)
+        self.memory[key] = outcome
+        room = min(MOST_REMEMBERED, max(30, _MOST_REMEMBERED_ROWS // len(data.counts)))
+        for oldest in [known for known in self.memory if known != "data"][:-room]:
+            del self.memory[oldest]
+        if outcome[1]:
+            raise outcome[1].with_traceback(None)
+        return outcome[0]
+
+    def cached(self, key: Hashable, label: str, compute: Callable[[], T]) -> T:
+        """`slowly`, for work that reports no progress."""
+        return self.slowly(key, label, lambda _: compute())
+
+    @property
+    def unit(self) -> str:
+        """The time unit."""
+        return self.study.unit.strip() or "time units"
+
+    def time(self, value: float) -> str:
+        """Return a time with its unit."""
+        return f"{number(value)} {self.unit}" if np.isfinite(value) else "infinite" if value > 0 else number(value)
+
+    def condition(self, index: int) -> str:
+        """Return a condition's name."""
+        names = self.study.conditions
+        return (names[index].strip() if index < len(names) else "") or f"condition {index + 1}"
+
+    @property
+    def model_key(self) -> Hashable:
+        """What the fit depends on, besides the data."""
+        study = self.study
+        return (
+            study.law,
+            study.link,
+            study.model_schedule,
+            tuple(sorted(study.fixed.items())),
+            study.uses_totals and study.totals,
+            study.by,
+            study.model_phase,
+        )
+
+    @property
+    def fit(self) -> Fit:
+        """The study's fit."""
+        if draft := self.draft:
+            by_of(draft)  # raises what is still missing
+        return self.cached(("fit", self.model_key), "Fitting", self.study.fit)
+
+    @property
+    def draft(self) -> dict[str, Any] | None:
+        """The choice of what the units differ by, while it is not complete enough to fit."""
+        draft = self.study.settings.get("by.draft")
+        return draft if self.study.by is None and is_choice(draft) else None
+
+    @property
+    def kind(self) -> str:
+        """What the units differ by: "groups", "stress", "cycles", "modes", "mixture", or "one" for nothing."""
+        return self.study.by.kind if self.study.by else self.draft["kind"] if self.draft else "one"
+
+    @property
+    def as_one(self) -> Analysis:
+        """The analysis that takes all units as one population."""
+        if self.kind == "one" and not self.study.phase:
+            return self
+        settings = {**self.study.settings, "by.draft": None}
+        return replace(self, study=replace(self.study, by=None, phase=None, fixed={}, settings=settings))
+
+    @property
+    def tests(self) -> Mapping[str, ChiSquareTest]:
+        """The fit's significance tests."""
+        if self.estimates_only:
+            return {}
+        fit = self.fit
+        return self.cached(("tests", self.model_key), "Testing the model", lambda: fit.tests)
+
+    @property
+    def observed(self) -> StepCurve:
+        """The non-parametric estimate."""
+        study = self.study
+        return self.cached(
+            ("observed", study.level), "Summing up the data", lambda: nonparametric(study.data, level=study.level)
+        )
+
+    @property
+    def bounds(self) -> Mapping[str, Any]:
+        """The level, side and method, as keywords."""
+        return {"level": self.study.level, "side": self.study.side, "method": self.study.method}
+
+    def key_of(self, source: Answers) -> Hashable:
+        """Return what the answers of a fit or a prediction depend on."""
+        fitted = self.model_key if isinstance(source.origin, Fit) else tuple(source.origin.values)
+        return (fitted, source.law, source.model.link, source.schedule, source.origin.schedule, source.how)
+
+    def ask(self, source: Answers, question: str, *arguments: Any, **bounds: Any) -> Estimate:
+        """Return `source.question(*arguments)` with the study's bounds."""
+        options = {**self.bounds, **bounds}
+        if self.estimates_only:
+            return getattr(source, question)(*arguments, **{**options, "method": "none"})
+        given = [self.key_of(x) if isinstance(x, Answers) else x for x in arguments]
+        key = (self.key_of(source), question, repr(given), repr(options))
+        return self.cached(key, "Finding bounds", lambda: getattr(source, question)(*arguments, **options))
+
+    def value(self, source: Answers, question: str, *arguments: Any) -> float:
+        """Return `source.question(*arguments)` without the work of finding bounds."""
+        return getattr(source, question)(*arguments, method="none").value
+
+    def band(self, source: Answers, ages: Array) -> Band:
+        """Return the reliability band with the study's bounds."""
+        key = (self.key_of(source), ages.tobytes(), tuple(self.bounds.values()))
+        return self.cached(key, "Finding the band", lambda: source.band(ages, **self.bounds))
+
+    def parameter_label(self, parameter: Parameter, *, with_unit: bool = False) -> str:
+        """Return words first and the symbol after, as in "Failure rate, condition 1 (λ₁)"."""
+        c, unit = parameter.condition, self.unit_of(parameter)
+        symbol = parameter.symbol + (
+            "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+        )
+        level = parameter.level and f"{'population ' * (self.kind == 'mixture')}{parameter.level}"
+        words = ", ".join(filter(None, [parameter.label, level, None if c is None else self.condition(c)]))
+        return f"{words} ({symbol}){f', {unit}' if with_unit and unit else ''}"
+
+    def unit_of(self, parameter: Parameter) -> str:
+        """Return a parameter's unit."""
+        power = parameter.time_power
+        return (
+            parameter.unit if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
+        )
+
+    def model_words(self, source: Answers) -> str:
+        """Return the model in a few words."""
+        words, schedule = [f"{source.model.law.label} distribution"], source.schedule
+        if schedule:
+            words.append(
+                schedule.describe(self.unit)
+                + (
+                    ""
+                    if source.law == "exponential"
+                    else f", {source.model.link.replace('exposure', 'cumulative-damage')} link"
+                )
+            )
+        if isinstance(source, Fit):
+            words += describe(source.by) + ["entry in mid-cycle"] * bool(source.model.entry)
+            words += [
+                f"{self.parameter_label(p)} fixed at {number(source.fixed[p.name])}"
+                for p in source.model.parameters
+                if p.name in source.fixed
+            ]
+            words += ["totals of ages known"] * self.study.uses_totals
+        return ", ".join(words)
+
+    @property
+    def left_out_words(self) -> str:
+        """How many units are excluded, and how many failures count as suspended. It is empty if there are none."""
+        n_excluded = self.study.data.n_excluded
+        n_suspended = sum(one.units.n_units for one in self.study.record.left_out if isinstance(one.step, Suspend))
+        words = []
+        if n_excluded:
+            words.append(f"{counted(n_excluded, 'unit')} excluded")
+        if n_suspended:
+            words.append(f"{counted(n_suspended, 'failure')} counted as suspended")
+        return ", ".join(words)
+
+    @property
+    def data_name(self) -> str:
+        """The data's name, with any added tables, any filter, and the units that are left out."""
+        added = list(self.study.record.tables)[1:]
+        name = " + ".join([self.study.name, *(added if len(added) < 3 else [counted(len(added), "more table")])])
+        if selection := self.study.data.selection:
+            name += f", only {'; '.join(selection)}"
+        return f"{name} ({self.left_out_words})" if self.left_out_words else name
+
+    @property
+    def pooled(self) -> dict[str, list[str]]:
+        """The levels of each factor that varies, and that the model does not tell apart."""
+        data, by = self.study.data, self.study.by
+        modelled = (*(by.factors if by else ()), self.study.model_phase or "")
+        is_carried = by is not None and any(isinstance(part, Stress) for part in by.parts)
+        key = ("pooled", modelled, is_carried)
+        return self.cached(key, "Reading", lambda: pooling.pooled(data, modelled, is_carried=is_carried))
+
+    @property
+    def pooling(self) -> list[str]:
+        """The warnings that go beside an answer that pools over factors."""
+        return worded(pooling.caveats(self.study.data, self.pooled))
+
+    @property
+    def counted_twice(self) -> list[str]:
+        """The warning that the units in view come from tables with the same serials."""
+        origins = self.study.data.origins
+        if len(self.study.record.tables) == 1 or origins is None:
+            return []
+        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
+        remedy = "If they are the same units, take the added table back, and load it as a corrected copy."
+        return [f"{x} {remedy}" for x in self.cached("serials", "Reading", lambda: shared_serials(list(tables)))]
+
+    @property
+    def data_words(self) -> str:
+        """The data's name, units and failures, with any filter or pooling."""
+        data, pooled = self.study.data, f", pooled over {listed(self.pooled)}" if self.pooled else ""
+        return f"{self.data_name}: {counted(data.n_units, 'unit')}, {counted(data.n_failures, 'failure')}{pooled}."
+
+    def labels(self, *sentences: str, schedule: Schedule | None = None) -> Labels:
+        """Return a chart's caption, unit and condition names."""
+        names = [self.condition(c) for c in range(schedule.n_conditions)] if schedule else []
+        return Labels(" ".join(filter(None, sentences)), self.unit, names)
+
+
+Tabs = dict[str, Callable[[Analysis], list[Block]]]
+"""What each tab of a page shows, by its name."""

@@ -1,0 +1,80 @@
+"""Do the groups' regions overlap? Each group is fitted by itself here, with a shape of its own."""
+
+from __future__ import annotations
+
+import itertools
+
+import lifetest_core as lt
+from lifetest_core.inference.surfaces import Surface
+from lifetest_core.laws import LAWS
+from lifetest_core.text import listed, p_value, percent
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.blocks import Answer, Block, Note
+from lifetest_ui.answers.concerns import concerns
+from lifetest_ui.answers.fit import levels
+from lifetest_ui.figures import likelihood as figures
+from lifetest_ui.figures.canvas import level_colour
+
+_MOST_NAMED_PAIRS = 4
+
+
+def applies(a: Analysis) -> bool:
+    """Return whether there are a few groups, each with the same two parameters."""
+    return (
+        a.kind == "groups"
+        and len(LAWS[a.study.law].parameters) == 2
+        and not a.fit.schedule
+        and bool(levels.drawn_levels(a))
+    )
+
+
+def surfaces(a: Analysis) -> dict[str, Surface]:
+    """Return the surface of each group that has a fit of its own."""
+
+    def compute() -> dict[str, Surface]:
+        found, (first, second) = {}, (p.name for p in LAWS[a.study.law].parameters)
+        for name, code in levels.drawn_levels(a).items():
+            try:
+                found[name] = lt.fit(levels.rows_of(a, code), a.study.law).surface(first, second)
+            except lt.NoEstimateError:
+                continue
+        if not found:
+            raise lt.NoEstimateError(
+                "No group has enough failures for a fit of its own, so there are no regions to compare."
+            )
+        return found
+
+    return a.cached(("group surfaces", a.model_key), "Mapping the likelihood", compute)
+
+
+def answer(a: Analysis) -> Answer:
+    """Return which regions lie apart."""
+    found, level, same = surfaces(a), a.study.level, a.tests.get("same_life")
+    pairs = list(itertools.combinations(found, 2))
+    apart = [f"{one} and {other}" for one, other in pairs if not found[one].overlaps(found[other], level)]
+    if not pairs:
+        sentence = f"Only {next(iter(found))} has a region of its own, so there is none to compare it with."
+    elif apart:
+        named = "; ".join(apart) if len(apart) <= _MOST_NAMED_PAIRS else f"{len(apart)} of the {len(pairs)} pairs"
+        sentence = f"The {percent(level, 6)} regions of {named} do not overlap, so they differ."
+    else:
+        sentence = f"The {percent(level, 6)} regions overlap. That alone does not show the groups to be alike."
+    missing = [name for name in levels.drawn_levels(a) if name not in found]
+    warnings = concerns(a) + [f"Too few failures for a region of its own: {listed(missing)}."] * bool(missing)
+    note = (
+        f"The test of the same life in all groups is sharper than the overlap: {p_value(same.pvalue)}." if same else ""
+    )
+    return Answer(sentence, warnings=warnings, note=note)
+
+
+def regions(a: Analysis) -> list[Block]:
+    """Return every group's region on one pair of axes."""
+    law, codes = LAWS[a.study.law], conditions.level_names(a)
+    x, y = (a.parameter_label(p, with_unit=True) for p in law.parameters)
+    caption = f"{a.data_words} {law.label} distribution, each group by itself. Likelihood-ratio regions."
+    coloured = {name: (surface, level_colour(codes[name])) for name, surface in surfaces(a).items()}
+    return [
+        figures.overlaid(coloured, a.study.level, x, y, caption),
+        Note("A region that ends in a straight edge goes on beyond it."),
+    ]

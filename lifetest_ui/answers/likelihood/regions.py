@@ -1,0 +1,102 @@
+"""Which parameter values do the data allow?"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from lifetest_core.inference.surfaces import Surface
+from lifetest_core.text import listed
+from lifetest_ui.analysis.analysis import Analysis, Tabs
+from lifetest_ui.analysis.settings import Setting
+from lifetest_ui.answers import words
+from lifetest_ui.answers.blocks import Answer, Block, Note, SideBySide
+from lifetest_ui.answers.concerns import concerns
+from lifetest_ui.answers.likelihood import groups
+from lifetest_ui.figures import likelihood as figures
+
+
+def _names(a: Analysis, *, with_unit: bool = False) -> dict[str, str]:
+    return {p.name: a.parameter_label(p, with_unit=with_unit) for p in a.fit.model.parameters if p.name in a.fit.free}
+
+
+ACROSS = Setting("likelihood.x", "Parameter across", "choice", options=_names)
+UP = Setting(
+    "likelihood.y",
+    "Parameter up",
+    "choice",
+    options=lambda a: {name: text for name, text in _names(a).items() if name != ACROSS(a)},
+)
+
+
+def _chosen(a: Analysis) -> list[str]:
+    return [ACROSS(a), UP(a)] if len(a.fit.free) > 1 else [ACROSS(a)]
+
+
+def answer(a: Analysis) -> Answer:
+    """Return the range of each chosen parameter."""
+    if groups.applies(a):
+        return groups.answer(a)
+    fit = a.fit
+    shown = [p for name in _chosen(a) for p in fit.model.parameters if p.name == name]
+    found = {p: a.ask(fit, "interval", p.name) for p in shown}
+    parts = [f"{words.with_bounds(e, a.unit_of(p))} for “{a.parameter_label(p)}”" for p, e in found.items()]
+    note = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}. {words.bounds_words(found[shown[0]])}"
+    return Answer(f"The likeliest value is {listed(parts)}.", warnings=concerns(a), note=note)
+
+
+def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
+    x, y = _chosen(a)
+    surface, names = (
+        a.cached(("surface", a.model_key, x, y), "Mapping the likelihood", lambda: a.fit.surface(x, y)),
+        _names(a, with_unit=True),
+    )
+    caption = f"{a.data_words} {a.model_words(a.fit)}. Likelihood-ratio regions, χ² on 2 degrees of freedom."
+    return surface, names[x], names[y], caption + " The other parameters are profiled out." * surface.profiled
+
+
+def regions(a: Analysis) -> list[Block]:
+    """Return the contours."""
+    surface, *labels = _surface(a)
+    rim = np.concatenate([surface.drop[0], surface.drop[-1], surface.drop[:, 0], surface.drop[:, -1]])
+    note = "A joint region covers both parameters at once, so it is wider than each one's own interval."
+    return [
+        figures.contours(surface, *labels),
+        Note(
+            note
+            + " A region that meets the edge is open there, or ends at the limit of the parameter."
+            * bool(rim.min() < surface.region(0.99))
+        ),
+    ]
+
+
+def relief(a: Analysis) -> list[Block]:
+    """Return the surface in three dimensions."""
+    return [figures.relief(*_surface(a))]
+
+
+def profiles(a: Analysis) -> list[Block]:
+    """Return each chosen parameter's profile."""
+    caption, names = f"{a.data_words} {a.model_words(a.fit)}.", _names(a, with_unit=True)
+    curves = [
+        a.cached(("profile", a.model_key, name), "Profiling", partial(a.fit.profile, name)) for name in _chosen(a)
+    ]
+    note = (
+        "The profile is the best fit at each value. Where it parts from the parabola, Fisher-matrix bounds mislead. "
+        "Positive parameters get their parabola on the log scale."
+    )
+    return [
+        SideBySide([figures.profile(curve, names[curve.name], a.study.level, caption) for curve in curves]),
+        Note(note),
+    ]
+
+
+def tabs(a: Analysis) -> Tabs:
+    """Return the tabs. One free parameter has only its profile."""
+    overlaid: Tabs = {"Groups": groups.regions} if groups.applies(a) else {}
+    return (
+        overlaid
+        | ({"Contours": regions, "3-D surface": relief} if len(a.fit.free) > 1 else {})
+        | {"Profiles": profiles}
+    )

@@ -1,0 +1,273 @@
+"""At which stresses should an accelerated test run, with how many units at each?"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+import lifetest_core as lt
+from lifetest_core.laws import LAWS
+from lifetest_core.models.recipe import SCALED_LAWS
+from lifetest_core.planning import StressGuess, StressPlan
+from lifetest_core.text import counted, listed, number, percent
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis, Tabs
+from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, percentage
+from lifetest_ui.answers import concerns
+from lifetest_ui.answers.blocks import Answer, Block, Metric, Note, Table
+from lifetest_ui.answers.fit.stress import ALONG, numeric_stresses
+from lifetest_ui.answers.plan.design import LENGTH, SIMULATED, UNITS
+from lifetest_ui.answers.words import chance
+from lifetest_ui.figures import plans as figures
+from lifetest_ui.kinds.choice import TERM_NAMES
+
+_FEW_AT_A_LEVEL = 5
+"""Meeker and Hahn's rule: with fewer expected failures at a level, it may well end with none."""
+_NAMES = {"compromise": "4:2:1", "optimum": "Optimum", "own": "Your own"}
+
+
+def _has_fit(a: Analysis) -> bool:
+    try:
+        return a.kind == "stress" and a.fit.is_reached and bool(numeric_stresses(a))
+    except lt.LifeTestError:
+        return False
+
+
+SOURCE = Setting(
+    "plan.stress.source",
+    "Planning values",
+    "radio",
+    options=lambda a: ({"fit": "From the fit"} if _has_fit(a) else {}) | {"typed": "Typed"},
+)
+KIND = Setting(
+    "plan.stress.kind",
+    "Plan",
+    "radio",
+    options=_NAMES,
+    help="The optimum has two levels, and cannot check the relation. 4:2:1 gives up a little precision for a third.",
+)
+LAW = Setting("plan.stress.law", "Distribution", "choice", options={name: LAWS[name].label for name in SCALED_LAWS})
+TERM = Setting(
+    "plan.stress.term", "Relation", "choice", options={key: name for key, name in TERM_NAMES.items() if key != "factor"}
+)
+TEMPERATURE = Setting("plan.stress.temperature", "Temperature unit", "choice", options={"C": "°C", "F": "°F", "K": "K"})
+USE = Setting("plan.stress.use", "Stress in use", default=50.0, low=-LARGEST)
+HIGHEST = Setting(
+    "plan.stress.highest",
+    "Highest stress",
+    default=lambda a: float(conditions.relation(a).tested[ALONG(a)].max()) if SOURCE(a) == "fit" else 120.0,
+    low=-LARGEST,
+    help="The highest at which the parts still fail in the same way as in use.",
+)
+_FAILING = "Your guess of the share that would fail by the end of the test."
+IN_USE = percentage("plan.stress.failing_in_use", "Fail in use", 0.1, low=1e-9, help=_FAILING)
+AT_HIGHEST = percentage("plan.stress.failing_at_highest", "Fail at highest", 90.0, help=_FAILING)
+SPREAD = Setting("plan.stress.spread", "Shape, or σ if lognormal", default=1.5, low=0.01, high=100.0)
+LEVELS = Setting("plan.stress.levels", "Levels", "integer", 3, 2, 6)
+
+
+def _fitted_guess(a: Analysis) -> StressGuess:
+    name, use, law = ALONG(a), conditions.use(a), a.study.law
+    in_use, harshest = a.fit.at(use), a.fit.at({**use, name: HIGHEST(a)})
+    failing = [
+        float(np.clip(-np.expm1(-x.cumulative_hazard([LENGTH(a)])[0]), TINY, 1 - 1e-15)) for x in (in_use, harshest)
+    ]
+    return StressGuess(
+        use=use[name],
+        highest=HIGHEST(a),
+        failing_in_use=failing[0],
+        failing_at_highest=failing[1],
+        sigma=in_use.params.get("sigma") or 1 / in_use.params.get("shape", 1.0),
+        law=law,
+        term=conditions.relation(a).terms[name].kind,
+        temperature=getattr(a.study.by, "temperature", None),
+    )
+
+
+def guess(a: Analysis) -> StressGuess:
+    """Return the planning values."""
+    if SOURCE(a) == "fit":
+        return _fitted_guess(a)
+    return StressGuess(
+        use=USE(a),
+        highest=HIGHEST(a),
+        failing_in_use=IN_USE(a) / 100,
+        failing_at_highest=AT_HIGHEST(a) / 100,
+        sigma=SPREAD(a) if LAW(a) == "lognormal" else 1 / SPREAD(a),
+        law=LAW(a),
+        term=TERM(a),
+        temperature=TEMPERATURE(a),
+    )
+
+
+def rows_of_settings(a: Analysis) -> list[list[Setting]]:
+    """Return the settings of the planning values, as they stand in the sidebar."""
+    if SOURCE(a) == "fit":
+        return [
+            [UNITS, LENGTH],
+            [HIGHEST, *[ALONG] * (len(numeric_stresses(a)) > 1)],
+            list(conditions.use_settings(a).values()),
+        ]
+    thermal = [TEMPERATURE] * (TERM(a) in ("arrhenius", "eyring"))
+    return [
+        [UNITS],
+        [USE, HIGHEST],
+        [IN_USE, AT_HIGHEST],
+        [TERM, *thermal],
+        [LAW, *[SPREAD] * (LAW(a) != "exponential")],
+    ]
+
+
+def _best(a: Analysis, kind: str) -> StressPlan:
+    make, given = lt.planning.optimum_plan if kind == "optimum" else lt.planning.compromise_plan, guess(a)
+    return a.cached(("stress plan", kind, given, UNITS(a)), "Planning", lambda: make(given, UNITS(a)))
+
+
+def own_levels(a: Analysis) -> list[list[Setting]]:
+    """Return the stress and the share of each level of the user's own plan. They start evenly spaced."""
+    stresses = np.linspace(_best(a, "compromise").stresses[0], HIGHEST(a), LEVELS(a))
+    return [
+        [
+            Setting(
+                f"plan.stress.level.{i}",
+                f"Stress {i}",
+                default=float(np.clip(float(f"{x:.3g}"), guess(a).use, HIGHEST(a))),
+                low=-LARGEST,
+            ),
+            Setting(
+                f"plan.stress.share.{i}",
+                f"Parts at {i}",
+                default=1.0,
+                low=0.001,
+                help="The units are shared out in these proportions.",
+            ),
+        ]
+        for i, x in enumerate(stresses, 1)
+    ]
+
+
+def plan(a: Analysis) -> StressPlan:
+    """Return the chosen plan."""
+    if KIND(a) != "own":
+        return _best(a, KIND(a))
+    stresses, shares = zip(*((stress(a), share(a)) for stress, share in own_levels(a)), strict=True)
+    return StressPlan(guess(a), UNITS(a), stresses, shares)
+
+
+def _stress(chosen: StressPlan, value: float) -> str:
+    return f"{number(value, 3)} {chosen.guess.relation.unit}".strip()
+
+
+def _factor(a: Analysis, chosen: StressPlan) -> str:
+    factor = chosen.precision(a.study.level)
+    return number(factor, 3) if factor < 1e6 else "over a million"
+
+
+def _origin(a: Analysis) -> str:
+    given = guess(a)
+    origin = (
+        f"Planning values from {a.data_words} The test runs {a.time(LENGTH(a))}."
+        if SOURCE(a) == "fit"
+        else "Typed planning values."
+    )
+    return (
+        f"{origin} {LAWS[given.law].label}, {TERM_NAMES[given.term]}: {percent(given.failing_in_use)} would fail in "
+        f"use, and "
+        f"{percent(given.failing_at_highest)} at the highest stress. Large-sample formulas."
+    )
+
+
+def answer(a: Analysis) -> Answer:
+    """Return where the units go, and how well B10 in use will be known."""
+    chosen, level = plan(a), percent(a.study.level, 6)
+    if math.isinf(chosen.stderr):
+        raise lt.LifeTestError(
+            "This plan cannot reach the use stress. Give at least two different stresses with failures."
+        )
+    levels = listed(
+        f"{units:,} at {_stress(chosen, x)}" for units, x in zip(chosen.allocation, chosen.stresses, strict=True)
+    )
+    sentence = (
+        f"Test {counted(chosen.units, 'unit')}: {levels}. B10 at {_stress(chosen, chosen.guess.use)} will then be "
+        f"known "
+        f"to a factor of {_factor(a, chosen)} either way ({level})."
+    )
+    metrics = [
+        Metric(
+            "Precision of B10 in use",
+            f"×/÷ {_factor(a, chosen)}",
+            f"{level} bounds",
+            "The bounds will lie near the estimate times and divided by this.",
+        ),
+        Metric("Failures", number(chosen.failures.sum(), 3), "expected in all"),
+        Metric(
+            f"Failures at {_stress(chosen, min(chosen.stresses))}",
+            number(chosen.failures[np.argmin(chosen.stresses)], 3),
+            "expected",
+        ),
+        Metric("Units for a factor of 2", f"{chosen.units_for(2, a.study.level):,.0f}", "with the same shares"),
+    ]
+    warnings = concerns.concerns(a) if SOURCE(a) == "fit" else []
+    warnings += [
+        "A level expects under five failures, so the formula is rough. Check it in the Simulation tab."
+    ] * bool(chosen.failures.min() < _FEW_AT_A_LEVEL)
+    warnings += ["Two levels cannot check the relation."] * (len(set(chosen.stresses)) == 2)
+    return Answer(sentence, metrics, warnings, "The planning values are taken as true. Other stresses stay as in use.")
+
+
+def levels(a: Analysis) -> list[Block]:
+    """Return the units and the expected failures at each level."""
+    chosen = plan(a)
+    names = [_stress(chosen, x) for x in chosen.stresses]
+    columns = {
+        "Stress": names,
+        "Units": chosen.allocation,
+        "Share failing": chosen.failing,
+        "Expected failures": chosen.failures,
+        "Chance of no failure": chosen.chance_of_none,
+    }
+    return [
+        figures.allocation(f"{_NAMES[KIND(a)]} plan", "Stress", names, chosen.allocation, chosen.failures, _origin(a)),
+        Table("Levels", pd.DataFrame(columns), dict.fromkeys(("Share failing", "Chance of no failure"), chance)),
+    ]
+
+
+def comparison(a: Analysis) -> list[Block]:
+    """Return the plans side by side."""
+    plans = {kind: _best(a, kind) for kind in ("optimum", "compromise")} | {KIND(a): plan(a)}
+    rows = [
+        {
+            "Plan": _NAMES[kind],
+            "Stresses": ", ".join(_stress(x, stress) for stress in x.stresses),
+            "Units": ", ".join(map(str, x.allocation)),
+            "Standard error of ln B10": x.stderr,
+            "Factor either way": x.precision(a.study.level),
+        }
+        for kind, x in plans.items()
+    ]
+    return [Table("Plans compared", pd.DataFrame(rows)), Note(_origin(a))]
+
+
+def fingerprint(a: Analysis) -> str:
+    """Return text that changes whenever a simulation would."""
+    return repr(plan(a))
+
+
+def simulation(a: Analysis) -> list[Block]:
+    """Return the simulated spread beside the formula's, once it has been asked for."""
+    if SIMULATED(a) != fingerprint(a):
+        return [Note("The simulation runs this plan 1,000 times with a fixed seed, and refits each run.")]
+    chosen = plan(a)
+    spread, usable = a.slowly(
+        ("simulation", fingerprint(a)), "Simulating the test", lambda progress: chosen.simulate(progress=progress)
+    )
+    row = {"Quantity": "Standard error of ln B10 in use", "Formula": chosen.stderr, "Simulated": spread}
+    return [
+        Table("Formula and simulation", pd.DataFrame([row])),
+        Note(f"{usable:,} of 1,000 simulated tests had an estimate."),
+    ]
+
+
+TABS: Tabs = {"Levels": levels, "Compare plans": comparison, "Simulation": simulation}

@@ -1,0 +1,208 @@
+"""The command's flags, and the reader's questions in terms of them."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+import lifetest_core as lt
+from lifetest_core.inference.results import METHODS, SIDES
+from lifetest_core.laws import LAWS
+from lifetest_core.models import LINKS
+from lifetest_core.tables.problems import QuestionError
+from lifetest_ui.outputs.report.sections import SECTIONS
+
+
+class _Pairs(argparse.Action):
+    """Gathers NAME=VALUE, given once or more, into a dict."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, found: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        name, equals, value = text.rpartition("=")
+        if not equals:
+            parser.error(f"{flag} takes {self.metavar}, not {text!r}")
+        setattr(found, self.dest, {**(getattr(found, self.dest) or {}), name: value})
+
+
+def _pairs(metavar: str, help: str) -> dict[str, Any]:
+    return {"action": _Pairs, "metavar": metavar, "help": f"{help}; repeat the flag for more"}
+
+
+def _yes_or_no(text: str) -> bool:
+    if text not in ("yes", "no"):
+        raise argparse.ArgumentTypeError("give yes or no")
+    return text == "yes"
+
+
+READER: dict[str, dict[str, Any]] = {
+    "cycle": {"nargs": "+", "type": float, "metavar": "T", "help": "the lengths of the cycle's parts"},
+    "failed_code": {"metavar": "CODE", "help": "the status that means failed"},
+    "codes": _pairs("CODE=MEANING", "a status code, as failed, running, left or interval"),
+    "columns": _pairs("ROLE=HEADER", "a column's role, such as time=Hours; #2 stands for the second column"),
+    "factors": {
+        "action": "append",
+        "metavar": "HEADER",
+        "help": "a column to keep as a factor; repeat the flag for more",
+    },
+    "ignore": {"action": "append", "metavar": "HEADER", "help": "a column to set aside; repeat the flag for more"},
+    "group_columns": {"nargs": "+", "metavar": "HEADER", "help": "columns that each hold one group's ages"},
+    "blocks": {"type": int, "metavar": "N", "help": "how many blocks of the table stand side by side"},
+    "block_names": {"nargs": "+", "metavar": "NAME", "help": "the group of each block"},
+    "kind": {"choices": ["lives"], "help": "read the table as lives, though it looks like another kind"},
+    "runout_age": {"type": float, "metavar": "AGE", "help": "with no status, the age at which survivors were stopped"},
+    "leave_out": {"nargs": "*", "type": int, "metavar": "ROW", "help": "rows that are not units; with none, keep all"},
+    "where": _pairs("HEADER=LEVEL", "use only the rows at this level"),
+    "group": {"help": "use only this group"},
+    "sheet": {},
+    "encoding": {},
+    "decimal": {"choices": [".", ","]},
+    "delimiter": {},
+    "scheme": {"help": "the censoring scheme, such as 'type II'"},
+    "day_first": {"type": _yes_or_no, "metavar": "yes|no"},
+    "end_of_test": {"metavar": "DATE"},
+    "n_units": {"type": int, "help": "units on test, where the table lists only failures"},
+    "stopped_at": {"type": float, "metavar": "AGE"},
+    "batch_sizes": {"nargs": "+", "type": int, "metavar": "N"},
+    "shipping_age": {"type": float, "metavar": "PERIODS", "help": "for a warranty table"},
+    "exact_returns": {"type": _yes_or_no, "metavar": "yes|no", "help": "for a warranty table"},
+}
+"""One flag for each argument of the reader. Its `groups` is --group-columns, since --groups picks the model."""
+_DIFFER_BY: dict[str, dict[str, Any]] = {
+    "groups": {"action": "append", "metavar": "HEADER", "help": "repeat the flag for a second factor"},
+    "stress": _pairs("HEADER=TERM", "arrhenius, eyring, power, linear, reciprocal or factor"),
+    "modes": {"metavar": "HEADER"},
+    "cycles": {"nargs": 2, "metavar": ("T1_HEADER", "T2_HEADER")},
+    "mixture": {"choices": ["two", "defective"], "help": "two populations, or a defective share"},
+}
+_LEAVING_OUT: dict[str, dict[str, Any]] = {
+    name: {"nargs": 2, "action": "append", "metavar": ("UNIT", "REASON"), "help": f"{does}, by its serial or its row"}
+    for name, does in (("exclude", "leave a unit out"), ("suspend", "count a failure as still running"))
+}
+_MODEL: dict[str, dict[str, Any]] = {
+    "law": {
+        "choices": list(LAWS),
+        "metavar": "NAME",
+        "help": f"the distribution: {', '.join(LAWS)}; weibull by default",
+    },
+    "link": {"choices": LINKS},
+    "fix": _pairs("PARAMETER=VALUE", "hold a parameter"),
+    "phase": {"metavar": "HEADER", "help": "for entry in mid-cycle"},
+    "shapes": {"choices": ["common", "separate"], "help": "with --groups"},
+    "ratio": {"choices": ["common", "separate"], "help": "with --groups: one life ratio, or a slope for each group"},
+    "spread": {"action": "append", "metavar": "HEADER", "help": "a stress that the spread follows too"},
+    "square": {"action": "append", "metavar": "HEADER", "help": "a stress whose relation bends"},
+    "off": _pairs("HEADER=VALUE", "with --cycles and --stress: a stress while the unit is off"),
+    "temperature": {"choices": ["C", "F", "K"], "help": "the unit of an arrhenius or eyring stress"},
+    "interaction": {"nargs": 2, "action": "append", "metavar": "HEADER", "help": "with --stress"},
+    "profiles": {"metavar": "FILE", "help": "the steps and ramps of the stresses"},
+    "after_last": {"choices": ["error", "hold", "repeat"], "help": "with --profiles"},
+    "mode_law": _pairs("MODE=NAME", "one mode's own distribution"),
+    "at": _pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
+    "mission": {"type": float, "metavar": "AGE", "help": "the age at which reliability is reported"},
+    "level": {"type": float, "help": "the confidence; 0.95 by default"},
+    "side": {"choices": SIDES},
+    "method": {"choices": METHODS},
+    "unit": {"help": "the time unit's label"},
+}
+
+
+def flag(name: str) -> str:
+    """Return an argument's flag."""
+    return f"--{name.replace('_', '-')}"
+
+
+def flag_name(argument: str) -> str:
+    """Return the name of the flag that gives one of the reader's arguments."""
+    return "group_columns" if argument == "groups" else argument
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser of both commands."""
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument("source", metavar="TABLE_OR_STUDY")
+    for group, flags in (
+        (shared.add_argument_group("the model and the bounds"), _MODEL),
+        (shared.add_argument_group("what the units differ by; these combine"), _DIFFER_BY),
+        (shared.add_argument_group("leaving units out"), _LEAVING_OUT),
+        (shared.add_argument_group("reading the table"), READER),
+    ):
+        for name, options in flags.items():
+            group.add_argument(flag(name), **options)
+    whole = argparse.ArgumentParser(prog="lifetest")
+    commands = whole.add_subparsers(dest="command", required=True)
+    fit = commands.add_parser("fit", parents=[shared], allow_abbrev=False, description="Print the answer.")
+    fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument("--terms", action="store_true", help="add the test of each term")
+    fit.add_argument("--history", metavar="FILE", help="a log of real use: the time, and then a column for each stress")
+    fit.add_argument(
+        "--between", choices=["ramp", "step"], help="the stress between the log's readings; ramp by default"
+    )
+    report = commands.add_parser("report", parents=[shared], allow_abbrev=False, description="Write the HTML report.")
+    report.add_argument("-o", "--output", default="report.html", metavar="FILE")
+    report.add_argument("--title")
+    report.add_argument(
+        "--appendix",
+        nargs="*",
+        choices=["all", *SECTIONS],
+        metavar="SECTION",
+        help=f"all, or some of {', '.join(SECTIONS)}",
+    )
+    return whole
+
+
+def reader_options(given: argparse.Namespace) -> dict[str, Any]:
+    """Return the reader's arguments that were given, as JSON values."""
+
+    def column(text: str) -> str | int:
+        return int(text[1:]) - 1 if text[:1] == "#" and text[1:].isdecimal() else text
+
+    options = {name: value for name in READER if (value := getattr(given, name)) is not None}
+    if "columns" in options:
+        options["columns"] = {role: column(text) if text else None for role, text in options["columns"].items()}
+    if "ignore" in options:
+        options["columns"] = {**options.get("columns", {}), "ignore": list(map(column, options.pop("ignore")))}
+    if "factors" in options:
+        options["factors"] = list(map(column, options["factors"]))
+    if "group_columns" in options:
+        options["groups"] = list(map(column, options.pop("group_columns")))
+    if len(options.get("batch_sizes", ())) == 1:
+        options["batch_sizes"] = options["batch_sizes"][0]
+    return options
+
+
+def _as_flags(answer: Mapping[str, Any]) -> str:
+    """Return the flags that give one answer to a question."""
+
+    def text(name: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        is_position = isinstance(value, int) and name in ("columns", "factors", "ignore", "group_columns")
+        return f"#{value + 1}" if is_position else "" if value is None else str(value)
+
+    words = []
+    roles = dict(answer.get("columns", {}))
+    ignored = roles.pop("ignore", [])
+    for name, value in {**answer, "columns": roles, "ignore": ignored}.items():
+        name = flag_name(name)
+        if isinstance(value, Mapping):
+            words += [x for key, item in value.items() for x in (flag(name), f"{key}={text(name, item)}")]
+        elif name in ("factors", "ignore"):
+            words += [x for item in value for x in (flag(name), text(name, item))]
+        elif isinstance(value, list | tuple):
+            words += [flag(name), *(text(name, item) for item in value)]
+        elif value is not None:
+            words += [flag(name), text(name, value)]
+    return shlex.join(words)
+
+
+def message(error: lt.LifeTestError) -> str:
+    """Return an error for the shell. A question of the reader's names the flags that answer it."""
+    if not isinstance(error, QuestionError) or flag_name(error.argument) not in READER:
+        return str(error)
+    answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in error.options]
+    form = "T1 T2" if error.argument == "cycle" else READER[flag_name(error.argument)].get("metavar", "…")
+    free = f"  {flag(flag_name(error.argument))} {form}"
+    return "\n".join([f"{error.question} Answer with:", *(answers or [free])])

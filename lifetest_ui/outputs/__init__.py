@@ -1,0 +1,1 @@
+"""The forms that an answer takes away from a page: slide, report, text, JSON and notebook."""

@@ -1,0 +1,260 @@
+"""The sidebar's groups of controls that several pages share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+import lifetest_core as lt
+from lifetest_core.data.schedules import Schedule
+from lifetest_core.examples import EXAMPLES
+from lifetest_core.laws import LAWS
+from lifetest_core.tables.files.sources import as_text
+from lifetest_ui.analysis import common, switched_off
+from lifetest_ui.analysis import conditions as conditions_view
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import TINY, Setting, tidy
+from lifetest_ui.analysis.sources import example_key
+from lifetest_ui.answers.fit.one import ASSUMED_SHAPE
+from lifetest_ui.kinds import differ
+from lifetest_ui.markup import markdown
+from lifetest_ui.shell import session, show, state, widgets
+from lifetest_ui.shell.intake import slots
+
+_MOST_CONDITIONS = 8
+
+
+def _numbers(schedule: Schedule | None) -> list[float]:
+    return list(schedule.ages if isinstance(schedule, lt.Steps) else schedule.lengths if schedule else ())
+
+
+def _kind(a: Analysis) -> str:
+    return "none" if a.study.schedule is None else "cycle" if a.study.schedule.repeats else "steps"
+
+
+def _switched_to(a: Analysis, kind: str) -> dict[str, Any]:
+    """Return the changes to another kind of schedule: as it was when it was switched off, or else a likely one."""
+    oldest, last = a.study.data.oldest, switched_off.kept_times(a.study, f"schedule.{kind}")
+    new: Schedule | None = None
+    if kind == "cycle":
+        new = lt.Cycle(*(last or (tidy(oldest / 10, 1), tidy(oldest / 20, 1))))
+    elif kind == "steps":
+        new = lt.Steps(*(last or (tidy(oldest / 2, 1),)))
+    kept = switched_off.keep(a.study, f"schedule.{_kind(a)}", _numbers(a.study.schedule)) if a.study.schedule else {}
+    return slots.with_schedule(new) | kept
+
+
+def _resized(a: Analysis, conditions: int) -> dict[str, Any]:
+    numbers = _numbers(a.study.schedule)
+    if _kind(a) == "cycle":
+        return slots.with_schedule(lt.Cycle(*(numbers + numbers[-1:] * conditions)[:conditions]))
+    return slots.with_schedule(
+        lt.Steps(*(numbers + [numbers[-1] * (2 + i) for i in range(conditions)])[: conditions - 1])
+    )
+
+
+def _entry(
+    key: str,
+    label: str,
+    index: int,
+    values: Callable[[Analysis], Sequence[Any]],
+    write: Callable[[Analysis, list[Any]], Any],
+    **more: Any,
+) -> Setting:
+    """Return the setting for one entry of a list that the study holds whole."""
+    return Setting(
+        f"{key}.{index}",
+        label,
+        read=lambda a: values(a)[index],
+        write=lambda a, x: write(a, [*values(a)[:index], x, *values(a)[index + 1 :]]),
+        **more,
+    )
+
+
+def _in_pairs(settings: Sequence[Setting]) -> None:
+    for start in range(0, len(settings), 2):
+        widgets.row(*settings[start : start + 2])
+
+
+def schedule(a: Analysis, *, with_size: bool = False) -> None:
+    """Draw the test's schedule."""
+    kinds = {"none": "One condition", "cycle": "A cycle", "steps": "Steps"}
+    help = "A cycle repeats condition 1 for T1, then condition 2 for T2. Steps change the condition once at each age."
+    tied = slots.is_cycle_table()
+    widgets.ask(
+        Setting("schedule", "Schedule", "choice", options=kinds, help=help, read=_kind, write=_switched_to),
+        disabled=tied,
+    )
+    if (current := a.study.schedule) is None:
+        return
+    label = "T{} ({{unit}})" if current.repeats else "Step {} at ({{unit}})"
+
+    def write(now: Analysis, numbers: list[float]) -> dict[str, Any]:
+        return slots.with_schedule(lt.Cycle(*numbers) if _kind(now) == "cycle" else lt.Steps(*numbers))
+
+    _in_pairs(
+        [
+            _entry("schedule", label.format(i + 1), i, lambda now: _numbers(now.study.schedule), write, low=TINY)
+            for i in range(len(_numbers(current)))
+        ]
+    )
+    if with_size and not tied:
+        most = max(_MOST_CONDITIONS, current.n_conditions)
+        widgets.ask(
+            Setting(
+                "schedule.size",
+                "Conditions",
+                "integer",
+                low=2,
+                high=most,
+                read=lambda now: now.study.schedule.n_conditions,
+                write=_resized,
+            )
+        )
+
+
+def conditions(a: Analysis) -> None:
+    """Draw the conditions' names, and the totals of the ages at failure where they can be used."""
+    if (current := a.study.schedule) is None:
+        return
+    count = current.n_conditions
+
+    def names(now: Analysis) -> list[str]:
+        return [*now.study.conditions, *[""] * count][:count]
+
+    _in_pairs(
+        [
+            _entry(
+                "name",
+                f"Condition {c + 1}",
+                c,
+                names,
+                lambda _, x: {"study.conditions": tuple(x)},
+                kind="text",
+                help="Its name, such as “on” or “hot”.",
+            )
+            for c in range(count)
+        ]
+    )
+    if not a.study.data.has_intervals:
+        return
+    example = EXAMPLES[key] if (key := example_key(a.study)) else None
+    start = tuple(map(float, example.totals)) if example and example.totals else (0.0,) * count
+    help = (
+        "Add up the ages at failure in each condition. With those totals, "
+        "constant rates are as precise as with every age."
+    )
+
+    def switch(now: Analysis, is_on: bool) -> dict[str, Any]:
+        if not is_on:
+            return {"study.totals": None} | switched_off.keep(now.study, "totals", list(now.study.totals or ()))
+        last = switched_off.kept_times(now.study, "totals")
+        return {"study.totals": tuple(last) if len(last) == count else start}
+
+    known = Setting(
+        "totals",
+        "Totals of ages at failure are known",
+        "toggle",
+        help=help,
+        read=lambda now: bool(now.study.totals),
+        write=switch,
+    )
+    if widgets.ask(known):
+        if not a.study.totals_hold:
+            st.caption("These totals are of the whole first table, so they are not used with the present steps.")
+        totals = [*(a.study.totals or ()), *start][:count]
+        _in_pairs(
+            [
+                _entry(
+                    "total", f"Total {c + 1} ({{unit}})", c, lambda _: totals, lambda _, x: {"study.totals": tuple(x)}
+                )
+                for c in range(count)
+            ]
+        )
+
+
+def bounds(*, with_method: bool = True) -> None:
+    """Draw the level, the side and the method."""
+    widgets.row(common.LEVEL, common.SIDE)
+    if with_method:
+        widgets.ask(common.METHOD)
+
+
+def law(a: Analysis) -> None:
+    """Draw the law and, under a schedule, the link."""
+    chosen = LAWS[widgets.ask(common.LAW)]
+    if a.kind == "one":
+        st.caption(chosen.about)
+    if (
+        a.study.schedule
+        and (a.study.by.takes_schedule if a.study.by else a.kind in ("one", "groups"))
+        and widgets.ask(common.USE_SCHEDULE)
+        and chosen.name != "exponential"
+    ):
+        exposure = widgets.ask(common.LINK) == "exposure"
+        st.caption(
+            "Cumulative damage suits wear-out: the conditions use up one life at different speeds."
+            if exposure
+            else "Switching suits conditions that each bring their own risk at each age."
+        )
+
+
+def typed_parameters(a: Analysis, under: Schedule | None) -> None:
+    """Draw a law with typed parameters."""
+    if LAWS[widgets.ask(common.TYPED_LAW)].scale and under:
+        widgets.ask(common.TYPED_LINK)
+    for setting in common.typed_settings(a, under).values():
+        widgets.ask(setting)
+
+
+def fixed_parameters(a: Analysis) -> None:
+    """Draw a box for each parameter, folded away in the sidebar."""
+    settings = common.fixed_settings(a)
+    with st.sidebar.expander("Fix a parameter", expanded=bool(a.study.fixed)):
+        for setting in settings:
+            widgets.ask(setting)
+
+
+def differences(a: Analysis) -> None:
+    """Draw what the units differ by."""
+    widgets.ask(differ.KIND)
+    _in_pairs(differ.settings(a))
+
+
+def _take_profiles() -> None:
+    if file := state.widget("profiles file").get():
+        try:
+            session.update(differ.with_profiles(session.analysis(), as_text(file.getvalue())))
+        except lt.LifeTestError as error:
+            state.REFUSAL.set(f"The profiles were not changed. {error}")
+
+
+def rare_differences(a: Analysis) -> None:
+    """Draw the step profiles, or each mode's distribution, folded away."""
+    if a.kind == "stress":
+        with st.expander("Step-stress profiles", expanded=bool(a.draft and not a.draft.get("terms"))):
+            st.file_uploader("A table of profiles", key="profiles file", on_change=_take_profiles, max_upload_size=5)
+            widgets.ask(differ.PROFILES)
+            widgets.ask(differ.AFTER_LAST)
+    elif a.kind == "modes":
+        with st.expander("A distribution for each mode"):
+            for setting in (*differ.mode_laws(a), differ.UNSEEN):
+                widgets.ask(setting)
+            if differ.UNSEEN(a):
+                widgets.ask(ASSUMED_SHAPE)
+
+
+def use_conditions(a: Analysis) -> None:
+    """Draw the stresses in use, for a fit by stress, and all the conditions in use for a combined one."""
+    if a.kind in ("stress", "combined"):
+        _in_pairs(list(conditions_view.use_settings(a).values()))
+
+
+def suggestions(a: Analysis) -> None:
+    """Offer, one click each, the models that the table's other columns suggest."""
+    if found := differ.suggestions(a):
+        with show.controls(), st.container(horizontal=True):
+            for label, choice in found.items():
+                st.button(markdown(label), on_click=session.update, args=(differ.choose(a, choice),), type="primary")

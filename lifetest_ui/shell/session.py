@@ -1,0 +1,179 @@
+"""One browser's study, and the way back through its changes."""
+
+from __future__ import annotations
+
+import secrets
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from lifetest_core import Study, watching
+from lifetest_ui.analysis.analysis import Analysis, Progress
+from lifetest_ui.analysis.settings import changed
+from lifetest_ui.analysis.sources import example_key, example_study
+from lifetest_ui.shell import state
+from lifetest_ui.shell.history import Moment, differ
+
+_UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.two", "view.used.demo")
+"""Settings that do not belong to one data set, and so outlast it."""
+_AS_ONE_POPULATION = ("exact_tests", "estimators")
+"""Pages whose methods take no factors, and must say that they pool them."""
+_SLOTS = ("data", "lot", "pair")
+_BETWEEN_LOOKS = 0.2
+"""Seconds between two looks at whether long work is still wanted."""
+
+
+def study() -> Study:
+    """Return the study. A new session starts on the vacuum tubes."""
+    if (current := state.STUDY.get()) is None:
+        current = example_study("tubes")
+        state.STUDY.set(current)
+        state.SAVED.set(current)
+    return current
+
+
+@contextmanager
+def _working(label: str) -> Iterator[Progress]:
+    if (area := state.PROGRESS_AREA.get()) is None:
+        yield lambda share: None
+        return
+    bar, shown, last_look = None, 0.0, time.monotonic()
+
+    def report(share: float) -> None:
+        nonlocal bar, shown
+        shown = share
+        bar = (bar or area.empty()).progress(min(share, 1.0))
+
+    def at_each_step(share: float) -> None:
+        nonlocal last_look
+        if time.monotonic() - last_look > _BETWEEN_LOOKS:
+            last_look = time.monotonic()
+            state.PAGE.get()  # Streamlit stops a run that nobody waits for only when it touches the session
+            if share > shown:
+                report(share)
+
+    with area, st.spinner(f"{label}…"), watching(at_each_step):
+        try:
+            yield report
+        finally:
+            if bar:
+                bar.empty()
+
+
+def analysis() -> Analysis:
+    """Return the study with this session's own memory of results."""
+    a = Analysis(study(), state.MEMORY.get(), _working)
+    return a.as_one if state.PAGE.get() in _AS_ONE_POPULATION else a
+
+
+def put(new: Study) -> None:
+    """Go on with the same work, changed."""
+    state.STUDY.set(new)
+
+
+def update(changes: Mapping[str, Any]) -> None:
+    """Change some settings."""
+    put(changed(study(), changes))
+
+
+def _drop_questions(slots: tuple[str, ...]) -> None:
+    state.NEW_UNIT.forget()
+    state.PICKED.forget()
+    for slot in slots:
+        state.WAITING.of(slot).forget()
+
+
+def adopt(new: Study, *, whole: bool = False) -> None:
+    """Start other work, on another study. Unless it comes `whole`, settings that are not tied to the data stay."""
+    kept = {} if whole else {key: value for key, value in study().settings.items() if key.startswith(_UNTIED)}
+    put(replace(new, settings={**kept, **new.settings}))
+    state.WORK.set(secrets.token_hex(8))
+    _drop_questions(_SLOTS if whole else _SLOTS[:1])
+
+
+def load_example(key: str) -> None:
+    """Replace the data with an example."""
+    is_saved = not has_unsaved_work()
+    adopt(example_study(key))
+    if is_saved or not has_work():
+        mark_saved()
+
+
+def start_afresh() -> None:
+    """Go back to the first example, with nothing to undo."""
+    adopt(example_study("tubes"), whole=True)
+    mark_saved()
+    for key in (state.HISTORY, state.MEMORY, state.REPORT, state.UNDONE_WAITING):
+        key.forget()
+    for slot in _SLOTS:
+        state.TYPED.of(slot).forget()
+
+
+def record() -> None:
+    """Note the study as one that Undo can come back to."""
+    history = state.HISTORY.get()
+    if history.past and not history.past[-1].is_of(study()):
+        state.UNDONE_WAITING.forget()
+    history.note(study(), state.WORK.get())
+
+
+def _waiting_slot() -> str | None:
+    return next((slot for slot in _SLOTS if state.WAITING.of(slot).get()), None)
+
+
+def can_undo() -> bool:
+    """Return whether there is an action to undo."""
+    return len(state.HISTORY.get().past) > 1 or _waiting_slot() is not None
+
+
+def can_redo() -> bool:
+    """Return whether an action was undone, and nothing has been done since."""
+    return bool(state.HISTORY.get().future or state.UNDONE_WAITING.get())
+
+
+def _go_to(moment: Moment) -> None:
+    put(moment.study(study()))
+    state.WORK.set(moment.work)
+    _drop_questions(_SLOTS)
+
+
+def undo() -> None:
+    """Go back one action. A table or an edit that still waits is the last action."""
+    if slot := _waiting_slot():
+        arrival = state.WAITING.of(slot).take()
+        state.UNDONE_WAITING.set((slot, arrival) if arrival else None)
+        state.HISTORY.get().future.clear()
+    elif can_undo():
+        _go_to(state.HISTORY.get().undo())
+
+
+def redo() -> None:
+    """Do again the last action that was undone."""
+    if state.HISTORY.get().future:
+        _go_to(state.HISTORY.get().redo())
+    elif undone := state.UNDONE_WAITING.take():
+        state.WAITING.of(undone[0]).set(undone[1])
+
+
+def mark_saved() -> None:
+    """Note that the present study has been saved."""
+    state.SAVED.set(study())
+
+
+def has_unsaved_work() -> bool:
+    """Return whether the study differs from the one last saved or opened."""
+    saved = state.SAVED.get()
+    return saved is None or differ(saved, study())
+
+
+def has_work() -> bool:
+    """Return whether the study is anything but an untouched example."""
+    key = example_key(study())
+    if key is None:
+        return True
+    example = example_study(key)
+    return study().schedule != example.schedule or differ(example, study().with_record(example.record))

@@ -1,0 +1,101 @@
+"""Settings as widgets. The study is the one home of each value; a widget only shows and changes it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from lifetest_core import LifeTestError
+from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
+from lifetest_ui.markup import markdown
+from lifetest_ui.shell import session, state
+
+
+def _store(setting: Setting, key: str) -> None:
+    a, value = session.analysis(), state.widget(key).get()
+    label = setting.label.replace("{unit}", a.unit)
+    try:
+        if value is None and not setting.optional:
+            return
+        if setting.kind == "number" and not setting.accepts(a, value):
+            least = "above 0" if setting.low == TINY else f"at least {setting.low:g}"
+            raise LifeTestError(
+                f"It must be {least}{f' and at most {setting.high:g}' if setting.high < LARGEST else ''}, "
+                f"not {value:g}."
+            )
+        session.update(setting.write(a, value) if setting.write else {setting.key: value})
+    except LifeTestError as error:
+        state.REFUSAL.set(f"“{label}” was not changed. {error}")
+
+
+def _bound(setting: Setting, key: str, value: Any) -> dict[str, Any]:
+    # On another page, or in other work, a widget of the same key could bring a stale value with it.
+    key = f"{state.PAGE.get()} {state.WORK.get()} {key}"
+    if setting.optional or not state.widget(key).is_set or state.widget(key).get() != value:
+        state.widget(key).set(value)
+    label = markdown(setting.label.replace("{unit}", session.analysis().unit))
+    return {"label": label, "key": key, "on_change": _store, "args": (setting, key), "help": setting.help}
+
+
+def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
+    """Draw a setting, and return its value. `place` tells apart two widgets of one setting on a page."""
+    a = session.analysis()
+    value, kind = setting(a), setting.kind
+    options = setting.choices(a) if setting.options is not None else {}
+    # A widget whose options are renamed must be a new one, or the browser keeps the old label.
+    key = f"{setting.key}{place}" + (f" {hash(tuple(options.values()))}" if callable(setting.options) else "")
+    shown = float(value) if kind == "number" and value is not None else value
+    common = _bound(setting, key, shown) | more
+    empty: dict[str, Any] = {"value": None, "placeholder": "none"} if setting.optional else {"value": shown}
+    if kind == "number":
+        step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
+        st.number_input(format="%.10g", step=step, **empty, **common)
+    elif kind == "integer":
+        st.number_input(min_value=int(setting.low), max_value=int(setting.high), step=1, **empty, **common)
+    elif kind == "choice":
+        st.selectbox(options=list(options), index=list(options).index(value), format_func=options.__getitem__, **common)
+    elif kind == "radio":
+        st.radio(
+            options=list(options),
+            index=list(options).index(value),
+            format_func=lambda x: markdown(options[x]),
+            horizontal=sum(map(len, options.values())) < 40,
+            **common,
+        )
+    elif kind == "several":
+        st.multiselect(options=list(options), default=value, format_func=options.__getitem__, **common)
+    elif kind == "toggle":
+        st.toggle(value=value, **common)
+    elif kind == "tick":
+        st.checkbox(value=value, **common)
+    elif kind == "area":
+        st.text_area(value=value, **common)
+    else:
+        st.text_input(value=value, **common)
+    return value
+
+
+def row(*settings: Setting) -> None:
+    """Draw settings side by side."""
+    for column, setting in zip(
+        st.columns(len(settings), vertical_alignment="bottom") if settings else (), settings, strict=True
+    ):
+        with column:
+            ask(setting)
+
+
+def slider(setting: Setting, top: float, bottom: float = 0.0) -> None:
+    """Draw a number box with a slider under it. The box can go past the slider's ends, which then move."""
+    value = float(ask(setting))
+    step = 10.0 ** math.floor(math.log10((top - bottom) / 40))
+    st.slider(
+        value=value,
+        min_value=min(math.ceil(bottom / step) * step, value),
+        max_value=max(top, value),
+        step=step,
+        format="%.4g",
+        label_visibility="collapsed",
+        **_bound(setting, f"{setting.key} slider", value),
+    )

@@ -2,15 +2,21 @@
 
 import streamlit as st
 
-from lifetest_core.examples import QUESTIONS
+from lifetest_core.examples import EXAMPLES, QUESTIONS
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.analysis.sources import example_key
-from lifetest_ui.answers.data import summary as view
+from lifetest_ui.answers.data import summary
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.shell import model_controls, session, show, state, widgets
+from lifetest_ui.shell import exhibits, schedule_controls, session, show, state, widgets
 from lifetest_ui.shell.frame import frame, link
 from lifetest_ui.shell.intake import cells, leave_out, panel, questions, roles, slots, step_list, time_unit
+
+CARDS = {
+    "tubes": "1,000 tubes, on for 16 h and off for 8. Which condition is harsher, and what would another cycle do?",
+    "fans": "70 fans, of which 12 failed. What is B10, and how sure can you be?",
+    "motorettes": "40 units at four temperatures. How long do they last at the temperature of use?",
+}
 
 
 def choose_example() -> None:
@@ -18,8 +24,9 @@ def choose_example() -> None:
         session.load_example(key)
 
 
-def sidebar(a: Analysis) -> None:
-    state.widget("example").set(example_key(a.study))
+def examples(chosen: str | None) -> None:
+    state.widget("example").set(chosen)
+    placeholder = "More examples" if session.is_new() else "Your own data"
     st.selectbox(
         "Example",
         list(QUESTIONS),
@@ -27,13 +34,24 @@ def sidebar(a: Analysis) -> None:
         QUESTIONS.__getitem__,
         "example",
         on_change=choose_example,
-        placeholder="Your own data",
+        placeholder=placeholder,
     )
+
+
+def cards() -> None:
+    st.markdown("**Or start from an example**")
+    for column, (key, about) in zip(st.columns(len(CARDS), border=True), CARDS.items(), strict=True):
+        column.button(EXAMPLES[key].title, on_click=session.load_example, args=(key,), width="stretch")
+        column.caption(about)
+
+
+def sidebar(a: Analysis) -> None:
+    examples(example_key(a.study))
     if credit := a.study.settings.get("data.credit"):
         st.caption(markdown(f"{credit}."))
     widgets.row(Setting("study.name", "Name of the data", "text"), time_unit.UNIT)
-    model_controls.schedule(a, with_size=True)
-    model_controls.conditions(a)
+    schedule_controls.schedule(a)
+    schedule_controls.conditions(a)
     roles.filters("data")
 
 
@@ -48,27 +66,35 @@ def the_table(a: Analysis) -> None:
     panel.left_out("data")
 
 
+def what_was_read(a: Analysis) -> None:
+    with st.sidebar:
+        sidebar(a)
+    with show.controls():
+        time_unit.offer(a)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container():
+            show.headline(summary.answer(a))
+        if not slots.waiting():
+            with show.controls(width="content"), st.container(key="way-on", width="content"):
+                link("fit", "Go to Fit")
+    panel.account("data")
+
+
 with frame("data") as a:
     panel.read_queued("data")
-    is_typing = panel.is_typing("data")
-    with show.controls(), st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            "LifeTest turns a life-test table into lives, comparisons and forecasts, with confidence bounds.  \n"
-            "Bring your table in below or keep the example, then read the answer on the Fit page.",
-            width="stretch",
-        )
-        link("fit", "Go to Fit")
+    is_typing, is_new = panel.is_typing("data"), session.is_new()
     with st.container():
-        if not is_typing:
+        if is_new:
+            st.subheader("From a life-test table to lives, comparisons and forecasts, with bounds", anchor=False)
             with st.sidebar:
-                sidebar(a)
-            with show.controls():
-                time_unit.offer(a)
-            show.answer(view.answer(a))
-            panel.account("data")
+                examples(None)
+        elif not is_typing:
+            what_was_read(a)
     with show.controls():
         panel.ways_in("data")
-    if not is_typing:
+    if is_new and not is_typing:
+        cards()
+    elif not is_typing:
         with show.controls():
             panel.problem("data")
         if not panel.asks_purpose():
@@ -77,7 +103,7 @@ with frame("data") as a:
         with steps:
             step_list.draw()
         with picture:
-            show.chart(view.chart(a))
+            exhibits.chart(summary.chart(a))
         with show.controls():
             if not panel.asks_purpose():
                 roles.columns("data")

@@ -2,29 +2,15 @@
 
 import streamlit as st
 
-from lifetest_ui.analysis import conditions
-from lifetest_ui.answers.forecast import fleet, one_unit, replacement
-from lifetest_ui.answers.forecast import page as view
-from lifetest_ui.shell import model_controls, session, show, widgets
+from lifetest_ui.analysis import common
+from lifetest_ui.answers.forecast import page
+from lifetest_ui.shell import session, show, sidebar
 from lifetest_ui.shell.frame import frame
 
 with frame("forecast") as a:
     with st.sidebar:
-        question = widgets.ask(view.QUESTION)
-        if question == "fleet":
-            widgets.row(fleet.HORIZON, fleet.PERIODS)
-            widgets.row(fleet.LIMIT, fleet.COST)
-            widgets.ask(fleet.SHIPPED)
-        elif question == "unit":
-            widgets.row(one_unit.AGE, fleet.HORIZON)
-        else:
-            widgets.ask(replacement.RATIO)
-        which_life = st.container()
-        model_controls.bounds(with_method=question != "fleet")
+        sidebar.draw(lambda: [page.QUESTION], lambda: page.controls(a), lambda: [common.LEVEL])
+        sidebar.more_options(lambda: page.options(a), lambda: [common.SIDE] if page.options(a) else sidebar.bounds())
     with show.guard(example="warranty"):
-        with which_life:
-            for setting in conditions.settings(a) if question != "fleet" else ():
-                widgets.ask(setting)
-        show.headline(view.answer)
-        show.tabs("forecast", view.tabs(a))
+        show.page(page.answer)
         session.update({"view.used.forecast": True})

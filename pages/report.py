@@ -10,7 +10,7 @@ from lifetest_ui.shell.frame import frame
 
 with frame("report") as a:
     with st.container(), show.guard():
-        show.headline(fit.answer)
+        show.headline(fit.answer(a))
     with show.controls():
         st.markdown(
             "The report is one HTML file that needs no network. It opens with this conclusion, in a summary that "

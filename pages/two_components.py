@@ -3,8 +3,9 @@
 import streamlit as st
 
 from lifetest_core.examples import PAIR_EXAMPLES
+from lifetest_ui.analysis import common
 from lifetest_ui.answers.two_components import pairs as view
-from lifetest_ui.shell import model_controls, session, show, state, widgets
+from lifetest_ui.shell import session, show, sidebar, state
 from lifetest_ui.shell.frame import frame
 from lifetest_ui.shell.intake import panel, slots
 
@@ -29,17 +30,10 @@ with frame("two_components") as a:
             on_change=choose_example,
             placeholder="Your own pairs",
         )
-        widgets.row(*view.NAMES)
-        widgets.ask(view.CHANGE)
-        widgets.ask(view.SYSTEM)
-        widgets.row(view.MISSION, view.UNIT)
-        model_controls.bounds(with_method=False)
-
-    with st.container(), show.guard():
-        show.answer(view.answer(a))
+        sidebar.draw(lambda: [view.CHANGE, view.SYSTEM, common.LEVEL])
+        sidebar.more_options(lambda: [view.NAMES, (view.MISSION, view.UNIT), common.SIDE])
     with show.controls():
         panel.problem("pair")
         with st.expander("Upload, paste, type or edit the pairs"):
             panel.whole("pair")
-    show.tabs("two_components", view.TABS)
-    session.update({"view.used.two_components": True})
+    show.page(view.answer)

@@ -1,17 +1,12 @@
-"""What-if: what if we change T1 and T2, the use stress, a failure mode or the burn-in?"""
+"""What-if: what if we change T1 and T2, the use, a failure mode or the burn-in?"""
 
 import itertools
 
 import streamlit as st
 
-from lifetest_ui.analysis import common, conditions
-from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import tidy
-from lifetest_ui.answers.blocks import Block
-from lifetest_ui.answers.what_if import basis, burn_in, cycle, modes, stress
-from lifetest_ui.answers.what_if import page as view
-from lifetest_ui.markup import markdown
-from lifetest_ui.shell import model_controls, session, shared_link, show, state, widgets
+from lifetest_ui.analysis import common
+from lifetest_ui.answers.what_if import basis, cycle, page
+from lifetest_ui.shell import session, shared_link, show, sidebar, state
 from lifetest_ui.shell.frame import frame
 
 
@@ -23,93 +18,29 @@ def pin() -> None:
     st.toast("Pinned. Compare it under “Pinned scenarios”.")
 
 
-def unpin(name: str) -> None:
-    session.update({"study.scenarios": {key: cycle for key, cycle in session.study().scenarios.items() if key != name}})
-
-
-def scenarios(a: Analysis) -> list[Block]:
-    if a.study.scenarios:
-        with show.controls(), st.container(horizontal=True):
-            for i, name in enumerate(a.study.scenarios):
-                st.button(
-                    markdown(f"Unpin {name}"),
-                    key=f"unpin {i}",
-                    on_click=unpin,
-                    args=(name,),
-                    type="tertiary",
-                    icon=":material/close:",
-                )
-    return cycle.scenarios(a)
-
-
-def cycle_controls(a: Analysis) -> None:
-    base = basis.base_cycle(a)
-    top = tidy(2 * base.period)
-    if base.n_conditions == 2 and widgets.ask(basis.STYLE) == "duty":
-        widgets.slider(basis.PERIOD, 2 * top)
-        widgets.slider(basis.DUTY, 100.0)
-    else:
-        for setting in basis.parts(a):
-            widgets.slider(setting, top)
+def pin_form() -> None:
     with st.form("pin", border=False, clear_on_submit=True), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name of this scenario", key="scenario name", max_chars=60, width="stretch")
         st.form_submit_button("Pin", on_click=pin)
-    kind = basis.kind(a)
-    if kind == "stress":
-        for pair in zip(*(basis.part_settings(a, part).values() for part in (1, 2)), strict=True):
-            widgets.row(*pair)
-    if kind in ("typed", "stress"):
-        widgets.row(*basis.BASE)
-    if kind == "typed":
-        model_controls.typed_parameters(a, base)
-    if kind in ("cycles", "groups"):
-        widgets.ask(basis.AGAINST if kind == "cycles" else conditions.LEVEL)
 
-
-def stress_controls(a: Analysis) -> None:
-    for name, setting in stress.settings(a).items():
-        if setting.options:
-            widgets.ask(setting)
-        else:
-            bottom, top = stress.reach(a, name)
-            widgets.slider(setting, top, bottom)
-
-
-def mode_controls(a: Analysis) -> None:
-    widgets.ask(modes.REMOVED)
-    for setting in modes.factors(a).values():
-        widgets.ask(setting)
-
-
-def burn_in_controls(a: Analysis) -> None:
-    widgets.slider(burn_in.LENGTH, 6 * burn_in.usual_length(a))
-
-
-CONTROLS = {
-    "cycle": cycle_controls,
-    "stress": stress_controls,
-    "modes": mode_controls,
-    "burn-in": burn_in_controls,
-    "use": model_controls.use_conditions,
-}
 
 with frame("what_if") as a:
     shared_link.follow()
+    question = page.question(a)
     with st.sidebar:
-        if basis.kind(a) == "stress":
-            widgets.ask(view.IN_USE)
-        changes = st.container()
-        widgets.ask(common.MISSION)
-        if not basis.is_typed(a):
-            model_controls.bounds()
-        widgets.ask(basis.SOURCE)
+        sidebar.draw(lambda: [page.QUESTION] if len(page.questions(a)) > 1 else [], lambda: question.controls(a))
+        pins = st.container()
+        sidebar.more_options(
+            lambda: question.options(a),
+            lambda: [common.MISSION, basis.SOURCE],
+            lambda: [] if basis.is_typed(a) else [common.LEVEL, *sidebar.bounds()],
+        )
     remark = shared_link.publish(a)
     with show.guard(example="tubes"):
-        with changes:
-            CONTROLS[view.question(a)](a)
-        show.headline(view.answer)
-        tabs = view.tabs(a)
-        show.tabs("what_if", tabs | ({"Pinned scenarios": scenarios} if "Pinned scenarios" in tabs else {}))
+        if question is cycle.WHAT_IF:
+            basis.cycle(a)  # raises if there is none to pin
+            with pins:
+                pin_form()
+        show.page(page.answer)
         with show.controls():
             st.caption(remark)
-        session.update({"view.used.what_if": view.is_changed(a)})

@@ -186,7 +186,7 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
         return []
     level = int(np.flatnonzero(lead_of_another == lead_of_another.max())[-1])  # of equals, the highest stress
     where, leader = formulas(model)[0][1].level_name(level), model.modes[failures[:, level].argmax()].name
-    text = f"Most failures at {where} were {leader}, but {model.modes[in_use].name} sets the life in use."
+    text = f"Most failures at {where} were {leader}, but {model.modes[in_use].name} sets B10 in use."
     return [warning("leading_mode_changes", text)]
 
 

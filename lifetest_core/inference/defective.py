@@ -10,11 +10,20 @@ from scipy import special
 
 from lifetest_core.errors import check_choice, check_share
 from lifetest_core.fitting.maximise import maximise
-from lifetest_core.fitting.quantity import Quantity
+from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.inference.results import SIDES, Band
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
+
+
+_FEW_TO_LEVEL_OFF = 15
+"""With 6 to 8 failures of a defective share, the safe end of a bound is passed in 6% of tests. With 25 it holds."""
+
+
+def may_level_off_by_chance(fit: Fit) -> bool:
+    """Return whether a defective share rests on too few failures for its bounds to hold."""
+    return fit.has_defective_share and fit.data.n_failures < _FEW_TO_LEVEL_OFF
 
 
 def may_all_fail(fit: Fit, level: float) -> bool:
@@ -43,11 +52,17 @@ def mean_life(fit: Fit, mean: Quantity, level: float, side: str, method: str) ->
     return replace(band, lower=lowest.lower, method=lowest.method, doubts_at=lowest.doubts_at)
 
 
-def with_doubts(fit: Fit, band: Band) -> Band:
-    """Return the band with a doubt on each lower bound that is infinite only because some units never fail."""
+def with_doubts(fit: Fit, quantity: Quantity, band: Band) -> Band:
+    """Return the band with a doubt on each lower bound that may be too high because some units seem never to fail."""
     is_endless = np.isposinf(band.lower)
-    if not is_endless.any() or not may_all_fail(fit, band.level):
+    has_a_lower_life = quantity.kind is Kind.QUANTILE and band.side != "upper" and band.method != "none"
+    if is_endless.any() and may_all_fail(fit, band.level):
+        doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
+        in_doubt = np.flatnonzero(is_endless).tolist()
+    elif has_a_lower_life and may_level_off_by_chance(fit):
+        doubt = "So few failures can seem to level off by chance, so the lower bound may be too high."
+        in_doubt = list(range(len(band.at)))
+    else:
         return band
-    doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
-    more = {i: (*band.doubts_at.get(i, ()), doubt) for i in np.flatnonzero(is_endless).tolist()}
+    more = {i: (*band.doubts_at.get(i, ()), doubt) for i in in_doubt}
     return replace(band, doubts_at={**band.doubts_at, **more})

@@ -346,7 +346,7 @@ class Fit(Answers):
                 )
         if quantity.kind is Kind.MEAN and self.has_defective_share and method not in ("none", "wald", "exact"):
             return defective.mean_life(self, quantity, level, side, method)
-        return defective.with_doubts(self, super().bounded(quantity, level, side, method))
+        return defective.with_doubts(self, quantity, super().bounded(quantity, level, side, method))
 
     def forecast(
         self,

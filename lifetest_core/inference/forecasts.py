@@ -16,7 +16,7 @@ from scipy import special
 
 from lifetest_core.errors import NoEstimateError, check_choice, check_share
 from lifetest_core.fitting.quantity import Quantity, Scale, of_function
-from lifetest_core.inference.defective import may_all_fail
+from lifetest_core.inference.defective import may_all_fail, may_level_off_by_chance
 from lifetest_core.inference.fleet import Fleet
 from lifetest_core.inference.results import SIDES, Band
 from lifetest_core.jets import Array, Number, Values, linear, plain, where
@@ -67,10 +67,17 @@ class Failures:
                 for i in np.flatnonzero(is_unsettled).tolist():
                     text = f"The {end} end is not settled, so it is given as far out as it could be."
                     doubts[i] = (*doubts.get(i, ()), text)
-        if side != "lower" and may_all_fail(self.fit, level):
-            text = "The test was too short to rule out many more failures."
+        if side != "lower" and (text := self._doubt_of_the_share(level)):
             doubts = {i: (*doubts.get(i, ()), text) for i in range(len(starts))}
         return Band(self.ends, failing.sum(axis=1), bounds["lower"], bounds["upper"], level, side, "profile", doubts)
+
+    def _doubt_of_the_share(self, level: float) -> str:
+        """Return why a defective share's upper end can be too low, if it can."""
+        if may_all_fail(self.fit, level):
+            return "The test was too short to rule out many more failures."
+        if may_level_off_by_chance(self.fit):
+            return "So few failures can seem to level off by chance, so there may be many more."
+        return ""
 
     def _furthest_counts(self, starts: Array, failing: Array, tail: float, way: int) -> tuple[Array, Array]:
         """Return the upper (`way` 1) or lower (−1) end for each period, and which of them were not settled."""

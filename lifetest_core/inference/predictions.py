@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,8 @@ from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.models.lives.survivors import survivors
 from lifetest_core.text import listed, number
 
+Call: TypeAlias = tuple[str, tuple[Any, ...], Mapping[str, Any]]
+"""A method's name, its arguments and its keywords."""
 _HOPELESS = 500.0
 """Past this cumulative hazard, the reliability is 0 to two hundred digits."""
 
@@ -57,7 +60,7 @@ class Answers:
     """
 
     model: Model
-    how: tuple[Hashable, ...] = ()
+    how: tuple[Call, ...] = ()
     """What was asked of the origin to get here."""
     use: Use = Use()
     """The conditions, and any schedule or log, that this is for."""
@@ -199,7 +202,7 @@ class Answers:
         """Return the probability density of failure at each age."""
         return self.hazard(ages) * np.exp(-self.cumulative_hazard(ages))
 
-    def _derived(self, model: Model, derive: Derive, *how: Hashable) -> Prediction:
+    def _derived(self, model: Model, derive: Derive, *how: Call) -> Prediction:
         """Return the prediction of another model whose values follow from this one's."""
         mine = self.life.derive
         with np.errstate(all="ignore"):
@@ -208,7 +211,7 @@ class Answers:
 
     def at(self, factors: Mapping[str, object]) -> Prediction:
         """Return the predictions for one group, or at given stresses, with the fit's uncertainty."""
-        there = self._derived(*self.model.at(factors), repr(factors))
+        there = self._derived(*self.model.at(factors), ("at", (dict(factors),), {}))
         return there if self.model.has_one_life else replace(there, use=Use(factors))
 
     def under(
@@ -221,7 +224,8 @@ class Answers:
         switching does no damage in itself, which a test at one cycle length cannot check. Or assume a
         `switch_cost`: the time in condition 1 that does as much harm as one switching.
         """
-        changed = self._derived(*self.model.under(schedule, at), schedule, repr(at))
+        given = {name: value for name, value in {"at": at, "switch_cost": switch_cost}.items() if value}
+        changed = self._derived(*self.model.under(schedule, at), ("under", (schedule,), given))
         changed = replace(changed, use=Use(self.use.at if at is None else at, schedule))
         if check_number("The cost of a switching", switch_cost) < 0:
             raise LifeTestError("The cost of a switching must be 0 or more.")
@@ -231,14 +235,14 @@ class Answers:
             raise LifeTestError("A log has no switchings to count. Leave out switch_cost.")
         # The tested cycle's switchings are already in the fitted wear of condition 1.
         factor = _load(schedule, switch_cost) / _load(self.origin.model.schedule, switch_cost)
-        return changed._derived(*changed.model.harsher(factor), switch_cost)
+        return changed._derived(*changed.model.harsher(factor))
 
     def after(self, age: float) -> Prediction:
         """Return the predictions for a unit that has reached `age`, in time from then."""
         (age,) = checked_ages([check_number("The age", age)])
         if not self.cumulative_hazard([age])[0] < _HOPELESS:
             raise LifeTestError(f"Under this model no unit reaches the age {number(age)}. Ask about a younger one.")
-        return self._derived(survivors(self.model, age), lambda values: values, "after", age)
+        return self._derived(survivors(self.model, age), lambda values: values, ("after", (age,), {}))
 
     def best_replacement(
         self, cost_ratio: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
@@ -271,7 +275,7 @@ class Answers:
         It assumes that the modes are independent, which life data cannot check.
         """
         model = self._of_modes().improved(modes)
-        return self._derived(model, lambda values: values, repr(modes))
+        return self._derived(model, lambda values: values, ("improved", (dict(modes),), {}))
 
     def mode_share(
         self, mode: str, age: float = np.inf, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
@@ -351,7 +355,7 @@ class Prediction(Answers):
     given: tuple[float, ...]
     source: Answers | None = None
     derive: Derive = lambda values: values
-    how: tuple[Hashable, ...] = ()
+    how: tuple[Call, ...] = ()
     use: Use = Answers.use
 
     def __repr__(self) -> str:

@@ -44,6 +44,8 @@ class Parameter:
     condition: int | None = None
     level: str | None = None
     unit: str = ""
+    as_ratio: str = ""
+    """For the logarithm of a ratio: the label of the ratio itself."""
 
     def of_level(self, level: str) -> Parameter:
         """Return one group's or mode's own copy."""

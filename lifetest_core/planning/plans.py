@@ -106,6 +106,11 @@ class Forecast:
             i for i, name in enumerate(self.model.names) if name not in held and name.rpartition("_")[0] not in held
         ]
 
+    @property
+    def held(self) -> dict[str, float]:
+        """The values that the test would not estimate."""
+        return {name: self.source.values[i] for i, name in enumerate(self.model.names) if i not in self.free}
+
     @lazy
     def outlook(self) -> Outlook:
         """The design at the planning values."""

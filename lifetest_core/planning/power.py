@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,13 +21,14 @@ from lifetest_core.inference.calibration import SEED
 from lifetest_core.inference.predictions import Prediction
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models import Model, common_model, named_values
+from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.planning.plans import B10_HAZARD, Forecast
 
 MAX_SIMULATED_FAILURES = 20_000
 
 
-def _space(model: Model, values: Values, time: float) -> AxisSpace:
-    return AxisSpace.around(model.parameters, values, named_values(model, {}), time)
+def _space(model: Model, values: Values, time: float, held: Mapping[str, float] | None = None) -> AxisSpace:
+    return AxisSpace.around(model.parameters, values, named_values(model, held), time)
 
 
 def _refit(model: Model, values: Values, time: float, rows: Rows) -> Climb:
@@ -117,7 +118,8 @@ def simulate_plan(
             f"A simulation takes at most {MAX_SIMULATED_FAILURES:,} failures and {MAX_INSPECTIONS} inspections a run. "
             "Plan a smaller test, or rely on the formula, which is accurate for large ones."
         )
-    space = _space(model, values, forecast.plan.length)
+    space = _space(model, values, forecast.plan.length, forecast.held)
+    has_conditions = model.is_scheduled and not isinstance(model, FirstOf)  # each mode has a ratio of its own
     repetition = Repetition(model, Rerun({None: design}), space)
     blocks, rejected = np.array_split(np.arange(check_count("runs", runs, 20)), 10), 0
     estimates: dict[str, list[Array]] = {name: [] for name in forecast.targets}
@@ -133,8 +135,10 @@ def simulate_plan(
             if model.has_speeds and model.is_scheduled:
                 found["ratio"] = model.speeds(fitted)[1] / model.speeds(fitted)[0]
             for name, collected in estimates.items():
-                collected.append(np.ravel(found[name])[result.interior & (rows.n_failures > 0)])
-            if model.is_scheduled:
+                collected.append(
+                    np.broadcast_to(np.ravel(found[name]), len(block))[result.interior & (rows.n_failures > 0)]
+                )
+            if has_conditions:
                 common = _common_fit(forecast, rows)
                 critical = special.chdtri(len(result.theta) - len(common.theta), alpha)
                 rejected += int(np.count_nonzero(2 * (result.value - common.value) > critical))
@@ -142,4 +146,4 @@ def simulate_plan(
                 progress((number + 1) / len(blocks))
         joined = {name: np.concatenate(collected) for name, collected in estimates.items()}
         spread = {name: float(x.std(ddof=1)) if len(x) > 1 else math.nan for name, x in joined.items()}
-    return Simulated(runs, len(joined["b10"]), spread, rejected / runs if model.is_scheduled else math.nan)
+    return Simulated(runs, len(joined["b10"]), spread, rejected / runs if has_conditions else math.nan)

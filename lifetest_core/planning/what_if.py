@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 from scipy import special
 
-from lifetest_core.data.schedules import Cycle, Parts
+from lifetest_core.data.history import History
+from lifetest_core.data.schedules import Cycle, Parts, Schedule
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference import comparisons, quantities
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.caveats_in_use import Use
+from lifetest_core.inference.predictions import Answers, Prediction
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, Number
 from lifetest_core.models import Model
+from lifetest_core.models.base import Conditions
 
 MEASURES = ("mean", "b10", "reliability")
 _MAP_CYCLES = 24
@@ -31,6 +34,21 @@ def _quantity(model: Model, measure: str, mission: float) -> Quantity:
     if check_choice("The measure", measure, MEASURES) == "reliability":
         return quantities.reliability(model, np.array([float(mission)]))
     return quantities.mean(model) if measure == "mean" else quantities.quantile(model, np.array([0.1]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Held(Prediction):
+    """A fit with all its conditions given but the cycle."""
+
+    def under(
+        self, schedule: Schedule | History, *, at: Conditions | None = None, switch_cost: float = 0.0
+    ) -> Prediction:
+        return self.origin.under(schedule, at=at or self.use.at, switch_cost=switch_cost)
+
+
+def held_at(fit: Answers, at: Mapping[str, object]) -> Answers:
+    """Return a fit over several cycles with its groups and stresses set, so that the maps can try any cycle on it."""
+    return _Held(fit.model, tuple(fit.values), fit, how=(("at", (dict(at),), {}),), use=Use(at)) if at else fit
 
 
 def measure_of(

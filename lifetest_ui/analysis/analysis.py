@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -20,16 +20,17 @@ from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by.stress import Stress
-from lifetest_core.study.matching import shared_serials
 from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
-from lifetest_ui.answers.blocks import Block
+from lifetest_core.work import Progress as Progress
+from lifetest_ui.analysis.queries import Query, hashable, query
+from lifetest_ui.analysis.settings import changed
 from lifetest_ui.figures.life import Labels
-from lifetest_ui.kinds.choice import by_of, describe, is_choice
-from lifetest_ui.outputs.remedies import worded
+from lifetest_ui.kinds.choice import DRAFT, by_of, draft_of
+from lifetest_ui.kinds.part import Part, caption_of, parts_of
 
+P = ParamSpec("P")
 T = TypeVar("T")
-Progress = Callable[[float], object]
 MOST_REMEMBERED = 240
 _MOST_REMEMBERED_ROWS = 30_000_000
 
@@ -46,8 +47,6 @@ class Analysis:
     study: Study
     memory: dict[Hashable, Any] = field(default_factory=dict)
     working: Callable[[str], AbstractContextManager[Progress]] = _quietly
-    estimates_only: bool = False
-    """For a first look while the bounds are being found: nothing has bounds, and nothing is tested."""
     log: History | None = None
     """A log of real use to answer for, in place of constant stresses."""
 
@@ -108,34 +107,34 @@ class Analysis:
     @property
     def fit(self) -> Fit:
         """The study's fit."""
-        if draft := self.draft:
-            by_of(draft)  # raises what is still missing
+        by_of(draft_of(self.study))  # raises what a draft still lacks
         return self.cached(("fit", self.model_key), "Fitting", self.study.fit)
 
     @property
-    def draft(self) -> dict[str, Any] | None:
-        """The choice of what the units differ by, while it is not complete enough to fit."""
-        draft = self.study.settings.get("by.draft")
-        return draft if self.study.by is None and is_choice(draft) else None
+    def parts(self) -> list[Part]:
+        """The record of each kind of part in the model."""
+        return parts_of(self.study.by)
 
     @property
-    def kind(self) -> str:
-        """What the units differ by: "groups", "stress", "cycles", "modes", "mixture", or "one" for nothing."""
-        return self.study.by.kind if self.study.by else self.draft["kind"] if self.draft else "one"
+    def only_part(self) -> Part | None:
+        """The record of the model's part, if it has just one."""
+        by = self.study.by
+        return self.parts[0] if by and len(by.parts) == len(self.parts) == 1 else None
+
+    def changed(self, changes: Mapping[str, Any]) -> Analysis:
+        """Return the analysis with some settings changed, and the same memory."""
+        return replace(self, study=changed(self.study, changes))
 
     @property
     def as_one(self) -> Analysis:
         """The analysis that takes all units as one population."""
-        if self.kind == "one" and not self.study.phase:
+        if not (self.study.by or self.study.phase or draft_of(self.study)):
             return self
-        settings = {**self.study.settings, "by.draft": None}
-        return replace(self, study=replace(self.study, by=None, phase=None, fixed={}, settings=settings))
+        return self.changed({"study.by": None, "study.phase": None, "study.fixed": {}, DRAFT: None})
 
     @property
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """The fit's significance tests."""
-        if self.estimates_only:
-            return {}
         fit = self.fit
         return self.cached(("tests", self.model_key), "Testing the model", lambda: fit.tests)
 
@@ -155,20 +154,21 @@ class Analysis:
     def key_of(self, source: Answers) -> Hashable:
         """Return what the answers of a fit or a prediction depend on."""
         fitted = self.model_key if isinstance(source.origin, Fit) else tuple(source.origin.values)
-        return (fitted, source.law, source.model.link, source.schedule, source.origin.schedule, source.how)
+        return (fitted, source.origin.law, source.origin.model.link, source.origin.schedule, hashable(source))
 
-    def ask(self, source: Answers, question: str, *arguments: Any, **bounds: Any) -> Estimate:
-        """Return `source.question(*arguments)` with the study's bounds."""
-        options = {**self.bounds, **bounds}
-        if self.estimates_only:
-            return getattr(source, question)(*arguments, **{**options, "method": "none"})
-        given = [self.key_of(x) if isinstance(x, Answers) else x for x in arguments]
-        key = (self.key_of(source), question, repr(given), repr(options))
-        return self.cached(key, "Finding bounds", lambda: getattr(source, question)(*arguments, **options))
+    def with_bounds(self, asked: Query) -> Query:
+        """Return a query with the study's bounds, where it names none of its own."""
+        return asked.with_bounds(**self.bounds)
 
-    def value(self, source: Answers, question: str, *arguments: Any) -> float:
-        """Return `source.question(*arguments)` without the work of finding bounds."""
-        return getattr(source, question)(*arguments, method="none").value
+    def answer(self, asked: Query) -> Estimate:
+        """Return the answer to a query."""
+        asked = self.with_bounds(asked)
+        key = (self.key_of(asked.source), asked.function, hashable(asked.arguments), hashable(asked.options))
+        return self.cached(key, "Finding bounds", asked.run)
+
+    def ask(self, method: Callable[P, Estimate], *arguments: P.args, **options: P.kwargs) -> Estimate:
+        """Return what a method of a fit or a prediction gives, with the study's bounds."""
+        return self.answer(query(method, *arguments, **options))
 
     def band(self, source: Answers, ages: Array) -> Band:
         """Return the reliability band with the study's bounds."""
@@ -181,7 +181,7 @@ class Analysis:
         symbol = parameter.symbol + (
             "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
         )
-        level = parameter.level and f"{'population ' * (self.kind == 'mixture')}{parameter.level}"
+        level = parameter.level
         words = ", ".join(filter(None, [parameter.label, level, None if c is None else self.condition(c)]))
         return f"{words} ({symbol}){f', {unit}' if with_unit and unit else ''}"
 
@@ -205,13 +205,16 @@ class Analysis:
                 )
             )
         if isinstance(source, Fit):
-            words += describe(source.by) + ["entry in mid-cycle"] * bool(source.model.entry)
+            words += caption_of(source.by)
+            if source.model.entry:
+                words.append("entry in mid-cycle")
             words += [
                 f"{self.parameter_label(p)} fixed at {number(source.fixed[p.name])}"
                 for p in source.model.parameters
                 if p.name in source.fixed
             ]
-            words += ["totals of ages known"] * self.study.uses_totals
+            if self.study.uses_totals:
+                words.append("totals of ages known")
         return ", ".join(words)
 
     @property
@@ -245,21 +248,6 @@ class Analysis:
         return self.cached(key, "Reading", lambda: pooling.pooled(data, modelled, is_carried=is_carried))
 
     @property
-    def pooling(self) -> list[str]:
-        """The warnings that go beside an answer that pools over factors."""
-        return worded(pooling.caveats(self.study.data, self.pooled))
-
-    @property
-    def counted_twice(self) -> list[str]:
-        """The warning that the units in view come from tables with the same serials."""
-        origins = self.study.data.origins
-        if len(self.study.record.tables) == 1 or origins is None:
-            return []
-        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
-        remedy = "If they are the same units, take the added table back, and load it as a corrected copy."
-        return [f"{x} {remedy}" for x in self.cached("serials", "Reading", lambda: shared_serials(list(tables)))]
-
-    @property
     def data_words(self) -> str:
         """The data's name, units and failures, with any filter or pooling."""
         data, pooled = self.study.data, f", pooled over {listed(self.pooled)}" if self.pooled else ""
@@ -269,7 +257,3 @@ class Analysis:
         """Return a chart's caption, unit and condition names."""
         names = [self.condition(c) for c in range(schedule.n_conditions)] if schedule else []
         return Labels(" ".join(filter(None, sentences)), self.unit, names)
-
-
-Tabs = dict[str, Callable[[Analysis], list[Block]]]
-"""What each tab of a page shows, by its name."""

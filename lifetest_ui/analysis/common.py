@@ -17,8 +17,9 @@ from lifetest_core.laws import LAWS
 from lifetest_core.laws.base import Domain, Rough
 from lifetest_core.models import Model, build_model
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, tidy
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.analysis.glossary import HELP
+from lifetest_ui.analysis.settings import LARGEST, TINY, Control, Setting, tidy
+from lifetest_ui.kinds.choice import columns
 
 _LINKS = {"switching": "Switching", "exposure": "Cumulative damage"}
 
@@ -57,7 +58,7 @@ SIDE = Setting(
     "study.side",
     "Bounds",
     "choice",
-    options={"two-sided": "Two-sided", "lower": "Lower", "upper": "Upper"},
+    options={"two-sided": "Two-sided", "lower": "One-sided", "upper": "Upper only"},
     help=HELP["side"],
 )
 METHOD = Setting(
@@ -80,6 +81,20 @@ MISSION = Setting(
     default=lambda a: tidy(a.study.data.oldest / 2, 1),
     low=TINY,
     help="The age at which reliability is reported.",
+)
+ASSUMED_SHAPE = Setting(
+    "fit.assumed_shape", "Assumed Weibull shape (1 is a constant rate)", default=1.0, low=0.1, high=50.0
+)
+PHASE = Setting(
+    "study.phase",
+    "Column of entry phases",
+    "choice",
+    options=lambda a: {
+        None: "All start in condition 1",
+        **{name: name for name in [*columns(a, numeric=True), a.study.phase] if name},
+    },
+    optional=True,
+    help="On a rig with one clock: the time since condition 1 last began, when each unit went on test.",
 )
 
 
@@ -149,6 +164,12 @@ def typed_settings(a: Analysis, schedule: Schedule | None) -> dict[str, Setting]
         )
         for i, p in enumerate(model.parameters)
     }
+
+
+def typed_controls(a: Analysis, schedule: Schedule | None) -> list[Control]:
+    """Return the distribution, its link under a schedule, and its parameters."""
+    link = [TYPED_LINK] if LAWS[TYPED_LAW(a)].scale and schedule else []
+    return [TYPED_LAW, *link, *typed_settings(a, schedule).values()]
 
 
 def typed_model(a: Analysis, schedule: Schedule | None) -> Prediction:

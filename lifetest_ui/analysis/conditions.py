@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import lifetest_core as lt
 from lifetest_core.data.levels import Levels, by_header
 from lifetest_core.errors import check_number
 from lifetest_core.inference.predictions import Answers
+from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import Cycling
 from lifetest_core.models.formula import Formula
 from lifetest_core.models.predictors.terms import Relation, Term
@@ -18,6 +20,9 @@ from lifetest_core.models.regression import formulas
 from lifetest_core.text import number
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
+from lifetest_ui.kinds.headers import temperature_unit
+
+MOST_SIDE_BY_SIDE = 6
 
 
 def formula(a: Analysis) -> Formula:
@@ -52,9 +57,31 @@ def at_level(a: Analysis, code: int) -> Answers:
     return a.fit.at(levels(a).at(code))
 
 
+def has_stress(a: Analysis) -> bool:
+    """Return whether the fit has a life–stress relation."""
+    return bool(a.fit.model.relation and a.fit.model.relation.has_stress)
+
+
+def has_cycles(a: Analysis) -> bool:
+    """Return whether the fit is over several cycles."""
+    return not a.fit.model.has_one_life and isinstance(formula(a).clock, Cycling)
+
+
+def has_profiles(a: Analysis) -> bool:
+    """Return whether the stresses changed while a unit was on test."""
+    return not a.fit.model.has_one_life and isinstance(formula(a).clock, Profiled)
+
+
 def stress_name(term: Term) -> str:
-    """Return a stress with its unit."""
-    return f"{term.name} ({term.unit})" if term.unit else term.name
+    """Return a stress with its unit, unless its header has that already."""
+    has_unit = not term.unit or term.unit in term.name or (temperature_unit([term.name]) and term.name.endswith(")"))
+    return term.name if has_unit else f"{term.name} ({term.unit})"
+
+
+def is_same_stress(a: Analysis, name: str, header: str) -> bool:
+    """Return whether another table's header must mean a stress: both say that they are temperatures in one unit."""
+    term = relation(a).terms[name]
+    return bool(term.unit) and temperature_unit([header]) == term.temperature
 
 
 def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: Any = None) -> Setting:
@@ -67,23 +94,29 @@ def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: An
     return Setting(key, label, default=mildest if default is None else default, low=low)
 
 
+def _use_setting(a: Analysis, term: Term) -> Setting:
+    """Return the setting of one condition in use. It starts empty: groups side by side, and a stress not yet given."""
+    setting = replace(stress_setting(a, term, "use", "In use: {}"), default=None, optional=True)
+    if not term.is_group:
+        return replace(setting, optional=not term.labels)
+    return replace(setting, label=f"Answer for {term.name}", options={None: "Each, side by side", **setting.options})
+
+
 def use_settings(a: Analysis) -> dict[str, Setting]:
     """Return the setting of each condition in use, but for the stresses that a log of use gives."""
     if a.fit.model.has_one_life:
         return {}
     logged = [name.casefold() for name in a.log.readings] if a.log else []
-    terms = {name: term for name, term in relation(a).terms.items() if name.casefold() not in logged}
-    found = {name: stress_setting(a, term, "use", "In use: {}") for name, term in terms.items()}
+    found = {name: _use_setting(a, term) for name, term in relation(a).terms.items() if name.casefold() not in logged}
     for name in formula(a).clock.factors:
         first_tested = float(levels(a).table[name][0])
         found[name] = Setting(f"use_length.{name}", f"In use: {name} ({a.unit})", default=first_tested, low=0.0)
     return found
 
 
-def stresses_left_open(a: Analysis) -> bool:
-    """Return whether a stress in use has not been given, and so stands at the mildest tested."""
-    settings = use_settings(a)
-    return any(x.key not in a.study.settings for name, x in settings.items() if name in relation(a).numeric)
+def stresses_left_open(a: Analysis) -> list[str]:
+    """Return the stresses in use that have not been given, and so stand at the mildest tested."""
+    return [name for name, x in use_settings(a).items() if name in relation(a).numeric and not x.is_given(a)]
 
 
 def values_of(a: Analysis, settings: Mapping[str, Setting]) -> dict[str, Any]:
@@ -92,8 +125,28 @@ def values_of(a: Analysis, settings: Mapping[str, Setting]) -> dict[str, Any]:
 
 
 def use(a: Analysis) -> dict[str, Any]:
-    """Return the stresses in use."""
-    return values_of(a, use_settings(a))
+    """Return the conditions in use. What is left open is the mildest stress tested, or the first group."""
+    given = values_of(a, use_settings(a))
+    for name in [name for name, value in given.items() if value is None]:
+        given[name] = stress_setting(a, relation(a).terms[name], "", "")(a)
+    return given
+
+
+def each_group(a: Analysis) -> dict[str, Analysis]:
+    """Return the analysis for each group that was tested, by its name, if a few stand side by side."""
+    if is_by_level(a):
+        names = [] if has_cycles(a) else level_names(a)
+        groups = {name: a.changed({LEVEL.key: name}) for name in names}
+        return groups if len(groups) <= MOST_SIDE_BY_SIDE else {}
+    settings = use_settings(a)
+    terms = [relation(a).terms[name] for name in settings if name in relation(a).terms]
+    terms = [term for term in terms if term.is_group and not settings[term.name].is_given(a)]
+    tested = sorted(set(zip(*(relation(a).encoded_tests[term.name].tolist() for term in terms), strict=True)))
+    groups = {}
+    for codes in tested if len(tested) <= MOST_SIDE_BY_SIDE else ():
+        labels = {settings[term.name].key: term.labels[code] for term, code in zip(terms, codes, strict=True)}
+        groups[", ".join(labels.values())] = a.changed(labels)
+    return groups
 
 
 def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
@@ -114,15 +167,14 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
 LEVEL = Setting("conditions.level", "Answer for", "choice", options=lambda a: {name: name for name in level_names(a)})
 
 
-def _is_by_level(a: Analysis) -> bool:
-    return a.kind in ("groups", "cycles")
+def is_by_level(a: Analysis) -> bool:
+    """Return whether a life is picked from the tested levels, as for groups alone."""
+    return bool(a.only_part and a.only_part.has_levels_in_use)
 
 
 def settings(a: Analysis) -> list[Setting]:
     """Return the settings that pick one life out of the fit."""
-    if a.kind in ("stress", "combined"):
-        return list(use_settings(a).values())
-    return [LEVEL] if _is_by_level(a) else []
+    return [LEVEL] if is_by_level(a) else list(use_settings(a).values())
 
 
 def life_at(a: Analysis, given: Mapping[str, Any]) -> Answers:
@@ -132,26 +184,41 @@ def life_at(a: Analysis, given: Mapping[str, Any]) -> Answers:
     return a.fit.at(given) if given else a.fit
 
 
-def describe_use(a: Analysis, *, with_groups: bool = True) -> str:
-    """Return a few words on the conditions in use, such as "at 40 °C, supplier Acme"."""
-    words = [f"under {a.log.describe(a.unit)}"] if a.log else []
-    if given := use(a):
-        terms = relation(a).terms
-        shown = {name: x for name, x in given.items() if name in terms and (with_groups or not terms[name].is_group)}
-        if shown:
-            words.append(f"{'at' if set(shown) & set(relation(a).numeric) else 'for'} {relation(a).describe(shown)}")
-        if lengths := [given[name] for name in formula(a).clock.factors]:
-            words.append(f"under the {lt.Cycle(*lengths).describe(a.unit)}")
+def describe(a: Analysis, given: Mapping[str, Any]) -> str:
+    """Return a few words on some conditions, such as "at 40 °C, supplier Acme"."""
+    shown, words = {name: x for name, x in given.items() if name in relation(a).terms}, []
+    if shown:
+        words.append(f"{'at' if set(shown) & set(relation(a).numeric) else 'for'} {relation(a).describe(shown)}")
+    if lengths := [given[name] for name in formula(a).clock.factors if name in given]:
+        words.append(f"under the {lt.Cycle(*lengths).describe(a.unit)}")
     return ", ".join(words)
+
+
+def describe_use(a: Analysis, *, with_groups: bool = True) -> str:
+    """Return a few words on the conditions in use, which say so if a stress is only the mildest tested."""
+    words = [f"under {a.log.describe(a.unit)}"] if a.log else []
+    if not is_by_level(a) and (given := use(a)):
+        groups = [] if with_groups else [name for name, term in relation(a).terms.items() if term.is_group]
+        words.append(describe(a, {name: x for name, x in given.items() if name not in groups}))
+    text = ", ".join(filter(None, words))
+    return f"{text} (the mildest stress tested)" if stresses_left_open(a) else text
 
 
 def one_life(a: Analysis) -> tuple[Answers, str]:
     """Return the life that those settings pick, and a few words that say which it is."""
-    if a.kind in ("stress", "combined"):
-        return life_at(a, use(a)), describe_use(a)
-    if _is_by_level(a):
+    if is_by_level(a):
         return at_level(a, level_names(a)[LEVEL(a)]), f"for {LEVEL(a)}"
-    return a.fit, ""
+    return life_at(a, use(a)), describe_use(a)
+
+
+def chosen_level(a: Analysis) -> int:
+    """Return the tested level that the settings pick, in a fit that answers only for tested ones."""
+    return level_names(a)[LEVEL(a)] if is_by_level(a) else levels(a).code_of(use(a))
+
+
+def lives(a: Analysis) -> dict[str, Answers]:
+    """Return the lives that a chart shows: each group's, or else the one that the settings pick, with no name."""
+    return {name: one_life(group)[0] for name, group in each_group(a).items()} or {"": one_life(a)[0]}
 
 
 def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
@@ -159,7 +226,7 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
 
     In a combined model the groups may be left out, and then stand side by side.
     """
-    if _is_by_level(a):
+    if is_by_level(a):
         a.fit.at(at)
         return {LEVEL.key: formula(a).level_name(levels(a).code_of(at))}
     if not (wanted := use_settings(a)):

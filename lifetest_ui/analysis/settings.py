@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from lifetest_core import Study
 
 Kind: TypeAlias = Literal["number", "integer", "text", "area", "toggle", "tick", "choice", "radio", "several"]
+Changes: TypeAlias = dict[str, Any]
 LARGEST = 1e100
 TINY = 1e-100
 
@@ -63,6 +64,11 @@ class Setting:
             else default
         )
 
+    def is_given(self, analysis: Any) -> bool:
+        """Return whether the value is one that the user gave, and not a default."""
+        value = analysis.study.settings.get(self.key)
+        return value is not None and self.accepts(analysis, value)
+
     def accepts(self, analysis: Any, value: Any) -> bool:
         """Return whether a stored value is valid."""
         if value is None:
@@ -76,6 +82,33 @@ class Setting:
         if self.options is not None:
             return value in list(self.choices(analysis))
         return isinstance(value, bool if self.kind in ("toggle", "tick") else str)
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number box with a slider under it. The box can go past the slider's ends, which then move."""
+
+    setting: Setting
+    top: float
+    bottom: float = 0.0
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A box for a small file. `write` gives the changes that its bytes make."""
+
+    key: str
+    label: str
+    write: Callable[[Any, bytes], Mapping[str, Any]]
+
+
+Control: TypeAlias = Setting | Slider | Upload | tuple[Setting, ...]
+"""What a sidebar is made of. A tuple is a row."""
+
+
+def in_pairs(settings: Sequence[Setting]) -> list[Control]:
+    """Return settings two to a row."""
+    return [tuple(settings[start : start + 2]) for start in range(0, len(settings), 2)]
 
 
 def tidy(value: float, digits: int = 2) -> float:

@@ -1,41 +1,16 @@
-"""The pieces that a view is made of. All their text is plain; whoever shows it escapes it."""
+"""The pieces that a panel is made of. All their text is plain; whoever shows it escapes it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from lifetest_core.text import number
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.figures.canvas import Chart
-
-
-@dataclass(frozen=True)
-class Metric:
-    """A key number, with its bounds underneath."""
-
-    label: str
-    value: str
-    detail: str = ""
-    help: str | None = None
-    doubts: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The sentence that a page opens with, the key numbers, and what must be known before relying on them."""
-
-    sentence: str
-    metrics: Sequence[Metric] = ()
-    warnings: Sequence[str] = ()
-    note: str = ""
-
-    def __post_init__(self) -> None:
-        doubts = (f"{metric.label}: {doubt}" for metric in self.metrics for doubt in metric.doubts)
-        object.__setattr__(self, "warnings", list(dict.fromkeys([*self.warnings, *doubts])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +38,27 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """The sentence that a panel answers its own question with."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Controls:
-    """Settings that belong beside one chart. The report leaves them out."""
+    """Settings that belong beside one chart. Only a page shows them."""
 
     settings: Sequence[Setting]
+
+
+@dataclass(frozen=True)
+class Button:
+    """A click that changes some settings, and may lead to another `page`. Only a page shows it."""
+
+    label: str
+    changes: Mapping[str, Any]
+    page: str = ""
+    is_primary: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,4 +68,4 @@ class SideBySide:
     charts: Sequence[Chart]
 
 
-Block: TypeAlias = str | Answer | Chart | Controls | Note | SideBySide | Table
+Block: TypeAlias = str | Button | Chart | Controls | Finding | Note | SideBySide | Table

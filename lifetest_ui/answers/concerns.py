@@ -3,34 +3,73 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
-import lifetest_core as lt
-from lifetest_core.inference import caveats
+from lifetest_core import Caveat
+from lifetest_core.caveats import grave, note
+from lifetest_core.inference import caveats, pooling
 from lifetest_core.inference.checks import FitCheck
 from lifetest_core.inference.predictions import Answers
+from lifetest_core.study.matching import shared_serials
+from lifetest_core.text import listed
+from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.outputs.remedies import worded
+from lifetest_ui.answers.answer import Answer
 
 
 def fit_check(a: Analysis) -> FitCheck:
     """Return the test of whether the distribution fits."""
-    return a.cached(("check", a.model_key), "Checking the fit", lambda: a.fit.check)
+    fit = a.fit
+    return a.cached(("check", a.model_key), "Checking the fit", lambda: fit.check)
 
 
-def concerns(a: Analysis) -> list[str]:
-    """Return the warnings that the fit pools, that the data reject it, or that it fails a check of its own kind."""
-    if a.estimates_only:
-        return []
-    return [*a.counted_twice, *a.pooling, *worded(caveats.of_the_checks(a.fit.model, fit_check(a), a.tests))]
+def of_the_data(a: Analysis) -> list[Caveat]:
+    """Return the caveats that units are counted twice, and that the model pools over factors."""
+    origins, twice = a.study.data.origins, []
+    if len(a.study.record.tables) > 1 and origins is not None:
+        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
+        twice = a.cached("serials", "Reading", lambda: shared_serials(list(tables)))
+    return [*(grave("counted_twice", text) for text in twice), *pooling.caveats(a.study.data, a.pooled)]
 
 
-def warnings(a: Analysis, estimate: lt.Estimate, *, but: Collection[str] = ()) -> list[str]:
-    """Return the concerns, and the caveats of the fit behind an estimate, `but` for those with some codes."""
-    found = [*caveats.of_the_method(a.fit, estimate.method), *caveats.of_the_estimates(a.fit)]
-    return [*concerns(a), *worded(caveat for caveat in found if caveat.code not in but)]
+def of_the_model(a: Analysis) -> list[Caveat]:
+    """Return those, and a caveat for each check that the model fails."""
+    return [*of_the_data(a), *caveats.of_the_checks(a.fit.model, fit_check(a), a.tests)]
 
 
-def in_use(a: Analysis, life: Answers, *, but: Collection[str] = ()) -> list[str]:
-    """Return the warnings about a life in use."""
-    found = a.cached(("in use", a.key_of(life)), "Checking the use", lambda: a.fit.caveats_of(life))
-    return worded(caveat for caveat in found if caveat.code not in but)
+def of_the_fit(a: Analysis, *, but: Collection[str] = ()) -> list[Caveat]:
+    """Return those, and the caveats of the estimates and of the chosen method, `but` for some codes."""
+    found = [*of_the_model(a), *caveats.of_the_method(a.fit, a.study.method), *caveats.of_the_estimates(a.fit)]
+    return [caveat for caveat in found if caveat.code not in but]
+
+
+def in_use(a: Analysis, life: Answers) -> list[Caveat]:
+    """Return the caveats of a life that comes from the fit."""
+    fit = a.fit
+    return a.cached(("in use", a.key_of(life)), "Checking the use", lambda: fit.caveats_of(life))
+
+
+def use_not_given(a: Analysis) -> list[Caveat]:
+    """Return the caveat that a stress in use has not been given, and so stands at the mildest tested."""
+    names = listed(conditions.stresses_left_open(a))
+    return [grave("use_not_given", f"This is not life in use: {names} in use has not been given.")] if names else []
+
+
+def as_a_note(caveat: Caveat) -> Caveat:
+    """Return a caveat for the small print, where it comes and goes with a slider and must not move the chart."""
+    return note(caveat.code, caveat.text)
+
+
+def qualified(a: Analysis, answer: Answer) -> Answer:
+    """Return the answer with anything that changes the meaning of its numbers at the head of its sentence."""
+    record = a.study.record
+    modes = [mode for name, levels in record.filter.items() if name in record.rows.mode_factors for mode in levels]
+    if modes:
+        lead = f"Counting only failures by {listed(modes, 'or')}"
+        text = "The other failure modes count as suspensions, so whole units last less long than this."
+        answer = replace(answer, caveats=[grave("one_mode", text), *answer.caveats])
+    elif any(caveat.code == "pooled_modes" for caveat in answer.caveats):
+        lead = "Ignoring the failure modes"
+    else:
+        return answer
+    return replace(answer, sentence=f"{lead}: {answer.sentence}")

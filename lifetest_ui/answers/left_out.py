@@ -39,8 +39,8 @@ def on_the_paper(a: Analysis) -> Excluded | None:
     data, excluded = a.study.data, a.study.data.excluded
     if excluded is None:
         return None
-    parts = a.study.by.parts if a.study.by else ()
-    factors = [name for part in parts if part.kind != "modes" for name in part.factors]
+    modelled = a.study.by.factors if a.study.by else ()
+    factors = [name for name in modelled if name in data.factors and name not in data.mode_factors]
 
     def place() -> Excluded:
         of_kept, of_excluded = np.split(_levels(joined([data, excluded]), factors), [len(data.counts)])

@@ -12,23 +12,9 @@ from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.tables.problems import QuestionError
+from lifetest_ui.commands.arguments import flag, pairs
+from lifetest_ui.kinds.part import every_part
 from lifetest_ui.outputs.report.sections import SECTIONS
-
-
-class _Pairs(argparse.Action):
-    """Gathers NAME=VALUE, given once or more, into a dict."""
-
-    def __call__(
-        self, parser: argparse.ArgumentParser, found: argparse.Namespace, text: Any, flag: str | None = None
-    ) -> None:
-        name, equals, value = text.rpartition("=")
-        if not equals:
-            parser.error(f"{flag} takes {self.metavar}, not {text!r}")
-        setattr(found, self.dest, {**(getattr(found, self.dest) or {}), name: value})
-
-
-def _pairs(metavar: str, help: str) -> dict[str, Any]:
-    return {"action": _Pairs, "metavar": metavar, "help": f"{help}; repeat the flag for more"}
 
 
 def _yes_or_no(text: str) -> bool:
@@ -40,8 +26,8 @@ def _yes_or_no(text: str) -> bool:
 READER: dict[str, dict[str, Any]] = {
     "cycle": {"nargs": "+", "type": float, "metavar": "T", "help": "the lengths of the cycle's parts"},
     "failed_code": {"metavar": "CODE", "help": "the status that means failed"},
-    "codes": _pairs("CODE=MEANING", "a status code, as failed, running, left or interval"),
-    "columns": _pairs("ROLE=HEADER", "a column's role, such as time=Hours; #2 stands for the second column"),
+    "codes": pairs("CODE=MEANING", "a status code, as failed, running, left or interval"),
+    "columns": pairs("ROLE=HEADER", "a column's role, such as time=Hours; #2 stands for the second column"),
     "factors": {
         "action": "append",
         "metavar": "HEADER",
@@ -54,7 +40,7 @@ READER: dict[str, dict[str, Any]] = {
     "kind": {"choices": ["lives"], "help": "read the table as lives, though it looks like another kind"},
     "runout_age": {"type": float, "metavar": "AGE", "help": "with no status, the age at which survivors were stopped"},
     "leave_out": {"nargs": "*", "type": int, "metavar": "ROW", "help": "rows that are not units; with none, keep all"},
-    "where": _pairs("HEADER=LEVEL", "use only the rows at this level"),
+    "where": pairs("HEADER=LEVEL", "use only the rows at this level"),
     "group": {"help": "use only this group"},
     "sheet": {},
     "encoding": {},
@@ -70,13 +56,6 @@ READER: dict[str, dict[str, Any]] = {
     "exact_returns": {"type": _yes_or_no, "metavar": "yes|no", "help": "for a warranty table"},
 }
 """One flag for each argument of the reader. Its `groups` is --group-columns, since --groups picks the model."""
-_DIFFER_BY: dict[str, dict[str, Any]] = {
-    "groups": {"action": "append", "metavar": "HEADER", "help": "repeat the flag for a second factor"},
-    "stress": _pairs("HEADER=TERM", "arrhenius, eyring, power, linear, reciprocal or factor"),
-    "modes": {"metavar": "HEADER"},
-    "cycles": {"nargs": 2, "metavar": ("T1_HEADER", "T2_HEADER")},
-    "mixture": {"choices": ["two", "defective"], "help": "two populations, or a defective share"},
-}
 _LEAVING_OUT: dict[str, dict[str, Any]] = {
     name: {"nargs": 2, "action": "append", "metavar": ("UNIT", "REASON"), "help": f"{does}, by its serial or its row"}
     for name, does in (("exclude", "leave a unit out"), ("suspend", "count a failure as still running"))
@@ -88,30 +67,15 @@ _MODEL: dict[str, dict[str, Any]] = {
         "help": f"the distribution: {', '.join(LAWS)}; weibull by default",
     },
     "link": {"choices": LINKS},
-    "fix": _pairs("PARAMETER=VALUE", "hold a parameter"),
+    "fix": pairs("PARAMETER=VALUE", "hold a parameter"),
     "phase": {"metavar": "HEADER", "help": "for entry in mid-cycle"},
-    "shapes": {"choices": ["common", "separate"], "help": "with --groups"},
-    "ratio": {"choices": ["common", "separate"], "help": "with --groups: one life ratio, or a slope for each group"},
-    "spread": {"action": "append", "metavar": "HEADER", "help": "a stress that the spread follows too"},
-    "square": {"action": "append", "metavar": "HEADER", "help": "a stress whose relation bends"},
-    "off": _pairs("HEADER=VALUE", "with --cycles and --stress: a stress while the unit is off"),
-    "temperature": {"choices": ["C", "F", "K"], "help": "the unit of an arrhenius or eyring stress"},
-    "interaction": {"nargs": 2, "action": "append", "metavar": "HEADER", "help": "with --stress"},
-    "profiles": {"metavar": "FILE", "help": "the steps and ramps of the stresses"},
-    "after_last": {"choices": ["error", "hold", "repeat"], "help": "with --profiles"},
-    "mode_law": _pairs("MODE=NAME", "one mode's own distribution"),
-    "at": _pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
+    "at": pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
     "mission": {"type": float, "metavar": "AGE", "help": "the age at which reliability is reported"},
     "level": {"type": float, "help": "the confidence; 0.95 by default"},
     "side": {"choices": SIDES},
     "method": {"choices": METHODS},
     "unit": {"help": "the time unit's label"},
 }
-
-
-def flag(name: str) -> str:
-    """Return an argument's flag."""
-    return f"--{name.replace('_', '-')}"
 
 
 def flag_name(argument: str) -> str:
@@ -125,7 +89,10 @@ def parser() -> argparse.ArgumentParser:
     shared.add_argument("source", metavar="TABLE_OR_STUDY")
     for group, flags in (
         (shared.add_argument_group("the model and the bounds"), _MODEL),
-        (shared.add_argument_group("what the units differ by; these combine"), _DIFFER_BY),
+        *(
+            (shared.add_argument_group(f"{kind}, which combines with the others"), x.flags)
+            for kind, x in every_part().items()
+        ),
         (shared.add_argument_group("leaving units out"), _LEAVING_OUT),
         (shared.add_argument_group("reading the table"), READER),
     ):

@@ -7,15 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 import lifetest_core as lt
 from lifetest_core.models.by import By
 from lifetest_core.models.by.combined import Combined, as_by
 from lifetest_core.study.record import Record
-from lifetest_core.study.saved import MAX_STUDY_MB
 from lifetest_core.study.source import Source
-from lifetest_core.tables.cells.headers import unit_of
 from lifetest_core.tables.files.sources import as_text
 from lifetest_core.text import listed
 from lifetest_core.units import factor_between
@@ -24,39 +20,13 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import opened
-from lifetest_ui.commands.flags import flag, flag_name, reader_options
-from lifetest_ui.kinds.choice import read_profiles
+from lifetest_ui.analysis.use_log import read_log
+from lifetest_ui.commands.arguments import content_of, flag, number_of
+from lifetest_ui.commands.flags import flag_name, reader_options
+from lifetest_ui.kinds.part import every_part
 
 RELABELLED = "data.relabelled"
 """The setting that holds the warning that --unit contradicts the unit of a table or a study."""
-_GOES_WITH = {
-    "shapes": "groups",
-    "ratio": "groups",
-    "spread": "stress",
-    "square": "stress",
-    "off": "stress",
-    "between": "history",
-    "temperature": "stress",
-    "interaction": "stress",
-    "profiles": "stress",
-    "after_last": "profiles",
-    "mode_law": "modes",
-}
-
-
-def _content(path: str) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(MAX_STUDY_MB * 1024**2 + 1)  # the readers refuse what is larger than their limits
-    except OSError as error:
-        raise lt.DataError(f"The file {path!r} cannot be opened: {error.strerror}. Check the path.") from None
-
-
-def _number(argument: str, name: str, text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise lt.LifeTestError(f"{flag(argument)} takes a number for {name}, not {text!r}.") from None
 
 
 def _read(table: Source, given: argparse.Namespace) -> Source:
@@ -76,7 +46,7 @@ def _read(table: Source, given: argparse.Namespace) -> Source:
 
 
 def _opened(given: argparse.Namespace) -> lt.Study:
-    content, options = _content(given.source), reader_options(given)
+    content, options = content_of(given.source), reader_options(given)
     if content.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{":
         if options:
             raise lt.LifeTestError(
@@ -98,59 +68,22 @@ def _with_units_left_out(study: lt.Study, given: argparse.Namespace) -> lt.Study
 
 
 def _by(given: argparse.Namespace) -> By | None:
-    for name, needed in _GOES_WITH.items():
-        if getattr(given, name, None) and not getattr(given, needed):
-            raise lt.LifeTestError(f"{flag(name)} goes with {flag(needed)}. Give that too.")
-    parts: list[By] = [
-        lt.Groups(name, shapes=given.shapes or "common", ratio=given.ratio) for name in given.groups or ()
-    ]
-    if given.modes:
-        parts.append(lt.Modes(given.modes, laws=given.mode_law or {}))
-    if given.cycles:
-        parts.append(lt.Cycles(*given.cycles))
-    if given.mixture:
-        parts.append(lt.Mixture(limited=given.mixture == "defective"))
-    if given.stress:
-        parts.append(_stress(given))
+    parts: list[By] = []
+    for part in every_part().values():
+        picked_by, *others = part.flags or [""]
+        if getattr(given, picked_by, None):
+            parts += part.from_flags(given)
+        elif stray := next((name for name in others if getattr(given, name)), None):
+            raise lt.LifeTestError(f"{flag(stray)} goes with {flag(picked_by)}. Give that too.")
     return parts[0] if len(parts) == 1 and not given.cycle else as_by(parts)
 
 
-def _stress(given: argparse.Namespace) -> lt.Stress:
-    if not given.temperature and {"arrhenius", "eyring"} & set(given.stress.values()):
-        raise lt.LifeTestError("Which unit are the temperatures in? Answer with --temperature C, F or K.")
-    if given.cycles and not given.off:
-        raise lt.LifeTestError("Which stress are the units under while they are off? Answer with --off HEADER=VALUE.")
-    return lt.Stress(
-        given.stress,
-        temperature=given.temperature,
-        interactions=given.interaction or (),
-        profiles=read_profiles(as_text(_content(given.profiles))) if given.profiles else None,
-        after_last=given.after_last or "error",
-        squares=given.square or (),
-        spread=given.spread or (),
-        off={name: _number("off", name, text) for name, text in (given.off or {}).items()},
-    )
-
-
 def _log(given: argparse.Namespace, unit: str) -> lt.History | None:
-    """Return the log of use in a file, whose first column is the time. That is converted if its header names a unit."""
-    if not getattr(given, "history", None):
-        return None
-    try:
-        table = read_profiles(as_text(_content(given.history))).apply(pd.to_numeric, errors="coerce")
-    except lt.DataError as error:
-        raise lt.DataError(f"The log of use cannot be read. {error}") from None
-    if len(table.columns) < 2:
-        raise lt.DataError("The log of use needs the time in its first column, and then a column for each stress.")
-    times, *stresses = table.columns
-    if table[times].isna().any():
-        raise lt.DataError(
-            f"In the log of use, “{times}” must hold the time since the start as numbers, and not dates or blanks."
-        )
-    factor = factor_between(unit_of(times) or unit, unit) or 1.0
-    return lt.History(
-        table[times] * factor, {name.strip(): table[name] for name in stresses}, between=given.between or "ramp"
-    )
+    if getattr(given, "history", None):
+        return read_log(as_text(content_of(given.history)), unit, given.between or "ramp")
+    if getattr(given, "between", None):
+        raise lt.LifeTestError("--between goes with --history. Give that too.")
+    return None
 
 
 def analysis_of(given: argparse.Namespace) -> Analysis:
@@ -170,7 +103,7 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
         fields.get(name, getattr(study, name)) != getattr(study, name) for name in ("law", "link")
     )
     fixed = ({} if is_other_model else dict(study.fixed)) | {
-        name: _number("fix", name, x) for name, x in (given.fix or {}).items()
+        name: number_of("fix", name, x) for name, x in (given.fix or {}).items()
     }
     if given.unit and factor_between(study.unit, given.unit) not in (None, 1):
         doubt = (

@@ -23,6 +23,8 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 _LEVELS = ("#2E86C8", "#E69F00", "#CC79A7", CONTRAST, "#56B4E9", "#9467BD", "#B8A900", NEUTRAL)
 MOST_POINTS = 600
 _MOST_BOXED = 18
+_ON_A_PAGE = 420
+"""The greatest height in pixels at which a chart fits a screen of 720 under an answer and two caveats."""
 
 
 def condition_colour(condition: int) -> str:
@@ -82,6 +84,45 @@ class Chart:
             for other in np.flatnonzero((np.asarray(drawn.x) == x) & np.isclose(drawn.y, y, rtol=0, atol=0.02)):
                 places += by_point[int(other)]
         return list(dict.fromkeys(places))
+
+    def on_a_page(self) -> go.Figure:
+        """Return the figure without its title and caption, which a page writes itself. Its pictures get them back."""
+        whole = self.figure.to_plotly_json()
+        layout = whole["layout"]
+        *annotations, caption = layout["annotations"]
+        meta = {"caption": caption, **{key: layout[key] for key in ("title", "margin", "legend")}}
+        is_on_top = layout["legend"].get("orientation") == "h"
+        bare = {
+            "meta": meta,
+            "annotations": annotations,
+            "title": {"text": ""},
+            "margin": {**layout["margin"], "t": 8, "b": 46},
+            "legend": {**layout["legend"], "y": 1} if is_on_top else layout["legend"],
+            "height": min(layout["height"], _ON_A_PAGE),
+        }
+        return go.Figure(whole["data"], layout | bare, _validate=False)
+
+    def with_box(self, lines: Sequence[str]) -> go.Figure:
+        """Return the figure with some lines in a frame at its right."""
+        rows = [row for line in lines for row in textwrap.wrap(line, 42, subsequent_indent="   ")][:_MOST_BOXED]
+        figure = go.Figure(self.figure)
+        figure.add_annotation(
+            name="box",
+            text="<br>".join(label(row).replace("   ", "\u2003") for row in rows),
+            showarrow=False,
+            align="left",
+            font={"size": 13},
+            bordercolor=NEUTRAL,
+            borderpad=6,
+            xref="paper",
+            yref="paper",
+            x=1,
+            y=1,
+            xanchor="left",
+            yanchor="top",
+            xshift=10,
+        )
+        return figure.update_layout(margin={"r": 34 + 7 * max(map(len, rows), default=0)})
 
     def numbers(self) -> pd.DataFrame:
         """Return the numbers as one long table."""
@@ -151,13 +192,20 @@ class Canvas:
         shown: tuple[Any, Any] | None = None,
         *,
         listed: bool = True,
+        only: str | None = None,
     ) -> None:
-        """Add a shaded band, unless there are no bounds."""
+        """Add a shaded band, unless there are no bounds. A bound that is `only` "lower" or "upper" is a line."""
         if np.isnan(lower).all():
             return
         self.record(f"{name}, lower", x, lower)
         self.record(f"{name}, upper", x, upper)
         low, high = shown or (lower, upper)
+        if only in ("lower", "upper"):
+            line = {"color": colour, "dash": "dot", "width": 1.8}
+            drawn = {"x": _finite(x), "y": _finite(low if only == "lower" else high), "hoverinfo": "skip"}
+            self.traces.append({"type": "scatter", "name": label(name), "mode": "lines", "line": line, **drawn})
+            self.traces[-1]["showlegend"] = listed
+            return
         outline: dict[str, list[float]] = {"x": [], "y": []}
         known = np.flatnonzero(~np.isnan(low) & ~np.isnan(high))
         for run in np.split(known, 1 + np.flatnonzero(np.diff(known) > 1)):  # a gap where an end is not settled
@@ -196,6 +244,12 @@ class Canvas:
             self.layout["shapes"].append({**line, "y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"})
             end = {"x": int(right), "xanchor": "right" if right else "left", "xref": "paper"}
             self.layout["annotations"].append({**note, "y": self._at(self.y, y), **end})
+
+    def name_line(self, text: str, x: float, y: float, colour: str, *, is_rising: bool) -> None:
+        """Write a line's name beside a point on it, in place of an entry in the legend."""
+        note = {"text": f"<b>{label(text)}</b>", "showarrow": False, "font": {"size": 13, "color": colour}}
+        place = {"xanchor": "left", "yanchor": "top" if is_rising else "bottom", "xshift": 4}
+        self.layout["annotations"].append({**note, **place, "x": self._at(self.x, x), "y": float(y)})
 
     def beyond(self, oldest: float, end: float) -> None:
         """Shade the ages past the oldest unit, where a curve rests on the law alone."""
@@ -265,8 +319,8 @@ class Canvas:
         across, up = np.meshgrid(x, y)
         self.record(name, across.ravel(), up.ravel(), **{name: z.ravel()})
 
-    def chart(self, *, side_legend: bool = False, box: Sequence[str] = ()) -> Chart:
-        """Return the finished chart. The lines of the `box` stand in a frame at its right."""
+    def chart(self, *, side_legend: bool = False) -> Chart:
+        """Return the finished chart."""
         lines = textwrap.wrap(self.caption, 58 if self.narrow else 118)
         titles = textwrap.wrap(self.title, 38 if self.narrow else 80)
         has_legend = any(trace.get("showlegend", trace["type"] in ("scatter", "bar")) for trace in self.traces)
@@ -307,33 +361,16 @@ class Canvas:
             "pad": {"t": 8 if len(titles) == 1 else 20, "l": 6},
             "font": {"size": 17},
         }
-        rows = [row for line in box for row in textwrap.wrap(line, 42, subsequent_indent="   ")][:_MOST_BOXED]
-        framed = {
-            "name": "box",
-            "text": "<br>".join(label(row).replace("   ", "\u2003") for row in rows),
-            "showarrow": False,
-            "align": "left",
-            "font": {"size": 13},
-            "bordercolor": NEUTRAL,
-            "borderpad": 6,
-            "xref": "paper",
-            "yref": "paper",
-            "x": 1,
-            "y": 1,
-            "xanchor": "left",
-            "yanchor": "top",
-            "xshift": 10,
-        }
         layout = {
             **self.layout,
             "xaxis": self.x,
             "yaxis": self.y,
-            "annotations": [*self.layout["annotations"], *[framed] * bool(rows), caption],
+            "annotations": [*self.layout["annotations"], caption],
             "title": title,
             "legend": legend,
             "showlegend": has_legend,
             "template": {},
-            "margin": {"l": 78, "r": 34 + 7 * max(map(len, rows)) if rows else 24, "t": top, "b": 62 + 15 * len(lines)},
+            "margin": {"l": 78, "r": 24, "t": top, "b": 62 + 15 * len(lines)},
             "height": height,
         }
-        return Chart(self.title, go.Figure(self.traces, layout), self.series, self.caption)
+        return Chart(self.title, go.Figure(self.traces, layout, _validate=False), self.series, self.caption)

@@ -19,7 +19,7 @@ def in_total(band: Band, labels: Labels) -> Chart:
     canvas = Canvas("Failures to come, in total", f"Time from now ({labels.unit})", "Failures", labels.caption)
     at, value, lower, upper = (np.append(0.0, x) for x in (band.at, band.value, band.lower, band.upper))
     canvas.line("Expected", at, value)
-    canvas.band(_interval_name(band), at, lower, upper, shown=(lower, np.where(np.isfinite(upper), upper, value)))
+    canvas.band(_interval_name(band), at, lower, upper, only=band.side)
     canvas.x["range"], canvas.y["rangemode"] = [0, at[-1]], "tozero"
     return canvas.chart()
 

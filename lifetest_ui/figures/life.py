@@ -28,6 +28,8 @@ from lifetest_ui.figures.canvas import (
 from lifetest_ui.markup import label
 
 MOST_SHADED = 80
+_MOST_NAMED, _LONGEST_NAME = 3, 24
+"""So few lines, with names so short, are named beside them."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,6 @@ def reliability(
     observed_bounds: bool = False,
     mission: float | None = None,
     others: Mapping[str, Array] | None = None,
-    colours: Sequence[str] = (),
     x: str = "",
 ) -> Chart:
     """Draw reliability curves with their bands, and `others` without, over the non-parametric estimate."""
@@ -145,10 +146,14 @@ def reliability(
         Canvas(title, x or labels.age, "Reliability (share still working)", labels.caption),
         next(iter(bands.values())).at,
     )
+    are_named = 1 < len(bands) <= _MOST_NAMED and max(map(len, bands)) <= _LONGEST_NAME
     for index, (name, band) in enumerate(bands.items()):
-        style = series_style(index) | ({"colour": colours[index]} if colours else {})
-        canvas.line(name, ages, band.value, style["colour"], style["dash"])
-        canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"], listed=not index)
+        style = series_style(index)
+        canvas.line(name, ages, band.value, style["colour"], style["dash"], showlegend=not are_named)
+        canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"], listed=not index, only=band.side)
+        if are_named:
+            spot = int(len(ages) * (0.3 + 0.13 * index))
+            canvas.name_line(name, ages[spot], band.value[spot], style["colour"], is_rising=False)
     for index, (name, values) in enumerate((others or {}).items(), len(bands)):
         canvas.line(name, ages, values, series_style(index)["colour"], series_style(index)["dash"])
     if observed:

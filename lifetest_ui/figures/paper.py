@@ -23,6 +23,7 @@ _TICKS = np.array(
     [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
 )
 _RULED = np.append(np.outer(10.0 ** np.arange(-5, 0), np.arange(1, 10)), [0.95, 0.99])
+_MOST_ON_TOP = 8
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "pentagon", "cross")
 
 
@@ -41,6 +42,9 @@ class Series:
     """The units behind the points. With them the points can be hovered and clicked, and the suspensions are marked."""
     dash: str = "solid"
     marks_suspensions: bool = True
+    marker: int = 0
+    is_named: bool = False
+    """Whether its name stands beside its line, and not in the legend."""
 
 
 class _Paper:
@@ -78,23 +82,31 @@ class _Paper:
                 series.colour,
                 (self.height(edges[0]), self.height(edges[1])),
                 listed=self.once("band"),
+                only={"lower": "upper", "upper": "lower"}.get(band.side),
             )
         if line := series.line or (band and (band.at, 1 - band.value)):
-            canvas.line(series.name, *line, series.colour, series.dash, shown_y=self.height(line[1]))
+            canvas.line(
+                series.name,
+                *line,
+                series.colour,
+                series.dash,
+                shown_y=self.height(line[1]),
+                showlegend=not series.is_named and curve is None,
+            )
         if curve is not None:
             keep = thinned(curve.age)
             keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not self.on_log))]
-            shares, name = curve.positions[keep], f"{series.name}, observed" if line else series.name
+            shares, name = curve.positions[keep], series.name
             self.shares += shares.tolist()
             hover = self.units(series.rows, series.rows.failed, curve.age[keep]) if series.rows else {}
             canvas.points(
-                name,
+                f"{name}, observed" if line and series.colour == MODEL else name,
                 curve.age[keep],
                 shares,
                 series.colour,
                 symbol,
                 shown_y=self.height(shares),
-                showlegend=not line,
+                legendgroup=series.name,
                 **hover,
             )
 
@@ -153,6 +165,18 @@ class _Paper:
                 **self.units(rows, ~rows.failed, ages),
             )
 
+    def name(self, series: Series, height: float) -> None:
+        """Write a series' name where its line is nearest to a height. One with no line is named by its bound."""
+        ages, shares = series.line or ((series.band.at, 1 - series.band.value) if series.band else ((), ()))
+        if series.band and not np.any(shares):
+            shares = 1 - series.band.lower
+        if len(ages):
+            nearest = int(np.argmin(np.nan_to_num(np.abs(self.height(np.array(shares)) - height), nan=np.inf)))
+            age = ages[min(nearest, len(ages) * 5 // 6)]  # further right, the name would leave the paper
+            self.canvas.name_line(
+                series.name, age, self.height(np.array(shares))[nearest], series.colour, is_rising=True
+            )
+
     def rule(self) -> tuple[float, float]:
         """Rule the paper over the points drawn, and return its lowest and highest z."""
         least, most = min(self.shares, default=0.1), max(self.shares, default=0.5)
@@ -182,18 +206,15 @@ def probability_plot(
     series: Sequence[Series],
     oldest: float,
     labels: Labels,
-    box: Sequence[str] = (),
     *,
     age: str = "",
     excluded: Excluded | None = None,
 ) -> Chart:
-    """Draw some populations on one paper, with the lines of the `box` beside it."""
-    canvas = Canvas(
-        title, age or labels.age, "Share failed", labels.caption, height=480 if box or len(series) < 9 else 560
-    )
+    """Draw some populations on one paper."""
+    canvas = Canvas(title, age or labels.age, "Share failed", labels.caption, height=480)
     sheet = _Paper(canvas, *paper, labels.unit)
-    for index, one in enumerate(series):
-        sheet.draw(one, _SYMBOLS[index % len(_SYMBOLS)])
+    for one in series:
+        sheet.draw(one, _SYMBOLS[one.marker % len(_SYMBOLS)])
     if excluded:
         sheet.shares += excluded.shares[excluded.shares < 1].tolist()
     low, high = sheet.rule()
@@ -208,8 +229,10 @@ def probability_plot(
     canvas.x["range"] = np.log10(ends) if sheet.on_log else [ages.min(), ages.max()]
     if sheet.on_log:
         canvas.log(canvas.x, ends)
+    for row, one in enumerate(x for x in series if x.is_named):
+        sheet.name(one, low + (high - low) * (0.3 + 0.13 * row))
     canvas.beyond(oldest, ends[1])
-    return replace(canvas.chart(side_legend=len(series) > 3 and not box, box=box), places=sheet.places)
+    return replace(canvas.chart(side_legend=len(series) > _MOST_ON_TOP), places=sheet.places)
 
 
 def lines_over(observed: StepCurve, lines: Sequence[tuple[str, Array, Array]]) -> list[Series]:

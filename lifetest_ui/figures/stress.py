@@ -40,6 +40,7 @@ def life_against_stress(
         b10.lower,
         b10.upper,
         shown=(np.clip(b10.lower, low, high), np.clip(b10.upper, low, high)),
+        only=b10.side,
     )
     canvas.line("B10 life", b10.at, b10.value, MODEL)
     canvas.line("Median life", b10.at, median, NEUTRAL, "dash")

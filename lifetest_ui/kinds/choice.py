@@ -1,128 +1,127 @@
-"""The kinds of thing that units can differ by, as the pages hold and name them."""
+"""The parts that the user has picked. While one is not complete, they are all kept as a draft among the settings."""
 
 from __future__ import annotations
 
-import io
 import json
-from collections.abc import Callable, Mapping
-from typing import Any
-
-import pandas as pd
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import lifetest_core as lt
-from lifetest_core.data.profiles import own_column
+from lifetest_core.data.factors import UNWATCHED
 from lifetest_core.models.by import By
-from lifetest_core.models.by.combined import KINDS, Combined
-from lifetest_core.models.by.modes import MODE_LAWS
-from lifetest_core.text import listed
+from lifetest_core.models.by.combined import Combined, as_by
+from lifetest_ui.analysis import switched_off
+from lifetest_ui.analysis.settings import Changes, Kind, Setting
+from lifetest_ui.kinds.part import Choice, every_part
 
-TERM_NAMES = {
-    "arrhenius": "Arrhenius",
-    "eyring": "Eyring",
-    "power": "Inverse power",
-    "linear": "Log-linear",
-    "reciprocal": "Reciprocal",
-    "factor": "Factor",
-}
+if TYPE_CHECKING:
+    from lifetest_ui.analysis.analysis import Analysis
+
+DRAFT = "by.draft"
 
 
-def _is_texts(value: object) -> bool:
+def is_texts(value: object) -> bool:
+    """Return whether a value is a list of texts."""
     return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
 
-_FORMS: dict[str, Callable[[Any], bool]] = {
-    "kind": lambda x: isinstance(x, str) and x in KINDS,
-    "terms": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(TERM_NAMES),
-    "laws": lambda x: isinstance(x, dict) and _is_texts(list(x.values())) and set(x.values()) <= set(MODE_LAWS),
-    "interactions": lambda x: isinstance(x, list) and all(_is_texts(pair) for pair in x),
-    "squares": _is_texts,
-    "spread": _is_texts,
-    "off": lambda x: isinstance(x, dict),
-    "parts": lambda x: isinstance(x, list),
-    "limited": lambda x: isinstance(x, bool),
-}
-"""The entries of a choice that are anything but text or `None`."""
-
-
-def is_choice(value: Any) -> bool:
-    """Return whether a setting has the form of a page's choice, complete or not. An edited file may hold anything."""
-    if not isinstance(value, dict) or "kind" not in value:
+def _is_choice(value: Any) -> bool:
+    if not isinstance(value, dict) or not isinstance(value.get("kind"), str) or value["kind"] not in every_part():
         return False
-    return all(_FORMS[key](x) if key in _FORMS else isinstance(x, str | None) for key, x in value.items())
+    forms = every_part()[value["kind"]].forms
+    return all(forms[key](x) if key in forms else isinstance(x, str | None) for key, x in value.items())
 
 
-def read_profiles(text: str) -> pd.DataFrame:
-    """Return a typed or pasted table of profiles. Between semicolons, a comma is a decimal mark."""
-    header = text.strip().partition("\n")[0]
-    separator = next((mark for mark in ";\t," if mark in header), r"\s+")
+def draft_of(study: lt.Study) -> list[Choice]:
+    """Return the choices that wait to be completed. An edited file may hold anything there, which counts as none."""
+    draft = study.settings.get(DRAFT)
+    several = draft.get("parts") if isinstance(draft, dict) and draft.get("kind") == Combined.kind else [draft]
+    return several if study.by is None and isinstance(several, list) and all(map(_is_choice, several)) else []
+
+
+def chosen(a: Analysis, kind: str | None = None) -> list[Choice]:
+    """Return the present choices, complete or not: all of them, or those of one kind."""
+    choices = draft_of(a.study)
+    for part in a.study.by.parts if a.study.by else ():
+        saved = json.loads(json.dumps({"kind": part.kind, **part.to_json()}))  # as a study file gives it back
+        choices.append(every_part()[part.kind].choice(saved) if part.kind in every_part() else saved)
+    return [choice for choice in choices if kind in (None, choice["kind"])]
+
+
+def by_of(choices: Sequence[Choice], *, has_schedule: bool = False) -> By | None:
+    """Return choices as the core takes them, or raise what is still missing."""
+    kinds, parts = {choice["kind"] for choice in choices}, []
+    for choice in choices:
+        part, given = every_part()[choice["kind"]], {key: x for key, x in choice.items() if key != "kind"}
+        try:
+            parts.append(part.build(given, kinds) if part.build else part.by.from_json(given))
+        except (KeyError, TypeError, AttributeError):
+            raise lt.LifeTestError("This table lacks the columns for that model. Pick its parts again.") from None
+    return parts[0] if len(parts) == 1 and not has_schedule else as_by(parts)
+
+
+def choose_all(a: Analysis, new: Sequence[Choice]) -> Changes:
+    """Return the changes that make these the model's parts. A part that is dropped is kept, to come back as it was."""
+    changes: Changes = {"study.by": None, DRAFT: None, "study.fixed": {}}
+    before, after = ({choice["kind"]: choice for choice in choices} for choices in (chosen(a), new))
+    for kind in before.keys() - after.keys():
+        changes |= switched_off.keep(a.study, f"by.{kind}", before[kind])
+    for kind in after.keys() - before.keys():
+        if (laws := every_part()[kind].laws) and a.study.law not in laws:
+            changes["study.law"] = next(iter(laws))
     try:
-        body = io.StringIO(text.replace(",", ".") if separator == ";" else text)
-        return pd.read_csv(body, sep=separator, dtype=str, keep_default_na=False)
-    except ValueError:
-        raise lt.DataError(
-            "The profiles cannot be read. Give every row the same columns: profile, start, end and each stress."
-        ) from None
+        return changes | {"study.by": by_of(new, has_schedule=a.study.schedule is not None)}
+    except lt.LifeTestError:
+        return changes | {DRAFT: new[0] if len(new) == 1 else {"kind": Combined.kind, "parts": list(new)}}
 
 
-def converted_profiles(text: str, factor: float) -> str:
-    """Return a table of profiles with its ages multiplied. One that cannot be read stays as it is."""
-    try:
-        table = read_profiles(text)
-    except lt.DataError:
-        return text
-    for name in table:
-        if own_column(name) in ("start", "end"):
-            ages = pd.to_numeric(table[name], errors="coerce")
-            table[name] = (ages * factor).map("{:.15g}".format).where(ages.notna(), table[name])
-    return table.to_csv(index=False, lineterminator="\n")
+def choose(a: Analysis, kind: str, own: Sequence[Choice]) -> Changes:
+    """Return the changes that give one kind these choices, or none, and leave the other parts as they are."""
+    others = [choice for choice in chosen(a) if choice["kind"] != kind]
+    return choose_all(a, [*others, *({**choice, "kind": kind} for choice in own)])
 
 
-def by_of(choice: Mapping[str, Any]) -> By:
-    """Return a page's choice as the core takes it, or raise what is still missing."""
-    given = {key: value for key, value in choice.items() if key != "kind"}
-    try:
-        if choice["kind"] != "stress":
-            return KINDS[choice["kind"]].from_json(given)
-        if not given["terms"]:
-            raise lt.LifeTestError("Say in the sidebar which column is a stress, or enter step profiles there.")
-        if given["temperature"] is None and {"arrhenius", "eyring"} & set(given["terms"].values()):
-            raise lt.LifeTestError("Which unit are the temperatures in? Choose it in the sidebar. It is never guessed.")
-        return lt.Stress(**{**given, "profiles": read_profiles(given["profiles"]) if given["profiles"] else None})
-    except (KeyError, TypeError, AttributeError):
-        raise lt.LifeTestError(
-            "This table lacks the columns for that choice. Choose again what the units differ by."
-        ) from None
+def present_or_last(a: Analysis, kind: str) -> Choice:
+    """Return a kind's first choice, or the one that it had when it was switched off, or else an empty one."""
+    if present := chosen(a, kind):
+        return present[0]
+    last, factor = switched_off.kept(a.study, f"by.{kind}")
+    if not _is_choice(last) or last["kind"] != kind:
+        return {}
+    return last if factor == 1 else every_part()[kind].in_another_unit(last, factor)
 
 
-def choice_of(by: By) -> dict[str, Any]:
-    """Return the inverse of `by_of`."""
-    choice = json.loads(json.dumps({"kind": by.kind, **by.to_json()}))  # as a study file gives it back
-    if choice.get("profiles"):
-        choice["profiles"] = pd.DataFrame(choice["profiles"]).to_csv(
-            index=False, float_format="%.15g", lineterminator="\n"
-        )
-    return choice
+def entry(kind: str, name: str, label: str, widget: Kind = "choice", **more: Any) -> Setting:
+    """Return the setting for one entry of a kind's choices. With several, they all take the same value."""
+
+    def read(a: Analysis) -> Any:
+        value, options = present_or_last(a, kind).get(name), list(more.get("options", ()))
+        if widget == "several":
+            return [item for item in value or () if item in options]
+        return value if not options or value in options else options[0]
+
+    def write(a: Analysis, value: Any) -> Changes:
+        return choose(a, kind, [{**choice, name: value} for choice in chosen(a, kind)])
+
+    return Setting(f"by.{name}", label, widget, read=read, write=write, **more)
 
 
-def describe(by: By | None) -> list[str]:
-    """Return what the units differ by, for a caption."""
-    if isinstance(by, Combined):
-        return [words for part in by.parts for words in describe(part)]
-    if isinstance(by, lt.Groups):
-        ratio = {None: "", "common": ", one life ratio", "separate": ", separate life ratios"}[by.ratio]
-        return [f"by {by.factor}, {'one shape for all' if by.shapes == 'common' else 'a shape for each'}{ratio}"]
-    if isinstance(by, lt.Stress):
-        terms = listed(f"{TERM_NAMES[kind]} in {name}" for name, kind in by.terms.items())
-        more = {
-            "with interaction": by.interactions,
-            f"with the square of {listed(by.squares)}": by.squares,
-            f"spread by {listed(by.spread)}": by.spread,
-            f"off at {listed(f'{name} {stress:g}' for name, stress in by.off.items())}": by.off,
-            "step stress": by.steps,
-        }
-        return [terms, *(words for words, applies in more.items() if applies)]
-    if isinstance(by, lt.Modes):
-        return [f"competing modes by {by.factor}", *(f"{mode} {law}" for mode, law in by.laws.items())]
-    if isinstance(by, lt.Mixture):
-        return ["a defective share" if by.limited else "two populations"]
-    return ["wear and switching damage over several cycles"] if by else []
+def mapped(kind: str, name: str, key: str, label: str, widget: Kind = "choice", **more: Any) -> Setting:
+    """Return the setting for one key of a mapping in a kind's choice. An empty value leaves the key out."""
+
+    def read(a: Analysis) -> Any:
+        return present_or_last(a, kind).get(name, {}).get(key, "" if widget == "choice" else None)
+
+    def write(a: Analysis, value: Any) -> Changes:
+        choice = present_or_last(a, kind)
+        mapping = {**choice.get(name, {}), key: value}
+        return choose(a, kind, [{**choice, name: {k: x for k, x in mapping.items() if x not in ("", None)}}])
+
+    return Setting(f"by.{name}.{key}", label, widget, read=read, write=write, **more)
+
+
+def columns(a: Analysis, wanted: Callable[[str], object] = bool, *, numeric: bool = False) -> list[str]:
+    """Return the factors that are set before the test, and that `wanted` accepts."""
+    data = a.study.data
+    names = [name for name in data.factors if name != UNWATCHED and name not in data.mode_factors and wanted(name)]
+    return [name for name in names if not numeric or data.factors[name].dtype.kind == "f"]

@@ -1,18 +1,59 @@
-"""The core's caveats as a page gives them: each with what to do about it there."""
+"""What to do about a caveat, by its code. Each output words that its own way: a button, a flag or an argument."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from dataclasses import replace
 
-from lifetest_core.caveats import Caveat, Severity
+from lifetest_core import Caveat
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.blocks import Button, Controls
+from lifetest_ui.kinds.suggestion import suggestion
 
-_ON_A_PAGE = {
-    "pooled": "Model it on the Fit page, or filter on the Data page.",
-    "pooled_modes": "Filter to one mode on the Data page.",
-    "rejected": "See “Compare distributions” on the Fit page.",
+SUGGESTING = ("pooled", "pooled_modes")
+"""The caveats that the table's own suggestion removes."""
+_BUTTONS = {
+    "rejected": Button("Compare distributions", {"view.tab.fit": "ranking"}, "fit"),
+    "shapes_differ": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
+    "relation_fails": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
+    "hopeful_bounds": Button("Use automatic bounds", {"study.method": "auto"}),
+    "one_mode": Button("Change the filter", {}, "data"),
+    "counted_twice": Button("See the tables", {}, "data"),
+    "rate_not_constant": Button("Fit a distribution", {}, "fit"),
+    "rough_formulas": Button("Check by simulation", {"view.tab.plan": "simulation"}),
+}
+_FLAGS = {
+    "pooled": "Use --groups, --stress, --modes or --where.",
+    "pooled_modes": "Add --modes.",
+    "rejected": "Try another --law.",
+    "hopeful_bounds": "Leave out --method.",
+    "one_mode": "For whole units, use --modes in place of --where.",
+    "use_not_given": "Give your use conditions with --at.",
+}
+_ARGUMENTS = {
+    "pooled": "Model it with by=, or filter with data.where(…).",
+    "pooled_modes": "Add lt.Modes(…) to by=.",
+    "rejected": "See lt.compare_laws.",
+    "hopeful_bounds": "Leave out method=.",
+    "use_not_given": "Give your use conditions as at=.",
 }
 
 
-def worded(caveats: Iterable[Caveat]) -> list[str]:
-    """Return the caveats that are more than notes, as sentences."""
-    return [f"{x.text} {_ON_A_PAGE.get(x.code, '')}".strip() for x in caveats if x.severity is not Severity.NOTE]
+def on_a_page(a: Analysis, caveat: Caveat) -> Button | Controls | None:
+    """Return the button or the box that stands beside a caveat."""
+    if caveat.code in SUGGESTING:
+        return suggestion(a)
+    if caveat.code == "use_not_given":
+        settings = conditions.use_settings(a)
+        return Controls([replace(settings[name], help=None) for name in conditions.stresses_left_open(a)])
+    return _BUTTONS.get(caveat.code)
+
+
+def in_the_shell(caveat: Caveat) -> str:
+    """Return a caveat with the flag that mends it."""
+    return f"{caveat.text} {_FLAGS.get(caveat.code, '')}".strip()
+
+
+def in_python(caveat: Caveat) -> str:
+    """Return a caveat with the argument that mends it."""
+    return f"{caveat.text} {_ARGUMENTS.get(caveat.code, '')}".strip()

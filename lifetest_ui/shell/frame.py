@@ -9,20 +9,27 @@ import streamlit as st
 
 from lifetest_core import LifeTestError
 from lifetest_core.study.saved import MAX_STUDY_MB, READS_OTHERWISE
+from lifetest_core.text import counted
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.analysis.sources import opened
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.shell import keeping, session, show, state, widgets
+from lifetest_ui.shell import keeping, manual, progress, session, show, state, widgets
 from lifetest_ui.shell.assets import asset
 from lifetest_ui.shell.intake import leave_out, slots
 
-GROUPS = {
-    "Analyse": {"data": "Data", "fit": "Fit", "likelihood": "Likelihood"},
-    "Decide": {"what_if": "What-if", "forecast": "Forecast", "plan": "Plan", "report": "Report"},
-    "Special methods": {"exact_tests": "Exact tests", "two_components": "Two components", "estimators": "Estimators"},
+_MAIN = {
+    "data": "Data",
+    "fit": "Fit",
+    "likelihood": "Likelihood",
+    "what_if": "What-if",
+    "forecast": "Forecast",
+    "plan": "Plan",
+    "report": "Report",
 }
-PAGES = {page: title for pages in GROUPS.values() for page, title in pages.items()}
+_SPECIAL = {"exact_tests": "Exact tests", "two_components": "Two components", "estimators": "Estimators"}
+PAGES = _MAIN | _SPECIAL
+_SIDEBAR_WIDTH = 250
 PRESENTING = Setting(
     "view.presenting", "Present", "toggle", False, help="Hide the controls and enlarge the type, for a screenshot."
 )
@@ -30,17 +37,18 @@ PRESENTING = Setting(
 
 def link(page: str, label: str | None = None) -> None:
     """Draw a link to a page. One with its own label gets an arrow."""
-    path = "app.py" if page == "data" else f"pages/{page}.py"
-    st.page_link(path, label=label or PAGES[page], icon=":material/arrow_forward:" if label else None)
+    st.page_link(show.script_of(page), label=label or PAGES[page], icon=":material/arrow_forward:" if label else None)
 
 
-def _links() -> None:
-    with st.sidebar, st.container(key="pages"):
-        for group, pages in GROUPS.items():
-            st.html(f'<div class="page-group">{group}</div>')
-            with st.container(horizontal=True, gap=None):
-                for page in pages:
-                    link(page)
+def _links(present: str) -> None:
+    with st.sidebar, st.container(key="pages", gap=None):
+        for page in _MAIN:
+            link(page)
+        with st.expander("Special methods", expanded=present in _SPECIAL, type="compact"):
+            for page in _SPECIAL:
+                link(page)
+        if st.button("Manual", type="tertiary", key="manual"):
+            manual.show()
 
 
 def _open_study() -> None:
@@ -55,40 +63,38 @@ def _open_study() -> None:
     session.mark_saved()
 
 
-def _header(title: str, *, names_data: bool) -> None:
+def _study_menu(*, is_presenting: bool) -> None:
     study = session.study()
-    with st.container(horizontal=True, vertical_alignment="center", key="header"):
-        st.title(title, anchor=False, width="content" if names_data else "stretch")
+    with st.popover("Study", key="study menu"):
+        name = f"{file_name(study.name)}.lifetest.json"
+        st.download_button(
+            "Save study", study.to_json, name, "application/json", on_click=session.mark_saved, icon=":material/save:"
+        )
+        st.file_uploader("Open a saved study", key="study file", on_change=_open_study, max_upload_size=MAX_STUDY_MB)
+        if not is_presenting:
+            widgets.ask(PRESENTING)
+        keeping.offers()
+
+
+def _header(page: str) -> None:
+    a, names_data = session.analysis(), page not in ("data", "two_components")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
+        st.title(
+            "LifeTest" if page == "data" else PAGES[page], anchor=False, width="content" if names_data else "stretch"
+        )
         if names_data:
-            st.caption(markdown(session.analysis().data_name), width="stretch")
+            counts = f"{counted(a.study.data.n_units, 'unit')}, {a.study.data.n_failures:,} failed"
+            st.caption(markdown(f"{a.data_name} · {counts}"), width="stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="controls-study"):
             if session.has_unsaved_work():
-                st.badge(
-                    "Unsaved work",
-                    color="gray",
-                    help="It is only in this browser. Save the study to have it as a file.",
-                )
-            st.button(
-                "Undo", on_click=session.undo, disabled=not session.can_undo(), icon=":material/undo:", type="tertiary"
-            )
-            st.button(
-                "Redo", on_click=session.redo, disabled=not session.can_redo(), icon=":material/redo:", type="tertiary"
-            )
-            st.download_button(
-                "Save study",
-                study.to_json,
-                f"{file_name(study.name)}.lifetest.json",
-                "application/json",
-                on_click=session.mark_saved,
-                icon=":material/save:",
-            )
-            with st.popover("Open or new"):
-                st.file_uploader(
-                    "A study saved by LifeTest", key="study file", on_change=_open_study, max_upload_size=MAX_STUDY_MB
-                )
-                keeping.offers()
-        with st.container(width="content", key="presenting"):
-            widgets.ask(PRESENTING)
+                help = "It is only in this browser. Save the study to have it as a file."
+                st.badge("Unsaved work", color="gray", help=help)
+            st.button("Undo", on_click=session.undo, disabled=not session.can_undo(), type="tertiary")
+            st.button("Redo", on_click=session.redo, disabled=not session.can_redo(), type="tertiary")
+            _study_menu(is_presenting=PRESENTING(a))
+        if PRESENTING(a):
+            with st.container(width="content", key="presenting"):
+                widgets.ask(PRESENTING)
 
 
 def _messages(page: str) -> None:
@@ -98,7 +104,7 @@ def _messages(page: str) -> None:
         st.info(markdown(notice))
     if name := keeping.set_aside():
         with show.controls():
-            st.caption(markdown(f"Your unsaved work on “{name}” is kept in this browser, under “Open or new”."))
+            st.caption(markdown(f"Your unsaved work on “{name}” is kept in this browser, under “Study”."))
     if warning := session.study().settings.get(READS_OTHERWISE):
         st.warning(markdown(str(warning)), icon=":material/warning:")
         st.button("I have checked them", on_click=session.update, args=({READS_OTHERWISE: None},))
@@ -114,22 +120,24 @@ def _messages(page: str) -> None:
 @contextmanager
 def frame(page: str) -> Iterator[Analysis]:
     """Draw the frame, and yield the analysis. Our own errors in the page become messages."""
-    st.set_page_config(f"{PAGES[page]} · LifeTest", "⏱", layout="wide", initial_sidebar_state="expanded")
+    st.set_page_config(f"{PAGES[page]} · LifeTest", "⏱", layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     state.PAGE.set(page)
     for key in (state.KEYS_IN_USE, state.SUBJECT, state.HEADLINE, state.PROGRESS_AREA):
         key.forget()
-    st.html(f"<style>{asset('page.css')}{asset('presenting.css') * PRESENTING(session.analysis())}</style>")
-    _links()
+    st.html(f"<style>{asset('page.css')}{asset('presenting.css') if PRESENTING(session.analysis()) else ''}</style>")
+    _links(page)
     with st.container(key="script"):
         st.html(f"<script>{asset('pictures.js')}</script>", unsafe_allow_javascript=True)
         keeping.exchange()
-    state.PROGRESS_AREA.set(st.container(key="progress"))
-    _header("LifeTest" if page == "data" else PAGES[page], names_data=page not in ("data", "two_components"))
+    progress.begin()
+    _header(page)
     with st.container(key="messages"):
         _messages(page)
     leave_out.box()
     try:
-        with show.guard():
+        with st.container(key=f"page-{page}"), show.guard():
             yield session.analysis()
-    finally:
-        state.PROGRESS_AREA.forget()
+    except progress.Stopped:
+        st.info("You stopped this work. Change the question, or go on with it.")
+        st.button("Go on", on_click=state.STOPPED.forget)
+    progress.end()

@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 import secrets
-import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import streamlit as st
-
-from lifetest_core import Study, watching
-from lifetest_ui.analysis.analysis import Analysis, Progress
+from lifetest_core import Study
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_key, example_study
 from lifetest_ui.shell import state
 from lifetest_ui.shell.history import Moment, differ
+from lifetest_ui.shell.progress import working
 
 _UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.two", "view.used.demo")
 """Settings that do not belong to one data set, and so outlast it."""
 _AS_ONE_POPULATION = ("exact_tests", "estimators")
 """Pages whose methods take no factors, and must say that they pool them."""
 _SLOTS = ("data", "lot", "pair")
-_BETWEEN_LOOKS = 0.2
-"""Seconds between two looks at whether long work is still wanted."""
 
 
 def study() -> Study:
@@ -36,37 +31,9 @@ def study() -> Study:
     return current
 
 
-@contextmanager
-def _working(label: str) -> Iterator[Progress]:
-    if (area := state.PROGRESS_AREA.get()) is None:
-        yield lambda share: None
-        return
-    bar, shown, last_look = None, 0.0, time.monotonic()
-
-    def report(share: float) -> None:
-        nonlocal bar, shown
-        shown = share
-        bar = (bar or area.empty()).progress(min(share, 1.0))
-
-    def at_each_step(share: float) -> None:
-        nonlocal last_look
-        if time.monotonic() - last_look > _BETWEEN_LOOKS:
-            last_look = time.monotonic()
-            state.PAGE.get()  # Streamlit stops a run that nobody waits for only when it touches the session
-            if share > shown:
-                report(share)
-
-    with area, st.spinner(f"{label}…"), watching(at_each_step):
-        try:
-            yield report
-        finally:
-            if bar:
-                bar.empty()
-
-
 def analysis() -> Analysis:
     """Return the study with this session's own memory of results."""
-    a = Analysis(study(), state.MEMORY.get(), _working)
+    a = Analysis(study(), state.MEMORY.get(), working)
     return a.as_one if state.PAGE.get() in _AS_ONE_POPULATION else a
 
 
@@ -101,6 +68,11 @@ def load_example(key: str) -> None:
     adopt(example_study(key))
     if is_saved or not has_work():
         mark_saved()
+
+
+def is_new() -> bool:
+    """Return whether the user has yet to bring a table, pick an example or change anything."""
+    return not state.WORK.get() and example_key(study()) == "tubes" and not has_work() and not _waiting_slot()
 
 
 def start_afresh() -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from lifetest_core import Study
     from lifetest_core.study.source import Source
-    from lifetest_ui.answers.blocks import Answer
+    from lifetest_ui.answers.answer import Answer
     from lifetest_ui.shell.intake.arrivals import Arrival
     from lifetest_ui.shell.intake.editor import Sheet, Start
     from lifetest_ui.shell.intake.leave_out import Picked
@@ -113,5 +113,10 @@ SUBJECT: Key[str] = Key("subject", str)
 KEYS_IN_USE: Key[dict[str, int]] = Key("keys in use", dict)
 HEADLINE: Key[Answer | None] = Key("headline", _nothing)
 """The page's answer, for the slides of its charts."""
-PROGRESS_AREA: Key[DeltaGenerator | None] = Key("progress area", _nothing)
-FIRST_TAB: Key[str | None] = Key("first tab", _nothing)
+PROGRESS_AREA: Key[tuple[DeltaGenerator, DeltaGenerator, float] | None] = Key("progress area", _nothing)
+"""The places of the progress bar and of the button that stops it, and when the run began."""
+CAN_STOP: Key[bool] = Key("can stop", bool)
+STOPPED: Key[tuple[str, Study | None] | None] = Key("stopped", _nothing)
+"""The page and the study whose work the user stopped."""
+TABS: Key[tuple[int, str] | None] = Key("tabs", _nothing)
+"""How often a row of tabs was made anew, and the tab that it then opened at."""

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
 
 from lifetest_core import LifeTestError
-from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
+from lifetest_ui.analysis.settings import LARGEST, TINY, Control, Setting, Slider, Upload
 from lifetest_ui.markup import markdown
 from lifetest_ui.shell import session, state
+
+_MOST_MB = 5
 
 
 def _store(setting: Setting, key: str) -> None:
@@ -48,8 +51,9 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
     key = f"{setting.key}{place}" + (f" {hash(tuple(options.values()))}" if callable(setting.options) else "")
     shown = float(value) if kind == "number" and value is not None else value
     common = _bound(setting, key, shown) | more
-    empty: dict[str, Any] = {"value": None, "placeholder": "none"} if setting.optional else {"value": shown}
+    empty: dict[str, Any] = {"value": None} if setting.optional else {"value": shown}
     if kind == "number":
+        common.setdefault("placeholder", "not given")
         step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
         st.number_input(format="%.10g", step=step, **empty, **common)
     elif kind == "integer":
@@ -65,7 +69,9 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
             **common,
         )
     elif kind == "several":
-        st.multiselect(options=list(options), default=value, format_func=options.__getitem__, **common)
+        st.multiselect(
+            options=list(options), default=value, format_func=options.__getitem__, placeholder="None", **common
+        )
     elif kind == "toggle":
         st.toggle(value=value, **common)
     elif kind == "tick":
@@ -86,8 +92,8 @@ def row(*settings: Setting) -> None:
             ask(setting)
 
 
-def slider(setting: Setting, top: float, bottom: float = 0.0) -> None:
-    """Draw a number box with a slider under it. The box can go past the slider's ends, which then move."""
+def _slider(slider: Slider) -> None:
+    setting, top, bottom = slider.setting, slider.top, slider.bottom
     value = float(ask(setting))
     step = 10.0 ** math.floor(math.log10((top - bottom) / 40))
     st.slider(
@@ -99,3 +105,24 @@ def slider(setting: Setting, top: float, bottom: float = 0.0) -> None:
         label_visibility="collapsed",
         **_bound(setting, f"{setting.key} slider", value),
     )
+
+
+def _take(upload: Upload) -> None:
+    if file := state.widget(upload.key).get():
+        try:
+            session.update(upload.write(session.analysis(), file.getvalue()))
+        except LifeTestError as error:
+            state.REFUSAL.set(f"“{file.name}” was not taken. {error}")
+
+
+def draw(controls: Iterable[Control]) -> None:
+    """Draw controls one under another."""
+    for control in controls:
+        if isinstance(control, Setting):
+            ask(control)
+        elif isinstance(control, Slider):
+            _slider(control)
+        elif isinstance(control, Upload):
+            st.file_uploader(control.label, key=control.key, on_change=_take, args=(control,), max_upload_size=_MOST_MB)
+        else:
+            row(*control)

@@ -1,6 +1,7 @@
 """Serving the dashboard and driving it in Chromium. The tests, the benchmarks and the screenshots all use this."""
 
 import contextlib
+import re
 import shutil
 import socket
 import subprocess
@@ -97,7 +98,10 @@ class Dashboard:
         return self.go("Data").choose("Example", QUESTIONS[key])
 
     def go(self, title):
-        self.page.locator(".st-key-pages").get_by_role("link", name=title).click()
+        link = self.page.locator(".st-key-pages").get_by_role("link", name=title)
+        if not link.is_visible():
+            self.press("Special methods")
+        link.click()
         expect(self.page).to_have_title(f"{title} · LifeTest")
         return self.settle()
 
@@ -106,7 +110,7 @@ class Dashboard:
         return self.settle()
 
     def click(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+        self.page.get_by_role("button", name=re.compile(re.escape(name))).first.click()
         return self.settle()
 
     def press(self, text):
@@ -143,7 +147,7 @@ class Dashboard:
         return self.click("Read the table")
 
     def open_study(self, content):
-        self.click("Open or new")
+        self.click("Study")
         self.upload("study.json", content, self.page.get_by_test_id("stPopoverBody"))
         self.page.keyboard.press("Escape")
         return self.settle()
@@ -178,9 +182,15 @@ class Dashboard:
         grid.get_by_role("button", name="Delete row(s)").click()
         return self.settle()
 
-    def download(self, name):
+    def download(self, name, menu=None):
+        """Return a file's name and content. Its button may be in a `menu`."""
+        if menu:
+            self.click(menu)
         with self.page.expect_download(timeout=60_000) as started:
             self.page.get_by_role("button", name=name).first.click()
+        if menu:
+            self.page.keyboard.press("Escape")
+            self.settle()
         return started.value.suggested_filename, Path(started.value.path()).read_bytes()
 
     def shows(self, *texts):
@@ -189,8 +199,14 @@ class Dashboard:
         return self
 
     def has_chart(self, title, drawn=".scatterlayer path.js-line"):
-        expect(self.page.locator(".js-plotly-plot").filter(has_text=title).locator(drawn).first).to_be_attached()
+        expect(
+            self.page.locator("[class*='st-key-chart-']").filter(has_text=title).locator(drawn).first
+        ).to_be_attached()
         return self
+
+    def chart_box(self):
+        """Return where the first chart is, in the window."""
+        return self.page.locator(".js-plotly-plot").first.bounding_box()
 
     def point(self, series, index=0):
         """Move the mouse onto a point of the first plot, and return the text of its hover."""

@@ -35,7 +35,7 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
     plot = "import lifetest_core as lt, lifetest_ui.plots as p; p.probability(lt.fit(lt.example('fans'), 'weibull'))"
     subprocess.run([sys.executable, "-c", plot], cwd=tmp_path, check=True)
     with serving([command], tmp_path) as address:
-        page = Dashboard(browser, address, "/fit").shows("0.006262")
+        page = Dashboard(browser, address, "/fit").shows("0.00626")
         assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
         for title in PAGES.values():
             page.go(title)

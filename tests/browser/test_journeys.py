@@ -16,21 +16,21 @@ def test_fans_from_upload_to_the_likelihood_surface(visit):
     page = visit().upload("fans.csv", FANS).shows("70 units: 12 failed")
     other = visit("/fit")
     page.go("Fit").choose("Distribution", "Lognormal").shows("1.68").choose("Distribution", "Weibull").shows(
-        "1.058", "calibrated"
+        "1.06", "adjusted"
     )
-    page.go("Likelihood").shows("1.058").has_chart("fans: 70 units", ".contourlayer path")
+    page.go("Likelihood").shows("1.06").has_chart("fans: 70 units", ".contourlayer path")
     page.tab("3-D surface").has_chart("Likelihood surface", ".gl-container canvas")
-    other.go("Data").shows("Vacuum tubes. 1,000 units")
+    other.go("Likelihood").shows("Vacuum tubes · 1,000 units")
 
 
 def test_the_fit_page_opens_cold_on_the_tubes(visit):
-    page = visit("/fit").shows("0.006262", "0.01221").has_chart("Reliability")
+    page = visit("/fit").shows("0.00626", "0.0122").has_chart("Reliability")
     assert page.page.locator(".js-plotly-plot").evaluate("plot => plot.getBoundingClientRect().bottom") <= 900
 
 
 def test_widgets_show_the_studys_values_on_every_page(visit):
     page = visit().go("Fit").fill("Confidence (%)", 90)
-    expect(page.page.get_by_label("T1 (h)", exact=True)).to_have_value("16")
+    expect(page.go("Data").page.get_by_label("T1 (h)", exact=True)).to_have_value("16")
     expect(page.go("Likelihood").page.get_by_label("Confidence (%)", exact=True)).to_have_value("90")
 
 
@@ -39,7 +39,7 @@ def test_a_german_windows_file_and_a_workbook(visit):
     german = "Lüfter, Prüfstand 2\r\n\r\n" + fans.assign(time=fans["time"] / 1000).to_csv(
         sep=";", decimal=",", index=False
     )
-    page = visit().upload("Lüfter.csv", german.encode("cp1252")).shows("ages 0.45 to 11.5").go("Fit").shows("1.058")
+    page = visit().upload("Lüfter.csv", german.encode("cp1252")).shows("ages 0.45 to 11.5").go("Fit").shows("1.06")
     book = io.BytesIO()
     with pd.ExcelWriter(book) as writer:
         fans.to_excel(writer, sheet_name="All", index=False)
@@ -50,12 +50,12 @@ def test_a_german_windows_file_and_a_workbook(visit):
 
 def test_table_one_pasted_as_printed(visit):
     page = visit().example("fans").paste((FILES / "table_1.txt").read_text(encoding="utf-8"))
-    page.shows("Pasted table. 1,000 units").go("Fit").shows("0.006262", "0.01221")
+    page.shows("Pasted table. 1,000 units").go("Fit").shows("0.00626", "0.0122")
 
 
 def test_an_ambiguous_status_is_asked_about(visit):
     page = visit().upload("odd.csv", b"time,censor\n5,0\n7,0\n9,0\n12,1\n")
-    page.shows("Which means that the unit failed?", "4 units: 1 failed", "4 units: 3 failed", "Vacuum tubes")
+    page.shows("Which means that the unit failed?", "4 units: 1 failed", "4 units: 3 failed")
     page.click("0 means failed").shows("odd. 4 units: 3 failed")
 
 
@@ -80,9 +80,9 @@ def test_a_what_if_link_and_the_plan(visit):
         visit("/what_if")
         .fill("T1, condition 1 (h)", 12)
         .fill("T2, condition 2 (h)", 12)
-        .shows("the mean life is 110.2 h")
+        .shows("the mean life is 110 h")
     )
-    visit(page.page.url).shows("T1 = 12 h and T2 = 12 h, the mean life is 110.2 h")
+    visit(page.page.url).shows("T1 = 12 h and T2 = 12 h, the mean life is 110 h")
     page.page.get_by_role("slider").first.press("ArrowRight")
     page.shows("T1 = 13 h").go("Plan").shows("power takes 92 units").has_chart("Power against units")
 
@@ -115,10 +115,10 @@ def type_ages(page, *ages):
 def test_exact_tests_and_estimators_on_typed_data(visit):
     page = type_ages(visit().tab("Type"), 112, 131, 158, 190, 247, 305).shows("6 units")
     page.fill("Units on test", 10).click("Add the survivors").shows("10 units: 6 failed").go("Exact tests")
-    page.press("The threshold is known").fill("Claimed mean life (h)", 100).shows(
+    page.press("More options").press("The threshold is known").fill("Claimed mean life (h)", 100).shows(
         "is rejected", "p = 0.0183"
     ).has_chart("Power curve")
-    type_ages(page.press("Do two lots have the same threshold?").tab("Type"), 150, 163, 181, 222, 260)
+    type_ages(page.choose("Question", "Do two lots have the same threshold?").tab("Type"), 150, 163, 181, 222, 260)
     page.shows("Lot 2 has 5 units: 5 failed").press("Enter or edit lot 2, or add its survivors")
     page.fill("Units on test", 15).click("Add the survivors").shows("is not rejected", "p = 0.165").has_chart(
         "Lot 2: 15/5"
@@ -134,18 +134,18 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
     for column, cell in enumerate(("1", "12", "1", "8")):
         page.type_cell(0, column, cell)
     page.click("Use the typed table")
-    page.go("Fit").shows("0.007742")  # −ln(1 − 12/103)/16
-    name, picture = page.download("Save PNG")
+    page.go("Fit").shows("0.00774")  # −ln(1 − 12/103)/16
+    name, picture = page.download("Save PNG", "Export")
     assert (name, picture[:4], struct.unpack(">II", picture[16:24])) == (
         "typed-table-reliability.png",
         b"\x89PNG",
         (1920, 1080),
     )
-    assert b"Typed table: 103 units" in page.download("Save SVG")[1]
-    assert b"Fitted,0.0,1.0" in page.download("Numbers")[1]
+    assert b"Typed table: 103 units" in page.download("Save SVG", "Export")[1]
+    assert b"Fitted,0.0,1.0" in page.download("Numbers", "Export")[1]
     page.go("What-if").fill("T2, condition 2 (h)", 2).fill("Name of this scenario", "Short off").click("Pin")
     page.tab("Pinned scenarios").shows("Short off", "Unsaved work")
-    numbers, study = page.page.get_by_test_id("stTable").inner_text(), page.download("Save study")[1]
+    numbers, study = page.page.get_by_test_id("stTable").inner_text(), page.download("Save study", "Study")[1]
     expect(page.main).not_to_contain_text("Unsaved work")
 
     later = visit().open_study(study).shows("Typed table. 103 units").go("What-if")
@@ -177,9 +177,9 @@ def test_a_users_text_stays_text(visit, browser, tmp_path):
 
     assert name in shown(page.main.locator("[class*='st-key-answer']"))
     assert part in page.page.locator(".legend").text_content()
-    page.go("Fit").tab("All numbers")
+    page.go("Fit").tab("Numbers")
     assert f"Failure rate, {part} (λ₁), per {unit}" in shown(page.page.get_by_test_id("stTable").first)
-    assert name in page.tab("Reliability").page.locator(".annotation").last.text_content()
+    assert name in shown(page.tab("Reliability").page.locator("[class*='st-key-chart-']"))
     page.go("What-if").fill("Name of this scenario", name).click("Pin").tab("Pinned scenarios")
     assert f"'{name}".encode() in page.download("CSV")[1]
     assert not page.page.locator(".katex, [data-testid='stMarkdownContainer'] :is(a, code, u, i, img)").count()
@@ -192,8 +192,8 @@ def test_a_users_text_stays_text(visit, browser, tmp_path):
 
 
 def test_presentation_hides_the_controls_and_keeps_the_chart_in_view(visit):
-    page = visit("/fit").press("Present")
+    page = visit("/fit").click("Study").press("Present")
     expect(page.page.get_by_test_id("stSidebar")).to_be_hidden()
-    expect(page.page.get_by_role("button", name="Save PNG")).to_be_hidden()
+    expect(page.page.get_by_role("button", name="Copy slide")).to_be_hidden()
     assert page.page.locator(".js-plotly-plot").evaluate("plot => plot.getBoundingClientRect().bottom") <= 900
     expect(page.press("Present").page.get_by_test_id("stSidebar")).to_be_visible()

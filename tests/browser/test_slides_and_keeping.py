@@ -18,9 +18,9 @@ OWN = b"time,status\n120,F\n250,F\n410,F\n500,S\n"
 @pytest.mark.parametrize(
     ("key", "steps", "answer"),
     [
-        ("fans", [], "10% of units fail by 3,137 h"),
-        ("suppliers", [("click", "Compare by supplier")], "Supplier B lasts longer than A"),
-        ("motorettes", [("click", "celsius is in °C"), ("fill", "In use: celsius (°C)", 40)], "At 40 °C, 10% of units"),
+        ("fans", [], "10% of units fail by 3,140 h"),
+        ("suppliers", [("click", "Model supplier")], "Supplier B lasts longer than A"),
+        ("motorettes", [("click", "Model celsius"), ("fill", "In use: celsius (°C)", 40)], "At 40 °C, 10% of units"),
     ],
 )
 def test_an_upload_becomes_a_slide_within_five_clicks(visit, key, steps, answer):
@@ -30,7 +30,7 @@ def test_an_upload_becomes_a_slide_within_five_clicks(visit, key, steps, answer)
     page.shows(answer).has_chart("Probability plot")
     assert answer in page.page.locator("[data-slide]").get_attribute("data-slide").encode().decode("unicode_escape")
     assert page.page.locator(".js-plotly-plot").evaluate("plot => plot.getBoundingClientRect().bottom") <= 900
-    name, content = page.download("Save slide")
+    name, content = page.download("Save slide", "Export")
     picture = np.array(Image.open(io.BytesIO(content)).convert("L"))
     assert (name, picture.shape) == (f"{key}-probability-plot-on-weibull-paper-slide.png", (1080, 1920))
     assert all((picture[rows] < 128).mean() > 0.005 for rows in (slice(30, 90), slice(400, 900), slice(1020, 1060)))
@@ -48,16 +48,16 @@ def test_a_slide_is_copied_or_else_saved(visit):
 def test_a_reload_a_closed_tab_a_second_tab_and_a_second_browser(visit, browser, address):
     first = visit().upload("first.csv", OWN).go("Fit").choose("Distribution", "Lognormal")
     first.reload().shows("first", "Lognormal distribution")
-    visit().shows("Vacuum tubes. 1,000 units")
+    visit().shows("Or start from an example")
     second = Dashboard(browser, address, context=first.context).shows("first. 4 units").example("fans")
-    first.reload().shows("Lognormal distribution").fill("Mission time (h)", 77)
+    first.reload().shows("Lognormal distribution").press("More options").fill("Mission time (h)", 77)
     second.reload().shows("Diesel fans. 70 units").fill("Name of the data", "Second")
     first.page.close()
     second.page.close()
     third = Dashboard(browser, address, "/fit", context=first.context).shows("Second")
-    third.click("Open or new").click("first, kept").shows("Reliability at 77 h")
+    third.click("Study").click("first, kept").shows("Reliability at 77 h")
     third.page.keyboard.press("Escape")
-    third.click("Open or new").click("Start afresh").shows("Vacuum tubes").reload().shows("Vacuum tubes")
+    third.click("Study").click("Start afresh").shows("Vacuum tubes").reload().shows("Vacuum tubes")
     assert third.page.evaluate("Object.keys(localStorage).filter((key) => key.startsWith('lifetest'))") == []
 
 

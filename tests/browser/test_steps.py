@@ -13,7 +13,7 @@ OWN = b"sn,time,status\nA1,120,F\nA2,250,F\nA3,410,F\nA4,500,S\n"
 def test_a_unit_excluded_on_the_plot_and_next_quarter_reach_the_report(visit, browser, tmp_path):
     page = visit().upload("q3.xlsx", Q3).go("Fit").shows("10% of units fail by 221 h")  # survreg: 220.9564
     assert "FM-1004 (row 7): failed at 3 h" in page.point("Fitted, observed")
-    page.click_point("Fitted, observed").leave_out("dropped in set-up").shows("fail by 269.9 h")  # 269.8616
+    page.click_point("Fitted, observed").leave_out("dropped in set-up").shows("fail by 270 h")  # 269.8616
     assert "Excluded: FM-1004" in page.point("Excluded")
     assert "1 unit excluded" in page.page.locator("[data-slide]").get_attribute("data-slide")
     page.go("Data").upload("q4.xlsx", Q4).click("Compare the two").reload().shows("Added the rows of “q4”")
@@ -50,7 +50,7 @@ def test_other_work_never_overwrites_the_browsers_copy_of_an_upload(visit):
     page = visit().upload("first.csv", OWN).example("fans").shows("Your unsaved work on “first” is kept")
     page.example("fluid").upload("second.csv", OWN.replace(b"120", b"130"))
     page.open_study((FILES / "study_version_3.json").read_bytes()).reload().shows("pumps + field")
-    page.click("Open or new")
+    page.click("Study")
     expect(page.page.get_by_role("button", name=", kept")).to_have_count(2)
     page.click("first, kept").shows("first. 4 units")
 
@@ -60,4 +60,4 @@ def test_the_copy_that_the_last_format_left_in_a_browser_is_opened_and_not_overw
     kept = {"study": (FILES / "browser_copy_version_2.txt").read_text().strip(), "name": "export", "time": 1}
     first.page.evaluate("(kept) => localStorage.setItem('lifetest.slot.1', JSON.stringify(kept))", kept)
     page = Dashboard(browser, address, context=first.context).shows("export, only Lot = A. 10 units: 3 failed")
-    page.example("fans").reload().click("Open or new").click("export, kept").shows("10 units: 3 failed")
+    page.example("fans").reload().click("Study").click("export, kept").shows("10 units: 3 failed")

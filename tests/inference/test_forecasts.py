@@ -87,3 +87,13 @@ def test_the_best_age_to_replace():
     assert worn.best_replacement(1).value == math.inf
     assert lt.model("weibull", {"shape": 0.9, "scale": 1000}).best_replacement(50).value == math.inf
     assert lt.fit(lt.example("fans"), "weibull").best_replacement(50).upper == math.inf  # the shape's bounds reach 1
+
+
+def test_a_defective_share_that_rests_on_few_failures_is_in_doubt():
+    def fitted(times):
+        data = lt.LifeData.from_times([1, 2, 3, 4, 5, 6, 100], [1] * 6 + [0], [times] * 6 + [30 * times])
+        return lt.fit(data, "weibull", by=lt.Mixture(limited=True))
+
+    for fit, is_in_doubt in ((fitted(1), True), (fitted(5), False)):
+        for found in (fit.forecast(50), fit.quantile(0.05, method="profile")):
+            assert any("level off by chance" in doubt for doubt in found.doubts) == is_in_doubt

@@ -138,10 +138,7 @@ def test_a_prediction_adds_the_caveats_of_its_use_to_those_of_its_fit():
     found = fit(rows("modes_stress"), [MODES, HEAT])
     in_use = found.at({"celsius": 50})
     assert set(codes(in_use)) - set(codes(found)) == {"extrapolation", "leading_mode_changes"}
-    assert (
-        codes(in_use)["leading_mode_changes"].text
-        == "Most failures at 160 °C were oxide, but bond sets the life in use."
-    )
+    assert codes(in_use)["leading_mode_changes"].text == "Most failures at 160 °C were oxide, but bond sets B10 in use."
     assert "extrapolation" in codes(in_use.after(100))
     assert "extrapolation" not in codes(found.at({"celsius": 130}))
     assert in_use.caveats[-1].code == "modes_seen"

@@ -18,7 +18,7 @@ from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers import words
 from lifetest_ui.answers.estimators import comparison as estimators
-from lifetest_ui.answers.fit import one as fit
+from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.answers.what_if import cycle as what_if
 from lifetest_ui.answers.what_if import links
 from lifetest_ui.figures import canvas
@@ -32,8 +32,8 @@ def test_a_bad_table_leaves_the_last_good_one_in_use(app):
     page = app().open("data").upload("bad.csv", b"time,status\n5,F\nabc,S\n")
     assert "Row 3, column “time”: “abc” is not a number" in page.text
     assert page.study.data == lt.example("tubes")
-    assert "0.006262" in page.open("fit").text
-    assert page.set("T1 (h)", 40.0).study.data.oldest == 8 * 48  # the cycle table in use follows its cycle
+    assert "0.00626 /h" in page.open("fit").text
+    assert page.open("data").set("T1 (h)", 40.0).study.data.oldest == 8 * 48  # the cycle table in use follows its cycle
     assert "abc" in page.open("data").text
 
 
@@ -44,15 +44,14 @@ def test_a_new_table_does_not_inherit_the_examples_cycle(app):
 
 
 def test_a_cycle_table_is_read_again_under_a_new_cycle(app):
-    page = app().open("data").set("T1 (h)", 32.0).set("T2 (h)", 16.0)
+    page = app().open("data").click("Vacuum tubes").set("T1 (h)", 32.0).set("T2 (h)", 16.0)
     assert page.study.data.oldest == 384
-    assert "0.003131" in page.open("fit").text
+    assert "0.00313 /h" in page.open("fit").text
 
 
 def test_totals_and_names(app):
-    page = app().open("data").set("Totals of ages at failure are known", True).set("Condition 1", "on").open("fit")
-    assert "0.00627 /h" in page.text
-    assert any(metric.label == "Failure rate, on (λ₁)" for metric in page.test.metric)
+    page = app().open("data").click("Vacuum tubes").set("Totals of ages at failure are known", True)
+    assert "Failure rate, on (λ₁) **0.00627 /h**" in page.set("Condition 1", "on").open("fit").text
 
 
 def test_a_refused_scheme_and_survivors_added_to_failure_times(app):
@@ -112,7 +111,7 @@ def test_a_rejected_model_is_flagged_beside_the_answer(app):
 
 
 def test_no_failures_gives_the_bound(app):
-    assert "at least 333.8 h" in app(lt.Study(data=lt.LifeData.from_times([100], [0], [10]))).open("fit").text
+    assert "≥ 333 h" in app(lt.Study(data=lt.LifeData.from_times([100], [0], [10]))).open("fit").text
 
 
 def test_exact_tests_never_call_a_claim_shown_and_warn_of_wear_out(app):
@@ -140,7 +139,9 @@ def test_exact_tests_never_call_a_claim_shown_and_warn_of_wear_out(app):
 def test_a_link_reopens_the_same_answer(settings):
     sent = analysis.Analysis(changed(example_study("tubes"), {**settings, "what_if.t2": 1 / 3, "mission": 55.0}))
     received = analysis.Analysis(links.opened(example_study("fans"), links.address(sent)))
-    assert what_if.answer(received) == what_if.answer(sent)
+    answers = [what_if.answer(a) for a in (sent, received)]
+    said = [(x.sentence, x.caveats, [repr(number.estimate) for number in x.numbers]) for x in answers]
+    assert said[0] == said[1]
 
 
 @pytest.mark.parametrize(

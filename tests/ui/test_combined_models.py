@@ -1,16 +1,15 @@
-"""Combined models from the commands, and on the pages. The tables are simulated, and the values are from R."""
+"""Combined models from the commands, and in a notebook. The tables are simulated, and the values are from R."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from pytest import approx
+from studies import COMBINED
 
 import lifetest_core as lt
 from lifetest_ui import plots
 from lifetest_ui.commands.run import run
-from lifetest_ui.shell.frame import PAGES
 
 FILES = Path(__file__).parents[1] / "files"
 TEMPERATURE = "Chamber Temp (°C)"
@@ -39,9 +38,9 @@ def test_the_motors_by_mode_temperature_and_supplier(capsys):
     assert {row["mode"] for row in found["terms"]} == {"Bearing", "Winding"}
     assert run(["fit", *MOTORS, "--at", f"{TEMPERATURE}=40", "--at", "supplier=borealis"]) == 0
     text = capsys.readouterr().out
-    assert text.startswith("At 40 °C, Supplier Borealis: 10% of units fail by 9,856 h")
+    assert text.startswith("At 40 °C, Supplier Borealis, 10% of units fail by 9,856 h")
     assert "Warning: The use, at 40 °C, is below the tested" in text
-    assert "in use;" in text
+    assert "Ended by Bearing" in text
 
 
 @pytest.mark.parametrize(
@@ -89,32 +88,9 @@ def test_the_report_of_a_combined_model_holds_a_script_that_gives_its_answer(tmp
     assert all(words in text for words in ("5,790 h", "9,856 h", "act independently", "by=[lt.Modes("))
 
 
-HOT = lt.Stress({"celsius": "arrhenius"}, temperature="C")
-STUDIES = {
-    "modes_stress": {"by": [lt.Modes("mode"), HOT]},
-    "cycles_stress": {"by": [lt.Cycles("T1", "T2"), replace(HOT, off={"celsius": 25})]},
-    "defectives_stress": {"by": replace(HOT, spread=["celsius"])},
-    "tubes_two_suppliers": {
-        "by": lt.Groups("supplier", ratio="common"),
-        "schedule": lt.Cycle(16, 8),
-        "link": "exposure",
-    },
-    "modes_stress_masked": {"by": [lt.Modes("mode")], "schedule": lt.Cycle(160, 80), "law": "exponential"},
-}
-
-
-@pytest.mark.parametrize("name", STUDIES)
-def test_every_page_opens_a_study_with_a_combined_model_and_leaves_the_model_as_it_is(app, name):
-    study = replace(lt.Study.from_table(table(name)), method="profile", **STUDIES[name])
-    page = app(study)
-    for key in PAGES:
-        assert page.open(key).study.by == study.by
-    assert page.open("fit").test.metric
-
-
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", COMBINED)
 def test_a_notebook_can_plot_a_combined_model(name):
-    fit = replace(lt.Study.from_table(table(name)), **STUDIES[name]).fit()
+    fit = COMBINED[name].fit()
     for plot in (plots.probability, plots.reliability, plots.likelihood):
         assert len(plot(fit, method="profile").data) > 1
 

@@ -14,7 +14,7 @@ from lifetest_core.planning.power import simulate_plan
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers import words
-from lifetest_ui.answers.blocks import Answer
+from lifetest_ui.answers.answer import Answer, Number
 
 FAULTS = Path(__file__).parents[1] / "files" / "faults"
 
@@ -44,20 +44,20 @@ def test_the_planned_precision_of_b10_holds_near_a_switch():
 def test_a_fixed_rate_is_named_in_words_and_gives_no_empty_interval(app):
     page = app(replace(example_study("tubes"), fixed={"rate_1": 0.01})).open("fit")
     assert "rate_1" not in page.text
-    assert "10.54 to 10.54" not in page.text
-    assert "10.54 h (set by the fixed values)" in page.text
+    assert "10.5 to 10.6" not in page.text
+    assert "10.5 h (set by the fixed values)" in page.text
 
 
 def test_with_no_failure_the_b_lives_and_reliability_have_bounds(app):
     page = app(lt.Study(data=lt.LifeData.from_times([100], [0], [10]), level=0.9)).open("fit")
     page.set("Assumed Weibull shape (1 is a constant rate)", 2.0).set("Mission time (h)", 100.0)
     assert "≥ 79.4%" in page.text  # 0.1^(1/10)
-    assert "B10 is at least 67.64 h" in page.text  # 100·√(ln 0.9/ln 0.79433)
+    assert "B10 is at least 67.6 h" in page.text  # 100·√(ln 0.9/ln 0.79433)
 
 
 def test_an_unsettled_end_is_never_a_number():
     estimate = lt.Estimate(5.0, math.nan, 9.0, 0.95, "two-sided", "profile", ("The lower bound is not settled.",))
-    answer = Answer("", [words.metric("B10", estimate)])
-    assert answer.metrics[0].detail == "95%: not settled to 9 (likelihood-ratio)"
-    assert answer.warnings == ["B10: The lower bound is not settled."]
+    answer = Answer("", [Number("b10", "B10", estimate)])
+    assert answer.number("b10").detail == "95%: not settled to 9"
+    assert [caveat.text for caveat in answer.warnings] == ["B10: The lower bound is not settled."]
     assert words.estimate_table("", {"B10": estimate}).shown()["Lower"][0] == "not settled"

@@ -37,10 +37,10 @@ def uploaded(app, key):
 @pytest.mark.parametrize(
     ("key", "button"),
     [
-        ("suppliers", "Compare by supplier"),
-        ("motorettes", "celsius is in °C"),
-        ("several_cycles", "Separate wear"),
-        ("pumps", "Fit each failure mode"),
+        ("suppliers", "Model supplier"),
+        ("motorettes", "Model celsius"),
+        ("several_cycles", "Model T1 and T2"),
+        ("pumps", "Model failure mode"),
     ],
 )
 def test_a_table_offers_its_model_in_one_click(app, key, button):
@@ -53,15 +53,16 @@ def test_a_table_offers_its_model_in_one_click(app, key, button):
 
 
 def test_the_temperature_unit_is_asked_for_and_the_use_conditions_are_typed(app):
-    page = uploaded(app, "motorettes").set("The units differ by", "stress")
+    page = app().open("data").upload("own.csv", EXAMPLES["motorettes"].content().replace(b"celsius", b"temperature"))
+    page.open("fit").set("Stress", ["temperature"])
     assert ("never guessed" in page.text, len(page.test.metric)) == (True, 0)
     assert "mildest stress tested" in page.set("Temperature unit", "C").text
-    assert "At 130 °C, 10% of units fail by 22,800 h" in page.set("In use: celsius (°C)", 130.0).text
+    assert "At 130 °C, 10% of units fail by 22,800 h" in page.set("In use: temperature (°C)", 130.0).text
     assert "The shape is not the same at every level" in page.text
 
 
 def test_step_profiles_are_uploaded(app):
-    page = uploaded(app, "cable").set("Method of bounds", "wald").click("Step-stress test")
+    page = uploaded(app, "cable").set("Method of bounds", "wald").click("Model the profiles")
     assert page.upload("steps.csv", PROFILES, "profiles file").study.by == EXAMPLES["cable"].by
 
 
@@ -77,7 +78,7 @@ def test_special_methods_say_that_they_pool_a_modelled_factor(app):
 
 def test_the_change_of_cycle_has_its_own_bounds_on_the_page_and_when_pinned(app):
     page = app(changed(example_study("tubes"), WITH_TOTALS | {"view.tab.what_if": "Pinned scenarios"})).open("what_if")
-    assert "10.6% shorter than under the tested cycle (95%: −12.6% to −8.4" in page.text
+    assert "10.6% shorter than under the tested cycle (95%: −12.7% to −8.4" in page.text
     assert "Scenario 1: the mean life is 10.6% shorter" in page.click("Pin").text
 
 
@@ -92,13 +93,13 @@ def test_an_assumed_cost_is_labelled_wherever_the_result_goes(app):
     a, label = Analysis(page.study), "Assumed, not measured: one switching costs 2 h"
     assert label in page.test.warning[0].value
     assert "The change would vanish if one switching cost" in page.text
-    assert label in targets.over_cycles(a)[1].caption
+    assert label in targets.over_cycles(a)[0].caption
     assert label in build.build(a)
     assert links.opened(example_study("fans"), links.address(a)).settings["what_if.switch_cost"] == 2
 
 
 def test_the_map_shades_by_the_lower_bound_and_a_click_sets_the_cycle():
-    chart = targets.over_cycles(Analysis(study("tubes", what_if__shown="bound")))[1]
+    chart = targets.over_cycles(Analysis(study("tubes", what_if__shown="bound")))[0]
     bounds, exact = chart.figure.data[0], example_study("tubes").fit().under(lt.Cycle(12, 12)).mean_life(side="lower")
     assert bounds.z[list(bounds.y).index(12)][list(bounds.x).index(12)] == approx(exact.lower, rel=1e-3)
     assert (chart.on_click(12.0, 6.0), chart.on_click(0.0, 0.0)) == ({"what_if.t1": 12.0, "what_if.t2": 6.0}, {})
@@ -111,7 +112,7 @@ def test_a_duty_cycle_shares_out_the_damage(app):
     same = -per_kelvin / math.log(wear.sum() / 24) - 273.15
     assert lt.planning.damage_shares(fitted, cycle, at) == approx(wear / wear.sum())
     assert lt.planning.equivalent_stress(fitted, "celsius", cycle, at) == approx(same)
-    text = app(example_study("motorettes")).open("what_if").set("In use, the stress is", "cycle").text
+    text = app(example_study("motorettes")).open("what_if").set("What if we change", "cycle").text
     assert f"T1 does {wear[0] / wear.sum():.1%} of the damage" in text
     assert f"A constant {same:.1f} °C does the same harm" in text
 
@@ -125,7 +126,7 @@ def test_at_the_safe_stress_the_lower_bound_meets_the_target(app):
 def test_removing_a_mode_and_a_burn_in(app):
     page = app(study("pumps", study__method="profile")).open("what_if").set("Remove these modes", ["surge"])
     b10 = page.study.fit().improved({"surge": math.inf}).quantile(0.1, method="profile")
-    assert f"With surge removed, B10 is {words.with_bounds(b10, 'h')}" in page.text
+    assert f"With surge removed, 10% of units fail by {words.with_bounds(b10, 'h')}" in page.text
     assert "modes are independent" in page.text
     page = app(study("boards", study__side="upper")).open("what_if").set("Burn-in (h)", 100.0)
     share, shape, scale = page.study.fit().values
@@ -141,7 +142,7 @@ def test_a_forecast_with_a_limit_shipments_and_a_cost(app):
     )
     found = page.study.fit().forecast(12, 18, shipments=dict.fromkeys(range(12), 1000))
     assert f"Expect {found.value:.0f} more failures in the next 12 months, between" in page.text
-    assert words.end(200 * found.value) in page.set("Cost of a failure", 200.0).text
+    assert words.write(200 * found.value) in page.set("Cost of a failure", 200.0).text
     assert "with no commas or points" in page.set("Future shipments", "1,000").text
 
 
@@ -187,12 +188,13 @@ def test_the_reports_python_reproduces_each_kind(key, tmp_path):
     ("value", "lower", "upper", "side", "is_unsure"),
     [
         (0.9, 0.8, 1.1, "two-sided", True),
-        (0.9, 0.8, math.inf, "lower", False),
+        (0.9, 0.8, math.inf, "lower", True),
+        (1.2, 1.1, math.inf, "lower", False),
         (1.1, 0.9, math.inf, "lower", True),
         (0.9, 0.8, 0.95, "two-sided", False),
     ],
 )
-def test_only_the_deciding_bound_can_leave_a_change_in_doubt(value, lower, upper, side, is_unsure):
+def test_a_change_is_in_doubt_unless_its_bounds_leave_out_no_change(value, lower, upper, side, is_unsure):
     assert (
         "cannot tell" in words.change_words(lt.Estimate(value, lower, upper, 0.95, side, "profile"), "now")
     ) == is_unsure

@@ -37,7 +37,7 @@ def test_a_new_unit_converts_or_only_relabels(app):
     assert [study.settings[key] for key in ("what_if.t1", "what_if.target.b10", "mission")] == approx(
         [0.25, 2, 100 / 24]
     )
-    assert "mean life is 5.135 days" in page.open("fit").text  # 123.2 h
+    assert "5.13 days" in page.open("fit").text  # 123.2 h
 
 
 def test_converting_keeps_the_rows_that_a_filter_hides(app):
@@ -87,7 +87,7 @@ def follow(page, query):
 
 
 def test_a_released_link_opens_the_same_scenario(app):
-    assert "T1 = 12 h and T2 = 12 h, the mean life is 110.2 h" in follow(app(), RELEASED_LINK).text
+    assert "T1 = 12 h and T2 = 12 h, the mean life is 110 h (95%: 102 to 119 h)" in follow(app(), RELEASED_LINK).text
 
 
 @pytest.mark.parametrize(("button", "name"), [("Open the link", "Vacuum tubes"), ("Go on with", "Mine")])
@@ -104,7 +104,7 @@ def test_session_state_and_streamlits_own_names_each_stand_in_one_file():
         *(x for x in ROOT.glob("lifetest_ui/**/*") if x.suffix in (".py", ".css", ".js")),
     ]
     for pattern, home in (
-        (r"session_state", "lifetest_ui/state.py"),
-        (r"data-testid|\bst[A-Z]\w+", "lifetest_ui/assets/__init__.py"),
+        (r"session_state", "lifetest_ui/shell/state.py"),
+        (r"data-testid|\bst[A-Z]\w+", "lifetest_ui/shell/assets/__init__.py"),
     ):
         assert [x for x in files if re.search(pattern, x.read_text(encoding="utf-8"))] == [ROOT / home]

@@ -124,7 +124,7 @@ def test_the_report_gives_the_reason_and_the_answer_with_and_without():
 )
 def test_an_excluded_point_stays_hollow_where_it_stood(by, peers):
     a = Analysis(motors(by=by, method="wald"))
-    chart = fit.tabs(a)["Probability plot"](a)[0]
+    chart = fit.answer(a).panel("probability").build(a)[0]
     index, hollow = next((i, trace) for i, trace in enumerate(chart.figure.data) if trace.name == "Excluded")
     assert (hollow.marker.symbol, hollow.x[0]) == ("circle-open", 3)
     assert hollow.customdata[0] == approx(0.5 / peers)  # the middle of the first step of Kaplan–Meier
@@ -136,7 +136,7 @@ def test_an_excluded_point_of_a_step_stress_test_is_moved_to_use_like_the_rest()
     study = replace(example_study("cable"), method="wald")
     first = int(study.data.origins.rows[study.data.failed][0])
     a = Analysis(study.exclude(first, reason="x"))
-    points = {trace.name: trace.x for trace in fit.tabs(a)["Probability plot"](a)[0].figure.data}
+    points = {trace.name: trace.x for trace in fit.answer(a).panel("probability").build(a)[0].figure.data}
     age, use, power = (
         study.data.lower[first - 2],
         EXAMPLES["cable"].use["volts_per_mil"],
@@ -150,8 +150,8 @@ def test_an_excluded_point_of_a_step_stress_test_is_moved_to_use_like_the_rest()
 def test_step_profiles_come_back_in_the_present_unit(app):
     page = app(replace(example_study("cable"), method="wald")).open("fit")
     before = page.study
-    page.set("The units differ by", "one").open("data").set("Time unit", "h").click("Convert")
-    after = page.open("fit").set("The units differ by", "stress").study
+    page.set("Stress", []).open("data").set("Time unit", "h").click("Convert")
+    after = page.open("fit").set("Stress", ["volts_per_mil"]).study
     assert after.fit().params["volts_per_mil"] == approx(before.fit().params["volts_per_mil"], rel=1e-6)
 
 
@@ -164,7 +164,14 @@ def test_a_schedule_and_totals_come_back(app):
 
 
 def test_editing_the_cycle_does_not_switch_the_conditions_back_on(app):
-    study = app().open("fit").set("The conditions differ", False).set("T2 (h)", 4.0).study
+    study = (
+        app(example_study("tubes"))
+        .open("fit")
+        .set("The conditions differ", False)
+        .open("data")
+        .set("T2 (h)", 4.0)
+        .study
+    )
     assert (study.use_schedule, study.schedule, study.data.oldest) == (False, lt.Cycle(16, 4), 160)
 
 
@@ -230,15 +237,15 @@ def test_damage_inside_a_setting_never_breaks_a_page(app, key):
         elif key != "data.table":
             page.open("exact_tests" if key == "lot.table" else "fit")
         if key == "off.by.stress":
-            page.set("The units differ by", "stress")
+            page.set("Profiles: profile, start, end and each stress", "start,end,v\n0,,5")
 
 
 def test_units_that_may_be_counted_twice_are_named_in_the_question_and_beside_the_answer(app):
     page = with_lots(app).upload("later.csv", LOTS.replace(b"1500", b"1900"))
     assert "The study has 6 of its serials" in page.text
     study = page.click("Add its rows").study
-    assert any("6 serials, such as A1" in warning for warning in fit.answer(Analysis(study)).warnings)
-    assert not Analysis(study.where({"file": "later"})).counted_twice
+    assert any("6 serials, such as A1" in warning.text for warning in fit.answer(Analysis(study)).warnings)
+    assert "counted_twice" not in [x.code for x in fit.answer(Analysis(study.where({"file": "later"}))).caveats]
 
 
 def test_typed_ages_come_along_to_a_scheme_with_more_columns_and_never_to_one_with_fewer():

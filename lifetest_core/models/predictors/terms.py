@@ -98,10 +98,10 @@ class Term:
         """Return the coefficient of each column."""
         name = f"{self.name} slope" if self.name in ("shape", "sigma", "intercept") else self.name
         if self.kind == "factor":
-            against = f"ln life ratio, {self.name} {{}} to {self.labels[0]}"
+            ratios = {label: f"ratio, {self.name} {label} to {self.labels[0]}" for label in self.labels[1:]}
             return [
-                Parameter(f"{name}_{label}", against.replace("{}", label), "b", Domain.REAL)
-                for label in self.labels[1:]
+                Parameter(f"{name}_{label}", f"ln life {ratio}", "b", Domain.REAL, as_ratio=f"Life {ratio}")
+                for label, ratio in ratios.items()
             ]
         if self.kind in THERMAL:
             return [Parameter(name, "Activation energy", "Ea", Domain.REAL, unit="eV")]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.answers.blocks import Answer, Block, Note
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.blocks import Block, Finding, Note
 from lifetest_ui.figures import life
 from lifetest_ui.figures.canvas import Chart
 
@@ -29,4 +30,4 @@ def summary(a: Analysis) -> list[Block]:
     """Return the report's section on the data."""
     credit = a.study.settings.get("data.credit")
     notes = [Note(" ".join(a.study.data.notes))] if a.study.data.notes and not credit else []
-    return [answer(a), chart(a), *notes, *([Note(f"Source: {credit}.")] if credit else [])]
+    return [Finding(answer(a).sentence), chart(a), *notes, *([Note(f"Source: {credit}.")] if credit else [])]

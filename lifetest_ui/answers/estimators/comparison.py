@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.data.ordered import Ordered
 from lifetest_core.estimators import QuickEstimate, comparison, weibull_summary
 from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ordered, paper_ages
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
-from lifetest_ui.answers.blocks import Answer, Block, Note, Table
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.answers import concerns, words
+from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.blocks import Block, Button, Note, Table
 from lifetest_ui.figures import paper
 
 LAW = Setting(
@@ -94,29 +98,23 @@ def answer(a: Analysis) -> Answer:
         raise lt.NoEstimateError(reasons[comparison.LIKELIHOOD])
     likeliest, *others = (float(result.age_at(comparison.B10_HAZARD)) for result in found.values())
     lives = [life for life in others if life > 0]
-    sentence = f"Maximum likelihood puts B10 at {a.time(likeliest)}"
+    sentence = f"Maximum likelihood puts B10 at {words.amount(likeliest, a.unit)}"
     if likeliest <= 0:
         sentence = "With this threshold, maximum likelihood has 10% of units failing before age 0, so there is no B10"
     if len(lives) > 1:
-        sentence += (
-            f"; the {counted(len(lives), 'other estimate')} run from {number(min(lives))} to {a.time(max(lives))}"
-        )
+        span = f"from {words.write(min(lives))} to {words.amount(max(lives), a.unit)}"
+        sentence += f"; the {counted(len(lives), 'other estimate')} run {span}"
     sentence += "."
-    warnings = ["The test ran under a schedule, and these estimators assume that its conditions do not differ."] * bool(
-        a.study.schedule
-    )
+    caveats = concerns.of_the_data(a)
+    if a.study.schedule:
+        text = "The test ran under a schedule, and these estimators assume that its conditions do not differ."
+        caveats.append(warning("schedule_ignored", text))
     if impossible := len(others) - len(lives):
-        warnings.append(
-            f"Left out, for putting B10 before age 0, which no life can be: {counted(impossible, 'estimate')}."
-        )
-    return Answer(
-        sentence,
-        warnings=[*a.pooling, *warnings],
-        note=(
-            f"{a.data_words} {LAW.options[LAW(a)]} distribution. G is the threshold. These estimates have no bounds: "
-            "sign off on the Fit page's."
-        ),
-    )
+        text = f"Left out, for putting B10 before age 0, which no life can be: {counted(impossible, 'estimate')}."
+        caveats.append(warning("impossible_life", text))
+    note = f"{a.data_words} {LAW.options[LAW(a)]} distribution. G is the threshold. These estimates have no bounds."
+    b10 = replace(Number.plain("b10", "B10 life", likeliest), unit=a.unit)
+    return Answer(sentence, [b10.in_sentence()], caveats, note)
 
 
 def _summary(a: Analysis, found: QuickEstimate | None) -> list[Block]:
@@ -190,7 +188,7 @@ def simulation(a: Analysis) -> list[Block]:
         "with the maximum-likelihood fit as the truth and a fixed seed. The error is the root mean square."
     )
     if SIMULATED(a) != fingerprint(a):
-        return [Note(about)]
+        return [Button("Compare by simulation", {SIMULATED.key: fingerprint(a)}, is_primary=True), Note(about)]
     errors = a.slowly(
         ("errors", fingerprint(a)),
         "Simulating",

@@ -14,10 +14,10 @@ from lifetest_core.data.ordered import Ordered
 from lifetest_core.exact.aids import MOST_FAILURES
 from lifetest_core.text import counted, number
 from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import Setting, percentage
-from lifetest_ui.answers.blocks import Answer, Block, Controls
+from lifetest_ui.answers.blocks import Block, Controls
 from lifetest_ui.answers.exact_tests import questions as tests
-from lifetest_ui.answers.words import HELP
 from lifetest_ui.figures import curves
 
 _LARGEST = 100_000
@@ -149,4 +149,4 @@ def blocks(a: Analysis) -> list[Block]:
         log_x=by_ratio,
         paired=has_shortcut,
     )
-    return [Answer(sentence), chart]
+    return [chart, sentence, controls(a)]

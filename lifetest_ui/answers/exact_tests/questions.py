@@ -9,22 +9,24 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core import exact
+from lifetest_core.caveats import grave, warning
 from lifetest_core.data.ordered import Ordered
 from lifetest_core.text import number, p_value, percent
 from lifetest_core.units import converted_data
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ordered
-from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, percentage, tidy
+from lifetest_ui.analysis.glossary import HELP
+from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, percentage
 from lifetest_ui.analysis.sources import kept_table
-from lifetest_ui.answers import words
-from lifetest_ui.answers.blocks import Answer, Block, Metric, Note, Table
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.answers import concerns, words
+from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.figures.canvas import CONTRAST, Canvas
 
 QUESTION = Setting(
     "exact.question",
     "Question",
-    "radio",
+    "choice",
     "scale",
     options={
         "scale": "Does the mean life meet the claim?",
@@ -36,11 +38,11 @@ QUESTION = Setting(
 THETA = Setting(
     "exact.theta0",
     "Claimed mean life ({unit})",
-    default=lambda a: tidy(a.study.data.oldest / 3, 1),
     low=TINY,
+    optional=True,
     help="Counted from the threshold (θ₀).",
 )
-G0 = Setting("exact.g0", "Claimed threshold ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
+G0 = Setting("exact.g0", "Claimed threshold ({unit})", low=-LARGEST, optional=True, help=HELP["guarantee"])
 LOCATION = Setting("exact.location", "Known threshold ({unit})", default=0.0, low=-LARGEST, help=HELP["guarantee"])
 LOCATION_KNOWN = Setting("exact.location_known", "The threshold is known", "toggle", True)
 SCALE = Setting(
@@ -71,13 +73,25 @@ ALTERNATIVE = Setting(
 ALPHA = percentage("exact.alpha", "Significance level", 5.0, high=50.0, help=HELP["alpha"])
 
 
-def settings(a: Analysis) -> list[Setting]:
-    """Return the settings that the question needs."""
+def claims(a: Analysis) -> list[Setting]:
+    """Return the settings of the claim that the question tests."""
+    return {"scale": [THETA], "location": [G0], "joint": [G0, THETA], "lots": [DIFFERENCE]}[QUESTION(a)]
+
+
+def has_claim(a: Analysis) -> bool:
+    """Return whether the user has given the claim, or the second lot that it is about."""
+    if QUESTION(a) == "lots":
+        return a.study.settings.get("lot.table") is not None
+    return all(setting.is_given(a) for setting in claims(a))
+
+
+def options(a: Analysis) -> list[Setting]:
+    """Return the question's other settings."""
     own = {
-        "scale": [THETA, LOCATION_KNOWN, *[LOCATION, SHAPE] * LOCATION_KNOWN(a), SHORTCUT, ALTERNATIVE],
-        "location": [G0, SCALE, *[SHORTCUT] * (SCALE(a) is None), ALTERNATIVE],
-        "joint": [G0, THETA],
-        "lots": [DIFFERENCE, ALTERNATIVE],
+        "scale": [LOCATION_KNOWN, *([LOCATION, SHAPE] if LOCATION_KNOWN(a) else []), SHORTCUT, ALTERNATIVE],
+        "location": [SCALE, *([] if SCALE(a) else [SHORTCUT]), ALTERNATIVE],
+        "joint": [],
+        "lots": [ALTERNATIVE],
     }
     return [*own[QUESTION(a)], ALPHA]
 
@@ -156,54 +170,64 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
     return found, claim, "difference in threshold, lot 2 − lot 1", "F ratio (w)"
 
 
-def _warnings(a: Analysis) -> list[str]:
+def _caveats(a: Analysis) -> list[lt.Caveat]:
     known = LOCATION(a) if QUESTION(a) == "scale" and LOCATION_KNOWN(a) else None
-    lots = {"The data": a.study.data} | ({"The data of lot 2": second_lot(a)} if QUESTION(a) == "lots" else {})
+    has_two = QUESTION(a) == "lots" and has_claim(a)
+    lots = {"The data": a.study.data} | ({"The data of lot 2": second_lot(a)} if has_two else {})
     assumed = "a constant failure rate" if shape(a) == 1 else f"a Weibull shape of {number(shape(a))}"
-    pvalues = {name: exact.constant_rate_pvalue(data, known, shape(a)) for name, data in lots.items()}
-    found = [
-        f"{name} contradict {assumed} ({p_value(p)}), which this test assumes. Use the bounds on the Fit page."
-        for name, p in pvalues.items()
-        if p < 0.05
-    ]
-    return found + ["The test ran under a schedule, and these tests assume that its conditions do not differ."] * bool(
-        a.study.schedule
-    )
+    caveats = concerns.of_the_data(a)
+    for name, data in lots.items():
+        if (pvalue := exact.constant_rate_pvalue(data, known, shape(a))) < 0.05:
+            text = f"{name} contradict {assumed} ({p_value(pvalue)}), which this test assumes."
+            caveats.append(grave("rate_not_constant", text))
+    if a.study.schedule:
+        text = "The test ran under a schedule, and these tests assume that its conditions do not differ."
+        caveats.append(warning("schedule_ignored", text))
+    return caveats
+
+
+def _note(a: Analysis) -> str:
+    law = "an exponential distribution" if shape(a) == 1 else f"a Weibull distribution of shape {number(shape(a))}"
+    if QUESTION(a) != "lots" or not has_claim(a):
+        return f"{a.data_words} Exact for {law}."
+    other = second_lot(a).describe(a.unit)
+    return f"Lot 1 is {a.data_words} Lot 2 has {other}. Exact for {law} with one scale in both lots."
+
+
+def _without_a_claim(a: Analysis) -> Answer:
+    """Return what the data say by themselves. An interval is the same whatever is claimed."""
+    seen, note = sample(a), _note(a)
+    if QUESTION(a) == "lots":
+        return Answer("The current data are lot 1. There is no lot 2 yet to compare them with.", (), _caveats(a), note)
+    question = "location" if QUESTION(a) == "location" else "scale"
+    any_claim = {QUESTION.key: question, THETA.key: a.study.data.oldest or 1.0, G0.key: seen.first}
+    found, _, what, _ = _result(a.changed(any_claim))
+    interval = Number(question, words.capitalised(what), found.interval, a.unit, is_in_sentence=True)
+    sentence = f"The {what} is {interval.with_bounds}. No claim has been given to test."
+    return Answer(sentence, [interval], _caveats(a), note)
 
 
 def answer(a: Analysis) -> Answer:
-    """Return the verdict."""
+    """Return the verdict, or with no claim the interval."""
+    if not has_claim(a):
+        return _without_a_claim(a)
     found, claim, what, statistic = _result(a)
     level = f"at the {number(ALPHA(a))}% level ({p_value(found.pvalue)})"
+    sentence = f"The claim of {claim} is not rejected {level}. That does not prove it."
     if found.rejected:
         way = {"less": ": the true value is less", "greater": ": the true value is greater"}.get(found.alternative, "")
-        sentence = (
-            f"The claim of {claim} is rejected {level}{': at least one is less' if QUESTION(a) == 'joint' else way}."
-        )
-    else:
-        sentence = (
-            f"The claim of {claim} is not rejected {level}. That does not prove it: "
-            "the power curve tells what this test could miss."
-        )
+        way = ": at least one is less" if QUESTION(a) == "joint" else way
+        sentence = f"The claim of {claim} is rejected {level}{way}."
     low, high = found.critical
-    sides = [f"< {number(low)}"] * (math.isfinite(low) and (low != 0 or QUESTION(a) == "location")) + [
-        f"> {number(high)}"
-    ] * math.isfinite(high)
-    metrics = [
-        Metric(statistic, number(found.statistic), "the statistic"),
-        Metric("Critical values", " or ".join(sides), "reject there"),
-        Metric("p-value", number(found.pvalue), help=HELP["pvalue"]),
+    sides = [f"below {number(low)}"] if math.isfinite(low) and (low != 0 or QUESTION(a) == "location") else []
+    sides += [f"above {number(high)}"] if math.isfinite(high) else []
+    numbers = [
+        Number.plain("pvalue", "p-value", found.pvalue).in_sentence(),
+        Number.plain("statistic", statistic, found.statistic, remark=f"rejects {' or '.join(sides)}"),
     ]
     if not math.isnan(found.interval.value):
-        metrics.append(words.metric(what[0].upper() + what[1:], found.interval, a.unit))
-    law = "an exponential distribution" if shape(a) == 1 else f"a Weibull distribution of shape {number(shape(a))}"
-    note = f"{a.data_words} Exact for {law}."
-    if QUESTION(a) == "lots":
-        note = (
-            f"Lot 1 is {a.data_words} Lot 2 has {second_lot(a).describe(a.unit)}. "
-            f"Exact for {law} with one scale in both lots."
-        )
-    return Answer(sentence, metrics, [*a.pooling, *_warnings(a)], note)
+        numbers.insert(1, Number(QUESTION(a), words.capitalised(what), found.interval, a.unit))
+    return Answer(sentence, numbers, _caveats(a), _note(a))
 
 
 def region(a: Analysis) -> list[Block]:

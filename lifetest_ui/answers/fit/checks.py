@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.inference.checks import observed_and_expected
+from lifetest_core.inference.ranking import Candidate
 from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import number, p_value
 from lifetest_ui.analysis import conditions
-from lifetest_ui.analysis.analysis import Analysis, Progress
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import paper_ages
 from lifetest_ui.answers.blocks import Block, Note, SideBySide, Table
 from lifetest_ui.answers.concerns import fit_check
 from lifetest_ui.answers.words import reason
 from lifetest_ui.figures import life, paper
+
+_MOST_OVERLAID = 3
 
 
 def check(a: Analysis) -> list[Block]:
@@ -43,86 +48,67 @@ def check(a: Analysis) -> list[Block]:
 
 
 def _use(a: Analysis) -> dict[str, object]:
-    """Return the stresses in use, at which the distributions can differ most, if there is a fit to say them."""
+    """Return the conditions in use, at which the distributions can differ most, if there is a fit to say them."""
     try:
-        return conditions.use(a) if a.kind == "stress" else {}
+        return conditions.use(a) if conditions.has_stress(a) else {}
     except lt.LifeTestError:
         return {}
 
 
+def _row(a: Analysis, candidate: Candidate, best: float, use: Mapping[str, object]) -> dict[str, object]:
+    fit = candidate.fit
+    assert fit
+    b10 = (fit.at(use) if use else fit).value_of_quantile(0.1) if use or fit.model.has_one_life else np.nan
+    return {
+        "Distribution": candidate.label,
+        "Parameters": len(fit.free),
+        "Log-likelihood": fit.loglik,
+        "AICc": candidate.aicc if np.isfinite(candidate.aicc) else "Too few units",
+        "Behind the best": candidate.aicc - best if np.isfinite(candidate.aicc) else "–",
+        "BIC": fit.bic,
+        f"B10 ({a.unit}){' in use' if use else ''}": "Impossible: below 0" if b10 <= 0 else b10,
+    }
+
+
+def _overlaid(a: Analysis, fitted: list[Candidate]) -> list[Block]:
+    """Return the best few distributions, and the study's own, over the data."""
+    ages, schedule = paper_ages(a), a.study.model_schedule
+    own = [x for x in fitted if x.fit and x.fit.law == a.study.law][:1]
+    drawn = {x.label: x.fit for x in (*fitted[:_MOST_OVERLAID], *own) if x.fit and x.fit.model.has_one_life}
+    if not drawn:
+        return []
+    lines = [(label, ages, -np.expm1(-fit.cumulative_hazard(ages))) for label, fit in drawn.items()]
+    under = f"{schedule.describe(a.unit).capitalize()}, {a.study.link} link." if schedule else ""
+    title, labels = "The best distributions on Weibull paper", a.labels(a.data_words, under, "Estimates only.")
+    series = paper.lines_over(a.observed, lines)
+    return [paper.probability_plot(title, (EXTREME_VALUE, True), series, a.study.data.oldest, labels)]
+
+
+def _not_fitted(candidates: Sequence[Candidate]) -> Table:
+    by_reason = defaultdict(list)
+    for candidate in candidates:
+        if not candidate.fit:
+            by_reason[reason(candidate.reason)].append(candidate.label)
+    rows = [{"Distribution": ", ".join(labels), "Why it has no fit": why} for why, labels in by_reason.items()]
+    return Table("Distributions that cannot be fitted", pd.DataFrame(rows))
+
+
 def ranking(a: Analysis) -> list[Block]:
-    """Return all laws, ranked and overlaid."""
-    study, ages, use = a.study, paper_ages(a), _use(a)
-
-    def compute(progress: Progress) -> list[Block]:
-        ranked = lt.compare_laws(
-            study.data, schedule=study.model_schedule, link=study.link, by=study.by, progress=progress
-        )
-        fitted = [(c, c.fit) for c in ranked.candidates if c.fit]
-        best, by_reason = ranked.candidates[0].aicc, defaultdict(list)
-        for candidate in ranked.candidates:
-            if not candidate.fit:
-                by_reason[reason(candidate.reason)].append(candidate.label)
-        unfitted = [{"Distribution": ", ".join(labels), "Why it has no fit": why} for why, labels in by_reason.items()]
-        reasons: list[Block] = (
-            [Table("Distributions that cannot be fitted", pd.DataFrame(unfitted))] if unfitted else []
-        )
-        if not fitted:
-            return [ranked.describe(a.unit), *reasons]
-        rows = [
-            {
-                "Distribution": c.label,
-                "Parameters": len(f.free),
-                "Log-likelihood": f.loglik,
-                "AICc": c.aicc,
-                "Behind the best": c.aicc - best,
-                "BIC": f.bic,
-                f"B10 ({a.unit}){' in use' * bool(use)}": (f.at(use) if use else f).value_of_quantile(0.1)
-                if use or f.model.has_one_life
-                else np.nan,
-            }
-            for c, f in fitted
-        ]
-        lines = [
-            (
-                c.label.replace("no difference between the conditions", "conditions alike"),
-                ages,
-                -np.expm1(-f.cumulative_hazard(ages)),
-            )
-            for c, f in fitted
-            if f.model.has_one_life
-        ]
-        under = (
-            f"{study.model_schedule.describe(a.unit).capitalize()}, {study.link} link." if study.model_schedule else ""
-        )
-        title, labels = (
-            "All distributions on Weibull paper, best first",
-            a.labels(a.data_words, under, "Estimates only."),
-        )
-        charts = (
-            [
-                paper.probability_plot(
-                    title, (EXTREME_VALUE, True), paper.lines_over(a.observed, lines), study.data.oldest, labels
-                )
-            ]
-            if lines
-            else []
-        )
-        formats = dict.fromkeys(("Log-likelihood", "AICc", "Behind the best", "BIC"), "{:,.2f}".format)
-        note = (
-            "AICc and BIC weigh the fit against the number of parameters; lower is better."
-            + " The totals of ages are not used here." * bool(study.totals)
-        )
-        return [
-            ranked.describe(a.unit),
-            Table("Distributions ranked by AICc", pd.DataFrame(rows).dropna(axis=1, how="all"), formats),
-            Note(note),
-            *charts,
-            *reasons,
-        ]
-
-    return a.slowly(
-        ("ranking", study.by, repr(use), study.model_schedule, study.link, study.name, a.unit, study.totals),
-        "Fitting every distribution",
-        compute,
-    )
+    """Return all distributions, ranked, with the best overlaid."""
+    study, use = a.study, _use(a)
+    compare = partial(lt.compare_laws, study.data, schedule=study.model_schedule, link=study.link, by=study.by)
+    key = ("ranking", study.by, study.model_schedule, study.link)
+    ranked = a.slowly(key, "Fitting every distribution", lambda progress: compare(progress=progress))
+    fitted = [candidate for candidate in ranked.candidates if candidate.fit]
+    if not fitted:
+        return [ranked.describe(a.unit), _not_fitted(ranked.candidates)]
+    frame = pd.DataFrame(_row(a, candidate, fitted[0].aicc, use) for candidate in fitted).dropna(axis=1, how="all")
+    formats = dict.fromkeys(("Log-likelihood", "AICc", "Behind the best", "BIC"), "{:,.2f}".format)
+    note = "AICc and BIC weigh the fit against the number of parameters; lower is better."
+    return [
+        ranked.describe(a.unit),
+        Table("Distributions ranked by AICc", frame, formats),
+        Note(f"{note} The totals of ages are not used here." if study.totals else note),
+        *_overlaid(a, fitted),
+        _not_fitted(ranked.candidates),
+    ]

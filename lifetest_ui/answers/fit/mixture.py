@@ -1,4 +1,4 @@
-"""Is there a weak subpopulation, and how large is it?"""
+"""Is there a weak population, and how large is it?"""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
+from lifetest_core.inference.predictions import Answers
 from lifetest_core.laws import LAWS
 from lifetest_core.laws.mixed import parts_of
 from lifetest_core.text import p_value
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.blocks import Answer
-from lifetest_ui.answers.fit import one
+from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.fit import life
 
 _NEARLY_ALL = 0.999
 
@@ -24,45 +26,46 @@ def median_lives(a: Analysis) -> list[float]:
     return [float(law.age_at(own, np.log(np.array(2.0)))) for _, own in parts_of(law, a.fit.values)]
 
 
+def _share(a: Analysis) -> Number:
+    return life.parameter(a, a.fit.model.parameters[0])
+
+
+def adds(a: Analysis, _: Answers | None = None) -> Answer:
+    """Return the share, and the test against one population."""
+    share, test, caveats = _share(a), a.tests.get("one_population"), []
+    if a.fit.has_defective_share and share.estimate.value < 1 and not share.estimate.upper < _NEARLY_ALL:
+        caveats.append(warning("share_open", "The test was too short to tell few defectives from slow ones."))
+    if not test:
+        text = "The test against one population cannot be simulated here, so the split may be chance."
+        return Answer("", [share], [*caveats, warning("split_untested", text)])
+    note = f"Against one population: {p_value(test.pvalue)}{test.detail and f', from {test.detail}'}. "
+    return Answer("", [share], caveats, note + "A small value can also mean a wrong distribution, or competing modes.")
+
+
 def answer(a: Analysis) -> Answer:
-    """Return the weak share and its life, with the test against one population."""
-    fit, test = a.fit, a.tests.get("one_population")
-    share = (
-        lt.Estimate(fit.values[0], np.nan, np.nan, a.study.level, a.study.side, "none")
-        if "share" in fit.fixed
-        else a.ask(fit, "interval", "share")
+    """Return the weak share and its life."""
+    fit, added, share = a.fit, adds(a), _share(a)
+    weaker, *stronger = (words.amount(median, a.unit) for median in median_lives(a))
+    if stronger:
+        claim = f"form a weaker population, with a median life of {weaker} against {stronger[0]}"
+    elif share.estimate.value == 1:
+        claim = f"can fail, and half of them do by {weaker}"
+    else:
+        claim = f"are defective, and half of those fail by {weaker}. The rest are taken never to fail"
+    lives = [x for x in (life.b10(a, fit), life.mean(a, fit)) if np.isfinite(x.estimate.value)]
+    found = Answer(
+        f"{share.with_bounds} of the units {claim}.",
+        [share.in_sentence(), *lives, life.reliability(a, fit)],
+        [*concerns.of_the_fit(a, but=["never_failing"]), *added.caveats],
+        added.note,
     )
-    medians = [a.time(median) for median in median_lives(a)]
-    lives, parameters = one.life_metrics(a, fit), [one.parameter_metric(a, p) for p in fit.model.parameters[:3]]
-    weak = words.with_bounds(share, share=True)
-    warnings = concerns.warnings(a, a.ask(fit, "quantile", 0.1), but=["never_failing"])
-    if len(medians) == 1:
-        sentence, metrics = (
-            f"{weak} of the units are defective, and half of those fail by {medians[0]}. The rest are taken never "
-            "to fail.",
-            [*parameters, lives[2]],
-        )
-        metrics += lives[:1] if np.isfinite(a.ask(fit, "quantile", 0.1).value) else []
-        warnings += ["The test was too short to tell few defectives from slow ones."] * (
-            share.side != "lower" and not share.upper < _NEARLY_ALL and share.method != "none"
-        )
-    else:
-        sentence, metrics = (
-            f"{weak} of the units form a weaker population, with a median life of {medians[0]} against {medians[1]}.",
-            [*parameters, *lives],
-        )
-    note = f"{a.model_words(fit)}. "
-    if test:
-        note += (
-            f"Against one population: {p_value(test.pvalue)}, from {test.detail}. A small value can also mean a "
-            "wrong distribution, or competing modes."
-        )
-    else:
-        warnings.append("The test against one population cannot be simulated here, so the split may be chance.")
-    return Answer(sentence, metrics, warnings, note)
+    return replace(found, parameters=life.parameters(a)[1:])
 
 
-def as_one_with_reason(a: Analysis, error: lt.NoEstimateError) -> Answer:
-    """Return the answer of one population, with the reason that there is no mixture."""
-    found, reason = one.answer(a.as_one), str(error).removesuffix(" Fit one population.")
-    return replace(found, warnings=[f"{reason} This is the fit of one population.", *found.warnings])
+def gives_way(a: Analysis) -> lt.Caveat | None:
+    """Return the reason that hidden populations were asked for and not found."""
+    try:
+        _ = a.fit
+    except lt.NoEstimateError as error:
+        return warning(error.code, f"This is the fit of one population. {error}") if a.only_part else None
+    return None

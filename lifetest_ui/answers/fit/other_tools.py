@@ -13,7 +13,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import paper_ages
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers.blocks import Block, Controls, Note, Table
-from lifetest_ui.answers.fit import one
+from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.figures import paper
 
 HELD_SHAPE = Setting(
@@ -75,7 +75,7 @@ def blocks(a: Analysis) -> list[Block]:
     ]
     ages = paper_ages(a, on_log=fit.model.law.paper[1])
     lines = [(name, ages, -np.expm1(-x.cumulative_hazard(ages))) for name, x in models.items()]
-    labels = one.labels_of(a, "Estimates only.")
+    labels = labels_of(a, "Estimates only.")
     return [
         Controls([HELD_SHAPE]),
         Table("Rank regression beside maximum likelihood", pd.DataFrame(rows)),

@@ -1,46 +1,51 @@
-"""What is life at the use conditions, from a test at higher stress?"""
+"""How does life follow stress, and how far does the use lie from the test?"""
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.data.joining import joined
 from lifetest_core.data.levels import MOST_LEVELS
-from lifetest_core.inference.residuals import residuals, residuals_of
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.residuals import residuals
+from lifetest_core.jets import Array
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.common import MISSION, ages_to, paper_ages
+from lifetest_ui.analysis.glossary import HELP
+from lifetest_ui.analysis.queries import Query, hashable, query
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers import concerns, left_out, words
-from lifetest_ui.answers.blocks import Answer, Block, Controls, Note
-from lifetest_ui.answers.fit import levels, one
-from lifetest_ui.answers.words import HELP
-from lifetest_ui.figures import life, paper, stress
-from lifetest_ui.figures.canvas import MODEL, MOST_POINTS, NEUTRAL, Chart
-from lifetest_ui.figures.units import Excluded
+from lifetest_ui.answers import words
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Controls, Note
+from lifetest_ui.answers.fit import levels
+from lifetest_ui.answers.fit.curves import labels_of
+from lifetest_ui.figures import stress as figures
+from lifetest_ui.figures.canvas import MOST_POINTS, Chart
 
 
 def numeric_stresses(a: Analysis) -> dict[str, str]:
     """Return the stresses that are numbers."""
-    return {name: name for name, term in conditions.relation(a).terms.items() if term.kind != "factor"}
+    relation = a.fit.model.relation
+    return {name: name for name in (relation.numeric if relation else ())}
 
 
-ALONG = Setting("fit.stress", "Stress", "choice", options=numeric_stresses)
+ALONG = Setting("fit.stress", "Along the stress", "choice", options=numeric_stresses)
 
 
-def _is_stepped(a: Analysis) -> bool:
-    return isinstance(a.study.by, lt.Stress) and bool(a.study.by.steps)
+def which_stress(a: Analysis) -> list[Setting]:
+    """Return the choice of a stress, where there are several."""
+    return [ALONG] if len(numeric_stresses(a)) > 1 else []
 
 
 def _tested(a: Analysis) -> list[dict[str, Any]]:
     """Return the distinct tested stresses: all of them, or of very many the ends of each range."""
-    tested = conditions.relation(a).tested
+    relation = conditions.relation(a)
+    tested = {name: x for name, x in relation.tested.items() if not relation.terms[name].is_group}
     rows = range(len(next(iter(tested.values()))))
     ends = [int(pick(x)) for x in tested.values() if x.dtype.kind == "f" for pick in (np.argmin, np.argmax)]
     distinct = dict.fromkeys(
@@ -49,197 +54,86 @@ def _tested(a: Analysis) -> list[dict[str, Any]]:
     return [dict(zip(tested, values, strict=True)) for values in distinct]
 
 
-def _acceleration(a: Analysis, level: Mapping[str, Any]) -> lt.Estimate:
-    return a.ask(a.fit.at(conditions.use(a)), "life_ratio", a.fit.at(level), 0.1)
+def _at(a: Analysis, stresses: Mapping[str, Any]) -> Answers:
+    """Return the life at constant stresses, with all else as in use."""
+    return a.fit.at({**conditions.use(a), **stresses})
 
 
-def life_at(a: Analysis, stresses: Mapping[str, Any]) -> str:
-    """Return the sentence on life at some stresses."""
-    source, where = a.fit.at(stresses), conditions.relation(a).describe(stresses)
-    if source.is_finite:
-        return f"At {where}, {one.life_sentence(a, source)}"
-    b10 = a.ask(source, "quantile", 0.1)
-    return f"At {where} these data give no estimate of B10, only a bound ({words.span(b10, unit=a.unit)})."
+def _acceleration(a: Analysis, stresses: Mapping[str, Any]) -> Query:
+    return query(conditions.one_life(a)[0].life_ratio, _at(a, stresses), 0.1)
 
 
-def answer(a: Analysis) -> Answer:
-    """Return life in use, the effect of stress, and how far use lies from the test."""
-    use, relation = conditions.use(a), conditions.relation(a)
-    source = a.fit.at(use)
-    b10, oldest = a.ask(source, "quantile", 0.1), a.study.data.oldest
-    formula = conditions.formula(a)
-    slopes, shapes = [x.parameter for x in formula.location.columns if x.owner][:2], formula.copies.parameters
-    harshest = a.cached(
-        ("harshest", a.model_key),
-        "Comparing",
-        lambda: min(_tested(a), key=lambda x: a.fit.at(x).value_of_quantile(0.5)),
-    )
-    factor = words.metric(
-        f"Acceleration at {relation.describe(harshest)}", _acceleration(a, harshest), help=HELP["acceleration"]
-    )
-    metrics = [
-        *one.life_metrics(a, source),
-        *(one.parameter_metric(a, p) for p in slopes),
-        factor,
-        *(one.parameter_metric(a, p) for p in shapes),
-    ]
-    notes = [f"{a.model_words(a.fit)}.", conditions.distance(a, use)]
-    notes += [f"B10 is {number(b10.value / oldest, 2)} times the longest test."] * bool(oldest < b10.value < np.inf)
-    warnings = [*concerns.warnings(a, b10), *concerns.in_use(a, source, but=["extrapolation"])]  # that is in the note
-    if not any(setting.key in a.study.settings for setting in conditions.use_settings(a).values()):
-        warnings.append("This is life at the mildest stress tested. Type your use conditions in the sidebar.")
-    return Answer(life_at(a, use), metrics[:6], warnings, " ".join(notes))
+def adds(a: Analysis, life: Answers) -> Answer:
+    """Return the acceleration at the harshest level, and how far B10 lies beyond the test."""
+    harshest = min(_tested(a), key=lambda stresses: _at(a, stresses).value_of_quantile(0.1))
+    label, numbers = f"Acceleration at {conditions.relation(a).describe(harshest)}", []
+    b10, oldest = life.value_of_quantile(0.1), a.study.data.oldest
+    if len(conditions.lives(a)) == 1 and not a.log:
+        with contextlib.suppress(lt.NoEstimateError):  # both lives are infinite
+            numbers.append(Number.asked(a, _acceleration(a, harshest), label, help=HELP["acceleration"]))
+    note = f"B10 is {number(b10 / oldest, 2)} times the longest test." if oldest < b10 < np.inf else ""
+    return Answer("", numbers, note=note)
 
 
-def _moved_to_use(a: Analysis, rows: lt.LifeData) -> lt.LifeData:
-    """Return residuals as the ages that would have worn the units as much in use."""
-    source = conditions.one_life(a)[0]
-    with np.errstate(all="ignore"):
-        lower, upper, entry = (
-            np.where(x > 0, source.model.age_at(source.values, x), 0.0) for x in (rows.lower, rows.upper, rows.entry)
-        )
-    return replace(rows, lower=lower, upper=upper, entry=entry)
-
-
-def at_use(a: Analysis) -> paper.Series:
-    """Return every unit at the age that would have worn it as much in use."""
-    moved = _moved_to_use(a, residuals(a.fit))
-    return paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), rows=moved)
-
-
-def excluded_in_use(a: Analysis) -> Excluded | None:
-    """Return the excluded units moved to use as well, if the fit says how fast they wore."""
-    data = a.study.data
-    if data.excluded is None:
-        return None
-    try:
-        moved = _moved_to_use(a, residuals_of(a.fit, joined([data, data.excluded])))
-    except lt.LifeTestError:  # one may be the only unit at its level, or have no stress at all
-        return None
-    is_kept = np.arange(len(moved.counts)) < len(data.counts)
-    excluded = moved.take(~is_kept)
-    return Excluded(excluded, left_out.shares_among([moved.take(is_kept)], excluded))
-
-
-def probability(a: Analysis) -> list[Block]:
-    """Return the probability plot by level, with the line in use."""
-    use, law, relation = conditions.use(a), one.paper_law(a), conditions.relation(a)
-    source, names = a.fit.at(use), {} if _is_stepped(a) else levels.drawn_levels(a)
-    b10 = a.ask(source, "quantile", 0.1)
-    ages = paper_ages(a, reaching=[b10.lower, b10.value, source.value_of_quantile(0.6)])
-    if source.is_finite and not (names and ages[-1] > b10.value):
-        low, high = (source.value_of_quantile(share) for share in (0.005, 0.995))
-        ages = np.geomspace(min(low, ages[0]) if names else low, high, len(ages))
-    series = [levels.series_of(a, name, code, ages, with_bounds=False) for name, code in names.items()]
-    band = a.band(source, ages)
-    series = [
-        *(series if names or not source.is_finite else [at_use(a)]),
-        paper.Series(f"In use: {relation.describe(use)}", MODEL, band=band, b10=b10, dash="dash"),
-    ]
-    box = [
-        law.label if a.study.law != "exponential" else "Exponential",
-        *one.parameter_lines(a, (p for p in a.fit.model.parameters if p.name != "intercept")),
-    ]
-    box += [f"B10 in use: {a.time(b10.value)}", words.span(b10, unit=a.unit), one.counts_line(a.study.data)]
-    box += [
-        f"   {name}: {rows.n_failures:,} of {rows.n_units:,}"
-        for name, code in names.items()
-        for rows in [levels.rows_of(a, code)]
-    ]
-    oldest = a.study.data.oldest if names else 0.0
-    excluded = left_out.on_the_paper(a) if names else excluded_in_use(a) if source.is_finite else None
-    return [
-        paper.probability_plot(
-            one.paper_title(a),
-            law.paper,
-            series,
-            oldest,
-            one.labels_of(a, words.bounds_words(band)),
-            box,
-            excluded=excluded,
-        )
-    ]
+def _points(a: Analysis, name: str, held: Mapping[str, Any]) -> dict[str, tuple[Array, Array]]:
+    """Return the stresses and ages of the units. Each age is moved to where it would have met the same hazard."""
+    fit, data, tested = a.fit, a.study.data, conditions.levels(a)
+    if conditions.has_profiles(a) or (len(held) > 1 and not fit.is_reached):
+        return {}
+    stresses, ages, points = tested.table[name][tested.codes], data.last_ages, {}
+    if len(held) > 1:
+        there, derive = fit.model.given({**fit.model.checked(held), name: stresses})
+        with np.errstate(all="ignore"):
+            ages = there.age_at(derive(fit.values), residuals(fit).last_ages)
+    for kind, rows in (("Failed", data.failed), ("Suspended", ~data.failed)):
+        kept = np.flatnonzero(rows & (data.counts > 0) & (data.last_ages > 0))
+        kept = kept[:: 1 + len(kept) // MOST_POINTS]
+        points[kind] = (stresses[kept], ages[kept])
+    return points
 
 
 def life_against(
     a: Analysis, name: str, held: Mapping[str, Any], marks: Mapping[str, float], target: float | None = None
 ) -> Chart:
-    """Return the life–stress plot along one stress, with the others held."""
-    relation, fit, data = conditions.relation(a), a.fit, a.study.data
+    """Return the life–stress plot along one stress, with the other conditions held."""
+    relation, fit = conditions.relation(a), a.fit
     term, tested = relation.terms[name], relation.tested[name]
     low, high = term.absolute(np.array([min(tested.min(), *marks.values()), max(tested.max(), *marks.values())]))
     margin = (high - low) / 15 or abs(high) / 20 or 1.0
-    grid = term.from_absolute(
-        np.linspace(low - margin if term.kind == "linear" else max(low - margin, low / 1.2), high + margin, 25)
-    )
+    first = low - margin if term.kind == "linear" else max(low - margin, low / 1.2)
+    grid = term.from_absolute(np.linspace(first, high + margin, 25))
     others = {key: value for key, value in held.items() if key != name}
-    b10 = a.cached(
-        ("over stress", a.model_key, name, repr(others), grid.tobytes(), repr(a.bounds)),
-        "Finding the band",
-        lambda: fit.life_over(name, grid, at=others, **a.bounds),
-    )
-    median = np.array([fit.at({**others, name: x}).value_of_quantile(0.5) for x in grid])
-    points, formula = {}, conditions.formula(a)
-    if not _is_stepped(a) and (fit.is_reached or not others):
-        own, codes = tested[formula.levels.codes], formula.levels.codes
-        # Each age is moved to the held values of the other stresses, where it would have met the same hazard.
-        there = formula.derive({**formula.conditions_of(codes), **relation.encoded(relation.checked(held)), name: own})
-        with np.errstate(all="ignore"):
-            met = fit.model.for_rows(codes).cumulative_hazard(fit.values, data.last_ages)
-            moved_ages = formula.plain.age_at(there(fit.values), met) if others else data.last_ages
-        for kind, rows in (("Failed", data.failed), ("Suspended", ~data.failed)):
-            kept = np.flatnonzero(rows & (data.counts > 0) & (data.last_ages > 0))
-            kept = kept[:: 1 + len(kept) // MOST_POINTS]
-            points[kind] = (own[kept], moved_ages[kept])
-    moved = (
-        f"Held at {', '.join(relation.terms[key].describe(x) for key, x in others.items())}, with the points moved "
-        "there." * bool(others)
-    )
-    return stress.life_against_stress(
-        term,
-        conditions.stress_name(term),
-        b10,
-        median,
-        points,
-        tested,
-        marks,
-        one.labels_of(a, moved, words.bounds_words(b10)),
-        target,
+    key = ("over stress", a.model_key, name, hashable([others, grid, a.bounds]))
+    b10 = a.cached(key, "Finding the band", lambda: fit.life_over(name, grid, at=others, **a.bounds))
+    median = fit.life_over(name, grid, 0.5, at=others, method="none").value
+    described = ", ".join(relation.describe({k: x}) if k in relation.terms else f"{k} {x:g}" for k, x in others.items())
+    moved = f"Held at {described}, with the points moved there." if others else ""
+    labels, points = labels_of(a, moved, words.bounds_words(b10)), _points(a, name, held)
+    return figures.life_against_stress(
+        term, conditions.stress_name(term), b10, median, points, tested, marks, labels, target
     )
 
 
 def life_and_stress(a: Analysis) -> list[Block]:
     """Return the life–stress plot through the use conditions."""
-    if not numeric_stresses(a):
-        return ["No stress in this model is a number, so there is no life–stress line."]
-    use = conditions.use(a)
-    return [
-        *[Controls([ALONG])] * (len(numeric_stresses(a)) > 1),
-        life_against(a, ALONG(a), use, {"In use": use[ALONG(a)]}),
-    ]
-
-
-def reliability_at(a: Analysis, stresses: Mapping[str, Mapping[str, Any]]) -> Chart:
-    """Return the reliability at each of some named stresses."""
-    sources = {f"{name}: {conditions.relation(a).describe(x)}": a.fit.at(x) for name, x in stresses.items()}
-    lives = [source.value_of_quantile(0.7) for source in sources.values() if source.is_finite]
-    ages = ages_to(max([1.05 * MISSION(a), *(lives or [2 * a.study.data.oldest])]))
-    bands = {name: a.band(source, ages) for name, source in sources.items()}
-    labels = one.labels_of(a, words.bounds_words(next(iter(bands.values()))))
-    return life.reliability("Reliability in use", bands, a.study.data.oldest, labels, mission=MISSION(a))
-
-
-def reliability(a: Analysis) -> list[Block]:
-    """Return the reliability in use."""
-    return [reliability_at(a, {"In use": conditions.use(a)})]
+    use, name = conditions.use(a), ALONG(a)
+    marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
+    return [life_against(a, name, use, marks), Controls(which_stress(a))]
 
 
 def by_level(a: Analysis) -> list[Block]:
     """Return the acceleration factors, and each level's failures and life."""
-    describe, in_use = conditions.relation(a).describe, a.fit.at(conditions.use(a)).is_finite
-    factors = {describe(level): _acceleration(a, level) for level in _tested(a) if in_use or a.fit.at(level).is_finite}
+    describe, (life, where) = conditions.relation(a).describe, conditions.one_life(a)
+    known = [stresses for stresses in _tested(a) if life.is_finite or _at(a, stresses).is_finite]
+    factors = {describe(stresses): a.answer(_acceleration(a, stresses)) for stresses in known}
     return [
-        words.estimate_table(f"Acceleration factors, against {describe(conditions.use(a))}", factors, "Stress"),
+        words.estimate_table(f"Acceleration factors, against life {where}", factors, "Stress"),
         Note("One hour at a stress uses up as much life as this many hours in use."),
-        *([] if _is_stepped(a) else levels.table(a, f"B10 life ({a.unit}) by level")),
+        *([] if conditions.has_profiles(a) else levels.table(a, f"B10 life ({a.unit}) by level")),
     ]
+
+
+def panels(a: Analysis) -> list[Panel]:
+    """Return the life–stress plot, if any stress is a number, and the levels."""
+    along = [Panel("life_and_stress", "Life and stress", life_and_stress)] if numeric_stresses(a) else []
+    return [] if a.log else [*along, Panel("levels", "Levels", by_level)]

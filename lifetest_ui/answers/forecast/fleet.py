@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.data.factors import UNWATCHED
 from lifetest_core.inference.forecasts import Failures
-from lifetest_core.inference.results import method_name
+from lifetest_core.inference.results import Band, method_name
 from lifetest_core.jets import Array
-from lifetest_core.text import number, percent
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import TINY, Setting, tidy
+from lifetest_core.text import percent
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.queries import side_for_failures
+from lifetest_ui.analysis.settings import TINY, Control, Setting, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.blocks import Answer, Block, Metric, Note, Table
-from lifetest_ui.answers.fit import one
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Note, Table
+from lifetest_ui.answers.fit.curves import labels_of
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import forecasts
 
 _MOST_PERIODS = 120
@@ -81,13 +86,19 @@ def _failures(a: Analysis) -> Failures:
     )
 
 
-def _count(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 or value == round(value) else number(value, 2)
-
-
 def _range(estimate: lt.Estimate) -> str:
-    low, high = _count(estimate.lower), _count(estimate.upper) if math.isfinite(estimate.upper) else ""
-    return {"lower": f"at least {low}", "upper": f"at most {high}"}.get(estimate.side, f"between {low} and {high}")
+    low, high = (words.write(end, Form.COUNT) for end in (estimate.lower, estimate.upper))
+    return f"between {low} and {high}" if estimate.side == "two-sided" else f"at most {high}"
+
+
+def _band(a: Analysis, *, by_period: bool = False) -> Band:
+    found = _failures(a).periods if by_period else _failures(a).totals
+    return _bounded(a, found, side_for_failures(a.study.side))
+
+
+def _bounded(a: Analysis, find: Callable[..., Band], side: str) -> Band:
+    key = (a.model_key, find.__name__, HORIZON(a), PERIODS(a), LIMIT(a), SHIPPED(a), a.study.level, side)
+    return a.cached(key, "Finding the failures to come", lambda: find(level=a.study.level, side=side))
 
 
 def _scope(a: Analysis) -> str:
@@ -100,67 +111,59 @@ def _scope(a: Analysis) -> str:
     )
 
 
+def controls(a: Analysis) -> list[Control]:
+    """Return the controls in view."""
+    return [HORIZON, LIMIT]
+
+
 def answer(a: Analysis) -> Answer:
     """Return the failures to come, the spares and the cost."""
-    found, data, level, side = _failures(a), a.study.data, a.study.level, a.study.side
-    total, first = found.totals(level=level, side=side)[-1], found.periods(level=level, side=side)[0]
-    spares, confidence = found.totals(level=level, side="upper")[-1], percent(level, 6)
-    metrics = [
-        Metric(
-            "Failures to come",
-            _count(total.value),
-            f"{confidence}: {_range(total)} ({method_name(total.method)})",
-            _INTERVAL,
-            doubts=total.doubts,
-        ),
-        Metric("In the first period", _count(first.value), f"{confidence}: {_range(first)}"),
-        Metric("Spares needed", _count(spares.upper), f"enough with {confidence} confidence"),
-        Metric("Still running", f"{data.n_units - data.n_failures:,}", f"{data.n_failures:,} have failed"),
-    ]
+    data, total, confidence = a.study.data, _band(a)[-1], percent(a.study.level, 6)
+    count = Number("failures_to_come", "Failures to come", total, form=Form.COUNT, help=_INTERVAL, is_in_sentence=True)
+    numbers = [count]
+    if total.side == "two-sided":  # otherwise the sentence has this very bound
+        spares = _bounded(a, _failures(a).totals, "upper")[-1].upper
+        numbers.append(
+            Number.plain("spares", "Spares needed", spares, Form.COUNT, f"enough with {confidence} confidence")
+        )
+    failed = f"{data.n_failures:,} have failed"
+    numbers.append(Number.plain("running", "Still running", data.n_units - data.n_failures, Form.COUNT, failed))
     if cost := COST(a):
-        metrics.append(words.metric("Cost", words.scaled(total, cost)))
+        numbers.append(Number("cost", "Cost", words.scaled(total, cost)))
+    caveats, notes = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"]), [_scope(a)]
+    if data.scheme == "progressive":
+        caveats.append(warning("removed_count", "Units that were removed on the way count as still running here."))
     running = data.lower[~data.failed & (data.counts > 0)]
-    reach = min(running.max(initial=0.0) + HORIZON(a), LIMIT(a) or math.inf)
-    warnings = concerns.warnings(a, total, but=["never_failing", "hopeful_bounds"])
-    warnings += ["These data have units that were removed on the way, and they count as still running."] * (
-        data.scheme == "progressive"
-    )
-    beyond = f"Past the oldest unit ({a.time(data.oldest)}) the forecast rests on the distribution alone."
-    return Answer(
-        f"Expect {_count(total.value)} more failure{'s' * (total.value != 1)} in the next {a.time(HORIZON(a))}, "
-        f"{_range(total)} "
-        f"({confidence} prediction interval).",
-        metrics,
-        warnings,
-        " ".join([f"{a.model_words(a.fit)}.", _scope(a), *[beyond] * bool(reach > data.oldest)]),
-    )
+    if min(running.max(initial=0.0) + HORIZON(a), LIMIT(a) or math.inf) > data.oldest:
+        notes.append(f"Past the oldest unit ({a.time(data.oldest)}) the forecast rests on the distribution alone.")
+    failures = "failure" if total.value == 1 else "failures"
+    sentence = f"Expect {count.value} more {failures} in the next {a.time(HORIZON(a))}, {_range(total)} "
+    kind = "prediction interval" if total.side == "two-sided" else "prediction bound"
+    panels = [
+        Panel("total", "In total", lambda a: _chart(a, by_period=False), section="forecast"),
+        Panel("periods", "By period", lambda a: _chart(a, by_period=True), section="forecast"),
+        Panel("table", "Table", table, section="forecast"),
+    ]
+    return Answer(f"{sentence}({confidence} {kind}).", numbers, caveats, " ".join(notes), panels=panels)
 
 
 def _chart(a: Analysis, *, by_period: bool) -> list[Block]:
-    band = (_failures(a).periods if by_period else _failures(a).totals)(level=a.study.level, side=a.study.side)
-    labels = one.labels_of(
+    band = _band(a, by_period=by_period)
+    labels = labels_of(
         a, f"{percent(band.level, 6)} {band.side} prediction intervals ({method_name(band.method)}).", _scope(a)
     )
     return [(forecasts.by_period if by_period else forecasts.in_total)(band, labels)]
 
 
-def numbers(a: Analysis) -> list[Block]:
+def table(a: Analysis) -> list[Block]:
     """Return the forecast as a table."""
     found, columns = _failures(a), {f"Until ({a.unit} from now)": _ends(a)}
-    for name, part in (("In the period", found.periods), ("In total", found.totals)):
-        band = part(level=a.study.level, side=a.study.side)
+    for name, band in (("In the period", _band(a, by_period=True)), ("In total", _band(a))):
         columns |= {name: band.value, f"{name}, lower": band.lower, f"{name}, upper": band.upper}
-    columns["Spares"] = found.totals(level=a.study.level, side="upper").upper
+    columns["Spares"] = _bounded(a, found.totals, "upper").upper
     columns |= {"Expected cost in total": cost * columns["In total"]} if (cost := COST(a)) else {}
-    formats = {name: words.end for name in columns if name.endswith("upper")}
+    formats = {name: words.upper_end for name in columns if name.endswith("upper")}
     return [
         Table("Failures to come", pd.DataFrame(columns), formats),
         Note("The bounds of the periods do not add up to those of the total."),
     ]
-
-
-TABS: Tabs = {
-    "In total": lambda a: _chart(a, by_period=False),
-    "By period": lambda a: _chart(a, by_period=True),
-    "Table": numbers,
-}

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers.blocks import Answer
+from dataclasses import replace
+
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Control, Setting
+from lifetest_ui.answers import concerns
+from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.forecast import fleet, one_unit, replacement
 
 QUESTION = Setting(
     "forecast.question",
     "Question",
-    "radio",
+    "choice",
     lambda a: "fleet" if a.study.data.n_failures < a.study.data.n_units else "unit",
     options={
         "fleet": "How many more will fail?",
@@ -20,11 +23,17 @@ QUESTION = Setting(
 )
 
 
+def controls(a: Analysis) -> list[Control]:
+    """Return what the question needs."""
+    return {"fleet": fleet.controls, "unit": one_unit.controls, "replacement": replacement.controls}[QUESTION(a)](a)
+
+
+def options(a: Analysis) -> list[Control]:
+    """Return its rare controls."""
+    return [fleet.PERIODS, fleet.COST, fleet.SHIPPED] if QUESTION(a) == "fleet" else []
+
+
 def answer(a: Analysis) -> Answer:
-    """Return the sentence, the key numbers and the warnings."""
-    return {"fleet": fleet.answer, "unit": one_unit.answer, "replacement": replacement.answer}[QUESTION(a)](a)
-
-
-def tabs(a: Analysis) -> Tabs:
-    """Return the tabs, the main chart first."""
-    return {"fleet": fleet.TABS, "unit": one_unit.TABS, "replacement": replacement.TABS}[QUESTION(a)]
+    """Return the answer to the chosen question."""
+    found = {"fleet": fleet.answer, "unit": one_unit.answer, "replacement": replacement.answer}[QUESTION(a)](a)
+    return concerns.qualified(a, replace(found, question=QUESTION.options[QUESTION(a)]))

@@ -6,13 +6,18 @@ import math
 
 import numpy as np
 
-from lifetest_core.text import number, percent
+from lifetest_core.caveats import warning
+from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import Setting
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.queries import query
+from lifetest_ui.analysis.settings import Control, Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.blocks import Answer, Block, Metric
-from lifetest_ui.answers.fit import one
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.fit import life
+from lifetest_ui.answers.fit.curves import labels_of
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves
 
 RATIO = Setting(
@@ -26,48 +31,41 @@ RATIO = Setting(
 _CURVE_POINTS = 200
 
 
+def controls(a: Analysis) -> list[Control]:
+    """Return the controls in view."""
+    return [RATIO, *conditions.settings(a)]
+
+
 def answer(a: Analysis) -> Answer:
     """Return the best age, or "Run to failure"."""
     source, where = conditions.one_life(a)
-    best, given = (
-        a.ask(source, "best_replacement", RATIO(a)),
-        f"If a failure costs {number(RATIO(a))} planned replacements",
-    )
-    note = f"{a.model_words(a.fit)}{where and f', {where}'}. Each replacement makes the unit as good as new."
-    warnings = concerns.warnings(a, best)
-    if math.isinf(best.value):
-        sentence = f"Run to failure. {given}, no planned age is cheaper at the estimate."
-        return Answer(
-            sentence,
-            [one.life_metrics(a, source)[1]],
-            warnings,
-            f"{note} Planned replacement pays only where parts wear out.",
-        )
-    cost = float(source.replacement_costs(RATIO(a), np.linspace(0, best.value, _CURVE_POINTS)[1:])[-1])
-    metrics = [
-        words.metric("Best age", best, a.unit),
-        Metric("Saving", percent(1 - cost), "against running to failure, at the estimate"),
-        words.metric("Reach that age", a.ask(source, "reliability", best.value), share=True),
+    best = Number.asked(a, query(source.best_replacement, RATIO(a)), "Best age", a.unit)
+    given, age = f"if a failure costs {number(RATIO(a))} planned replacements", best.estimate.value
+    note, panels = "Each replacement makes the unit as good as new.", [Panel("cost", "Cost", costs, section="forecast")]
+    caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *concerns.in_use(a, source)]
+    if math.isinf(age):
+        sentence = f"Run to failure. {life.placed(where, given)}, no planned age is cheaper at the estimate."
+        note += " Planned replacement pays only where parts wear out."
+        return Answer(sentence, [life.mean(a, source)], caveats, note, panels=panels)
+    cost = float(source.replacement_costs(RATIO(a), np.linspace(0, age, _CURVE_POINTS)[1:])[-1])
+    numbers = [
+        best.in_sentence(),
+        Number.plain("saving", "Saving", 1 - cost, Form.SHARE, "against running to failure, at the estimate"),
+        Number.asked(a, query(source.reliability, age), "Reach that age", form=Form.SHARE),
     ]
-    warnings += ["The data also allow that running to failure is best."] * (
-        best.upper == math.inf and best.side != "lower"
-    )
-    warnings += [f"That age lies beyond the oldest unit ({a.time(a.study.data.oldest)})."] * (
-        best.value > a.study.data.oldest and not (a.fit.model.relation and a.fit.model.relation.has_stress)
-    )
-    return Answer(
-        f"{given}, replace at {words.with_bounds(best, a.unit)}. That saves {percent(1 - cost)} of the cost.",
-        metrics,
-        warnings,
-        note,
-    )
+    if best.estimate.upper == math.inf and best.estimate.side != "lower":
+        caveats.append(warning("run_to_failure_allowed", "The data also allow that running to failure is best."))
+    if age > a.study.data.oldest and not conditions.has_stress(a):
+        text = f"That age lies beyond the oldest unit ({a.time(a.study.data.oldest)})."
+        caveats.append(warning("beyond_the_ages", text))
+    return Answer(life.placed(where, f"{given}, replace at {best.with_bounds}."), numbers, caveats, note, panels=panels)
 
 
 def costs(a: Analysis) -> list[Block]:
     """Return the cost against the age of replacement."""
     source, where = conditions.one_life(a)
-    best, late = a.value(source, "best_replacement", RATIO(a)), source.value_of_quantile(0.9)
-    if math.isinf(a.value(source, "mean_life")):
+    best, late = source.best_replacement(RATIO(a), method="none").value, source.value_of_quantile(0.9)
+    if math.isinf(source.mean_life(method="none").value):
         return [
             "The mean life is infinite, so in the long run running to failure costs nothing, and there is no curve."
         ]
@@ -79,12 +77,9 @@ def costs(a: Analysis) -> list[Block]:
         "Cost, as a share of running to failure",
         ages,
         {f"Planned replacement {where}".strip(): np.where(shares <= 2 * max(shares.min(), 0.75), shares, np.nan)},
-        one.labels_of(a, f"A failure costs {number(RATIO(a))} planned replacements. Estimates only.").caption,
+        labels_of(a, f"A failure costs {number(RATIO(a))} planned replacements. Estimates only.").caption,
         levels={"Run to failure": 1.0},
-        here=(f"Best: {a.time(best)}", best),
+        here=(f"Best: {words.amount(best, a.unit)}", best),
         whole=False,
     )
     return [chart]
-
-
-TABS: Tabs = {"Cost": costs}

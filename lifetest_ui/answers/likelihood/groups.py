@@ -5,14 +5,16 @@ from __future__ import annotations
 import itertools
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.inference.surfaces import Surface
 from lifetest_core.laws import LAWS
 from lifetest_core.text import listed, p_value, percent
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.answers.blocks import Answer, Block, Note
-from lifetest_ui.answers.concerns import concerns
-from lifetest_ui.answers.fit import levels
+from lifetest_ui.answers import concerns
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.blocks import Block, Note
+from lifetest_ui.answers.fit import curves
 from lifetest_ui.figures import likelihood as figures
 from lifetest_ui.figures.canvas import level_colour
 
@@ -22,10 +24,11 @@ _MOST_NAMED_PAIRS = 4
 def applies(a: Analysis) -> bool:
     """Return whether there are a few groups, each with the same two parameters."""
     return (
-        a.kind == "groups"
+        conditions.is_by_level(a)
+        and not conditions.has_cycles(a)
         and len(LAWS[a.study.law].parameters) == 2
         and not a.fit.schedule
-        and bool(levels.drawn_levels(a))
+        and bool(curves.drawn_levels(a))
     )
 
 
@@ -34,9 +37,9 @@ def surfaces(a: Analysis) -> dict[str, Surface]:
 
     def compute() -> dict[str, Surface]:
         found, (first, second) = {}, (p.name for p in LAWS[a.study.law].parameters)
-        for name, code in levels.drawn_levels(a).items():
+        for name, code in curves.drawn_levels(a).items():
             try:
-                found[name] = lt.fit(levels.rows_of(a, code), a.study.law).surface(first, second)
+                found[name] = lt.fit(curves.rows_of(a, code), a.study.law).surface(first, second)
             except lt.NoEstimateError:
                 continue
         if not found:
@@ -60,12 +63,14 @@ def answer(a: Analysis) -> Answer:
         sentence = f"The {percent(level, 6)} regions of {named} do not overlap, so they differ."
     else:
         sentence = f"The {percent(level, 6)} regions overlap. That alone does not show the groups to be alike."
-    missing = [name for name in levels.drawn_levels(a) if name not in found]
-    warnings = concerns(a) + [f"Too few failures for a region of its own: {listed(missing)}."] * bool(missing)
+    missing = [name for name in curves.drawn_levels(a) if name not in found]
+    caveats = concerns.of_the_model(a)
+    if missing:
+        caveats.append(warning("no_region", f"Too few failures for a region of its own: {listed(missing)}."))
     note = (
         f"The test of the same life in all groups is sharper than the overlap: {p_value(same.pvalue)}." if same else ""
     )
-    return Answer(sentence, warnings=warnings, note=note)
+    return Answer(sentence, caveats=caveats, note=note)
 
 
 def regions(a: Analysis) -> list[Block]:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from lifetest_core.inference.surfaces import Surface
 from lifetest_core.text import listed
-from lifetest_ui.analysis.analysis import Analysis, Tabs
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers import words
-from lifetest_ui.answers.blocks import Answer, Block, Note, SideBySide
-from lifetest_ui.answers.concerns import concerns
+from lifetest_ui.answers import concerns
+from lifetest_ui.answers.answer import Answer, Panel
+from lifetest_ui.answers.blocks import Block, Note, SideBySide
+from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.likelihood import groups
 from lifetest_ui.figures import likelihood as figures
 
@@ -34,16 +36,19 @@ def _chosen(a: Analysis) -> list[str]:
     return [ACROSS(a), UP(a)] if len(a.fit.free) > 1 else [ACROSS(a)]
 
 
+def _of_the_parameters(a: Analysis) -> Answer:
+    shown = [life.parameter(a, p) for name in _chosen(a) for p in a.fit.model.parameters if p.name == name]
+    note = f"Log-likelihood {a.fit.loglik:,.4f}."
+    likeliest = listed(f"{number.with_bounds} for “{number.label}”" for number in shown)
+    numbers = [number.in_sentence() for number in shown]
+    return Answer(f"The likeliest value is {likeliest}.", numbers, concerns.of_the_model(a), note)
+
+
 def answer(a: Analysis) -> Answer:
-    """Return the range of each chosen parameter."""
-    if groups.applies(a):
-        return groups.answer(a)
-    fit = a.fit
-    shown = [p for name in _chosen(a) for p in fit.model.parameters if p.name == name]
-    found = {p: a.ask(fit, "interval", p.name) for p in shown}
-    parts = [f"{words.with_bounds(e, a.unit_of(p))} for “{a.parameter_label(p)}”" for p, e in found.items()]
-    note = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}. {words.bounds_words(found[shown[0]])}"
-    return Answer(f"The likeliest value is {listed(parts)}.", warnings=concerns(a), note=note)
+    """Return the range of each chosen parameter, or for a few groups whether their regions overlap."""
+    found = groups.answer(a) if groups.applies(a) else _of_the_parameters(a)
+    question = "Which parameter values do the data allow?"
+    return concerns.qualified(a, replace(found, question=question, panels=panels(a)))
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
@@ -92,11 +97,9 @@ def profiles(a: Analysis) -> list[Block]:
     ]
 
 
-def tabs(a: Analysis) -> Tabs:
-    """Return the tabs. One free parameter has only its profile."""
-    overlaid: Tabs = {"Groups": groups.regions} if groups.applies(a) else {}
-    return (
-        overlaid
-        | ({"Contours": regions, "3-D surface": relief} if len(a.fit.free) > 1 else {})
-        | {"Profiles": profiles}
-    )
+def panels(a: Analysis) -> list[Panel]:
+    """Return the panels. One free parameter has only its profile."""
+    found = [Panel("groups", "Groups", groups.regions, section="likelihood")] if groups.applies(a) else []
+    if len(a.fit.free) > 1:
+        found += [Panel("contours", "Contours", regions, section="likelihood"), Panel("relief", "3-D surface", relief)]
+    return [*found, Panel("profiles", "Profiles", profiles, section="likelihood")]

@@ -2,35 +2,42 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 
 import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.laws import LAWS
+from lifetest_core.models.predictors.terms import THERMAL
 from lifetest_core.models.recipe import SCALED_LAWS
+from lifetest_core.models.regression import Regression
 from lifetest_core.planning import StressGuess, StressPlan
 from lifetest_core.text import counted, listed, number, percent
 from lifetest_ui.analysis import conditions
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, percentage
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.glossary import TERM_NAMES
+from lifetest_ui.analysis.settings import LARGEST, TINY, Control, Setting, percentage
 from lifetest_ui.answers import concerns
-from lifetest_ui.answers.blocks import Answer, Block, Metric, Note, Table
-from lifetest_ui.answers.fit.stress import ALONG, numeric_stresses
-from lifetest_ui.answers.plan.design import LENGTH, SIMULATED, UNITS
-from lifetest_ui.answers.words import chance
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Note, Table
+from lifetest_ui.answers.fit.stress import ALONG, numeric_stresses, which_stress
+from lifetest_ui.answers.plan.design import LENGTH, SIMULATED, UNITS, simulate_button
+from lifetest_ui.answers.words import Form, chance
 from lifetest_ui.figures import plans as figures
-from lifetest_ui.kinds.choice import TERM_NAMES
 
 _FEW_AT_A_LEVEL = 5
 """Meeker and Hahn's rule: with fewer expected failures at a level, it may well end with none."""
 _NAMES = {"compromise": "4:2:1", "optimum": "Optimum", "own": "Your own"}
 
 
-def _has_fit(a: Analysis) -> bool:
+def has_fit(a: Analysis) -> bool:
+    """Return whether the fit has one life–stress line to plan on."""
     try:
-        return a.kind == "stress" and a.fit.is_reached and bool(numeric_stresses(a))
+        is_plain = isinstance(a.fit.model, Regression) and not conditions.has_cycles(a) and a.study.law in SCALED_LAWS
+        return is_plain and a.fit.is_reached and bool(numeric_stresses(a))
     except lt.LifeTestError:
         return False
 
@@ -39,12 +46,12 @@ SOURCE = Setting(
     "plan.stress.source",
     "Planning values",
     "radio",
-    options=lambda a: ({"fit": "From the fit"} if _has_fit(a) else {}) | {"typed": "Typed"},
+    options=lambda a: ({"fit": "From the fit"} if has_fit(a) else {}) | {"typed": "Typed"},
 )
 KIND = Setting(
     "plan.stress.kind",
     "Plan",
-    "radio",
+    "choice",
     options=_NAMES,
     help="The optimum has two levels, and cannot check the relation. 4:2:1 gives up a little precision for a third.",
 )
@@ -82,7 +89,7 @@ def _fitted_guess(a: Analysis) -> StressGuess:
         sigma=in_use.params.get("sigma") or 1 / in_use.params.get("shape", 1.0),
         law=law,
         term=conditions.relation(a).terms[name].kind,
-        temperature=getattr(a.study.by, "temperature", None),
+        temperature=conditions.relation(a).terms[name].temperature,
     )
 
 
@@ -102,22 +109,22 @@ def guess(a: Analysis) -> StressGuess:
     )
 
 
-def rows_of_settings(a: Analysis) -> list[list[Setting]]:
-    """Return the settings of the planning values, as they stand in the sidebar."""
+def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
+    """Return the controls of the plan and its planning values, and the rare ones."""
+    in_view: list[Control] = [KIND, (UNITS, LENGTH) if SOURCE(a) == "fit" else UNITS]
+    rare: list[Control] = [SOURCE]
     if SOURCE(a) == "fit":
-        return [
-            [UNITS, LENGTH],
-            [HIGHEST, *[ALONG] * (len(numeric_stresses(a)) > 1)],
-            list(conditions.use_settings(a).values()),
-        ]
-    thermal = [TEMPERATURE] * (TERM(a) in ("arrhenius", "eyring"))
-    return [
-        [UNITS],
-        [USE, HIGHEST],
-        [IN_USE, AT_HIGHEST],
-        [TERM, *thermal],
-        [LAW, *[SPREAD] * (LAW(a) != "exponential")],
-    ]
+        in_view += [HIGHEST, *conditions.use_settings(a).values()]
+        rare += which_stress(a)
+    else:
+        in_view += [(USE, HIGHEST), (IN_USE, AT_HIGHEST)]
+        rare += [TERM, TEMPERATURE, LAW] if TERM(a) in THERMAL else [TERM, LAW]
+        rare += [] if LAW(a) == "exponential" else [SPREAD]
+    if KIND(a) == "own":
+        in_view.append(LEVELS)
+        with contextlib.suppress(lt.LifeTestError):  # the answer says what is wrong with the planning values
+            in_view += map(tuple, own_levels(a))
+    return in_view, rare
 
 
 def _best(a: Analysis, kind: str) -> StressPlan:
@@ -186,35 +193,39 @@ def answer(a: Analysis) -> Answer:
         raise lt.LifeTestError(
             "This plan cannot reach the use stress. Give at least two different stresses with failures."
         )
-    levels = listed(
+    allocation = listed(
         f"{units:,} at {_stress(chosen, x)}" for units, x in zip(chosen.allocation, chosen.stresses, strict=True)
     )
     sentence = (
-        f"Test {counted(chosen.units, 'unit')}: {levels}. B10 at {_stress(chosen, chosen.guess.use)} will then be "
-        f"known "
-        f"to a factor of {_factor(a, chosen)} either way ({level})."
+        f"Test {counted(chosen.units, 'unit')}: {allocation}. B10 at {_stress(chosen, chosen.guess.use)} will then be "
+        f"known to a factor of {_factor(a, chosen)} either way ({level})."
     )
-    metrics = [
-        Metric(
-            "Precision of B10 in use",
-            f"×/÷ {_factor(a, chosen)}",
-            f"{level} bounds",
-            "The bounds will lie near the estimate times and divided by this.",
+    lowest = int(np.argmin(chosen.stresses))
+    at_lowest = f"Failures at {_stress(chosen, chosen.stresses[lowest])}"
+    numbers = [
+        Number.plain("precision", "Precision of B10 in use", chosen.precision(a.study.level)).in_sentence(),
+        Number.plain("failures", "Failures", chosen.failures.sum(), remark="expected in all"),
+        Number.plain("failures_at_lowest", at_lowest, chosen.failures[lowest], remark="expected"),
+        Number.plain(
+            "units_for_2",
+            "Units for a factor of 2",
+            chosen.units_for(2, a.study.level),
+            Form.COUNT,
+            "with the same shares",
         ),
-        Metric("Failures", number(chosen.failures.sum(), 3), "expected in all"),
-        Metric(
-            f"Failures at {_stress(chosen, min(chosen.stresses))}",
-            number(chosen.failures[np.argmin(chosen.stresses)], 3),
-            "expected",
-        ),
-        Metric("Units for a factor of 2", f"{chosen.units_for(2, a.study.level):,.0f}", "with the same shares"),
     ]
-    warnings = concerns.concerns(a) if SOURCE(a) == "fit" else []
-    warnings += [
-        "A level expects under five failures, so the formula is rough. Check it in the Simulation tab."
-    ] * bool(chosen.failures.min() < _FEW_AT_A_LEVEL)
-    warnings += ["Two levels cannot check the relation."] * (len(set(chosen.stresses)) == 2)
-    return Answer(sentence, metrics, warnings, "The planning values are taken as true. Other stresses stay as in use.")
+    caveats = [*concerns.use_not_given(a), *concerns.of_the_model(a)] if SOURCE(a) == "fit" else []
+    if chosen.failures.min() < _FEW_AT_A_LEVEL:
+        caveats.append(warning("rough_formulas", "A level expects under five failures, so the formula is rough."))
+    if len(set(chosen.stresses)) == 2:
+        caveats.append(warning("relation_unchecked", "Two levels cannot check the relation."))
+    panels = [
+        Panel("levels", "Levels", levels, section="plan"),
+        Panel("plans", "Compare plans", comparison, section="plan"),
+        Panel("simulation", "Simulation", simulation, section="plan" if SIMULATED(a) == fingerprint(a) else ""),
+    ]
+    note = "The planning values are taken as true. Other stresses stay as in use."
+    return Answer(sentence, numbers, caveats, note, panels=panels)
 
 
 def levels(a: Analysis) -> list[Block]:
@@ -258,7 +269,7 @@ def fingerprint(a: Analysis) -> str:
 def simulation(a: Analysis) -> list[Block]:
     """Return the simulated spread beside the formula's, once it has been asked for."""
     if SIMULATED(a) != fingerprint(a):
-        return [Note("The simulation runs this plan 1,000 times with a fixed seed, and refits each run.")]
+        return simulate_button(fingerprint(a))
     chosen = plan(a)
     spread, usable = a.slowly(
         ("simulation", fingerprint(a)), "Simulating the test", lambda progress: chosen.simulate(progress=progress)
@@ -268,6 +279,3 @@ def simulation(a: Analysis) -> list[Block]:
         Table("Formula and simulation", pd.DataFrame([row])),
         Note(f"{usable:,} of 1,000 simulated tests had an estimate."),
     ]
-
-
-TABS: Tabs = {"Levels": levels, "Compare plans": comparison, "Simulation": simulation}

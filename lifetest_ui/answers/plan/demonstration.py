@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
+import lifetest_core as lt
 from lifetest_core import planning
+from lifetest_core.jets import Array
 from lifetest_core.text import counted, number
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import TINY, Setting, percentage
-from lifetest_ui.answers.blocks import Answer, Block, Note
+from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.settings import TINY, Changes, Control, Setting, percentage, tidy
+from lifetest_ui.answers import words
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Note
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves
 
 GOAL = Setting(
@@ -26,71 +34,151 @@ RELIABILITY = percentage("demo.reliability", "Reliability to show", 95.0, low=1.
 MEAN = Setting("demo.mean", "Mean life to show ({unit})", default=1000.0, low=TINY)
 CONFIDENCE = percentage("demo.confidence", "Confidence", 90.0, low=50.0)
 FAILURES = Setting("demo.failures", "Failures allowed", "integer", 0, 0, 1000)
-MISSIONS = Setting("demo.missions", "Test length, in missions", default=1.0, low=0.01, high=1000.0)
 UNITS = Setting("demo.units", "Units", "integer", 20, 1, 10**9)
-SHAPE = Setting(
-    "demo.shape",
-    "Assumed Weibull shape",
-    default=1.0,
-    low=0.1,
-    high=20.0,
-    help="It matters only when the test is not one mission long.",
+_MISSIONS = Setting("demo.missions", "", default=1.0, low=0.01, high=1000.0)
+"""A study holds the test's length in missions, so that it follows the mission time."""
+
+
+def _in_missions(a: Analysis, length: float) -> Changes:
+    if not _MISSIONS.accepts(a, length / MISSION(a)):
+        raise lt.LifeTestError(f"It must be from {_MISSIONS.low:g} to {_MISSIONS.high:,g} times the mission time.")
+    return {_MISSIONS.key: length / MISSION(a)}
+
+
+LENGTH = Setting(
+    "demo.length",
+    "Test length ({unit})",
+    low=TINY,
+    read=lambda a: float(f"{_MISSIONS(a) * MISSION(a):.12g}"),
+    write=_in_missions,
 )
 
 
-def settings(a: Analysis) -> list[Setting]:
-    """Return the settings that the goal needs."""
-    own = {"units": [RELIABILITY, MISSIONS, SHAPE], "time": [RELIABILITY, UNITS, SHAPE], "mean": [MEAN, UNITS]}[GOAL(a)]
-    return [GOAL, *own, CONFIDENCE, FAILURES]
+def _fitted_shape(a: Analysis) -> float | None:
+    """Return the shape of the study's fit, if that is a Weibull with just one."""
+    try:
+        return a.fit.params.get("shape") if a.study.law == "weibull" else None
+    except lt.LifeTestError:
+        return None
 
 
-def blocks(a: Analysis) -> list[Block]:
-    """Return the size of the test, and the chance of passing it."""
-    confidence, failures, shape = CONFIDENCE(a) / 100, FAILURES(a), SHAPE(a)
-    allowing = f"with {'no failure' if not failures else 'at most ' + counted(failures, 'failure')}"
+SHAPE = Setting(
+    "demo.shape",
+    "Assumed Weibull shape",
+    default=lambda a: tidy(_fitted_shape(a) or 1.0, 3),
+    low=0.1,
+    high=20.0,
+    help="It starts at the fitted shape, and matters only when the test is not as long as the mission.",
+)
+
+
+def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
+    """Return the settings that the goal needs, and the rare ones."""
     if GOAL(a) == "mean":
-        total, claim = planning.time_needed(MEAN(a), confidence, failures=failures), MEAN(a)
-        sentence = (
-            f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for "
-            f"{a.time(total)} in all, or {a.time(total / UNITS(a))} on each of {counted(UNITS(a), 'unit')}, {allowing}."
-        )
-        truths, x, assumed = (
-            claim * np.geomspace(0.3, 30, 120),
-            f"True mean life ({a.unit})",
-            "Assumes a constant failure rate, with failed units replaced.",
-        )
-        chance = planning.chance_of_passing_time(truths, total, failures=failures)
+        return [GOAL, MEAN, UNITS, CONFIDENCE], [FAILURES]
+    return [GOAL, RELIABILITY, MISSION, LENGTH if GOAL(a) == "units" else UNITS], [CONFIDENCE, SHAPE, FAILURES]
+
+
+@dataclass(frozen=True)
+class _Test:
+    """A demonstration, with its chance of passing at many true values of what is claimed."""
+
+    sentence: str
+    numbers: list[Number]
+    assumption: str
+    truth_name: str
+    claim: float
+    truths: Array
+    chances: Array
+
+
+def _allowing(a: Analysis) -> str:
+    return f"with at most {counted(FAILURES(a), 'failure')}" if FAILURES(a) else "with no failure"
+
+
+def _of_a_mean(a: Analysis) -> _Test:
+    total, claim = planning.time_needed(MEAN(a), CONFIDENCE(a) / 100, failures=FAILURES(a)), MEAN(a)
+    in_all, each = (words.amount(time, a.unit, way=1) for time in (total, total / UNITS(a)))
+    sentence = (
+        f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for {in_all} in all, "
+        f"or {each} on each of {counted(UNITS(a), 'unit')}, {_allowing(a)}."
+    )
+    truths = claim * np.geomspace(0.3, 30, 120)
+    return _Test(
+        sentence,
+        [Number.plain("total_time", "Time in all", total).in_sentence()],
+        "Assumes a constant failure rate, with failed units replaced.",
+        f"True mean life ({a.unit})",
+        claim,
+        truths,
+        planning.chance_of_passing_time(truths, total, failures=FAILURES(a)),
+    )
+
+
+def _of_a_reliability(a: Analysis) -> _Test:
+    claim, confidence, failures, shape = RELIABILITY(a), CONFIDENCE(a) / 100, FAILURES(a), SHAPE(a)
+    units, missions = UNITS(a), _MISSIONS(a)
+    if GOAL(a) == "units":
+        units = planning.units_needed(claim / 100, confidence, failures=failures, missions=missions, shape=shape)
+        length = a.time(LENGTH(a))
     else:
-        claim, shown, units, missions = RELIABILITY(a), RELIABILITY(a) / 100, UNITS(a), MISSIONS(a)
-        if GOAL(a) == "units":
-            units = planning.units_needed(shown, confidence, failures=failures, missions=missions, shape=shape)
-        else:
-            missions = planning.missions_needed(shown, confidence, units, failures=failures, shape=shape)
-        length = "one mission" if missions == 1 else f"{number(missions)} missions"
-        sentence = (
-            f"To show {number(claim, 6)}% reliability at {number(CONFIDENCE(a), 6)}% confidence, "
-            f"test {counted(units, 'unit')} for {length}, {allowing}."
-        )
-        truths, x = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120), "True reliability at the mission time (%)"
-        assumed = (
-            "Binomial; no distribution is assumed." if missions == 1 else f"Assumes a Weibull shape of {number(shape)}."
-        )
-        chance = planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape)
+        missions = planning.missions_needed(claim / 100, confidence, units, failures=failures, shape=shape)
+        length = words.amount(missions * MISSION(a), a.unit, way=1)
+    sentence = (
+        f"To show {number(claim, 6)}% reliability at {a.time(MISSION(a))} with {number(CONFIDENCE(a), 6)}% confidence, "
+        f"test {counted(units, 'unit')} for {length}, {_allowing(a)}."
+    )
+    assumption = "Binomial; no distribution is assumed."
+    if missions != 1:
+        is_fitted = not SHAPE.is_given(a) and _fitted_shape(a)
+        assumption = f"Assumes a Weibull shape of {number(shape)}{', which is the estimate' if is_fitted else ''}."
+        sentence += f" {assumption}"
+    truths = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120)
+    return _Test(
+        sentence,
+        [Number.plain("units", "Units", units, Form.COUNT).in_sentence()],
+        assumption,
+        "True reliability at the mission time (%)",
+        claim,
+        truths,
+        planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape),
+    )
+
+
+def _test(a: Analysis) -> _Test:
+    return _of_a_mean(a) if GOAL(a) == "mean" else _of_a_reliability(a)
+
+
+def _chance_of_passing(a: Analysis) -> list[Block]:
+    test, name = _test(a), "Chance of passing"
     chart = curves.share_curves(
         "Chance of passing the demonstration",
-        x,
-        "Chance of passing",
-        truths,
-        {"Chance of passing": chance},
-        f"{sentence} {assumed}",
-        here=("Claim", claim),
+        test.truth_name,
+        name,
+        test.truths,
+        {name: test.chances},
+        test.assumption,
+        here=("Claim", test.claim),
         log_x=GOAL(a) == "mean",
     )
-    return [
-        Answer(sentence, note=assumed),
-        chart,
-        Note(
-            "A product that only just meets the claim usually fails. Allowing failures takes more testing, "
-            "but lets a good product pass more often."
-        ),
-    ]
+    note = (
+        "A product that only just meets the claim usually fails. Allowing failures takes more testing, but lets a good "
+        "product pass more often."
+    )
+    return [chart, Note(note)]
+
+
+def is_set(a: Analysis) -> bool:
+    """Return whether the user has set anything of a demonstration."""
+    return any(key.startswith("demo.") and key != GOAL.key for key in a.study.settings)
+
+
+def answer(a: Analysis) -> Answer:
+    """Return the size of the test."""
+    test = _test(a)
+    return Answer(
+        test.sentence if is_set(a) else f"As an example: {test.sentence}",
+        test.numbers,
+        question="How much testing shows the claim?",
+        panels=[Panel("passing", "Chance of passing", _chance_of_passing, section="demonstration")],
+    )

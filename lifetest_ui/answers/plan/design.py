@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import lifetest_core as lt
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.inference.predictions import Answers
@@ -9,8 +11,9 @@ from lifetest_core.planning import Forecast, Plan
 from lifetest_core.text import number
 from lifetest_ui.analysis import common, conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import TINY, Setting, percentage, tidy
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.analysis.glossary import HELP
+from lifetest_ui.analysis.settings import TINY, Control, Setting, in_pairs, percentage, tidy
+from lifetest_ui.answers.blocks import Block, Button, Note
 
 SOURCE = common.source_setting("plan")
 CYCLED = Setting("plan.cycled", "Two conditions in a cycle", "toggle", True)
@@ -86,11 +89,6 @@ def forecast(a: Analysis) -> Forecast:
     planned = schedule(a)
     if SOURCE(a) == "typed":
         source: Answers = common.typed_model(a, planned)
-    elif a.study.by and any(part.kind in ("modes", "mixture") for part in a.study.by.parts):
-        raise lt.LifeTestError(
-            "A plan needs one distribution, and this fit has several. Type the planning values in the sidebar, or fit "
-            "one population."
-        )
     else:
         source = conditions.one_life(a)[0]
         source = source.under(planned) if planned else source
@@ -104,6 +102,30 @@ def forecast(a: Analysis) -> Forecast:
         inspections=INSPECTIONS(a),
     )
     return a.cached(("forecast", a.key_of(source), plan), "Planning", lambda: Forecast(source, plan))
+
+
+def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
+    """Return the controls of the planned test, and its rare ones."""
+    in_view: list[Control] = [(UNITS, LENGTH), *in_pairs(parts(a))]
+    rare: list[Control] = [SOURCE, LEAVING]
+    if LEAVING(a) != "together":
+        rare.append((REMOVED if LEAVING(a) == "removals" else BATCHES, EVERY))
+    rare.append(COUNTS)
+    if COUNTS(a) == "counts" and not schedule(a):
+        rare.append(INSPECTIONS)
+    if SOURCE(a) == "typed":
+        return [*in_view, CYCLED, *common.typed_controls(a, schedule(a))], rare
+    with contextlib.suppress(lt.LifeTestError):  # the answer says why there is no fit
+        in_view += conditions.settings(a)
+    return in_view, rare
+
+
+def simulate_button(fingerprint: str) -> list[Block]:
+    """Return the offer to simulate a plan."""
+    return [
+        Button("Simulate this plan", {SIMULATED.key: fingerprint}, is_primary=True),
+        Note("The simulation runs this plan 1,000 times with a fixed seed, and refits each run."),
+    ]
 
 
 def fingerprint(a: Analysis) -> str:

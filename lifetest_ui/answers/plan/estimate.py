@@ -8,16 +8,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lifetest_core import planning
+from lifetest_core import Caveat, planning
+from lifetest_core.caveats import warning
 from lifetest_core.inference.predictions import Prediction
+from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.planning import Forecast
 from lifetest_core.planning.power import Contrast
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.analysis import common, conditions
-from lifetest_ui.analysis.analysis import Analysis, Tabs
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers.blocks import Answer, Block, Controls, Metric, Note, SideBySide, Table
-from lifetest_ui.answers.concerns import concerns
+from lifetest_ui.answers import concerns, words
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Controls, Note, SideBySide, Table
 from lifetest_ui.answers.plan.design import (
     ALPHA,
     COUNTS,
@@ -30,10 +34,12 @@ from lifetest_ui.answers.plan.design import (
     fingerprint,
     forecast,
     parts,
-    schedule,
+    simulate_button,
 )
-from lifetest_ui.answers.words import HELP, chance
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves
+
+_FEW_FAILURES = 10
 
 
 def _targets(a: Analysis) -> dict[str, str]:
@@ -69,7 +75,7 @@ def _caption(a: Analysis) -> str:
 
 
 def _spread(share: float) -> str:
-    return "not determined" if math.isnan(share) else f"±{percent(share)}"
+    return words.write(share, Form.SPREAD)
 
 
 def _contrast(a: Analysis, planned: Forecast) -> Contrast:
@@ -91,61 +97,45 @@ def _needed(a: Analysis) -> tuple[Contrast, float, str]:
     )
 
 
+def _tells_conditions_apart(a: Analysis) -> bool:
+    """Return whether the plan has a schedule, and one life whose conditions can be compared."""
+    model = forecast(a).model
+    return model.is_scheduled and not isinstance(model, FirstOf)
+
+
+def _caveats(a: Analysis) -> list[Caveat]:
+    planned = forecast(a)
+    caveats = [*concerns.use_not_given(a), *concerns.of_the_model(a)] if SOURCE(a) == "fit" else []
+    if min(planned.failures) < _FEW_FAILURES:
+        caveats.append(warning("rough_formulas", "With so few failures the formulas are rough."))
+    if planned.outlook.removals_capped:
+        caveats.append(warning("removals_capped", "The removals outrun the expected survivors, and were capped there."))
+    return caveats
+
+
 def answer(a: Analysis) -> Answer:
     """Return the expected failures and precision, and the smallest test that reaches the power."""
     planned = forecast(a)
-    plan, failures, cycled = planned.plan, planned.failures, planned.model.is_scheduled
-    metrics = [
-        Metric(f"Failures in {a.condition(c)}" if cycled else "Failures", number(count, 3), "expected")
-        for c, count in enumerate(failures)
-    ]
-    none = planned.chance_of_none
-    metrics.append(
-        Metric(
-            "Chance of no failure" + " in a condition" * cycled,
-            chance(none),
-            "approximate" if plan.removed else "",
-        )
-    )
-    metrics.append(
-        Metric("Precision of B10", _spread(planned.relative("b10")), "one standard error", HELP["precision"])
-    )
-    known = (
-        "B10 undetermined"
-        if math.isnan(planned.relative("b10"))
-        else f"B10 to {_spread(planned.relative('b10'))} (one standard error)"
-    )
-    sentence = (
-        f"{counted(plan.units, 'unit')} for {a.time(plan.length)} should give about {number(sum(failures), 3)} "
-        f"failures, and {known}."
-    )
-    if cycled:
-        contrast, units, needed = _needed(a)
-        metrics.append(
-            Metric(
-                "Power",
-                percent(min(float(contrast.power(plan.units, ALPHA(a) / 100)), 0.999)),
-                f"at α = {number(ALPHA(a))}%",
-                HELP["power"],
-            )
-        )
-        metrics.append(
-            Metric(
-                "Sample size",
-                counted(units, "unit") if math.isfinite(units) else "none",
-                f"for {number(POWER(a))}% power",
-            )
-        )
-        sentence += f" {needed}"
-    warnings = concerns(a) if SOURCE(a) == "fit" else []
-    warnings += ["With so few failures the formulas are rough. Check them in the Simulation tab."] * (
-        min(failures) < 10
-    )
+    plan, failures, is_cycled = planned.plan, planned.failures, planned.model.is_scheduled
+    spread = Number.plain("b10_precision", "Precision of B10", planned.relative("b10"), Form.SPREAD).in_sentence()
+    known = "B10 undetermined" if math.isnan(spread.estimate.value) else f"B10 to {spread.value} (one standard error)"
     where = f" {conditions.one_life(a)[1]}".rstrip() if SOURCE(a) == "fit" else ""
-    note = f"The planning values{where} are taken as true, and every parameter as estimated by the test."
-    note += " B10 lies close to a switch, so its precision is rough: check it by simulation." * planned.b10_near_switch
-    warnings += ["The removals outrun the expected survivors, and were capped there."] * planned.outlook.removals_capped
-    return Answer(sentence, metrics[-6:], warnings, note)
+    sentence = f"{counted(plan.units, 'unit')} for {a.time(plan.length)}{where} should give about "
+    sentence, numbers = f"{sentence}{number(sum(failures), 3)} failures, and {known}.", [spread]
+    if _tells_conditions_apart(a):
+        contrast, _, needed = _needed(a)
+        power = min(float(contrast.power(plan.units, ALPHA(a) / 100)), 0.999)
+        numbers.append(Number.plain("power", "Power", power, Form.SHARE, f"at α = {number(ALPHA(a))}%", HELP["power"]))
+        sentence += f" {needed}"
+    label = "Chance of no failure in a condition" if is_cycled else "Chance of no failure"
+    none = round(planned.chance_of_none, 4)
+    numbers.append(Number.plain("chance_of_none", label, none, Form.SHARE, "approximate" if plan.removed else ""))
+    for c, count in enumerate(failures if is_cycled else ()):
+        numbers.append(Number.plain(f"failures_{c + 1}", f"Failures in {a.condition(c)}", count, remark="expected"))
+    note = "The planning values are taken as true."
+    if planned.b10_near_switch:
+        note += " B10 lies close to a switch, so its precision is rough: check it by simulation."
+    return Answer(sentence, numbers, _caveats(a), note, panels=_panels(a))
 
 
 def precision(a: Analysis) -> list[Block]:
@@ -177,7 +167,7 @@ def precision(a: Analysis) -> list[Block]:
             ("length", f"Length of the test ({a.unit})", lengths, by_length, plan.length),
         )
     ]
-    return [Controls([TARGET]), SideBySide(charts)]
+    return [SideBySide(charts), Controls([TARGET])]
 
 
 def recording(a: Analysis) -> list[Block]:
@@ -204,7 +194,7 @@ def recording(a: Analysis) -> list[Block]:
     return [
         table,
         Note("A dash marks what the test could not determine."),
-        *([] if planned.model.is_scheduled else [Controls([INSPECTIONS])]),
+        *([] if planned.model.is_scheduled or COUNTS(a) == "counts" else [Controls([INSPECTIONS])]),
     ]
 
 
@@ -239,7 +229,7 @@ def best_split(a: Analysis) -> list[Block]:
         f"Of the cycles shown, T1 = {a.time(grid[column])} and T2 = {a.time(grid[row])} is best: "
         f"{_spread(values[row, column])}, against {_spread(planned.relative(target))} as planned."
     )
-    return [Controls([TARGET]), best, chart]
+    return [chart, best, Controls([TARGET])]
 
 
 def powers(a: Analysis) -> list[Block]:
@@ -284,13 +274,13 @@ def powers(a: Analysis) -> list[Block]:
             narrow=True,
         ),
     ]
-    return [Controls([RATIO, POWER, ALPHA]), SideBySide(charts)]
+    return [SideBySide(charts), Controls([RATIO, POWER, ALPHA])]
 
 
 def simulation(a: Analysis) -> list[Block]:
     """Return the simulated spread and power beside the formula's, once they have been asked for."""
     if SIMULATED(a) != fingerprint(a):
-        return [Note("The simulation runs this plan 1,000 times with a fixed seed, and refits each run.")]
+        return simulate_button(fingerprint(a))
     planned, alpha = forecast(a), ALPHA(a) / 100
     result = a.slowly(
         ("simulation", fingerprint(a)),
@@ -301,7 +291,7 @@ def simulation(a: Analysis) -> list[Block]:
         {"Quantity": f"Standard error of {name}", "Formula": planned.stderr[key], "Simulated": result.spread[key]}
         for key, name in _targets(a).items()
     ]
-    if planned.model.is_scheduled:
+    if _tells_conditions_apart(a):
         rows.append(
             {
                 "Quantity": "Power at the planning values",
@@ -315,11 +305,13 @@ def simulation(a: Analysis) -> list[Block]:
     ]
 
 
-def tabs(a: Analysis) -> Tabs:
-    """Return the tabs that the plan allows."""
-    cycled = {"Power": powers} if schedule(a) else {}
-    return (
-        cycled
-        | {"Precision": precision, "Times or counts": recording}
-        | ({"Best split": best_split} if parts(a) else {})
-    )
+def _panels(a: Analysis) -> list[Panel]:
+    found = [Panel("power", "Power", powers, section="plan")] if _tells_conditions_apart(a) else []
+    found.append(Panel("precision", "Precision", precision, section="plan"))
+    found.append(Panel("recording", "Times or counts", recording, section="plan"))
+    if parts(a):
+        found.append(Panel("split", "Best split", best_split, section="plan"))
+    return [
+        *found,
+        Panel("simulation", "Simulation", simulation, section="plan" if SIMULATED(a) == fingerprint(a) else ""),
+    ]

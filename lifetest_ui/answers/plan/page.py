@@ -1,39 +1,61 @@
-"""The Plan page's answer and tabs, for each purpose of a test."""
+"""The Plan page's answer, for each purpose of a test."""
 
 from __future__ import annotations
 
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers.blocks import Answer
-from lifetest_ui.answers.plan import accelerated, design, estimate, several_cycles
+from dataclasses import replace
+
+import lifetest_core as lt
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Control, Setting
+from lifetest_ui.answers import concerns
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.plan import accelerated, demonstration, design, estimate, several_cycles
+
+_NO_PLAN = (design.SIMULATED.key, "plan.purpose", "plan.target")
+"""Settings that say what to look at, and nothing of the test."""
+
+
+def _compares_cycles(a: Analysis) -> bool:
+    try:
+        return conditions.is_by_level(a) and conditions.has_cycles(a)
+    except lt.LifeTestError:
+        return False
 
 
 def _purposes(a: Analysis) -> dict[str, str]:
     found = {"estimate": "Estimate life", "demonstrate": "Demonstrate", "accelerate": "Run at higher stress"}
-    return found | ({"cycles": "Compare cycles"} if a.kind == "cycles" else {})
+    return found | ({"cycles": "Compare cycles"} if _compares_cycles(a) else {})
 
 
-PURPOSE = Setting(
-    "plan.purpose",
-    "A test to",
-    "choice",
-    lambda a: {"stress": "accelerate", "cycles": "cycles"}.get(a.kind, "estimate"),
-    options=_purposes,
-)
+def _usual_purpose(a: Analysis) -> str:
+    return "cycles" if _compares_cycles(a) else "accelerate" if accelerated.has_fit(a) else "estimate"
+
+
+PURPOSE = Setting("plan.purpose", "A test to", "choice", _usual_purpose, options=_purposes)
+
+
+def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
+    """Return the controls that the purpose needs, and its rare ones."""
+    return {
+        "estimate": design.controls,
+        "demonstrate": demonstration.controls,
+        "accelerate": accelerated.controls,
+        "cycles": several_cycles.controls,
+    }[PURPOSE(a)](a)
+
+
+def is_set(a: Analysis) -> bool:
+    """Return whether the user has set anything of a planned test."""
+    return PURPOSE(a) != "demonstrate" and any(x.startswith("plan.") and x not in _NO_PLAN for x in a.study.settings)
 
 
 def answer(a: Analysis) -> Answer:
-    """Return the sentence, the key numbers and the warnings, for any purpose but a demonstration."""
-    return {"accelerate": accelerated.answer, "cycles": several_cycles.answer}.get(PURPOSE(a), estimate.answer)(a)
-
-
-def tabs(a: Analysis) -> Tabs:
-    """Return the tabs, the main chart first."""
-    if PURPOSE(a) in ("accelerate", "cycles"):
-        return accelerated.TABS if PURPOSE(a) == "accelerate" else several_cycles.TABS
-    return estimate.tabs(a) | {"Simulation": estimate.simulation}
-
-
-def fingerprint(a: Analysis) -> str:
-    """Return text that changes whenever a simulation would."""
-    return accelerated.fingerprint(a) if PURPOSE(a) == "accelerate" else design.fingerprint(a)
+    """Return the answer. Until the user has set anything, it says that its plan is only an example."""
+    if PURPOSE(a) == "demonstrate":
+        return demonstration.answer(a)
+    found = {"estimate": estimate.answer, "accelerate": accelerated.answer, "cycles": several_cycles.answer}[
+        PURPOSE(a)
+    ](a)
+    sentence = found.sentence if is_set(a) else f"As an example: {found.sentence}"
+    return concerns.qualified(a, replace(found, sentence=sentence, question="How should the next test run?"))

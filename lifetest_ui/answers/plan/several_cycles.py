@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.planning.cycle_plans import CyclesOutlook
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.analysis import conditions
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import Setting
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Control, Setting
 from lifetest_ui.answers import concerns
-from lifetest_ui.answers.blocks import Answer, Block, Metric, Table
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Table
 from lifetest_ui.answers.plan.design import LENGTH
-from lifetest_ui.answers.words import HELP
 from lifetest_ui.figures import plans as figures
 
-_MOST_CYCLES = 12
+_MOST_CYCLES, _FEW_FAILURES = 12, 30
 UNITS = Setting("plan.cycles.units", "Units on each", "integer", 30, 1, 10**9)
 COUNT = Setting("plan.cycles.count", "Cycles", "integer", lambda a: len(conditions.tested_cycles(a)), 2, _MOST_CYCLES)
 
@@ -32,6 +33,11 @@ def lengths(a: Analysis) -> list[list[Setting]]:
         ]
         for i in range(1, COUNT(a) + 1)
     ]
+
+
+def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
+    """Return the size of the test, and folded away its cycles."""
+    return [(UNITS, LENGTH)], [COUNT, *map(tuple, lengths(a))]
 
 
 def _cycles(a: Analysis) -> list[lt.Cycle]:
@@ -54,16 +60,12 @@ def _names(a: Analysis) -> dict[str, str]:
 def answer(a: Analysis) -> Answer:
     """Return the precision of the break-even pause and of the cost of a switching."""
     found = _outlook(a)
-    metrics = [
-        Metric(
-            name,
-            f"{number(found.values[key], 3)} ± {number(found.stderr[key], 2)}",
-            "one standard error",
-            HELP["precision"],
-        )
+    numbers = [
+        Number.plain(key, name, found.values[key], remark=f"standard error {number(found.stderr[key], 2)}")
         for key, name in list(_names(a).items())[:2]
     ]
-    key, name = next(iter(_names(a).items()))
+    key = next(iter(_names(a)))
+    name = "break-even pause" if key == "break_even" else "cost of one switching"
     relative = (
         f"±{percent(found.stderr[key] / found.values[key])}"
         if found.values[key]
@@ -71,16 +73,13 @@ def answer(a: Analysis) -> Answer:
     )
     sentence = (
         f"{counted(UNITS(a), 'unit')} on each of {COUNT(a)} cycles for {a.time(LENGTH(a))} should give about "
-        f"{number(found.failures.sum(), 3)} failures, and the {name.partition(' (')[0].lower()} to {relative} (one "
-        f"standard error)."
+        f"{number(found.failures.sum(), 3)} failures, and the {name} to {relative} (one standard error)."
     )
-    warnings = concerns.concerns(a) + ["With so few failures the formulas are rough."] * bool(found.failures.sum() < 30)
-    return Answer(
-        sentence,
-        [*metrics, Metric("Failures", number(found.failures.sum(), 3), "expected")],
-        warnings,
-        "The fit's values are taken as true.",
-    )
+    caveats = concerns.of_the_model(a)
+    if found.failures.sum() < _FEW_FAILURES:
+        caveats.append(warning("few_planned_failures", "With so few failures the formulas are rough."))
+    panels = [Panel("cycles", "Cycles", by_cycle, section="plan")]
+    return Answer(sentence, numbers, caveats, "The fit's values are taken as true.", panels=panels)
 
 
 def by_cycle(a: Analysis) -> list[Block]:
@@ -97,6 +96,3 @@ def by_cycle(a: Analysis) -> list[Block]:
         ),
         Table("Expected precision", pd.DataFrame(rows)),
     ]
-
-
-TABS: Tabs = {"Cycles": by_cycle}

@@ -11,17 +11,19 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.caveats import warning
 from lifetest_core.examples import PAIR_EXAMPLES
-from lifetest_core.models.base import FEW_IN_ONE
 from lifetest_core.study.source import Source
 from lifetest_core.text import listed, number
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ages_to
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import TINY, Setting, tidy
 from lifetest_ui.analysis.sources import kept_table
 from lifetest_ui.answers import words
-from lifetest_ui.answers.blocks import Answer, Block, Controls, Note, Table
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.blocks import Block, Controls, Note, Table
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import life, likelihood
 from lifetest_ui.figures import pairs as figures
 
@@ -92,13 +94,11 @@ def _remembered(a: Analysis, key: Hashable, compute: Callable[[], Any]) -> Any:
     return a.cached((id(fit(a)), key, a.study.level, a.study.side), "Finding bounds", lambda: (fit(a), compute()))[1]
 
 
-def _ask(a: Analysis, question: str, *given: Any, **more: Any) -> lt.Estimate | None:
+def _ask(a: Analysis, method: Callable[..., lt.Estimate], *given: Any, **more: Any) -> lt.Estimate | None:
+    """Return what a method of the fit gives, or None where there is no estimate."""
+    options = {"level": a.study.level, "side": a.study.side, **more}
     try:
-        return _remembered(
-            a,
-            (question, given, tuple(more.items())),
-            partial(getattr(fit(a), question), *given, level=a.study.level, side=a.study.side, **more),
-        )
+        return _remembered(a, (method.__name__, given, tuple(more.items())), partial(method, *given, **options))
     except lt.NoEstimateError:
         return None
 
@@ -125,49 +125,46 @@ def _labels(a: Analysis, *more: str) -> life.Labels:
     )
 
 
+def is_chosen(a: Analysis) -> bool:
+    """Return whether the user has given pairs, or picked an example of them."""
+    return a.study.settings.get("pair.table") is not None or EXAMPLE.is_given(a)
+
+
+def _caveats(a: Analysis) -> list[lt.Caveat]:
+    unknown = "; ".join(rate_label(a, name) for name, time in fit(a).exposure.items() if not time)
+    return (
+        [warning("not_estimable", f"Not estimable, as no item was ever in that state: {unknown}.")] if unknown else []
+    )
+
+
 def answer(a: Analysis) -> Answer:
     """Return the load factors and the life of the item."""
-    names, sentences, metrics, system = _names(a), [], [], SYSTEM(a)
+    fitted, names, sentences, numbers, system = fit(a), _names(a), [], [], SYSTEM(a)
     early = _when(a, "a_1") if CHANGE(a) else ""
     for own, other, key in ((names[0], names[1], "a"), (names[1], names[0], "b")):
-        if (factor := _ask(a, "load_factor", key)) is None:
+        if (factor := _ask(a, fitted.load_factor, key, side="two-sided")) is None:
             sentences.append(f"What {other}'s failure does to {own} is not estimable.")
             continue
-        pace = (
-            f"{number(factor.value, 3)} times as fast"
-            if math.isfinite(factor.value)
-            else "faster by a factor with no finite estimate"
-        )
+        pace = f"{words.write(factor.value)} times as fast"
+        if not math.isfinite(factor.value):
+            pace = "faster by a factor with no finite estimate"
         sentences.append(f"Once {other} has failed, {own} fails {pace}{early} ({words.span(factor)}).")
-        metrics.append(
-            words.metric(
-                f"Load factor of {own}{early}", factor, help="Its failure rate alone, over its rate while both work."
-            )
-        )
-    found = {
-        "B10 life of the item": (_ask(a, "quantile", 0.1, system=system), "b10"),
-        "Mean life of the item": (_ask(a, "mean_life", system=system), "mean"),
-        f"Reliability at {number(MISSION(a))} {UNIT(a)}": (
-            _ask(a, "reliability", MISSION(a), system=system),
-            "reliability",
-        ),
-    }
-    metrics += [
-        words.metric(label, e, UNIT(a), share=term == "reliability", help=HELP[term])
-        for label, (e, term) in found.items()
-        if e
-    ]
-    unknown = [rate_label(a, name) for name, time in fit(a).exposure.items() if not time]
-    warnings = [f"Not estimable, as no item was ever in that state: {'; '.join(unknown)}."] * bool(unknown)
-    if fit(a).evidence.small and not fit(a).evidence.resampler:
-        warnings.append(
-            f"Some rates rest on fewer than {FEW_IN_ONE} failures, so their likelihood-ratio bounds can be too hopeful."
-        )
+        numbers.append(Number(f"load_factor_{key}", f"Load factor of {own}{early}", factor, is_in_sentence=True))
+    if b10 := _ask(a, fitted.quantile, 0.1, system=system):
+        numbers.append(Number("b10", "B10 life of the item", b10, UNIT(a), help=HELP["b10"]))
+    if mean := _ask(a, fitted.mean_life, system=system):
+        numbers.append(Number("mean_life", "Mean life of the item", mean, UNIT(a), help=HELP["mean"]))
+    if working := _ask(a, fitted.reliability, MISSION(a), system=system):
+        label = f"Reliability at {number(MISSION(a))} {UNIT(a)}"
+        numbers.append(Number("reliability", label, working, form=Form.SHARE, help=HELP["reliability"]))
+    lead = "" if a.study.settings.get("pair.table") else f"In the example “{name(a)}”: "
     return Answer(
-        " ".join(sentences),
-        metrics,
-        warnings,
-        f"{_labels(a).caption} The item works while {SYSTEM.options[system].lower()} ({system}).",
+        lead + " ".join(sentences),
+        numbers,
+        _caveats(a),
+        f"The item works while {SYSTEM.options[system].lower()} ({system}).",
+        question="What does one failure do to the other component?",
+        panels=_PANELS,
     )
 
 
@@ -182,7 +179,7 @@ def states(a: Analysis) -> list[Block]:
 def rates(a: Analysis) -> list[Block]:
     """Return the rates and load factors with their bounds."""
     fitted, missing = fit(a), lt.Estimate(math.nan, math.nan, math.nan, a.study.level, a.study.side, "none")
-    found = {f"{rate_label(a, name)} ({name})": _ask(a, "interval", name) or missing for name in fitted.names}
+    found = {f"{rate_label(a, name)} ({name})": _ask(a, fitted.interval, name) or missing for name in fitted.names}
     columns = {
         "Failures": fitted.events,
         "Exposure": fitted.exposure,
@@ -190,7 +187,7 @@ def rates(a: Analysis) -> list[Block]:
         "Expected s.e.": fitted.expected_stderr,
     }
     factors = {
-        f"{rate_label(a, name)} ({name})": _ask(a, "load_factor", name) or missing
+        f"{rate_label(a, name)} ({name})": _ask(a, fitted.load_factor, name) or missing
         for name in fitted.names
         if "alone" in name
     }
@@ -282,11 +279,11 @@ def tests(a: Analysis) -> list[Block]:
     ]
 
 
-TABS = {
-    "States": states,
-    "Rates": rates,
-    "Reliability": reliability,
-    "Ages": ages,
-    "Likelihood": surface,
-    "Tests": tests,
-}
+_PANELS = [
+    Panel("states", "States", states, section="two_components"),
+    Panel("reliability", "Reliability", reliability, section="two_components"),
+    Panel("ages", "Ages", ages, section="two_components"),
+    Panel("likelihood", "Likelihood", surface, section="two_components"),
+    Panel("rates", "Rates", rates, tab="Rates", section="two_components"),
+    Panel("tests", "Tests", tests, tab="Rates", section="two_components"),
+]

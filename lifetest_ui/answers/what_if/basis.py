@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from enum import Enum, auto
 from typing import Any
 
 import lifetest_core as lt
 from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.text import number
 from lifetest_ui.analysis import common, conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.queries import Query, query
 from lifetest_ui.analysis.settings import TINY, Setting
+from lifetest_ui.answers.fit.cycles import other_conditions
 
 SOURCE = common.source_setting("what_if")
 BASE = (
@@ -28,13 +32,23 @@ ASSUMED_COST = Setting(
 )
 
 
+def _tested_by_name(a: Analysis) -> dict[str, lt.Cycle]:
+    if conditions.is_by_level(a):
+        return dict(zip(conditions.level_names(a), conditions.tested_cycles(a), strict=True))
+    return {" + ".join(map(number, cycle.lengths)): cycle for cycle in conditions.tested_cycles(a)}
+
+
 def _longest_switched(a: Analysis) -> str:
-    cycles = dict(zip(conditions.level_names(a), conditions.tested_cycles(a), strict=True))
+    cycles = _tested_by_name(a)
     return max(cycles, key=lambda name: (min(cycles[name].lengths) > 0, cycles[name].period))
 
 
 AGAINST = Setting(
-    "what_if.against", "Compare with the tested", "choice", _longest_switched, options=conditions.LEVEL.options
+    "what_if.against",
+    "Compare with the tested",
+    "choice",
+    _longest_switched,
+    options=lambda a: {name: name for name in _tested_by_name(a)},
 )
 MEASURES = {"b10": "B10 life", "mean": "Mean life", "reliability": "Reliability at the mission time"}
 
@@ -44,28 +58,40 @@ def is_typed(a: Analysis) -> bool:
     return SOURCE(a) == "typed"
 
 
-def kind(a: Analysis) -> str:
-    """Return "typed", or what the fit's units differ by."""
-    return "typed" if is_typed(a) else a.kind
+class Basis(Enum):
+    """What tells how life depends on the cycle."""
+
+    TYPED = auto()
+    """Typed parameters for each condition."""
+    TESTED = auto()
+    """A test that ran on one cycle."""
+    SEVERAL = auto()
+    """A test at several cycles, which has measured the damage of a switching."""
+    DUTY = auto()
+    """An accelerated test, with a stress given for each part."""
+
+
+def of(a: Analysis) -> Basis:
+    """Return what the study's what-if rests on."""
+    if is_typed(a):
+        return Basis.TYPED
+    return Basis.SEVERAL if conditions.has_cycles(a) else Basis.DUTY if conditions.has_stress(a) else Basis.TESTED
 
 
 def base_cycle(a: Analysis) -> lt.Cycle:
     """Return the tested cycle, or where none was tested the present one."""
-    if kind(a) in ("typed", "stress"):
+    if of(a) in (Basis.TYPED, Basis.DUTY):
         return lt.Cycle(*(setting(a) for setting in BASE))
-    if a.kind == "cycles":
-        return conditions.tested_cycles(a)[conditions.level_names(a)[AGAINST(a)]]
+    if of(a) is Basis.SEVERAL:
+        return _tested_by_name(a)[AGAINST(a)]
     if not isinstance(a.study.model_schedule, lt.Cycle):
-        raise lt.LifeTestError(
-            "The current fit has no cycle, stress, failure modes or weak population, so there is nothing to change. "
-            "Choose one on the Fit page, type parameters, or use an example."
-        )
+        raise lt.LifeTestError("This test had no cycle, so there is none to change. Type parameters instead.")
     return a.study.model_schedule
 
 
 def base_name(a: Analysis) -> str:
     """Return the word for the base cycle."""
-    return "present" if kind(a) in ("typed", "stress") else "tested"
+    return "present" if of(a) in (Basis.TYPED, Basis.DUTY) else "tested"
 
 
 def part_settings(a: Analysis, part: int) -> dict[str, Setting]:
@@ -73,6 +99,8 @@ def part_settings(a: Analysis, part: int) -> dict[str, Setting]:
     relation, use = conditions.relation(a), conditions.use(a)
     settings = {}
     for name, term in relation.terms.items():
+        if term.is_group:
+            continue
         is_raised = part == 1 and term.kind != "factor"
         default = (
             float(min(relation.tested[name][relation.tested[name] > use[name]], default=use[name]))
@@ -85,12 +113,36 @@ def part_settings(a: Analysis, part: int) -> dict[str, Setting]:
 
 def part_stresses(a: Analysis) -> list[dict[str, Any]]:
     """Return the stresses in each part of a duty cycle."""
-    return [conditions.values_of(a, part_settings(a, part)) for part in (1, 2)]
+    return [conditions.use(a) | conditions.values_of(a, part_settings(a, part)) for part in (1, 2)]
 
 
 def part_name(a: Analysis, index: int) -> str:
     """Return a part's condition, or its stresses."""
-    return conditions.relation(a).describe(part_stresses(a)[index]) if kind(a) == "stress" else a.condition(index)
+    if of(a) is not Basis.DUTY:
+        return a.condition(index)
+    return conditions.relation(a).describe(conditions.values_of(a, part_settings(a, index + 1)))
+
+
+def whose_settings(a: Analysis) -> list[Setting]:
+    """Return the settings of the conditions that stay as they are while the cycle changes."""
+    if is_typed(a) or a.fit.model.has_one_life:
+        return []
+    if of(a) is Basis.TESTED:
+        return conditions.settings(a)
+    terms = conditions.relation(a).terms
+    kept = [name for name, term in terms.items() if term.is_group or of(a) is Basis.SEVERAL]
+    return [conditions.use_settings(a)[name] for name in kept]
+
+
+def whose(a: Analysis) -> str:
+    """Return those conditions in a few words."""
+    if not whose_settings(a):
+        return ""
+    if of(a) is Basis.TESTED:
+        return conditions.one_life(a)[1]
+    settings = conditions.use_settings(a)
+    kept = [setting.key for setting in whose_settings(a)]
+    return conditions.describe(a, {name: x for name, x in conditions.use(a).items() if settings[name].key in kept})
 
 
 def base(a: Analysis) -> Answers:
@@ -98,14 +150,16 @@ def base(a: Analysis) -> Answers:
     cycle = base_cycle(a)
     if is_typed(a):
         return common.typed_model(a, cycle)
-    if a.kind == "stress":
+    if of(a) is Basis.DUTY:
         return a.fit.under(cycle, at=part_stresses(a))
-    return conditions.one_life(a)[0] if a.kind == "groups" else a.fit
+    if of(a) is Basis.SEVERAL:
+        return lt.planning.held_at(a.fit, other_conditions(a))
+    return conditions.one_life(a)[0]
 
 
 def can_assume_cost(a: Analysis) -> bool:
     """Return whether the model rests on one cycle, and has a rate of wear that a switching can add to."""
-    return kind(a) in ("one", "groups", "typed") and base(a).model.has_speeds
+    return of(a) in (Basis.TESTED, Basis.TYPED) and base(a).model.has_speeds
 
 
 def switch_cost(a: Analysis) -> float:
@@ -121,9 +175,9 @@ def life_under(a: Analysis, cycle: lt.Cycle) -> Answers:
 
 def assumption(a: Analysis) -> str:
     """Return what is taken for granted about switching. It goes wherever a result goes."""
-    if kind(a) == "cycles":
+    if of(a) is Basis.SEVERAL:
         return "The damage of a switching is estimated from the data, and taken to be the same after any pause."
-    if kind(a) == "stress":
+    if of(a) is Basis.DUTY:
         return "Assumes that only the present stress sets the rate of wear, and that the switch itself is harmless."
     if cost := switch_cost(a):
         return f"Assumed, not measured: one switching costs {a.time(cost)} in {a.condition(0)}."
@@ -142,18 +196,15 @@ def caption(a: Analysis, *more: str) -> str:
         origin = f"{common.typed_words(source)} {a.model_words(source)} (present)."
     else:
         origin = f"{a.data_words} {a.model_words(a.fit)}."
-        origin += f" For {conditions.LEVEL(a)}." if a.kind == "groups" else ""
+        origin += f" Life {whose(a)}." if whose(a) else ""
     return " ".join(filter(None, [origin, *more, assumption(a)]))
 
 
-def measure(a: Analysis, source: Answers, name: str) -> lt.Estimate:
-    """Return one of the `MEASURES`, with its bounds."""
-    asked: dict[str, tuple[Any, ...]] = {
-        "b10": ("quantile", 0.1),
-        "mean": ("mean_life",),
-        "reliability": ("reliability", MISSION(a)),
-    }
-    return a.ask(source, *asked[name])
+def measure(a: Analysis, source: Answers, name: str) -> Query:
+    """Return the query of one of the `MEASURES`."""
+    if name == "reliability":
+        return query(source.reliability, MISSION(a))
+    return query(source.mean_life) if name == "mean" else query(source.quantile, 0.1)
 
 
 def measure_name(a: Analysis, name: str) -> str:

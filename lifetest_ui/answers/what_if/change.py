@@ -1,39 +1,40 @@
-"""A life beside the one that it would replace, as key numbers. Every kind of what-if shows them alike."""
+"""A life beside the one that it would replace. Every kind of what-if shows them alike."""
 
 from __future__ import annotations
 
 import math
 
-import lifetest_core as lt
 from lifetest_core.inference.predictions import Answers
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.glossary import HELP
+from lifetest_ui.analysis.queries import query
 from lifetest_ui.answers import words
-from lifetest_ui.answers.blocks import Metric
+from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.fit import life
+from lifetest_ui.answers.words import Form
 
 
-def in_life(a: Analysis, new: Answers, old: Answers, share: float | None) -> lt.Estimate | None:
+def in_life(a: Analysis, new: Answers, old: Answers, share: float | None) -> Number | None:
     """Return the ratio of two B-lives or mean lives, or None where one of them is not finite."""
-    question = ("mean_life",) if share is None else ("quantile", share)
-    if not all(0 < a.value(source, *question) < math.inf for source in (new, old)):
+    values = [x.mean_life(method="none").value if share is None else x.value_of_quantile(share) for x in (new, old)]
+    if not all(0 < value < math.inf for value in values):
         return None
-    return a.ask(new, "life_ratio", old, share)
+    label = "Change in mean life" if share is None else "Change in B10"
+    return Number.asked(a, query(new.life_ratio, old, share), label, form=Form.CHANGE, help=HELP["change"])
 
 
-def in_reliability(a: Analysis, new: Answers, old: Answers) -> Metric:
+def in_reliability(a: Analysis, new: Answers, old: Answers) -> Number:
     """Return the change in the reliability at the mission time."""
-    found = a.ask(new, "reliability_change", old, MISSION(a))
-    return words.change_metric("Change in reliability", found, words.points, "points")
+    asked = query(new.reliability_change, old, MISSION(a))
+    return Number.asked(a, asked, "Change in reliability", "points", Form.POINTS, HELP["change"])
 
 
-def beyond(a: Analysis, source: Answers, oldest: float) -> list[str]:
-    """Return the warning that names the answers past the oldest unit."""
-    ages = {
-        "the mean life": a.value(source, "mean_life"),
-        "B10": a.value(source, "quantile", 0.1),
-        "the mission time": MISSION(a),
-    }
-    past = ", ".join(name for name, age in ages.items() if age > oldest)
-    return [
-        f"Beyond the ages tested (up to {a.time(oldest)}), and so resting on the distribution alone: {past}."
-    ] * bool(past)
+def in_b10(a: Analysis, new: Answers, old: Answers | None, where: str, than: str) -> Answer:
+    """Return the new B10 and its change from the `old` life, if there is a change."""
+    numbers = [life.b10(a, new).in_sentence(), life.mean(a, new), life.reliability(a, new)]
+    sentence = life.placed(where, life.sentence(a, new))
+    if old is not None and (ratio := in_life(a, new, old, 0.1)):
+        sentence += f" That is {words.change_words(ratio.estimate, than)}."
+        numbers += [ratio.in_sentence(), in_reliability(a, new, old)]
+    return Answer(sentence, numbers)

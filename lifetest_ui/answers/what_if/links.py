@@ -16,6 +16,8 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting, changed
 from lifetest_ui.analysis.sources import example_key, example_study
 from lifetest_ui.answers.what_if import basis as what_if
+from lifetest_ui.answers.what_if.cycle import WHAT_IF as cycle_question
+from lifetest_ui.answers.what_if.page import QUESTION
 
 
 def _text(*values: float) -> str:
@@ -25,7 +27,9 @@ def _text(*values: float) -> str:
 def address(a: Analysis) -> dict[str, str]:
     """Return the query string that reopens the present view. It is empty where only a study file can do that."""
     study = a.study
-    if not what_if.is_typed(a) and (a.kind != "one" or not isinstance(study.model_schedule, lt.Cycle) or study.phase):
+    if not what_if.is_typed(a) and (study.by or not isinstance(study.model_schedule, lt.Cycle) or study.phase):
+        return {}
+    if QUESTION(a) != cycle_question.id:
         return {}
     query = {f"t{c}": _text(setting(a)) for c, setting in enumerate(what_if.parts(a), 1)}
     query |= {"mission": _text(common.MISSION(a)), "cycle": _text(*what_if.base_cycle(a).lengths)}
@@ -101,7 +105,7 @@ def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
         study = replace(study, unit=query.get("unit", study.unit)[:40], conditions=names if any(names) else ())
     lengths_ = {f"t{c}": Setting(f"what_if.t{c}", "") for c in range(1, 10)}
     return _taken(
-        changed(study, {what_if.ASSUMED_COST.key: 0.0}),
+        changed(study, {what_if.ASSUMED_COST.key: 0.0, QUESTION.key: cycle_question.id}),
         query,
         {**lengths_, "mission": common.MISSION, "switch_cost": what_if.ASSUMED_COST},
     )

@@ -1,54 +1,80 @@
-"""The What-if page's answer and tabs, for each thing that the model lets the user change."""
+"""The What-if page's answer, for each thing that the model lets the user change."""
 
 from __future__ import annotations
 
-from lifetest_ui.analysis.analysis import Analysis, Tabs
-from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers.blocks import Answer
-from lifetest_ui.answers.fit import combined
-from lifetest_ui.answers.fit.stress import numeric_stresses
-from lifetest_ui.answers.what_if import basis, burn_in, cycle, modes, stress, targets
+from dataclasses import replace
 
-IN_USE = Setting(
-    "what_if.in_use",
-    "In use, the stress is",
-    "radio",
-    "stress",
-    options={"stress": "Constant", "cycle": "A duty cycle"},
+import lifetest_core as lt
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Setting
+from lifetest_ui.answers import concerns, words
+from lifetest_ui.answers.answer import Answer, Panel
+from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.fit import curves, life
+from lifetest_ui.answers.what_if import basis, burn_in, cycle
+from lifetest_ui.answers.what_if.question import WhatIf
+
+
+def questions(a: Analysis) -> dict[str, WhatIf]:
+    """Return what can be changed, the likeliest first. Typed parameters, or no fit, leave only the cycle."""
+    try:
+        if not basis.is_typed(a):
+            of_parts = [question for part in a.parts for question in part.what_ifs]
+            is_tested = not conditions.has_stress(a) or conditions.has_cycles(a)
+            offered = [cycle.WHAT_IF, *of_parts] if is_tested else [*of_parts[:1], cycle.WHAT_IF, *of_parts[1:]]
+            return {question.id: question for question in (*offered, burn_in.WHAT_IF) if question.applies(a)}
+    except lt.LifeTestError:  # the answer says why there is no fit
+        pass
+    return {cycle.WHAT_IF.id: cycle.WHAT_IF}
+
+
+QUESTION = Setting(
+    "what_if.in_use", "What if we change", "choice", options=lambda a: {x.id: x.label for x in questions(a).values()}
 )
 
 
-def question(a: Analysis) -> str:
-    """Return what is being changed: "cycle", "stress", "modes", "burn-in", or for a combined model the "use"."""
-    if basis.kind(a) == "stress":
-        return IN_USE(a)
-    return {"modes": "modes", "mixture": "burn-in", "combined": "use"}.get(basis.kind(a), "cycle")
+def question(a: Analysis) -> WhatIf:
+    """Return what is being changed."""
+    return questions(a)[QUESTION(a)]
+
+
+def _groups(a: Analysis) -> dict[str, Analysis]:
+    return {} if basis.is_typed(a) else conditions.each_group(a)
+
+
+def _side_by_side(a: Analysis) -> list[Block]:
+    lives = {name: question(a).life(group) for name, group in _groups(a).items()}
+    b10s = {name: a.ask(one.quantile, 0.1) for name, one in lives.items()}
+    chart = curves.reliability_chart(a, "Reliability of each group, with the change", lives)
+    return [chart, words.estimate_table(f"B10 life ({a.unit}) with the change", b10s, "Group")]
+
+
+def panels(a: Analysis) -> list[Panel]:
+    """Return the panels, the main chart first."""
+    found = question(a).panels(a)
+    if len(_groups(a)) > 1:
+        found.insert(1, Panel("groups", "Each group", _side_by_side, tab="Reliability", section="what_if"))
+    return found
 
 
 def answer(a: Analysis) -> Answer:
-    """Return the sentence, the key numbers and the warnings."""
-    views = {"cycle": cycle, "stress": stress, "modes": modes, "burn-in": burn_in, "use": combined}
-    return views[question(a)].answer(a)
+    """Return the answer for one group, with every group's B10 beside it."""
+    asked = question(a)
+    found = asked.answer(a)
+    if len(groups := _groups(a)) > 1:
+        said = [number.estimate for number in found.numbers if number.is_in_sentence]
+        each = [life.b10(a, asked.life(group), name) for name, group in groups.items()]
+        each = [number.in_sentence() if number.estimate in said else number for number in each]
+        others = [number for number in found.numbers if number.id != "b10" or number.is_in_sentence]
+        found = replace(found, numbers=[*each, *others])
+    found = replace(found, question="What if we change something?", panels=panels(a))
+    return found if basis.is_typed(a) else concerns.qualified(a, found)
 
 
-def tabs(a: Analysis) -> Tabs:
-    """Return the tabs, the main chart first."""
-    if question(a) == "use":
-        return {"Reliability": combined.reliability}
-    if question(a) == "modes":
-        return {"Reliability": modes.reliability, "Which mode to fix": modes.each_removed}
-    if question(a) == "burn-in":
-        return {"Cost and gain": burn_in.trade_off, "Reliability": burn_in.reliability}
-    if question(a) == "stress":
-        along: Tabs = {"Life and stress": stress.life_and_stress, "Meet a target": stress.target}
-        return (along if numeric_stresses(a) else {}) | {"Reliability": stress.reliability}
-    found: Tabs = {"Map": targets.over_cycles, "Reliability": cycle.reliability, "Meet a target": targets.target}
-    found |= {} if basis.kind(a) in ("cycles", "stress") else {"If switching harms": cycle.switching}
-    return found | {"Details": cycle.details, "Pinned scenarios": cycle.scenarios}
-
-
-def is_changed(a: Analysis) -> bool:
-    """Return whether the user has tried anything, so that the report should hold it."""
-    if question(a) == "cycle":
-        return basis.cycle(a) != basis.base_cycle(a) or bool(a.study.scenarios) or basis.kind(a) == "stress"
-    return any(key.startswith("what_if.") for key in a.study.settings)
+def is_tried(a: Analysis) -> bool:
+    """Return whether the user has tried anything."""
+    try:
+        return bool(a.study.scenarios) or question(a).is_tried(a)
+    except lt.LifeTestError:
+        return False

@@ -2,111 +2,135 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lifetest_core.text import number, percent
+from lifetest_core.inference.predictions import Answers
+from lifetest_core.text import percent
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import TINY, Setting, tidy
+from lifetest_ui.analysis.settings import TINY, Control, Setting, Slider, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.blocks import Answer, Block, Controls
-from lifetest_ui.answers.fit import one
-from lifetest_ui.answers.fit import stress as fitted
-from lifetest_ui.answers.fit.stress import ALONG
+from lifetest_ui.answers.answer import Answer, Panel
+from lifetest_ui.answers.blocks import Block, Controls, Finding, Note
+from lifetest_ui.answers.fit import curves
+from lifetest_ui.answers.fit.stress import ALONG, life_against, numeric_stresses, which_stress
 from lifetest_ui.answers.what_if import change
+from lifetest_ui.answers.what_if.question import WhatIf
 
 TARGET = Setting(
     "what_if.target.b10",
     "Target B10 ({unit})",
-    default=lambda a: tidy(a.fit.at(conditions.use(a)).value_of_quantile(0.1) / 2, 1),
+    default=lambda a: tidy(conditions.one_life(a)[0].value_of_quantile(0.1) / 2, 1),
     low=TINY,
 )
 
 
-def settings(a: Analysis) -> dict[str, Setting]:
+def _settings(a: Analysis) -> dict[str, Setting]:
     """Return the setting of each stress being tried. It starts at the stress in use."""
-    use, terms = conditions.use(a), conditions.relation(a).terms
-    return {name: conditions.stress_setting(a, term, "what_if.stress", "{}", use[name]) for name, term in terms.items()}
+    use, terms = conditions.use(a), conditions.relation(a).terms.values()
+    return {
+        x.name: conditions.stress_setting(a, x, "what_if.stress", "{}", use[x.name]) for x in terms if not x.is_group
+    }
 
 
-def reach(a: Analysis, name: str) -> tuple[float, float]:
-    """Return the ends of a stress's slider: from somewhat under use to the harshest test."""
+def _slider(a: Analysis, name: str, setting: Setting) -> Slider:
+    """Return a stress's slider, from somewhat under use to the harshest test."""
     tested, use = conditions.relation(a).tested[name], conditions.use(a)[name]
     low, high = min(tested.min(), use), max(tested.max(), use)
-    return max(low - ((high - low) or abs(low) or 1.0) / 2, settings(a)[name].low), float(high)
+    return Slider(setting, float(high), max(low - ((high - low) or abs(low) or 1.0) / 2, setting.low))
 
 
-def tried(a: Analysis) -> dict[str, Any]:
-    """Return the stresses being tried."""
-    return conditions.values_of(a, settings(a))
+def _controls(a: Analysis) -> list[Control]:
+    return [setting if setting.options else _slider(a, name, setting) for name, setting in _settings(a).items()]
+
+
+def _tried(a: Analysis) -> dict[str, Any]:
+    """Return the conditions being tried."""
+    return conditions.use(a) | conditions.values_of(a, _settings(a))
+
+
+def _life(a: Analysis) -> Answers:
+    return a.fit.at(_tried(a))
+
+
+def _is_tried(a: Analysis) -> bool:
+    return _tried(a) != conditions.use(a)
 
 
 def answer(a: Analysis) -> Answer:
     """Return life at the stresses being tried, and the change from use."""
-    stresses, use, describe = tried(a), conditions.use(a), conditions.relation(a).describe
-    new, old = a.fit.at(stresses), a.fit.at(use)
-    sentence, metrics, b10 = fitted.life_at(a, stresses), one.life_metrics(a, new), a.ask(new, "quantile", 0.1)
-    if stresses == use:
-        sentence += " Move the stress to try another."
-    elif ratio := change.in_life(a, new, old, 0.1):
-        sentence = (
-            f"At {describe(stresses)}, 10% of units fail by {words.with_bounds(b10, a.unit)}. "
-            f"Life is {words.change_words(ratio, f'at {describe(use)}')}."
-        )
-        metrics += [words.change_metric("Change in life", ratio), change.in_reliability(a, new, old)]
-    return Answer(
-        sentence, metrics, concerns.warnings(a, b10), f"{a.model_words(a.fit)}. {conditions.distance(a, stresses)}"
-    )
+    old, usual = conditions.one_life(a)
+    where = conditions.describe(a, _tried(a)) if _is_tried(a) else usual
+    than = conditions.describe_use(a, with_groups=False)
+    found = change.in_b10(a, _life(a), old if _is_tried(a) else None, where, than)
+    caveats = [*concerns.of_the_fit(a), *map(concerns.as_a_note, concerns.in_use(a, _life(a)))]
+    return replace(found, caveats=caveats)
 
 
 def life_and_stress(a: Analysis) -> list[Block]:
     """Return the life–stress plot through the stresses being tried."""
-    name, stresses, use = ALONG(a), tried(a), conditions.use(a)
-    marks = {"In use": use[name]} | ({} if stresses[name] == use[name] else {"What-if": stresses[name]})
-    return [*[Controls([ALONG])] * (len(fitted.numeric_stresses(a)) > 1), fitted.life_against(a, name, stresses, marks)]
+    name, stresses, use = ALONG(a), _tried(a), conditions.use(a)
+    marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
+    if stresses[name] != use[name]:
+        marks["What-if"] = stresses[name]
+    return [life_against(a, name, stresses, marks), Controls(which_stress(a))]
 
 
 def reliability(a: Analysis) -> list[Block]:
     """Return the reliability in use, and at the stresses being tried."""
-    use = conditions.use(a)
-    return [fitted.reliability_at(a, {"In use": use} | ({} if tried(a) == use else {"What-if": tried(a)}))]
+    old, usual = conditions.one_life(a)
+    lives = {words.capitalised(usual): old}
+    if _is_tried(a):
+        lives[f"What-if {conditions.describe(a, _tried(a))}"] = _life(a)
+    return [curves.reliability_chart(a, "Reliability in use", lives)]
 
 
+@words.for_the_record()  # one degree can be a twentieth of the life
 def target(a: Analysis) -> list[Block]:
     """Return the highest stress that meets a target, and the safe one."""
-    name, life, level, relation = ALONG(a), TARGET(a), percent(a.study.level, 6), conditions.relation(a)
-    others, term = {key: x for key, x in tried(a).items() if key != name}, relation.terms[name]
-    found = a.cached(
-        ("highest stress", a.model_key, name, life, repr(others), repr(a.bounds)),
-        "Searching",
-        lambda: a.fit.highest_stress(name, life, at=others, **{**a.bounds, "side": "lower"}),
-    )
-    marks = {
-        text: x
-        for text, x in (("Safe", found.lower), ("Highest", found.value))
-        if np.isfinite(x) and x > settings(a)[name].low
-    }
-    highest, safe = (
-        f"{number(marks[key])} {term.unit}".strip() if key in marks else "none" for key in ("Highest", "Safe")
-    )
-    held = "".join(f" at {relation.terms[key].describe(x)}" for key, x in others.items())
-    sentence = f"For a B10 of {a.time(life)}{held}, {name} may be " + (
-        f"up to {highest} by the estimate" if "Highest" in marks else "no value that the model covers"
-    )
-    sentence += (
-        f", and up to {safe} with {level} confidence."
-        if "Safe" in marks
-        else f". No value is safe with {level} confidence."
-    )
-    where = conditions.distance(a, {**others, name: float(f"{marks['Safe']:.4g}")}) if "Safe" in marks else ""
+    name, life, level = ALONG(a), TARGET(a), percent(a.study.level, 6)
+    others, term = {key: x for key, x in _tried(a).items() if key != name}, conditions.relation(a).terms[name]
+    found = a.ask(a.fit.highest_stress, name, life, at=others, side="lower")
+    ends = {"Safe": found.lower, "Highest": found.value}
+    marks = {text: x for text, x in ends.items() if np.isfinite(x) and x > _settings(a)[name].low}
+    held = f" {conditions.describe(a, others)}" if others else ""
+    sentence = f"For a B10 of {a.time(life)}{held}, {name} may be "
+    if "Highest" in marks:
+        sentence += f"up to {words.amount(found.value, term.unit)} by the estimate"
+    else:
+        sentence += "no value that the model covers"
+    note = "At the safe stress, the one-sided lower bound on B10 meets the target."
+    if "Safe" in marks:
+        sentence += f", and up to {words.amount(found.lower, term.unit, way=-1)} with {level} confidence."
+        note += f" {conditions.distance(a, {**others, name: words.rounded(found.lower, 4, -1)})}"
+    else:
+        sentence += f". No value is safe with {level} confidence."
+    chart = life_against(a, name, _tried(a), marks or {"What-if": _tried(a)[name]}, life)
+    return [Controls([TARGET, *which_stress(a)]), Finding(sentence), *found.doubts, chart, Note(note)]
+
+
+def _panels(a: Analysis) -> list[Panel]:
+    curve = Panel("reliability", "Reliability", reliability, tab="Reliability", section="what_if")
+    if not numeric_stresses(a):
+        return [curve]
     return [
-        Controls([TARGET, *[ALONG] * (len(fitted.numeric_stresses(a)) > 1)]),
-        Answer(
-            sentence,
-            warnings=found.doubts,
-            note=f"At the safe stress, the one-sided lower bound on B10 meets the target. {where}",
-        ),
-        fitted.life_against(a, name, tried(a), marks or {"What-if": tried(a)[name]}, life),
+        Panel("life_and_stress", "Life and stress", life_and_stress, section="what_if"),
+        curve,
+        Panel("target", "Meet a target", target, section="what_if" if TARGET.is_given(a) else ""),
     ]
+
+
+WHAT_IF = WhatIf(
+    id="stress",
+    label="The stress",
+    applies=conditions.has_stress,
+    controls=_controls,
+    options=conditions.settings,
+    life=_life,
+    answer=answer,
+    panels=_panels,
+    is_tried=lambda a: _is_tried(a) or TARGET.is_given(a),
+)

@@ -15,10 +15,11 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
 from lifetest_ui.analysis.settings import TINY, Setting, percentage, tidy
-from lifetest_ui.answers.blocks import Answer, Block, Controls, Note
+from lifetest_ui.answers import words
+from lifetest_ui.answers.blocks import Block, Controls, Finding, Note
 from lifetest_ui.answers.what_if import basis
 from lifetest_ui.answers.what_if.basis import base_cycle, cycle, life_under
-from lifetest_ui.answers.what_if.cycle import COMPARED
+from lifetest_ui.answers.what_if.cycle_panels import COMPARED
 from lifetest_ui.figures import curves
 
 _STEPS = 24
@@ -37,12 +38,8 @@ SHOWN = Setting("what_if.shown", "Map shows", "choice", "estimate", options=_jud
 
 def _target(a: Analysis, measure: str) -> tuple[Setting, float, str]:
     """Return the setting of a measure's target, its value, and that in words. It starts a little under the present."""
-    question: dict[str, tuple[Any, ...]] = {
-        "b10": ("quantile", 0.1),
-        "mean": ("mean_life",),
-        "reliability": ("reliability", MISSION(a)),
-    }
-    key, present = f"what_if.target.{measure}", a.value(life_under(a, base_cycle(a)), *question[measure])
+    now = basis.measure(a, life_under(a, base_cycle(a)), measure)
+    key, present = f"what_if.target.{measure}", a.answer(replace(now, options={"method": "none"})).value
     if measure == "reliability":
         setting = percentage(key, "Target", tidy(90 * present))
         return setting, setting(a) / 100, percent(setting(a) / 100, 6)
@@ -51,7 +48,7 @@ def _target(a: Analysis, measure: str) -> tuple[Setting, float, str]:
 
 
 def _tested(a: Analysis) -> list[lt.Cycle]:
-    return conditions.tested_cycles(a) if basis.kind(a) == "cycles" else [base_cycle(a)]
+    return list(dict.fromkeys(conditions.tested_cycles(a))) if basis.of(a) is basis.Basis.SEVERAL else [base_cycle(a)]
 
 
 def _side(a: Analysis, part: int) -> Array:
@@ -60,7 +57,7 @@ def _side(a: Analysis, part: int) -> Array:
     while top < cycle(a).lengths[part]:
         top *= 2
     lengths = _round_steps(top)
-    if basis.kind(a) != "cycles" and not basis.switch_cost(a):
+    if basis.of(a) is not basis.Basis.SEVERAL and not basis.switch_cost(a):
         return lengths
     # A length of 0 does away with the switching and its damage. The map must not blend that with very short parts.
     return np.append(lengths[1] / np.array([10, 4, 2]), lengths[1:])
@@ -114,7 +111,9 @@ def over_cycles(a: Analysis) -> list[Block]:
         safe=(safe, judged, wanted),
     )
     hint = Note("Click the map to try a cycle.")
-    return [controls, replace(chart, on_click=lambda x, y: {"what_if.t1": x, "what_if.t2": y} if x + y else {}), hint]
+    if not setting.is_given(a):
+        hint = Note(f"{hint.text} The shading is for an example of a target: type your own.")
+    return [replace(chart, on_click=lambda x, y: {"what_if.t1": x, "what_if.t2": y} if x + y else {}), controls, hint]
 
 
 def target(a: Analysis) -> list[Block]:
@@ -135,15 +134,16 @@ def target(a: Analysis) -> list[Block]:
     )
     what = {"b10": "B10", "mean": "the mean life", "reliability": f"the reliability at {a.time(MISSION(a))}"}[measure]
     if level:
-        method = method_name(basis.measure(a, life_under(a, tried), measure).method)
+        method = method_name(a.answer(basis.measure(a, life_under(a, tried), measure)).method)
         what = f"the one-sided {percent(level, 6)} {method} lower bound on {what}"
     keeps = f"keeps {what} at or above {target}"
+    length = words.amount(found.length, a.unit, way=-1 if found.outcome == "longest" else 1)
     sentence = {"every": f"every T{part} {keeps}", "none": f"no T{part} {keeps}"}.get(
-        found.outcome, f"the {found.outcome} T{part} that {keeps} is {a.time(found.length)}"
+        found.outcome, f"the {found.outcome} T{part} that {keeps} is {length}"
     )
     irregular = "The measure does not change steadily with this part: some lengths past this one meet the target too."
     return [
         Controls([GOAL, setting, PART, BY_BOUND]),
-        Answer(f"With T{3 - part} = {a.time(tried.lengths[2 - part])}, {sentence}.", note=basis.assumption(a)),
-        *[Note(irregular)] * found.irregular,
+        Finding(f"With T{3 - part} = {a.time(tried.lengths[2 - part])}, {sentence}."),
+        Note(f"{irregular} {basis.assumption(a)}" if found.irregular else basis.assumption(a)),
     ]

@@ -14,33 +14,19 @@ import lifetest_core as lt
 from lifetest_core.laws import LAWS
 from lifetest_core.text import percent
 from lifetest_ui.analysis.analysis import Analysis, Progress
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import left_out, words
-from lifetest_ui.answers.blocks import Answer, Block, Note, Table
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.blocks import Finding, Note, Table
 from lifetest_ui.answers.fit import page as fit
-from lifetest_ui.answers.what_if import cycle
+from lifetest_ui.answers.what_if import cycle_panels
 from lifetest_ui.figures.canvas import Chart
-from lifetest_ui.outputs.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, blocks_of, first_tab
+from lifetest_ui.outputs.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, Printed, content, printed
 from lifetest_ui.outputs.report.snippet import python_lines
 
 TITLE = Setting("report.title", "Title", "text", lambda a: f"Life test: {a.data_name}")
 NOTES = Setting("report.notes", "Notes", "area", "")
-_QUESTIONS = {
-    "one": "How long do these parts last?",
-    "groups": "Which group lasts longer?",
-    "stress": "How long do these parts last in use?",
-    "cycles": "Does switching do damage?",
-    "modes": "How long do these parts last, and what ends them?",
-    "mixture": "Is there a weak population?",
-    "combined": "How long do these parts last in use?",
-}
-_OF_THE_KIND = {
-    "groups": "Within a group, the units are alike.",
-    "stress": "The life–stress relation holds all the way to the use conditions, with the same failure mechanism.",
-    "cycles": "A switching does the same damage after any pause.",
-    "modes": "The failure modes act independently.",
-    "mixture": "Each unit belongs to one population from the start.",
-}
 
 
 def _assumptions(a: Analysis) -> list[str]:
@@ -50,52 +36,59 @@ def _assumptions(a: Analysis) -> list[str]:
         "The units fail independently, and none left the test because it was about to fail.",
         f"Life follows the {LAWS[study.law].label} distribution, also beyond the oldest unit "
         f"({a.time(study.data.oldest)}).",
-        *(dict.fromkeys(_OF_THE_KIND[part.kind] for part in study.by.parts) if study.by else ["The units are alike."]),
+        *([part.assumption for part in a.parts if part.assumption] if study.by else ["The units are alike."]),
     ]
-    found += [f"Lives are for a unit that starts in {a.condition(0)}."] * bool(study.model_schedule)
-    return [*found, f"Bounds are {percent(study.level, 6)} {study.side}, and bands hold at each age by itself."]
+    if study.model_schedule:
+        found.append(f"Lives are for a unit that starts in {a.condition(0)}.")
+    sides = "two-sided" if study.side == "two-sided" else "one-sided, but for comparisons and parameters"
+    return [*found, f"Bounds are {percent(study.level, 6)} {sides}, and bands hold at each age by itself."]
 
 
-def _warnings(conclusion: list[Block], sections: Sequence[tuple[str, list[Block]]]) -> list[str]:
+def _warnings(conclusion: list[Printed], sections: Sequence[tuple[str, list[Printed]]]) -> list[str]:
     """Return each warning that the conclusion does not give, once, under the title of its first section."""
-    found: dict[str, str] = {}
+    found: dict[lt.Caveat, str] = {}
     for title, blocks in [("", conclusion), *sections]:
-        for warning in (warning for block in blocks if isinstance(block, Answer) for warning in block.warnings):
-            found.setdefault(warning, title and f"{title}: {warning}")
+        for caveat in (caveat for block in blocks if isinstance(block, Answer) for caveat in block.warnings):
+            found.setdefault(caveat, title and f"{title}: {caveat}")
     return [line for line in found.values() if line]
 
 
 def _figure_json(chart: Chart) -> Markup:
     figure = go.Figure(chart.figure).update_layout(template="plotly_white", width=700)
-    figure.layout.height += 70 * any(note.name == "box" for note in figure.layout.annotations)  # its legend wraps
     return Markup((figure.to_json() or "").replace("<", "\\u003c"))
 
 
-def _in_summary(a: Analysis, key: str) -> list[Block]:
-    """Return a section's answer alone, and for a what-if the change in each pinned scenario."""
-    found = blocks_of(a, SECTIONS[key].parts[:1])[:1]
+def _in_summary(a: Analysis, key: str) -> tuple[str, list[Printed]]:
+    """Return a section's question and its answer alone, and for a what-if the change in each pinned scenario."""
+    found = content(a, key, with_panels=False)
     if key == "what_if" and a.study.scenarios:
-        found += [block for block in blocks_of(a, [cycle.scenarios]) if isinstance(block, str) and block not in found]
-    return found
+        found += [block.text for block in printed(a, cycle_panels.scenarios) if isinstance(block, Finding)]
+    return found[0].question if isinstance(found[0], Answer) else SECTIONS[key].title, found
 
 
-def _left_out(a: Analysis, conclusion: list[Block]) -> list[Block]:
+def _conclusion(a: Analysis) -> Printed:
+    return printed(a, lambda a: [fit.answer(a)])[0]
+
+
+def _left_out(a: Analysis, conclusion: Printed) -> list[Printed]:
     """Return the units that were left out, each with its reason, and the conclusion with and without them."""
     if not a.study.record.left_out:
         return []
-    put_back = blocks_of(left_out.put_back(a), [fit.answer])[0]
-    answers = [x.sentence if isinstance(x, Answer) else str(x) for x in (conclusion[0], put_back)]
+    put_back = _conclusion(left_out.put_back(a))
+    answers = [x.sentence if isinstance(x, Answer) else str(x) for x in (conclusion, put_back)]
     return [left_out.table(a), f"Without them: {answers[0]}", f"With them, as the table has them: {answers[1]}"]
 
 
+@words.for_the_record()
 def build(a: Analysis, progress: Progress = lambda share: None) -> str:
     """Return the report: one HTML file that needs no network."""
-    conclusion = blocks_of(a, [fit.answer])
-    charts = [block for block in blocks_of(a, [first_tab(fit.tabs)]) if isinstance(block, Chart)]
+    conclusion = _conclusion(a)
+    answer = conclusion if isinstance(conclusion, Answer) else Answer("", question="How long do these parts last?")
+    charts = [block for panel in answer.panels[:1] for block in printed(a, panel.build) if isinstance(block, Chart)]
     further = {key: _in_summary(a, key) for key in SECTIONS if key in IN_SUMMARY(a)}
     appendix, chosen = [], [key for key in SECTIONS if key in CHOSEN(a)]
     for done, key in enumerate(chosen, 1):
-        appendix.append((SECTIONS[key].title, blocks_of(a, SECTIONS[key].parts)))
+        appendix.append((SECTIONS[key].title, content(a, key)))
         progress(done / len(chosen))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lifetest_ui.outputs.report", "."),
@@ -103,24 +96,24 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["figure_json"] = _figure_json
-    for kind in (Answer, Chart, Note, Table):
+    for kind in (Answer, Chart, Finding, Note, Table):
         environment.tests[kind.__name__.lower()] = lambda block, kind=kind: isinstance(block, kind)
     return environment.get_template("report.html").render(
         title=TITLE(a),
         notes=NOTES(a),
-        question=_QUESTIONS[a.kind],
-        conclusion=[*conclusion, *charts[:1]],
+        question=answer.question,
+        conclusion=[conclusion, *charts[:1]],
         left_out=_left_out(a, conclusion),
         steps=[step for step in a.study.steps if step not in [one.step for one in a.study.record.left_out]],
         remarks=a.study.record.remarks,
-        further=[(SECTIONS[key].question, blocks) for key, blocks in further.items()],
+        further=further.values(),
         appendix=appendix,
         assumptions=_assumptions(a),
-        warnings=_warnings(conclusion, [*((SECTIONS[key].title, x) for key, x in further.items()), *appendix]),
-        methods=words.HELP["method"],
+        warnings=_warnings([conclusion], [*((SECTIONS[key].title, x) for key, (_, x) in further.items()), *appendix]),
+        methods=HELP["method"],
         version=lt.__version__,
         today=datetime.date.today().isoformat(),
         fingerprint=a.study.fingerprint(),
-        python=python_lines(a),
+        python=python_lines(a, answer),
         plotly=Markup(get_plotlyjs()),
     )

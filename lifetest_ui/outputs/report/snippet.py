@@ -8,11 +8,11 @@ import textwrap
 import lifetest_core as lt
 from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_core.models.by import By
-from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.common import MISSION
-from lifetest_ui.answers.fit import groups
-from lifetest_ui.answers.fit.one import ASSUMED_SHAPE
+from lifetest_ui.analysis.common import ASSUMED_SHAPE
+from lifetest_ui.analysis.queries import as_python, query
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.fit import page
 from lifetest_ui.answers.what_if import basis
 from lifetest_ui.markup import file_name
 
@@ -44,10 +44,7 @@ def _part(by: By) -> str:
 
 
 def _fit_line(study: lt.Study) -> str:
-    schedule = study.model_schedule
-    written = (
-        f"lt.Steps(*{schedule.ages})" if isinstance(schedule, lt.Steps) else schedule and f"lt.Cycle{schedule.lengths}"
-    )
+    written = as_python(study.model_schedule)
     if study.uses_totals:
         return f"fit = lt.fit_from_totals(data, {written}, {study.totals})"
     more = f", phase={study.model_phase!r}" if study.model_phase else ""
@@ -59,38 +56,24 @@ def _fit_line(study: lt.Study) -> str:
     )
 
 
-def _answer_lines(a: Analysis) -> list[str]:
-    if a.kind == "cycles":
-        return ["print(fit.switch_cost(**bounds))", "print(fit.break_even(**bounds))"]
-    if a.kind == "groups":
-        factor = a.study.by.factors[0] if a.study.by else ""
-        return [
-            f"lives = [fit.at({{{factor!r}: group}}) for group in {list(groups.pair(a))!r}]",
-            "print(lives[0].life_ratio(lives[1], 0.10, **bounds))",
-            "print([life.quantile(0.10, **bounds) for life in lives])",
-        ]
-    schedule = a.study.model_schedule if a.kind != "combined" else None
-    pinned = [x for x in a.study.scenarios.values() if schedule and x.n_conditions == schedule.n_conditions]
-    cost = f", switch_cost={basis.switch_cost(a)}" if isinstance(schedule, lt.Cycle) and basis.switch_cost(a) else ""
-    return [
-        f"life = fit.at({conditions.use(a)!r})" if conditions.settings(a) else "life = fit",
-        "print(life.quantile(0.10, **bounds))",
-        "print(life.mean_life(**bounds))",
-        f"print(life.reliability({MISSION(a)}, **bounds))",
-        *(f"print(fit.under(lt.Cycle{cycle.lengths}{cost}).mean_life(**bounds))" for cycle in pinned),
-    ]
+def _scenario_lines(a: Analysis) -> list[str]:
+    """Return the line that prints the mean life of each pinned scenario that the fit can answer for."""
+    lines = []
+    for cycle in () if basis.is_typed(a) else a.study.scenarios.values():
+        with contextlib.suppress(lt.LifeTestError):
+            life = basis.life_under(a, cycle)
+            lines.append(f"print({a.with_bounds(query(life.mean_life)).python()})")
+    return lines
 
 
-def python_lines(a: Analysis) -> str:
-    """Return a script that prints the conclusion and the pinned scenarios."""
-    study = a.study
+def python_lines(a: Analysis, answer: Answer) -> str:
+    """Return a script that prints the conclusion's numbers and the pinned scenarios."""
+    study = page.shown(a)[0].study if answer.sentence else a.study
     lines = ["from math import inf"]
     if study.by and any(isinstance(part, lt.Stress) and part.steps for part in study.by.parts):
         lines.append("from pandas import DataFrame")
     lines += ["import lifetest_core as lt", "", *_data_lines(study)]
     if not study.data.n_failures:
         return "\n".join([*lines, f"print(lt.zero_failure_bound(data, level={study.level}, shape={ASSUMED_SHAPE(a)}))"])
-    lines += [_fit_line(study), f"bounds = {dict(a.bounds)}", "print(fit.params)"]
-    with contextlib.suppress(lt.LifeTestError):  # the script then stops at the fit, with the same reason
-        lines += _answer_lines(a)
-    return "\n".join(lines)
+    numbers = [f"print({number.query.python()})" for number in answer.numbers if number.query]
+    return "\n".join([*lines, _fit_line(study), "print(fit.params)", *numbers, *_scenario_lines(a)])

@@ -11,6 +11,9 @@
   // The theme's pale labels would not read in a picture, so they all take one colour.
   function layoutInColour(plot, color) {
     const layout = JSON.parse(JSON.stringify(plot.layout));
+    // On a page the title and the caption stand outside the chart. A picture must stand alone, so it gets them back.
+    const { title, margin, legend, caption } = layout.meta;
+    Object.assign(layout, { title, margin, legend, annotations: [...(layout.annotations ?? []), caption] });
     layout.font = { ...layout.font, color, family: FAMILY };
     layout.title.font = { ...layout.title.font, color, family: FAMILY };
     layout.legend = { ...layout.legend, font: { ...layout.legend?.font, color } };
@@ -101,9 +104,10 @@
 
   document.addEventListener("click", async (event) => {
     const button = event.target.closest(".picture-button");
-    const plot = button?.closest("[class*='st-key-chart-']").querySelector(".js-plotly-plot");
+    const frame = button && document.querySelector(`.st-key-${button.dataset.chart}`);
+    const plot = frame?.querySelector(".js-plotly-plot");
     if (!plot) return;
-    const does = button.dataset.does, slide = JSON.parse(button.parentElement.dataset.slide);
+    const does = button.dataset.does, slide = JSON.parse(frame.querySelector("[data-slide]").dataset.slide);
     if (!does.endsWith("slide")) {
       const layout = layoutInColour(plot, getComputedStyle(button).color);
       window.Plotly.downloadImage({ data: plot.data, layout }, { ...slide.picture, format: does });

@@ -15,7 +15,7 @@ from lifetest_core.units import converted_schedule, factor_between
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_key
-from lifetest_ui.kinds import differ
+from lifetest_ui.kinds.choice import choose_all
 from lifetest_ui.shell.intake.drafts import Draft
 
 _OF_THE_ROWS = ("leave_out", "settled", "scheme")
@@ -135,7 +135,7 @@ def _with_added(study: lt.Study, arrival: Arrival, first: int) -> lt.Study:
     actions.check_cycles(record)
     study = study.with_record(record)
     if arrival.compares:
-        return changed(study, differ.choose(Analysis(study), {"kind": "groups", "factor": FILE}))
+        return changed(study, choose_all(Analysis(study), [{"kind": "groups", "factor": FILE}]))
     return study
 
 

@@ -17,7 +17,7 @@ from lifetest_core.study.editing import edited
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.workbooks import is_workbook
 from lifetest_core.tables.problems import QuestionError
-from lifetest_ui.answers.words import HELP
+from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.markup import markdown
 from lifetest_ui.shell import session, state
 from lifetest_ui.shell.intake import roles, slots

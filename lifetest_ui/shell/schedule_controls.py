@@ -1,4 +1,4 @@
-"""The sidebar's groups of controls that several pages share."""
+"""The controls for what was tested: the schedule, the conditions' names, and the totals of ages."""
 
 from __future__ import annotations
 
@@ -10,17 +10,11 @@ import streamlit as st
 import lifetest_core as lt
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.laws import LAWS
-from lifetest_core.tables.files.sources import as_text
-from lifetest_ui.analysis import common, switched_off
-from lifetest_ui.analysis import conditions as conditions_view
+from lifetest_ui.analysis import switched_off
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import TINY, Setting, tidy
+from lifetest_ui.analysis.settings import TINY, Setting, in_pairs, tidy
 from lifetest_ui.analysis.sources import example_key
-from lifetest_ui.answers.fit.one import ASSUMED_SHAPE
-from lifetest_ui.kinds import differ
-from lifetest_ui.markup import markdown
-from lifetest_ui.shell import session, show, state, widgets
+from lifetest_ui.shell import widgets
 from lifetest_ui.shell.intake import slots
 
 _MOST_CONDITIONS = 8
@@ -74,11 +68,10 @@ def _entry(
 
 
 def _in_pairs(settings: Sequence[Setting]) -> None:
-    for start in range(0, len(settings), 2):
-        widgets.row(*settings[start : start + 2])
+    widgets.draw(in_pairs(settings))
 
 
-def schedule(a: Analysis, *, with_size: bool = False) -> None:
+def schedule(a: Analysis) -> None:
     """Draw the test's schedule."""
     kinds = {"none": "One condition", "cycle": "A cycle", "steps": "Steps"}
     help = "A cycle repeats condition 1 for T1, then condition 2 for T2. Steps change the condition once at each age."
@@ -100,7 +93,7 @@ def schedule(a: Analysis, *, with_size: bool = False) -> None:
             for i in range(len(_numbers(current)))
         ]
     )
-    if with_size and not tied:
+    if not tied:
         most = max(_MOST_CONDITIONS, current.n_conditions)
         widgets.ask(
             Setting(
@@ -173,88 +166,3 @@ def conditions(a: Analysis) -> None:
                 for c in range(count)
             ]
         )
-
-
-def bounds(*, with_method: bool = True) -> None:
-    """Draw the level, the side and the method."""
-    widgets.row(common.LEVEL, common.SIDE)
-    if with_method:
-        widgets.ask(common.METHOD)
-
-
-def law(a: Analysis) -> None:
-    """Draw the law and, under a schedule, the link."""
-    chosen = LAWS[widgets.ask(common.LAW)]
-    if a.kind == "one":
-        st.caption(chosen.about)
-    if (
-        a.study.schedule
-        and (a.study.by.takes_schedule if a.study.by else a.kind in ("one", "groups"))
-        and widgets.ask(common.USE_SCHEDULE)
-        and chosen.name != "exponential"
-    ):
-        exposure = widgets.ask(common.LINK) == "exposure"
-        st.caption(
-            "Cumulative damage suits wear-out: the conditions use up one life at different speeds."
-            if exposure
-            else "Switching suits conditions that each bring their own risk at each age."
-        )
-
-
-def typed_parameters(a: Analysis, under: Schedule | None) -> None:
-    """Draw a law with typed parameters."""
-    if LAWS[widgets.ask(common.TYPED_LAW)].scale and under:
-        widgets.ask(common.TYPED_LINK)
-    for setting in common.typed_settings(a, under).values():
-        widgets.ask(setting)
-
-
-def fixed_parameters(a: Analysis) -> None:
-    """Draw a box for each parameter, folded away in the sidebar."""
-    settings = common.fixed_settings(a)
-    with st.sidebar.expander("Fix a parameter", expanded=bool(a.study.fixed)):
-        for setting in settings:
-            widgets.ask(setting)
-
-
-def differences(a: Analysis) -> None:
-    """Draw what the units differ by."""
-    widgets.ask(differ.KIND)
-    _in_pairs(differ.settings(a))
-
-
-def _take_profiles() -> None:
-    if file := state.widget("profiles file").get():
-        try:
-            session.update(differ.with_profiles(session.analysis(), as_text(file.getvalue())))
-        except lt.LifeTestError as error:
-            state.REFUSAL.set(f"The profiles were not changed. {error}")
-
-
-def rare_differences(a: Analysis) -> None:
-    """Draw the step profiles, or each mode's distribution, folded away."""
-    if a.kind == "stress":
-        with st.expander("Step-stress profiles", expanded=bool(a.draft and not a.draft.get("terms"))):
-            st.file_uploader("A table of profiles", key="profiles file", on_change=_take_profiles, max_upload_size=5)
-            widgets.ask(differ.PROFILES)
-            widgets.ask(differ.AFTER_LAST)
-    elif a.kind == "modes":
-        with st.expander("A distribution for each mode"):
-            for setting in (*differ.mode_laws(a), differ.UNSEEN):
-                widgets.ask(setting)
-            if differ.UNSEEN(a):
-                widgets.ask(ASSUMED_SHAPE)
-
-
-def use_conditions(a: Analysis) -> None:
-    """Draw the stresses in use, for a fit by stress, and all the conditions in use for a combined one."""
-    if a.kind in ("stress", "combined"):
-        _in_pairs(list(conditions_view.use_settings(a).values()))
-
-
-def suggestions(a: Analysis) -> None:
-    """Offer, one click each, the models that the table's other columns suggest."""
-    if found := differ.suggestions(a):
-        with show.controls(), st.container(horizontal=True):
-            for label, choice in found.items():
-                st.button(markdown(label), on_click=session.update, args=(differ.choose(a, choice),), type="primary")

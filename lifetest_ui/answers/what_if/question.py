@@ -1,0 +1,29 @@
+"""`WhatIf`: one thing that a model lets the user change."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from lifetest_core.inference.predictions import Answers
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Control
+from lifetest_ui.answers.answer import Answer, Panel
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """`id` is what a study stores, and `label` completes "What if we change"."""
+
+    id: str
+    label: str
+    applies: Callable[[Analysis], bool]
+    controls: Callable[[Analysis], Sequence[Control]]
+    options: Callable[[Analysis], Sequence[Control]] = lambda a: ()
+    """Its rare controls, which are folded away."""
+    life: Callable[[Analysis], Answers]
+    """The life with the change made. It is asked for each group, to stand them side by side."""
+    answer: Callable[[Analysis], Answer]
+    panels: Callable[[Analysis], list[Panel]]
+    is_tried: Callable[[Analysis], bool]
+    """Whether the user has changed anything, so that a report should hold it."""

@@ -1,0 +1,44 @@
+"""What a header says that its column is: a temperature and its unit, another stress, or a part of a cycle."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+_TEMPERATURE = re.compile(r"(?i)temp|celsius|kelvin|fahrenheit|[°º℃℉]|\bdeg|degrees|degc|degf|温度")
+_STRESS = re.compile(
+    r"(?i)volt|\bkv\b|stress|load|humid|\brh\b|pressure|current|amp|strain|mpa|ksi|speed|rpm|torque|force|spannung"
+)
+_LENGTHS = (re.compile(r"(?i)^t[ _]?1\b|\bon\b|^on_|_on$"), re.compile(r"(?i)^t[ _]?2\b|\boff\b|^off_|_off$"))
+_UNITS = {
+    letter: re.compile(rf"(?i){word}|(?:[°º]|deg(?:rees?)?)[ ._]?{letter}\b|[(\[]\s*{letter}\s*[)\]]|[_ /]{letter}$")
+    for letter, word in (("C", "celsius|centigrade|℃"), ("F", "fahrenheit|℉"), ("K", "kelvin"))
+}
+PROFILE = "profile"
+
+
+def likely_term(header: str) -> str | None:
+    """Return the usual relation for a column that is named like a stress.
+
+    >>> likely_term("Chamber Temp"), likely_term("kV"), likely_term("Lot")
+    ('arrhenius', 'power', None)
+    """
+    return "arrhenius" if _TEMPERATURE.search(header) else "power" if _STRESS.search(header) else None
+
+
+def temperature_unit(headers: Iterable[str]) -> str | None:
+    """Return "C", "F" or "K", if all of some headers write that unit.
+
+    >>> temperature_unit(["Chamber Temp (°C)"]), temperature_unit(["temp_F"]), temperature_unit(["Temp"])
+    ('C', 'F', None)
+    """
+    written = {tuple(letter for letter, unit in _UNITS.items() if unit.search(header)) for header in headers}
+    only = written.pop() if len(written) == 1 else ()
+    return only[0] if len(only) == 1 else None
+
+
+def cycle_lengths(headers: Iterable[str]) -> list[str]:
+    """Return the two headers that are named like T1 and T2, or none."""
+    names = list(headers)
+    found = [next(filter(pattern.search, names), "") for pattern in _LENGTHS]
+    return found if all(found) and found[0] != found[1] else []

@@ -1,0 +1,74 @@
+"""An answer as JSON values, for a program."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import lifetest_core as lt
+from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.models.lives.first_of import FirstOf
+from lifetest_ui.analysis import conditions
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.fit import life
+from lifetest_ui.outputs import remedies
+
+
+def plain(value: Any) -> Any:
+    """Return a value as JSON has it, in which a number that is infinite or unknown is null."""
+    if isinstance(value, lt.Estimate):
+        return plain(asdict(value))
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _of_a_life(a: Analysis) -> dict[str, Any]:
+    """Return the three lives under the chosen conditions, and each failure mode's share there."""
+    source = conditions.one_life(a)[0]
+    found: dict[str, Any] = {
+        x.id: x.estimate for x in (ask(a, source) for ask in (life.b10, life.mean, life.reliability))
+    }
+    if isinstance(source.model, FirstOf) and source.is_finite:
+        found["modes"] = source.mode_shares().to_dict("index")
+    return found
+
+
+def _of_the_fit(a: Analysis) -> dict[str, Any]:
+    fit, tested = a.fit, a.fit.model.levels
+    found: dict[str, Any] = {"params": dict(fit.params), "stderr": dict(fit.stderr), "loglik": fit.loglik}
+    if all(setting.is_given(a) for setting in conditions.settings(a)):
+        found |= _of_a_life(a)
+    else:
+        found |= dict.fromkeys(("b10", "mean_life", "reliability"))
+        if not conditions.stresses_left_open(a) and (groups := conditions.each_group(a)):
+            found["groups"] = {name: _of_a_life(group) for name, group in groups.items()}
+    if tested and len(tested) <= MOST_LEVELS and not conditions.has_profiles(a):
+        lives = {name: conditions.at_level(a, code) for name, code in conditions.level_names(a).items()}
+        found["levels"] = {name: {"b10": a.ask(one.quantile, 0.1)} for name, one in lives.items()}
+    return found | {"tests": {name: test.pvalue for name, test in a.tests.items()}}
+
+
+def record(a: Analysis, answer: Answer) -> dict[str, Any]:
+    """Return the answer's own numbers and caveats, and the fit behind them."""
+    study = a.study
+    found = {
+        "answer": answer.sentence,
+        "warnings": [remedies.in_the_shell(caveat) for caveat in answer.warnings],
+        "caveats": [asdict(caveat) for caveat in answer.caveats],
+        "numbers": {x.id: {"label": x.label, "unit": x.unit, **asdict(x.estimate)} for x in answer.numbers},
+        "law": study.law,
+        "units": study.data.n_units,
+        "failures": study.data.n_failures,
+        "excluded": study.data.n_excluded,
+        "notes": list(study.data.notes),
+        "steps": [str(step) for step in study.steps],
+        "unit": study.unit,
+        "mission": MISSION(a),
+    }
+    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": answer.number("b10").estimate})

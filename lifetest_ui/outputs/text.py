@@ -1,0 +1,46 @@
+"""An answer as plain text, for the shell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lifetest_core.text import number
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.fit import page
+from lifetest_ui.outputs import remedies
+
+
+def headline(answer: Answer) -> list[str]:
+    """Return the sentence and the warnings."""
+    return [answer.sentence, *(f"Warning: {remedies.in_the_shell(caveat)}" for caveat in answer.warnings)]
+
+
+def account(a: Analysis) -> list[str]:
+    """Return how the table was read, and what was done to it."""
+    return [*(f"Note: {note}" for note in a.study.data.notes), *(f"Step: {step}" for step in a.study.steps)]
+
+
+def _in_columns(numbers: Sequence[Number]) -> list[str]:
+    width = max((len(one.label) for one in numbers), default=0)
+    lines = [f"  {one.label:{width}}  {one.value}  {one.detail}".rstrip() for one in numbers]
+    return [*lines, ""] if lines else []
+
+
+def whole(a: Analysis, answer: Answer) -> str:
+    """Return the answer with every number, the model, and the account of the table."""
+    model = ""
+    if a.study.data.n_failures:
+        fit = page.shown(a)[0].fit
+        model = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}."
+    numbers = [*_in_columns(answer.numbers), *_in_columns(answer.parameters)]
+    about = filter(None, [a.data_words, model, answer.small_print])
+    return "\n".join([*headline(answer), "", *numbers, *about, "", *account(a)]).rstrip()
+
+
+def terms(a: Analysis) -> str:
+    """Return the test of each term."""
+    table = a.fit.term_tests()
+    if table.empty:
+        return "This model has no terms to drop or to add."
+    return table.loc[:, (table != "").any()].to_string(index=False, float_format=number)

@@ -1,0 +1,33 @@
+"""The manual, shown from the installed files, so that it opens with no network."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import streamlit as st
+
+from lifetest_ui.launcher import dashboard
+
+_FIRST = ("tutorial", "guides", "input", "models", "methods")
+_PICTURE = re.compile(r"(?m)^!\[(.*)\]\((images/[\w.-]+)\)$")
+_LINK_TO_A_FILE = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)]*\)")
+
+
+def chapters() -> dict[str, Path]:
+    """Return each chapter's file by its title, those for a new user first."""
+    files = sorted((dashboard().parent / "docs").glob("*.md"))
+    files.sort(key=lambda file: _FIRST.index(file.stem) if file.stem in _FIRST else len(_FIRST))
+    return {file.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "): file for file in files}
+
+
+@st.dialog("Manual", width="large")
+def show() -> None:
+    """Show one chapter at a time."""
+    files = chapters()
+    file = files[st.selectbox("Chapter", list(files), key="manual chapter")]
+    text, *rest = _PICTURE.split(file.read_text(encoding="utf-8").partition("\n")[2])
+    st.markdown(_LINK_TO_A_FILE.sub(r"\1", text))
+    for caption, picture, text in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        st.image(file.parent / picture, caption)
+        st.markdown(_LINK_TO_A_FILE.sub(r"\1", text))

@@ -5,6 +5,7 @@ from pathlib import Path
 from driver import Dashboard, chromium, serving
 
 IMAGES = Path(__file__).parent / "images"
+MOTORS = Path(__file__).parents[1] / "tests" / "files" / "simulated_fan_motors_q3.xlsx"
 
 
 def save(visitor, name):
@@ -15,12 +16,13 @@ def save(visitor, name):
 
 if __name__ == "__main__":
     with serving() as address, chromium() as browser:
-        visitor = Dashboard(browser, address).fill("Condition 1", "day").fill("Condition 2", "night")
+        visitor = Dashboard(browser, address, size=(1280, 720)).click("Vacuum tubes")
+        visitor.fill("Condition 1", "day").fill("Condition 2", "night")
         save(visitor.press("Totals of ages at failure are known"), "data")
         save(visitor.go("What-if").fill("T1, day (h)", 12).fill("T2, night (h)", 12).fill("Target (h)", 100), "what-if")
         save(visitor.example("fans").go("Fit"), "fit")
         save(visitor.example("suppliers").go("Fit"), "groups")
-        (IMAGES / "slide.png").write_bytes(visitor.download("Save slide")[1])
+        (IMAGES / "slide.png").write_bytes(visitor.download("Save slide", "Export")[1])
         save(visitor.example("motorettes").go("Fit"), "stress")
         save(visitor.go("Plan"), "plan")
         visitor.example("pumps").go("What-if").page.get_by_role("combobox", name="Remove these modes").click()
@@ -28,3 +30,6 @@ if __name__ == "__main__":
         visitor.page.keyboard.press("Escape")
         save(visitor.settle(), "modes")
         save(visitor.example("warranty").go("Forecast"), "forecast")
+        visitor.go("Data").upload("fan motors.xlsx", MOTORS.read_bytes()).go("Fit").click("Model Supplier")
+        visitor.fill("In use: Chamber Temp (°C)", 40).click_point("85 °C, Supplier Acme").leave_out("dropped in set-up")
+        save(visitor, "combined")

@@ -11,21 +11,16 @@ from lifetest_core.examples import EXAMPLES
 
 ANSWER = """document.querySelector("[class*='st-key-answer-']")?.innerText"""
 CHART = "document.querySelector('.js-plotly-plot')?.data.map((trace) => JSON.stringify(trace.x)?.slice(0, 60)).join()"
-CAPTION = "document.querySelector('.js-plotly-plot')?.layout.annotations.at(-1).text"
+LEGEND = "document.querySelector('.js-plotly-plot')?.data.map((trace) => trace.name).join()"
 
 
 def redraw(visitor, change):
-    """Return the seconds until the page first answers, until its bounds stand, and until the chart is redrawn."""
+    """Return the seconds until the answer stands, with its bounds, and until the chart is redrawn."""
     page, times = visitor.page, []
-    page.evaluate(f"window.before = [{ANSWER}, {CHART} + {CAPTION}]")
+    page.evaluate(f"window.before = [{ANSWER}, {CHART} + {LEGEND}]")
     start = time.perf_counter()
     change()
-    has_changed = f"{ANSWER} && {ANSWER} !== window.before[0]"
-    for condition in (
-        has_changed,
-        f"{has_changed} && !{ANSWER}.includes('Finding')",
-        f"{CHART} + {CAPTION} !== window.before[1]",
-    ):
+    for condition in (f"{ANSWER} !== window.before[0]", f"{CHART} + {LEGEND} !== window.before[1]"):
         page.wait_for_function(condition, timeout=120_000)
         times.append(time.perf_counter() - start)
     visitor.settle()
@@ -87,7 +82,7 @@ def five_visitors(browser, address):
 if __name__ == "__main__":
     if not CHROMIUM:
         sys.exit("Chromium is not on PATH, so the pages were not timed.")
-    print("\n| click | first answer | with bounds | with chart |\n|---|---|---|---|")
+    print("\n| click | answer | with chart |\n|---|---|---|")
     with serving() as address, chromium() as browser:
         if "visitors" not in sys.argv:
             one_visitor(Dashboard(browser, address, "/what_if"))

@@ -22,7 +22,10 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
 from lifetest_ui.kinds.headers import temperature_unit
 
-MOST_SIDE_BY_SIDE = 6
+MOST_SIDE_BY_SIDE = 12
+"""More groups than this are answered for one at a time, and a caveat says so."""
+_MOST_LEVELS_SIDE_BY_SIDE = 6
+"""Groups alone have their own comparison, which holds them all."""
 
 
 def formula(a: Analysis) -> Formula:
@@ -78,10 +81,18 @@ def stress_name(term: Term) -> str:
     return term.name if has_unit else f"{term.name} ({term.unit})"
 
 
-def is_same_stress(a: Analysis, name: str, header: str) -> bool:
+def _is_same_stress(a: Analysis, name: str, header: str) -> bool:
     """Return whether another table's header must mean a stress: both say that they are temperatures in one unit."""
     term = relation(a).terms[name]
     return bool(term.unit) and temperature_unit([header]) == term.temperature
+
+
+def named_as_fitted(a: Analysis, log: lt.History) -> lt.History:
+    """Return the log under the fit's name for its stress, where each has just one."""
+    names = list(relation(a).numeric) if has_stress(a) else []
+    if len(names) == 1 == len(log.readings) and _is_same_stress(a, names[0], next(iter(log.readings))):
+        return lt.History(log.times, {names[0]: next(iter(log.readings.values()))}, between=log.between)
+    return log
 
 
 def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: Any = None) -> Setting:
@@ -119,6 +130,12 @@ def stresses_left_open(a: Analysis) -> list[str]:
     return [name for name, x in use_settings(a).items() if name in relation(a).numeric and not x.is_given(a)]
 
 
+def groups_left_open(a: Analysis) -> list[str]:
+    """Return the factors for which no one group has been chosen."""
+    settings = {name: x for name, x in use_settings(a).items() if name in relation(a).terms}
+    return [name for name, x in settings.items() if relation(a).terms[name].is_group and not x.is_given(a)]
+
+
 def values_of(a: Analysis, settings: Mapping[str, Setting]) -> dict[str, Any]:
     """Return the stresses that some settings hold."""
     return {name: setting(a) for name, setting in settings.items()}
@@ -137,10 +154,9 @@ def each_group(a: Analysis) -> dict[str, Analysis]:
     if is_by_level(a):
         names = [] if has_cycles(a) else level_names(a)
         groups = {name: a.changed({LEVEL.key: name}) for name in names}
-        return groups if len(groups) <= MOST_SIDE_BY_SIDE else {}
+        return groups if len(groups) <= _MOST_LEVELS_SIDE_BY_SIDE else {}
     settings = use_settings(a)
-    terms = [relation(a).terms[name] for name in settings if name in relation(a).terms]
-    terms = [term for term in terms if term.is_group and not settings[term.name].is_given(a)]
+    terms = [relation(a).terms[name] for name in groups_left_open(a)]
     tested = sorted(set(zip(*(relation(a).encoded_tests[term.name].tolist() for term in terms), strict=True)))
     groups = {}
     for codes in tested if len(tested) <= MOST_SIDE_BY_SIDE else ():

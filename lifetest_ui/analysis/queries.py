@@ -13,9 +13,16 @@ from lifetest_core.inference.predictions import Answers
 
 P = ParamSpec("P")
 
-_TWO_SIDED = (Answers.life_ratio, Answers.reliability_change, Answers.outlives, lt.Fit.rate_ratio, lt.Fit.interval)
-"""A comparison has no safe side: the data chose which way it points. Nor has a parameter."""
-_SAFE_ABOVE = (Answers.mode_share, Answers.failure_share, lt.Fit.break_even, lt.Fit.switch_cost)
+_TWO_SIDED = (
+    Answers.life_ratio,
+    Answers.reliability_change,
+    Answers.outlives,
+    lt.Fit.rate_ratio,
+    lt.Fit.interval,
+    lt.Fit.break_even,
+)
+"""A comparison has no safe side: the data chose which way it points. Nor has a parameter, or a break-even pause."""
+_SAFE_ABOVE = (Answers.mode_share, Answers.failure_share, lt.Fit.switch_cost)
 """Of these, it is the high value that must be allowed for."""
 
 

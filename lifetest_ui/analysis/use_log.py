@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import warnings
 
 import pandas as pd
 
@@ -15,8 +16,13 @@ def small_table(text: str) -> pd.DataFrame:
     """Return a typed or pasted table as text. Between semicolons, a comma is a decimal mark. Raises `ValueError`."""
     header = text.strip().partition("\n")[0]
     separator = next((mark for mark in ";\t," if mark in header), r"\s+")
-    body = io.StringIO(text.replace(",", ".") if separator == ";" else text)
-    return pd.read_csv(body, sep=separator, dtype=str, keep_default_na=False)
+    text = text.replace(",", ".") if separator == ";" else text
+    body = io.StringIO("\n".join(line.rstrip(",;\t ") for line in text.splitlines()))
+    with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+        try:
+            return pd.read_csv(body, sep=separator, dtype=str, keep_default_na=False, index_col=False)
+        except pd.errors.ParserWarning:
+            raise ValueError("A row has more cells than the header.") from None
 
 
 def read_log(text: str, unit: str, between: str = "ramp") -> lt.History:
@@ -25,8 +31,8 @@ def read_log(text: str, unit: str, between: str = "ramp") -> lt.History:
         table = small_table(text).apply(pd.to_numeric, errors="coerce")
     except ValueError:
         raise lt.DataError("The log of use cannot be read. Give every row the same columns.") from None
-    if len(table.columns) < 2:
-        raise lt.DataError("The log of use needs the time in its first column, and then a column for each stress.")
+    if len(table.columns) < 2 or table.empty:
+        raise lt.DataError("The log of use needs rows of readings: the time first, and then a column for each stress.")
     times, *stresses = table.columns
     if table[times].isna().any():
         raise lt.DataError(

@@ -115,6 +115,8 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
     )
     if a.log and a.study.data.n_failures and not (a.fit.model.relation and a.fit.model.relation.has_stress):
         raise lt.LifeTestError("--history goes with --stress. Give that too.")
+    if a.log and a.study.data.n_failures:
+        a = replace(a, log=conditions.named_as_fitted(a, a.log))
     if given.mission is not None and not MISSION.accepts(a, given.mission):
         raise lt.LifeTestError("--mission must be an age above 0.")
     settings = ({MISSION.key: given.mission} if given.mission else {}) | (

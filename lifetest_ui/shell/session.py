@@ -15,7 +15,7 @@ from lifetest_ui.shell import state
 from lifetest_ui.shell.history import Moment, differ
 from lifetest_ui.shell.progress import working
 
-_UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.two", "view.used.demo")
+_UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.demo")
 """Settings that do not belong to one data set, and so outlast it."""
 _AS_ONE_POPULATION = ("exact_tests", "estimators")
 """Pages whose methods take no factors, and must say that they pool them."""

@@ -22,7 +22,7 @@ from lifetest_ui.shell.exhibits import unique
 
 _LINES_OF_CAVEATS = 2
 """More would push the chart off a laptop's screen. Other warnings stand beside it, but a grave one never does."""
-_MOST_PARAMETERS = 10
+_MOST_PARAMETERS = 12
 _NUMBERS_WIDTH = 215
 
 

@@ -211,7 +211,8 @@ class Dashboard:
     def point(self, series, index=0):
         """Move the mouse onto a point of the first plot, and return the text of its hover."""
         plot = self.page.locator(".js-plotly-plot").first
-        uid = plot.evaluate("(plot, name) => plot._fullData.find((trace) => trace.name === name).uid", series)
+        find = "(plot, name) => plot._fullData.find((trace) => trace.name === name && trace.mode === 'markers').uid"
+        uid = plot.evaluate(find, series)
         marker = plot.locator(f".scatterlayer .trace{uid} .point").nth(index)
         marker.scroll_into_view_if_needed()
         box = marker.bounding_box()

@@ -60,7 +60,7 @@ def test_a_what_if_move_keeps_the_answer_and_the_map_in_place(laptop):
 
 
 def test_long_work_can_be_stopped_and_taken_up_again(laptop):
-    laptop.example("cycled_normal").go("Plan").fill("Units", 30_000).tab("Simulation")
+    laptop.example("cycled_normal").go("Plan").fill("Units", 20_000).tab("Simulation")
     laptop.page.get_by_role("button", name="Simulate this plan").click()
     laptop.page.get_by_role("button", name="Stop", exact=True).click()
     laptop.shows("You stopped this work")

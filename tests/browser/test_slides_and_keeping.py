@@ -100,11 +100,12 @@ def test_a_click_on_the_map_sets_the_cycle(visit):
 
 
 def test_the_summary_of_a_report_prints_on_two_pages(visit, browser, tmp_path):
-    page = visit().example("motorettes").go("What-if").fill("celsius (°C)", 120).go("Forecast").go("Plan").go("Report")
+    page = visit().example("motorettes").go("What-if").fill("celsius (°C)", 120).go("Forecast").go("Plan")
+    page.fill("Units", 120).go("Report")
     (tmp_path / "report.html").write_bytes(page.click("Build the report").download("Download the report")[1])
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())
-    for text in ("At 120 °C", "more failures", "Test 100 units", "The shape is not the same"):
+    for text in ("At 120 °C", "more failures", "Test 120 units", "The shape is not the same"):
         expect(report.locator(".summary")).to_contain_text(text)
     assert len(re.findall(rb"/Type /Page\b", report.pdf(format="Letter"))) == 2
 

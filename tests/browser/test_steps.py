@@ -25,7 +25,7 @@ def test_a_unit_excluded_on_the_plot_and_next_quarter_reach_the_report(visit, br
         "FM-1004 (row 7 of “q3”)",
         "dropped in set-up",
         "Added the rows of “q4”",
-        "Without them: The data cannot tell which lasts longer: File q4 lasts 1.31 times",
+        "Without them: The data cannot tell which lasts longer: File q4 lasts 1.311 times",
         "With them, as the table has them:",
     ):
         expect(report.locator(".summary")).to_contain_text(text)

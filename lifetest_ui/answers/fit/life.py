@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.caveats import grave
+from lifetest_core.caveats import grave, warning
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.text import listed, number, p_value, percent
@@ -20,7 +20,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number
 from lifetest_ui.answers.words import Form
 
 OTHER_SHARE = Setting("fit.b_life", "Another B-life (% failed)", default=5.0, low=1e-6, high=99.999)
@@ -121,7 +121,11 @@ def _side_by_side(a: Analysis, lives: dict[str, Answers]) -> Answer:
     """Return each group's B10 in the same use."""
     where, each = conditions.describe_use(a, with_groups=False), [b10(a, life, name) for name, life in lives.items()]
     if len(lives) > _MOST_IN_A_SENTENCE or not all(np.isfinite(x.estimate.value) for x in each):
-        return Answer(placed(where, f"each of the {len(lives)} groups has its own B10."), each)
+        by_value = sorted((x for x in each if not np.isnan(x.estimate.value)), key=lambda x: x.estimate.value)
+        text = f"each of the {len(lives)} groups has its own B10"
+        if by_value and np.isfinite(by_value[-1].estimate.value):
+            text += f", with estimates from {by_value[0].value} to {by_value[-1].value}"
+        return Answer(placed(where, f"{text}."), each, parameters=[*each[MOST_KEY_NUMBERS:], *parameters(a)])
     (first, one), (second, other) = lives.items()
     label = f"Life ratio, {second} to {first}"
     ratio = Number.asked(a, query(other.life_ratio, one, 0.1), label, help="The one's B10 over the other's.")
@@ -167,6 +171,9 @@ def answer(a: Analysis) -> Answer:
     added = [more for part in a.parts if (more := part.adds(a, life))]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *(x for more in added for x in more.caveats)]
     caveats += [caveat for each in lives.values() for caveat in concerns.in_use(a, each)]
+    if len(lives) == 1 and not conditions.is_by_level(a) and (names := conditions.groups_left_open(a)):
+        text = f"{listed(names)} has too many groups to stand side by side, so this is the life of the first alone."
+        caveats.append(warning("one_group_of_many", text))
     if np.isinf(life.value_of_quantile(0.1)) and life.is_finite and not life.model.law.never_failing:
         caveats.append(grave("overflow", "B10 is beyond any number that can be shown."))
     notes = [_on_the_schedule(a), *(more.note for more in added)]
@@ -177,4 +184,5 @@ def answer(a: Analysis) -> Answer:
         [*own.numbers, *(x for more in added for x in more.numbers)],
         caveats,
         " ".join(filter(None, notes)),
+        parameters=own.parameters,
     )

@@ -56,6 +56,8 @@ LENGTH = Setting(
 
 def _fitted_shape(a: Analysis) -> float | None:
     """Return the shape of the study's fit, if that is a Weibull with just one."""
+    if a.study.settings.get("view.used.demonstration"):  # a format 2 study, whose plan was made at the shape 1
+        return None
     try:
         return a.fit.params.get("shape") if a.study.law == "weibull" else None
     except lt.LifeTestError:
@@ -170,7 +172,7 @@ def _chance_of_passing(a: Analysis) -> list[Block]:
 
 def is_set(a: Analysis) -> bool:
     """Return whether the user has set anything of a demonstration."""
-    return any(key.startswith("demo.") and key != GOAL.key for key in a.study.settings)
+    return any(key.startswith("demo.") for key in a.study.settings)
 
 
 def answer(a: Analysis) -> Answer:

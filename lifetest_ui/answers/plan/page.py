@@ -47,7 +47,12 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
 
 def is_set(a: Analysis) -> bool:
     """Return whether the user has set anything of a planned test."""
-    return PURPOSE(a) != "demonstrate" and any(x.startswith("plan.") and x not in _NO_PLAN for x in a.study.settings)
+    return any(x.startswith("plan.") and x not in _NO_PLAN for x in a.study.settings)
+
+
+def of_the_test(a: Analysis) -> Answer:
+    """Return the answer on the planned test, even while the page shows a demonstration."""
+    return answer(a.changed({PURPOSE.key: _usual_purpose(a)}) if PURPOSE(a) == "demonstrate" else a)
 
 
 def answer(a: Analysis) -> Answer:

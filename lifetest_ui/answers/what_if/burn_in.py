@@ -55,6 +55,8 @@ def answer(a: Analysis) -> Answer:
     (now, where), length, mission = conditions.one_life(a), LENGTH(a), MISSION(a)
     before = _failing(a, "failing_before", "Field failures without it", now, mission)
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a, but=["never_failing"])]
+    if conditions.has_stress(a):
+        caveats += concerns.in_use(a, now)
     if length + mission > a.study.data.oldest and not conditions.has_stress(a):
         text = f"The burn-in and the mission reach past the oldest unit ({a.time(a.study.data.oldest)})."
         caveats.append(note("beyond_the_ages", text))
@@ -98,6 +100,8 @@ WHAT_IF = WhatIf(
     controls=lambda a: [Slider(LENGTH, 6 * _usual_length(a))],
     options=conditions.settings,
     life=_burnt_in,
+    same_for_all=lambda a: {LENGTH.key: LENGTH(a)},
+    b10_label="B10 after the burn-in",
     answer=answer,
     panels=lambda a: [
         Panel("trade_off", "Cost and gain", trade_off, section="what_if"),

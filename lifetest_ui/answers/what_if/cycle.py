@@ -48,6 +48,8 @@ def _caveats(a: Analysis) -> list[lt.Caveat]:
     if basis.of(a) is Basis.SEVERAL:
         added = cycles.adds(a)
         found += [*concerns.use_not_given(a), *(added.caveats if added else ())]
+    if basis.of(a) is Basis.DUTY or (basis.of(a) is Basis.SEVERAL and conditions.has_stress(a)):
+        found += map(concerns.as_a_note, concerns.in_use(a, life_under(a, cycle(a))))
     return [*concerns.of_the_fit(a), *found]
 
 
@@ -82,6 +84,7 @@ def answer(a: Analysis) -> Answer:
         numbers.append(ratio.in_sentence())
     else:
         sentence += "."
+    if tried != before:
         numbers.append(change.in_reliability(a, new, old))
     return Answer(sentence, [*numbers, *_in_other_measures(a, mean.estimate)], _caveats(a), _note(a))
 

@@ -22,6 +22,7 @@ from lifetest_ui.answers.what_if.basis import base_cycle, base_name, cycle, life
 from lifetest_ui.figures import life
 
 COMPARED = Setting("what_if.measure", "Measure", "choice", "mean", options=basis.MEASURES)
+_SHORT = {"mean": "Mean", "b10": "B10", "reliability": "Reliability"}
 
 
 def reliability(a: Analysis) -> list[Block]:
@@ -55,10 +56,7 @@ def details(a: Analysis) -> list[Block]:
 
 def _scenario_row(a: Analysis, pin: lt.Cycle) -> dict[str, Any]:
     new, row = life_under(a, pin), {f"T{c + 1} ({a.unit})": length for c, length in enumerate(pin.lengths)}
-    found = {
-        name: (basis.measure_name(a, key), a.answer(basis.measure(a, new, key)))
-        for key, name in (("mean", "Mean"), ("b10", "B10"), ("reliability", "Reliability"))
-    }
+    found = {name: (basis.measure_name(a, key), a.answer(basis.measure(a, new, key))) for key, name in _SHORT.items()}
     for short, (name, e) in found.items():
         row |= {name: e.value} | ({} if basis.is_typed(a) else {f"{short} lower": e.lower, f"{short} upper": e.upper})
     return row
@@ -87,9 +85,10 @@ def scenarios(a: Analysis) -> list[Block]:
         {name: (e.value, e.lower, e.upper) for name, e in chosen.items()},
         basis.caption(a, bounds),
     )
-    table = Table(
-        "Pinned scenarios", pd.DataFrame({"Scenario": name, **_scenario_row(a, pin)} for name, pin in every.items())
-    )
+    rows = pd.DataFrame({"Scenario": name, **_scenario_row(a, pin)} for name, pin in every.items())
+    ends = {"lower": words.lower_end, "upper": words.upper_end}
+    formats = {f"{short} {end}": write for short in _SHORT.values() for end, write in ends.items()}
+    table = Table("Pinned scenarios", rows, formats)
     unpin = [
         Button(f"Unpin {name}", {"study.scenarios": {key: x for key, x in a.study.scenarios.items() if key != name}})
         for name in a.study.scenarios

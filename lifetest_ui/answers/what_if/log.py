@@ -32,17 +32,9 @@ BETWEEN = Setting(
 )
 
 
-def _named_as_fitted(a: Analysis, log: lt.History) -> lt.History:
-    """Return the log under the fit's name for its stress, where each has just one."""
-    names = list(numeric_stresses(a))
-    if len(names) == 1 == len(log.readings) and conditions.is_same_stress(a, names[0], next(iter(log.readings))):
-        return lt.History(log.times, {names[0]: next(iter(log.readings.values()))}, between=log.between)
-    return log
-
-
 def _take(a: Analysis, content: bytes) -> Changes:
     text = as_text(content)
-    logged = replace(a, log=_named_as_fitted(a, read_log(text, a.study.unit)))
+    logged = replace(a, log=conditions.named_as_fitted(a, read_log(text, a.study.unit)))
     conditions.one_life(logged)  # raises if the log does not suit the fit
     return {KEY: {"text": text, "unit": a.study.unit, "scale": a.study.record.scale}}
 
@@ -55,7 +47,7 @@ def history(a: Analysis) -> lt.History | None:
         return None
     log = a.cached(("log", text, unit, BETWEEN(a)), "Reading", lambda: read_log(text, unit, BETWEEN(a)))
     converted = lt.History(log.times * (a.study.record.scale / scale), log.readings, between=log.between)
-    return _named_as_fitted(a, converted)
+    return conditions.named_as_fitted(a, converted)
 
 
 def _logged(a: Analysis) -> Analysis:

@@ -40,7 +40,7 @@ def question(a: Analysis) -> WhatIf:
 
 
 def _groups(a: Analysis) -> dict[str, Analysis]:
-    return {} if basis.is_typed(a) else conditions.each_group(a)
+    return {} if basis.is_typed(a) else conditions.each_group(a.changed(question(a).same_for_all(a)))
 
 
 def _side_by_side(a: Analysis) -> list[Block]:
@@ -64,10 +64,16 @@ def answer(a: Analysis) -> Answer:
     found = asked.answer(a)
     if len(groups := _groups(a)) > 1:
         said = [number.estimate for number in found.numbers if number.is_in_sentence]
-        each = [life.b10(a, asked.life(group), name) for name, group in groups.items()]
+        each = [
+            replace(life.b10(a, asked.life(group), name), label=f"{asked.b10_label}, {name}")
+            for name, group in groups.items()
+        ]
         each = [number.in_sentence() if number.estimate in said else number for number in each]
         others = [number for number in found.numbers if number.id != "b10" or number.is_in_sentence]
-        found = replace(found, numbers=[*each, *others])
+        is_about_life = any(number.id == "b10" for number in found.numbers)
+        found = replace(found, numbers=[*each, *others] if is_about_life else [*others, *each])
+        beside = [number for number in each if not number.is_in_sentence and number not in found.key_numbers]
+        found = replace(found, parameters=beside)
     found = replace(found, question="What if we change something?", panels=panels(a))
     return found if basis.is_typed(a) else concerns.qualified(a, found)
 

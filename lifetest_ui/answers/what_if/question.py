@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lifetest_core.inference.predictions import Answers
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import Control
+from lifetest_ui.analysis.settings import Changes, Control
 from lifetest_ui.answers.answer import Answer, Panel
 
 
@@ -23,6 +23,9 @@ class WhatIf:
     """Its rare controls, which are folded away."""
     life: Callable[[Analysis], Answers]
     """The life with the change made. It is asked for each group, to stand them side by side."""
+    same_for_all: Callable[[Analysis], Changes] = lambda a: {}
+    """The settings whose default would differ from group to group, at the values that the answer has."""
+    b10_label: str = "B10 life"
     answer: Callable[[Analysis], Answer]
     panels: Callable[[Analysis], list[Panel]]
     is_tried: Callable[[Analysis], bool]

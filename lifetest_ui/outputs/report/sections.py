@@ -76,7 +76,7 @@ SECTIONS = {
     "likelihood": Section("Likelihood", likelihood.panels),
     "what_if": Section("What-if scenarios", answer=what_if.answer, is_worked_on=what_if.is_tried),
     "forecast": Section("Forecast", answer=forecast.answer, is_worked_on=_was_opened("forecast")),
-    "plan": Section("Test plan", answer=plan.answer, is_set=plan.is_set, is_worked_on=plan.is_set),
+    "plan": Section("Test plan", answer=plan.of_the_test, is_set=plan.is_set, is_worked_on=plan.is_set),
     "demonstration": Section(
         "Demonstration test",
         answer=demonstration.answer,

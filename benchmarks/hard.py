@@ -12,6 +12,7 @@ import hard_samples
 import lifetest_core as lt
 
 SAMPLES, LONG = 500, 8
+MOST_SECONDS, MOST_MEGABYTES = 15, 400
 
 
 def run(seed):
@@ -36,3 +37,4 @@ if __name__ == "__main__":
         faults, fitted, times, memories = zip(*pool.map(run, seeds), strict=True)
     print(f"| Of {len(seeds)} hard samples: fitted, and faults | {sum(fitted)}, {sum(faults)} |")
     print(f"| The longest of them, and the most memory | {max(times):.1f} s, {max(memories):.0f} MB |")
+    sys.exit(bool(sum(faults) or max(times) > MOST_SECONDS or max(memories) > MOST_MEGABYTES))

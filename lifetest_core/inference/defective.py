@@ -55,14 +55,13 @@ def mean_life(fit: Fit, mean: Quantity, level: float, side: str, method: str) ->
 def with_doubts(fit: Fit, quantity: Quantity, band: Band) -> Band:
     """Return the band with a doubt on each lower bound that may be too high because some units seem never to fail."""
     is_endless = np.isposinf(band.lower)
-    has_a_lower_life = quantity.kind is Kind.QUANTILE and band.side != "upper" and band.method != "none"
+    rests_on_the_share = np.full(len(band.at), quantity.kind in (Kind.QUANTILE, Kind.MEAN))
+    if quantity.kind is Kind.RELIABILITY:
+        rests_on_the_share = band.at > fit.data.oldest
     if is_endless.any() and may_all_fail(fit, band.level):
         doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."
-        in_doubt = np.flatnonzero(is_endless).tolist()
-    elif has_a_lower_life and may_level_off_by_chance(fit):
+        return band.with_doubt(doubt, is_endless)
+    if band.side != "upper" and band.method != "none" and may_level_off_by_chance(fit):
         doubt = "So few failures can seem to level off by chance, so the lower bound may be too high."
-        in_doubt = list(range(len(band.at)))
-    else:
-        return band
-    more = {i: (*band.doubts_at.get(i, ()), doubt) for i in in_doubt}
-    return replace(band, doubts_at={**band.doubts_at, **more})
+        return band.with_doubt(doubt, rests_on_the_share)
+    return band

@@ -39,7 +39,6 @@ from lifetest_core.models import Model, common_model
 from lifetest_core.models.by import By
 from lifetest_core.models.causes import Causes
 from lifetest_core.text import number
-from lifetest_core.work import Progress, watching
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,11 +118,6 @@ class Fit(Answers):
         """The significance tests that apply to this kind of model, by name, each with its `pvalue`."""
         with np.errstate(all="ignore"):
             return MappingProxyType(self.model.tests(self.fitted_rows, self.fixed, self.peak))
-
-    def run_tests(self, progress: Progress = lambda share: None) -> Mapping[str, ChiSquareTest]:
-        """Return `tests`, and report the share done while one is simulated."""
-        with watching(progress):
-            return self.tests
 
     def term_tests(self) -> pd.DataFrame:
         """Return the likelihood-ratio test of dropping each term, and of adding each one that the model could have.
@@ -345,8 +339,14 @@ class Fit(Answers):
                     code="undetermined",
                 )
         if quantity.kind is Kind.MEAN and self.has_defective_share and method not in ("none", "wald", "exact"):
-            return defective.mean_life(self, quantity, level, side, method)
-        return defective.with_doubts(self, quantity, super().bounded(quantity, level, side, method))
+            band = defective.mean_life(self, quantity, level, side, method)
+        else:
+            band = super().bounded(quantity, level, side, method)
+        is_carried = self.model.relation and self.model.relation.has_stress and not self.model.law.never_failing
+        if is_carried and quantity.kind in (Kind.QUANTILE, Kind.MEAN):
+            doubt = "Even the lower bound is infinite, or too large for any number to hold. Check the stresses."
+            band = band.with_doubt(doubt, np.isposinf(band.lower))
+        return defective.with_doubts(self, quantity, band)
 
     def forecast(
         self,

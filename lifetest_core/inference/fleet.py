@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lifetest_core.data.factors import UNWATCHED
 from lifetest_core.data.life_data import LifeData
@@ -46,11 +47,15 @@ class Fleet:
         if not running.any() and not any(sizes):
             raise LifeTestError("No unit is still running, so there is nothing to forecast. Add future shipments.")
         unwatched = data.factors[UNWATCHED][running] if UNWATCHED in data.factors else 0.0
+        ages = data.lower[running] + unwatched
+        codes = np.zeros(len(ages), int) if strata is None else strata[running]
+        cohorts = pd.Series(data.counts[running]).groupby([ages, codes]).sum()  # the same, listed or counted
+        ages, codes = (cohorts.index.get_level_values(level).to_numpy() for level in (0, 1))
         return cls(
-            np.append(data.lower[running] + unwatched, np.zeros(len(sizes))),
-            np.append(data.counts[running], sizes),
-            np.append(np.zeros(np.count_nonzero(running)), delays),
-            None if strata is None else np.append(strata[running], np.zeros(len(sizes), int)),
+            np.append(ages, np.zeros(len(sizes))),
+            np.append(cohorts.to_numpy(), sizes),
+            np.append(np.zeros(len(ages)), delays),
+            None if strata is None else np.append(codes, np.zeros(len(sizes), int)),
             np.inf if limit is None else check_positive("The warranty limit", limit),
         )
 

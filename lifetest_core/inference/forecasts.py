@@ -42,7 +42,7 @@ class Failures:
     fit: Fit
     fleet: Fleet
     ends: Array
-    _counts: dict[tuple[bool, float, int], tuple[Array, Array]] = field(default_factory=dict)
+    _means: dict[tuple[bool, float, int], Array] = field(default_factory=dict)
 
     def totals(self, *, level: float = 0.95, side: str = "two-sided") -> Band:
         """Return the failures from now until each end."""
@@ -60,10 +60,7 @@ class Failures:
         doubts: dict[int, tuple[str, ...]] = {}
         for end, way in (("lower", -1), ("upper", 1)):
             if side in (end, "two-sided"):
-                key = (bool(starts.any()), tail, way)
-                if key not in self._counts:
-                    self._counts[key] = self._furthest_counts(starts, failing, tail, way)
-                bounds[end], is_unsettled = self._counts[key]
+                bounds[end], is_unsettled = self._furthest_counts(starts, tail, way)
                 for i in np.flatnonzero(is_unsettled).tolist():
                     text = f"The {end} end is not settled, so it is given as far out as it could be."
                     doubts[i] = (*doubts.get(i, ()), text)
@@ -79,22 +76,48 @@ class Failures:
             return "So few failures can seem to level off by chance, so there may be many more."
         return ""
 
-    def _furthest_counts(self, starts: Array, failing: Array, tail: float, way: int) -> tuple[Array, Array]:
+    def _at_risk(self, starts: Array) -> Array:
+        return (self.fleet.ages_at(self.ends) > self.fleet.ages_at(starts)) @ self.fleet.units
+
+    def _bounds_on_the_mean(self, starts: Array, z: float, way: int) -> Array:
+        """Return the bound on each period's expected count (columns), at each share of z. NaN is not settled."""
+        if (key := (bool(starts.any()), z, way)) not in self._means:
+            failing, at_risk = (
+                self.fleet.failing(self.fit.model, self.fit.values, starts, self.ends),
+                self._at_risk(starts),
+            )
+            means = np.tile(failing.sum(axis=1), (len(_ANGLES), 1))
+            if len(open_ := np.flatnonzero(means[0] > (_NEGLIGIBLE if way > 0 else _SURELY_NONE))):
+                quantity = self._expected_share(starts[open_], self.ends[open_], failing[open_], at_risk[open_])
+                evidence, roots = self.fit.evidence(for_band=len(open_) > 8), -way * z * np.sin(_ANGLES)
+                log_hazards = evidence.ends_at(quantity, roots, adjusted=not self.fit.has_defective_share)
+                means[:, open_] = at_risk[open_] * _share_failing(log_hazards)
+            self._means[key] = means
+        return self._means[key]
+
+    def _from_the_totals(self, means: Array, z: float, way: int) -> Array:
+        """Return the bounds on the periods' expected counts, moved out as far as the totals show that they must be.
+
+        A later period has few failures both if the units fail slowly and if they have failed already, and a search
+        follows only one of those. The step from one total's bound to the next one's is reached on either side.
+        """
+        for side in (-1, 1):
+            totals = self._bounds_on_the_mean(np.zeros(len(self.ends)), z, side)
+            steps = np.maximum(np.diff(totals, axis=1, prepend=0.0), 0.0)
+            means = np.where(way * steps > way * means, steps, means)
+        return means
+
+    def _furthest_counts(self, starts: Array, tail: float, way: int) -> tuple[Array, Array]:
         """Return the upper (`way` 1) or lower (−1) end for each period, and which of them were not settled."""
-        fleet, expected, z = self.fleet, failing.sum(axis=1), -special.ndtri(tail)
-        at_risk = (fleet.ages_at(self.ends) > fleet.ages_at(starts)) @ fleet.units
-        has_a_share = self.fit.has_defective_share
-        if has_a_share and way > 0:  # χ² on 2 degrees of freedom: with z itself, the upper end misses in 10 to 16%
-            z = np.sqrt(-2 * np.log(tail))
+        at_risk, z = self._at_risk(starts), float(-special.ndtri(tail))
+        if self.fit.has_defective_share and way > 0:  # χ² on 2 d.f.: with z itself, the upper end misses in 10 to 16%
+            z = float(np.sqrt(-2 * np.log(tail)))
 
         # Step 1: the bounds on the expected count, at each share of z.
-        means = np.tile(expected, (len(_ANGLES), 1))
-        if len(open_ := np.flatnonzero(expected > (_NEGLIGIBLE if way > 0 else _SURELY_NONE))):
-            quantity = self._expected_share(starts[open_], self.ends[open_], failing[open_], at_risk[open_])
-            evidence = self.fit.evidence(for_band=len(open_) > 8)
-            log_hazards = evidence.ends_at(quantity, -way * z * np.sin(_ANGLES), adjusted=not has_a_share)
-            means[:, open_] = at_risk[open_] * _share_failing(log_hazards)
-        is_unsettled = np.isnan(means).any(axis=0)
+        means = self._bounds_on_the_mean(starts, z, way)
+        if starts.any() and z > 0:
+            means = self._from_the_totals(means, z, way)
+        is_unsettled = np.asarray(np.isnan(means).any(axis=0))
         means = np.minimum(np.where(np.isnan(means), at_risk if way > 0 else 0.0, means), at_risk)
 
         # Step 2: the count that lies the rest of z beyond each. The furthest is rounded to the nearest, not inwards.

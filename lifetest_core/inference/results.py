@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, get_args
+
+import numpy as np
 
 from lifetest_core.jets import Array
 from lifetest_core.text import number
@@ -60,6 +62,11 @@ class Band:
         first = min(self.doubts_at)
         where = f"In doubt at {len(self.doubts_at)} of {len(self.at)} points, the first at {number(self.at[first])}."
         return (where, *self.doubts_at[first])
+
+    def with_doubt(self, doubt: str, where: Array) -> Band:
+        """Return the band with one more doubt at the points `where` it applies."""
+        more = {i: (*self.doubts_at.get(i, ()), doubt) for i in np.flatnonzero(where).tolist()}
+        return replace(self, doubts_at={**self.doubts_at, **more})
 
     def __getitem__(self, index: int) -> Estimate:
         value, lower, upper = (float(column[index]) for column in (self.value, self.lower, self.upper))

@@ -12,13 +12,17 @@ from lifetest_core.errors import NoEstimateError
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.models.base import Model
+from lifetest_core.models.base import FEW_FAILURES, Model
 
 _COLUMNS = ["mode", "term", "change", "statistic", "df", "pvalue", "reason"]
+_ROUGH = "With so few failures, p is too small: read one near 0.05 as no evidence."
 
 
 def term_tests(model: Model, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> pd.DataFrame:
-    """Return a row for each test. Where the other model has no estimate, the numbers are NaN and `reason` says why."""
+    """Return a row for each test. Where the other model has no estimate, the numbers are NaN and `reason` says why.
+
+    The p-values are those of χ². With few failures they reject too often, and `reason` says that.
+    """
     table, n_free = [], len(model.names) - len(fixed)
     for variant in model.variants():
         other = variant.model
@@ -30,7 +34,7 @@ def term_tests(model: Model, data: LifeData, fixed: Mapping[str, float], peak: P
         row = [variant.cause, variant.term, "added" if variant.is_added else "dropped"]
         try:
             test = ChiSquareTest.of(2 * sign * (maximise(other, data, held).loglik - peak.loglik), df)
-            table.append([*row, test.statistic, df, test.pvalue, ""])
+            table.append([*row, test.statistic, df, test.pvalue, _ROUGH if data.n_failures < FEW_FAILURES else ""])
         except NoEstimateError as error:
             table.append([*row, np.nan, df, np.nan, str(error)])
     return pd.DataFrame(table, columns=_COLUMNS)

@@ -170,7 +170,8 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
 def test_a_users_text_stays_text(visit, browser, tmp_path):
     name, unit, part = "=<b>x</b> **y** $z$ :red[r] [a](b) :smile:", "<i>h</i>", "`c` www.a.b -> <u>u</u>"
     page = visit().upload("t.csv", b"time\n<img src=x>**b**\n5\n6\n7\n").shows("<img src=x>**b**").click("Discard")
-    page.click("Vacuum tubes").fill("Name of the data", name).fill("Condition 1", part).fill("Time unit", unit).click("Only relabel")
+    page.click("Vacuum tubes").fill("Name of the data", name)
+    page.fill("Condition 1", part).fill("Time unit", unit).click("Only relabel")
 
     def shown(where):
         return where.inner_text().replace("\u2060", "")

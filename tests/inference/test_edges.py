@@ -108,7 +108,8 @@ def test_the_same_rows_give_the_same_bounds_in_any_order_and_whether_listed_or_c
     first, second = (fit.at(use).quantile(0.1) for fit in fits)
     assert first.method == "adjusted"
     assert (first.lower, first.upper) == approx((second.lower, second.upper), rel=1e-6)
-    assert fits[0].tests["same_life"].pvalue == fits[1].tests["same_life"].pvalue
+    pvalues = [{claim: test.pvalue for claim, test in fit.tests.items()} for fit in fits]
+    assert pvalues[0] == approx(pvalues[1], rel=1e-9)
 
 
 def test_a_bound_far_beyond_the_estimate_ends_with_more_than():
@@ -218,3 +219,30 @@ def test_a_plan_on_modes_uses_the_mode_of_each_failure(counts_only):
     # The same plan as the test itself, so it expects about the errors that were observed.
     expected = lt.planning.Forecast(fit, plan).stderr
     assert {name: expected[name] for name in fit.stderr} == approx(dict(fit.stderr), rel=0.04)
+
+
+def sparse_lots():
+    rng, failures = np.random.default_rng(3), dict(zip("ABCDEFGHIJ", [2, 1, 2, 3, 2, 0, 0, 0, 0, 1], strict=True))
+    rows = [(round(1000 * rng.random() ** 0.5), 1, 1, lot) for lot, n in failures.items() for _ in range(n)]
+    *columns, lots = zip(*rows, *((1000, 0, 20 - n, lot) for lot, n in failures.items()), strict=True)
+    return lt.LifeData.from_times(*columns, factors={"lot": lots})
+
+
+def test_the_test_of_shapes_keeps_its_runs_where_some_lots_have_no_fit():
+    data = sparse_lots()
+    backwards = data.take(np.arange(len(data.counts))[::-1])
+    one, other = (lt.fit(rows, "weibull", by=lt.Groups("lot")).tests["same_shape"] for rows in (data, backwards))
+    assert one.pvalue == other.pvalue
+    assert int(one.detail.split()[0]) > 950
+
+
+def test_a_p_value_from_few_failures_that_is_not_simulated_says_so():
+    data = sparse_lots().where({"lot": list("ACDE")})
+    cycled = lt.fit(data, "weibull", schedule=lt.Cycle(60, 40), link="exposure", by=lt.Groups("lot", ratio="common"))
+    assert cycled.tests["same_shape"].is_rough
+    assert lt.fit(data, "weibull", by=lt.Groups("lot")).term_tests().reason.str.contains("so few failures").any()
+
+
+def test_a_life_that_overflows_is_in_doubt():
+    life = lt.fit(lt.example("motorettes"), "weibull", by=EXAMPLES["motorettes"].by).at({"celsius": -265.15})
+    assert all("too large for any number" in x.doubts[0] for x in (life.quantile(0.1), life.mean_life()))

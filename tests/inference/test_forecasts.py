@@ -1,6 +1,7 @@
 """Forecasts, one unit's remaining life, and planned replacement."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -95,5 +96,30 @@ def test_a_defective_share_that_rests_on_few_failures_is_in_doubt():
         return lt.fit(data, "weibull", by=lt.Mixture(limited=True))
 
     for fit, is_in_doubt in ((fitted(1), True), (fitted(5), False)):
-        for found in (fit.forecast(50), fit.quantile(0.05, method="profile")):
+        lives = (fit.quantile(0.05, method="profile"), fit.mean_life(), fit.reliability(500, method="profile"))
+        for found in (fit.forecast(50), *lives):
             assert any("level off by chance" in doubt for doubt in found.doubts) == is_in_doubt
+
+
+def test_a_later_period_allows_for_units_that_have_all_failed_before_it():
+    data = lt.LifeData.from_times([120, 260, 340, 410, 520, 610, 700], [1] * 6 + [0], [1] * 6 + [1000])
+    fit = lt.fit(data, "weibull")
+    steep = lt.fit(data, "weibull", fixed={"shape": 2.5})
+    assert 2 * (fit.loglik - steep.loglik) < stats.chi2.ppf(0.95, 1)  # so the data allow it
+    assert steep.forecasts([20_000, 50_000]).periods().value[1] < 1e-6
+    assert fit.forecasts([700, 1400, 5000, 20_000, 50_000]).periods().lower[-1] == 0
+
+
+def test_a_period_whose_estimate_is_none_still_has_an_upper_end():
+    data = lt.LifeData.from_times([420, 610, 700, 790, 850, 910, 960, 990, 1000], [1] * 8 + [0], [1] * 8 + [200])
+    periods = lt.fit(data, "weibull").forecasts([10_000, 12_000, 14_000, 16_000]).periods()
+    assert (periods.value[-1] < 1e-200, periods.upper[-1] > 0) == (True, True)
+
+
+def test_a_forecast_is_the_same_whether_the_survivors_are_listed_or_counted():
+    data = WARRANTY.data
+    listed = replace(
+        data.take(np.repeat(np.arange(len(data.counts)), data.counts.astype(int))), counts=np.ones(data.n_units)
+    )
+    one, other = (fit.forecasts([6, 12, 24, 48]).periods() for fit in (WARRANTY, lt.fit(listed, "weibull")))
+    assert (one.lower.tolist(), one.upper.tolist()) == (other.lower.tolist(), other.upper.tolist())

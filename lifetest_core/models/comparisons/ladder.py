@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -80,6 +80,10 @@ class Ladder:
         is_affordable = not self.plain.is_scheduled and self._failures.sum() <= _MOST_SIMULATED_FAILURES
         return Rerun.of(self.data, self.levels) if are_few and is_affordable else None
 
+    def _marked(self, test: ChiSquareTest) -> ChiSquareTest:
+        """Return a test, marked as rough if its failures are few and its p-value could not be simulated."""
+        return test.rough() if not test.detail and self._failures.sum() < FEW_FAILURES else test
+
     def same_shape(self) -> dict[str, ChiSquareTest]:
         """Return the test of one shape against a shape for each level, over the levels that have a fit of their own."""
         own = {}
@@ -96,7 +100,7 @@ class Ladder:
         with contextlib.suppress(NoEstimateError):
             if self._rerun:
                 test = simulated.of_shapes(test, self._rerun, self.plain, self.pooled, *self._of_all_levels)
-        return {"same_shape": test}
+        return {"same_shape": self._marked(test)}
 
     def relation_fits(self, model: Model, peak: Peak) -> dict[str, ChiSquareTest]:
         """Return the test of a model's relation against a life of its own for each level."""
@@ -117,13 +121,13 @@ class Ladder:
         test = ChiSquareTest.of(2 * (peak.loglik - self.pooled.loglik), len(peak.theta) - len(self.pooled.theta))
         if self._rerun:
             test = simulated.of_gain(test, self._rerun, self.plain, self.pooled, model, peak)
-        return {"same_life": test}
+        return {"same_life": self._marked(test)}
 
     def _against_own_lives(self, test: ChiSquareTest, simpler: Model, null: Peak) -> ChiSquareTest:
         with contextlib.suppress(NoEstimateError):
             if self._rerun:
-                return simulated.of_gain(test, self._rerun, simpler, null, *self._of_all_levels)
-        return test
+                test = simulated.of_gain(test, self._rerun, simpler, null, *self._of_all_levels)
+        return self._marked(test)
 
 
 def those_that_exist(*tests: Callable[[], dict[str, ChiSquareTest]]) -> dict[str, ChiSquareTest]:
@@ -159,5 +163,5 @@ def log_rank(data: LifeData, codes: Array) -> dict[str, ChiSquareTest]:
         return {}
     test = ChiSquareTest.of(excess @ np.linalg.pinv(variance, 1e-9) @ excess, df)
     if data.n_failures < FEW_FAILURES:  # it stays the textbook's, so that it agrees with other tools
-        test = replace(test, detail=f"χ² on {df} d.f., which rejects too often with so few failures")
+        test = test.rough()
     return {"log_rank": test}

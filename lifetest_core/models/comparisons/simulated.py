@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.data.rows import Rows
-from lifetest_core.fitting.newton import Climb
+from lifetest_core.fitting.newton import Climb, climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.refits import Repetition, Runs
 from lifetest_core.fitting.reruns import Rerun
@@ -19,11 +19,25 @@ from lifetest_core.models.base import Model
 _RUNS, _SEED = 999, 1987
 _ROUNDING = 1e-3
 """The refits are this precise, so a run this near the observed statistic is as extreme."""
+_DAMPING = 1e-6
+"""Far above the rounding in a flat direction, and far below the curvature that one failure gives."""
 
 
 def _refitted(model: Model, peak: Peak, rows: Rows) -> Climb:
     rows = rows if model.levels else replace(rows, codes=None)
     return Runs(rows, model.likelihood(peak.space, rows)).refit_near(peak, tolerance=_ROUNDING / 10, max_steps=40)
+
+
+def _refitted_with_idle_levels(model: Model, peak: Peak, rows: Rows) -> Climb:
+    """Refit runs in which some levels have no weight. The likelihood is flat along their lives, so steps are damped."""
+    likelihood = model.likelihood(peak.space, rows)
+
+    def damped(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
+        theta, value, gradient, hessian = likelihood(theta, members)
+        return theta, value, gradient, hessian - _DAMPING * np.eye(len(theta))[..., None]
+
+    start = np.repeat(peak.theta[:, None], len(rows.failed.age), axis=1)
+    return climb(damped, start, tolerance=_ROUNDING / 1000, max_steps=60)
 
 
 def _with_pvalue(test: ChiSquareTest, is_as_extreme: Array, inflation: float = 1.0) -> ChiSquareTest:
@@ -61,7 +75,7 @@ def of_shapes(test: ChiSquareTest, rerun: Rerun, plain: Model, one: Peak, common
             apart[runs] += np.where(fits.interior, fits.value, 0.0)
     if not len(runs := np.flatnonzero(has_fit.sum(axis=1) > 1)):
         return test
-    together = _refitted(common, null, rows.at_levels_only(has_fit).take(runs))
+    together = _refitted_with_idle_levels(common, null, rows.at_levels_only(has_fit).take(runs))
     shapes = len(plain.names) - 1
     pvalues = special.chdtrc(
         shapes * (has_fit[runs].sum(axis=1) - 1), np.maximum(2 * (apart[runs] - together.value), 0.0)

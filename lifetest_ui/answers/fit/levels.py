@@ -105,6 +105,6 @@ def terms(a: Analysis) -> list[Block]:
     found = a.cached(("terms", a.model_key), "Testing each term", a.fit.term_tests)
     if found.empty:
         return ["This model has no terms to drop or to add."]
-    names = {name: name.capitalize() for name in found} | {"df": "D.f.", "pvalue": "p-value"}
+    names = {name: name.capitalize() for name in found} | {"df": "D.f.", "pvalue": "p-value", "reason": "Remark"}
     note = "A small p-value says that the term matters. One that is picked for its p-value has too narrow bounds."
     return [Table("Term by term", found.loc[:, (found != "").any()].rename(columns=names)), Note(note)]

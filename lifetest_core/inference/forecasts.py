@@ -168,7 +168,9 @@ def forecast(fit: Fit, ends: Array, limit: float | None, shipments: Mapping[floa
     """Return the failures from now until each of some rising times."""
     if not fit.is_reached:
         raise NoEstimateError(
-            "Some levels have only a bound on their life, so their failures cannot be forecast.", code="only_bounds"
+            "Some levels have only a bound on their life, so their failures cannot be forecast. Fit the units as one, "
+            "or leave those levels out.",
+            code="only_bounds",
         )
     fleet = Fleet.of(fit.data, fit.model, limit, shipments)
     fleet.check_profiles_reach(fit.model, ends[-1])

@@ -276,7 +276,8 @@ def solve_target(
         return TargetAnswer("every" if meets.all() else "none")
     changes = np.flatnonzero(meets[1:] != meets[:-1])
     # Take the crossing on whose safe side every length works.
-    at = changes[-1] if meets[-1] and not meets[0] else changes[0]
+    # A length of 0 can work all alone, because nothing is then switched. That is no answer to how long it must be.
+    at = changes[-1] if meets[-1] and not meets[:2].all() else changes[0]
     low, high = lengths[at], lengths[at + 1]
     if margin(low) * margin(high) > 0:  # the quick scan and the exact value differ in the last digits
         length = low if meets[at] else high

@@ -81,18 +81,17 @@ def stress_name(term: Term) -> str:
     return term.name if has_unit else f"{term.name} ({term.unit})"
 
 
-def _is_same_stress(a: Analysis, name: str, header: str) -> bool:
-    """Return whether another table's header must mean a stress: both say that they are temperatures in one unit."""
-    term = relation(a).terms[name]
-    return bool(term.unit) and temperature_unit([header]) == term.temperature
-
-
 def named_as_fitted(a: Analysis, log: lt.History) -> lt.History:
-    """Return the log under the fit's name for its stress, where each has just one."""
+    """Return a log of one temperature under the name, and in the unit, of the fit's one temperature."""
     names = list(relation(a).numeric) if has_stress(a) else []
-    if len(names) == 1 == len(log.readings) and _is_same_stress(a, names[0], next(iter(log.readings))):
-        return lt.History(log.times, {names[0]: next(iter(log.readings.values()))}, between=log.between)
-    return log
+    if len(names) != 1 or len(log.readings) != 1:
+        return log
+    term, ((header, readings),) = relation(a).terms[names[0]], log.readings.items()
+    if not term.unit or not (unit := temperature_unit([header])):
+        return log
+    if unit != term.temperature:
+        readings = term.from_absolute(replace(term, temperature=unit).absolute(np.asarray(readings)))
+    return lt.History(log.times, {term.name: readings}, between=log.between)
 
 
 def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: Any = None) -> Setting:

@@ -115,6 +115,8 @@ def span(estimate: Estimate, unit: str = "", form: Form = Form.NUMBER) -> str:
     is_one_value = math.isfinite(estimate.value) and estimate.lower == estimate.upper and form is not Form.COUNT
     if is_one_value and estimate.value not in (0, 1):
         return "set by the fixed values"
+    if form is Form.CHANGE and estimate.side == "two-sided" and 2 <= estimate.upper < math.inf:  # one form for both
+        return f"{percent(estimate.level, 6)}: ×{write(estimate.lower, way=-1)} to ×{write(estimate.upper, way=1)}"
     low, high = amount(estimate.lower, unit, form, -1), amount(estimate.upper, unit, form, 1)
     if estimate.lower == math.inf:
         text = "infinite"

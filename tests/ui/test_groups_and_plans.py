@@ -89,3 +89,25 @@ def test_a_log_may_have_trailing_commas_and_its_own_name_for_the_temperature(tmp
     heat = ["--stress", "celsius=arrhenius", "--temperature", "C", "--method", "wald"]
     assert run(["fit", str(tmp_path / "t.csv"), *heat, "--history", str(tmp_path / "log.csv")]) == 0
     assert "22,800" in capsys.readouterr().out  # survreg, at a constant 130 °C
+
+
+def test_a_log_in_another_unit_of_temperature_is_converted_and_reaches_the_report_beside_another_what_if():
+    log = {"text": "hours,Temp (°F)\n0,302\n24,302\n", "unit": "h", "scale": 1}
+    a = example("motorettes", {"what_if.log": log, "what_if.stress.celsius": 140.0})
+    at_140, logged = (x.number("b10").estimate.value for x in sections.content(a, "what_if", with_panels=False))
+    assert [at_140, logged] == approx([a.fit.at({"celsius": x}).value_of_quantile(0.1) for x in (140, 150)])
+
+
+def test_groups_that_cannot_be_told_apart_get_no_ratio_of_their_extremes():
+    data = lt.LifeData.from_times([3, 5, 9, 14, 4, 6, 9, 15, 3, 6, 8, 13], factors={"lot": list("aaaabbbbcccc")})
+    answer = fit.answer(Analysis(lt.Study(data=data, by=lt.Groups("lot"), method="wald")))
+    assert sorted(number.id for number in answer.numbers) == ["b10 a", "b10 b", "b10 c"]
+
+
+def test_no_pause_at_all_is_not_the_answer_to_how_long_a_pause_must_be():
+    fitted = example_study("several_cycles").fit()
+    never_off, short_pause = (fitted.under(lt.Cycle(1, pause)).value_of_quantile(0.1) for pause in (0, 0.01))
+    target = (never_off + short_pause) / 2
+    found = lt.planning.solve_target(fitted, "b10", target, lt.Cycle(1, 23))
+    assert found.outcome == "shortest"
+    assert fitted.under(lt.Cycle(1, found.length)).value_of_quantile(0.1) == approx(target, rel=1e-3)

@@ -12,6 +12,7 @@ import numpy as np
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array, running_total
 from lifetest_core.lazy import lazy
+from lifetest_core.models.clocks.stress_grid import POINTS, StressGrid, times_at_points
 from lifetest_core.models.predictors.terms import Relation, Term
 
 _POWER_STEP = 1.4
@@ -24,6 +25,8 @@ _THERMAL_STEP = 2.0
 _STRETCHES_IN_THE_RANGE = 16
 """Any other stress changes along one stretch by at most this share of its tested range."""
 _MOST_CUTS = 200
+_WIDEST_ON_A_GRID = 2
+"""Nearer to 0, a power of the stress bends too sharply for an even grid. Temperatures count in kelvin."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class Chain:
     at_start: Mapping[str, Array]
     changes: Mapping[str, Array]
     switches: Sequence[Array]
+    terms: Mapping[str, Term]
 
     @classmethod
     def of(cls, histories: Sequence[Sequence[Stretch]], relation: Relation, *, repeats: bool) -> Chain:
@@ -109,6 +113,7 @@ class Chain:
             at_start=at_start,
             changes={k: np.array([x.ends.get(k, x.conditions[k]) for x in flat]) - at_start[k] for k in changing},
             switches=switches,
+            terms=relation.terms,
         )
 
     @property
@@ -154,6 +159,23 @@ class Chain:
         nodes, weights = np.polynomial.legendre.leggauss(4)
         elapsed = np.outer(np.where(np.isinf(lengths), 0.0, lengths), (1 + nodes) / 2).ravel()
         return self.conditions_at(np.repeat(stretches, len(nodes)), elapsed), np.outer(lengths, weights / 2).ravel()
+
+    @lazy
+    def grid(self) -> StressGrid | None:
+        """The chain on a grid of its stress, if it is one long log in which one stress varies, and not too widely."""
+        varying = [name for name, x in self.at_start.items() if np.ptp(x) or name in self.changes]
+        if len(self.last) > 1 or not self.repeats or len(varying) != 1 or self.width < POINTS:
+            return None
+        (name,), lengths = varying, self.lengths.reshape(-1, 1)
+        nodes, weights = np.polynomial.legendre.leggauss(8)
+        stretches = np.repeat(np.arange(self.width)[:, None], len(nodes), axis=1)
+        stresses = self.conditions_at(stretches, lengths * (1 + nodes) / 2)[name]
+        least, most = self.terms[name].absolute(np.array([stresses.min(), stresses.max()]))
+        if not most / _WIDEST_ON_A_GRID < least < most:
+            return None
+        points, times = times_at_points(stresses, lengths * weights / 2 * self.is_on.reshape(-1, 1))
+        steady = {other: np.full(POINTS, values[0]) for other, values in self.at_start.items()}
+        return StressGrid(steady | {name: points}, times)
 
     def place(self, codes: Array, ages: Array) -> tuple[Array, Array, Array]:
         """Return the whole repeats before each age, its stretch in the flattened table, and the time spent in that."""

@@ -110,8 +110,15 @@ class OnChain:
         return linear(speeds, lambda d: (d.reshape(*d.shape[:-1], -1, len(_NODES)) * (halves * _WEIGHTS)).sum(-1))
 
     @lazy
+    def _grid_speeds(self) -> Number:
+        assert self.chain.grid
+        return self.speed_under(self.chain.grid.conditions)
+
+    @lazy
     def _in_each(self) -> Number:
         """The exposure of each whole stretch. One with no end counts as 0, since nothing comes after it."""
+        if grid := self.chain.grid:
+            return linear(self._grid_speeds, lambda d: d @ grid.times)
         lengths = self.chain.lengths.ravel()
         return self._used_in(np.arange(len(lengths)), np.where(np.isinf(lengths), 0.0, lengths))
 
@@ -121,11 +128,15 @@ class OnChain:
     @lazy
     def _before(self) -> Number:
         """The exposure before each stretch of its history."""
+        if grid := self.chain.grid:
+            return linear(self._grid_speeds, lambda d: d @ grid.before)
         return linear(self._in_each, lambda flat: running_total(self._by_history(flat)).reshape(flat.shape))
 
     @lazy
     def _per_period(self) -> Number:
         """The exposure of each whole history."""
+        if grid := self.chain.grid:
+            return linear(self._grid_speeds, lambda d: d @ grid.times.sum(axis=1, keepdims=True))
         return linear(self._in_each, lambda flat: self._by_history(flat).sum(-1))
 
     def used(self, ages: Array) -> Number:

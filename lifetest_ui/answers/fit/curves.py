@@ -24,10 +24,12 @@ from lifetest_ui.answers import left_out, words
 from lifetest_ui.answers.blocks import Block, Controls
 from lifetest_ui.figures import life as figures
 from lifetest_ui.figures import paper
-from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Chart, level_colour, series_style
+from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Chart, level_colour
 from lifetest_ui.figures.units import Excluded
 
 MOST_DRAWN, MOST_BANDS = 12, 4
+_IN_USE = (MODEL, "#9467BD", "#A0694B", NEUTRAL)
+"""None of these is the colour of one of the first five tested levels."""
 OBSERVED_BOUNDS = Setting("fit.observed_bounds", "Show the bounds of the observed curve too", "toggle", False)
 FUNCTION = Setting(
     "fit.function",
@@ -136,8 +138,8 @@ def _in_use_series(a: Analysis, lives: Mapping[str, Answers], ages: Array) -> li
     only = conditions.relation(a).describe(given) if not a.log else ""
     series = []
     for index, (name, life) in enumerate(lives.items()):
-        style = series_style(2 * index)
-        own = paper.Series(f"In use: {name or only}".removesuffix(": "), style["colour"], dash="dash", is_named=True)
+        colour = _IN_USE[index % len(_IN_USE)]
+        own = paper.Series(f"In use: {name or only}".removesuffix(": "), colour, dash="dash", is_named=True)
         if len(lives) <= MOST_BANDS:
             series.append(replace(own, band=a.band(life, ages), b10=a.ask(life.quantile, 0.1)))
         else:

@@ -13,7 +13,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number, Panel
 from lifetest_ui.answers.blocks import Block, Controls, Note
 from lifetest_ui.answers.fit import levels, life
 from lifetest_ui.answers.words import Form
@@ -89,6 +89,10 @@ def answer(a: Analysis) -> Answer:
         help = "For one unit of each, picked at random. It leans on the distribution beyond the end of the test."
         label = f"Chance that {best} outlives {other}"
         numbers.append(Number.asked(a, query(lives[best].outlives, lives[other]), label, form=Form.SHARE, help=help))
+    if same and not same.rejects and len(lives) > 2:  # the ratio of the extremes would contradict the sentence
+        numbers = [life.b10(a, one, name) for name, one in list(lives.items())[:MOST_KEY_NUMBERS]]
+        has_more = len(lives) > MOST_KEY_NUMBERS
+        return Answer(sentence, numbers, concerns.of_the_fit(a), "These are the longest-lived groups." * has_more)
     notes = [f"Test of the same life in all groups: {p_value(same.pvalue)}."] if same else []
     if not a.fit.model.has_one_shape:
         notes.append("With a shape for each, the curves cross, and the ratio differs for other B-lives.")

@@ -75,10 +75,10 @@ def adds(a: Analysis, life: Answers) -> Answer:
     shares = [
         Number.plain(
             f"share {name}",
-            f"Ended by {name}{whose and f', {whose}'}",
+            f"Ended by {name}{'' if a.fit.model.has_one_life else ' in use'}{whose and f', {whose}'}",
             table.in_use[name],
             Form.SHARE,
-            f"{percent(table.in_test[name])} of the test's failures",
+            f"{percent(table.in_test[name])} of all the test's failures",
             help,
         )
         for name in table.in_use.nlargest(_MOST_SHARES).index

@@ -67,11 +67,13 @@ def adds(a: Analysis, life: Answers) -> Answer:
     """Return the acceleration at the harshest level, and how far B10 lies beyond the test."""
     harshest = min(_tested(a), key=lambda stresses: _at(a, stresses).value_of_quantile(0.1))
     label, numbers = f"Acceleration at {conditions.relation(a).describe(harshest)}", []
-    b10, oldest = life.value_of_quantile(0.1), a.study.data.oldest
-    if len(conditions.lives(a)) == 1 and not a.log:
+    lives, oldest = conditions.lives(a).values(), a.study.data.oldest
+    b10 = max(one.value_of_quantile(0.1) for one in lives)
+    if len(lives) == 1 and not a.log:
         with contextlib.suppress(lt.NoEstimateError):  # both lives are infinite
             numbers.append(Number.asked(a, _acceleration(a, harshest), label, help=HELP["acceleration"]))
-    note = f"B10 is {number(b10 / oldest, 2)} times the longest test." if oldest < b10 < np.inf else ""
+    which = "B10" if len(lives) == 1 else "The longest B10"
+    note = f"{which} is {number(b10 / oldest, 2)} times the longest test." if oldest < b10 < np.inf else ""
     return Answer("", numbers, note=note)
 
 

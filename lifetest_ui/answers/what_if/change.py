@@ -30,9 +30,9 @@ def in_reliability(a: Analysis, new: Answers, old: Answers) -> Number:
     return Number.asked(a, asked, "Change in reliability", "points", Form.POINTS, HELP["change"])
 
 
-def in_b10(a: Analysis, new: Answers, old: Answers | None, where: str, than: str) -> Answer:
+def in_b10(a: Analysis, new: Answers, old: Answers | None, where: str, than: str, *, with_mean: bool = True) -> Answer:
     """Return the new B10 and its change from the `old` life, if there is a change."""
-    numbers = [life.b10(a, new).in_sentence(), life.mean(a, new), life.reliability(a, new)]
+    numbers = [life.b10(a, new).in_sentence(), *([life.mean(a, new)] if with_mean else []), life.reliability(a, new)]
     sentence = life.placed(where, life.sentence(a, new))
     if old is not None and (ratio := in_life(a, new, old, 0.1)):
         sentence += f" That is {words.change_words(ratio.estimate, than)}."

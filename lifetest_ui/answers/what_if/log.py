@@ -13,10 +13,11 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Changes, Control, Setting, Upload
 from lifetest_ui.analysis.use_log import read_log
-from lifetest_ui.answers import concerns
+from lifetest_ui.answers import concerns, words
 from lifetest_ui.answers.answer import Answer, Panel
-from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.blocks import Block, Finding
 from lifetest_ui.answers.fit import curves
+from lifetest_ui.answers.fit.life import placed
 from lifetest_ui.answers.fit.stress import numeric_stresses
 from lifetest_ui.answers.what_if import change
 from lifetest_ui.answers.what_if.question import WhatIf
@@ -63,7 +64,7 @@ def answer(a: Analysis) -> Answer:
     logged, (constant, usual) = _logged(a), conditions.one_life(a)
     life, where = conditions.one_life(logged)
     is_compared = logged.log and not conditions.stresses_left_open(a)
-    found = change.in_b10(a, life, constant if is_compared else None, where, usual)
+    found = change.in_b10(a, life, constant if is_compared else None, where, usual, with_mean=False)
     caveats = [*concerns.use_not_given(logged), *concerns.of_the_fit(a), *concerns.in_use(a, life)]
     if not logged.log:
         wanted = f"the time in {a.unit}, and then {listed(numeric_stresses(a), 'or')}"
@@ -78,6 +79,13 @@ def reliability(a: Analysis) -> list[Block]:
     if not lives or not conditions.stresses_left_open(a):
         lives[f"Constant use {where}"] = constant
     return [curves.reliability_chart(a, "Reliability in use", lives)]
+
+
+def mean_life(a: Analysis) -> list[Block]:
+    """Return the mean life under the log. Its bounds take many times as long as the rest, so it waits to be asked."""
+    life, where = conditions.one_life(_logged(a))
+    found = a.ask(life.mean_life)
+    return [Finding(placed(where, f"the mean life is {words.with_bounds(found, a.unit)}.")), *found.doubts]
 
 
 def readings(a: Analysis) -> list[Block]:
@@ -106,6 +114,7 @@ WHAT_IF = WhatIf(
     answer=answer,
     panels=lambda a: [
         Panel("reliability", "Reliability", reliability, tab="Reliability", section="what_if"),
+        Panel("mean", "Mean life", mean_life),
         Panel("log", "The log", readings, section="what_if"),
     ],
     is_tried=lambda a: history(a) is not None,

@@ -70,6 +70,8 @@ def answer(a: Analysis) -> Answer:
         ]
         each = [number.in_sentence() if number.estimate in said else number for number in each]
         others = [number for number in found.numbers if number.id != "b10" or number.is_in_sentence]
+        whose = conditions.LEVEL(a) if conditions.is_by_level(a) else next(iter(groups))
+        others = [replace(number, label=f"{number.label}, {whose}") for number in others]
         is_about_life = any(number.id == "b10" for number in found.numbers)
         found = replace(found, numbers=[*each, *others] if is_about_life else [*others, *each])
         beside = [number for number in each if not number.is_in_sentence and number not in found.key_numbers]
@@ -78,9 +80,15 @@ def answer(a: Analysis) -> Answer:
     return found if basis.is_typed(a) else concerns.qualified(a, found)
 
 
+def others_tried(a: Analysis) -> list[Answer]:
+    """Return the answer to each other kind of change that the user has tried, for the report."""
+    others = [asked for asked in questions(a).values() if asked is not question(a) and asked.is_tried(a)]
+    return [answer(a.changed({QUESTION.key: asked.id})) for asked in others]
+
+
 def is_tried(a: Analysis) -> bool:
     """Return whether the user has tried anything."""
     try:
-        return bool(a.study.scenarios) or question(a).is_tried(a)
+        return bool(a.study.scenarios) or any(asked.is_tried(a) for asked in questions(a).values())
     except lt.LifeTestError:
         return False

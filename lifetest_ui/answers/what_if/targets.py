@@ -30,7 +30,12 @@ def _judges(a: Analysis) -> dict[str, str]:
     return {"estimate": "The estimate"} | ({} if basis.is_typed(a) else {"bound": "Its lower bound"})
 
 
-GOAL = replace(COMPARED, key="what_if.goal", default="b10")
+def _usual_goal(a: Analysis) -> str:
+    """Return the map's measure, so that its target can be confirmed, unless a B10 has been typed as the target."""
+    return "b10" if "what_if.target.b10" in a.study.settings else COMPARED(a)
+
+
+GOAL = replace(COMPARED, key="what_if.goal", default=_usual_goal)
 PART = Setting("what_if.part", "Part to vary", "choice", 2, options={1: "T1", 2: "T2"})
 BY_BOUND = Setting("what_if.by", "Judge by", "choice", "estimate", options=_judges)
 SHOWN = Setting("what_if.shown", "Map shows", "choice", "estimate", options=_judges)
@@ -141,7 +146,7 @@ def target(a: Analysis) -> list[Block]:
     sentence = {"every": f"every T{part} {keeps}", "none": f"no T{part} {keeps}"}.get(
         found.outcome, f"the {found.outcome} T{part} that {keeps} is {length}"
     )
-    irregular = "The measure does not change steadily with this part: some lengths past this one meet the target too."
+    irregular = "The measure does not change steadily with this part: some other lengths meet the target too."
     return [
         Controls([GOAL, setting, PART, BY_BOUND]),
         Finding(f"With T{3 - part} = {a.time(tried.lengths[2 - part])}, {sentence}."),

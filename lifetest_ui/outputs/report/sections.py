@@ -52,6 +52,7 @@ class Section:
     title: str
     panels: Callable[[Analysis], list[Panel]] = lambda a: []
     answer: Callable[[Analysis], Answer] | None = None
+    more_answers: Callable[[Analysis], list[Answer]] = lambda a: []
     opening: Callable[[Analysis], list[Block]] = lambda a: []
     is_set: Callable[[Analysis], bool] = lambda a: True
     is_worked_on: Callable[[Analysis], bool] = lambda a: False
@@ -74,7 +75,9 @@ SECTIONS = {
     "checks": Section("Checks of fit", fit.panels),
     "other_tools": Section("Rank regression and Weibayes", fit.panels),
     "likelihood": Section("Likelihood", likelihood.panels),
-    "what_if": Section("What-if scenarios", answer=what_if.answer, is_worked_on=what_if.is_tried),
+    "what_if": Section(
+        "What-if scenarios", answer=what_if.answer, more_answers=what_if.others_tried, is_worked_on=what_if.is_tried
+    ),
     "forecast": Section("Forecast", answer=forecast.answer, is_worked_on=_was_opened("forecast")),
     "plan": Section("Test plan", answer=plan.of_the_test, is_set=plan.is_set, is_worked_on=plan.is_set),
     "demonstration": Section(
@@ -101,7 +104,8 @@ def content(a: Analysis, key: str, *, with_panels: bool = True) -> list[Printed]
         answers = [section.answer(a)] if section.answer else []
         panels = answers[0].panels if answers else section.panels(a)
         own = [panel for panel in panels if panel.section == key and with_panels]
-        return [*answers, *section.opening(a), *(block for panel in own for block in printed(a, panel.build))]
+        blocks = [block for panel in own for block in printed(a, panel.build)]
+        return [*answers, *section.opening(a), *blocks, *printed(a, section.more_answers)]
 
     return printed(a, build)
 

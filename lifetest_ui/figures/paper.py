@@ -91,7 +91,7 @@ class _Paper:
                 series.colour,
                 series.dash,
                 shown_y=self.height(line[1]),
-                showlegend=not series.is_named and curve is None,
+                showlegend=not series.is_named and (curve is None or not np.any(curve.reliability < 1)),
             )
         if curve is not None:
             keep = thinned(curve.age)

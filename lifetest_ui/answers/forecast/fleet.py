@@ -27,6 +27,7 @@ from lifetest_ui.figures import forecasts
 
 _MOST_PERIODS = 120
 _INTERVAL = "The range in which the count itself will fall. It allows for chance, and for the error of the fit."
+_NEXT_TO_NONE = 0.01
 
 
 def _is_monthly(a: Analysis) -> bool:
@@ -137,7 +138,8 @@ def answer(a: Analysis) -> Answer:
     if min(running.max(initial=0.0) + HORIZON(a), LIMIT(a) or math.inf) > data.oldest:
         notes.append(f"Past the oldest unit ({a.time(data.oldest)}) the forecast rests on the distribution alone.")
     failures = "failure" if total.value == 1 else "failures"
-    sentence = f"Expect {count.value} more {failures} in the next {a.time(HORIZON(a))}, {_range(total)} "
+    expected = "almost no" if total.value < _NEXT_TO_NONE else count.value
+    sentence = f"Expect {expected} more {failures} in the next {a.time(HORIZON(a))}, {_range(total)} "
     kind = "prediction interval" if total.side == "two-sided" else "prediction bound"
     panels = [
         Panel("total", "In total", lambda a: _chart(a, by_period=False), section="forecast"),

@@ -47,7 +47,8 @@ def _targets(a: Analysis) -> dict[str, str]:
     names = {"b10": "B10 life", "ratio": "Ratio of the conditions"} | {
         p.name: a.parameter_label(p) for p in planned.model.parameters
     }
-    return {key: name for key, name in names.items() if key in planned.targets}
+    found = {key: name for key, name in names.items() if key in planned.targets}
+    return {key: name for key, name in found.items() if np.isfinite(planned.relative(key))} or found
 
 
 TARGET = Setting("plan.target", "Precision of", "choice", "ratio", options=_targets, help=HELP["precision"])

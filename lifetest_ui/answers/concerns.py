@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from lifetest_core import Caveat
@@ -47,6 +47,18 @@ def in_use(a: Analysis, life: Answers) -> list[Caveat]:
     """Return the caveats of a life that comes from the fit."""
     fit = a.fit
     return a.cached(("in use", a.key_of(life)), "Checking the use", lambda: fit.caveats_of(life))
+
+
+def of_each_in_use(a: Analysis, lives: Mapping[str, Answers]) -> list[Caveat]:
+    """Return the caveats of some groups' lives. One that does not hold for all says whose it is."""
+    whose: dict[Caveat, list[str]] = {}
+    for name, life in lives.items():
+        for caveat in dict.fromkeys(in_use(a, life)):
+            whose.setdefault(caveat, []).append(name)
+    return [
+        caveat if len(names) == len(lives) else replace(caveat, text=f"For {listed(names)}: {caveat.text}")
+        for caveat, names in whose.items()
+    ]
 
 
 def use_not_given(a: Analysis) -> list[Caveat]:

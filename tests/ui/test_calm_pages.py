@@ -147,6 +147,15 @@ def test_groups_stand_side_by_side_on_what_if():
     assert lives == approx({"B10 life, Acme": 5789.709, "B10 life, Borealis": 9855.613}, rel=1e-6)
 
 
+def test_a_caveat_that_holds_for_one_group_names_it():
+    answer = fit.answer(Analysis(motors({f"use.{TEMPERATURE}": 40.0}, by=EVERYTHING)))
+    said = {
+        code: [x.text for x in answer.caveats if x.code == code] for code in ("leading_mode_changes", "extrapolation")
+    }
+    assert [text.partition(":")[0] for text in said["leading_mode_changes"]] == ["For Acme", "For Borealis"]
+    assert [text.startswith("The use") for text in said["extrapolation"]] == [True]
+
+
 def test_a_log_of_use_is_uploaded_kept_and_converted(app):
     study = replace(example_study("motorettes"), method="profile")
     page = app(study).open("what_if").set("What if we change", "log")

@@ -170,7 +170,7 @@ def answer(a: Analysis) -> Answer:
     own = _side_by_side(a, lives) if len(lives) > 1 else _of_one_life(a, life, where)
     added = [more for part in a.parts if (more := part.adds(a, life))]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *(x for more in added for x in more.caveats)]
-    caveats += [caveat for each in lives.values() for caveat in concerns.in_use(a, each)]
+    caveats += concerns.of_each_in_use(a, lives)
     if len(lives) == 1 and not conditions.is_by_level(a) and (names := conditions.groups_left_open(a)):
         text = f"{listed(names)} has too many groups to stand side by side, so this is the life of the first alone."
         caveats.append(warning("one_group_of_many", text))

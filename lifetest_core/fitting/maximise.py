@@ -23,6 +23,10 @@ _MANY_ROWS, _VERY_MANY_ROWS = 4000, 100_000
 """With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
 _NO_LOSS = 1e-6
 """A smaller difference in log-likelihood is rounding."""
+_LEVEL = 1e-10
+"""Along a ridge that is truly level, the log-likelihood changes by less than this."""
+_A_CLEAR_DROP = 0.01
+"""Far above rounding, and near enough to an edge that a level ridge from there has not yet ended."""
 _SINGULAR = 1e-11
 """With a smaller eigenvalue of the information's correlation matrix, only rounding tells two parameters apart."""
 _ENDLESS_ERROR = 30
@@ -139,6 +143,10 @@ def _peak_on_a_flat_edge(likelihood: Likelihood, result: Climb) -> Peak | None:
         drops = on_edge.value[0] - likelihood.at(on_edge.theta + np.outer(np.arange(len(theta)) == axis, steps))
         if not np.any(drops > 0.5) or np.any(drops < -_NO_LOSS):
             return None
+        nudged = on_edge.theta.copy()
+        nudged[axis] = steps[np.argmax(drops > _A_CLEAR_DROP)]
+        if climb(holding(likelihood, [axis]), nudged, tolerance=1e-13).value[0] > on_edge.value[0] - _LEVEL:
+            return None  # the other parameters make up for it, so this edge is only one end of a level ridge
         hessian[axis, axis] = -1 / steps[np.argmax(drops > 0.5)] ** 2
     return proper_peak(likelihood, replace(on_edge, hessian=hessian))
 

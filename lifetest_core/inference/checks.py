@@ -29,8 +29,8 @@ _LEAST_EXPECTED = 5.0
 _MOST_GROUPS = 16
 _SIMULATED_FAILURES, _FAILURES_A_LEVEL = 150, 15
 """A larger test is simulated at this size, by which the statistic's law has settled."""
-_TIED = 1e-3
-"""Two complete lives always give one distance, but for the refits' rounding. So near a one counts as the same."""
+_TIED = 0.01
+"""Two complete lives always give one distance, but for the refits' rounding, which is less than this share of it."""
 
 
 @dataclass(frozen=True)
@@ -192,7 +192,9 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     simulated = simulated[np.isfinite(simulated)]
     if len(simulated) < runs / 4:
         return FitCheck(name, observed, np.nan, "too few simulated tests had an estimate")
-    pvalue = (1 + np.count_nonzero(simulated >= observed * (1 - _TIED))) / (1 + len(simulated))
+    if np.ptp(simulated) < _TIED * observed:
+        return FitCheck(name, observed, np.nan, "so few lives give the same distance whatever their law")
+    pvalue = (1 + np.count_nonzero(simulated >= observed)) / (1 + len(simulated))
     return FitCheck(name, observed, float(pvalue), f"{len(simulated):,} simulated tests")
 
 

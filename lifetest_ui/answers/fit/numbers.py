@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import pandas as pd
@@ -67,8 +68,9 @@ def every_number(a: Analysis) -> list[Block]:
     groups = [a] if conditions.is_by_level(a) else list(conditions.each_group(a).values()) or [a]
     lives = {label: a.answer(one) for group in groups for label, one in _of_a_life(group, shares).items()}
     lives |= {ratio.label: ratio.estimate for ratio in life.condition_ratios(a)}
+    aicc = f"AICc {fit.aicc:,.2f}" if math.isfinite(fit.aicc) else "too few units for an AICc"
     note = (
-        f"Log-likelihood {fit.loglik:,.4f}; AICc {fit.aicc:,.2f}; BIC {fit.bic:,.2f}. The standard error comes from "
+        f"Log-likelihood {fit.loglik:,.4f}; {aicc}; BIC {fit.bic:,.2f}. The standard error comes from "
         "the data as they fell; the expected one from what the same test would show on average."
     )
     return [

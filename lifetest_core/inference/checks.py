@@ -192,7 +192,7 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
     simulated = simulated[np.isfinite(simulated)]
     if len(simulated) < runs / 4:
         return FitCheck(name, observed, np.nan, "too few simulated tests had an estimate")
-    if np.ptp(simulated) < _TIED * observed:
+    if np.ptp(simulated) < _TIED * simulated.mean():
         return FitCheck(name, observed, np.nan, "so few lives give the same distance whatever their law")
     pvalue = (1 + np.count_nonzero(simulated >= observed)) / (1 + len(simulated))
     return FitCheck(name, observed, float(pvalue), f"{len(simulated):,} simulated tests")

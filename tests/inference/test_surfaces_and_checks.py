@@ -112,3 +112,8 @@ def test_the_ranking_has_a_row_for_every_law_and_for_no_difference():
     assert "no wear-out" in rows["Normal"].reason
     assert any("no difference" in label and c.fit for label, c in rows.items())
     assert "cannot tell" in lt.compare_laws(lt.example("fans")).describe("h")
+
+
+def test_a_distance_far_beyond_the_simulated_ones_rejects_and_two_lives_give_no_check():
+    assert lt.check_fit(lt.fit(lt.LifeData.from_times([3, 5, 9, 12], [1, 1, 1, 0], 10**9), "weibull")).rejects
+    assert np.isnan(lt.check_fit(lt.fit(lt.LifeData.from_times([3, 5]), "weibull")).pvalue)

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from lifetest_core.examples import example
     from lifetest_core.inference.ranking import compare_laws
     from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
+    from lifetest_core.requirements.requirement import Requirement
+    from lifetest_core.requirements.verdict import Verdict
     from lifetest_core.study.study import Study
     from lifetest_core.tables.reader import read_pairs, read_table
 
@@ -48,9 +50,11 @@ __all__ = [
     "PairData",
     "PairFit",
     "ReadingWarning",
+    "Requirement",
     "Steps",
     "Stress",
     "Study",
+    "Verdict",
     "check_fit",
     "compare_laws",
     "estimators",
@@ -77,6 +81,8 @@ _ON_FIRST_USE = {
     "examples": ("example",),
     "inference.ranking": ("compare_laws",),
     "pairs.pair_fit": ("PairFit", "fit_pair", "simulate_pairs"),
+    "requirements.requirement": ("Requirement",),
+    "requirements.verdict": ("Verdict",),
     "study.study": ("Study",),
     "tables.reader": ("read_pairs", "read_table"),
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
@@ -64,7 +65,8 @@ def fit(
             )
         model = with_phases(model, data, phase)
     held, rows = named_values(model, fixed), model.rows_to_fit(data)
-    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by)
+    refit = partial(fit, law=law, schedule=schedule, fixed=held, link=link, by=by, phase=phase)
+    return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by, refit)
 
 
 def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:
@@ -75,7 +77,8 @@ def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float])
     _check_data(data)
     model = build_model("exponential", schedule)
     timed = with_totals(data, model.schedule, totals)
-    return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed)
+    refit = partial(fit_from_totals, schedule=schedule, totals=totals)
+    return Fit(model, data, MappingProxyType({}), maximise(model, timed, {}), timed, None, refit)
 
 
 def zero_failure_bound(

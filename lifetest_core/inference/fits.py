@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
@@ -51,7 +51,9 @@ class Fit(Answers):
     fixed: Mapping[str, float]
     peak: Peak
     fitted_rows: LifeData
-    by: By | None = None
+    by: By | None
+    refit: Callable[[LifeData], Fit]
+    """Fits the same model to other data."""
     _evidence: dict[int, Evidence] = field(default_factory=dict)
 
     def __repr__(self) -> str:

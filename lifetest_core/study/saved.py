@@ -12,6 +12,7 @@ from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.data.schemes import scheme_named
 from lifetest_core.errors import DataError, LifeTestError
 from lifetest_core.models.by import combined
+from lifetest_core.requirements.requirement import Requirement
 from lifetest_core.study import migrations
 from lifetest_core.study.record import Record
 from lifetest_core.study.saved_tables import (
@@ -23,6 +24,7 @@ from lifetest_core.study.saved_tables import (
     typed,
 )
 from lifetest_core.study.steps import AddTable
+from lifetest_core.study.views import View
 from lifetest_core.text import counted, number
 from lifetest_core.version import __version__
 
@@ -64,6 +66,8 @@ def other_entries(fields: Mapping[str, Any]) -> dict[str, Any]:
         "scenarios": {name: cycle.lengths for name, cycle in fields["scenarios"].items()},
         "by": by and combined.written(by),
         "settings": dict(fields["settings"]),
+        "requirement": fields["requirement"] and fields["requirement"].to_json(),
+        "review": [vars(view) for view in fields["review"]],
         "scheme": record.scheme,
         "time_columns": record.time_columns,
         "check": _check(record.data),
@@ -174,11 +178,14 @@ def _in_words(check: Mapping[str, float]) -> str:
     return f"{units}, {failures} and a total age of {number(check['total_age'], 9)}"
 
 
+def schedule_of(entry: Mapping[str, Any] | None) -> Cycle | Steps | None:
+    """Return the schedule of the entry "schedule"."""
+    return None if entry is None else Steps(*entry["steps"]) if "steps" in entry else Cycle(*entry["cycle"])
+
+
 def _fields(saved: dict[str, Any]) -> dict[str, Any]:
     record, settings = _record(saved) if saved["version"] == FORMAT_VERSION else migrations.record_of_version_2(saved)
-    plan, by = saved["schedule"], saved["by"]
-    if plan is not None:
-        plan = Steps(*plan["steps"]) if "steps" in plan else Cycle(*plan["cycle"])
+    by = saved["by"]
     if by is not None:
         by = combined.read(by)
     return {
@@ -187,6 +194,8 @@ def _fields(saved: dict[str, Any]) -> dict[str, Any]:
         "record": record,
         "settings": settings,
         "by": by,
-        "schedule": plan,
+        "schedule": schedule_of(saved["schedule"]),
+        "requirement": None if saved.get("requirement") is None else Requirement.from_json(saved["requirement"]),
+        "review": tuple(map(View.from_json, typed(saved.get("review", []), list))),
         "scenarios": {name: Cycle(*lengths) for name, lengths in saved["scenarios"].items()},
     }

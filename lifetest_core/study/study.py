@@ -22,11 +22,13 @@ from lifetest_core.models import LINKS
 from lifetest_core.models.by import By
 from lifetest_core.models.by.combined import as_by
 from lifetest_core.models.by.cycles import Cycles
+from lifetest_core.requirements.requirement import Requirement
 from lifetest_core.study import actions, saved
 from lifetest_core.study.conversion import converted_settings
 from lifetest_core.study.record import Record
 from lifetest_core.study.source import Source
 from lifetest_core.study.steps import Convert, Exclude, Step, Suspend
+from lifetest_core.study.views import View, choices_of, with_choices
 from lifetest_core.tables.problems import QuestionError
 from lifetest_core.units import converted_by, converted_schedule, converted_time, converted_value
 
@@ -42,6 +44,7 @@ class Study:
 
     `schedule` is the one that the test ran under, and `use_schedule` says whether the model lets its conditions differ.
     `totals` are used when the law is exponential. `settings` holds the pages' own choices, as JSON values.
+    `review` holds the views that were kept for a design review, each of which becomes a slide.
 
     >>> study = Study.from_table("serial,hours\\nA1,3\\nA2,500\\nA3,900\\n", name="pumps")
     >>> study = study.exclude("A1", reason="dropped in set-up")
@@ -68,6 +71,8 @@ class Study:
     settings: Mapping[str, Any] = field(default_factory=dict)
     by: By | None = None
     phase: str | None = None
+    requirement: Requirement | None = None
+    review: tuple[View, ...] = ()
     record: Record = field(default=_NO_RECORD, repr=False)
 
     def __post_init__(self) -> None:
@@ -81,6 +86,8 @@ class Study:
             ("schedule", Cycle | Steps | None),
             ("by", By | None),
             ("phase", str | None),
+            ("requirement", Requirement | None),
+            ("review", tuple),
             ("use_schedule", bool),
             ("name", str),
             ("unit", str),
@@ -282,7 +289,20 @@ class Study:
             fixed={k: converted_value(parameters[k], x, factor) if k in parameters else x for k, x in held.items()},
             by=converted_by(self.by, factor),
             settings=converted_settings(self.settings, factor),
+            requirement=self.requirement and self.requirement.converted(factor),
+            review=tuple(self._view_in_unit(view, unit, record) for view in self.review),
         )
+
+    def _view_in_unit(self, view: View, unit: str, record: Record) -> View:
+        """Return a kept view with its own model and settings converted."""
+        try:
+            unfiltered = {**view.choices, "filter": choices_of(self)["filter"]}
+            converted = choices_of(with_choices(replace(self, review=()), unfiltered)._in_unit(unit, record))
+            return replace(view, choices={**converted, "filter": view.choices["filter"]})
+        except saved.DAMAGE:
+            raise LifeTestError(
+                "A slide of the review does not suit these data, so its times cannot be converted. Remove it first."
+            ) from None
 
     @property
     def model_schedule(self) -> Schedule | None:

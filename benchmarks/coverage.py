@@ -1,7 +1,7 @@
 """How often bounds and forecasts miss, and tests raise a false alarm, on simulated data. Every run is worked out.
 
-With no arguments it rewrites the CSV files in docs/coverage. Any arguments pick the cells whose names hold them, and
-those are only printed. A number among them multiplies the runs.
+With no arguments it rewrites the CSV files in docs/coverage, and with the names of some of them just those. Other
+arguments pick the cells whose names hold them, which are only printed. A number among them multiplies the runs.
 """
 
 import contextlib
@@ -16,6 +16,7 @@ import pandas as pd
 from coverage_bounds import CELLS
 from coverage_forecasts import FLEETS
 from coverage_tests import NULLS
+from coverage_verdicts import PRODUCTS
 
 import lifetest_core as lt
 from lifetest_core.inference.profile import constrained_fit, standard_errors
@@ -107,7 +108,27 @@ def of_tests(index):
     ]
 
 
-KINDS = {"bounds": (of_bounds, CELLS), "forecasts": (of_forecasts, FLEETS), "tests": (of_tests, NULLS)}
+def of_verdicts(index):
+    product, rng, runs = PRODUCTS[index], np.random.default_rng(index), []
+    for _ in range(round(TIMES * product.runs)):
+        try:
+            failures, verdict = product.verdict(rng)
+            runs.append((failures, verdict.is_reached, verdict.outcome == "met", verdict.outcome == "failed"))
+        except lt.NoEstimateError:  # it stays among the runs, as one that showed nothing
+            runs.append((np.nan, False, False, False))
+    failures, reached, met, failed = np.array(runs, float).T
+    allowed = 1 - product.need.level
+    row = {"product": product.name, "failures": round(np.nanmean(failures)), "runs": len(runs)}
+    row |= {"allowed": round(100 * allowed, 1), "error": error(allowed, len(runs))}
+    return [row | {"bound reaches it": percent(reached), "met": percent(met), "failed": percent(failed)}]
+
+
+KINDS = {
+    "bounds": (of_bounds, CELLS),
+    "forecasts": (of_forecasts, FLEETS),
+    "tests": (of_tests, NULLS),
+    "verdicts": (of_verdicts, PRODUCTS),
+}
 
 
 def measure(job):
@@ -123,12 +144,12 @@ if __name__ == "__main__":
         (kind, index)
         for kind, (_, cells) in reversed(KINDS.items())
         for index, cell in enumerate(cells)
-        if not WORDS or any(word in f"{kind} {cell.name}" for word in WORDS)
+        if not WORDS or any(word == kind or (word not in KINDS and word in cell.name) for word in WORDS)
     ]
     with ProcessPoolExecutor() as pool:
         measured = dict(zip(jobs, pool.map(measure, jobs), strict=True))
-    if not sys.argv[1:]:
+    if set(sys.argv[1:]) <= set(KINDS):
         FOLDER.mkdir(exist_ok=True)
-        for kind in KINDS:
+        for kind in sys.argv[1:] or KINDS:
             rows = [row for job, found in measured.items() if job[0] == kind for row in found]
             pd.DataFrame(rows).to_csv(FOLDER / f"{kind}.csv", index=False)

@@ -8,7 +8,7 @@ from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.analysis.sources import example_key
 from lifetest_ui.answers.data import summary
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.shell import exhibits, schedule_controls, session, show, state, widgets
+from lifetest_ui.shell import schedule_controls, session, show, state, widgets
 from lifetest_ui.shell.frame import frame, link
 from lifetest_ui.shell.intake import cells, leave_out, panel, questions, roles, slots, step_list, time_unit
 
@@ -103,7 +103,7 @@ with frame("data") as a:
         with steps:
             step_list.draw()
         with picture:
-            exhibits.chart(summary.chart(a))
+            show.panel(summary.TIMELINE)
         with show.controls():
             if not panel.asks_purpose():
                 roles.columns("data")

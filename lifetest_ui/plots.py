@@ -20,7 +20,7 @@ from lifetest_ui.answers.answer import Panel
 from lifetest_ui.answers.blocks import SideBySide
 from lifetest_ui.answers.fit import life, page
 from lifetest_ui.answers.likelihood import regions
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.outputs.notebook import Shown
 
 __all__ = ["answer", "likelihood", "probability", "reliability"]

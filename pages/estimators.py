@@ -12,6 +12,6 @@ with frame("estimators") as a:
         sidebar.more_options(lambda: comparison.known_settings(a))
     with show.guard(example="fluid"):
         show.page(page.answer)
-        session.update({"view.used.estimators": True})
+        session.update({"view.opened.estimators": True})
     if state.HEADLINE.get() is None:
         show.panels(page.OF_ANY_DATA)

@@ -22,6 +22,6 @@ with frame("fit") as a:
         else:
             widgets.draw([common.ASSUMED_SHAPE, common.MISSION, life.OTHER_SHARE, common.LEVEL])
     with show.guard():
-        show.page(page.answer, suggestion(a))
+        show.page(page.answer, suggestion(a), has_requirement=True)
     if state.HEADLINE.get() is None and a.study.data.n_failures and not draft_of(a.study):
         show.panels([page.RANKING])  # this distribution has no fit, and another may

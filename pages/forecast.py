@@ -13,4 +13,4 @@ with frame("forecast") as a:
         sidebar.more_options(lambda: page.options(a), lambda: [common.SIDE] if page.options(a) else sidebar.bounds())
     with show.guard(example="warranty"):
         show.page(page.answer)
-        session.update({"view.used.forecast": True})
+        session.update({"view.opened.forecast": True})

@@ -11,4 +11,4 @@ with frame("plan") as a:
         sidebar.draw(lambda: [page.PURPOSE], lambda: page.controls(a)[0])
         sidebar.more_options(lambda: page.controls(a)[1])
     with show.guard(example="tubes"):
-        show.page(page.answer)
+        show.page(page.answer, has_requirement=True)

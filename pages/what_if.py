@@ -25,7 +25,6 @@ def pin_form() -> None:
 
 
 with frame("what_if") as a:
-    shared_link.follow()
     question = page.question(a)
     with st.sidebar:
         sidebar.draw(lambda: [page.QUESTION] if len(page.questions(a)) > 1 else [], lambda: question.controls(a))
@@ -35,12 +34,10 @@ with frame("what_if") as a:
             lambda: [common.MISSION, basis.SOURCE],
             lambda: [] if basis.is_typed(a) else [common.LEVEL, *sidebar.bounds()],
         )
-    remark = shared_link.publish(a)
+    shared_link.publish(a)
     with show.guard(example="tubes"):
         if question is cycle.WHAT_IF:
             basis.cycle(a)  # raises if there is none to pin
             with pins:
                 pin_form()
-        show.page(page.answer)
-        with show.controls():
-            st.caption(remark)
+        show.page(page.answer, has_requirement=True)

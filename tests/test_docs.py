@@ -60,4 +60,4 @@ def test_the_planning_names_are_listed():
 def test_each_command_runs(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(ROOT / "lifetest_core" / "examples", tmp_path / "examples"))
     assert run(shlex.split(line)) == 0
-    assert "95%" in capsys.readouterr().out
+    assert ("90%" if "--level 0.9" in line else "95%") in capsys.readouterr().out

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,13 +47,21 @@ USE_SCHEDULE = Setting(
     help="Turn this off to fit one distribution to all conditions.",
     write=lambda a, used: {"study.use_schedule": used, "study.fixed": {}},
 )
+
+
+def _at_level(a: Analysis, percent: float) -> dict[str, Any]:
+    """Return the changes to another confidence. There is one, for the bounds and for the requirement."""
+    level, need = round(percent / 100, 10), a.study.requirement
+    return {"study.level": level, "study.requirement": need and replace(need, level=level)}
+
+
 LEVEL = Setting(
     "study.level",
     "Confidence (%)",
     low=50.0,
     high=99.99,
-    read=lambda a: round(100 * a.study.level, 8),
-    write=lambda a, level: {"study.level": round(level / 100, 10)},
+    read=lambda a: round(100 * (a.study.requirement or a.study).level, 8),
+    write=_at_level,
 )
 SIDE = Setting(
     "study.side",
@@ -78,7 +87,7 @@ METHOD = Setting(
 MISSION = Setting(
     "mission",
     "Mission time ({unit})",
-    default=lambda a: tidy(a.study.data.oldest / 2, 1),
+    default=lambda a: a.study.requirement.life if a.study.requirement else tidy(a.study.data.oldest / 2, 1),
     low=TINY,
     help="The age at which reliability is reported.",
 )

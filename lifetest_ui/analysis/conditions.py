@@ -219,6 +219,11 @@ def describe_use(a: Analysis, *, with_groups: bool = True) -> str:
     return f"{text} (the mildest stress tested)" if stresses_left_open(a) else text
 
 
+def describe_shared_use(a: Analysis) -> str:
+    """Return a few words on the conditions in use, but for any groups that stand side by side."""
+    return describe_use(a, with_groups=False) if len(each_group(a)) > 1 else one_life(a)[1]
+
+
 def one_life(a: Analysis) -> tuple[Answers, str]:
     """Return the life that those settings pick, and a few words that say which it is."""
     if is_by_level(a):

@@ -14,6 +14,7 @@ from lifetest_core.text import listed
 from lifetest_ui.analysis.queries import Query
 from lifetest_ui.answers import words
 from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.judgement import Judgement
 from lifetest_ui.answers.words import Form
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class Number:
     remark: str = ""
     help: str | None = None
     is_in_sentence: bool = False
+    written: str = ""
+    """The value as text, where the usual rounding could mislead."""
 
     @classmethod
     def asked(
@@ -62,6 +65,8 @@ class Number:
     @property
     def value(self) -> str:
         """The value with its unit. Where there is only a bound, that is given."""
+        if self.written:
+            return self.written
         if self._is_only_a_bound:
             return f"≥ {words.amount(self.estimate.lower, self.unit, self.form, -1)}"
         return words.amount(self.estimate.value, self.unit, self.form)
@@ -98,7 +103,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Answer:
-    """A sentence, its numbers, and what must be known before relying on them, the gravest first."""
+    """A sentence, its numbers, and what must be known before relying on them, the gravest first.
+
+    `title` says the same on one line, for a slide. `judgement` holds the verdicts, if the study has a requirement.
+    """
 
     sentence: str
     numbers: Sequence[Number] = ()
@@ -106,6 +114,8 @@ class Answer:
     note: str = ""
     _: KW_ONLY
     question: str = ""
+    title: str = ""
+    judgement: Judgement | None = None
     parameters: Sequence[Number] = ()
     panels: Sequence[Panel] = ()
 
@@ -117,6 +127,16 @@ class Answer:
         of_doubts = [warning("bound_in_doubt", f"{listed(x)}: {' '.join(doubts)}") for doubts, x in in_doubt.items()]
         others = [caveat for caveat in self.caveats if caveat.code != "bound_in_doubt"]
         object.__setattr__(self, "caveats", gravest_first([*of_doubts, *others]))
+
+    @property
+    def outcome(self) -> str:
+        """The verdict as it is shown, such as "Met", or nothing if there is no requirement."""
+        return self.judgement.outcome.capitalize() if self.judgement else ""
+
+    @property
+    def headline(self) -> str:
+        """The verdict, if there is one, and the sentence."""
+        return f"{self.outcome}. {self.sentence}" if self.judgement else self.sentence
 
     @property
     def key_numbers(self) -> list[Number]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifetest_core.text import number
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,16 @@ from lifetest_core.inference import caveats, pooling
 from lifetest_core.inference.checks import FitCheck
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.study.matching import shared_serials
+from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_core.text import listed
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.answer import Answer
+
+RELABELLED = "data.relabelled"
+"""The setting that holds the warning that a command's time unit contradicts that of its table."""
+_OF_THE_READING = {READS_OTHERWISE: "reads_otherwise", RELABELLED: "relabelled"}
+_ONE_MODE = grave("one_mode", "The other failure modes count as suspensions, so whole units last less long than this.")
 
 
 def fit_check(a: Analysis) -> FitCheck:
@@ -72,16 +78,29 @@ def as_a_note(caveat: Caveat) -> Caveat:
     return note(caveat.code, caveat.text)
 
 
+def of_the_reading(a: Analysis) -> list[Caveat]:
+    """Return the doubts that the study holds about how its table was read."""
+    settings = a.study.settings
+    return [grave(code, str(settings[key])) for key, code in _OF_THE_READING.items() if settings.get(key)]
+
+
+def _only_modes(a: Analysis) -> list[str]:
+    record = a.study.record
+    return [mode for name, levels in record.filter.items() if name in record.rows.mode_factors for mode in levels]
+
+
+def of_the_study(a: Analysis) -> list[Caveat]:
+    """Return what stands in the way of a verdict, and is known only from the tables and the steps."""
+    return [*of_the_reading(a), *of_the_data(a), *([_ONE_MODE] if _only_modes(a) else [])]
+
+
 def qualified(a: Analysis, answer: Answer) -> Answer:
     """Return the answer with anything that changes the meaning of its numbers at the head of its sentence."""
-    record = a.study.record
-    modes = [mode for name, levels in record.filter.items() if name in record.rows.mode_factors for mode in levels]
-    if modes:
+    if modes := _only_modes(a):
         lead = f"Counting only failures by {listed(modes, 'or')}"
-        text = "The other failure modes count as suspensions, so whole units last less long than this."
-        answer = replace(answer, caveats=[grave("one_mode", text), *answer.caveats])
+        answer = replace(answer, caveats=[_ONE_MODE, *answer.caveats])
     elif any(caveat.code == "pooled_modes" for caveat in answer.caveats):
         lead = "Ignoring the failure modes"
     else:
         return answer
-    return replace(answer, sentence=f"{lead}: {answer.sentence}")
+    return replace(answer, sentence=f"{lead}: {answer.sentence}", title=answer.title and f"{lead}: {answer.title}")

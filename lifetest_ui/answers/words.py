@@ -51,6 +51,11 @@ def for_the_record() -> Iterator[None]:
         _DIGITS.reset(token)
 
 
+def digits_shown() -> int:
+    """Return how many significant digits are being written."""
+    return _DIGITS.get()
+
+
 def reason(error: object) -> str:
     """Return an error in the words of the trade. The core's own wording stays, as programs may match on it."""
     text = str(error)

@@ -71,6 +71,11 @@ _MODEL: dict[str, dict[str, Any]] = {
     "phase": {"metavar": "HEADER", "help": "for entry in mid-cycle"},
     "at": pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
     "mission": {"type": float, "metavar": "AGE", "help": "the age at which reliability is reported"},
+    "require": {
+        **pairs("WHAT=VALUE", ""),
+        "help": "the requirement, as b10=500, mean=2000 or r500=0.9; the exit code is 3 unless it is met",
+    },
+    "assume_shape": {"type": float, "metavar": "SHAPE", "help": "the Weibull shape, if nothing failed; 1 by default"},
     "level": {"type": float, "help": "the confidence; 0.95 by default"},
     "side": {"choices": SIDES},
     "method": {"choices": METHODS},
@@ -107,8 +112,12 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--between", choices=["ramp", "step"], help="the stress between the log's readings; ramp by default"
     )
-    report = commands.add_parser("report", parents=[shared], allow_abbrev=False, description="Write the HTML report.")
-    report.add_argument("-o", "--output", default="report.html", metavar="FILE")
+    report = commands.add_parser(
+        "report", parents=[shared], allow_abbrev=False, description="Write the report or the deck."
+    )
+    report.add_argument(
+        "-o", "--output", default="report.html", metavar="FILE", help="a name that ends in .pptx gives the deck"
+    )
     report.add_argument("--title")
     report.add_argument(
         "--appendix",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,17 @@ from lifetest_core.text import listed
 from lifetest_core.units import factor_between
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.common import ASSUMED_SHAPE, MISSION
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import opened
 from lifetest_ui.analysis.use_log import read_log
+from lifetest_ui.answers.concerns import RELABELLED
 from lifetest_ui.commands.arguments import content_of, flag, number_of
 from lifetest_ui.commands.flags import flag_name, reader_options
 from lifetest_ui.kinds.part import every_part
 
-RELABELLED = "data.relabelled"
-"""The setting that holds the warning that --unit contradicts the unit of a table or a study."""
+_NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
+_REQUIRED = re.compile(f"mean|b(?P<percent>{_NUMBER})|r(?P<mission>{_NUMBER})")
 
 
 def _read(table: Source, given: argparse.Namespace) -> Source:
@@ -86,6 +88,25 @@ def _log(given: argparse.Namespace, unit: str) -> lt.History | None:
     return None
 
 
+def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement | None:
+    """Return the requirement of --require, or the study's own at the confidence of --level."""
+    own = study.requirement
+    level = (own or study).level if given.level is None else given.level
+    if given.require is None:
+        return own and replace(own, level=level)
+    if len(given.require) > 1:
+        raise lt.LifeTestError("A run judges one requirement. Give --require once, and run again for another.")
+    ((name, text),) = given.require.items()
+    value, found = number_of("require", name, text), _REQUIRED.fullmatch(name.strip().lower())
+    if not found:
+        raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000 or r500=0.9.")
+    if found["mission"]:
+        need = lt.Requirement.of_reliability(value, mission=float(found["mission"]), level=level)
+    else:
+        need = lt.Requirement(value, share=float(found["percent"]) / 100 if found["percent"] else None, level=level)
+    return replace(need, cycle=own.cycle if own else None)
+
+
 def analysis_of(given: argparse.Namespace) -> Analysis:
     """Return the analysis of a table or a study. The flags that are given outrank what a study holds."""
     study, by = _with_units_left_out(_opened(given), given), _by(given)
@@ -94,6 +115,8 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
         for name in ("law", "link", "phase", "level", "side", "method", "unit")
         if (value := getattr(given, name)) is not None
     }
+    if need := _requirement(given, study):
+        fields["requirement"] = need
     if by and given.cycle and not by.takes_schedule:
         kinds = listed(part.kind for part in by.parts if not Combined((part,)).takes_schedule)
         raise lt.LifeTestError(f"A fit by {kinds} takes no --cycle. Leave it out.")
@@ -122,6 +145,10 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
     settings = ({MISSION.key: given.mission} if given.mission else {}) | (
         conditions.as_settings(a, _typed(a, given.at)) if given.at else {}
     )
+    if given.assume_shape is not None:
+        if not ASSUMED_SHAPE.accepts(a, given.assume_shape):
+            raise lt.LifeTestError(f"--assume-shape must be from {ASSUMED_SHAPE.low:g} to {ASSUMED_SHAPE.high:g}.")
+        settings[ASSUMED_SHAPE.key] = given.assume_shape
     return replace(a, study=changed(a.study, settings))
 
 

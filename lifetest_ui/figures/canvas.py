@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
-from lifetest_core.data.origins import Place
 from lifetest_core.jets import Array
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 # Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.
@@ -21,10 +18,8 @@ _CONDITIONS = ("#2E86C8", "#E69F00", "#CC79A7", "#56B4E9", "#B8A900")
 _SERIES = (MODEL, CONTRAST, "#9467BD", NEUTRAL, "#CC79A7", "#56B4E9")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _LEVELS = ("#2E86C8", "#E69F00", "#CC79A7", CONTRAST, "#56B4E9", "#9467BD", "#B8A900", NEUTRAL)
+_BEHIND_TEXT = "rgba(255,255,255,0.85)"
 MOST_POINTS = 600
-_MOST_BOXED = 18
-_ON_A_PAGE = 420
-"""The greatest height in pixels at which a chart fits a screen of 720 under an answer and two caveats."""
 
 
 def condition_colour(condition: int) -> str:
@@ -62,73 +57,6 @@ def _finite(values: Any) -> Array:
     return np.where(np.isfinite(array), array, np.nan) if array.dtype.kind == "f" else array
 
 
-@dataclass(frozen=True, eq=False)
-class Chart:
-    """A figure, and the numbers behind it by series."""
-
-    title: str
-    figure: go.Figure
-    series: Sequence[dict[str, Any]]
-    caption: str = ""
-    on_click: Callable[[float, float], Mapping[str, Any]] | None = None
-    """From the place of a click to the settings that it changes."""
-    places: Mapping[int, Sequence[Sequence[Place]]] = field(default_factory=dict)
-    """For the traces that show units, by their position: where the units of each point stand in the user's table."""
-
-    def places_at(self, trace: int, point: int) -> list[Place]:
-        """Return the places of a point's units, and of those of any other point that is drawn on top of it."""
-        x, y = self.figure.data[trace].x[point], self.figure.data[trace].y[point]
-        places: list[Place] = []
-        for index, by_point in self.places.items():
-            drawn = self.figure.data[index]
-            for other in np.flatnonzero((np.asarray(drawn.x) == x) & np.isclose(drawn.y, y, rtol=0, atol=0.02)):
-                places += by_point[int(other)]
-        return list(dict.fromkeys(places))
-
-    def on_a_page(self) -> go.Figure:
-        """Return the figure without its title and caption, which a page writes itself. Its pictures get them back."""
-        whole = self.figure.to_plotly_json()
-        layout = whole["layout"]
-        *annotations, caption = layout["annotations"]
-        meta = {"caption": caption, **{key: layout[key] for key in ("title", "margin", "legend")}}
-        is_on_top = layout["legend"].get("orientation") == "h"
-        bare = {
-            "meta": meta,
-            "annotations": annotations,
-            "title": {"text": ""},
-            "margin": {**layout["margin"], "t": 8, "b": 46},
-            "legend": {**layout["legend"], "y": 1} if is_on_top else layout["legend"],
-            "height": min(layout["height"], _ON_A_PAGE),
-        }
-        return go.Figure(whole["data"], layout | bare, _validate=False)
-
-    def with_box(self, lines: Sequence[str]) -> go.Figure:
-        """Return the figure with some lines in a frame at its right."""
-        rows = [row for line in lines for row in textwrap.wrap(line, 42, subsequent_indent="   ")][:_MOST_BOXED]
-        figure = go.Figure(self.figure)
-        figure.add_annotation(
-            name="box",
-            text="<br>".join(label(row).replace("   ", "\u2003") for row in rows),
-            showarrow=False,
-            align="left",
-            font={"size": 13},
-            bordercolor=NEUTRAL,
-            borderpad=6,
-            xref="paper",
-            yref="paper",
-            x=1,
-            y=1,
-            xanchor="left",
-            yanchor="top",
-            xshift=10,
-        )
-        return figure.update_layout(margin={"r": 34 + 7 * max(map(len, rows), default=0)})
-
-    def numbers(self) -> pd.DataFrame:
-        """Return the numbers as one long table."""
-        return pd.concat([pd.DataFrame(columns) for columns in self.series], ignore_index=True)
-
-
 class Canvas:
     """Gathers traces and marks. All text that is passed in is plain, and is escaped here."""
 
@@ -164,7 +92,16 @@ class Canvas:
         )
 
     def line(
-        self, name: str, x: Any, y: Any, colour: str = MODEL, dash: str = "solid", *, steps: bool = False, **more: Any
+        self,
+        name: str,
+        x: Any,
+        y: Any,
+        colour: str = MODEL,
+        dash: str = "solid",
+        *,
+        steps: bool = False,
+        width: float = 2.4,
+        **more: Any,
     ) -> None:
         """Add a curve."""
         self.add(
@@ -172,7 +109,12 @@ class Canvas:
             x,
             y,
             mode="lines",
-            line={"color": colour, "dash": dash, "width": 1.6 if steps else 2.4, "shape": "hv" if steps else "linear"},
+            line={
+                "color": colour,
+                "dash": dash,
+                "width": 1.6 if steps else width,
+                "shape": "hv" if steps else "linear",
+            },
             **more,
         )
 
@@ -229,13 +171,20 @@ class Canvas:
         return float(np.log10(value)) if axis.get("type") == "log" else value
 
     def mark(
-        self, text: str, *, x: float | None = None, y: float | None = None, up: float = 0.03, right: bool = False
+        self,
+        text: str,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        up: float = 0.03,
+        right: bool = False,
+        colour: str = NEUTRAL,
     ) -> None:
         """Add a labelled dotted line across the chart.
 
         An upright one has its label `up` that share of the height, and a level one at its left or `right` end.
         """
-        line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dot", "width": 1.4}}
+        line = {"type": "line", "line": {"color": colour, "dash": "dot", "width": 1.4}}
         note = {"text": label(text), "showarrow": False, "font": {"size": 12}, "xanchor": "left", "yanchor": "bottom"}
         if x is not None:
             self.layout["shapes"].append({**line, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"})
@@ -245,29 +194,48 @@ class Canvas:
             end = {"x": int(right), "xanchor": "right" if right else "left", "xref": "paper"}
             self.layout["annotations"].append({**note, "y": self._at(self.y, y), **end})
 
-    def name_line(self, text: str, x: float, y: float, colour: str, *, is_rising: bool) -> None:
-        """Write a line's name beside a point on it, in place of an entry in the legend."""
+    def name_line(self, text: str, x: float, y: float, colour: str, anchor: str = "left") -> None:
+        """Write a line's name at a point on it, in place of an entry in the legend. `anchor` is its side there."""
         note = {"text": f"<b>{label(text)}</b>", "showarrow": False, "font": {"size": 13, "color": colour}}
-        place = {"xanchor": "left", "yanchor": "top" if is_rising else "bottom", "xshift": 4}
-        self.layout["annotations"].append({**note, **place, "x": self._at(self.x, x), "y": float(y)})
+        place = {"xanchor": anchor, "yanchor": "bottom", "x": self._at(self.x, x), "y": float(y)}
+        self.layout["annotations"].append({**note, **place, "bgcolor": _BEHIND_TEXT})
 
     def beyond(self, oldest: float, end: float) -> None:
         """Shade the ages past the oldest unit, where a curve rests on the law alone."""
         if end > oldest > 0:
             self.shade(oldest, end, NEUTRAL)
-            self.key("Past the oldest unit", NEUTRAL)
+            note = {"text": "Beyond<br>the test", "showarrow": False, "font": {"size": 12}, "xanchor": "right"}
+            place = {"x": 1, "xref": "paper", "y": 0.1, "yref": "paper", "yanchor": "bottom"}
+            self.layout["annotations"].append({**note, **place})
+
+    def forbid(self, text: str, across: tuple[float, float], up: tuple[float, float], *, is_above: bool) -> None:
+        """Shade the corner that a bound must stay out of, which lies left of the curves and above or below them."""
+        box = {"type": "rect", "x0": across[0], "x1": across[1], "y0": up[0], "y1": up[1]}
+        self.layout["shapes"].append(
+            {**box, "line": {"color": CONTRAST, "width": 2}, "fillcolor": faded(CONTRAST, 0.1)}
+        )
+        note = {"text": f"<b>{label(text)}</b>", "showarrow": False, "font": {"size": 13, "color": CONTRAST}}
+        place = {"x": 0, "xref": "paper", "xanchor": "left", "xshift": 4, "y": float(up[1] if is_above else up[0])}
+        self.layout["annotations"].append({**note, **place, "yanchor": "top" if is_above else "bottom"})
 
     def shade(self, start: float, end: float, colour: str) -> None:
         """Shade a stretch of the x axis."""
         box = {"type": "rect", "layer": "below", "line": {"width": 0}, "fillcolor": faded(colour, 0.15)}
         self.layout["shapes"].append({**box, "x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper"})
 
-    def key(self, name: str, colour: str) -> None:
-        """Explain a shading in the legend."""
-        marker = {"symbol": "square", "size": 13, "color": faded(colour, 0.35)}
-        self.traces.append(
-            {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": label(name), "marker": marker}
+    def key(self, name: str, colour: str, symbol: str = "") -> None:
+        """Explain a shading in the legend, or with a `symbol` a kind of point or "line"."""
+        marker = {
+            "symbol": symbol or "square",
+            "size": 8 if symbol else 13,
+            "color": faded(colour, 1 if symbol else 0.35),
+        }
+        look = (
+            {"mode": "lines", "line": {"color": colour, "width": 4}}
+            if symbol == "line"
+            else {"mode": "markers", "marker": marker}
         )
+        self.traces.append({"type": "scatter", "x": [None], "y": [None], "name": label(name), **look})
 
     def shares(self, *, whole: bool = True) -> None:
         """Show the y axis in percent."""
@@ -373,4 +341,6 @@ class Canvas:
             "margin": {"l": 78, "r": 24, "t": top, "b": 62 + 15 * len(lines)},
             "height": height,
         }
-        return Chart(self.title, go.Figure(self.traces, layout, _validate=False), self.series, self.caption)
+        return Chart(
+            self.title, go.Figure(self.traces, layout, _validate=False), self.series, self.traces, layout, self.caption
+        )

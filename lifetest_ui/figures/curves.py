@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from lifetest_core.jets import Array
-from lifetest_ui.figures.canvas import CONTRAST, MODEL, Canvas, Chart, faded, series_style
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, Canvas, faded, series_style
+from lifetest_ui.figures.chart import Chart
 
 _NOT_DIMMED = {"marker": {"opacity": 1}}
 
@@ -63,10 +64,11 @@ def cycle_map(
     is_share: bool = False,
     lower_is_better: bool = False,
     safe: tuple[str, Array, float] | None = None,
+    is_clickable: bool = False,
 ) -> Chart:
     """Draw a measure over T1 × T2, with some cycles marked.
 
-    `safe` is (name, values, target): the cycles whose values reach the target are shaded, and all can be clicked.
+    `safe` is (name, values, target): the cycles whose values reach the target are shaded.
     """
     canvas, number_format = Canvas(title, *axes, caption, height=460), ".3~%" if is_share else ",.4~r"
     canvas.contours(name, first, second, values, number_format=number_format, reverse=lower_is_better)
@@ -76,12 +78,13 @@ def cycle_map(
     if safe:
         canvas.traces[-1].update(colorscale=[[0, "#FFFFFF"], [1, "#D5DBE1"]], showscale=False, hoverinfo="skip")
         _shade_safe(canvas, first, second, *safe)
+    if is_clickable:
         _make_clickable(canvas, first, second, values, number_format)
     for (text, cycles), symbol, colour in zip(marks.items(), ("circle", "star"), ("#FFFFFF", CONTRAST), strict=False):
         lengths = np.array(cycles).T
         canvas.points(text, lengths[0], lengths[1], colour, symbol, 14, cliponaxis=False, unselected=_NOT_DIMMED)
         canvas.traces[-1]["marker"]["line"] = {"color": "#1B1F24", "width": 1.5}
-    canvas.x["range"], canvas.y["range"] = [0 if safe else first[0], first[-1]], [0 if safe else second[0], second[-1]]
+    canvas.x["range"], canvas.y["range"] = ([0 if is_clickable else x[0], x[-1]] for x in (first, second))
     return canvas.chart()
 
 

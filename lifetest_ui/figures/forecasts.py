@@ -6,7 +6,8 @@ import numpy as np
 
 from lifetest_core.inference.results import Band
 from lifetest_core.text import percent
-from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, Chart, faded
+from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Canvas, faded
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.life import Labels
 
 

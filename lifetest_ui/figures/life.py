@@ -8,23 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifetest_core import LifeData
+from lifetest_core import LifeData, Requirement
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.inference.nonparametric import StepCurve
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.text import number, percent
-from lifetest_ui.figures.canvas import (
-    CONTRAST,
-    MODEL,
-    NEUTRAL,
-    Canvas,
-    Chart,
-    condition_colour,
-    faded,
-    series_style,
-    thinned,
-)
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, condition_colour, faded, series_style, thinned
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 MOST_SHADED = 80
@@ -129,6 +120,11 @@ def add_observed(canvas: Canvas, curve: StepCurve, end: float, *, with_bounds: b
         canvas.line("Observed, upper bound", ages, curve.upper[keep], NEUTRAL, "dot", steps=True, showlegend=False)
 
 
+def mark_required_mean(canvas: Canvas, required: Requirement, labels: Labels) -> None:
+    """Mark a required mean life on an axis of ages. No point of a curve stands for it."""
+    canvas.mark(f"Required mean life: {required.amount(labels.unit)}", x=required.life, up=0.93, colour=CONTRAST)
+
+
 def reliability(
     title: str,
     bands: Mapping[str, Band],
@@ -140,6 +136,7 @@ def reliability(
     mission: float | None = None,
     others: Mapping[str, Array] | None = None,
     x: str = "",
+    required: Requirement | None = None,
 ) -> Chart:
     """Draw reliability curves with their bands, and `others` without, over the non-parametric estimate."""
     canvas, ages = (
@@ -149,20 +146,28 @@ def reliability(
     are_named = 1 < len(bands) <= _MOST_NAMED and max(map(len, bands)) <= _LONGEST_NAME
     for index, (name, band) in enumerate(bands.items()):
         style = series_style(index)
-        canvas.line(name, ages, band.value, style["colour"], style["dash"], showlegend=not are_named)
+        if not np.isnan(band.value).all():  # with no failure there is only a bound
+            canvas.line(name, ages, band.value, style["colour"], style["dash"], showlegend=not are_named)
         canvas.band(band_name(band), ages, band.lower, band.upper, style["colour"], listed=not index, only=band.side)
         if are_named:
             spot = int(len(ages) * (0.3 + 0.13 * index))
-            canvas.name_line(name, ages[spot], band.value[spot], style["colour"], is_rising=False)
+            canvas.name_line(name, ages[spot], band.value[spot], style["colour"])
     for index, (name, values) in enumerate((others or {}).items(), len(bands)):
         canvas.line(name, ages, values, series_style(index)["colour"], series_style(index)["dash"])
     if observed:
         add_observed(canvas, observed, oldest, with_bounds=observed_bounds)
     canvas.beyond(oldest, ages[-1])
-    if mission and mission <= ages[-1]:
+    if mission and mission <= ages[-1] and not (required and required.life == mission):
         canvas.mark("Mission", x=mission)
     lowest = np.nanmin([np.fmin(b.value, b.lower if b.side != "upper" else np.nan).min() for b in bands.values()])
     canvas.shares(whole=lowest < 0.5 or lowest == 1)
+    if required and required.share:
+        bottom = 0.0 if lowest < 0.5 else max(1 - 1.3 * max(1 - lowest, 1.5 * required.share), 0.0)
+        canvas.y["range"] = [bottom, 1 + (1 - bottom) / 50]
+        text = f"Required: {percent(1 - required.share, 12)} at {number(required.life, 12)} {labels.unit}"
+        canvas.forbid(text, (0.0, required.life), (bottom, 1 - required.share), is_above=False)
+    elif required:
+        mark_required_mean(canvas, required, labels)
     canvas.x["range"] = [0, ages[-1]]
     return canvas.chart()
 

@@ -10,7 +10,8 @@ from scipy import special
 from lifetest_core.inference.surfaces import ProfileCurve, Surface
 from lifetest_core.jets import Array
 from lifetest_core.text import percent
-from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, Chart, faded
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, faded
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 _REGIONS = ((0.99, "dot"), (0.95, "solid"), (0.90, "dash"))

@@ -8,7 +8,8 @@ import numpy as np
 
 from lifetest_core import PairData, PairFit
 from lifetest_core.text import number
-from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, Chart, condition_colour, faded
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, condition_colour, faded
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.markup import label
 

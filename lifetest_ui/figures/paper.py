@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from lifetest_core import Estimate, LifeData
+from lifetest_core import Estimate, LifeData, Requirement
 from lifetest_core.data.origins import Place
 from lifetest_core.inference.nonparametric import StepCurve
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.standard import EXTREME_VALUE, Standard
-from lifetest_core.text import percent
-from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, Chart, series_style, thinned
-from lifetest_ui.figures.life import Labels, band_name
+from lifetest_core.text import number, percent
+from lifetest_ui.figures.canvas import CONTRAST, MODEL, MOST_POINTS, NEUTRAL, Canvas, series_style, thinned
+from lifetest_ui.figures.chart import Chart
+from lifetest_ui.figures.life import Labels, band_name, mark_required_mean
 from lifetest_ui.figures.units import Excluded, points_of
 
 _TICKS = np.array(
@@ -24,6 +25,7 @@ _TICKS = np.array(
 )
 _RULED = np.append(np.outer(10.0 ** np.arange(-5, 0), np.arange(1, 10)), [0.95, 0.99])
 _MOST_ON_TOP = 8
+_LETTERS_ACROSS = 80
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "pentagon", "cross")
 
 
@@ -45,6 +47,8 @@ class Series:
     marker: int = 0
     is_named: bool = False
     """Whether its name stands beside its line, and not in the legend."""
+    looks: tuple[str, str] | None = None
+    """What its colour and its marker stand for, if the legend explains those and not each series."""
 
 
 class _Paper:
@@ -53,6 +57,8 @@ class _Paper:
     def __init__(self, canvas: Canvas, standard: Standard, on_log: bool, unit: str) -> None:
         self.canvas, self.standard, self.on_log, self.unit = canvas, standard, on_log, unit
         self.places: dict[int, list[list[Place]]] = {}
+        self.has_use = False
+        """Whether lives in use stand beside the tested ones, which then step back."""
         self.shares: list[float] = []
         self.explained: set[str] = set()
 
@@ -91,7 +97,10 @@ class _Paper:
                 series.colour,
                 series.dash,
                 shown_y=self.height(line[1]),
-                showlegend=not series.is_named and (curve is None or not np.any(curve.reliability < 1)),
+                width=1.3 if self.has_use and not series.is_named else 2.4,
+                showlegend=not series.is_named
+                and not series.looks
+                and (curve is None or not np.any(curve.reliability < 1)),
             )
         if curve is not None:
             keep = thinned(curve.age)
@@ -107,8 +116,27 @@ class _Paper:
                 symbol,
                 shown_y=self.height(shares),
                 legendgroup=series.name,
+                showlegend=not series.looks and bool(len(shares) or not line),
                 **hover,
             )
+
+    def explain_looks(self, series: Sequence[Series]) -> None:
+        """Give the legend each colour and each marker once, in place of every pair of them."""
+        for name, colour in {one.looks[0]: one.colour for one in series if one.looks}.items():
+            self.canvas.key(name, colour, "line")
+        for name, marker in {one.looks[1]: one.marker for one in series if one.looks}.items():
+            self.canvas.key(name, NEUTRAL, _SYMBOLS[marker % len(_SYMBOLS)])
+
+    def mark_required(self, required: Requirement, labels: Labels, left: float, high: float) -> None:
+        """Draw the corner that the bound must stay out of. Only its tip is marked where tested lines cross it."""
+        assert required.share
+        demand = f"at most {percent(required.share, 12)} by {number(required.life, 12)} {labels.unit}"
+        height = self.height(np.array([required.share]))
+        if not self.has_use:
+            self.canvas.forbid(f"Required: {demand}", (left, required.life), (float(height[0]), high), is_above=True)
+            return
+        at = ([required.life], [required.share])
+        self.canvas.points("Required in use", *at, CONTRAST, "star", 18, shown_y=height)
 
     def mark_excluded(self, excluded: Excluded, low: float) -> None:
         """Draw excluded failures, hollow, where they would stand. Excluded survivors lie on the axis."""
@@ -172,12 +200,12 @@ class _Paper:
             shares = 1 - series.band.lower
         if len(ages):
             nearest = int(np.argmin(np.nan_to_num(np.abs(self.height(np.array(shares)) - height), nan=np.inf)))
-            age = ages[min(nearest, len(ages) * 5 // 6)]  # further right, the name would leave the paper
-            self.canvas.name_line(
-                series.name, age, self.height(np.array(shares))[nearest], series.colour, is_rising=True
-            )
+            room = (1 - nearest / len(ages)) * _LETTERS_ACROSS  # to its right
+            anchor = "center" if room > len(series.name) / 2 else "right"
+            up = self.height(np.array(shares))[nearest]
+            self.canvas.name_line(series.name, ages[nearest], up, series.colour, anchor)
 
-    def rule(self) -> tuple[float, float]:
+    def rule(self, *, marks_the_scale: bool) -> tuple[float, float]:
         """Rule the paper over the points drawn, and return its lowest and highest z."""
         least, most = min(self.shares, default=0.1), max(self.shares, default=0.5)
         low, high = self.height(
@@ -195,7 +223,7 @@ class _Paper:
             minor={**fine, "tickvals": self.height(_RULED)},
         )
         self.canvas.x["minor"] = {**fine, "dtick": "D1"} if self.on_log else {}
-        if self.standard is EXTREME_VALUE and self.on_log and high > 0:
+        if marks_the_scale and self.standard is EXTREME_VALUE and self.on_log and high > 0:
             self.canvas.mark("63.2%", y=0.0)
         return low, high
 
@@ -209,15 +237,20 @@ def probability_plot(
     *,
     age: str = "",
     excluded: Excluded | None = None,
+    required: Requirement | None = None,
 ) -> Chart:
     """Draw some populations on one paper."""
     canvas = Canvas(title, age or labels.age, "Share failed", labels.caption, height=480)
     sheet = _Paper(canvas, *paper, labels.unit)
+    sheet.has_use = any(one.is_named for one in series)
+    sheet.explain_looks(series)
     for one in series:
         sheet.draw(one, _SYMBOLS[one.marker % len(_SYMBOLS)])
     if excluded:
         sheet.shares += excluded.shares[excluded.shares < 1].tolist()
-    low, high = sheet.rule()
+    if required and required.share:
+        sheet.shares.append(required.share)
+    low, high = sheet.rule(marks_the_scale=not required and not sheet.has_use)
     for row, one in enumerate(series):
         sheet.mark_b10(one)
         sheet.mark_suspensions(one, row, low, high)
@@ -225,13 +258,19 @@ def probability_plot(
     if excluded:
         sheet.mark_excluded(excluded, low)
         ages = np.concatenate([ages, excluded.rows.last_ages * 0.8, excluded.rows.last_ages * 1.1])  # room for the mark
+    if required:
+        ages = np.append(ages, required.life * np.array([0.4, 1.3]))
     ends = np.array([ages[ages > 0].min(), ages.max()])
     canvas.x["range"] = np.log10(ends) if sheet.on_log else [ages.min(), ages.max()]
     if sheet.on_log:
         canvas.log(canvas.x, ends)
     for row, one in enumerate(x for x in series if x.is_named):
-        sheet.name(one, low + (high - low) * (0.3 + 0.13 * row))
+        sheet.name(one, low + (high - low) * (0.62 - 0.14 * row))
     canvas.beyond(oldest, ends[1])
+    if required and required.share:
+        sheet.mark_required(required, labels, ends[0] if sheet.on_log else ages.min(), high)
+    elif required:
+        mark_required_mean(canvas, required, labels)
     return replace(canvas.chart(side_legend=len(series) > _MOST_ON_TOP), places=sheet.places)
 
 

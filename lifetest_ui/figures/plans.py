@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifetest_core.jets import Array
-from lifetest_ui.figures.canvas import CONTRAST, NEUTRAL, Canvas, Chart, faded
+from lifetest_ui.figures.canvas import CONTRAST, NEUTRAL, Canvas, faded
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 

@@ -14,6 +14,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.fit import life
+from lifetest_ui.answers.judgement import Judged, Judgement
 from lifetest_ui.outputs import remedies
 
 
@@ -54,11 +55,33 @@ def _of_the_fit(a: Analysis) -> dict[str, Any]:
     return found | {"tests": {name: test.pvalue for name, test in a.tests.items()}}
 
 
+def _of_one_verdict(one: Judged) -> dict[str, Any]:
+    verdict = one.verdict
+    is_short = one.outcome == "not shown" and not verdict.is_reached
+    return {
+        "outcome": one.outcome,
+        "estimate": verdict.estimate.value,
+        "bound": verdict.bound,
+        "confidence": verdict.confidence,
+        "extension": verdict.extension if is_short else None,
+        "chance": verdict.chance if is_short else None,
+        "obstacles": [caveat.code for caveat in one.obstacles],
+    }
+
+
+def _of_the_judgement(judgement: Judgement) -> dict[str, Any]:
+    """Return the requirement and the verdict on the weakest group, and where there are several, on each."""
+    each = {name: _of_one_verdict(judgement.each[name]) for name in judgement.weakest_first}
+    found = {"requirement": judgement.requirement.to_json(), "outcome": judgement.outcome}
+    return found | next(iter(each.values()), {}) | ({"groups": each} if len(each) > 1 else {})
+
+
 def record(a: Analysis, answer: Answer) -> dict[str, Any]:
     """Return the answer's own numbers and caveats, and the fit behind them."""
     study = a.study
     found = {
-        "answer": answer.sentence,
+        "answer": answer.headline,
+        **({"verdict": _of_the_judgement(answer.judgement)} if answer.judgement else {}),
         "warnings": [remedies.in_the_shell(caveat) for caveat in answer.warnings],
         "caveats": [asdict(caveat) for caveat in answer.caveats],
         "numbers": {x.id: {"label": x.label, "unit": x.unit, **asdict(x.estimate)} for x in answer.numbers},

@@ -16,7 +16,7 @@ class Shown:
     answer: Answer
 
     def __repr__(self) -> str:
-        return "\n".join([self.answer.sentence, *map(remedies.in_python, self.answer.warnings)])
+        return "\n".join([self.answer.headline, *map(remedies.in_python, self.answer.warnings)])
 
     def _repr_html_(self) -> str:
         answer = self.answer
@@ -24,6 +24,6 @@ class Shown:
         cells = ((x.label, x.value, x.detail) for x in (*answer.key_numbers, *answer.parameters))
         rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in cells)
         return (
-            f"<p><b>{escape(answer.sentence)}</b></p><ul>{''.join(f'<li>{escape(x)}</li>' for x in caveats)}</ul>"
+            f"<p><b>{escape(answer.headline)}</b></p><ul>{''.join(f'<li>{escape(x)}</li>' for x in caveats)}</ul>"
             f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table><p>{escape(answer.small_print)}</p>"
         )

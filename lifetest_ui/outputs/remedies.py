@@ -20,6 +20,7 @@ _BUTTONS = {
     "one_mode": Button("Change the filter", {}, "data"),
     "counted_twice": Button("See the tables", {}, "data"),
     "rate_not_constant": Button("Fit a distribution", {}, "fit"),
+    "needs_more_units": Button("Plan a test", {"plan.purpose": "demonstrate"}, "plan"),
     "rough_formulas": Button("Check by simulation", {"view.tab.plan": "simulation"}),
 }
 _FLAGS = {

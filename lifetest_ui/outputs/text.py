@@ -13,7 +13,7 @@ from lifetest_ui.outputs import remedies
 
 def headline(answer: Answer) -> list[str]:
     """Return the sentence and the warnings."""
-    return [answer.sentence, *(f"Warning: {remedies.in_the_shell(caveat)}" for caveat in answer.warnings)]
+    return [answer.headline, *(f"Warning: {remedies.in_the_shell(caveat)}" for caveat in answer.warnings)]
 
 
 def account(a: Analysis) -> list[str]:

@@ -5,17 +5,20 @@ from __future__ import annotations
 import html
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from lifetest_core.study.views import View, choices_of
 from lifetest_core.text import csv_text
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.blocks import Table
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.outputs.slide import slide
+from lifetest_ui.outputs.slides import layout, review
+from lifetest_ui.outputs.slides.slide import LONGEST_TITLE, Slide
 from lifetest_ui.shell import session, state
 from lifetest_ui.shell.intake import leave_out
 
@@ -49,12 +52,34 @@ def _csv_button(label: str, title: str, table: Callable[[], pd.DataFrame]) -> No
     )
 
 
-def _slide(found: Chart) -> str:
-    """Return the slide as the text of an attribute."""
-    left_out = "" if state.SUBJECT.get() else session.analysis().left_out_words
-    made = slide(state.HEADLINE.get() or Answer(found.title), found, left_out)
-    text = json.dumps(made | {"picture": {"filename": _name(found.title), **PICTURE}})
-    return html.escape(text.replace("<", "\\u003c").replace(">", "\\u003e"))  # or the page's sanitiser drops it
+def _for_the_browser(slide: Slide) -> str:
+    """Return a slide's layout, and the name and size of the chart's own pictures, as the text of an attribute."""
+    made = {
+        "texts": [vars(text) for text in layout.texts(slide)],
+        "chart": layout.CHART,
+        "picture": {"filename": _name(slide.chart.title), **PICTURE},
+    }
+    text = json.dumps(made).replace("<", "\\u003c").replace(">", "\\u003e")  # or the page's sanitiser drops it
+    return html.escape(text)
+
+
+def _add_to_review(view: View) -> None:
+    session.update({"study.review": (*session.study().review, view)})
+
+
+def _review_button(slide: Slide, panel: str, index: int) -> None:
+    study = session.study()
+    view = View(state.PAGE.get(), panel, index, choices_of(study))
+    is_kept = any(replace(kept, title="", replaces="") == view for kept in study.review)
+    st.button(
+        "In the review" if is_kept else "Add to review",
+        key=unique("add to review"),
+        on_click=_add_to_review,
+        args=(review.titled(view, slide, slide.own_title),),
+        disabled=is_kept,
+        type="tertiary",
+        icon=":material/check:" if is_kept else ":material/add:",
+    )
 
 
 def _clicked(found: Chart, key: str) -> None:
@@ -66,8 +91,13 @@ def _clicked(found: Chart, key: str) -> None:
             state.CLICKS.set(state.CLICKS.get() + 1)
 
 
-def chart(found: Chart) -> None:
-    """Show a chart over its caption, with buttons that make a slide of it, or save it as PNG, SVG or CSV."""
+def chart(found: Chart, says: Answer, panel: str, index: int) -> None:
+    """Show one of a panel's charts over its caption, with buttons that keep it, make a slide of it, or save it."""
+    slide = Slide(says, found, "" if state.SUBJECT.get() else session.analysis().left_out_words)
+    title_key = unique(f"title {slide.usual_title}")  # an edit ends with the numbers that it was made for
+    if (title := state.widget(title_key).get()) is None:
+        state.widget(title_key).set(title := slide.usual_title)
+    slide = replace(slide, own_title="" if title == slide.usual_title else title.strip())
     key, frame = unique("plot"), unique("chart")
     if found.places:
         key += f"-{state.CLICKS.get()}"
@@ -87,10 +117,13 @@ def chart(found: Chart) -> None:
         ):
             if found.places:
                 st.caption("Click a point to exclude or suspend its unit.", width="stretch")
+            _review_button(slide, panel, index)
             st.html(
-                f'<div data-slide="{_slide(found)}">{picture_button("copy slide", "Copy slide")}</div>', width="content"
+                f'<div data-slide="{_for_the_browser(slide)}">{picture_button("copy slide", "Copy slide")}</div>',
+                width="content",
             )
             with st.popover("Export", type="tertiary", key=unique("export")):
+                st.text_input("Title of the slide", key=title_key, max_chars=LONGEST_TITLE, width=420)
                 st.html("".join(picture_button(does, text) for does, text in _EXPORTS.items()))
                 _csv_button("Numbers", found.title, found.numbers)
         st.caption(markdown(f"{found.title}. {found.caption}"))

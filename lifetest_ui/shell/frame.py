@@ -14,7 +14,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.analysis.sources import opened
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.shell import keeping, manual, progress, session, show, state, widgets
+from lifetest_ui.shell import keeping, manual, progress, session, shared_link, show, state, widgets
 from lifetest_ui.shell.assets import asset
 from lifetest_ui.shell.intake import leave_out, slots
 
@@ -91,6 +91,7 @@ def _header(page: str) -> None:
                 st.badge("Unsaved work", color="gray", help=help)
             st.button("Undo", on_click=session.undo, disabled=not session.can_undo(), type="tertiary")
             st.button("Redo", on_click=session.redo, disabled=not session.can_redo(), type="tertiary")
+            shared_link.box()
             _study_menu(is_presenting=PRESENTING(a))
         if PRESENTING(a):
             with st.container(width="content", key="presenting"):
@@ -134,6 +135,8 @@ def frame(page: str) -> Iterator[Analysis]:
     with st.container(key="messages"):
         _messages(page)
     leave_out.box()
+    with st.container(key="link"):
+        shared_link.follow()
     try:
         with st.container(key=f"page-{page}"), show.guard():
             yield session.analysis()

@@ -112,6 +112,7 @@ def _take_answer() -> None:
     if not isinstance(answer, dict) or answer.get("question") != keeping.question or keeping.is_answered:
         return
     keeping.is_answered, keeping.others = True, list(answer.get("others") or [])
+    state.FRAGMENT.set(str(answer.get("fragment") or ""))
     if answer.get("too_large"):
         state.REFUSAL.set(
             f"“{answer['too_large']}” was too large to keep in the browser. Open its study file, or upload its table "

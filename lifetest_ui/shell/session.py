@@ -11,14 +11,13 @@ from lifetest_core import Study
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_key, example_study
+from lifetest_ui.answers.pages import PAGES
 from lifetest_ui.shell import state
 from lifetest_ui.shell.history import Moment, differ
 from lifetest_ui.shell.progress import working
 
 _UNTIED = ("view.presenting", "pair.", "lot.", "typed.", "demo.", "view.used.demo")
 """Settings that do not belong to one data set, and so outlast it."""
-_AS_ONE_POPULATION = ("exact_tests", "estimators")
-"""Pages whose methods take no factors, and must say that they pool them."""
 _SLOTS = ("data", "lot", "pair")
 
 
@@ -34,7 +33,7 @@ def study() -> Study:
 def analysis() -> Analysis:
     """Return the study with this session's own memory of results."""
     a = Analysis(study(), state.MEMORY.get(), working)
-    return a.as_one if state.PAGE.get() in _AS_ONE_POPULATION else a
+    return PAGES[state.PAGE.get()].analysis(a) if state.PAGE.get() in PAGES else a
 
 
 def put(new: Study) -> None:

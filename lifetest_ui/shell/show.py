@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,17 +13,19 @@ from lifetest_core.caveats import Severity
 from lifetest_core.examples import EXAMPLES
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.answer import Answer, Panel
-from lifetest_ui.answers.blocks import Block, Button, Controls, Finding, Note, SideBySide, Table
+from lifetest_ui.answers.blocks import Button, Controls, Finding, Note, SideBySide, Table
 from lifetest_ui.answers.words import reason
 from lifetest_ui.markup import markdown
 from lifetest_ui.outputs import remedies
-from lifetest_ui.shell import exhibits, session, state, widgets
+from lifetest_ui.outputs.slides.slide import charts_of
+from lifetest_ui.shell import exhibits, requirement_box, session, state, widgets
 from lifetest_ui.shell.exhibits import unique
 
 _LINES_OF_CAVEATS = 2
 """More would push the chart off a laptop's screen. Other warnings stand beside it, but a grave one never does."""
 _MOST_PARAMETERS = 12
 _NUMBERS_WIDTH = 215
+_OUTCOME_COLOURS = {"met": "green", "not shown": "orange", "failed": "red"}
 
 
 def script_of(page: str) -> str:
@@ -82,7 +84,8 @@ def headline(answer: Answer, offer: Button | None = None) -> list[Caveat]:
     a, beside = session.analysis(), []
     offered: list[Button | Controls | None] = []
     with st.container(key=unique("answer")):
-        st.markdown(markdown(answer.sentence))
+        badge = f":{_OUTCOME_COLOURS[answer.judgement.outcome]}-badge[{answer.outcome}] " if answer.judgement else ""
+        st.markdown(badge + markdown(answer.sentence))
     with st.container(key=unique("caveats"), gap="xsmall"):
         for caveat in answer.warnings:
             remedy = remedies.on_a_page(a, caveat)
@@ -116,22 +119,32 @@ def _numbers(answer: Answer, warnings: Sequence[Caveat]) -> None:
             st.caption("  \n".join(lines))
 
 
-def page(view: Callable[[Analysis], Answer], offer: Button | None = None) -> None:
+def page(view: Callable[[Analysis], Answer], offer: Button | None = None, *, has_requirement: bool = False) -> None:
     """Show a page's answer. While it is worked out, the last one stays in its place, dimmed."""
     answer = view(session.analysis())
     others = headline(answer, offer)
     with st.container(horizontal=True, wrap=False, key=unique("body")):
         main = st.container()
-        if answer.key_numbers or answer.parameters or others:
+        if answer.key_numbers or answer.parameters or others or has_requirement:
             with st.container(width=_NUMBERS_WIDTH if answer.panels else "stretch", key=unique("metrics")):
+                if has_requirement:
+                    with controls():
+                        requirement_box.draw()
                 _numbers(answer, others)
     with main:
         panels(answer.panels)
         st.caption(markdown(answer.small_print))
 
 
-def blocks(found: Iterable[Block]) -> None:
-    """Show blocks in order."""
+def panel(shown: Panel) -> None:
+    """Show a panel's blocks in order."""
+    found = shown.build(session.analysis())
+    charts = enumerate(charts_of(found, state.HEADLINE.get()))
+
+    def next_chart() -> None:
+        index, (chart, says) = next(charts)
+        exhibits.chart(chart, says, shown.id, index)
+
     for block in found:
         if isinstance(block, str):
             st.markdown(markdown(block))
@@ -147,13 +160,13 @@ def blocks(found: Iterable[Block]) -> None:
                 for setting in block.settings:
                     widgets.ask(setting, place=" panel", width=170 if setting.kind in ("number", "choice") else 340)
         elif isinstance(block, SideBySide):
-            for column, one in zip(st.columns(len(block.charts)), block.charts, strict=True):
+            for column in st.columns(len(block.charts)):
                 with column:
-                    exhibits.chart(one)
+                    next_chart()
         elif isinstance(block, Table):
             exhibits.table(block)
         else:
-            exhibits.chart(block)
+            next_chart()
 
 
 def _in_tabs(found: Sequence[Panel]) -> dict[str, list[Panel]]:
@@ -199,4 +212,4 @@ def panels(found: Sequence[Panel]) -> None:
                     horizontal=True,
                     label_visibility="collapsed",
                 )
-        blocks(wanted.build(session.analysis()))
+        panel(wanted)

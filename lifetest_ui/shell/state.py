@@ -100,8 +100,10 @@ PICKED: Key[Picked | None] = Key("picked", _nothing)
 """The units that wait for a reason to be left out."""
 CLICKS: Key[int] = Key("clicks", int)
 """How often a unit was clicked on a plot. Each click gets a new plot, on which the same point can be clicked again."""
-LINK: Key[dict[str, str] | None] = Key("link", _nothing)
-"""The address that the session was started with, until it is opened or declined."""
+FRAGMENT: Key[str] = Key("fragment", str)
+"""The link that the browser found after the "#" of its address."""
+LINK: Key[tuple[str, str | dict[str, str]] | None] = Key("link", _nothing)
+"""The page and the fragment or query that the session was started with, until it is opened or declined."""
 LINK_READ: Key[bool] = Key("link read", bool)
 LINK_ASKS: Key[bool] = Key("link asks", bool)
 """Whether there was work to lose when the link came."""

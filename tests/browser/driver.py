@@ -135,6 +135,16 @@ class Dashboard:
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
+    def pick(self, label, *options):
+        """Add some options to a box that takes several."""
+        for option in options:
+            self.page.get_by_role("combobox", name=label).click()
+            self.page.keyboard.type(option)
+            self.page.get_by_role("option", name=option, exact=True).click()
+            self.page.keyboard.press("Escape")
+            self.settle()
+        return self
+
     def upload(self, name, content, inside=None):
         field = (inside or self.main).locator("input[type=file]").first
         field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
@@ -145,6 +155,13 @@ class Dashboard:
         for part, length in enumerate(lengths, 1):
             self.fill(f"T{part}", length)
         return self.click("Read the table")
+
+    def require(self, life, kind=None):
+        self.click("Add a requirement")
+        if kind:
+            self.choose("We require", kind)
+        self.fill("Required life (h)", life).page.keyboard.press("Escape")
+        return self.settle()
 
     def open_study(self, content):
         self.click("Study")

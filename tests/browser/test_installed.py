@@ -32,6 +32,8 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
     assert json.loads(printed.stdout)["params"]["shape"] == pytest.approx(1.058446, rel=1e-6)
     subprocess.run([command, "report", "fans.csv", "-o", "fans.html"], cwd=tmp_path, check=True)
     assert "3,137" in (tmp_path / "fans.html").read_text(encoding="utf-8")
+    subprocess.run([command, "report", "fans.csv", "-o", "fans.pptx"], cwd=tmp_path, check=True)
+    assert (tmp_path / "fans.pptx").read_bytes()[:2] == b"PK"
     plot = "import lifetest_core as lt, lifetest_ui.plots as p; p.probability(lt.fit(lt.example('fans'), 'weibull'))"
     subprocess.run([sys.executable, "-c", plot], cwd=tmp_path, check=True)
     with serving([command], tmp_path) as address:

@@ -90,7 +90,7 @@ def test_a_what_if_link_and_the_plan(visit):
 def test_a_link_made_with_own_data_waits_for_them(visit):
     tubes = EXAMPLES["tubes"].content().replace(b"92", b"90")
     sender = visit().upload("mine.csv", tubes).give_cycle(16, 8).go("What-if")
-    sender.fill("T2, condition 2 (h)", 3).shows("does not carry your data")
+    sender.fill("T2, condition 2 (h)", 3).shows("T2 = 3 h")
     receiver = visit(sender.page.url).shows("sender's own data")
     expect(receiver.main).not_to_contain_text("mean life")
     receiver.go("Data").upload("theirs.csv", tubes).give_cycle(16, 8).go("What-if").shows("T2 = 3 h")
@@ -150,15 +150,9 @@ def test_from_a_typed_table_to_a_saved_study_and_an_offline_report(visit, browse
 
     later = visit().open_study(study).shows("Typed table. 103 units").go("What-if")
     assert later.page.get_by_test_id("stTable").inner_text() == numbers
-    (tmp_path / "report.html").write_bytes(
-        later.go("Report")
-        .press("What-if scenarios")
-        .press("Reliability and bands")
-        .press("Checks of fit")
-        .press("Model")
-        .click("Build the report")
-        .download("Download the report")[1]
-    )
+    later.go("Report").press("More options")
+    later.pick("Appendix", "What-if scenarios", "Reliability and bands", "Checks of fit", "Model")
+    (tmp_path / "report.html").write_bytes(later.click("Build the report").download("Download the report")[1])
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())
     expect(report.locator("body")).to_contain_text("Short off")
@@ -184,7 +178,8 @@ def test_a_users_text_stays_text(visit, browser, tmp_path):
     page.go("What-if").fill("Name of this scenario", name).click("Pin").tab("Pinned scenarios")
     assert f"'{name}".encode() in page.download("CSV")[1]
     assert not page.page.locator(".katex, [data-testid='stMarkdownContainer'] :is(a, code, u, i, img)").count()
-    page.go("Report").fill("Title", name).fill("Notes", "</script><script>document.title='no'</script>")
+    assert name in page.go("Report").page.locator(".slide").inner_text()
+    page.fill("Title", name).fill("Notes", "</script><script>document.title='no'</script>")
     (tmp_path / "report.html").write_bytes(page.click("Build the report").download("Download the report")[1])
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())

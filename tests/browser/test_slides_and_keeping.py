@@ -33,7 +33,7 @@ def test_an_upload_becomes_a_slide_within_five_clicks(visit, key, steps, answer)
     name, content = page.download("Save slide", "Export")
     picture = np.array(Image.open(io.BytesIO(content)).convert("L"))
     assert (name, picture.shape) == (f"{key}-probability-plot-on-weibull-paper-slide.png", (1080, 1920))
-    assert all((picture[rows] < 128).mean() > 0.005 for rows in (slice(30, 90), slice(400, 900), slice(1020, 1060)))
+    assert all((picture[rows] < 128).mean() > 0.005 for rows in (slice(30, 90), slice(400, 900), slice(1020, 1046)))
 
 
 def test_a_slide_is_copied_or_else_saved(visit):
@@ -101,7 +101,8 @@ def test_a_click_on_the_map_sets_the_cycle(visit):
 
 def test_the_summary_of_a_report_prints_on_two_pages(visit, browser, tmp_path):
     page = visit().example("motorettes").go("What-if").fill("celsius (°C)", 120).go("Forecast").go("Plan")
-    page.fill("Units", 120).go("Report")
+    page.fill("Units", 120).go("Report").press("More options")
+    page.pick("Also in the summary", "What-if scenarios", "Forecast", "Test plan")
     (tmp_path / "report.html").write_bytes(page.click("Build the report").download("Download the report")[1])
     report = browser.new_context(offline=True).new_page()
     report.goto((tmp_path / "report.html").as_uri())
@@ -111,5 +112,5 @@ def test_the_summary_of_a_report_prints_on_two_pages(visit, browser, tmp_path):
 
 
 def test_the_names_that_our_styles_lean_on_are_still_in_streamlit(visit):
-    page = visit().example("motorettes").go("Fit").page
+    page = visit().example("motorettes").go("Fit").require(100).page
     assert [name for name in STREAMLIT_NAMES.values() if not page.locator(name).count()] == []

@@ -18,9 +18,9 @@ from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.answers.forecast import page as forecast
 from lifetest_ui.answers.what_if import page as what_if
 from lifetest_ui.commands.run import run
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.outputs.report import build
-from lifetest_ui.outputs.slide import slide
+from lifetest_ui.outputs.slides.slide import Slide
 from lifetest_ui.shell import manual
 
 FILES = Path(__file__).parents[1] / "files"
@@ -43,7 +43,7 @@ def test_the_life_of_one_mode_says_so_on_the_slide():
     a = Analysis(motors(by=HEAT).where({"Failure Mode": "Bearing"}))
     answer = fit.answer(a)
     assert "Bearing" in answer.sentence
-    assert answer.sentence in slide(answer, answer.panel("probability").build(a)[0], "").values()
+    assert Slide(answer, answer.panel("probability").build(a)[0]).title.startswith("Counting only failures by Bearing")
 
 
 def test_with_one_sided_bounds_each_question_takes_its_safe_side():

@@ -19,7 +19,7 @@ from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers import words
 from lifetest_ui.answers.fit import page as fit
-from lifetest_ui.answers.what_if import links, targets
+from lifetest_ui.answers.what_if import cycle_map, links
 from lifetest_ui.outputs.report import build
 
 PROFILES = (Path(lt.__file__).parent / "examples" / "simulated_cable_steps_profiles.csv").read_bytes()
@@ -93,13 +93,13 @@ def test_an_assumed_cost_is_labelled_wherever_the_result_goes(app):
     a, label = Analysis(page.study), "Assumed, not measured: one switching costs 2 h"
     assert label in page.test.warning[0].value
     assert "The change would vanish if one switching cost" in page.text
-    assert label in targets.over_cycles(a)[0].caption
+    assert label in cycle_map.over_cycles(a)[0].caption
     assert label in build.build(a)
     assert links.opened(example_study("fans"), links.address(a)).settings["what_if.switch_cost"] == 2
 
 
 def test_the_map_shades_by_the_lower_bound_and_a_click_sets_the_cycle():
-    chart = targets.over_cycles(Analysis(study("tubes", what_if__shown="bound")))[0]
+    chart = cycle_map.over_cycles(Analysis(study("tubes", what_if__shown="bound")))[0]
     bounds, exact = chart.figure.data[0], example_study("tubes").fit().under(lt.Cycle(12, 12)).mean_life(side="lower")
     assert bounds.z[list(bounds.y).index(12)][list(bounds.x).index(12)] == approx(exact.lower, rel=1e-3)
     assert (chart.on_click(12.0, 6.0), chart.on_click(0.0, 0.0)) == ({"what_if.t1": 12.0, "what_if.t2": 6.0}, {})

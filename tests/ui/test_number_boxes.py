@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import lifetest_core as lt
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 
@@ -23,14 +24,19 @@ PLACES = [
     ("data", "cycled_normal", {}),
     ("fit", "tubes", {}),
     ("fit", "fluid", {"view.tab.fit": "numbers"}),
-    ("what_if", "tubes", {"view.tab.what_if": "target"}),
+    ("fit", "fans", {"study.requirement": lt.Requirement(1500), "study.method": "profile"}),
+    ("what_if", "tubes", {"view.tab.what_if": "target", "study.requirement": lt.Requirement(100, share=None)}),
     (
         "what_if",
         "tubes",
         {"what_if.source": "typed", "typed.law": "weibull", "what_if.style": "duty", "view.tab.what_if": "Map"},
     ),
     ("what_if", "tubes", {"what_if.t1": 4.0, "view.tab.what_if": "If switching harms"}),
-    ("what_if", "motorettes", {"view.tab.what_if": "target", "study.method": "wald"}),
+    (
+        "what_if",
+        "motorettes",
+        {"view.tab.what_if": "target", "study.method": "wald", "study.requirement": lt.Requirement(2e4)},
+    ),
     ("what_if", "motorettes", {"what_if.in_use": "cycle", "study.method": "wald"}),
     *(("what_if", example, {"study.method": "wald"}) for example in ("pumps", "several_cycles")),
     ("what_if", "boards", {"study.method": "profile"}),

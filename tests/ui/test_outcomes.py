@@ -18,7 +18,7 @@ from lifetest_ui.answers.forecast import page as forecast
 from lifetest_ui.answers.likelihood import regions as likelihood
 from lifetest_ui.answers.plan import page as plan
 from lifetest_ui.answers.what_if import page as what_if
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.outputs.report import build, sections
 from lifetest_ui.shell.frame import PAGES
 
@@ -68,7 +68,7 @@ OUTCOMES = {
     "failures at the top stress alone": (
         "no estimate of B10, only a bound",
         "use_not_given only_bounds bound_in_doubt few_failures",
-        f"forecast target {NO_PEAK}",
+        f"forecast {NO_PEAK}",
     ),
     "no second population": (B10, "no_second_population", BUT_FIT),
     "a factor that is gone": ("", "", ALL),
@@ -161,5 +161,5 @@ def test_each_page_is_drawn_for_each_kind_and_leaves_the_model_as_it_is(app, nam
         if page in VIEWS:
             has_chart = bool(dashboard.test.main.get("plotly_chart"))
             offers_other_laws = page == "fit" and page in refused
-            assert has_chart == (offers_other_laws or (page not in refused and name != "no failures")), page
+            assert has_chart == (offers_other_laws or page not in refused), page
             assert dashboard.test.warning or page not in refused

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block, Finding, Note
 from lifetest_ui.figures import life
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 
 
 def answer(a: Analysis) -> Answer:
     """Return what the data hold."""
-    return Answer(f"{a.data_name}. {a.study.data.describe(a.unit)}.")
+    return Answer(f"{a.data_name}. {a.study.data.describe(a.unit)}.", panels=[TIMELINE])
 
 
 def chart(a: Analysis) -> Chart:
@@ -24,6 +24,9 @@ def chart(a: Analysis) -> Chart:
     return a.cached(
         ("timeline", repr(labels), schedule), "Drawing", lambda: life.timeline(study.data, schedule, labels)
     )
+
+
+TIMELINE = Panel("timeline", "Failures and removals", lambda a: [chart(a)])
 
 
 def summary(a: Analysis) -> list[Block]:

@@ -12,19 +12,23 @@ import lifetest_core as lt
 from lifetest_core.data.joining import joined
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.residuals import residuals, residuals_of
+from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
 from lifetest_core.laws.base import Law
 from lifetest_core.models.causes import Causes
+from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.common import MISSION, ages_to, paper_ages
+from lifetest_ui.analysis.common import ASSUMED_SHAPE, MISSION, ages_to, paper_ages
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import left_out, words
 from lifetest_ui.answers.blocks import Block, Controls
+from lifetest_ui.answers.fit import verdict
 from lifetest_ui.figures import life as figures
 from lifetest_ui.figures import paper
-from lifetest_ui.figures.canvas import MODEL, NEUTRAL, Chart, level_colour
+from lifetest_ui.figures.canvas import MODEL, NEUTRAL, level_colour
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.units import Excluded
 
 MOST_DRAWN, MOST_BANDS = 12, 4
@@ -64,6 +68,11 @@ def rows_of(a: Analysis, code: int) -> lt.LifeData:
     return a.cached(("level", a.study.by, code), "Sorting", lambda: a.study.data.take(codes == code))
 
 
+def _required_ages(a: Analysis) -> list[float]:
+    """Return the ages that a chart must reach, to show the requirement."""
+    return [0.4 * a.study.requirement.life, a.study.requirement.life] if a.study.requirement else []
+
+
 def _failing(life: Answers, ages: Array) -> tuple[Array, Array]:
     return ages, -np.expm1(-life.cumulative_hazard(ages))
 
@@ -77,11 +86,20 @@ def _looks(a: Analysis, code: int) -> tuple[str, int]:
     return level_colour(colour), marker
 
 
+def _named_looks(a: Analysis, code: int) -> tuple[str, str] | None:
+    """Return what a level's colour and marker stand for, where two factors share them out."""
+    at = conditions.levels(a).at(code)
+    if len(at) != 2 or conditions.has_cycles(a):
+        return None
+    colour, marker = (conditions.relation(a).describe({name: value}) for name, value in at.items())
+    return colour, marker
+
+
 def _level_series(a: Analysis, name: str, code: int, ages: Array, *, with_bounds: bool) -> paper.Series:
     rows, life, (colour, marker) = rows_of(a, code), conditions.at_level(a, code), _looks(a, code)
     observed = a.cached(("observed", a.study.by, code), "Summing up the data", partial(lt.nonparametric, rows))
     series = paper.Series(name, colour, observed, _failing(life, ages) if life.is_finite else None, rows=rows)
-    series = replace(series, marker=marker)
+    series = replace(series, marker=marker, looks=_named_looks(a, code))
     return replace(series, band=a.band(life, ages), b10=a.ask(life.quantile, 0.1)) if with_bounds else series
 
 
@@ -124,8 +142,8 @@ def _excluded_moved(a: Analysis, life: Answers) -> Excluded | None:
 def _ages_in_use(a: Analysis, lives: Mapping[str, Answers], *, with_the_test: bool) -> Array:
     """Return ages that hold the lives in use, and if wanted the tested ones too."""
     bounds = [a.ask(life.quantile, 0.1).lower for life in list(lives.values())[:MOST_BANDS]]
-    tested = paper_ages(a, on_log=paper_law(a).paper[1], reaching=bounds)
-    shares = np.array([0.02, 0.6]) if with_the_test else np.array([0.005, 0.995])
+    tested = paper_ages(a, on_log=paper_law(a).paper[1], reaching=[*bounds, *_required_ages(a)])
+    shares = np.array([0.02, 0.9]) if with_the_test else np.array([0.005, 0.995])
     reached = [x.value_of_quantile(share * (1 - x.never_failing())) for x in lives.values() for share in shares]
     ends = np.array([*reached, *(tested[[0, -1]] if with_the_test else ())])
     if len(ends := ends[np.isfinite(ends) & (ends > 0)]) < 2 or not paper_law(a).paper[1]:
@@ -133,15 +151,15 @@ def _ages_in_use(a: Analysis, lives: Mapping[str, Answers], *, with_the_test: bo
     return np.geomspace(ends.min(), ends.max(), len(tested))
 
 
-def _in_use_series(a: Analysis, lives: Mapping[str, Answers], ages: Array) -> list[paper.Series]:
-    given = conditions.use(a)
-    only = conditions.relation(a).describe(given) if not a.log else ""
+def _in_use_series(a: Analysis, lives: Mapping[str, Answers], ages: Array, only: str) -> list[paper.Series]:
+    """Return each life in use. One that is alone is named for its conditions, `only`."""
     series = []
     for index, (name, life) in enumerate(lives.items()):
         colour = _IN_USE[index % len(_IN_USE)]
-        own = paper.Series(f"In use: {name or only}".removesuffix(": "), colour, dash="dash", is_named=True)
+        own = paper.Series(f"In use: {name or only}".removesuffix(": "), colour, is_named=True)
         if len(lives) <= MOST_BANDS:
-            series.append(replace(own, band=a.band(life, ages), b10=a.ask(life.quantile, 0.1)))
+            b10 = a.ask(life.quantile, 0.1) if len(lives) == 1 else None  # several would lie on top of each other
+            series.append(replace(own, band=a.band(life, ages), b10=b10))
         else:
             series.append(replace(own, line=_failing(life, ages)))
     return series
@@ -159,14 +177,14 @@ def probability(a: Analysis) -> list[Block]:
     remarks, oldest, excluded = [], data.oldest, left_out.on_the_paper(a)
     if fit.model.has_one_life:
         b10 = a.ask(fit.quantile, 0.1)
-        ages = paper_ages(a, on_log=law.paper[1], reaching=[b10.lower, b10.value])
+        ages = paper_ages(a, on_log=law.paper[1], reaching=[b10.lower, b10.value, *_required_ages(a)])
         modes = _mode_series(a, ages)
         whole = paper.Series("All modes" if modes else "Fitted", MODEL, a.observed, rows=data)
         series = [replace(whole, band=a.band(fit, ages), b10=b10), *modes]
         remarks.append("Each mode is drawn as if it were alone." if modes else f"Points: {a.observed.method}.")
     elif _is_use_a_tested_level(a):
         reached = [conditions.at_level(a, code).value_of_quantile(0.1) for code in levels.values()]
-        ages = paper_ages(a, on_log=law.paper[1], reaching=reached)
+        ages = paper_ages(a, on_log=law.paper[1], reaching=[*reached, *_required_ages(a)])
         is_few = len(levels) <= MOST_BANDS and not conditions.has_cycles(a)
         bounded = levels.values() if is_few else [conditions.chosen_level(a)]
         series = [_level_series(a, name, code, ages, with_bounds=code in bounded) for name, code in levels.items()]
@@ -178,12 +196,23 @@ def probability(a: Analysis) -> list[Block]:
             moved = _moved(life, residuals(fit))
             series = [paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), rows=moved)]
             oldest, excluded = 0.0, _excluded_moved(a, life)
-        series += _in_use_series(a, lives, ages)
+        series += _in_use_series(a, lives, ages, "" if a.log else conditions.relation(a).describe(conditions.use(a)))
         remarks.append(f"In use: {conditions.describe_use(a, with_groups=len(lives) == 1)}.")
+    if cycle := verdict.other_cycle(a) if fit.schedule else None:  # the bounds that count are those under that cycle
+        series = [replace(one, line=one.line or _failing(fit, ages), band=None, b10=None) for one in series]
+        series += _in_use_series(a, verdict.as_required(a, lives), ages, cycle.describe(a.unit))
+    if a.study.requirement:  # its corner says more than a mark at B10
+        series = [replace(one, b10=None) for one in series]
     bands = [words.bounds_words(one.band) for one in series if one.band]
     title = f"Probability plot on {law.label} paper"
     chart = paper.probability_plot(
-        title, law.paper, series, oldest, labels_of(a, *remarks, *bands[:1]), excluded=excluded
+        title,
+        law.paper,
+        series,
+        oldest,
+        labels_of(a, *remarks, *bands[:1]),
+        excluded=excluded,
+        required=a.study.requirement,
     )
     return [chart, *(a.observed.doubts if fit.model.has_one_life else ())]
 
@@ -194,7 +223,7 @@ def _end(a: Analysis, lives: Mapping[str, Answers]) -> float:
     if conditions.has_stress(a) or a.log:
         late = [life.value_of_quantile(0.7 * (1 - life.never_failing())) for life in lives.values()]
         reached = [age for age in late if 0 < age < np.inf] or [2 * a.study.data.oldest]
-    return max(*reached, 1.05 * MISSION(a))
+    return max(*reached, 1.05 * MISSION(a), *(1.1 * age for age in _required_ages(a)))
 
 
 def reliability_chart(a: Analysis, title: str, lives: Mapping[str, Answers], *remarks: str) -> Chart:
@@ -211,11 +240,26 @@ def reliability_chart(a: Analysis, title: str, lives: Mapping[str, Answers], *re
         observed=a.observed if is_the_fit else None,
         observed_bounds=OBSERVED_BOUNDS(a),
         mission=MISSION(a),
+        required=a.study.requirement,
     )
+
+
+def without_failures(a: Analysis) -> list[Block]:
+    """Return the lower bound on the reliability that a test with no failure gives, at the assumed shape."""
+    data, level, shape = a.study.data, a.study.level, ASSUMED_SHAPE(a)
+    ages = np.linspace(0, 1.25 * max(data.oldest, MISSION(a), *_required_ages(a)), 80)
+    lower = np.array([1.0, *(lt.zero_failure_bound(data, level=level, shape=shape, age=x).lower for x in ages[1:])])
+    band = Band(ages, np.nan * ages, lower, np.ones(len(ages)), level, "lower", "exact")
+    labels = a.labels(a.data_words, f"Assumed Weibull shape {number(shape)}.", words.bounds_words(band))
+    marks = {"mission": MISSION(a), "required": a.study.requirement}
+    return [figures.reliability("Reliability with no failure", {"": band}, data.oldest, labels, **marks)]
 
 
 def reliability(a: Analysis) -> list[Block]:
     """Return the reliability: of the one life over the non-parametric estimate, of each group, or in use."""
+    if a.fit.schedule and (cycle := verdict.other_cycle(a)):
+        lives = {name or "In use": life for name, life in verdict.as_required(a, conditions.lives(a)).items()}
+        return [reliability_chart(a, "Reliability", lives, f"Life under the {cycle.describe(a.unit)}, as required.")]
     if a.fit.model.has_one_life:
         return [reliability_chart(a, "Reliability", {"Fitted": a.fit}), Controls([OBSERVED_BOUNDS]), *a.observed.doubts]
     lives = conditions.lives(a)

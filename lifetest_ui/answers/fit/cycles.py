@@ -89,6 +89,7 @@ def answer(a: Analysis) -> Answer:
         numbers,
         [*concerns.of_the_fit(a), *added.caveats],
         "One switching is one off-and-on, and a cycle's damage is spread evenly over it.",
+        title=f"{verdict}, and the break-even pause is {numbers[0].value}",
     )
     return replace(found, parameters=[life.parameter(a, p) for p in a.fit.model.parameters[:-_COSTS]])
 

@@ -96,6 +96,7 @@ def without_failures(a: Analysis) -> Answer:
         numbers,
         concerns.of_the_data(a),
         "The bounds rest wholly on the assumed shape, which these data cannot check.",
+        title=f"With no failure, and assuming a Weibull shape of {number(shape)}, B10 is at least {least}",
     )
 
 
@@ -110,6 +111,13 @@ def sentence(a: Analysis, life: Answers) -> str:
         bound = f" (B10, {words.span(found.estimate, a.unit)})" if np.isfinite(found.estimate.lower) else ""
         return f"fewer than 10% of units ever fail{bound}."
     return "B10 is too large to show. These conditions lie far outside the test: check them."
+
+
+def title(a: Analysis, life: Answers, where: str) -> str:
+    """Return B10 for a slide's title, beside which its bounds stand. It is empty if there is no estimate."""
+    found = b10(a, life)
+    is_plain = life.is_finite and np.isfinite(found.estimate.value)
+    return placed(where, f"10% of units fail by {found.value}") if is_plain else ""
 
 
 def placed(where: str, text: str) -> str:
@@ -130,12 +138,14 @@ def _side_by_side(a: Analysis, lives: dict[str, Answers]) -> Answer:
     label = f"Life ratio, {second} to {first}"
     ratio = Number.asked(a, query(other.life_ratio, one, 0.1), label, help="The one's B10 over the other's.")
     by_group = listed(f"{x.with_bounds} for {name}" for name, x in zip(lives, each, strict=True))
-    return Answer(placed(where, f"B10 is {by_group}."), [*(x.in_sentence() for x in each), ratio])
+    briefly = listed(f"{x.value} for {name}" for name, x in zip(lives, each, strict=True))
+    numbers = [*(x.in_sentence() for x in each), ratio]
+    return Answer(placed(where, f"B10 is {by_group}."), numbers, title=placed(where, f"B10 is {briefly}"))
 
 
 def _of_one_life(a: Analysis, life: Answers, where: str) -> Answer:
     numbers = [b10(a, life).in_sentence(), mean(a, life), reliability(a, life), *condition_ratios(a)[:1]]
-    return Answer(placed(where, sentence(a, life)), numbers)
+    return Answer(placed(where, sentence(a, life)), numbers, title=title(a, life, where))
 
 
 def _on_the_schedule(a: Analysis) -> str:
@@ -184,5 +194,6 @@ def answer(a: Analysis) -> Answer:
         [*own.numbers, *(x for more in added for x in more.numbers)],
         caveats,
         " ".join(filter(None, notes)),
+        title=own.title,
         parameters=own.parameters,
     )

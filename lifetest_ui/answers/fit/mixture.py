@@ -58,6 +58,7 @@ def answer(a: Analysis) -> Answer:
         [share.in_sentence(), *lives, life.reliability(a, fit)],
         [*concerns.of_the_fit(a, but=["never_failing"]), *added.caveats],
         added.note,
+        title=f"{share.value} of the units {'form a weaker population' if stronger else 'can fail'}, half by {weaker}",
     )
     return replace(found, parameters=life.parameters(a)[1:])
 

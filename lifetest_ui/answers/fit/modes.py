@@ -22,7 +22,8 @@ from lifetest_ui.answers.answer import Answer, Number, Panel
 from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.answers.words import Form
-from lifetest_ui.figures.canvas import NEUTRAL, Canvas, Chart, level_colour, thinned
+from lifetest_ui.figures.canvas import NEUTRAL, Canvas, level_colour, thinned
+from lifetest_ui.figures.chart import Chart
 
 _MOST_SHARES = 2
 

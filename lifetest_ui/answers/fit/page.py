@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from lifetest_core import Caveat
 from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.required import judging
 from lifetest_ui.answers import concerns
 from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block
-from lifetest_ui.answers.fit import checks, curves, levels, life, numbers, other_tools
+from lifetest_ui.answers.fit import checks, curves, levels, life, numbers, other_tools, verdict
 from lifetest_ui.kinds.choice import choose
 
 RANKING = Panel("ranking", "Compare distributions", checks.ranking, tab="Checks", section="checks")
@@ -26,9 +27,12 @@ def shown(a: Analysis) -> tuple[Analysis, list[Caveat]]:
 
 def _panels(a: Analysis) -> list[Panel]:
     has_one_life, of_parts = a.fit.model.has_one_life, [panel for part in a.parts for panel in part.panels(a)]
+    has_verdicts = a.study.requirement and not has_one_life
     main = [
-        Panel("probability", "Probability plot", curves.probability, section="bands"),
-        Panel("reliability", "Reliability", curves.reliability, tab="Reliability", section="bands"),
+        Panel("probability", "Probability plot", lambda a: curves.probability(judging(a)), section="bands"),
+        Panel(
+            "reliability", "Reliability", lambda a: curves.reliability(judging(a)), tab="Reliability", section="bands"
+        ),
     ]
     if has_one_life and a.fit.schedule:  # the steps of the reliability say more than the probability plot
         main.reverse()
@@ -40,6 +44,11 @@ def _panels(a: Analysis) -> list[Panel]:
         *([] if has_one_life else [Panel("terms", "Terms", levels.terms, tab="Checks")]),
         RANKING,
         Panel("methods", "Compare bounds", numbers.by_method, tab="Checks"),
+        *(
+            [Panel("verdicts", "Verdicts", verdict.by_group, tab="Numbers", section="estimates")]
+            if has_verdicts
+            else []
+        ),
         Panel("numbers", "All numbers", numbers.every_number, tab="Numbers", section="estimates"),
         Panel(
             "other_tools", "Other tools", lambda a: other_tools.blocks(a.as_one), tab="Numbers", section="other_tools"
@@ -54,14 +63,16 @@ def _as_shown(build: Callable[[Analysis], list[Block]]) -> Callable[[Analysis], 
 def panels(a: Analysis) -> list[Panel]:
     """Return the panels, the main chart first."""
     if not a.study.data.n_failures:
-        return []
+        return [Panel("reliability", "Reliability", lambda a: curves.without_failures(judging(a)), section="bands")]
     return [replace(panel, build=_as_shown(panel.build)) for panel in _panels(shown(a)[0])]
 
 
 def answer(a: Analysis) -> Answer:
-    """Return the answer: a part's own if it is the only one and has one, and otherwise the life in use."""
+    """Return the life in use, or the answer of a part that is alone and has its own. Any verdict leads."""
+    a = judging(a)
     if not a.study.data.n_failures:
-        return concerns.qualified(a, replace(life.without_failures(a), question="How long do these parts last?"))
+        found = replace(life.without_failures(a), question="How long do these parts last?", panels=panels(a))
+        return concerns.qualified(a, verdict.judged(a, found))
     fitted, reasons = shown(a)
     part = fitted.only_part
     found = part.headline(fitted) if part and part.headline else life.answer(fitted)
@@ -72,4 +83,4 @@ def answer(a: Analysis) -> Answer:
         parameters=found.parameters or life.parameters(fitted),
         panels=panels(a),
     )
-    return concerns.qualified(a, found)
+    return concerns.qualified(a, verdict.judged(fitted, found))

@@ -18,6 +18,7 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.queries import Query, hashable, query
+from lifetest_ui.analysis.required import judging
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import words
 from lifetest_ui.answers.answer import Answer, Number, Panel
@@ -25,7 +26,8 @@ from lifetest_ui.answers.blocks import Block, Controls, Note
 from lifetest_ui.answers.fit import levels
 from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.figures import stress as figures
-from lifetest_ui.figures.canvas import MOST_POINTS, Chart
+from lifetest_ui.figures.canvas import MOST_POINTS
+from lifetest_ui.figures.chart import Chart
 
 
 def numeric_stresses(a: Analysis) -> dict[str, str]:
@@ -95,9 +97,9 @@ def _points(a: Analysis, name: str, held: Mapping[str, Any]) -> dict[str, tuple[
 
 
 def life_against(
-    a: Analysis, name: str, held: Mapping[str, Any], marks: Mapping[str, float], target: float | None = None
+    a: Analysis, name: str, held: Mapping[str, Any], marks: Mapping[str, float], need: lt.Requirement | None
 ) -> Chart:
-    """Return the life–stress plot along one stress, with the other conditions held."""
+    """Return the life–stress plot along one stress, with the other conditions held. It shows the required B-life."""
     relation, fit = conditions.relation(a), a.fit
     term, tested = relation.terms[name], relation.tested[name]
     low, high = term.absolute(np.array([min(tested.min(), *marks.values()), max(tested.max(), *marks.values())]))
@@ -105,14 +107,15 @@ def life_against(
     first = low - margin if term.kind == "linear" else max(low - margin, low / 1.2)
     grid = term.from_absolute(np.linspace(first, high + margin, 25))
     others = {key: value for key, value in held.items() if key != name}
-    key = ("over stress", a.model_key, name, hashable([others, grid, a.bounds]))
-    b10 = a.cached(key, "Finding the band", lambda: fit.life_over(name, grid, at=others, **a.bounds))
+    share, target = (need.share, need.life) if need and need.share else (0.1, None)
+    key = ("over stress", a.model_key, name, share, hashable([others, grid, a.bounds]))
+    b10 = a.cached(key, "Finding the band", lambda: fit.life_over(name, grid, share, at=others, **a.bounds))
     median = fit.life_over(name, grid, 0.5, at=others, method="none").value
     described = ", ".join(relation.describe({k: x}) if k in relation.terms else f"{k} {x:g}" for k, x in others.items())
     moved = f"Held at {described}, with the points moved there." if others else ""
     labels, points = labels_of(a, moved, words.bounds_words(b10)), _points(a, name, held)
     return figures.life_against_stress(
-        term, conditions.stress_name(term), b10, median, points, tested, marks, labels, target
+        term, conditions.stress_name(term), b10, median, points, tested, marks, labels, share, target
     )
 
 
@@ -120,7 +123,7 @@ def life_and_stress(a: Analysis) -> list[Block]:
     """Return the life–stress plot through the use conditions."""
     use, name = conditions.use(a), ALONG(a)
     marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
-    return [life_against(a, name, use, marks), Controls(which_stress(a))]
+    return [life_against(judging(a), name, use, marks, a.study.requirement), Controls(which_stress(a))]
 
 
 def by_level(a: Analysis) -> list[Block]:

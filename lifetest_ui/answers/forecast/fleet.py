@@ -27,6 +27,7 @@ from lifetest_ui.figures import forecasts
 
 _MOST_PERIODS = 120
 _INTERVAL = "The range in which the count itself will fall. It allows for chance, and for the error of the fit."
+_RUN_ON = "Failed units are not replaced, and every suspended one is taken to run on as it was tested."
 _NEXT_TO_NONE = 0.01
 
 
@@ -107,9 +108,7 @@ def _scope(a: Analysis) -> str:
     sentences = [f"With {shipped:,} units still to ship."] * bool(shipped) + (
         [f"Only failures up to the age {a.time(limit)} count."] if limit else []
     )
-    return " ".join(
-        [*sentences, "Failed units are not replaced, and every suspended one is taken to run on as it was tested."]
-    )
+    return " ".join(sentences)
 
 
 def controls(a: Analysis) -> list[Control]:
@@ -131,7 +130,7 @@ def answer(a: Analysis) -> Answer:
     numbers.append(Number.plain("running", "Still running", data.n_units - data.n_failures, Form.COUNT, failed))
     if cost := COST(a):
         numbers.append(Number("cost", "Cost", words.scaled(total, cost)))
-    caveats, notes = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"]), [_scope(a)]
+    caveats, notes = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"]), [_scope(a), _RUN_ON]
     if data.scheme == "progressive":
         caveats.append(warning("removed_count", "Units that were removed on the way count as still running here."))
     running = data.lower[~data.failed & (data.counts > 0)]
@@ -146,7 +145,10 @@ def answer(a: Analysis) -> Answer:
         Panel("periods", "By period", lambda a: _chart(a, by_period=True), section="forecast"),
         Panel("table", "Table", table, section="forecast"),
     ]
-    return Answer(f"{sentence}({confidence} {kind}).", numbers, caveats, " ".join(notes), panels=panels)
+    title = f"Expect {expected} more {failures} in the next {a.time(HORIZON(a))}"
+    return Answer(
+        f"{sentence}({confidence} {kind}).", numbers, caveats, " ".join(notes).strip(), title=title, panels=panels
+    )
 
 
 def _chart(a: Analysis, *, by_period: bool) -> list[Block]:

@@ -41,7 +41,8 @@ def _of_the_parameters(a: Analysis) -> Answer:
     note = f"Log-likelihood {a.fit.loglik:,.4f}."
     likeliest = listed(f"{number.with_bounds} for “{number.label}”" for number in shown)
     numbers = [number.in_sentence() for number in shown]
-    return Answer(f"The likeliest value is {likeliest}.", numbers, concerns.of_the_model(a), note)
+    title = "The parameter values that the data allow"
+    return Answer(f"The likeliest value is {likeliest}.", numbers, concerns.of_the_model(a), note, title=title)
 
 
 def answer(a: Analysis) -> Answer:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import lifetest_core as lt
 from lifetest_core import planning
 from lifetest_core.jets import Array
-from lifetest_core.text import counted, number
+from lifetest_core.text import counted, number, percent
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
 from lifetest_ui.analysis.settings import TINY, Changes, Control, Setting, percentage, tidy
@@ -19,20 +19,33 @@ from lifetest_ui.answers.blocks import Block, Note
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves
 
-GOAL = Setting(
-    "demo.goal",
-    "Find",
-    "choice",
-    "units",
-    options={
-        "units": "Units to show a reliability",
-        "time": "Time to show a reliability",
-        "mean": "Time to show a mean life",
-    },
-)
+_GOALS = {
+    "units": "Units to show a reliability",
+    "time": "Time to show a reliability",
+    "mean": "Time to show a mean life",
+}
+
+
+def _goals(a: Analysis) -> dict[str, str]:
+    need = a.study.requirement
+    return {goal: text for goal, text in _GOALS.items() if not need or (goal == "mean") == (need.share is None)}
+
+
+GOAL = Setting("demo.goal", "Find", "choice", options=_goals)
 RELIABILITY = percentage("demo.reliability", "Reliability to show", 95.0, low=1.0, high=99.9999)
 MEAN = Setting("demo.mean", "Mean life to show ({unit})", default=1000.0, low=TINY)
 CONFIDENCE = percentage("demo.confidence", "Confidence", 90.0, low=50.0)
+
+
+def claim(a: Analysis) -> lt.Requirement:
+    """Return what is to be shown: the study's requirement, or until one is stated, a claim that is tried here."""
+    if a.study.requirement:
+        return a.study.requirement
+    if GOAL(a) == "mean":
+        return lt.Requirement(MEAN(a), share=None, level=CONFIDENCE(a) / 100)
+    return lt.Requirement.of_reliability(RELIABILITY(a) / 100, mission=MISSION(a), level=CONFIDENCE(a) / 100)
+
+
 FAILURES = Setting("demo.failures", "Failures allowed", "integer", 0, 0, 1000)
 UNITS = Setting("demo.units", "Units", "integer", 20, 1, 10**9)
 _MISSIONS = Setting("demo.missions", "", default=1.0, low=0.01, high=1000.0)
@@ -40,16 +53,16 @@ _MISSIONS = Setting("demo.missions", "", default=1.0, low=0.01, high=1000.0)
 
 
 def _in_missions(a: Analysis, length: float) -> Changes:
-    if not _MISSIONS.accepts(a, length / MISSION(a)):
+    if not _MISSIONS.accepts(a, length / claim(a).life):
         raise lt.LifeTestError(f"It must be from {_MISSIONS.low:g} to {_MISSIONS.high:,g} times the mission time.")
-    return {_MISSIONS.key: length / MISSION(a)}
+    return {_MISSIONS.key: length / claim(a).life}
 
 
 LENGTH = Setting(
     "demo.length",
     "Test length ({unit})",
     low=TINY,
-    read=lambda a: float(f"{_MISSIONS(a) * MISSION(a):.12g}"),
+    read=lambda a: float(f"{_MISSIONS(a) * claim(a).life:.12g}"),
     write=_in_missions,
 )
 
@@ -76,6 +89,8 @@ SHAPE = Setting(
 
 def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
     """Return the settings that the goal needs, and the rare ones."""
+    if a.study.requirement:
+        return [GOAL, LENGTH if GOAL(a) == "units" else UNITS], [FAILURES] if GOAL(a) == "mean" else [SHAPE, FAILURES]
     if GOAL(a) == "mean":
         return [GOAL, MEAN, UNITS, CONFIDENCE], [FAILURES]
     return [GOAL, RELIABILITY, MISSION, LENGTH if GOAL(a) == "units" else UNITS], [CONFIDENCE, SHAPE, FAILURES]
@@ -99,49 +114,51 @@ def _allowing(a: Analysis) -> str:
 
 
 def _of_a_mean(a: Analysis) -> _Test:
-    total, claim = planning.time_needed(MEAN(a), CONFIDENCE(a) / 100, failures=FAILURES(a)), MEAN(a)
+    mean = claim(a).life
+    total = planning.time_needed(mean, claim(a).level, failures=FAILURES(a))
     in_all, each = (words.amount(time, a.unit, way=1) for time in (total, total / UNITS(a)))
     sentence = (
-        f"To show a mean life of {a.time(claim)} at {number(CONFIDENCE(a), 6)}% confidence, test for {in_all} in all, "
+        f"To show a mean life of {a.time(mean)} at {percent(claim(a).level, 6)} confidence, test for {in_all} in all, "
         f"or {each} on each of {counted(UNITS(a), 'unit')}, {_allowing(a)}."
     )
-    truths = claim * np.geomspace(0.3, 30, 120)
+    truths = mean * np.geomspace(0.3, 30, 120)
     return _Test(
         sentence,
         [Number.plain("total_time", "Time in all", total).in_sentence()],
         "Assumes a constant failure rate, with failed units replaced.",
         f"True mean life ({a.unit})",
-        claim,
+        mean,
         truths,
         planning.chance_of_passing_time(truths, total, failures=FAILURES(a)),
     )
 
 
 def _of_a_reliability(a: Analysis) -> _Test:
-    claim, confidence, failures, shape = RELIABILITY(a), CONFIDENCE(a) / 100, FAILURES(a), SHAPE(a)
+    surviving = replace(claim(a), is_reliability=True).wanted
+    confidence, failures, shape = claim(a).level, FAILURES(a), SHAPE(a)
     units, missions = UNITS(a), _MISSIONS(a)
     if GOAL(a) == "units":
-        units = planning.units_needed(claim / 100, confidence, failures=failures, missions=missions, shape=shape)
+        units = planning.units_needed(surviving, confidence, failures=failures, missions=missions, shape=shape)
         length = a.time(LENGTH(a))
     else:
-        missions = planning.missions_needed(claim / 100, confidence, units, failures=failures, shape=shape)
-        length = words.amount(missions * MISSION(a), a.unit, way=1)
+        missions = planning.missions_needed(surviving, confidence, units, failures=failures, shape=shape)
+        length = words.amount(missions * claim(a).life, a.unit, way=1)
     sentence = (
-        f"To show {number(claim, 6)}% reliability at {a.time(MISSION(a))} with {number(CONFIDENCE(a), 6)}% confidence, "
-        f"test {counted(units, 'unit')} for {length}, {_allowing(a)}."
+        f"To show {number(100 * surviving, 9)}% reliability at {a.time(claim(a).life)} "
+        f"with {percent(confidence, 6)} confidence, test {counted(units, 'unit')} for {length}, {_allowing(a)}."
     )
     assumption = "Binomial; no distribution is assumed."
     if missions != 1:
         is_fitted = not SHAPE.is_given(a) and _fitted_shape(a)
         assumption = f"Assumes a Weibull shape of {number(shape)}{', which is the estimate' if is_fitted else ''}."
         sentence += f" {assumption}"
-    truths = np.linspace(max(100 - 2 * (100 - claim), 0.1), 100, 120)
+    truths = np.linspace(max(100 - 2 * (100 - 100 * surviving), 0.1), 100, 120)
     return _Test(
         sentence,
         [Number.plain("units", "Units", units, Form.COUNT).in_sentence()],
         assumption,
         "True reliability at the mission time (%)",
-        claim,
+        100 * surviving,
         truths,
         planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape),
     )
@@ -179,7 +196,7 @@ def answer(a: Analysis) -> Answer:
     """Return the size of the test."""
     test = _test(a)
     return Answer(
-        test.sentence if is_set(a) else f"As an example: {test.sentence}",
+        test.sentence if is_set(a) or a.study.requirement else f"As an example: {test.sentence}",
         test.numbers,
         question="How much testing shows the claim?",
         panels=[Panel("passing", "Chance of passing", _chance_of_passing, section="demonstration")],

@@ -28,8 +28,13 @@ def _purposes(a: Analysis) -> dict[str, str]:
     return found | ({"cycles": "Compare cycles"} if _compares_cycles(a) else {})
 
 
-def _usual_purpose(a: Analysis) -> str:
+def _purpose_of_the_data(a: Analysis) -> str:
     return "cycles" if _compares_cycles(a) else "accelerate" if accelerated.has_fit(a) else "estimate"
+
+
+def _usual_purpose(a: Analysis) -> str:
+    """Return the demonstration of the requirement, unless there is none or the user has set another test."""
+    return "demonstrate" if a.study.requirement and not is_set(a) else _purpose_of_the_data(a)
 
 
 PURPOSE = Setting("plan.purpose", "A test to", "choice", _usual_purpose, options=_purposes)
@@ -52,7 +57,7 @@ def is_set(a: Analysis) -> bool:
 
 def of_the_test(a: Analysis) -> Answer:
     """Return the answer on the planned test, even while the page shows a demonstration."""
-    return answer(a.changed({PURPOSE.key: _usual_purpose(a)}) if PURPOSE(a) == "demonstrate" else a)
+    return answer(a.changed({PURPOSE.key: _purpose_of_the_data(a)}) if PURPOSE(a) == "demonstrate" else a)
 
 
 def answer(a: Analysis) -> Answer:

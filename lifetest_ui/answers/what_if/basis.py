@@ -134,14 +134,14 @@ def whose_settings(a: Analysis) -> list[Setting]:
     return [conditions.use_settings(a)[name] for name in kept]
 
 
-def whose(a: Analysis) -> str:
+def whose(a: Analysis, *, with_groups: bool = True) -> str:
     """Return those conditions in a few words."""
     if not whose_settings(a):
         return ""
     if of(a) is Basis.TESTED:
-        return conditions.one_life(a)[1]
+        return conditions.one_life(a)[1] if with_groups else ""
     settings = conditions.use_settings(a)
-    kept = [setting.key for setting in whose_settings(a)]
+    kept = [setting.key for setting in whose_settings(a) if with_groups or setting.options is None]
     return conditions.describe(a, {name: x for name, x in conditions.use(a).items() if settings[name].key in kept})
 
 
@@ -213,10 +213,13 @@ def measure_name(a: Analysis, name: str) -> str:
 
 
 def parts(a: Analysis) -> list[Setting]:
-    """Return the setting of each part's length."""
+    """Return the setting of each part's length. They start at the required cycle, or else at the base."""
+    start, required = base_cycle(a), a.study.requirement and a.study.requirement.cycle
+    if required and required.n_conditions == start.n_conditions:
+        start = required
     return [
         Setting(f"what_if.t{c + 1}", f"T{c + 1}, {part_name(a, c)} ({{unit}})", default=length)
-        for c, length in enumerate(base_cycle(a).lengths)
+        for c, length in enumerate(start.lengths)
     ]
 
 

@@ -100,6 +100,7 @@ WHAT_IF = WhatIf(
     controls=lambda a: [Slider(LENGTH, 6 * _usual_length(a))],
     options=conditions.settings,
     life=_burnt_in,
+    where=lambda a: f"after a burn-in of {a.time(LENGTH(a))} {conditions.describe_shared_use(a)}".strip(),
     same_for_all=lambda a: {LENGTH.key: LENGTH(a)},
     b10_label="B10 after the burn-in",
     answer=answer,

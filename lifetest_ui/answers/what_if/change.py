@@ -37,4 +37,4 @@ def in_b10(a: Analysis, new: Answers, old: Answers | None, where: str, than: str
     if old is not None and (ratio := in_life(a, new, old, 0.1)):
         sentence += f" That is {words.change_words(ratio.estimate, than)}."
         numbers += [ratio.in_sentence(), in_reliability(a, new, old)]
-    return Answer(sentence, numbers)
+    return Answer(sentence, numbers, title=life.title(a, new, where))

@@ -13,7 +13,7 @@ from lifetest_ui.analysis.settings import Control, Slider, tidy
 from lifetest_ui.answers import concerns, words
 from lifetest_ui.answers.answer import Answer, Number, Panel
 from lifetest_ui.answers.fit import cycles, life
-from lifetest_ui.answers.what_if import basis, change, cycle_panels, targets
+from lifetest_ui.answers.what_if import basis, change, cycle_map, cycle_panels, target
 from lifetest_ui.answers.what_if.basis import Basis, base_cycle, base_name, cycle, life_under
 from lifetest_ui.answers.what_if.question import WhatIf
 
@@ -65,16 +65,26 @@ def _note(a: Analysis) -> str:
     return " ".join(filter(None, notes))
 
 
+def _with_the_cycle(a: Analysis) -> str:
+    parts = [f"T{c + 1} = {a.time(length)}" for c, length in enumerate(cycle(a).lengths)]
+    if basis.of(a) is Basis.DUTY:
+        parts = [f"{part} at {basis.part_name(a, c)}" for c, part in enumerate(parts)]
+    return f"with {' and '.join(parts)}"
+
+
+def _where(a: Analysis) -> str:
+    has_groups = len(conditions.each_group(a)) > 1
+    return ", ".join(filter(None, [basis.whose(a, with_groups=not has_groups), _with_the_cycle(a)]))
+
+
 def answer(a: Analysis) -> Answer:
     """Return life under the cycle being tried, and the change from the base, with its own bounds."""
     tried, before, is_duty = cycle(a), base_cycle(a), basis.of(a) is Basis.DUTY
     new, old = life_under(a, tried), life_under(a, before)
     mean = life.mean(a, new)
     numbers = [mean.in_sentence(), life.b10(a, new), life.reliability(a, new)]
-    parts = [f"T{c + 1} = {a.time(length)}" for c, length in enumerate(tried.lengths)]
-    if is_duty:
-        parts = [f"{part} at {basis.part_name(a, c)}" for c, part in enumerate(parts)]
-    sentence = life.placed(basis.whose(a), f"with {' and '.join(parts)}, the mean life is {mean.with_bounds}")
+    sentence = life.placed(basis.whose(a), f"{_with_the_cycle(a)}, the mean life is {mean.with_bounds}")
+    title = life.placed(basis.whose(a), f"{_with_the_cycle(a)}, the mean life is {mean.value}")
     if tried == before:
         sentence += f". This is the {base_name(a)} cycle: move T1 or T2 to try another."
     elif is_duty and basis.part_name(a, 0) == basis.part_name(a, 1):
@@ -86,7 +96,7 @@ def answer(a: Analysis) -> Answer:
         sentence += "."
     if tried != before:
         numbers.append(change.in_reliability(a, new, old))
-    return Answer(sentence, [*numbers, *_in_other_measures(a, mean.estimate)], _caveats(a), _note(a))
+    return Answer(sentence, [*numbers, *_in_other_measures(a, mean.estimate)], _caveats(a), _note(a), title=title)
 
 
 def _controls(a: Analysis) -> list[Control]:
@@ -110,11 +120,10 @@ def _options(a: Analysis) -> list[Control]:
 
 
 def _panels(a: Analysis) -> list[Panel]:
-    has_target = any(key.startswith(("what_if.target", "what_if.by", "what_if.goal")) for key in a.study.settings)
     found = [
-        Panel("map", "Map", targets.over_cycles, section="what_if"),
+        Panel("map", "Map", cycle_map.over_cycles, section="what_if"),
         Panel("reliability", "Reliability", cycle_panels.reliability, tab="Reliability", section="what_if"),
-        Panel("target", "Meet a target", targets.target, section="what_if" if has_target else ""),
+        Panel("target", "Meet a target", cycle_map.limit, section="what_if" if target.of(a) else ""),
         Panel("details", "Details", cycle_panels.details, tab="Details"),
     ]
     if basis.of(a) in (Basis.TYPED, Basis.TESTED):
@@ -132,6 +141,7 @@ WHAT_IF = WhatIf(
     controls=_controls,
     options=_options,
     life=lambda a: life_under(a, cycle(a)),
+    where=_where,
     answer=answer,
     panels=_panels,
     is_tried=lambda a: cycle(a) != base_cycle(a) or any(key.startswith("what_if.part") for key in a.study.settings),

@@ -17,11 +17,17 @@ from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import words
 from lifetest_ui.answers.blocks import Block, Button, Controls, Finding, Note, Table
 from lifetest_ui.answers.fit import cycles
-from lifetest_ui.answers.what_if import basis, change
+from lifetest_ui.answers.what_if import basis, change, target
 from lifetest_ui.answers.what_if.basis import base_cycle, base_name, cycle, life_under
 from lifetest_ui.figures import life
 
-COMPARED = Setting("what_if.measure", "Measure", "choice", "mean", options=basis.MEASURES)
+COMPARED = Setting(
+    "what_if.measure",
+    "Measure",
+    "choice",
+    lambda a: target.as_measure(need)[0] if (need := target.of(a)) else "mean",
+    options=basis.MEASURES,
+)
 _SHORT = {"mean": "Mean", "b10": "B10", "reliability": "Reliability"}
 
 
@@ -34,7 +40,8 @@ def reliability(a: Analysis) -> list[Block]:
     ages = common.ages_to(max(reach if math.isfinite(reach) else 0.0, 1.1 * MISSION(a)), before, tried)
     bands = {name: a.band(life_under(a, schedule), ages) for name, schedule in shown.items()}
     labels = a.labels(basis.caption(a, words.bounds_words(next(iter(bands.values())))))
-    return [life.reliability("Reliability under each cycle", bands, basis.oldest(a), labels, mission=MISSION(a))]
+    marks = {"mission": MISSION(a), "required": a.study.requirement}
+    return [life.reliability("Reliability under each cycle", bands, basis.oldest(a), labels, **marks)]
 
 
 def details(a: Analysis) -> list[Block]:

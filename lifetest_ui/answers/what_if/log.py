@@ -111,6 +111,7 @@ WHAT_IF = WhatIf(
     controls=_controls,
     options=lambda a: [BETWEEN],
     life=_life,
+    where=lambda a: conditions.describe_shared_use(_logged(a)),
     answer=answer,
     panels=lambda a: [
         Panel("reliability", "Reliability", reliability, tab="Reliability", section="what_if"),

@@ -88,6 +88,7 @@ WHAT_IF = WhatIf(
     controls=lambda a: [REMOVED, *_factors(a).values()],
     options=conditions.settings,
     life=_new,
+    where=lambda a: f"{_described(a) if _changes(a) else 'as they are'} {conditions.describe_shared_use(a)}".strip(),
     answer=answer,
     panels=lambda a: [
         Panel("reliability", "Reliability", reliability, tab="Reliability", section="what_if"),

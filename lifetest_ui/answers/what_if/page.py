@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import lifetest_core as lt
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.required import judging
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers import concerns, words
+from lifetest_ui.answers import concerns, verdicts, words
 from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.fit import curves, life
@@ -50,16 +52,31 @@ def _side_by_side(a: Analysis) -> list[Block]:
     return [chart, words.estimate_table(f"B10 life ({a.unit}) with the change", b10s, "Group")]
 
 
+def _with_the_verdicts_bounds(build: Callable[[Analysis], list[Block]]) -> Callable[[Analysis], list[Block]]:
+    return lambda a: build(judging(a))
+
+
 def panels(a: Analysis) -> list[Panel]:
     """Return the panels, the main chart first."""
     found = question(a).panels(a)
     if len(_groups(a)) > 1:
         found.insert(1, Panel("groups", "Each group", _side_by_side, tab="Reliability", section="what_if"))
-    return found
+    return [replace(panel, build=_with_the_verdicts_bounds(panel.build)) for panel in found]
+
+
+def _judged(a: Analysis, asked: WhatIf, answer: Answer) -> Answer:
+    """Return the answer with the verdict on the changed life at its head. Its own sentence becomes small print."""
+    if not a.study.requirement or basis.is_typed(a):
+        return answer
+    lives = {name: asked.life(group) for name, group in _groups(a).items()} or {"": asked.life(a)}
+    caveats = [*concerns.of_the_study(a), *answer.caveats, *([] if asked.is_tried(a) else concerns.use_not_given(a))]
+    found = verdicts.judged(a, answer, lives, asked.where(a), caveats, in_full=False)
+    return found if found.sentence == answer.sentence else replace(found, note=f"{answer.sentence} {answer.note}")
 
 
 def answer(a: Analysis) -> Answer:
     """Return the answer for one group, with every group's B10 beside it."""
+    a = judging(a)
     asked = question(a)
     found = asked.answer(a)
     if len(groups := _groups(a)) > 1:
@@ -76,7 +93,7 @@ def answer(a: Analysis) -> Answer:
         found = replace(found, numbers=[*each, *others] if is_about_life else [*others, *each])
         beside = [number for number in each if not number.is_in_sentence and number not in found.key_numbers]
         found = replace(found, parameters=beside)
-    found = replace(found, question="What if we change something?", panels=panels(a))
+    found = _judged(a, asked, replace(found, question="What if we change something?", panels=panels(a)))
     return found if basis.is_typed(a) else concerns.qualified(a, found)
 
 

@@ -23,6 +23,8 @@ class WhatIf:
     """Its rare controls, which are folded away."""
     life: Callable[[Analysis], Answers]
     """The life with the change made. It is asked for each group, to stand them side by side."""
+    where: Callable[[Analysis], str]
+    """A few words on that life, but for its group, such as "at 55 °C"."""
     same_for_all: Callable[[Analysis], Changes] = lambda a: {}
     """The settings whose default would differ from group to group, at the values that the answer has."""
     b10_label: str = "B10 life"

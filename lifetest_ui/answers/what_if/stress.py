@@ -11,21 +11,14 @@ from lifetest_core.inference.predictions import Answers
 from lifetest_core.text import percent
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.settings import TINY, Control, Setting, Slider, tidy
+from lifetest_ui.analysis.settings import Control, Setting, Slider
 from lifetest_ui.answers import concerns, words
 from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block, Controls, Finding, Note
 from lifetest_ui.answers.fit import curves
 from lifetest_ui.answers.fit.stress import ALONG, life_against, numeric_stresses, which_stress
-from lifetest_ui.answers.what_if import change
+from lifetest_ui.answers.what_if import change, target
 from lifetest_ui.answers.what_if.question import WhatIf
-
-TARGET = Setting(
-    "what_if.target.b10",
-    "Target B10 ({unit})",
-    default=lambda a: tidy(conditions.one_life(a)[0].value_of_quantile(0.1) / 2, 1),
-    low=TINY,
-)
 
 
 def _settings(a: Analysis) -> dict[str, Setting]:
@@ -60,6 +53,13 @@ def _is_tried(a: Analysis) -> bool:
     return _tried(a) != conditions.use(a)
 
 
+def _where(a: Analysis) -> str:
+    if not _is_tried(a):
+        return conditions.describe_shared_use(a)
+    side_by_side = conditions.groups_left_open(a) if len(conditions.each_group(a)) > 1 else []
+    return conditions.describe(a, {name: x for name, x in _tried(a).items() if name not in side_by_side})
+
+
 def answer(a: Analysis) -> Answer:
     """Return life at the stresses being tried, and the change from use."""
     old, usual = conditions.one_life(a)
@@ -76,7 +76,7 @@ def life_and_stress(a: Analysis) -> list[Block]:
     marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
     if stresses[name] != use[name]:
         marks["What-if"] = stresses[name]
-    return [life_against(a, name, stresses, marks), Controls(which_stress(a))]
+    return [life_against(a, name, stresses, marks, target.of(a)), Controls(which_stress(a))]
 
 
 def reliability(a: Analysis) -> list[Block]:
@@ -89,27 +89,31 @@ def reliability(a: Analysis) -> list[Block]:
 
 
 @words.for_the_record()  # one degree can be a twentieth of the life
-def target(a: Analysis) -> list[Block]:
+def highest(a: Analysis) -> list[Block]:
     """Return the highest stress that meets a target, and the safe one."""
-    name, life, level = ALONG(a), TARGET(a), percent(a.study.level, 6)
+    if not (need := target.of(a)):
+        return [target.NONE_YET]
+    if need.share is None:
+        return ["The highest stress is found for a B-life or a reliability. For a mean life, move the slider."]
+    name, level = ALONG(a), percent(need.level, 6)
     others, term = {key: x for key, x in _tried(a).items() if key != name}, conditions.relation(a).terms[name]
-    found = a.ask(a.fit.highest_stress, name, life, at=others, side="lower")
+    found = a.ask(a.fit.highest_stress, name, need.life, need.share, at=others, level=need.level, side="lower")
     ends = {"Safe": found.lower, "Highest": found.value}
     marks = {text: x for text, x in ends.items() if np.isfinite(x) and x > _settings(a)[name].low}
     held = f" {conditions.describe(a, others)}" if others else ""
-    sentence = f"For a B10 of {a.time(life)}{held}, {name} may be "
+    sentence = f"For {need.describe(a.unit)}{held}, {name} may be "
     if "Highest" in marks:
         sentence += f"up to {words.amount(found.value, term.unit)} by the estimate"
     else:
         sentence += "no value that the model covers"
-    note = "At the safe stress, the one-sided lower bound on B10 meets the target."
+    note = "At the safe stress, the one-sided lower bound just meets the target."
     if "Safe" in marks:
         sentence += f", and up to {words.amount(found.lower, term.unit, way=-1)} with {level} confidence."
         note += f" {conditions.distance(a, {**others, name: words.rounded(found.lower, 4, -1)})}"
     else:
         sentence += f". No value is safe with {level} confidence."
-    chart = life_against(a, name, _tried(a), marks or {"What-if": _tried(a)[name]}, life)
-    return [Controls([TARGET, *which_stress(a)]), Finding(sentence), *found.doubts, chart, Note(note)]
+    chart = life_against(a, name, _tried(a), marks or {"What-if": _tried(a)[name]}, need)
+    return [Controls(which_stress(a)), Finding(sentence), *found.doubts, chart, Note(note)]
 
 
 def _panels(a: Analysis) -> list[Panel]:
@@ -119,7 +123,7 @@ def _panels(a: Analysis) -> list[Panel]:
     return [
         Panel("life_and_stress", "Life and stress", life_and_stress, section="what_if"),
         curve,
-        Panel("target", "Meet a target", target, section="what_if" if TARGET.is_given(a) else ""),
+        Panel("target", "Meet a target", highest, section="what_if" if target.of(a) else ""),
     ]
 
 
@@ -130,7 +134,8 @@ WHAT_IF = WhatIf(
     controls=_controls,
     options=conditions.settings,
     life=_life,
+    where=_where,
     answer=answer,
     panels=_panels,
-    is_tried=lambda a: _is_tried(a) or TARGET.is_given(a),
+    is_tried=_is_tried,
 )

@@ -1,4 +1,4 @@
-"""Building the report: a summary that prints on two pages, then the appendix that the user ticked."""
+"""Building the report: a summary that prints on two pages, the review's slides, and any appendix."""
 
 from __future__ import annotations
 
@@ -11,37 +11,22 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import lifetest_core as lt
-from lifetest_core.laws import LAWS
-from lifetest_core.text import percent
 from lifetest_ui.analysis.analysis import Analysis, Progress
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import left_out, words
 from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.assumptions import assumptions
 from lifetest_ui.answers.blocks import Finding, Note, Table
 from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.answers.what_if import cycle_panels
-from lifetest_ui.figures.canvas import Chart
+from lifetest_ui.figures.chart import Chart
 from lifetest_ui.outputs.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, Printed, content, printed
 from lifetest_ui.outputs.report.snippet import python_lines
+from lifetest_ui.outputs.slides import review
 
 TITLE = Setting("report.title", "Title", "text", lambda a: f"Life test: {a.data_name}")
 NOTES = Setting("report.notes", "Notes", "area", "")
-
-
-def _assumptions(a: Analysis) -> list[str]:
-    study = a.study
-    found = [
-        f"The data are {a.data_words} The censoring scheme is {study.data.scheme}.",
-        "The units fail independently, and none left the test because it was about to fail.",
-        f"Life follows the {LAWS[study.law].label} distribution, also beyond the oldest unit "
-        f"({a.time(study.data.oldest)}).",
-        *([part.assumption for part in a.parts if part.assumption] if study.by else ["The units are alike."]),
-    ]
-    if study.model_schedule:
-        found.append(f"Lives are for a unit that starts in {a.condition(0)}.")
-    sides = "two-sided" if study.side == "two-sided" else "one-sided, but for comparisons and parameters"
-    return [*found, f"Bounds are {percent(study.level, 6)} {sides}, and bands hold at each age by itself."]
 
 
 def _warnings(conclusion: list[Printed], sections: Sequence[tuple[str, list[Printed]]]) -> list[str]:
@@ -75,7 +60,7 @@ def _left_out(a: Analysis, conclusion: Printed) -> list[Printed]:
     if not a.study.record.left_out:
         return []
     put_back = _conclusion(left_out.put_back(a))
-    answers = [x.sentence if isinstance(x, Answer) else str(x) for x in (conclusion, put_back)]
+    answers = [x.headline if isinstance(x, Answer) else str(x) for x in (conclusion, put_back)]
     return [left_out.table(a), f"Without them: {answers[0]}", f"With them, as the table has them: {answers[1]}"]
 
 
@@ -107,8 +92,9 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         steps=[step for step in a.study.steps if step not in [one.step for one in a.study.record.left_out]],
         remarks=a.study.record.remarks,
         further=further.values(),
+        slides=review.slides(a) if a.study.review else [],
         appendix=appendix,
-        assumptions=_assumptions(a),
+        assumptions=assumptions(a),
         warnings=_warnings([conclusion], [*((SECTIONS[key].title, x) for key, (_, x) in further.items()), *appendix]),
         methods=HELP["method"],
         version=lt.__version__,

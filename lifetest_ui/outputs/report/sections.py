@@ -64,7 +64,7 @@ def _model(a: Analysis) -> list[Block]:
 
 
 def _was_opened(page: str) -> Callable[[Analysis], bool]:
-    return lambda a: bool(a.study.settings.get(f"view.used.{page}"))
+    return lambda a: any(a.study.settings.get(f"view.{how}.{page}") for how in ("opened", "used"))
 
 
 SECTIONS = {
@@ -120,24 +120,17 @@ def of_the_fit(a: Analysis) -> list[str]:
     return [key for key, section in SECTIONS.items() if not section.answer or key in worked_on(a)]
 
 
+def _saved_in_the_summary(a: Analysis) -> list[str]:
+    """Return any pinned scenarios, and what a study of format 1 or 2 had in its summary for having been used."""
+    kept = {key for key in SECTIONS if a.study.settings.get(f"view.used.{key}")}
+    return [key for key in worked_on(a) if key in kept or (key == "what_if" and a.study.scenarios)]
+
+
 IN_SUMMARY = Setting(
     "report.summary",
     "Also in the summary",
     "several",
-    worked_on,
+    _saved_in_the_summary,
     options={key: section.title for key, section in SECTIONS.items() if section.answer},
 )
 CHOSEN = Setting("report.sections", "Appendix", "several", [], options={key: x.title for key, x in SECTIONS.items()})
-
-
-def tick(key: str) -> Setting:
-    """Return the setting that puts one section in the appendix."""
-    return Setting(
-        f"report.tick.{key}",
-        SECTIONS[key].title,
-        "tick",
-        read=lambda a: key in CHOSEN(a),
-        write=lambda a, wanted: {
-            CHOSEN.key: [other for other in SECTIONS if (wanted if other == key else other in CHOSEN(a))]
-        },
-    )

@@ -76,4 +76,11 @@ def python_lines(a: Analysis, answer: Answer) -> str:
     if not study.data.n_failures:
         return "\n".join([*lines, f"print(lt.zero_failure_bound(data, level={study.level}, shape={ASSUMED_SHAPE(a)}))"])
     numbers = [f"print({number.query.python()})" for number in answer.numbers if number.query]
+    if study.requirement and answer.judgement and answer.judgement.each:
+        need = study.requirement
+        stated = f"{need.life}, share={need.share}, level={need.level}, is_reliability={need.is_reliability}"
+        lives = dict.fromkeys(
+            as_python(x.query.source) for x in answer.numbers[: len(answer.judgement.each)] if x.query
+        )
+        numbers += [f"print(lt.Requirement({stated}).verdict({life}, method={study.method!r}))" for life in lives]
     return "\n".join([*lines, _fit_line(study), "print(fit.params)", *numbers, *_scenario_lines(a)])

@@ -16,6 +16,7 @@ STREAMLIT_NAMES = {
     "caption": '[data-testid="stCaptionContainer"]',
     "metric_label": '[data-testid="stMetricLabel"]',
     "metric_value": '[data-testid="stMetricValue"]',
+    "badge": ".stMarkdownBadge",
     "help": '[data-testid="stTooltipIcon"]',
     "connected": '[data-test-connection-state="CONNECTED"]',
 }

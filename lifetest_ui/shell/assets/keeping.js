@@ -27,6 +27,15 @@ function slots() {
 // A copy with study format 2 does not say, and may well be the only one.
 const isUnsaved = (kept) => kept.unsaved !== false;
 
+// A link leaves the address once it is read, so that a reload does not ask about it again.
+const hasLink = () => /^#view\d+\./.test(location.hash);
+
+function takeLink() {
+  const fragment = hasLink() ? location.hash.slice(1) : "";
+  if (fragment) history.replaceState(history.state, "", location.pathname + location.search);
+  return fragment;
+}
+
 function answer(tab, { question, wanted }) {
   const own = read("sessionStorage", OWN);
   const kept = (wanted ? slots().find(({ slot, work }) => wanted === slot || wanted === work) : own ?? slots()[0]) ?? {};
@@ -38,6 +47,7 @@ function answer(tab, { question, wanted }) {
   tab.given = kept.study;
   return {
     question,
+    fragment: (tab.fragment ??= takeLink()),
     study: kept.study,
     unsaved: isUnsaved(kept),
     too_large: kept.study === "" ? kept.name : "",
@@ -80,6 +90,8 @@ function forget() {
 
 // After a restart the server runs nothing until the next click, and that click would be spent on the exchange.
 function watchConnection(tab) {
+  // A link that is pasted over an open page changes only the fragment, which loads nothing by itself.
+  addEventListener("hashchange", () => hasLink() && location.reload());
   let wasConnected = true;
   setInterval(() => {
     const isConnected = Boolean(document.querySelector(`{{connected}}`));
@@ -96,6 +108,7 @@ export default function ({ data, setTriggerValue }) {
     setTriggerValue("answer", answer(tab, data));
     return;
   }
+  tab.fragment = undefined; // the server has it
   let failed = tab.failed;
   try {
     if (data.forget && data.forget !== tab.forgot) {

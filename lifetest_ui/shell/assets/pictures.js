@@ -1,11 +1,11 @@
-// The buttons under a chart. Each makes its picture in the browser, from the chart beside it.
+// The buttons under a chart, each of which makes its picture in the browser, and the one that copies a link.
 (() => {
   if (window.lifetestPictures) return;
   window.lifetestPictures = true;
 
-  const WIDTH = 1920, HEIGHT = 1080, MARGIN = 56, INNER = WIDTH - 2 * MARGIN;
-  const INK = "#1b1f24", GREY = "#4a515b", GREEN = "#009e73", AMBER = "#8a3c00";
-  // The page's web font is not in a picture, so the text is measured and drawn in a common one.
+  const WIDTH = 1920, HEIGHT = 1080;
+  const INK = "#1b1f24";
+  // The page's web font is not in a picture, so the text is drawn in a common one.
   const FAMILY = "Arial, Helvetica, sans-serif";
 
   // The theme's pale labels would not read in a picture, so they all take one colour.
@@ -34,39 +34,18 @@
     return layout;
   }
 
-  // Returns text broken into lines, in the largest type from `size` down that needs no more than `most` of them.
-  function fitted(pen, text, { size, least = size, most = 99, width = INNER, weight = "", colour = INK }) {
-    for (; ; size -= 1) {
-      const font = (pen.font = `${weight} ${size}px ${FAMILY}`);
-      const lines = [];
-      for (const word of text.split(/\s+/).filter(Boolean)) {
-        const longer = `${lines.at(-1)} ${word}`;
-        if (lines.length && width >= pen.measureText(longer).width) lines[lines.length - 1] = longer;
-        else lines.push(word);
-      }
-      if (most >= lines.length || least >= size) return { lines, font, colour, width, step: 1.22 * size, height: 1.22 * size * lines.length };
+  // Follows outputs/slides/layout.py, which has placed every line.
+  function write(pen, { lines, x, y, width, height, size, colour, is_bold, fill }) {
+    Object.assign(pen, { font: `${is_bold ? "bold" : ""} ${size}px ${FAMILY}`, textBaseline: "middle" });
+    if (fill) {
+      pen.fillStyle = fill;
+      pen.beginPath();
+      pen.roundRect(x, y, width, height, 14);
+      pen.fill();
     }
-  }
-
-  function write(pen, block, x, y) {
-    Object.assign(pen, { font: block.font, fillStyle: block.colour, textBaseline: "top" });
-    block.lines.forEach((line, i) => pen.fillText(line, x, y + i * block.step, block.width));
-    return y + block.height;
-  }
-
-  // Writes the key numbers in a row, and returns where they end.
-  function writeNumbers(pen, numbers, top) {
-    const each = INNER / Math.max(numbers.length, 3), width = each - 30;
-    const ends = numbers.map(([label, value, detail], i) => {
-      const x = MARGIN + i * each;
-      let y = write(pen, fitted(pen, label, { size: 26, least: 22, most: 1, width, colour: GREY }), x + 16, top);
-      y = write(pen, fitted(pen, value, { size: 42, least: 30, most: 1, width, weight: "bold" }), x + 16, y);
-      y = write(pen, fitted(pen, detail, { size: 24, least: 22, most: 1, width, colour: GREY }), x + 16, y);
-      pen.fillStyle = GREEN;
-      pen.fillRect(x, top, 5, y - top);
-      return y + 12;
-    });
-    return Math.max(top, ...ends);
+    Object.assign(pen, { fillStyle: colour, textAlign: fill ? "center" : "left" });
+    const step = height / lines.length;
+    lines.forEach((line, i) => pen.fillText(line, fill ? x + width / 2 : x, y + (i + 0.54) * step, width));
   }
 
   async function slideOf(plot, slide) {
@@ -74,19 +53,15 @@
     const pen = canvas.getContext("2d");
     pen.fillStyle = "#fff";
     pen.fillRect(0, 0, WIDTH, HEIGHT);
-    let top = write(pen, fitted(pen, slide.answer, { size: 52, least: 36, most: 2, weight: "bold" }), MARGIN, 36) + 14;
-    top = writeNumbers(pen, slide.numbers, top);
-    top = write(pen, fitted(pen, slide.cautions, { size: 26, least: 21, most: 2, colour: AMBER }), MARGIN, top) + 4;
-    const footer = fitted(pen, slide.footer, { size: 23, least: 20, most: 3, colour: GREY });
-    const bottom = HEIGHT - 26 - footer.height;
-    write(pen, footer, MARGIN, bottom);
+    slide.texts.forEach((text) => write(pen, text));
+
     // The chart is drawn small and enlarged, so that its type reads from the back of a room.
-    const room = bottom - 8 - top, scale = Math.min(Math.max(room / 340, 1.4), 2);
-    const size = { format: "png", width: INNER / scale, height: room / scale, scale };
+    const [left, top, width, height] = slide.chart, scale = 2;
+    const size = { format: "png", width: width / scale, height: height / scale, scale };
     const picture = new Image();
     picture.src = await window.Plotly.toImage({ data: plot.data, layout: slideLayout(plot) }, size);
     await picture.decode();
-    pen.drawImage(picture, MARGIN, top, INNER, room);
+    pen.drawImage(picture, left, top, width, height);
     return new Promise((done) => canvas.toBlob(done));
   }
 
@@ -102,7 +77,18 @@
     setTimeout(() => (button.textContent = button.dataset.label), 3000);
   }
 
+  async function copyLink(button) {
+    const link = `${location.origin}${location.pathname}#${button.dataset.fragment}`;
+    try {
+      await navigator.clipboard.writeText(link);
+      tell(button, "Copied");
+    } catch {
+      window.prompt("This page may not use the clipboard. Copy the link from here:", link);
+    }
+  }
+
   document.addEventListener("click", async (event) => {
+    if (event.target.matches(".link-button")) return copyLink(event.target);
     const button = event.target.closest(".picture-button");
     const frame = button && document.querySelector(`.st-key-${button.dataset.chart}`);
     const plot = frame?.querySelector(".js-plotly-plot");

@@ -25,7 +25,7 @@ def _answers(arrival: Arrival) -> list[tuple[str, str, Arrival]]:
             ("Compare them", "Each file is a group.", replace(new, compares=True)),
         ]
     return [
-        ("Replace", "Another test: start a new study. This one stays under “Open or new”.", new),
+        ("Replace", "Another test: start a new study. This one stays under “Study”.", new),
         ("Add its rows" if is_one else "Add their rows", "More units of the same test.", added),
         (
             "Compare the two" if is_one else "Compare them all",
@@ -70,7 +70,7 @@ def ask(arrival: Arrival) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             label = "It is a corrected copy" + (markdown(f" of “{file}”") if len(study.record.tables) > 1 else "")
             st.button(label, key=f"copy of {file}", on_click=_as_copy, args=(arrival, file), width=190)
-            effect = f"It takes the place of “{file}”, and keeps the model, your answers and the exclusions."
+            effect = f"Or a later one. It replaces “{file}”, and keeps the model, exclusions, requirement and review."
             st.caption(markdown(effect), width="stretch")
 
 

@@ -1,0 +1,1 @@
+"""Slides: what one says, where each piece stands, and the review that is made of them."""

@@ -42,7 +42,7 @@ B10 = float(np.sqrt(-np.log(0.9)))
 PRODUCTS = [
     Product("B10, 30 units", lt.Requirement(B10, level=0.9), 2, np.ones(30), 0.8),
     Product("B10, 20 units, few failures", lt.Requirement(B10, level=0.9), 2, np.ones(20), 0.5),
-    Product("Reliability, 40 units", lt.Requirement.of_reliability(0.9, mission=B10), 2, np.ones(40), 0.6),
+    Product("Reliability, 40 units", lt.Requirement.of_reliability(0.9, mission=B10), 2, np.ones(40), 0.6, runs=4000),
     Product("Mean life, 20 units", lt.Requirement(np.sqrt(np.pi) / 2, share=None, level=0.9), 2, np.ones(20), 1.0),
     Product("Success run, 22 units", lt.Requirement(B10, level=0.9), 2, np.ones(22), B10),
     Product(

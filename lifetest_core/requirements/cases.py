@@ -18,6 +18,7 @@ from lifetest_core.inference.estimation import zero_failure_bound
 from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Estimate
+from lifetest_core.jets import Array
 
 if TYPE_CHECKING:
     from lifetest_core.requirements.requirement import Requirement
@@ -48,12 +49,18 @@ class Case(Protocol):
         """Return the chance that they do, or NaN if nothing tells."""
 
 
+def _running(data: LifeData) -> Array:
+    """Return the rows that can run on. In a progressive test, the other survivors were taken off on the way."""
+    survivors = ~data.failed & (data.counts > 0)
+    return survivors & (data.lower >= data.oldest) if data.scheme == "progressive" else survivors
+
+
 def _survivors(data: LifeData) -> LifeData | None:
-    return data.take(~data.failed) if data.n_failures < data.n_units else None
+    return data.take(_running(data)) if _running(data).any() else None
 
 
 def _run_on(data: LifeData, further: float) -> LifeData:
-    return replace(data, lower=np.where(data.failed, data.lower, data.lower + further), stated_scheme=None)
+    return replace(data, lower=data.lower + further * _running(data), stated_scheme=None)
 
 
 @dataclass(frozen=True)
@@ -90,7 +97,7 @@ class Fitted:
 
     @property
     def survivors(self) -> LifeData | None:
-        """The units that have not failed."""
+        """The units that are still on test."""
         return _survivors(self._fit.data)
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
@@ -112,7 +119,7 @@ class Fitted:
     def chance_of_no_failure(self, further: float) -> float:
         """Return that chance at the estimates, with each survivor at its own tested conditions."""
         fit = self._fit
-        running, strata = ~fit.data.failed, fit.model.strata
+        running, strata = _running(fit.data), fit.model.strata
         hazards, ages = fit.model.for_rows(None if strata is None else strata[running]), fit.data.lower[running]
         met = hazards.cumulative_hazard(fit.values, ages + further) - hazards.cumulative_hazard(fit.values, ages)
         return float(np.exp(-fit.data.counts[running] @ np.ravel(met)))
@@ -147,9 +154,9 @@ class Unfailed:
         return self.data.oldest
 
     @property
-    def survivors(self) -> LifeData:
-        """Every unit."""
-        return self.data
+    def survivors(self) -> LifeData | None:
+        """The units that are still on test."""
+        return _survivors(self.data)
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the lower bound. There is no upper one."""

@@ -26,6 +26,8 @@ MOST_SIDE_BY_SIDE = 12
 """More groups than this are answered for one at a time, and a caveat says so."""
 _MOST_LEVELS_SIDE_BY_SIDE = 6
 """Groups alone have their own comparison, which holds them all."""
+_LEVEL_ALONE = "conditions.level_alone"
+"""The setting that says that a program has asked for one level, and for no other beside it."""
 
 
 def formula(a: Analysis) -> Formula:
@@ -149,16 +151,21 @@ def use(a: Analysis) -> dict[str, Any]:
 
 
 def each_group(a: Analysis) -> dict[str, Analysis]:
-    """Return the analysis for each group that was tested, by its name, if a few stand side by side."""
+    """Return `every_group`, if they are few enough to stand side by side."""
+    groups = every_group(a)
+    return groups if len(groups) <= (_MOST_LEVELS_SIDE_BY_SIDE if is_by_level(a) else MOST_SIDE_BY_SIDE) else {}
+
+
+def every_group(a: Analysis) -> dict[str, Analysis]:
+    """Return the analysis for each group that was tested, by its name, unless the settings pick one."""
     if is_by_level(a):
-        names = [] if has_cycles(a) else level_names(a)
-        groups = {name: a.changed({LEVEL.key: name}) for name in names}
-        return groups if len(groups) <= _MOST_LEVELS_SIDE_BY_SIDE else {}
+        is_picked = has_cycles(a) or a.study.settings.get(_LEVEL_ALONE)
+        return {} if is_picked else {name: a.changed({LEVEL.key: name}) for name in level_names(a)}
     settings = use_settings(a)
     terms = [relation(a).terms[name] for name in groups_left_open(a)]
     tested = sorted(set(zip(*(relation(a).encoded_tests[term.name].tolist() for term in terms), strict=True)))
     groups = {}
-    for codes in tested if len(tested) <= MOST_SIDE_BY_SIDE else ():
+    for codes in tested:
         labels = {settings[term.name].key: term.labels[code] for term, code in zip(terms, codes, strict=True)}
         groups[", ".join(labels.values())] = a.changed(labels)
     return groups
@@ -220,8 +227,8 @@ def describe_use(a: Analysis, *, with_groups: bool = True) -> str:
 
 
 def describe_shared_use(a: Analysis) -> str:
-    """Return a few words on the conditions in use, but for any groups that stand side by side."""
-    return describe_use(a, with_groups=False) if len(each_group(a)) > 1 else one_life(a)[1]
+    """Return a few words on the conditions in use, but for the group where each has its own answer."""
+    return describe_use(a, with_groups=False) if len(every_group(a)) > 1 else one_life(a)[1]
 
 
 def one_life(a: Analysis) -> tuple[Answers, str]:
@@ -248,7 +255,7 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
     """
     if is_by_level(a):
         a.fit.at(at)
-        return {LEVEL.key: formula(a).level_name(levels(a).code_of(at))}
+        return {LEVEL.key: formula(a).level_name(levels(a).code_of(at)), _LEVEL_ALONE: True}
     if not (wanted := use_settings(a)):
         raise lt.LifeTestError("This model has no conditions to set. Leave them out, or fit by group or by stress.")
     terms, named = relation(a).terms, {str(name).strip().casefold() for name in at}

@@ -33,6 +33,11 @@ class Judged:
         is_undone = is_other_life or (self.of_the_study and self.verdict.outcome == "met")
         return "not shown" if is_undone else self.verdict.outcome
 
+    @property
+    def is_only_short(self) -> bool:
+        """Whether it is not shown just because the bound falls short, so that more testing could show it."""
+        return self.outcome == "not shown" and not self.verdict.is_reached and not self.obstacles
+
 
 @dataclass(frozen=True)
 class Judgement:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -22,20 +23,22 @@ from lifetest_ui.answers.blocks import Table
 from lifetest_ui.answers.judgement import Judged, Judgement
 from lifetest_ui.answers.words import Form
 
+Judgeable: TypeAlias = Answers | lt.LifeData
+"""A life from a fit, or the rows of a test in which nothing failed."""
 _MOST_IN_A_SENTENCE = 2
 _FIX_IT_NOW = "Fix that length now: stopping at the first pass inflates the confidence."
 
 
-def _verdict(a: Analysis, need: lt.Requirement, life: Answers | None) -> lt.Verdict:
-    """Return the verdict on a life, or with None on the test in which nothing failed."""
+def _verdict(a: Analysis, need: lt.Requirement, life: Judgeable) -> lt.Verdict:
+    shape = ASSUMED_SHAPE(a) if isinstance(life, lt.LifeData) else None
 
-    def judge() -> lt.Verdict:
-        found = need.verdict(life, method=a.study.method) if life else need.verdict(a.study.data, shape=shape)
+    def judge() -> tuple[Judgeable, lt.Verdict]:
+        found = need.verdict(life, method=a.study.method, shape=shape)
         _ = found.outcome, found.obstacles  # here, where the work shows its progress
-        return found
+        return life, found  # `life` is kept, so that its id stays its own
 
-    shape = ASSUMED_SHAPE(a)
-    return a.cached(("verdict", a.key_of(life) if life else shape, need, a.study.method), "Judging", judge)
+    whose = a.key_of(life) if isinstance(life, Answers) else id(life)
+    return a.cached(("verdict", whose, shape, need, a.study.method), "Judging", judge)[1]
 
 
 def _confidence(a: Analysis, verdict: lt.Verdict) -> float:
@@ -60,12 +63,14 @@ def _claim(a: Analysis, verdict: lt.Verdict) -> str:
     need = verdict.requirement
     if verdict.outcome == "failed":
         return f"at most {_bound_text(need, verdict.upper.upper, 1, a.unit)}"
+    if verdict.bound == math.inf:
+        return "never reached"
     if not verdict.bound > 0:
         return "without a settled lower bound" if math.isnan(verdict.bound) else "without a lower bound above 0"
     return f"at least {_bound_text(need, verdict.bound, -1, a.unit)}"
 
 
-def _number(a: Analysis, verdict: lt.Verdict, life: Answers | None, whose: str = "") -> Number:
+def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") -> Number:
     """Return what a verdict judges, with the bound that decides it."""
     need, estimate = verdict.requirement, verdict.estimate
     label = need.measure(a.unit) + (" life" if need.share and not need.is_reliability else "")
@@ -76,15 +81,16 @@ def _number(a: Analysis, verdict: lt.Verdict, life: Answers | None, whose: str =
         *(("", Form.SHARE) if need.is_reliability else (a.unit, Form.NUMBER)),
         remark=f"{percent(need.level, 6)}: {_claim(a, verdict)}",
     )
-    if life is None:
+    found = replace(found, id=f"{found.id} {whose}".strip())
+    if isinstance(life, lt.LifeData):
         written = f"≥ {_bound_text(need, verdict.bound, -1, a.unit)}"
         return replace(found, written=written, remark=f"{percent(need.level, 6)} lower bound", is_in_sentence=True)
     asked = query(life.quantile, need.share) if need.share else query(life.mean_life)
     asked = query(life.reliability, need.life) if need.is_reliability else asked
-    return replace(found, id=f"{found.id} {whose}".strip(), query=a.with_bounds(asked))
+    return replace(found, query=a.with_bounds(asked))
 
 
-def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Answers | None) -> Number | None:
+def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Judgeable) -> Number | None:
     """Return a required B-life as a reliability, or the reverse. In a tie their searches may differ: then None."""
     other = _verdict(a, replace(verdict.requirement, is_reliability=not verdict.requirement.is_reliability), life)
     return replace(_number(a, other, life), is_in_sentence=False) if other.outcome == verdict.outcome else None
@@ -168,7 +174,7 @@ def _exceptions(each: Mapping[str, Judged]) -> str:
     return "".join(sentences)
 
 
-def judge(a: Analysis, lives: Mapping[str, Answers | None], caveats: list[lt.Caveat]) -> Judgement:
+def judge(a: Analysis, lives: Mapping[str, Judgeable], caveats: list[lt.Caveat]) -> Judgement:
     """Return the verdict on each life. The `caveats` are those of the study, of which the core knows nothing."""
     assert a.study.requirement
     need = replace(a.study.requirement, cycle=None)  # the lives are under their cycle already
@@ -181,7 +187,7 @@ def judge(a: Analysis, lives: Mapping[str, Answers | None], caveats: list[lt.Cav
 def judged(
     a: Analysis,
     answer: Answer,
-    lives: Mapping[str, Answers | None],
+    lives: Mapping[str, Judgeable],
     where: str,
     caveats: list[lt.Caveat],
     *,
@@ -207,8 +213,8 @@ def judged(
             numbers.append(other)
         if len(each) <= _MOST_IN_A_SENTENCE:
             numbers.append(_confidence_number(a, weakest.verdict, whose))
-        if judgement.outcome == "not shown" and not weakest.verdict.is_reached and not weakest.obstacles:
-            caveat, further = _what_it_would_take(a, weakest.verdict, whose)
+        for name in [name for name in judgement.weakest_first if each[name].is_only_short][:1]:
+            caveat, further = _what_it_would_take(a, each[name].verdict, name)
             added, numbers = [caveat, *added], [*numbers, *further]
 
     title = words.capitalised(", ".join(filter(None, [where, _claims(a, need, each)])))

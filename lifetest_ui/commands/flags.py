@@ -72,7 +72,8 @@ _MODEL: dict[str, dict[str, Any]] = {
     "at": pairs("HEADER=VALUE", "a stress in use, or the group to answer for"),
     "mission": {"type": float, "metavar": "AGE", "help": "the age at which reliability is reported"},
     "require": {
-        **pairs("WHAT=VALUE", ""),
+        "action": "append",
+        "metavar": "WHAT=VALUE",
         "help": "the requirement, as b10=500, mean=2000 or r500=0.9; the exit code is 3 unless it is met",
     },
     "assume_shape": {"type": float, "metavar": "SHAPE", "help": "the Weibull shape, if nothing failed; 1 by default"},

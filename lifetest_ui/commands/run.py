@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import io
 import json
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -25,12 +26,14 @@ from lifetest_ui.outputs import as_json, text
 from lifetest_ui.outputs.report import build, sections
 from lifetest_ui.outputs.slides import deck, review
 
+_BROKEN_PIPE = 141
+"""The exit code that a shell gives any program whose reader has gone."""
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def _say(lines: str, stream: TextIO) -> None:
     """Print text from a table as text: a control character, with which it could drive the terminal, is spelt out."""
-    print(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], lines), file=stream)
+    print(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], lines), file=stream, flush=True)
 
 
 def _write_report(a: Analysis, given: argparse.Namespace) -> None:
@@ -56,7 +59,11 @@ def _answer(a: Analysis, given: argparse.Namespace) -> int:
     answer = replace(answer, caveats=[*concerns.of_the_reading(a), *answer.caveats])
     if given.command == "report":
         _write_report(a, given)
-        _say("\n".join([*text.headline(answer), a.data_words, *text.account(a), f"Wrote {given.output}."]), sys.stdout)
+        own = " Each slide of its review keeps its own model." if a.study.review else ""
+        _say(
+            "\n".join([*text.headline(answer), a.data_words, *text.account(a), f"Wrote {given.output}.{own}"]),
+            sys.stdout,
+        )
     elif given.json:
         terms = {"terms": a.fit.term_tests().to_dict("records")} if given.terms else {}
         print(json.dumps(as_json.plain(as_json.record(a, answer) | terms), indent=2, allow_nan=False))
@@ -75,6 +82,9 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with words.for_the_record():
             return _answer(analysis_of(given), given)
+    except BrokenPipeError:  # whoever was reading has seen enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
     except lt.LifeTestError as error:
         _say(f"lifetest: {flags.message(error)}", sys.stderr)
         return 1 if isinstance(error, lt.NoEstimateError) else 2

@@ -96,7 +96,7 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
         return own and replace(own, level=level)
     if len(given.require) > 1:
         raise lt.LifeTestError("A run judges one requirement. Give --require once, and run again for another.")
-    ((name, text),) = given.require.items()
+    name, _, text = given.require[0].partition("=")
     value, found = number_of("require", name, text), _REQUIRED.fullmatch(name.strip().lower())
     if not found:
         raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000 or r500=0.9.")

@@ -5,7 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 
 import lifetest_core as lt
+from lifetest_core.caveats import note
 from lifetest_core.models.by import By
+from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Changes, Setting
 from lifetest_ui.answers.fit import groups
@@ -72,7 +74,17 @@ def _from_flags(given: Namespace) -> list[By]:
     return [lt.Groups(name, shapes=given.shapes or "common", ratio=given.ratio) for name in given.groups]
 
 
+def _gives_way(a: Analysis) -> lt.Caveat | None:
+    """Return the reason that there are no groups to compare, if a filter has left only one."""
+    parts = [part for part in (a.study.by.parts if a.study.by else ()) if isinstance(part, lt.Groups)]
+    names = [name for part in parts for name in part.factors]
+    if not a.study.data.selection or any(len(a.study.data.levels(name)) > 1 for name in names):
+        return None
+    return note("one_group_left", f"The filter leaves one level of {listed(names)}, so this is the fit of that alone.")
+
+
 PART = Part(
+    gives_way=_gives_way,
     by=lt.Groups,
     caption=_caption,
     picker=_picker,

@@ -12,6 +12,7 @@ from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.required import judging
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.judgement import Judged, Judgement
@@ -76,6 +77,10 @@ def _of_the_judgement(judgement: Judgement) -> dict[str, Any]:
     return found | next(iter(each.values()), {}) | ({"groups": each} if len(each) > 1 else {})
 
 
+def _b10_with_no_failure(a: Analysis) -> lt.Estimate:
+    return life.without_failures(judging(a)).number("b10").estimate
+
+
 def record(a: Analysis, answer: Answer) -> dict[str, Any]:
     """Return the answer's own numbers and caveats, and the fit behind them."""
     study = a.study
@@ -94,4 +99,4 @@ def record(a: Analysis, answer: Answer) -> dict[str, Any]:
         "unit": study.unit,
         "mission": MISSION(a),
     }
-    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": answer.number("b10").estimate})
+    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": _b10_with_no_failure(a)})

@@ -86,7 +86,8 @@ def _on(study: lt.Study, entries: dict[str, Any]) -> lt.Study:
         if example not in EXAMPLES:
             raise lt.LifeTestError("It names an example that this version of LifeTest does not have.")
         cycle = (entries["run"]["schedule"] or {}).get("cycle") if EXAMPLES[example].cycle else None
-        study = sources.example_study(example, cycle and lt.Cycle(*cycle))
+        review = study.review if sources.example_key(study) == example else ()
+        study = replace(sources.example_study(example, cycle and lt.Cycle(*cycle)), review=review)
     run = {**entries["run"], "schedule": saved.schedule_of(entries["run"]["schedule"])}
     need = entries["requirement"] and lt.Requirement.from_json(entries["requirement"])
     try:

@@ -43,7 +43,7 @@ def _title(index: int, slide: Slide) -> None:
         args=(index, slide, key),
     )
     if slide.is_title_stale:
-        st.warning(markdown(f"The numbers have changed since you wrote this title. They now say: {slide.usual_title}."))
+        st.warning("The numbers have changed since you wrote this title. Check it against the slide.")
         st.button("It still holds", key=f"holds {index}", on_click=_retitle, args=(index, slide, key))
 
 

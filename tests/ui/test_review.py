@@ -104,6 +104,13 @@ def test_a_view_keeps_its_own_model_and_filter_and_follows_the_data():
     assert "Lognormal" in second
 
 
+def test_a_kept_slide_follows_the_use_that_the_requirement_is_for():
+    study = replace(STUDIES["capacitors"], requirement=lt.Requirement(500), method="profile")
+    a = Analysis(replace(study, review=(view(study),)))
+    outcomes = [review.slides(a.changed({"use.celsius": x}))[0].slide.answer.outcome for x in (150.0, 250.0)]
+    assert outcomes == ["Met", "Failed"]
+
+
 def test_a_view_that_no_longer_suits_keeps_its_place_and_says_why():
     kept = (view(STUDIES["suppliers"]), view(FANS, "gone"), replace(view(FANS), choices={}), view(FANS, chart=7))
     assert [page.shapes.title.text for page in pages_of(replace(FANS, review=kept))] == [

@@ -135,6 +135,47 @@ def test_the_map_shades_the_cycles_whose_verdict_is_met(need):
     assert len(outcomes) > 1
 
 
+def test_with_no_failure_each_group_stands_alone_and_no_stress_is_carried():
+    data = lt.LifeData.from_times([1000, 100], [0, 0], [40, 2], factors={"lot": ["A", "B"], "volts": [5, 9]})
+    study = lt.Study(data=data, by=lt.Groups("lot"), requirement=lt.Requirement(1000, level=0.9))
+    each = fit.answer(Analysis(study)).judgement.each
+    assert (each["A"].outcome, each["B"].verdict.bound) == ("met", approx(200 * np.log(0.9) / np.log(0.1)))
+    assert fit.answer(Analysis(replace(study, by=lt.Stress({"volts": "power"})))).outcome == "Not shown"
+
+
+def test_the_weakest_of_many_groups_decides_on_every_page():
+    lots, volts = np.repeat([f"L{i:02}" for i in range(13)], 8), np.tile([1.0, 2.0], 52)
+    ages = np.tile([80, 40, 90, 45, 100, 50, 120, 60], 13) * np.where(lots == "L07", 0.1, 1)
+    data, need = lt.LifeData.from_times(ages, factors={"lot": lots, "volts": volts}), lt.Requirement(30)
+    by = [lt.Groups("lot"), lt.Stress({"volts": "power"})]
+    a = Analysis(lt.Study(data=data, by=by, requirement=need, method="wald", settings={"use.volts": 1.0}))
+    for answer in (fit.answer(a), what_if.answer(a)):
+        assert (answer.outcome, answer.judgement.weakest_first[0], len(answer.judgement.each)) == ("Failed", "L07", 13)
+
+
+def test_another_change_is_not_judged_under_the_wrong_cycle_nor_unasked():
+    a = requiring("tubes", 100, {"what_if.in_use": "burn-in"}, share=None, cycle=lt.Cycle(2, 22))
+    assert what_if.answer(a).judgement is None
+    assert what_if.answer(a.changed({"what_if.burn_in": 0.01})).outcome == "Not shown"
+    assert plan.answer(a).sentence.endswith("Run it under the cycle 2 + 22 h.")
+
+
+def test_only_the_units_still_on_test_run_on():
+    assert "the 145 survivors" in fit.answer(requiring("tubes", 120, share=None)).warnings[0].text
+
+
+def test_a_plan_says_how_much_rests_on_the_shape():
+    assert plan.answer(requiring("fans", 1500, {"demo.missions": 3.0})).warnings[0].code == "shape_uncertain"
+    assumed = requiring("no failures", 10, {"demo.missions": 3.0, "fit.assumed_shape": 2.0})
+    assert "test 3 units" in plan.answer(assumed).sentence  # ln 0.1/(9·ln 0.9) = 2.4
+
+
+def test_a_filter_to_one_group_gives_that_groups_fit():
+    alone = fit.answer(Analysis(STUDIES["suppliers"].where({"supplier": "A"})))
+    own = lt.fit(lt.example("suppliers").where({"supplier": "A"}), "weibull")
+    assert alone.number("b10").estimate.value == approx(own.value_of_quantile(0.1))
+
+
 def test_an_older_studys_target_stays_on_the_map_and_judges_nothing():
     a = Analysis(changed(STUDIES["tubes"], {"what_if.target.mean": 100}))
     assert "Meets Mean life ≥ 100 h" in [x["name"][:23] for x in what_if.panels(a)[0].build(a)[0].traces]

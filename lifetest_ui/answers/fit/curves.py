@@ -203,6 +203,8 @@ def probability(a: Analysis) -> list[Block]:
         series += _in_use_series(a, verdict.as_required(a, lives), ages, cycle.describe(a.unit))
     if a.study.requirement:  # its corner says more than a mark at B10
         series = [replace(one, b10=None) for one in series]
+    if any(one.band and one.band.method == "calibrated" for one in series) and a.study.requirement:
+        remarks.append("With so few failures the drawn bound is rough, and the headline's decides.")
     bands = [words.bounds_words(one.band) for one in series if one.band]
     title = f"Probability plot on {law.label} paper"
     chart = paper.probability_plot(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import lifetest_core as lt
+from lifetest_core.data.levels import Levels
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
@@ -13,6 +15,7 @@ from lifetest_ui.analysis.common import ASSUMED_SHAPE
 from lifetest_ui.answers import concerns, verdicts
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.blocks import Block
+from lifetest_ui.answers.verdicts import Judgeable
 
 
 def other_cycle(a: Analysis) -> lt.Cycle | None:
@@ -27,20 +30,29 @@ def as_required(a: Analysis, lives: Mapping[str, Answers]) -> dict[str, Answers]
     return {name: life.under(cycle) if cycle else life for name, life in lives.items()}
 
 
-def _lives(a: Analysis) -> tuple[Mapping[str, Answers | None], str]:
+def _unfailed(a: Analysis) -> dict[str, lt.LifeData]:
+    """Return the rows of a test with no failure: each group's, since one group says nothing of another."""
+    data, parts = a.study.data, a.study.by.parts if a.study.by else ()
+    if any(isinstance(part, lt.Stress | lt.Cycles) for part in parts):
+        raise lt.LifeTestError("With no failure, nothing carries a life to other conditions. Filter to one of them.")
+    if not (factors := [name for part in parts if isinstance(part, lt.Groups) for name in part.factors]):
+        return {"": data}
+    levels = Levels.of(data, factors)
+    return {levels.label(code): data.take(levels.codes == code) for code in range(len(levels))}
+
+
+def _lives(a: Analysis) -> tuple[Mapping[str, Judgeable], str]:
     """Return every life that must meet the requirement, and a few words on their conditions."""
     cycle = other_cycle(a)
     if cycle and not (a.study.data.n_failures and a.fit.schedule):
         raise lt.LifeTestError(f"It is for the {cycle.describe(a.unit)}, of which this model knows nothing.")
     if not a.study.data.n_failures:
-        return {"": None}, f"with no failure, and assuming a Weibull shape of {number(ASSUMED_SHAPE(a))}"
-    lives = conditions.lives(a)
-    if conditions.is_by_level(a) and not conditions.has_cycles(a):  # also where they are too many to draw
-        lives = {name: conditions.at_level(a, code) for name, code in conditions.level_names(a).items()}
-    where = conditions.one_life(a)[1] if len(lives) == 1 else conditions.describe_use(a, with_groups=False)
-    return as_required(a, lives), ", ".join(
-        filter(None, [where, f"under the {cycle.describe(a.unit)}" if cycle else ""])
-    )
+        groups = a.cached(("unfailed", a.study.by), "Sorting", lambda: _unfailed(a))
+        return groups, f"with no failure, and assuming a Weibull shape of {number(ASSUMED_SHAPE(a))}"
+    groups_in_use = conditions.every_group(a) or {"": a}
+    lives = {name: conditions.one_life(group)[0] for name, group in groups_in_use.items()}
+    where = [conditions.describe_shared_use(a), f"under the {cycle.describe(a.unit)}" if cycle else ""]
+    return as_required(a, lives), ", ".join(filter(None, where))
 
 
 def _of_the_study(a: Analysis) -> list[lt.Caveat]:
@@ -55,6 +67,10 @@ def judged(a: Analysis, answer: Answer) -> Answer:
         lives, where = _lives(a)
     except lt.LifeTestError as error:
         return verdicts.without_a_verdict(a, answer, str(error))
+    if len(lives) > 1:  # the answer's own numbers may be of all groups pooled, or of the first alone
+        is_of_each = a.study.data.n_failures and conditions.each_group(a)
+        caveats = [caveat for caveat in answer.caveats if caveat.code != "one_group_of_many"]
+        answer = replace(answer, numbers=answer.numbers if is_of_each else [], caveats=caveats)
     return verdicts.judged(a, answer, lives, where, _of_the_study(a))
 
 

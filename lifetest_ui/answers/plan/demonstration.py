@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 import lifetest_core as lt
 from lifetest_core import planning
+from lifetest_core.caveats import warning
 from lifetest_core.jets import Array
 from lifetest_core.text import counted, number, percent
+from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.common import MISSION
+from lifetest_ui.analysis.common import ASSUMED_SHAPE, MISSION
 from lifetest_ui.analysis.settings import TINY, Changes, Control, Setting, percentage, tidy
 from lifetest_ui.answers import words
 from lifetest_ui.answers.answer import Answer, Number, Panel
@@ -80,7 +83,7 @@ def _fitted_shape(a: Analysis) -> float | None:
 SHAPE = Setting(
     "demo.shape",
     "Assumed Weibull shape",
-    default=lambda a: tidy(_fitted_shape(a) or 1.0, 3),
+    default=lambda a: tidy(_fitted_shape(a) or 1.0, 3) if a.study.data.n_failures else min(ASSUMED_SHAPE(a), 20.0),
     low=0.1,
     high=20.0,
     help="It starts at the fitted shape, and matters only when the test is not as long as the mission.",
@@ -107,6 +110,9 @@ class _Test:
     claim: float
     truths: Array
     chances: Array
+    briefly: str
+    effort: float
+    """The time on test, of all units together."""
 
 
 def _allowing(a: Analysis) -> str:
@@ -130,6 +136,8 @@ def _of_a_mean(a: Analysis) -> _Test:
         mean,
         truths,
         planning.chance_of_passing_time(truths, total, failures=FAILURES(a)),
+        f"test for {in_all} in all, {_allowing(a)}",
+        total,
     )
 
 
@@ -161,6 +169,8 @@ def _of_a_reliability(a: Analysis) -> _Test:
         100 * surviving,
         truths,
         planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape),
+        f"test {counted(units, 'unit')} for {length}, {_allowing(a)}",
+        units * missions * claim(a).life,
     )
 
 
@@ -176,7 +186,7 @@ def _chance_of_passing(a: Analysis) -> list[Block]:
         name,
         test.truths,
         {name: test.chances},
-        test.assumption,
+        f"{percent(claim(a).level, 6)} confidence. {test.assumption}{_conditions(a)}",
         here=("Claim", test.claim),
         log_x=GOAL(a) == "mean",
     )
@@ -192,12 +202,40 @@ def is_set(a: Analysis) -> bool:
     return any(key.startswith("demo.") for key in a.study.settings)
 
 
+def _conditions(a: Analysis) -> str:
+    """Return the conditions that a requirement is for, and that its test must therefore run under."""
+    need = a.study.requirement
+    if need and (cycle := need.cycle or a.study.model_schedule):
+        return f" Run it under the {cycle.describe(a.unit)}."
+    with contextlib.suppress(lt.LifeTestError):  # with no fit, no conditions are known
+        if need and (conditions.has_stress(a) or conditions.has_cycles(a)):
+            is_given = not conditions.stresses_left_open(a)
+            return f" Run it {conditions.describe_shared_use(a) if is_given else 'at the conditions of use'}."
+    return ""
+
+
+def _if_the_shape_is_wrong(a: Analysis) -> list[lt.Caveat]:
+    """Return what the test would take at the unfavourable bound of a shape that is only an estimate."""
+    if GOAL(a) == "mean" or SHAPE.is_given(a) or not _fitted_shape(a) or "shape" in a.fit.fixed:
+        return []
+    shape, test = a.ask(a.fit.interval, "shape", level=claim(a).level), _test(a)
+    ends = [min(max(x, SHAPE.low), SHAPE.high) for x in (shape.lower, shape.upper) if not np.isnan(x)]
+    others = [_test(a.changed({SHAPE.key: tidy(end, 3)})) for end in ends]
+    worst = max(others, key=lambda other: other.effort, default=test)
+    if not worst.effort > test.effort:
+        return []
+    text = f"The fit knows the shape only roughly ({words.span(shape)}). At the worse end, {worst.briefly}."
+    return [warning("shape_uncertain", text)]
+
+
 def answer(a: Analysis) -> Answer:
     """Return the size of the test."""
-    test = _test(a)
+    test, lead = _test(a), "" if is_set(a) or a.study.requirement else "As an example: "
     return Answer(
-        test.sentence if is_set(a) or a.study.requirement else f"As an example: {test.sentence}",
+        f"{lead}{test.sentence}{_conditions(a)}",
         test.numbers,
+        _if_the_shape_is_wrong(a),
+        title=f"{lead}To show {claim(a).describe(a.unit)}, {test.briefly}",
         question="How much testing shows the claim?",
         panels=[Panel("passing", "Chance of passing", _chance_of_passing, section="demonstration")],
     )

@@ -108,5 +108,6 @@ WHAT_IF = WhatIf(
         Panel("trade_off", "Cost and gain", trade_off, section="what_if"),
         Panel("reliability", "Reliability", reliability, tab="Reliability", section="what_if"),
     ],
+    is_an_example=lambda a: not LENGTH.is_given(a),
     is_tried=LENGTH.is_given,
 )

@@ -73,7 +73,7 @@ def _with_the_cycle(a: Analysis) -> str:
 
 
 def _where(a: Analysis) -> str:
-    has_groups = len(conditions.each_group(a)) > 1
+    has_groups = len(conditions.every_group(a)) > 1
     return ", ".join(filter(None, [basis.whose(a, with_groups=not has_groups), _with_the_cycle(a)]))
 
 

@@ -85,7 +85,7 @@ def _meeting(a: Analysis, need: lt.Requirement) -> tuple[str, Array, float]:
     name = f"Meets {need.describe(a.unit)} at {level} confidence"
     if any(caveat.severity is Severity.GRAVE for caveat in (*concerns.of_the_study(a), *concerns.of_the_fit(a))):
         name = f"{need.describe(a.unit)} by a {level} bound that is in doubt"
-    return name, _mapped(a, measure, mission, need.level), wanted
+    return f"{name} {basis.whose(a)}".strip(), _mapped(a, measure, mission, need.level), wanted
 
 
 def over_cycles(a: Analysis) -> list[Block]:

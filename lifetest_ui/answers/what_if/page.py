@@ -13,7 +13,7 @@ from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, verdicts, words
 from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block
-from lifetest_ui.answers.fit import curves, life
+from lifetest_ui.answers.fit import curves, life, verdict
 from lifetest_ui.answers.what_if import basis, burn_in, cycle
 from lifetest_ui.answers.what_if.question import WhatIf
 
@@ -66,9 +66,13 @@ def panels(a: Analysis) -> list[Panel]:
 
 def _judged(a: Analysis, asked: WhatIf, answer: Answer) -> Answer:
     """Return the answer with the verdict on the changed life at its head. Its own sentence becomes small print."""
-    if not a.study.requirement or basis.is_typed(a):
+    if not a.study.requirement or basis.is_typed(a) or asked.is_an_example(a):
         return answer
-    lives = {name: asked.life(group) for name, group in _groups(a).items()} or {"": asked.life(a)}
+    if (required := verdict.other_cycle(a)) and asked is not cycle.WHAT_IF:
+        reason = f"It is for the {required.describe(a.unit)}, and this change is tried under the tested one."
+        return verdicts.without_a_verdict(a, answer, reason)
+    groups = conditions.every_group(a.changed(asked.same_for_all(a)))
+    lives = {name: asked.life(group) for name, group in groups.items()} or {"": asked.life(a)}
     caveats = [*concerns.of_the_study(a), *answer.caveats, *([] if asked.is_tried(a) else concerns.use_not_given(a))]
     found = verdicts.judged(a, answer, lives, asked.where(a), caveats, in_full=False)
     return found if found.sentence == answer.sentence else replace(found, note=f"{answer.sentence} {answer.note}")

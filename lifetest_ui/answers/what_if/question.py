@@ -30,5 +30,7 @@ class WhatIf:
     b10_label: str = "B10 life"
     answer: Callable[[Analysis], Answer]
     panels: Callable[[Analysis], list[Panel]]
+    is_an_example: Callable[[Analysis], bool] = lambda a: False
+    """Whether the change that is shown is one that the user never gave. It then gets no verdict."""
     is_tried: Callable[[Analysis], bool]
     """Whether the user has changed anything, so that a report should hold it."""

@@ -56,7 +56,7 @@ def _is_tried(a: Analysis) -> bool:
 def _where(a: Analysis) -> str:
     if not _is_tried(a):
         return conditions.describe_shared_use(a)
-    side_by_side = conditions.groups_left_open(a) if len(conditions.each_group(a)) > 1 else []
+    side_by_side = conditions.groups_left_open(a) if len(conditions.every_group(a)) > 1 else []
     return conditions.describe(a, {name: x for name, x in _tried(a).items() if name not in side_by_side})
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import json
 from dataclasses import dataclass, replace
+from typing import Any
 
 import lifetest_core as lt
 from lifetest_core.study.saved import DAMAGE
 from lifetest_core.study.views import View, choices_of, with_choices
 from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import changed
 from lifetest_ui.answers import concerns, left_out, words
 from lifetest_ui.answers.assumptions import assumptions
 from lifetest_ui.answers.pages import PAGES
@@ -28,9 +30,15 @@ class Entry:
     reason: str = ""
 
 
+def _required_use(study: lt.Study) -> dict[str, Any]:
+    """Return the stresses and the cycle in use, if there is a requirement. It holds for those on every slide."""
+    given = {key: x for key, x in study.settings.items() if key.startswith(("use.", "use_length."))}
+    return {key: x for key, x in given.items() if study.requirement and isinstance(x, int | float)}
+
+
 def _as_kept(a: Analysis, view: View) -> Analysis:
     try:
-        study = with_choices(a.study, view.choices)
+        study = changed(with_choices(a.study, view.choices), _required_use(a.study))
     except DAMAGE as error:
         detail = error if isinstance(error, lt.LifeTestError) else "Its choices are damaged."
         raise lt.LifeTestError(f"It does not suit the present data. {detail}") from None
@@ -86,6 +94,7 @@ def entry(a: Analysis, view: View) -> Entry:
     """Return a view as it now is, under the user's own title if it has one."""
     study, untitled = a.study, replace(view, title="", replaces="")
     shared = {key: x for key, x in study.settings.items() if key.startswith(("data.", "lot.", "pair."))}
+    shared |= _required_use(study)
     depends_on = [vars(untitled), study.name, study.unit, study.conditions, study.totals, shared, words.digits_shown()]
     key = ("slide", json.dumps(depends_on), study.requirement, study.schedule)
     found = replace(a.cached(key, "Drawing the slides", lambda: _drawn(a, untitled)), view=view)

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from lifetest_core import Caveat
-from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer
+from lifetest_core.text import listed
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number
 from lifetest_ui.answers.blocks import Block, Finding, SideBySide
+from lifetest_ui.answers.words import Form
 from lifetest_ui.figures.chart import Chart
 
 LONGEST_TITLE = 110
@@ -25,7 +27,6 @@ _IN_BRIEF = {
     "counted_twice": "Units may be counted twice",
     "use_not_given": "Not life in use: no use condition was given",
     "no_log": "No log of use was given",
-    "bound_in_doubt": "A bound is in doubt",
     "needs_more_time": "Fix that length now, and do not stop at the first pass",
     "needs_more_units": "Running on would not show it: test more units",
     "required_beyond": "The required age lies beyond the test",
@@ -44,6 +45,12 @@ _IN_BRIEF = {
 def in_brief(caveat: Caveat) -> str:
     """Return a caveat in a few words."""
     return _IN_BRIEF.get(caveat.code, caveat.text)
+
+
+def _roughly(number: Number) -> str:
+    """Return a number and its bounds to three digits. Of a share near 1, it is the rest that matters."""
+    values = (number.estimate.value, number.estimate.lower, number.estimate.upper)
+    return " ".join(f"{min(x, 1 - x) if number.form is Form.SHARE else x:.3g}" for x in values)
 
 
 @dataclass(frozen=True)
@@ -95,15 +102,16 @@ class Slide:
     def cautions(self) -> list[str]:
         """The warnings in a few words, the gravest first."""
         stale = ["The title was written for earlier numbers"] if self.is_title_stale else []
-        return list(dict.fromkeys([*stale, *map(in_brief, self.answer.warnings)]))
+        doubted = listed(x.label for x in (*self.answer.numbers, *self.answer.parameters) if x.estimate.doubts)
+        brief = {"bound_in_doubt": f"Bounds in doubt: {doubted}"} if doubted else {}
+        return list(dict.fromkeys([*stale, *(brief.get(x.code) or in_brief(x) for x in self.answer.warnings)]))
 
     @property
     def basis(self) -> str:
         """The verdict and the numbers that a title rests on, to tell later whether they have changed."""
         answer = self.answer
         need = f"{answer.judgement.requirement} {answer.judgement.requirement.level}" if answer.judgement else ""
-        estimates = (number.estimate for number in answer.numbers)
-        values = [f"{x.value:.3g} {x.lower:.3g} {x.upper:.3g}" for x in estimates] or [self.chart.digest()]
+        values = [*map(_roughly, answer.numbers)] or [self.chart.digest()]
         return "; ".join(filter(None, [answer.outcome, need, *values]))
 
 

@@ -161,4 +161,6 @@ def study_after(study: lt.Study, arrival: Arrival) -> lt.Study:
         return with_cycle_of_its_tables(study.with_record(record))
     record = actions.corrected(study.record, study.unit, arrival.file, draft.source, draft.pending)
     study = changed(study.with_record(record), {"study.totals": None, "data.example": None, "data.credit": None})
+    if study.name == arrival.file and len(record.tables) == 1:  # the user never named it, and this may be a later month
+        study = replace(study, name=draft.source.name)
     return with_cycle_of_its_tables(study)

@@ -9,7 +9,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifetest_core.data.life_data import as_column
+from lifetest_core.data.columns import as_column
 from lifetest_core.errors import DataError, check_choice
 from lifetest_core.jets import Array
 from lifetest_core.text import counted, number

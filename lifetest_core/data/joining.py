@@ -10,6 +10,7 @@ import pandas as pd
 from lifetest_core.data.factors import Factors, level_text
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Origins
+from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 
 
@@ -34,6 +35,9 @@ def joined(parts: Sequence[LifeData]) -> LifeData:
     >>> joined([LifeData.from_times([3], factors={"lot": ["A"]}), LifeData.from_times([5])]).levels("lot")
     ['A', '(blank)']
     """
+    if len(kinds := dict.fromkeys(part.kind for part in parts)) > 1:
+        raise DataError(f"One table holds {' and another '.join(kinds)}, so they cannot be joined. Read them alike.")
+    amounts = [np.full(len(part.counts), np.nan) if part.amounts is None else part.amounts for part in parts]
     names = dict.fromkeys(name for part in parts for name in part.factors)
     batches = [part.batch for part in parts if part.batch is not None]
     origins = [part.origins for part in parts if part.origins is not None]
@@ -49,4 +53,6 @@ def joined(parts: Sequence[LifeData]) -> LifeData:
         selection=parts[0].selection,
         origins=Origins.joined(origins) if len(origins) == len(parts) else None,
         excluded=joined(excluded) if excluded else None,
+        kind=parts[0].kind,
+        amounts=np.concatenate(amounts) if any(part.amounts is not None for part in parts) else None,
     )

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from lifetest_core.data import histories
+from lifetest_core.data.columns import as_column, refuse_rows, units_in
 from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
@@ -18,45 +20,10 @@ from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, csv_text, listed, number
 
-MAX_LISTED = 20
 MAX_COUNT = 1e15
 MAX_AGE = 1e100
 OWN_COLUMNS = ("lower", "upper", "count", "entry", "batch", "scheme")
 """The headers that `to_csv` writes. Every other column in such a table is a factor."""
-
-
-def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
-    """Return a private float copy of `values`. With `size`, one number stands for every row."""
-    try:
-        if np.asarray(values).dtype.kind in "mMc":
-            raise TypeError
-        column = np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise DataError(f"{name} must hold plain numbers. To read text or dates, use read_table.") from None
-    if size is not None and column.ndim == 0:
-        return np.broadcast_to(column, size)
-    if column.ndim != 1 or size not in (None, len(column)):
-        wanted = "a flat list of numbers" if size is None else f"{counted(size, 'value')}, one for each row"
-        raise DataError(f"{name} must hold {wanted}, but its shape is {column.shape}.")
-    return column
-
-
-def units_in(counts: Array, rows: Array) -> float:
-    """Return the units in the rows that a mask picks."""
-    if counts.strides == (0,):  # one count stands for every row
-        return float(counts[:1].sum() * np.count_nonzero(rows))
-    return float(np.einsum("i,i", counts, rows))
-
-
-def refuse_rows(checks: Sequence[tuple[Array, str, Array, str]]) -> None:
-    """Raise one error for all rows that fail the checks, each (bad rows, column, values, what is wrong)."""
-    found = sorted(
-        (int(row), f"Row {row + 1}, {name}: {values[row]:g} {fault}.")
-        for bad, name, values, fault in checks
-        for row in np.flatnonzero(bad)[:MAX_LISTED]
-    )
-    if found:
-        raise DataError("\n".join(["Correct these rows:", *(line for _, line in found[:MAX_LISTED])]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +36,8 @@ class LifeData:
 
     `factors` holds the other columns, `notes` what the reader decided, and `selection` the filters that were applied.
     `origins` says where in a table each row came from, and `excluded` holds the rows that a study left out on purpose.
-    `==` compares the lives alone: not their order, nor any of these.
+    `==` compares the lives alone: not their order, nor any of these. A study of repairs or of wear holds its rows here
+    too, with another `kind` and with `amounts`; see `histories`.
     """
 
     lower: Array
@@ -83,6 +51,8 @@ class LifeData:
     selection: tuple[str, ...] = ()
     origins: Origins | None = None
     excluded: LifeData | None = None
+    kind: str = histories.LIVES
+    amounts: Array | None = None
 
     def __post_init__(self) -> None:
         for column in (self.lower, self.upper, self.counts, self.entry, self.batch):
@@ -239,6 +209,11 @@ class LifeData:
         """The greatest age observed."""
         return float(self.last_ages[self.counts > 0].max())
 
+    @lazy
+    def units(self) -> tuple[Array, list[str]]:
+        """Where a unit has several rows: each row's unit, counted from 0, and the units' names."""
+        return histories.units_of(self)
+
     def with_scheme(self, scheme: str | None) -> LifeData:
         """Return the same rows under a stated scheme, which they must not contradict."""
         stated = None if scheme is None else scheme_named(scheme)
@@ -275,6 +250,7 @@ class LifeData:
             stated_scheme=None,
             factors=self.factors.take(rows),
             origins=self.origins and self.origins.take(rows),
+            amounts=None if self.amounts is None else self.amounts[rows],
         )
         return taken.preferring(self.stated_scheme)
 
@@ -314,6 +290,10 @@ class LifeData:
 
     def with_survivors(self, n_units: int, stopped_at: float | None = None) -> LifeData:
         """Return the data made up to `n_units` with units that ran to `stopped_at`, or to the last age recorded."""
+        if self.kind != histories.LIVES:
+            raise DataError(
+                f"Survivors can be added only to lives, and these rows are of {self.kind}. Add rows instead."
+            )
         extra = check_count("The number of units on test", n_units) - self.n_units
         end = self.oldest if stopped_at is None else stopped_at
         if extra < 0:
@@ -345,6 +325,8 @@ class LifeData:
 
     def describe(self, unit: str = "") -> str:
         """Return one sentence on what the data hold."""
+        if self.kind != histories.LIVES:
+            return histories.describe(self, unit)
         youngest, oldest = number(self.last_ages[self.counts > 0].min(), 6), number(self.oldest, 6)
         ages = f"age {oldest}" if youngest == oldest else f"ages {youngest} to {oldest}"
         return (
@@ -366,6 +348,9 @@ class LifeData:
             frame["entry"] = self.entry
         if self.batch is not None:
             frame["batch"] = self.batch
+        if self.kind != histories.LIVES:
+            frame["unit"] = np.array(self.units[1], dtype=object)[self.units[0]]
+            frame["amount"] = np.nan if self.amounts is None else self.amounts
         return frame
 
     def to_csv(self) -> str:

@@ -13,6 +13,8 @@ from lifetest_core.jets import Array
 
 NO_ROW = 0
 """The row number of survivors that were stated beside a table, and so stand in none of its rows."""
+EVERY_ROW = "*"
+"""As the column of a place: all the rows with its serial are meant, which are one unit's repairs or readings."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Place:
         >>> Place("q3", 7, serial="FM-1004").describe(), Place("q4", 3, "Old").describe(with_file=True)
         ('FM-1004 (row 7)', 'row 3, column “Old” of “q4”')
         """
+        if self.column == EVERY_ROW:
+            return f"all of {self.serial}" + (f" in “{self.file}”" if with_file else "")
         words = "the added survivors" if self.row == NO_ROW else f"row {self.row}"
         if self.column:
             words += f", column “{self.column}”"

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifetest_core.data.life_data import MAX_COUNT, LifeData, as_column, refuse_rows
+from lifetest_core.data.columns import as_column, refuse_rows
+from lifetest_core.data.life_data import MAX_COUNT, LifeData
 from lifetest_core.errors import DataError, check_choice
 from lifetest_core.jets import Array
 from lifetest_core.text import counted

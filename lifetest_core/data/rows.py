@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifetest_core.data.life_data import LifeData, units_in
+from lifetest_core.data.columns import units_in
+from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array
 

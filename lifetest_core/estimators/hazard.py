@@ -10,7 +10,8 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifetest_core.data.life_data import LifeData, as_column
+from lifetest_core.data.columns import as_column
+from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_count, check_positive
 from lifetest_core.estimators.weibull_fits import straight_line

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifetest_core.data.life_data import units_in
+from lifetest_core.data.columns import units_in
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lifetest_core.caveats import Caveat, grave, warning
 from lifetest_core.data.factors import UNWATCHED
+from lifetest_core.data.histories import LIVES
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.text import listed
 
@@ -26,6 +27,8 @@ def pooled(data: LifeData, modelled: Iterable[str], *, is_carried: bool) -> dict
     varying = {
         name: levels for name in data.factors if name not in passed_over and len(levels := data.levels(name)) > 1
     }
+    if data.kind != LIVES:  # a table for each unit makes no groups
+        varying = {name: levels for name, levels in varying.items() if not 2 < len(levels) == len(data.units[1])}
     told_apart = {name.casefold() for name in modelled}
     in_model = [name for name in varying if name.casefold() in told_apart]
     others = [name for name in varying if name not in in_model]

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
+from lifetest_core.errors import check_choice, check_share
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 
@@ -15,6 +16,12 @@ Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 Method: TypeAlias = Literal["auto", "exact", "calibrated", "adjusted", "profile", "wald"]
 SIDES: tuple[Side, ...] = get_args(Side)
 METHODS: tuple[Method, ...] = get_args(Method)
+
+
+def tail_of(level: float, side: str) -> float:
+    """Return the chance that one bound may miss."""
+    ends = 2 if check_choice("side", side, SIDES) == "two-sided" else 1
+    return (1 - check_share("The confidence level", level)) / ends
 
 
 def method_name(method: str) -> str:
@@ -38,6 +45,13 @@ class Estimate:
     side: str
     method: str
     doubts: tuple[str, ...] = ()
+
+    @classmethod
+    def positive(cls, value: float, ends: tuple[float, float], level: float, side: str, method: str) -> Estimate:
+        """Return the estimate of a positive quantity, with those of its two `ends` that were asked for."""
+        return cls(
+            value, 0.0 if side == "upper" else ends[0], np.inf if side == "lower" else ends[1], level, side, method
+        )
 
 
 @dataclass(frozen=True, eq=False)

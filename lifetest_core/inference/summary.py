@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import TYPE_CHECKING
 
-from lifetest_core.inference.results import method_name
+from lifetest_core.caveats import Caveat
+from lifetest_core.inference.results import Estimate, method_name
 from lifetest_core.text import counted, number
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
+
+
+def _listed(caveats: Iterable[Caveat]) -> str:
+    items = "".join(f"<li>{caveat.severity.capitalize()}: {escape(caveat.text)}</li>" for caveat in caveats)
+    return f"<ul>{items}</ul>" if items else ""
+
+
+def summary_of(title: str, estimates: Mapping[str, Estimate], caveats: Iterable[Caveat]) -> str:
+    """Return some estimates with their bounds, and the caveats."""
+    cells = ((escape(name), *map(number, (x.value, x.lower, x.upper))) for name, x in estimates.items())
+    rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in cells)
+    head = "<tr><th></th><th>Estimate</th><th>95%, from</th><th>to</th></tr>"
+    return f"<p><b>{escape(title)}</b></p><table>{head}{rows}</table>{_listed(caveats)}"
 
 
 def summary_html(fit: Fit) -> str:
@@ -29,9 +44,8 @@ def summary_html(fit: Fit) -> str:
         b10 = fit.quantile(0.1)
         bounds = f"95%: {number(b10.lower)} to {number(b10.upper)}, {method_name(b10.method)}"
         lines = [f"B10 is {number(b10.value)} ({bounds}).", *b10.doubts, *lines]
-    caveats = "".join(f"<li>{caveat.severity.capitalize()}: {escape(caveat.text)}</li>" for caveat in fit.caveats)
     return (
         f"<p><b>{escape(title)}</b></p>"
         f"<table><tr><th>Parameter</th><th>Estimate</th><th>Standard error</th></tr>{rows}</table>"
-        f"<p>{escape(' '.join(lines))}</p>{f'<ul>{caveats}</ul>' if caveats else ''}"
+        f"<p>{escape(' '.join(lines))}</p>{_listed(fit.caveats)}"
     )

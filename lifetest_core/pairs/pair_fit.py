@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifetest_core.data.life_data import as_column
+from lifetest_core.data.columns import as_column
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
 from lifetest_core.fitting.likelihood import Likelihood, RateLikelihood, Tally

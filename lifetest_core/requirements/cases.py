@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -47,6 +47,18 @@ class Case(Protocol):
 
     def chance_of_no_failure(self, further: float) -> float:
         """Return the chance that they do, or NaN if nothing tells."""
+
+
+@runtime_checkable
+class HasCase(Protocol):
+    """A fit of another kind of data than lives."""
+
+    def case(self, method: str) -> Case:
+        """Return it as a requirement judges it, with bounds by a method."""
+
+
+Judgeable: TypeAlias = Answers | LifeData | HasCase
+"""A life from a fit, the rows of a test in which nothing failed, or a fit of another kind."""
 
 
 def _running(data: LifeData) -> Array:

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import LifeTestError, check_positive, check_share
-from lifetest_core.inference.predictions import Answers
-from lifetest_core.requirements.cases import Fitted, Unfailed
+from lifetest_core.requirements.cases import Case, Fitted, HasCase, Judgeable, Unfailed
 from lifetest_core.requirements.verdict import Verdict
 from lifetest_core.text import number, percent
 from lifetest_core.units import converted_schedule, converted_time
-
-if TYPE_CHECKING:
-    from lifetest_core.requirements.cases import Case
 
 _TYPED_DIGITS = 12
 """A requirement is written as it was typed, and never rounded."""
@@ -40,6 +36,8 @@ class Requirement:
     level: float = 0.95
     cycle: Cycle | None = None
     is_reliability: bool = False
+    is_mtbf: bool = field(default=False, compare=False)
+    """Whether its mean is called an MTBF, as it is in a study of repairs."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "life", check_positive("The required life", self.life))
@@ -70,7 +68,11 @@ class Requirement:
         """Return the name of what is judged, such as "B10"."""
         if self.is_reliability:
             return f"Reliability at {number(self.life, _TYPED_DIGITS)} {unit}".strip()
-        return "Mean life" if self.share is None else f"B{number(100 * self.share, _TYPED_DIGITS)}"
+        return (
+            ("MTBF" if self.is_mtbf else "Mean life")
+            if self.share is None
+            else f"B{number(100 * self.share, _TYPED_DIGITS)}"
+        )
 
     def amount(self, unit: str = "") -> str:
         """Return what is wanted, such as "1,500 h"."""
@@ -85,15 +87,20 @@ class Requirement:
     def __str__(self) -> str:
         return self.describe()
 
-    def verdict(self, source: Answers | LifeData, *, method: str = "auto", shape: float | None = None) -> Verdict:
-        """Return the verdict on a fit or a prediction, or on data with no failure at an assumed Weibull `shape`."""
+    def verdict(self, source: Judgeable, *, method: str = "auto", shape: float | None = None) -> Verdict:
+        """Return the verdict on a fit or a prediction, or on data with no failure at an assumed Weibull `shape`.
+
+        A fit of repairs is judged by its MTBF now, with `share=None`.
+        """
         return Verdict(self, self._case(source, method, shape))
 
-    def _case(self, source: Answers | LifeData, method: str, shape: float | None) -> Case:
+    def _case(self, source: Judgeable, method: str, shape: float | None) -> Case:
         if isinstance(source, LifeData):
             return Unfailed.checked(source, shape, self.cycle)
         if shape is not None:
             raise LifeTestError("A shape is assumed only where nothing has failed. For a fit, fix it with fixed=.")
+        if isinstance(source, HasCase):
+            return source.case(method)
         return Fitted.checked(source, method, self.cycle)
 
     def converted(self, factor: float) -> Requirement:
@@ -103,7 +110,8 @@ class Requirement:
 
     def to_json(self) -> dict[str, Any]:
         """Return the requirement as JSON values."""
-        return {**vars(self), "cycle": self.cycle and list(self.cycle.lengths)}
+        saved = {name: value for name, value in vars(self).items() if name != "is_mtbf"}
+        return {**saved, "cycle": self.cycle and list(self.cycle.lengths)}
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> Requirement:

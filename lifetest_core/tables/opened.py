@@ -50,7 +50,7 @@ def _check_options(options: Options) -> None:
     if not all(isinstance(row, int | np.integer) for row in np.ravel(options.leave_out or []).tolist()):
         raise DataError("leave_out takes the numbers of rows, such as [6, 7].")
     if options.kind not in (None, Kind.LIVES):
-        raise DataError(f"Only lives can be read, so kind= takes 'lives', not {options.kind!r}.")
+        raise DataError(f"Here kind= takes 'lives', not {options.kind!r}. Other kinds have readers of their own.")
     age = options.runout_age
     if age is not None and not (isinstance(age, int | float | np.number) and age > 0):
         raise DataError("runout_age takes the age at which the test was stopped, a number above 0.")
@@ -194,14 +194,16 @@ class Opened:
         choices = mapped or self.said
         named = [name for name in (*choices.given.values(), *choices.picked, *choices.ignored) if name is not None]
         has_other_layout = mapped is not None and mapped.layout != "unit times"
-        if has_other_layout and found:
+        if mapped and has_other_layout and found and not {"start_date", "lower"} & set(mapped.roles):
             return None  # several columns fit together as that layout needs
         if named and (has_other_layout or not mapped):
             return None  # the fault lies in what the user said of the columns
         roles = mapped.roles if mapped and not has_other_layout else {}
         table = self.table if found else self._table(self.body.rows, self.body.totals, roles)
-        survivors = np.isinf(found.upper) if found else None
-        message = other_kind(take_sample(table, choices, survivors), has_other_layout=has_other_layout)
+        survivors = np.isinf(found.upper) if found and not has_other_layout else None
+        message = other_kind(
+            take_sample(table, choices, survivors), has_other_layout=has_other_layout, fits_it=bool(found)
+        )
         if message is None or (self.stack and message.kind is Kind.GROUPS):
             return None
         if message.is_sure or not found:

@@ -13,7 +13,7 @@ Columns: TypeAlias = Mapping[str, Any] | Sequence[str | None]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`read_table` explains these.
+    """`read_table` and `read_repairs` explain these.
 
     The pages add two. `where` is a filter, as for `LifeData.where`. `settled` marks a table that a study saved with
     its roles: it is read as it was then, and nothing more is asked.
@@ -44,5 +44,8 @@ class Options:
     exact_returns: bool | None = None
     group: Any = None
     ties: str | None = None
+    watched_to: float | str | None = None
+    gaps: bool | None = None
+    in_service: Any = None
     where: Mapping[str, Any] | None = None
     settled: bool = False

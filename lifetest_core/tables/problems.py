@@ -60,14 +60,15 @@ class BadRowsError(DataError):
 
 Answer: TypeAlias = tuple[str, dict[str, Any]]
 """One answer to a question: its label, and the arguments that give it."""
-_NEED_A_LABEL = ("columns", "factors", "codes", "leave_out", "kind", "groups", "blocks", "runout_age")
+_NEED_A_LABEL = ("columns", "factors", "codes", "leave_out", "kind", "groups", "blocks", "runout_age", "gaps")
 """The arguments whose values do not speak for themselves."""
 
 
 class QuestionError(DataError):
     """The table can be read in more than one way, or lacks a fact. `argument` of the reader settles it.
 
-    Without options the answer is free: a cycle, a date, or a mapping of `headers`.
+    Without options the answer is free: a cycle, a date, or a mapping of `headers`. One that `is_also_free` takes
+    such an answer besides its options.
     """
 
     def __init__(
@@ -77,6 +78,8 @@ class QuestionError(DataError):
         options: Sequence[Answer] = (),
         example: str = "",
         headers: Sequence[str] = (),
+        *,
+        is_also_free: bool = False,
     ) -> None:
         explains = argument in _NEED_A_LABEL
         calls = " or ".join(
@@ -84,6 +87,8 @@ class QuestionError(DataError):
             + f" ({label[:1].lower()}{label[1:]})" * explains
             for label, answer in options[:8]
         )
+        calls += f" or {argument}={example}" * is_also_free
+        self.is_also_free = is_also_free
         super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
         self.question, self.argument, self.options, self.headers = question, argument, tuple(options), tuple(headers)
         self.grid: Grid | None = None

@@ -16,7 +16,8 @@ from lifetest_core.tables.reading import inspect_pairs as inspect_pairs
 from lifetest_core.tables.reading import inspect_table as inspect_table
 
 
-def _with_warnings(reading: Reading[Data]) -> Data:
+def with_warnings(reading: Reading[Data]) -> Data:
+    """Return a reading's data, after a `ReadingWarning` for each doubt."""
     for doubt in reading.doubts:
         warnings.warn(f"The table was read, but perhaps wrongly. {doubt}", ReadingWarning, stacklevel=3)
     return reading.data
@@ -97,7 +98,7 @@ def read_table(
         kind=kind,
         runout_age=runout_age,
     )
-    return _with_warnings(inspect_table(source, options))
+    return with_warnings(inspect_table(source, options))
 
 
 def read_pairs(
@@ -118,4 +119,4 @@ def read_pairs(
     options = Options(
         ties=ties, columns=columns, sheet=sheet, decimal=decimal, delimiter=delimiter, group=group, encoding=encoding
     )
-    return _with_warnings(inspect_pairs(source, options))
+    return with_warnings(inspect_pairs(source, options))

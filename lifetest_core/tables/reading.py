@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,8 @@ from lifetest_core.tables.rows.table import Table
 from lifetest_core.text import counted, listed
 
 Data = TypeVar("Data", LifeData, PairData)
+OF_THE_FILE = ("decimal", "delimiter", "encoding", "sheet", "batch_sizes")
+"""Options that a table no longer needs once it is a grid."""
 GROUP_COLUMNS = "a column for each group"
 """The layout that `groups=` asks for."""
 
@@ -62,6 +64,8 @@ class Reading(Generic[Data]):
     doubts: tuple[QuestionError, ...] = ()
     headers: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+    several: tuple[str, ...] = ()
+    """The columns of a wide table of repairs or readings, which share one role."""
     levels: Mapping[str, list[str]] = field(default_factory=dict)
     set_aside: Mapping[str, str] = field(default_factory=dict)
     table: Table | None = None
@@ -85,6 +89,10 @@ class Reading(Generic[Data]):
         The kind, the roles and the factors are then stated, so that an edited cell cannot change what the table or a
         column is taken for. What is in doubt stays open.
         """
+        of_a_grid: dict[str, Any] = dict.fromkeys(OF_THE_FILE)  # a grid is one sheet, in one plain style
+        if self.kind in (Kind.REPAIRS, Kind.WEAR):
+            said = options.columns if isinstance(options.columns, Mapping) else {}
+            return replace(options, columns={**said, **self.columns}, **of_a_grid)
         choices: Choices = Choices.of(options)
         roles: dict[str, str | None] = {} if self.layout == "warranty table" else dict(self.columns)
         plan: SideBySide | None = self.side_by_side
@@ -109,11 +117,7 @@ class Reading(Generic[Data]):
             columns={**given, **roles, IGNORE: list(choices.ignored)},
             factors=list(dict.fromkeys([*choices.picked, *factors])),
             cycle=self.cycle,
-            decimal=None,  # this and the rest are about the file, and a grid is one sheet in one plain style
-            delimiter=None,
-            encoding=None,
-            sheet=None,
-            batch_sizes=None,
+            **of_a_grid,
         )
 
 

@@ -12,7 +12,6 @@ from lifetest_core.tables.cells.columns import MOST_LEVELS, Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, hint, names_machine, says_failed
 from lifetest_core.tables.kinds.kind import Kind, KindError
-from lifetest_core.tables.kinds.repeated_units import REPAIRS_REMEDY
 from lifetest_core.tables.kinds.sample import Sample, is_index, is_measured, values
 from lifetest_core.tables.outline.side_by_side import stress_levels, unit_in
 from lifetest_core.tables.problems import Answer, quoted
@@ -133,7 +132,7 @@ def column_for_each_group(sample: Sample) -> KindError | None:
         text = (
             f"The columns {shown} each hold one machine's rising ages, so these look like repeated repairs, not lives."
         )
-        return KindError(Kind.REPAIRS, f"{text} {REPAIRS_REMEDY}", [as_groups], is_sure=False)
+        return KindError(Kind.REPAIRS, text, [as_groups], is_sure=False)
     answers = [as_groups, *_other_answers(sample, columns)]
     if not sample.has_header and len(columns) == len(everything):
         answers.insert(1, ("It is one list of lives, printed in several columns", {"blocks": len(columns)}))

@@ -20,6 +20,18 @@ class Kind(StrEnum):
     DOWNTIME = "downtime"
 
 
+FIRST_FAILURES = "first_failures"
+"""The option `kind` that reads a log of repairs, and keeps each system's first failure as a life."""
+_READ_BY = {Kind.REPAIRS: "read_repairs"}
+_AS_THEY_ARE: dict[Kind, list[Answer]] = {
+    Kind.REPAIRS: [
+        ("They are repairs: each system was mended, and ran on", {"kind": "repairs"}),
+        ("Use only each system's first failure, as a life", {"kind": FIRST_FAILURES}),
+    ],
+    Kind.DOWNTIME: [("Each row is a repair, on its date", {"kind": "repairs"})],
+}
+
+
 class KindError(QuestionError):
     """The table is, or may be, of another `kind` than a row for each life. Every answer reads it as lives.
 
@@ -28,5 +40,12 @@ class KindError(QuestionError):
 
     def __init__(self, kind: Kind, question: str, answers: Sequence[Answer], *, is_sure: bool) -> None:
         super().__init__(question, next(iter(answers[0][1])), answers)
+        if reader := _READ_BY.get(kind):
+            self.args = (f"{self.args[0]} To analyse them as they are, use {reader}.",)
         self.kind = kind
         self.is_sure = is_sure
+
+    @property
+    def as_they_are(self) -> list[Answer]:
+        """The further answers that a study can take, which holds other kinds than lives."""
+        return _AS_THEY_ARE.get(self.kind, [])

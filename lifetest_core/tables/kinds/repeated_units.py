@@ -20,7 +20,6 @@ from lifetest_core.tables.kinds.readings import READINGS_REMEDY
 from lifetest_core.tables.kinds.sample import Sample, is_index, is_measured, names_time, trend, values
 from lifetest_core.tables.problems import quoted
 
-REPAIRS_REMEDY = "Keep only each unit's first failure, or its end."
 _REPAIR_WORDS = frozenset({"repair", "repaired", "replacement", "replaced", "end", "reparatur", "reparation", "ende"})
 _MOST_EVENTS = 20
 _MOST_LABEL_COLUMNS = 6
@@ -169,7 +168,7 @@ def _one_unit(sample: Sample, label: Column, ages: Column) -> KindError | None:
     is_sure = names_machine(label.name)
     text = (
         f"Every row is of one unit ({quoted(label.cells.iloc[0])}), at rising ages, so these "
-        f"{'are' if is_sure else 'may be'} its repeated repairs, not lives. A fit of lives needs a row for each unit."
+        f"{'are' if is_sure else 'may be'} its repeated repairs, not lives."
     )
     return sample.not_lives(Kind.REPAIRS, text, ages, [], is_sure=is_sure)
 
@@ -185,7 +184,7 @@ def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
     unit = quoted(label.cells.iloc[int(np.argmax(repeats))])
     lead = f"In the column {quoted(label.name)}, one unit ({unit}) appears at several ages, so these"
     if has_repair_words and label.topic is not Topic.GROUP:
-        text = f"{lead} are repeated repairs, not lives. {REPAIRS_REMEDY}"
+        text = f"{lead} are repeated repairs, not lives."
         return sample.not_lives(Kind.REPAIRS, text, ages, [label], is_sure=True)
     # Units that are measured share their set ages. Lives seldom tie.
     share_ages = 2 * ages.n_levels <= sample.size and not sample.survivors.any()
@@ -206,7 +205,7 @@ def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
         return None
     label_may_be_the_age = not sample.roles and label.numbers is not None and not names_units
     is_sure = verdict is _Repairs.SURE and not label_may_be_the_age
-    text = f"{lead} {'are' if is_sure else 'may be'} repeated repairs, not lives. {REPAIRS_REMEDY}"
+    text = f"{lead} {'are' if is_sure else 'may be'} repeated repairs, not lives."
     return sample.not_lives(Kind.REPAIRS, text, ages, [label], is_sure=is_sure)
 
 
@@ -248,7 +247,7 @@ def row_for_each_system(sample: Sample) -> KindError | None:
     # Columns of groups are ragged too, but there no row is longer than the one above it.
     if not (starts_at_left and rise and np.any(np.diff(lengths) > 0)):
         return None
-    text = f"Each row holds one system's rising ages, so these are repeated repairs, not lives. {REPAIRS_REMEDY}"
+    text = "Each row holds one system's rising ages, so these are repeated repairs, not lives."
     first = sample.roles.get("time", columns[0])
     others = [column for column in columns if column is not first]
     return sample.not_lives(Kind.REPAIRS, text, first, others, is_sure=not sample.roles)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT, MAX_LISTED
+from lifetest_core.data.columns import MAX_LISTED
+from lifetest_core.data.life_data import MAX_AGE, MAX_COUNT
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
@@ -258,6 +259,10 @@ class Table:
         self.flag(values < 0, role, "is negative, and an age must be 0 or more")
         self.flag((values > MAX_AGE) & (values != blank), role, "is too large to be an age")
         return values, self._written[role].marks if role in self._written else np.zeros(len(values), int)
+
+    def numbers(self, role: str) -> Array:
+        """Return a column of any numbers, with NaN for a blank."""
+        return self._numbers(role, np.nan, NOT_GIVEN, whole=False)
 
     def counts(self, role: str, default: float = 1.0, blank: float | None = None) -> Array:
         """Return a column of counts, or `default` throughout if there is no such column."""

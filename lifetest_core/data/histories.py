@@ -1,0 +1,93 @@
+"""Rows of which one unit has several: its repairs, or the readings of its wear.
+
+They are held as `LifeData` of another `kind`, so that every step on a table works on them too. A row's unit is the
+serial of its origin. A repair, or a reading, is a row that "failed" at its age, and has its cost or its reading as the
+row's amount. The end of a system's watch, or a reading that is only a lower limit, is a row that is "still running".
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from lifetest_core.jets import Array
+from lifetest_core.text import counted, listed, number
+
+if TYPE_CHECKING:
+    from lifetest_core.data.life_data import LifeData
+
+LIVES, REPAIRS, WEAR = "lives", "repairs", "wear"
+NOUNS = {LIVES: ("unit", "failure"), REPAIRS: ("system", "repair")}
+"""For each kind of data: what is on test, and what is recorded of it."""
+FITTED_BY = {REPAIRS: "fit_repairs", WEAR: "fit_wear"}
+
+
+def units_of(rows: LifeData) -> tuple[Array, list[str]]:
+    """Return each row's unit, counted from 0, and the units' names. A table with no serials is of one unit.
+
+    A serial in a later table is the same unit if it goes on where the earlier table left it. Otherwise it is another.
+    """
+    assert rows.origins
+    files, file_names = pd.factorize(rows.origins.frame["file"])
+    serials, names = pd.factorize(rows.origins.frame["serial"])
+    if len(file_names) == 1:
+        return serials, [name or file_names[0] or "the one" for name in names]
+    pieces, keys = pd.factorize(serials * len(file_names) + files)
+    spans = pd.Series(rows.last_ages).groupby(pieces).agg(["min", "max"]).to_numpy()
+    found: list[str] = []
+    latest: dict[str, tuple[int, float]] = {}
+    unit_of_piece = []
+    for key, (first, last) in zip(keys, spans, strict=True):
+        name, file = names[key // len(file_names)], file_names[key % len(file_names)]
+        if not (name and name in latest and first > latest[name][1]):
+            found.append(f"{name} ({file})" if name in latest and name else name or file)
+            latest[name] = (len(found) - 1, last)
+        latest[name] = (latest[name][0], last)
+        unit_of_piece.append(latest[name][0])
+    return np.array(unit_of_piece)[pieces], found
+
+
+def n_recorded(rows: LifeData) -> int:
+    """Return the number of repairs, or of readings."""
+    return rows.n_units if rows.kind == WEAR else rows.n_failures
+
+
+def tally(rows: LifeData) -> str:
+    """Return "70 units, 12 failures", or "41 systems, 48 repairs"."""
+    on_test, recorded = NOUNS[rows.kind]
+    if rows.kind == LIVES:
+        return f"{counted(rows.n_units, on_test)}, {counted(rows.n_failures, recorded)}"
+    if rows.kind == REPAIRS and rows.amounts is not None and is_by_period(rows) and not are_named(rows):
+        return f"up to {counted(np.nanmax(rows.amounts), on_test)}, {counted(rows.n_failures, recorded)}"
+    return f"{counted(len(rows.units[1]), on_test)}, {counted(n_recorded(rows), recorded)}"
+
+
+def is_by_period(rows: LifeData) -> bool:
+    """Return whether repairs were counted in periods."""
+    return bool(np.any(rows.failed & (rows.lower < rows.upper)))
+
+
+def are_named(rows: LifeData) -> bool:
+    """Return whether the rows say which unit each is of."""
+    return rows.origins is not None and not rows.origins.having(serial="").all()
+
+
+def describe(rows: LifeData, unit: str) -> str:
+    """Return one sentence on what such rows hold."""
+    return f"{tally(rows)}, up to the age {number(rows.oldest, 6)} {unit}".strip()
+
+
+def excluded_words(rows: LifeData) -> str:
+    """Return what was excluded, as in "1 system and 2 repairs excluded", or nothing."""
+    (on_test, recorded), gone = NOUNS[rows.kind], rows.excluded
+    if gone is None or rows.kind == LIVES:
+        return f"{counted(gone.n_units, on_test)} excluded" if gone else ""
+    assert gone.origins
+    assert rows.origins
+    serials = gone.origins.frame["serial"]
+    is_whole = ~serials.isin(rows.origins.frame["serial"]).to_numpy(bool)
+    single = gone.counts[~is_whole & (gone.failed | (rows.kind == WEAR))].sum()
+    counts = {on_test: serials[is_whole].nunique(), recorded: single}
+    return f"{listed(counted(count, noun) for noun, count in counts.items() if count)} excluded"

@@ -25,9 +25,13 @@ from lifetest_core.work import watching
 if TYPE_CHECKING:
     from lifetest_core import estimators, exact, planning
     from lifetest_core.data.pair_data import PairData
-    from lifetest_core.examples import example
+    from lifetest_core.examples import example, example_table
     from lifetest_core.inference.ranking import compare_laws
     from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
+    from lifetest_core.repairs.cumulative import mean_cumulative
+    from lifetest_core.repairs.fit import RepairFit, fit_repairs
+    from lifetest_core.repairs.log import RepairLog
+    from lifetest_core.repairs.reader import read_repairs
     from lifetest_core.requirements.requirement import Requirement
     from lifetest_core.requirements.verdict import Verdict
     from lifetest_core.study.study import Study
@@ -50,6 +54,8 @@ __all__ = [
     "PairData",
     "PairFit",
     "ReadingWarning",
+    "RepairFit",
+    "RepairLog",
     "Requirement",
     "Steps",
     "Stress",
@@ -60,13 +66,17 @@ __all__ = [
     "estimators",
     "exact",
     "example",
+    "example_table",
     "fit",
     "fit_from_totals",
     "fit_pair",
+    "fit_repairs",
+    "mean_cumulative",
     "model",
     "nonparametric",
     "planning",
     "read_pairs",
+    "read_repairs",
     "read_table",
     "simulate_pairs",
     "watching",
@@ -78,9 +88,13 @@ _ON_FIRST_USE = {
     "exact": (),
     "planning": (),
     "data.pair_data": ("PairData",),
-    "examples": ("example",),
+    "examples": ("example", "example_table"),
     "inference.ranking": ("compare_laws",),
     "pairs.pair_fit": ("PairFit", "fit_pair", "simulate_pairs"),
+    "repairs.cumulative": ("mean_cumulative",),
+    "repairs.fit": ("RepairFit", "fit_repairs"),
+    "repairs.log": ("RepairLog",),
+    "repairs.reader": ("read_repairs",),
     "requirements.requirement": ("Requirement",),
     "requirements.verdict": ("Verdict",),
     "study.study": ("Study",),

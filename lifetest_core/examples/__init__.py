@@ -37,6 +37,8 @@ class Example:
     by: By | None = None
     use: Mapping[str, float] = field(default_factory=dict)
     """The stresses in use, for an accelerated test."""
+    kind: str | None = None
+    """What the table holds, if not lives."""
 
     def content(self) -> bytes:
         """Return the table as CSV."""
@@ -138,6 +140,19 @@ EXAMPLES = MappingProxyType(
     }
 )
 
+STUDY_EXAMPLES = MappingProxyType(
+    {
+        **EXAMPLES,
+        "compressors": Example(
+            "simulated_compressor_repairs",
+            "Compressor repairs (simulated)",
+            "Simulated: a power-law process with shape 1.5 and scale 4,000, and a gamma spread of 0.3",
+            kind="repairs",
+        ),
+    }
+)
+"""Every example that a study can open: those of lives, and those of other kinds of data."""
+
 QUESTIONS = MappingProxyType(
     {
         "fans": "How long do they last?",
@@ -146,6 +161,7 @@ QUESTIONS = MappingProxyType(
         "motorettes": "What is life at the use temperature?",
         "pumps": "What is killing them?",
         "warranty": "How many will come back?",
+        "compressors": "Are repairs getting more frequent?",
         "several_cycles": "Switch off, or leave on?",
         "boards": "Is a burn-in worth it?",
         "capacitors": "What do heat and voltage do?",
@@ -183,3 +199,12 @@ def example(name: str) -> LifeData:
     """
     chosen = EXAMPLES[check_choice("The example", name, EXAMPLES)]
     return read_table(chosen.content(), cycle=chosen.cycle)
+
+
+def example_table(name: str) -> str:
+    """Return an example's table as CSV text, for its reader: "compressors" is a log of repairs.
+
+    >>> example_table("compressors").splitlines()[0]
+    'compressor,hours,event,kind of repair,cost'
+    """
+    return STUDY_EXAMPLES[check_choice("The example", name, STUDY_EXAMPLES)].content().decode()

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from lifetest_core.data.factors import BLANK, level_text, rows_at
+from lifetest_core.data.histories import LIVES, REPAIRS
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.data.origins import NO_ROW, Place
+from lifetest_core.data.origins import EVERY_ROW, NO_ROW, Place
 from lifetest_core.errors import DataError, check_choice, check_count, check_positive
 from lifetest_core.study.editing import Cells, edited
 from lifetest_core.study.leaving_out import only_place, places_of, position_of
@@ -38,6 +39,27 @@ def place(record: Record, unit: str | int | Place, file: str | None, column: str
     return unit if isinstance(unit, Place) else only_place(places(record, unit, file), column)
 
 
+def means_the_whole_unit(record: Record, at: Place, position: int) -> bool:
+    """Return whether a place stands for all of a unit's rows, as the end of a system's watch does."""
+    return at.column == EVERY_ROW or (record.rows.kind == REPAIRS and not record.rows.failed[position])
+
+
+def _of_a_history(
+    record: Record, kind: type[Exclude | Suspend], at: Place, position: int, reason: str
+) -> Exclude | None:
+    """Return the step that excludes all of a unit's repairs or readings, if that is meant. None leaves out one row."""
+    rows = record.rows
+    if kind is Suspend:
+        raise DataError(f"Only a life can count as suspended, and these rows are of {rows.kind}. Exclude it instead.")
+    if not means_the_whole_unit(record, at, position):
+        return None
+    whole = Place(at.file, at.row, EVERY_ROW, at.serial)
+    for earlier in record.of_kind(Exclude):
+        if replace(earlier.place, row=at.row) == whole:
+            raise DataError(f"An earlier step has left that out already: “{earlier}” Take it back first.")
+    return Exclude(whole, reason)
+
+
 def leaving_out(
     record: Record, kind: type[Exclude | Suspend], at: Place, reason: str, count: int | None
 ) -> Exclude | Suspend:
@@ -48,11 +70,13 @@ def leaving_out(
     position = None if at.row == NO_ROW else position_of(rows, at)
     if position is None:
         raise DataError(f"No unit of a table stands at {named}. For fewer survivors, state fewer units on test.")
+    if rows.kind != LIVES and (step := _of_a_history(record, kind, at, position, " ".join(reason.split()))):
+        return step
     if kind is Suspend and not rows.failed[position]:
         raise DataError(f"Only a failure can count as suspended, and {named} did not fail. Exclude it instead.")
     held = left = int(rows.counts[position])
     for earlier in (*record.of_kind(Exclude), *(record.of_kind(Suspend) if kind is Suspend else ())):
-        if position_of(rows, earlier.place) == position:
+        if earlier.place.column != EVERY_ROW and position_of(rows, earlier.place) == position:
             left -= earlier.count or held
             if left <= 0:
                 raise DataError(f"An earlier step has left that out already: “{earlier}” Take it back first.")
@@ -244,6 +268,12 @@ def corrected(record: Record, unit: str, file: str, table: Source, edits: tuple[
 def _found_again(at: Place, before: LifeData, after: LifeData) -> Place | None:
     assert before.origins
     assert after.origins
+    if at.column == EVERY_ROW:
+        return at if after.origins.having(serial=at.serial).any() else None
+    if before.kind != LIVES:  # a serial has many rows, so the same one is that of the same age
+        ages = before.last_ages[before.origins.having(row=at.row, column=at.column)]
+        same = after.origins.having(serial=at.serial) & np.isin(after.last_ages, ages) & after.failed
+        return replace(after.origins[int(np.argmax(same))], file=at.file) if same.any() else None
     if at.serial and np.count_nonzero(same := after.origins.having(serial=at.serial, column=at.column)) == 1:
         return replace(after.origins[int(np.argmax(same))], file=at.file)
     old, new = (np.flatnonzero(rows.having(row=at.row, column=at.column)) for rows in (before.origins, after.origins))

@@ -14,6 +14,7 @@ from lifetest_core.units import converted_time, converted_value
 _TIMES = re.compile(
     r"mission|use_length\..+|demo\.mean|(what_if|typed|plan)\.t\d|plan\.(length|every|cycles\.t\d\.\d+)"
     r"|what_if\.(target\.(b10|mean)|switch_cost|burn_in)|forecast\.(horizon|limit|age)"
+    r"|repairs\.(age|period)|wear\.(from|to)"
     r"|exact\.(theta0|g0|location|scale|difference)|estimators\.(threshold|scale|mode)"
 )
 """The keys of the settings that hold a time."""

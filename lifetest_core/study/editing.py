@@ -15,15 +15,14 @@ from lifetest_core.jets import Array
 from lifetest_core.study.source import Source
 from lifetest_core.study.steps import CellEdit
 from lifetest_core.tables.files.sheets import cell_text
+from lifetest_core.tables.kinds.kind import Kind
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid, QuestionError, quoted
-from lifetest_core.tables.reading import Reading
+from lifetest_core.tables.reading import OF_THE_FILE, Reading
 from lifetest_core.tables.roles.choices import IGNORE, Choices
 from lifetest_core.tables.rows.spare import A_ROW_A_UNIT
 from lifetest_core.tables.rows.table import MAX_EDITABLE
 
-OF_THE_FILE = ("decimal", "delimiter", "encoding", "sheet", "batch_sizes")
-"""Options that a table no longer needs once it is a grid."""
 _CONTEXT_ROWS = 200
 """Rows that are read beside the edited ones, so that the reader sees how the table is written."""
 _SERIAL = "serial"
@@ -107,6 +106,8 @@ def _patched(grid: Grid, edits: Sequence[CellEdit]) -> Grid:
 def _varies_a_constant(cells: Cells, edits: Sequence[CellEdit]) -> bool:
     """Return whether an edit is of a column that was set aside only because it said the same in every row."""
     if cells.reading is None or cells.reading.table is None or cells.reading.side_by_side:
+        return False
+    if cells.reading.kind in (Kind.REPAIRS, Kind.WEAR):  # their unused roles always stay open
         return False
     table, edited_columns = cells.reading.table, {edit.column for edit in edits}
     return any(table.column(table.shown[name]).n_levels <= 1 for name in edited_columns & set(cells.reading.set_aside))

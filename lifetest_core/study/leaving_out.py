@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lifetest_core.data.histories import REPAIRS
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.data.origins import NO_ROW, Place
+from lifetest_core.data.origins import EVERY_ROW, NO_ROW, Place
 from lifetest_core.errors import DataError
 from lifetest_core.study.steps import Exclude, Suspend
 from lifetest_core.text import listed
@@ -25,9 +26,18 @@ class LeftOut:
     units: LifeData
 
 
+def _positions_of_a_unit(rows: LifeData, place: Place) -> list[int]:
+    """Return all the rows of the unit that has a place's serial, in any table in which it goes on."""
+    assert rows.origins
+    units = rows.units[0]
+    return np.flatnonzero(np.isin(units, units[rows.origins.having(file=place.file, serial=place.serial)])).tolist()
+
+
 def position_of(rows: LifeData, place: Place) -> int | None:
     """Return which of some rows stands at a place in a table, if any does."""
     assert rows.origins
+    if place.column == EVERY_ROW:
+        return next(iter(_positions_of_a_unit(rows, place)), None)
     for position in np.flatnonzero(rows.origins.rows == place.row).tolist():
         here = rows.origins[position]
         if (here.file, here.column) == (place.file, place.column):
@@ -86,8 +96,17 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
     counts = np.array(rows.counts)
     excluded: dict[int, float] = {}
     suspended: dict[int, float] = {}
-    done = {}
+    done, gone = {}, list[int]()
     for step in sorted(steps, key=lambda step: isinstance(step, Suspend)):  # what is excluded cannot be suspended
+        if step.place.column == EVERY_ROW:
+            if own := {
+                position: counts[position] for position in _positions_of_a_unit(rows, step.place) if counts[position]
+            }:
+                excluded |= {position: excluded.get(position, 0.0) + taken for position, taken in own.items()}
+                done[id(step)] = LeftOut(step, _units_at(rows, own))
+                counts[list(own)] = 0
+                gone += _positions_of_a_unit(rows, step.place)
+            continue
         position = position_of(rows, step.place)
         if position is None or not counts[position] or (isinstance(step, Suspend) and not rows.failed[position]):
             continue
@@ -103,6 +122,7 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
     is_kept = np.ones(len(counts), bool)
     emptied = [position for position in (*excluded, *suspended) if not counts[position]]
     is_kept[[position for position in emptied if not _records_an_inspection(rows, position)]] = False
+    is_kept[gone] = False
     order = np.concatenate([np.flatnonzero(is_kept), np.array(list(suspended), dtype=int)])
     counts = np.concatenate([counts[is_kept], list(suspended.values())])
     is_suspended = np.arange(len(order)) >= np.count_nonzero(is_kept)
@@ -119,4 +139,5 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
 def _records_an_inspection(rows: LifeData, position: int) -> bool:
     """Return whether a row is a count of failures in a table of inspections, which stays even when it is 0."""
     assert rows.origins
-    return bool(rows.origins[position].column and rows.lower[position] < rows.upper[position] < np.inf)
+    is_a_count = rows.origins[position].column or rows.kind == REPAIRS
+    return bool(is_a_count and rows.lower[position] < rows.upper[position] < np.inf)

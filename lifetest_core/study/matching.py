@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.data.factors import Factors
+from lifetest_core.data.histories import LIVES
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.jets import Array
@@ -103,6 +104,22 @@ def shared_serials(tables: Sequence[pd.Series]) -> list[str]:
     ]
 
 
+def counted_twice(rows: LifeData) -> list[str]:
+    """Return that remark for joined rows. A system or a worn unit that goes on in a later table is counted once."""
+    if rows.origins is None:
+        return []
+    frame = rows.origins.frame
+    if rows.kind != LIVES:
+        frame = frame.iloc[np.unique(rows.units[0], return_index=True)[1]]
+    return shared_serials([serials for _, serials in frame.groupby("file")["serial"]])
+
+
+def _with_one_file_each(rows: LifeData) -> LifeData:
+    """Return rows of repairs or wear in which a unit belongs to the table that it began in, however long it goes on."""
+    first_rows = np.unique(rows.units[0], return_index=True)[1]
+    return replace(rows, factors=Factors({**rows.factors, FILE: rows.factors[FILE][first_rows][rows.units[0]]}))
+
+
 def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> tuple[LifeData, list[str]]:
     """Return the rows of several tables, each given by its name, and remarks on how they were matched."""
     notes: list[str] = []
@@ -142,6 +159,8 @@ def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeD
         batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
         completed.append(replace(part, factors=Factors(factors), batch=batch))
     selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
-    notes += shared_serials([part.origins.frame["serial"] for part in parts.values() if part.origins])
+    rows = joined(completed)
+    rows = rows if rows.kind == LIVES else _with_one_file_each(rows)
+    notes += counted_twice(rows)
     of_each = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
-    return replace(joined(completed), notes=(*of_each, *notes), selection=selection), notes
+    return replace(rows, notes=(*of_each, *notes), selection=selection), notes

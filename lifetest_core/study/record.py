@@ -83,6 +83,11 @@ class Record:
         """The levels that are kept of each filtered factor."""
         return {name: levels for name, (_, levels) in filter_in_force(self.steps).items()}
 
+    def of_its_kind(self, table: Source) -> Source:
+        """Return a further table, to be read as the first one is if that holds more than plain lives."""
+        kind = self.first.options.get("kind")
+        return table.answering({"kind": kind}) if kind not in (None, "lives") and "kind" not in table.options else table
+
     def edits(self, file: str) -> tuple[CellEdit, ...]:
         """Return the edits of one table, in order."""
         return tuple(cell for step in self.of_kind(Edit) if step.file == file for cell in step.cells)

@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from lifetest_core.data.histories import LIVES, NOUNS
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Origins, Place
-from lifetest_core.errors import check_count, check_positive
+from lifetest_core.errors import check_choice, check_count, check_positive
 from lifetest_core.jets import Array
 from lifetest_core.study.source import OPTIONS, Source
 from lifetest_core.study.steps import (
@@ -79,6 +80,9 @@ def rows_to_json(data: LifeData) -> dict[str, Any]:
     if data.origins:
         saved["numbers"] = data.origins.rows.tolist()
         saved["serials"] = None if data.origins.having(serial="").all() else data.origins.frame["serial"].tolist()
+    if data.kind != LIVES:
+        amounts = None if data.amounts is None else [None if math.isnan(x) else x for x in data.amounts.tolist()]
+        saved |= {"kind": data.kind, "amounts": amounts}
     if data.excluded:
         saved["excluded"] = rows_to_json(data.excluded)
     return saved
@@ -100,6 +104,9 @@ def rows_from_json(saved: dict[str, Any]) -> LifeData:
         numbers = np.array([_row(number) for number in saved["numbers"]]).reshape(len(data.counts))
         serials = "" if saved["serials"] is None else list(texts(saved["serials"]))
         data = replace(data, origins=Origins.of(numbers, serials=serials))
+    if "kind" in saved:
+        amounts = None if saved["amounts"] is None else np.array(saved["amounts"], float).reshape(len(data.counts))
+        data = replace(data, kind=check_choice("The kind of data", saved["kind"], NOUNS), amounts=amounts)
     return replace(data, excluded=rows_from_json(saved["excluded"])) if "excluded" in saved else data
 
 

@@ -17,8 +17,10 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Origins
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import DataError
+from lifetest_core.study.kinds import READERS
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.files.sources import file_content
+from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid
 from lifetest_core.tables.reading import Progress, Reading, inspect_pairs, inspect_table
@@ -101,7 +103,19 @@ class Source:
         """Read other cells as this kind of table."""
         if isinstance(cells, LifeData):
             return Reading(data=cells, layout="saved rows", notes=cells.notes)
-        return (inspect_pairs if self.pairs else inspect_table)(cells, options, progress)
+        reader = inspect_pairs if self.pairs else READERS.get(str(options.kind), inspect_table)
+        return reader(cells, options, progress)
+
+    def recognised(self) -> Source:
+        """Return the table with its kind stated, if it surely holds another kind of data that a study takes."""
+        try:
+            self.read()
+        except KindError as error:
+            if error.is_sure and error.kind in READERS and not self.options.get("kind"):
+                return self.answering({"kind": str(error.kind)})
+        except DataError:  # whoever reads it next meets this again
+            pass
+        return self
 
 
 def _grid_of(frame: pd.DataFrame) -> Grid:

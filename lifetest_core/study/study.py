@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.data import histories
 from lifetest_core.data.life_data import LifeData
-from lifetest_core.data.origins import Place
+from lifetest_core.data.origins import EVERY_ROW, Place
 from lifetest_core.data.schedules import Cycle, Schedule, Steps
 from lifetest_core.errors import DataError, LifeTestError, ReadingWarning, check_choice, check_number, check_share
 from lifetest_core.inference.estimation import fit, fit_from_totals, model_of
@@ -110,6 +111,8 @@ class Study:
         record = self._own_record()
         object.__setattr__(self, "record", record)
         object.__setattr__(self, "data", record.data)
+        if self.requirement and self.requirement.is_mtbf != (is_mtbf := record.data.kind == histories.REPAIRS):
+            object.__setattr__(self, "requirement", replace(self.requirement, is_mtbf=is_mtbf))
 
     def _own_record(self) -> Record:
         """Return the record that gives this study's data, with the times in its model's factors converted too."""
@@ -129,7 +132,7 @@ class Study:
 
         The `name` is the file's, and the time `unit` the table's or else hours, unless they are given.
         """
-        table = Source.of(source, name, "Life test", options)
+        table = Source.of(source, name, "Life test", options).recognised()
         _warn_of(table.read().doubts)
         study = cls.from_record(Record(table), unit)
         if table.options.get("where"):  # as a step, the filter can be lifted
@@ -175,8 +178,11 @@ class Study:
         """Return the study without a unit, given by its serial or by its row number in the spreadsheet.
 
         A row number is of the first table, unless `file` names another. `column` picks among the units of a row that
-        has them in several columns. All the units there are meant, unless `count` says how many.
+        has them in several columns. All the units there are meant, unless `count` says how many. Where a unit has
+        several rows, of repairs or readings, its serial means them all, and so does the row of a system's end.
         """
+        if isinstance(unit, str) and self.data.kind != histories.LIVES:
+            unit = replace(actions.places(self.record, unit, file)[0], column=EVERY_ROW)
         at = actions.place(self.record, unit, file, column)
         return self._then(actions.leaving_out(self.record, Exclude, at, reason, count))
 
@@ -238,7 +244,7 @@ class Study:
         of this table's. A table that names no unit is taken to be in the first table's.
         """
         unnamed = f"Table {len(self.record.tables) + 1}"
-        table = Source.of(source, name, unnamed, options)
+        table = self.record.of_its_kind(Source.of(source, name, unnamed, options))
         _warn_of(table.read().doubts)
         record = self.record.then(actions.addition(self.record, self.unit, table, unit or table.read().unit, factor))
         actions.check_cycles(record)

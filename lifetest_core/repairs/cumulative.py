@@ -1,0 +1,192 @@
+"""The mean cumulative function: repairs, or their cost, for an average system. It assumes no model.
+
+At each age s, Y systems are watched, dᵢ is system i's count or cost, and d̄ their mean. Then M(t) = Σ d̄(s), and its
+robust variance is Σ eᵢ², with eᵢ = Σ (dᵢ − d̄)/Y over the ages up to t at which i was watched
+(Lawless and Nadeau, 1995).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number
+from lifetest_core.fitting.significance import ChiSquareTest
+from lifetest_core.inference.predictions import checked_ages
+from lifetest_core.inference.results import Band, Estimate, tail_of
+from lifetest_core.jets import Array
+from lifetest_core.lazy import lazy
+from lifetest_core.repairs.log import RepairLog
+from lifetest_core.text import number
+
+FEW_WATCHED = 5
+_METHODS = ("auto", "robust", "normal", "none")
+
+
+def _band(
+    at: Array, value: Array, ends: Array, limits: tuple[float, float], level: float, side: str, method: str
+) -> Band:
+    lower = np.full(len(at), limits[0]) if side == "upper" else ends[0]
+    upper = np.full(len(at), limits[1]) if side == "lower" else ends[1]
+    return Band(at, value, lower, upper, level, side, method)
+
+
+@dataclass(frozen=True, eq=False)
+class MeanCumulative:
+    """The curve has the height `value` from each `age` on, where `watched` systems were. `at` gives bounds."""
+
+    log: RepairLog
+    age: Array
+    watched: Array
+    rise: Array
+    _step: Array
+    """For each event, in the order of their ages: its place among the ages, its system, and its count or cost."""
+    _system: Array
+    _amount: Array
+
+    @lazy
+    def value(self) -> Array:
+        """The mean count or cost up to each age."""
+        return np.cumsum(self.rise)
+
+    @lazy
+    def gaps(self) -> list[tuple[float, float]]:
+        """The stretches of age over which no system was watched. The curve does not count what happened in them."""
+        watches = self.log.watches
+        order = np.argsort(watches.entry)
+        starts, reached = watches.entry[order], np.append(0, np.maximum.accumulate(watches.end[order]))[:-1]
+        return list(zip(reached[starts > reached].tolist(), starts[starts > reached].tolist(), strict=True))
+
+    @lazy
+    def few_from(self) -> float:
+        """The age after which fewer than five systems were watched. It is 0 if there never were so many."""
+        ends = np.unique(self.log.watches.end)
+        return float(ends[~self._are_few(ends)].max(initial=0.0))
+
+    def _variances(self, ages: Array, weights: Array | float = 1.0) -> Array:
+        """Return Σ eᵢ² at some ages, with a weight on each step. It makes one pass over the events for all of them."""
+        watches, weight = self.log.watches, weights / self.watched
+        expected = np.append(0, np.cumsum(weight * self.rise))
+        first = np.where(watches.entry > 0, np.searchsorted(self.age, watches.entry, "right"), 0)
+        last = np.searchsorted(self.age, watches.end, "right")
+        own, done, found = np.zeros(len(last)), 0, np.zeros(len(ages))
+        for index in np.argsort(ages):
+            steps = np.searchsorted(self.age, ages[index], "right")
+            new = slice(done, done := int(np.searchsorted(self._step, steps)))
+            own += np.bincount(self._system[new], self._amount[new] * weight[self._step[new]], len(last))
+            errors = own - (expected[np.minimum(last, steps)] - expected[np.minimum(first, steps)])
+            found[index] = errors @ errors
+        return np.where(found > 1e-24 * self._heights(ages) ** 2, found, 0.0)  # the rest is rounding
+
+    def _heights(self, ages: Array) -> Array:
+        return np.append(0, self.value)[np.searchsorted(self.age, ages, "right")]
+
+    def _checked(self, ages: ArrayLike) -> Array:
+        at = checked_ages(ages)
+        if at.max() > self.log.oldest:
+            raise NoEstimateError(
+                f"No system was watched beyond the age {number(self.log.oldest, 6)}, where this curve stops. To look "
+                "further, fit the power law."
+            )
+        return at
+
+    def _spread(self, at: Array) -> tuple[Array, Array]:
+        """Return the variance, corrected for few systems, and its degrees of freedom. It is NaN where there is none."""
+        entered = np.maximum(np.searchsorted(np.sort(self.log.watches.entry), at), 1)
+        with np.errstate(all="ignore"):
+            variance = self._variances(at) * entered / (entered - 1)
+        return np.where((entered > 1) & (not self.log.is_pooled), variance, np.nan), entered - 1.0
+
+    def stderr(self, age: float) -> float:
+        """Return the robust standard error at an age."""
+        return float(np.sqrt(self._variances(self._checked([check_number("The age", age)]))[0]))
+
+    @np.errstate(all="ignore")
+    def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
+        """Return the curve at some ages, with pointwise bounds on the log scale.
+
+        They take Student's t and n/(n − 1) for n systems. The `method` "normal" takes neither, as other tools do.
+        There are none for one system, for counts with no names, or where all systems are alike.
+        """
+        at, tail = self._checked(ages), tail_of(level, side)
+        value, (variance, freedom) = self._heights(at), self._spread(at)
+        if check_choice("method", method, _METHODS) == "normal":
+            reach = -special.ndtri(tail) * np.sqrt(variance * freedom / (freedom + 1))
+        else:
+            reach = -special.stdtrit(freedom, tail) * np.sqrt(variance)
+        factor = np.where((variance > 0) & (method != "none"), np.exp(reach / value), np.nan)
+        used = "none" if np.isnan(factor).all() else "normal" if method == "normal" else "robust"
+        band = _band(at, value, np.array([value / factor, value * factor]), (0.0, np.inf), level, side, used)
+        band = band.with_doubt(
+            f"Fewer than {FEW_WATCHED} systems were watched there.", self._are_few(at) & (factor > 0)
+        )
+        missed = np.array([any(start < age for start, _ in self.gaps) for age in at])
+        return band.with_doubt("It leaves out the ages at which no system was watched.", missed)
+
+    def _are_few(self, at: Array) -> Array:
+        return self.log.watched_at(at) < FEW_WATCHED
+
+    def at(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the mean count or cost up to an age, with bounds."""
+        return self.band([check_number("The age", age)], level=level, side=side, method=method)[0]
+
+    @np.errstate(all="ignore")
+    def difference(self, other: MeanCumulative, ages: ArrayLike, *, level: float = 0.95) -> Band:
+        """Return this curve less that of another group, with two-sided bounds on Welch's degrees of freedom."""
+        at = other._checked(self._checked(ages))
+        (one, free), (two, other_free) = self._spread(at), other._spread(at)
+        value, freedom = (
+            self._heights(at) - other._heights(at),
+            (one + two) ** 2 / (one**2 / free + two**2 / other_free),
+        )
+        reach = -special.stdtrit(freedom, tail_of(level, "two-sided")) * np.sqrt(one + two)
+        return Band(
+            at, value, value - reach, value + reach, level, "two-sided", "robust" if np.any(reach > 0) else "none"
+        )
+
+    @np.errstate(all="ignore")
+    def same_as(self, other: MeanCumulative) -> ChiSquareTest:
+        """Return the test that two groups have one curve, over all ages. It is blind to curves that cross.
+
+        The statistic is a normal deviate, above 0 if this group has more.
+        """
+        sums, variance = [], 0.0
+        for own, rest in ((self, other), (other, self)):
+            others = rest.log.watched_at(own.age)
+            weights = own.watched * others / (own.watched + others)
+            sums.append(weights @ own.rise)
+            variance += own._variances(np.array([own.log.oldest]), weights)[0]
+        if not variance or min(self.log.n_systems, other.log.n_systems) < 2 or self.log.is_pooled:
+            raise NoEstimateError(
+                "To compare two groups, each needs several named systems that differ in their repairs."
+            )
+        deviate = float((sums[0] - sums[1]) / np.sqrt(variance))
+        return ChiSquareTest(deviate, 1, float(2 * special.ndtr(-abs(deviate))), "the normal law")
+
+
+def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCumulative:
+    """Return the mean cumulative function of a log's repairs, or with `costs` of what they cost.
+
+    >>> import lifetest_core as lt
+    >>> log = lt.read_repairs("pump,days,event\\nA,3,repair\\nA,9,end\\nB,5,end\\nA,7,repair")
+    >>> mean_cumulative(log).at(8).value  # 1 of 2 watched, and then 1 of 1
+    1.5
+    """
+    log = RepairLog.of(log)
+    events = log.events.take(np.argsort(log.events.age, kind="stable"))
+    amount = events.count
+    if costs:
+        if events.cost is None or np.isnan(events.cost).any():
+            lacking = "This log has no costs" if not log.has_costs else "Some repairs have no cost"
+            raise LifeTestError(f"{lacking}. Give every repair its cost, or count the repairs.")
+        amount = events.cost
+    is_new = np.diff(events.age, prepend=-1.0) > 0
+    ages, step = events.age[is_new], np.cumsum(is_new) - 1
+    watched = log.watched_at(ages)
+    return MeanCumulative(
+        log, ages, watched, np.bincount(step, amount, len(ages)) / watched, step, events.watch, amount
+    )

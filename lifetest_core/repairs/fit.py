@@ -1,0 +1,369 @@
+"""`RepairFit`: the power-law process fitted to a log, and the questions that it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lifetest_core.caveats import Caveat, gravest_first
+from lifetest_core.data.life_data import LifeData
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
+from lifetest_core.fitting.peak import Peak
+from lifetest_core.fitting.quantity import LOG, Kind, Quantity, of_function
+from lifetest_core.fitting.significance import ChiSquareTest
+from lifetest_core.inference import quantities, surfaces
+from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.predictions import checked_ages
+from lifetest_core.inference.results import Band, Estimate, tail_of
+from lifetest_core.inference.summary import summary_of
+from lifetest_core.jets import Array, Number, Values
+from lifetest_core.lazy import lazy
+from lifetest_core.repairs import bounds, caveats, forecast, trend
+from lifetest_core.repairs.case import RepairCase
+from lifetest_core.repairs.likelihood import PARAMETERS, maximum, mean_count
+from lifetest_core.repairs.log import Events, RepairLog
+from lifetest_core.text import number
+
+FEWEST_FOR_SPREAD = 5
+"""From so many systems the spread is always in the model. Testing for it first would make the bounds miss."""
+BURSTS = 1.2
+"""Above this D, repairs come several at a time. Ages that merely tie by rounding stay below it."""
+METHODS = ("auto", "exact", "profile", "wald", "none")
+_NAMES = tuple(parameter.name for parameter in PARAMETERS)
+
+
+def _log_count(values: Values, ages: Array) -> Number:
+    return values[0] * (np.log(ages) - np.log(values[1]))
+
+
+def _log_mtbf(values: Values, ages: Array) -> Number:
+    return np.log(ages) - np.log(values[0]) - _log_count(values, ages)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RepairFit:
+    """The mean count of repairs by the age t is (t/scale)^shape, and each system has a factor of its own on that.
+
+    The methods that give an `Estimate` take `level`, `side`, and `method` ("auto", "exact", "profile" or "wald").
+    `now` is the age whose MTBF a requirement judges: the oldest, unless `at_age` has said otherwise.
+    """
+
+    log: RepairLog
+    events: Events
+    """The repairs that the model takes: all but those at age 0."""
+    fixed: Mapping[str, float]
+    peak: Peak
+    now: float
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={number(value)}" for name, value in self.params.items())
+        return f"<RepairFit: {values}; log-likelihood {self.loglik:.4f}>"
+
+    def _repr_html_(self) -> str:
+        estimates = {name: self.interval(name) for name in self.free} | {
+            f"MTBF at {number(self.now)}": self.mtbf(self.now)
+        }
+        return summary_of(f"Power-law process: {self.log.rows.describe()}", estimates, self.caveats)
+
+    @property
+    def data(self) -> LifeData:
+        """The log's rows, as a study holds them."""
+        return self.log.rows
+
+    @property
+    def params(self) -> Mapping[str, float]:
+        """The shape, the scale, and the spread: the variance of the systems' own factors."""
+        return MappingProxyType(dict(zip(_NAMES, map(float, self.peak.values), strict=True)))
+
+    @property
+    def stderr(self) -> Mapping[str, float]:
+        """Standard errors: 0 if fixed, and NaN on the edge of the range."""
+        return MappingProxyType(dict(zip(_NAMES, self.peak.stderr, strict=True)))
+
+    @property
+    def loglik(self) -> float:
+        """The maximum of the log-likelihood."""
+        return self.peak.loglik
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The names of the parameters that were estimated."""
+        return tuple(name for name in _NAMES if name not in self.fixed)
+
+    def at_age(self, age: float) -> RepairFit:
+        """Return the fit, with another age as `now`."""
+        return replace(self, now=check_positive("The age", age))
+
+    def case(self, method: str) -> RepairCase:
+        """Return the fit as a requirement judges it."""
+        return RepairCase(self, method)
+
+    def refit(self, log: RepairLog) -> RepairFit:
+        """Return the same model, fitted to another log."""
+        return fit_repairs(log, spread="spread" in self.free, shape=self.fixed.get("shape"))
+
+    @lazy
+    def burstiness(self) -> float:
+        """How many repairs come at a time, as a repair sees it. Counts by period cannot show that, and give 1."""
+        return 1.0 if self.log.is_by_period else trend.burstiness(self.events)
+
+    @property
+    def has_bursts(self) -> bool:
+        """Whether repairs come several at a time."""
+        return self.burstiness > BURSTS
+
+    @lazy
+    def places(self) -> trend.Places:
+        """How far through its watch each repair came."""
+        return trend.Places.of(self.log.watches, self.events)
+
+    @property
+    def has_exact_shape(self) -> bool:
+        """Whether the shape has exact bounds, and the power law Crow's test."""
+        is_plain = not (self.log.is_by_period or self.has_bursts or self.log.watches.entry.any())
+        return is_plain and self.places.size >= 2 and self.places.log_sum > 0
+
+    @lazy
+    def _plain(self) -> Peak:
+        return maximum(self.log.watches, self.events, {**self.fixed, "spread": 0.0})
+
+    @lazy
+    def tests(self) -> Mapping[str, ChiSquareTest]:
+        """The tests that apply: `no_trend`, which is one of the next three; `laplace`, `mil_hdbk_189` and `robust`;
+        `power_law_fits`; and `systems_alike`."""
+        log, found = self.log, {}
+        with np.errstate(all="ignore"):
+            if not log.is_by_period and self.places.size >= 2:
+                found = self.places.trend_tests(log.n_systems)
+                is_robust = "robust" in found and (log.n_systems >= trend.FEWEST_FOR_ROBUST or self.has_bursts)
+                found["no_trend"] = found["robust" if is_robust else "mil_hdbk_189"]
+                if self.has_bursts and not is_robust:
+                    deviate = found["laplace"].statistic / np.sqrt(self.burstiness)
+                    found["no_trend"] = ChiSquareTest.of(deviate**2, 1)
+                if self.has_exact_shape and "shape" in self.free and self.events.count.max() < 1e4:
+                    found["power_law_fits"] = self.places.cramer_von_mises()
+            elif log.is_by_period and "shape" in self.free:
+                level = maximum(log.watches, self.events, {**self.fixed, "shape": 1.0})
+                found["no_trend"] = ChiSquareTest.of(2 * (self.loglik - level.loglik), 1)
+                if check := trend.pearson(log.watches, self.events, self.peak.values):
+                    found["power_law_fits"] = check
+        if "spread" in self.free and not self.has_bursts:
+            test = ChiSquareTest.of(2 * (self.loglik - self._plain.loglik), 1)
+            found["systems_alike"] = replace(test, pvalue=test.pvalue / 2, detail="half of χ² on 1 d.f., at an edge")
+        return MappingProxyType(found)
+
+    @property
+    def trend(self) -> str:
+        """What `tests["no_trend"]` finds at 5%: "worse", "better", "not shown", or with no test "untested"."""
+        test = self.tests.get("no_trend")
+        if test is None or not test.rejects:
+            return "not shown" if test else "untested"
+        if test is self.tests.get("mil_hdbk_189"):
+            is_worse = test.statistic < test.df
+        else:
+            is_worse = self.params["shape"] > 1 if self.log.is_by_period else self.tests["laplace"].statistic > 0
+        return "worse" if is_worse else "better"
+
+    @lazy
+    def caveats(self) -> tuple[Caveat, ...]:
+        """What a reader must know before relying on this fit, the gravest first."""
+        return gravest_first(caveats.of_the_fit(self))
+
+    def _bounded(self, quantity: Quantity, level: float, side: str, method: str, *, is_a_count: bool = False) -> Band:
+        """Return likelihood-ratio or Fisher-matrix bounds. They are wider for few systems, and for bursts."""
+        if check_choice("method", method, METHODS) == "none":
+            value = quantity.scale.natural(self.peak.estimate(quantity))
+            return Band(quantity.at, value, value * np.nan, value * np.nan, level, side, "none")
+        if method == "exact":
+            raise LifeTestError(
+                "Exact bounds exist for the shape, and for the MTBF at the end of one system's test, with no late "
+                "entry and no bursts. Use the method 'auto'."
+            )
+        has_spread = "spread" in self.free
+        # The spread takes up the bursts in a count, but not in a rate at one age.
+        widening = np.sqrt(self.burstiness) if self.has_bursts and not (has_spread and is_a_count) else 1.0
+
+        def root(peak: Peak, quantity: Quantity, normal: Array) -> Array:
+            return widening * (bounds.few_systems_root(normal, self.log.n_systems) if has_spread else normal)
+
+        return Evidence(self.peak, critical_value=root).band(quantity, level, side, method)
+
+    def _parameter(self, name: str) -> Quantity:
+        if name in self.fixed:
+            raise LifeTestError(f"{name} is held at {self.fixed[name]:g}, so it has no interval.")
+        index = _NAMES.index(check_choice("The parameter", name, self.free))
+        return quantities.parameter(index, PARAMETERS[index])
+
+    def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return a parameter with its bounds. The shape's are exact for one system, and robust under bursts."""
+        quantity, tail, log = self._parameter(name), tail_of(level, side), self.log
+        if name == "shape" and self.has_exact_shape and (method == "exact" or (method, log.n_systems) == ("auto", 1)):
+            return Estimate.positive(self.params[name], bounds.exact_shape(self.places, tail), level, side, "exact")
+        if name == "shape" and method == "auto" and self.has_bursts and log.n_systems >= FEWEST_FOR_SPREAD:
+            ends = bounds.sandwich_shape(log.watches, self.events, self._plain.values, tail)
+            return Estimate.positive(self.params[name], ends, level, side, "robust")
+        return self._bounded(quantity, level, side, method)[0]
+
+    def counts(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
+        """Return the mean count of repairs by many ages above 0, with pointwise bounds."""
+        at = np.array([check_positive("An age", age) for age in checked_ages(ages)])
+        return self._bounded(of_function(LOG, _log_count, at), level, side, method, is_a_count=True)
+
+    def count(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the repairs that an average system has had by an age."""
+        return self.counts([check_positive("The age", age)], level=level, side=side, method=method)[0]
+
+    def mtbf(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
+        """Return the current mean time between failures at an age: one over an average system's rate of repairs."""
+        quantity, log = of_function(LOG, _log_mtbf, np.array([check_positive("The age", age)])), self.log
+        count, is_at_the_end = (
+            int(self.events.count.sum()),
+            log.n_systems == 1 and np.isclose(age, log.oldest, 1e-12, 0),
+        )
+        is_exact = (
+            is_at_the_end and self.has_exact_shape and "shape" in self.free and count <= bounds.MOST_FOR_EXACT_MTBF
+        )
+        if not (is_exact and method in ("auto", "exact")):
+            return self._bounded(quantity, level, side, method)[0]
+        value, is_failure_ended = float(np.exp(self.peak.estimate(quantity)[0])), bool(log.watches.is_failure_ended[0])
+        low, high = bounds.exact_mtbf_factors(count, tail_of(level, side), is_failure_ended=is_failure_ended)
+        return Estimate.positive(value, (low * value, high * value), level, side, "exact")
+
+    def best_overhaul(
+        self, cost: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    ) -> Estimate:
+        """Return the best age for an overhaul that makes a system new, and costs as much as `cost` repairs.
+
+        It is infinite, with no bounds, if repairs do not grow more frequent: overhauls then do not pay.
+        """
+        cost = check_positive("The cost of an overhaul", cost)
+        if self.params["shape"] <= 1:
+            return Estimate(np.inf, np.nan, np.nan, level, side, "none")
+
+        def log_age(values: Values, _: Array) -> Number:
+            return np.log(values[1]) + (np.log(cost) - np.log(values[0] - 1)) / values[0]
+
+        def residual(values: Values, psi: Array, _: Array) -> Number:  # smooth as the shape passes 1
+            return cost * np.exp(-_log_count(values, np.exp(psi))) - (values[0] - 1)
+
+        found = self._bounded(Quantity(Kind.OTHER, LOG, log_age, residual), level, side, method)[0]
+        if method == "none" or side == "lower" or "shape" in self.fixed:
+            return found
+        shape = self._bounded(self._parameter("shape"), 1 - tail_of(level, side), "lower", method)[0]
+        return (
+            found
+            if shape.lower > 1
+            else replace(found, upper=np.inf, doubts=found.doubts * bool(np.isnan(found.lower)))
+        )
+
+    def expected_by_system(self) -> tuple[Array, Array]:
+        """Return each system's repairs, and those that an average system would have had in its watch."""
+        watches, values = self.log.watches, self.peak.values
+        seen = np.bincount(self.events.watch, self.events.count, len(watches.end))
+        return seen, mean_count(values, watches.end) - mean_count(values, watches.entry)
+
+    def systems(self) -> pd.DataFrame:
+        """Return, by system and the worst first, its `age`, its `repairs`, those `expected`, and its own `factor`.
+
+        The factor is drawn towards 1 by as much as chance can explain, and is 1 for all if they do not differ.
+        """
+        if self.log.is_pooled:
+            raise LifeTestError("These counts do not name the systems, so none can be ranked.")
+        (seen, expected), spread = self.expected_by_system(), self.params["spread"]
+        columns = {"age": self.log.watches.end, "repairs": seen, "expected": expected}
+        table = pd.DataFrame(columns, index=pd.Index(self.log.names, name="system"))
+        table = table.assign(factor=(1 + spread * seen) / (1 + spread * expected), excess=seen - expected)
+        return table.sort_values(["factor", "excess"], ascending=False, kind="stable").drop(columns="excess")
+
+    def forecasts(
+        self,
+        periods: ArrayLike,
+        *,
+        new: int = 0,
+        retired: Collection[str] = (),
+        level: float = 0.95,
+        side: str = "two-sided",
+    ) -> Band:
+        """Return `forecast` for several periods from now."""
+        return forecast.repairs_to_come(self, checked_ages(periods), new, retired, level, side)
+
+    def forecast(
+        self,
+        period: float,
+        *,
+        new: int = 0,
+        retired: Collection[str] = (),
+        level: float = 0.95,
+        side: str = "two-sided",
+    ) -> Estimate:
+        """Return the repairs if each system runs for a further `period`, with a prediction interval.
+
+        `new` systems start now, and those named as `retired` are left out.
+        """
+        return self.forecasts([check_positive("The period", period)], new=new, retired=retired, level=level, side=side)[
+            0
+        ]
+
+    def n_running(self, *, new: int = 0, retired: Collection[str] = ()) -> int:
+        """Return how many systems a `forecast` is for."""
+        return int(forecast.fleet(self, new, retired)[3].sum())
+
+    def chance_of_no_repair(self, period: float) -> float:
+        """Return the chance, at the estimates, that an average system runs from `now` for a period with no repair."""
+        ages = np.array([self.now, self.now + check_positive("The period", period)])
+        expected, spread = float(np.diff(mean_count(self.peak.values, ages))[0]), self.params["spread"]
+        return float(np.exp(-np.log1p(spread * expected) / spread if spread else -expected))
+
+    @property
+    def mean_cost(self) -> float:
+        """The mean cost of a repair, of those that have one. It is NaN if none has."""
+        cost = self.events.cost
+        if cost is None or not self.log.has_costs:
+            return np.nan
+        return float(np.nansum(cost) / self.events.count[~np.isnan(cost)].sum())
+
+    def profile(self, name: str) -> surfaces.ProfileCurve:
+        """Return the profile likelihood of a parameter."""
+        return surfaces.profile_curve(self.peak, self._parameter(name), name)
+
+    def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
+        """Return the likelihood over two parameters, with any other profiled out."""
+        pair = (self._parameter(first), self._parameter(second))
+        return surfaces.surface(self.peak, self.peak, pair, (first, second), points)
+
+
+def fit_repairs(log: RepairLog | LifeData, *, spread: bool | None = None, shape: float | None = None) -> RepairFit:
+    """Fit the power-law process (Crow–AMSAA) to a log by maximum likelihood, and return a `RepairFit`.
+
+    `spread` lets the systems differ by a gamma factor, as they do by default from five systems. `shape` holds the
+    shape: 1 is a constant rate. With fewer than two repairs to tell it by, it is held at 1.
+
+    >>> import lifetest_core as lt
+    >>> fit = fit_repairs(lt.read_repairs("hours\\n10\\n30\\n90", watched_to=270))
+    >>> round(fit.params["shape"], 4)  # 3/(ln 27 + ln 9 + ln 3)
+    0.4551
+    """
+    log = RepairLog.of(log)
+    events = log.events.take(log.events.age > 0)
+    if not events.count.sum():
+        raise NoEstimateError("There is no repair after age 0, so the power law has no estimate.", code="no_failures")
+    if spread and (log.is_pooled or log.n_systems < 2):
+        raise LifeTestError("A spread between systems needs several systems with names. Leave it out.")
+    has_spread = log.n_systems >= FEWEST_FOR_SPREAD and not log.is_pooled if spread is None else spread
+    fixed = {} if has_spread else {"spread": 0.0}
+    if shape is not None:
+        fixed["shape"] = check_positive("The shape", shape)
+    elif _tells_no_trend(log, events):
+        fixed["shape"] = 1.0
+    return RepairFit(log, events, MappingProxyType(fixed), maximum(log.watches, events, fixed), log.oldest)
+
+
+def _tells_no_trend(log: RepairLog, events: Events) -> bool:
+    if log.is_by_period:
+        return events.count.sum() < 2 or len(np.unique(log.rows.upper[log.rows.failed])) < 2
+    return trend.Places.of(log.watches, events).size < 2

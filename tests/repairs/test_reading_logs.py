@@ -1,0 +1,111 @@
+"""Every layout of one small log reads as the same repairs and watches."""
+
+import numpy as np
+import pytest
+
+import lifetest_core as lt
+from lifetest_core.text import csv_text
+
+WANTED = {"A": (0, [40, 70], 90), "B": (0, [], 60), "C": (0, [15], 80)}
+LAYOUTS = {
+    "long": "pump,days,event\nC,80,End\nA,70,Repair\nB,60,End\nA,40,Repair\nC,15,Repair\nA,90,End",
+    "flags": "pump,days,failed\nA,40,1\nA,70,1\nA,90,0\nB,60,0\nC,15,1\nC,80,0",
+    "censored": "pump,days,censored\nA,40,0\nA,70,0\nA,90,1\nB,60,1\nC,15,0\nC,80,1",
+    "count marks the end": "pump,days,cost\nA,40,1\nA,70,1\nA,90,0\nB,60,0\nC,15,1\nC,80,0",
+    "marks": "pump,days\nA,40\nA,70\nA,90+\nB,60+\nC,15\nC,80+",
+    "merged cells": "pump,days,event\nA,40,F\n,70,F\n,90,S\nB,60,S\nC,15,F\n,80,S",
+    "a column of ends": "pump,days at failure,total days\nA,40,90\nA,70,90\nB,,60\nC,15,80",
+    "a row each": "pump,first,second,end\nA,40,70,90\nB,,,60\nC,15,,80",
+    "a column each": "A,B,C\n40,60+,15\n70,,80+\n90+,,",
+    "gaps": "pump,days between failures,event\nA,40,F\nA,30,F\nA,20,S\nB,60,S\nC,15,F\nC,65,S",
+    "dates": "pump,installed,date,event\nA,2024-01-01,2024-02-10,repair\nA,2024-01-01,2024-03-11,repair\n"
+    "A,2024-01-01,2024-03-31,end\nB,2024-03-01,2024-04-30,end\nC,2024-01-01,2024-01-16,repair\n"
+    "C,2024-01-01,2024-03-21,end",
+}
+
+
+def histories(log):
+    watches, events = log.watches, log.events
+    return {
+        name: (watches.entry[i], sorted(np.repeat(events.age, events.count.astype(int) * (events.watch == i))), end)
+        for i, (name, end) in enumerate(zip(log.names, watches.end, strict=True))
+    }
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_layout_gives_the_same_log_and_its_cleaned_table_reads_back(layout):
+    log = lt.read_repairs(LAYOUTS[layout], gaps=False if layout == "long" else None)
+    assert histories(log) == WANTED
+    assert histories(lt.read_repairs(csv_text(log.to_frame()))) == WANTED
+
+
+def test_a_log_with_no_ends_warns_and_takes_each_answer():
+    text = "pump,days\nA,40\nA,70\nC,15\nC,80"
+    with pytest.warns(lt.ReadingWarning, match="Where did the watch end"):
+        assert lt.read_repairs(text).watches.is_failure_ended.all()
+    assert histories(lt.read_repairs(text, watched_to=100)) == {"A": (0, [40, 70], 100), "C": (0, [15, 80], 100)}
+    assert histories(lt.read_repairs(text, watched_to="last row")) == {"A": (0, [40], 70), "C": (0, [15], 80)}
+    assert "no_ends" in [x.code for x in lt.fit_repairs(lt.read_repairs(text, watched_to="last failure")).caveats]
+
+
+def test_numbers_that_rise_and_fall_are_asked_about_and_never_sorted():
+    text = "hours\n120\n45\n300\n80\n210\n15"
+    with pytest.raises(lt.DataError, match="rise and fall"):
+        lt.read_repairs(text, watched_to=900)
+    assert lt.read_repairs(text, watched_to=900, gaps=True).events.age.tolist() == [120, 165, 465, 545, 755, 770]
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ("A,95,repair", "Row 4.*after the end"),
+        ("A,99,end", "Row 4.*second end"),
+        ("A,-5,repair", "Row 4.*negative"),
+        ("A,50,start", "Row 2.*not after the start"),
+    ],
+)
+def test_a_row_that_cannot_be_is_named(rows, fault):
+    with pytest.raises(lt.DataError, match=fault):
+        lt.read_repairs(f"pump,days,event\nA,40,repair\nA,90,end\n{rows}", gaps=False)
+
+
+def test_equal_rows_are_separate_repairs_and_one_at_the_end_is_inside():
+    log = lt.read_repairs("pump,days,event\nA,40,repair\nA,40,repair\nA,90,repair\nA,90,end")
+    assert histories(log) == {"A": (0, [40, 40, 90], 90)}
+    assert not log.watches.is_failure_ended.any()
+
+
+def test_first_failures_leave_out_a_system_that_entered_late():
+    lives = lt.read_repairs(LAYOUTS["flags"]).first_failures()
+    assert lives == lt.LifeData.from_times([40, 60, 15], [True, False, True])
+    late = lt.read_repairs("pump,days,event\nA,40,repair\nA,90,end\nB,10,start\nB,30,repair\nB,60,end")
+    assert late.first_failures().n_units == 1
+
+
+def test_a_log_is_never_fitted_as_lives():
+    study = lt.Study.from_table(LAYOUTS["flags"], kind="repairs")
+    with pytest.raises(lt.LifeTestError, match="Use fit_repairs"):
+        study.fit()
+
+
+def test_the_steps_of_a_study_work_on_a_log_and_are_saved():
+    study = lt.Study.from_table(LAYOUTS["flags"], kind="repairs")
+    assert histories(lt.RepairLog(study.exclude("A", reason="other duty").data)) == {x: WANTED[x] for x in "BC"}
+    one_less = study.exclude(2, reason="a check, not a repair").convert("h")
+    reopened = lt.Study.from_json(one_less.to_json())
+    assert histories(lt.RepairLog(reopened.data))["A"] == (0, [70 * 24], 90 * 24)
+    assert reopened.fingerprint() == one_less.fingerprint() != study.fingerprint()
+    with pytest.raises(lt.DataError, match="Only a life can count as suspended"):
+        study.suspend(2, reason="no")
+
+
+def test_next_months_table_carries_each_system_on():
+    study = lt.Study.from_table(LAYOUTS["flags"], kind="repairs")
+    later = study.add_table("pump,days,failed\nA,100,1\nA,120,0\nB,90,0\nD,30,0", name="May")
+    assert histories(lt.RepairLog(later.data)) == WANTED | {
+        "A": (0, [40, 70, 100], 120),
+        "B": (0, [], 90),
+        "D": (0, [], 30),
+    }
+    assert not later.record.remarks
+    assert "counted as different units" in study.add_table(LAYOUTS["flags"], name="again").record.remarks[0]

@@ -50,8 +50,9 @@ def sidebar(a: Analysis) -> None:
     if credit := a.study.settings.get("data.credit"):
         st.caption(markdown(f"{credit}."))
     widgets.row(Setting("study.name", "Name of the data", "text"), time_unit.UNIT)
-    schedule_controls.schedule(a)
-    schedule_controls.conditions(a)
+    if a.kind.has_a_row_each:
+        schedule_controls.schedule(a)
+        schedule_controls.conditions(a)
     roles.filters("data")
 
 
@@ -109,7 +110,7 @@ with frame("data") as a:
                 roles.columns("data")
             st.download_button(
                 "Cleaned table",
-                a.study.data.to_csv,
+                lambda: a.kind.cleaned(a.study.data),
                 f"{file_name(a.study.name, 'cleaned')}.csv",
                 "text/csv",
                 on_click="ignore",

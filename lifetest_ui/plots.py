@@ -13,17 +13,20 @@ from typing import Any, TypedDict, Unpack
 import plotly.graph_objects as go
 
 import lifetest_core as lt
+from lifetest_core.text import listed
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.answers.answer import Panel
 from lifetest_ui.answers.blocks import SideBySide
-from lifetest_ui.answers.fit import life, page
-from lifetest_ui.answers.likelihood import regions
+from lifetest_ui.answers.data import summary
+from lifetest_ui.answers.fit import life
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.figures.chart import Chart
+from lifetest_ui.kinds.data_kind import AnyFit
 from lifetest_ui.outputs.notebook import Shown
 
-__all__ = ["answer", "likelihood", "probability", "reliability"]
+__all__ = ["answer", "chart", "likelihood", "probability", "reliability"]
 
 
 class _Options(TypedDict, total=False):
@@ -35,8 +38,16 @@ class _Options(TypedDict, total=False):
     at: Mapping[str, object]
 
 
-def _analysis(fit: lt.Fit, at: Mapping[str, object] | None = None, **labels: str | float) -> Analysis:
+def _of_another_kind(fit: AnyFit, at: Mapping[str, object] | None, **labels: Any) -> Analysis:
+    """Return an analysis whose settings give this fit of repairs or of wear."""
+    a = Analysis(lt.Study(data=fit.data, **{"unit": "", **labels}))
+    return a.changed(a.kind.settings_of(a, fit, at))
+
+
+def _analysis(fit: AnyFit, at: Mapping[str, object] | None = None, **labels: str | float) -> Analysis:
     """Return an analysis that takes this fit as it is."""
+    if isinstance(fit, AnyFit) and not isinstance(fit, lt.Fit):
+        return _of_another_kind(fit, at, **labels)
     if not isinstance(fit, lt.Fit):
         raise lt.LifeTestError("A plot needs a Fit, as lt.fit returns it. For other stresses, pass at= beside it.")
     given: dict[str, Any] = {"unit": "", **labels}
@@ -50,37 +61,49 @@ def _analysis(fit: lt.Fit, at: Mapping[str, object] | None = None, **labels: str
 
 def _chart(a: Analysis, panels: Sequence[Panel], id: str | None = None) -> Chart:
     """Return the first chart of one panel, or of the first."""
-    panel = next(panel for panel in panels if id in (panel.id, None))
+    panel = next((panel for panel in panels if id in (panel.id, None)), None)
+    if panel is None:
+        raise lt.LifeTestError(f"This fit has no panel {id!r}. Use chart() with {listed(x.id for x in panels)}.")
     blocks = (x for block in panel.build(a) for x in (block.charts if isinstance(block, SideBySide) else [block]))
-    return next(block for block in blocks if isinstance(block, Chart))
+    if found := next((block for block in blocks if isinstance(block, Chart)), None):
+        return found
+    raise lt.LifeTestError(f"The panel {id!r} holds tables, and no chart.")
 
 
 def _finished(figure: go.Figure) -> go.Figure:
     return go.Figure(figure).update_layout(template="plotly_white")
 
 
-def answer(fit: lt.Fit, **options: Unpack[_Options]) -> Shown:
+def answer(fit: AnyFit, **options: Unpack[_Options]) -> Shown:
     """Return the Fit page's answer, with its numbers and caveats, as a notebook shows it."""
-    return Shown(page.answer(_analysis(fit, **options)))
+    a = _analysis(fit, **options)
+    return Shown(page_of(a, "fit").answer(a))
+
+
+def chart(fit: AnyFit, panel: str | None = None, **options: Unpack[_Options]) -> go.Figure:
+    """Return the Fit page's main chart, or that of another panel, such as "duane" or "timeline" for repairs."""
+    a = _analysis(fit, **options)
+    return _finished(_chart(a, [*page_of(a, "fit").panels_of(a), summary.TIMELINE], panel).figure)
 
 
 def probability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
     """Return the probability plot, with a line for each group, stress level, cycle or mode, and the parameters."""
     a = _analysis(fit, **options)
+    found = _chart(a, page_of(a, "fit").panels_of(a), "probability")
     lives = [life.b10(a, one, name) for name, one in conditions.lives(a).items()]
     parameters = [life.parameter(a, p, with_bounds=False) for p in fit.model.parameters]
     counts = f"{fit.data.n_failures:,} failed, {fit.data.n_units - fit.data.n_failures:,} suspended"
     lines = [fit.model.law.label, *(f"{x.label}: {x.with_bounds}" for x in (*parameters, *lives)), counts]
-    return _finished(_chart(a, page.panels(a), "probability").with_box(lines))
+    return _finished(found.with_box(lines))
 
 
 def reliability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
     """Return the reliability against age, with its band."""
     a = _analysis(fit, **options)
-    return _finished(_chart(a, page.panels(a), "reliability").figure)
+    return _finished(_chart(a, page_of(a, "fit").panels_of(a), "reliability").figure)
 
 
-def likelihood(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
+def likelihood(fit: AnyFit, **options: Unpack[_Options]) -> go.Figure:
     """Return the joint regions of the first two parameters, each group's own region, or one parameter's profile."""
     a = _analysis(fit, **options)
-    return _finished(_chart(a, regions.panels(a)).figure)
+    return _finished(_chart(a, page_of(a, "likelihood").panels_of(a)).figure)

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.estimators import comparison, page
-from lifetest_ui.shell import session, show, sidebar, state
-from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell import answering, session, show, sidebar, state
 
-with frame("estimators") as a:
+
+def of_lives(a: Analysis) -> None:
     with st.sidebar:
         sidebar.draw(lambda: [comparison.LAW, comparison.THRESHOLD])
         sidebar.more_options(lambda: comparison.known_settings(a))
@@ -15,3 +16,6 @@ with frame("estimators") as a:
         session.update({"view.opened.estimators": True})
     if state.HEADLINE.get() is None:
         show.panels(page.OF_ANY_DATA)
+
+
+answering.run("estimators", of_lives)

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.exact_tests import page, questions
-from lifetest_ui.shell import show, sidebar, state
-from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell import answering, show, sidebar, state
 from lifetest_ui.shell.intake import panel
 
-with frame("exact_tests") as a:
+
+def of_lives(a: Analysis) -> None:
     panel.read_queued("lot")
     with st.sidebar:
         sidebar.draw(lambda: [questions.QUESTION, *questions.claims(a)])
@@ -22,3 +23,6 @@ with frame("exact_tests") as a:
         show.page(page.answer)
     if state.HEADLINE.get() is None and st.toggle("Plan such a test: its power needs no data"):
         show.panels([page.POWER])
+
+
+answering.run("exact_tests", of_lives)

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from lifetest_ui.analysis import common
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.fit import life, page
 from lifetest_ui.kinds.choice import draft_of
 from lifetest_ui.kinds.suggestion import suggestion
-from lifetest_ui.shell import show, sidebar, state, widgets
-from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell import answering, show, sidebar, state, widgets
 
-with frame("fit") as a:
+
+def of_lives(a: Analysis) -> None:
     with st.sidebar:
         if a.study.data.n_failures:
             (pickers, rare), (link, of_schedule) = sidebar.parts(a), sidebar.under_a_schedule(a)
@@ -25,3 +26,6 @@ with frame("fit") as a:
         show.page(page.answer, suggestion(a), has_requirement=True)
     if state.HEADLINE.get() is None and a.study.data.n_failures and not draft_of(a.study):
         show.panels([page.RANKING])  # this distribution has no fit, and another may
+
+
+answering.run("fit", of_lives)

@@ -2,13 +2,17 @@
 
 import streamlit as st
 
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.plan import page
-from lifetest_ui.shell import show, sidebar
-from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell import answering, show, sidebar
 
-with frame("plan") as a:
+
+def of_lives(a: Analysis) -> None:
     with st.sidebar:
         sidebar.draw(lambda: [page.PURPOSE], lambda: page.controls(a)[0])
         sidebar.more_options(lambda: page.controls(a)[1])
     with show.guard(example="tubes"):
         show.page(page.answer, has_requirement=True)
+
+
+answering.run("plan", of_lives)

@@ -5,9 +5,9 @@ import itertools
 import streamlit as st
 
 from lifetest_ui.analysis import common
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.what_if import basis, cycle, page
-from lifetest_ui.shell import session, shared_link, show, sidebar, state
-from lifetest_ui.shell.frame import frame
+from lifetest_ui.shell import answering, session, shared_link, show, sidebar, state
 
 
 def pin() -> None:
@@ -24,7 +24,7 @@ def pin_form() -> None:
         st.form_submit_button("Pin", on_click=pin)
 
 
-with frame("what_if") as a:
+def of_lives(a: Analysis) -> None:
     question = page.question(a)
     with st.sidebar:
         sidebar.draw(lambda: [page.QUESTION] if len(page.questions(a)) > 1 else [], lambda: question.controls(a))
@@ -41,3 +41,6 @@ with frame("what_if") as a:
             with pins:
                 pin_form()
         show.page(page.answer, has_requirement=True)
+
+
+answering.run("what_if", of_lives)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
 from lifetest_core import Estimate, Fit, LifeTestError, Study, nonparametric
+from lifetest_core.data import histories
 from lifetest_core.data.history import History
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.fitting.significance import ChiSquareTest
@@ -20,6 +21,7 @@ from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Parameter
 from lifetest_core.models.by.stress import Stress
+from lifetest_core.requirements.cases import HasCase
 from lifetest_core.study.steps import Suspend
 from lifetest_core.text import counted, listed, number
 from lifetest_core.work import Progress as Progress
@@ -27,6 +29,7 @@ from lifetest_ui.analysis.queries import Query, hashable, query
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.kinds.choice import DRAFT, by_of, draft_of
+from lifetest_ui.kinds.data_kind import DataKind, kind_named
 from lifetest_ui.kinds.part import Part, caption_of, parts_of
 
 P = ParamSpec("P")
@@ -75,6 +78,11 @@ class Analysis:
     def cached(self, key: Hashable, label: str, compute: Callable[[], T]) -> T:
         """`slowly`, for work that reports no progress."""
         return self.slowly(key, label, lambda _: compute())
+
+    @property
+    def kind(self) -> DataKind:
+        """The record of the study's kind of data."""
+        return kind_named(self.study.data.kind)
 
     @property
     def unit(self) -> str:
@@ -151,8 +159,10 @@ class Analysis:
         """The level, side and method, as keywords."""
         return {"level": self.study.level, "side": self.study.side, "method": self.study.method}
 
-    def key_of(self, source: Answers) -> Hashable:
-        """Return what the answers of a fit or a prediction depend on."""
+    def key_of(self, source: Answers | HasCase) -> Hashable:
+        """Return what the answers of a fit or a prediction depend on. One of another kind of data is its own key."""
+        if not isinstance(source, Answers):
+            return cast(Hashable, source)
         fitted = self.model_key if isinstance(source.origin, Fit) else tuple(source.origin.values)
         return (fitted, source.origin.law, source.origin.model.link, source.origin.schedule, hashable(source))
 
@@ -220,11 +230,8 @@ class Analysis:
     @property
     def left_out_words(self) -> str:
         """How many units are excluded, and how many failures count as suspended. It is empty if there are none."""
-        n_excluded = self.study.data.n_excluded
         n_suspended = sum(one.units.n_units for one in self.study.record.left_out if isinstance(one.step, Suspend))
-        words = []
-        if n_excluded:
-            words.append(f"{counted(n_excluded, 'unit')} excluded")
+        words = [histories.excluded_words(self.study.data)] if self.study.data.excluded else []
         if n_suspended:
             words.append(f"{counted(n_suspended, 'failure')} counted as suspended")
         return ", ".join(words)
@@ -251,7 +258,7 @@ class Analysis:
     def data_words(self) -> str:
         """The data's name, units and failures, with any filter or pooling."""
         data, pooled = self.study.data, f", pooled over {listed(self.pooled)}" if self.pooled else ""
-        return f"{self.data_name}: {counted(data.n_units, 'unit')}, {counted(data.n_failures, 'failure')}{pooled}."
+        return f"{self.data_name}: {histories.tally(data)}{pooled}."
 
     def labels(self, *sentences: str, schedule: Schedule | None = None) -> Labels:
         """Return a chart's caption, unit and condition names."""

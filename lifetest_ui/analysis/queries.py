@@ -10,6 +10,7 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.inference.predictions import Answers
+from lifetest_core.requirements.cases import HasCase
 
 P = ParamSpec("P")
 
@@ -19,6 +20,7 @@ _TWO_SIDED = (
     Answers.outlives,
     lt.Fit.rate_ratio,
     lt.Fit.interval,
+    lt.RepairFit.interval,
     lt.Fit.break_even,
 )
 """A comparison has no safe side: the data chose which way it points. Nor has a parameter, or a break-even pause."""
@@ -30,7 +32,7 @@ _SAFE_ABOVE = (Answers.mode_share, Answers.failure_share, lt.Fit.switch_cost)
 class Query:
     """`function(source, *arguments, **options)`, which gives an estimate with bounds."""
 
-    source: Answers
+    source: Answers | HasCase
     function: Callable[..., lt.Estimate]
     arguments: tuple[Any, ...]
     options: Mapping[str, Any]
@@ -78,8 +80,8 @@ def _call(name: str, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> 
 
 def as_python(value: Any) -> str:
     """Return an argument as Python. A prediction starts from `fit`, and a log of use is called `log`."""
-    if isinstance(value, Answers):
-        return ".".join(["fit", *(_call(*call) for call in value.how)])
+    if isinstance(value, Answers | HasCase):
+        return ".".join(["fit", *(_call(*call) for call in getattr(value, "how", ()))])
     if isinstance(value, lt.History):
         return "log"
     if isinstance(value, lt.Cycle):

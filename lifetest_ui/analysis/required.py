@@ -10,8 +10,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import LEVEL
 from lifetest_ui.analysis.settings import TINY, Changes, Control, Setting, percentage
 
-_KINDS = {"b_life": "A B-life", "reliability": "A reliability at a mission time", "mean": "A mean life"}
-_CHOSEN_KIND = Setting("required.kind", "", "choice", options=_KINDS)
+_CHOSEN_KIND = Setting("required.kind", "", "choice", options=lambda a: a.kind.requirements)
 _CHOSEN_SHARE = percentage("required.share", "", 10.0, low=1e-7)
 """What is chosen before a life is typed, and the share that comes back after a mean life."""
 
@@ -76,13 +75,17 @@ def _part_of_the_cycle(need: lt.Requirement, tested: lt.Cycle, part: int) -> Set
 
 def controls(a: Analysis) -> list[Control]:
     """Return the boxes that state the requirement, with the cycle that it is for if the test had one."""
-    need, tested = a.study.requirement, a.study.model_schedule
+    need, tested, offered = a.study.requirement, a.study.model_schedule, a.kind.requirements
     own: dict[str, Control] = {
         "b_life": (LIFE, SHARE),
         "reliability": (replace(LIFE, label="At the mission time ({unit})"), RELIABILITY),
-        "mean": LIFE,
+        "mean": LIFE if len(offered) > 1 else replace(LIFE, label=f"{offered['mean']} of at least ({{unit}})"),
     }
-    found = [KIND, own[_kind(a)], replace(LEVEL, key="required.level", label="One-sided confidence (%)")]
+    found = [
+        *([KIND] if len(offered) > 1 or _kind(a) not in offered else []),
+        own[_kind(a)],
+        replace(LEVEL, key="required.level", label="One-sided confidence (%)"),
+    ]
     if need and isinstance(tested, lt.Cycle):
         found.append(tuple(_part_of_the_cycle(need, tested, part) for part in range(tested.n_conditions)))
     return found

@@ -6,7 +6,7 @@ import functools
 from dataclasses import replace
 
 import lifetest_core as lt
-from lifetest_core.examples import EXAMPLES
+from lifetest_core.examples import STUDY_EXAMPLES
 from lifetest_core.study.migrations import OLD_TABLE
 from lifetest_core.study.record import Record
 from lifetest_core.study.saved import DAMAGE
@@ -17,8 +17,8 @@ from lifetest_core.study.source import Source
 @functools.lru_cache(maxsize=64)
 def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
     """Return the study of an example, on its own cycle unless another is given."""
-    example = EXAMPLES[key]
-    table = Source(example.content(), example.title).answering({"cycle": cycle or example.cycle})
+    example = STUDY_EXAMPLES[key]
+    table = Source(example.content(), example.title).answering({"cycle": cycle or example.cycle, "kind": example.kind})
     settings: dict[str, object] = {"data.example": key, "data.credit": example.credit}
     settings |= {f"use.{name}": x for name, x in example.use.items()}
     study = lt.Study.from_record(Record(table), example.unit)
@@ -28,8 +28,10 @@ def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
 def example_key(study: lt.Study) -> str | None:
     """Return which example a study's data are, if they are one and nothing was done to its table."""
     key, record = study.settings.get("data.example"), study.record
-    is_untouched = not record.steps and not record.scheme and set(record.first.options) <= {"cycle"}
-    return key if isinstance(key, str) and key in EXAMPLES and is_untouched else None
+    if not isinstance(key, str) or key not in STUDY_EXAMPLES or record.steps or record.scheme:
+        return None
+    options = record.first.options
+    return key if set(options) <= {"cycle", "kind"} and options.get("kind") == STUDY_EXAMPLES[key].kind else None
 
 
 def kept_table(study: lt.Study, slot: str) -> Source | None:

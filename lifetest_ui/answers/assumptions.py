@@ -8,20 +8,27 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE
 
 
-def assumptions(a: Analysis) -> list[str]:
-    """Return each assumption as a sentence."""
+def of_lives(a: Analysis) -> list[str]:
+    """Return what a fit of lives assumes."""
     study = a.study
     law = f"the {LAWS[study.law].label} distribution"
     if not study.data.n_failures:
         law = f"a Weibull distribution with the assumed shape {ASSUMED_SHAPE(a):g}"
     found = [
-        f"The data are {a.data_words} The censoring scheme is {study.data.scheme}.",
         "The units fail independently, and none left the test because it was about to fail.",
         f"Life follows {law}, also beyond the oldest unit ({a.time(study.data.oldest)}).",
         *([part.assumption for part in a.parts if part.assumption] if study.by else ["The units are alike."]),
     ]
     if study.model_schedule:
         found.append(f"Lives are for a unit that starts in {a.condition(0)}.")
+    return found
+
+
+def assumptions(a: Analysis) -> list[str]:
+    """Return each assumption as a sentence."""
+    study = a.study
+    scheme = f" The censoring scheme is {study.data.scheme}." if a.kind.has_a_row_each else ""
+    found = [f"The data are {a.data_words}{scheme}", *a.kind.assumptions(a)]
     if need := study.requirement:
         found.append(
             f"The requirement is {need.describe(a.unit)}. The verdict, and the lives beside it, have one-sided "

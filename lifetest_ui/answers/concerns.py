@@ -7,20 +7,23 @@ from dataclasses import replace
 
 from lifetest_core import Caveat
 from lifetest_core.caveats import grave, note
+from lifetest_core.data.histories import NOUNS
 from lifetest_core.inference import caveats, pooling
 from lifetest_core.inference.checks import FitCheck
 from lifetest_core.inference.predictions import Answers
-from lifetest_core.study.matching import shared_serials
+from lifetest_core.study.matching import counted_twice
 from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_core.text import listed
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.answer import Answer
+from lifetest_ui.answers.each_group import whose_caveats
 
 RELABELLED = "data.relabelled"
 """The setting that holds the warning that a command's time unit contradicts that of its table."""
 _OF_THE_READING = {READS_OTHERWISE: "reads_otherwise", RELABELLED: "relabelled"}
 _ONE_MODE = grave("one_mode", "The other failure modes count as suspensions, so whole units last less long than this.")
+_ONE_KIND = grave("one_mode", "Only some kinds of repair are counted, so whole systems need repairs more often.")
 
 
 def fit_check(a: Analysis) -> FitCheck:
@@ -31,10 +34,9 @@ def fit_check(a: Analysis) -> FitCheck:
 
 def of_the_data(a: Analysis) -> list[Caveat]:
     """Return the caveats that units are counted twice, and that the model pools over factors."""
-    origins, twice = a.study.data.origins, []
-    if len(a.study.record.tables) > 1 and origins is not None:
-        tables = (serials for _, serials in origins.frame.groupby("file")["serial"])
-        twice = a.cached("serials", "Reading", lambda: shared_serials(list(tables)))
+    twice = (
+        a.cached("serials", "Reading", lambda: counted_twice(a.study.data)) if len(a.study.record.tables) > 1 else []
+    )
     return [*(grave("counted_twice", text) for text in twice), *pooling.caveats(a.study.data, a.pooled)]
 
 
@@ -57,14 +59,7 @@ def in_use(a: Analysis, life: Answers) -> list[Caveat]:
 
 def of_each_in_use(a: Analysis, lives: Mapping[str, Answers]) -> list[Caveat]:
     """Return the caveats of some groups' lives. One that does not hold for all says whose it is."""
-    whose: dict[Caveat, list[str]] = {}
-    for name, life in lives.items():
-        for caveat in dict.fromkeys(in_use(a, life)):
-            whose.setdefault(caveat, []).append(name)
-    return [
-        caveat if len(names) == len(lives) else replace(caveat, text=f"For {listed(names)}: {caveat.text}")
-        for caveat, names in whose.items()
-    ]
+    return whose_caveats({name: in_use(a, life) for name, life in lives.items()})
 
 
 def use_not_given(a: Analysis) -> list[Caveat]:
@@ -84,6 +79,10 @@ def of_the_reading(a: Analysis) -> list[Caveat]:
     return [grave(code, str(settings[key])) for key, code in _OF_THE_READING.items() if settings.get(key)]
 
 
+def _only_some(a: Analysis) -> Caveat:
+    return _ONE_MODE if a.kind.has_a_row_each else _ONE_KIND
+
+
 def _only_modes(a: Analysis) -> list[str]:
     record = a.study.record
     return [mode for name, levels in record.filter.items() if name in record.rows.mode_factors for mode in levels]
@@ -91,14 +90,14 @@ def _only_modes(a: Analysis) -> list[str]:
 
 def of_the_study(a: Analysis) -> list[Caveat]:
     """Return what stands in the way of a verdict, and is known only from the tables and the steps."""
-    return [*of_the_reading(a), *of_the_data(a), *([_ONE_MODE] if _only_modes(a) else [])]
+    return [*of_the_reading(a), *of_the_data(a), *([_only_some(a)] if _only_modes(a) else [])]
 
 
 def qualified(a: Analysis, answer: Answer) -> Answer:
     """Return the answer with anything that changes the meaning of its numbers at the head of its sentence."""
     if modes := _only_modes(a):
-        lead = f"Counting only failures by {listed(modes, 'or')}"
-        answer = replace(answer, caveats=[_ONE_MODE, *answer.caveats])
+        lead = f"Counting only {NOUNS[a.study.data.kind][1]}s by {listed(modes, 'or')}"
+        answer = replace(answer, caveats=[_only_some(a), *answer.caveats])
     elif any(caveat.code == "pooled_modes" for caveat in answer.caveats):
         lead = "Ignoring the failure modes"
     else:

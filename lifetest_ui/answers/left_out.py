@@ -56,6 +56,8 @@ def on_the_paper(a: Analysis) -> Excluded | None:
 def table(a: Analysis) -> Table:
     """Return each exclusion and suspension, with its reason."""
     record = a.study.record
+    if not a.kind.has_a_row_each:
+        return Table("Left out", pd.DataFrame({"Step": [str(one.step) for one in record.left_out]}))
     rows = [
         {
             "Unit": one.step.place.describe(with_file=len(record.tables) > 1),

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeAlias
 
 import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.caveats import Severity, grave, warning
+from lifetest_core.data.histories import LIVES, NOUNS
 from lifetest_core.inference.predictions import Answers
+from lifetest_core.requirements.cases import Judgeable
 from lifetest_core.requirements.verdict import HIGHEST_CONFIDENCE
 from lifetest_core.text import counted, listed, number, percent
 from lifetest_ui.analysis.analysis import Analysis
@@ -23,8 +24,6 @@ from lifetest_ui.answers.blocks import Table
 from lifetest_ui.answers.judgement import Judged, Judgement
 from lifetest_ui.answers.words import Form
 
-Judgeable: TypeAlias = Answers | lt.LifeData
-"""A life from a fit, or the rows of a test in which nothing failed."""
 _MOST_IN_A_SENTENCE = 2
 _FIX_IT_NOW = "Fix that length now: stopping at the first pass inflates the confidence."
 
@@ -37,7 +36,7 @@ def _verdict(a: Analysis, need: lt.Requirement, life: Judgeable) -> lt.Verdict:
         _ = found.outcome, found.obstacles  # here, where the work shows its progress
         return life, found  # `life` is kept, so that its id stays its own
 
-    whose = a.key_of(life) if isinstance(life, Answers) else id(life)
+    whose = id(life) if isinstance(life, lt.LifeData) else a.key_of(life)
     return a.cached(("verdict", whose, shape, need, a.study.method), "Judging", judge)[1]
 
 
@@ -74,8 +73,9 @@ def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") 
     """Return what a verdict judges, with the bound that decides it."""
     need, estimate = verdict.requirement, verdict.estimate
     label = need.measure(a.unit) + (" life" if need.share and not need.is_reliability else "")
+    mean = "mtbf" if need.is_mtbf else "mean_life"
     found = Number(
-        "reliability" if need.is_reliability else f"b{100 * need.share:g}" if need.share else "mean_life",
+        "reliability" if need.is_reliability else f"b{100 * need.share:g}" if need.share else mean,
         f"{label}, {whose}" if whose else label,
         estimate,
         *(("", Form.SHARE) if need.is_reliability else (a.unit, Form.NUMBER)),
@@ -85,6 +85,8 @@ def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") 
     if isinstance(life, lt.LifeData):
         written = f"≥ {_bound_text(need, verdict.bound, -1, a.unit)}"
         return replace(found, written=written, remark=f"{percent(need.level, 6)} lower bound", is_in_sentence=True)
+    if not isinstance(life, Answers):
+        return found
     asked = query(life.quantile, need.share) if need.share else query(life.mean_life)
     asked = query(life.reliability, need.life) if need.is_reliability else asked
     return replace(found, query=a.with_bounds(asked))
@@ -123,18 +125,20 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
     """Return what would show a requirement, and the further time if there is one."""
     further = a.cached(("extension", verdict), "Finding what it would take", lambda: verdict.extension)
     survivors, it = verdict.case.survivors, f"it for {whose}" if whose else "it"
+    (unit, event), is_of_lives = NOUNS[a.study.data.kind], a.study.data.kind == LIVES
+    survivor = "survivor" if is_of_lives else unit
     if survivors is None:
         return warning("needs_more_units", f"No unit is still running. To show {it}, test more units."), []
     if math.isnan(further):
-        return warning("not_shown", f"This model cannot tell whether running the survivors on would show {it}."), []
+        return warning("not_shown", f"This model cannot tell whether running the {survivor}s on would show {it}."), []
     if math.isinf(further):
-        text = f"Running the survivors on would not show {it}, even with no new failure. Test more units."
+        text = f"Running the {survivor}s on would not show {it}, even with no new {event}. Test more {unit}s."
         return warning("needs_more_units", text), []
-    length, remark, chance = words.amount(further, a.unit, way=1), "with no failure", "no fit tells how likely that is"
+    length, remark, chance = words.amount(further, a.unit, way=1), f"with no {event}", "no fit tells how likely that is"
     if not math.isnan(verdict.chance):
         remark += f": {words.chance(verdict.chance)} likely"
         chance = f"by the fit, the chance of that is {words.chance(verdict.chance)}"
-    text = f"To show {it}, the {counted(survivors.n_units, 'survivor')} must run {length} more with no new failure"
+    text = f"To show {it}, the {counted(survivors.n_units, survivor)} must run {length} more with no new {event}"
     found = Number.plain("extension", f"To show {it}, run on for", further, remark=remark)
     found = replace(found, unit=a.unit, written=length, is_in_sentence=True)
     return warning("needs_more_time", f"{text}: {chance}. {_FIX_IT_NOW}"), [found]
@@ -143,7 +147,8 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
 def _claims(a: Analysis, need: lt.Requirement, each: Mapping[str, Judged]) -> str:
     """Return the bounds beside the requirement, or for many groups the count of those that meet it."""
     measure = need.measure(a.unit)
-    measure = f"the {measure[0].lower()}{measure[1:]}" if need.is_reliability or need.share is None else measure
+    if need.is_reliability or need.share is None:
+        measure = f"the {measure if need.is_mtbf else measure[0].lower() + measure[1:]}"
     if len(each) > _MOST_IN_A_SENTENCE:
         met = sum(one.outcome == "met" for one in each.values())
         return f"{met} of {len(each)} groups are shown to meet {need.describe(a.unit)}"

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import lifetest_core as lt
 from lifetest_core.study.saved import MAX_STUDY_MB
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.settings import Changes, Setting
 
 
 class _Pairs(argparse.Action):
@@ -47,3 +50,15 @@ def content_of(path: str) -> bytes:
             return file.read(MAX_STUDY_MB * 1024**2 + 1)  # the readers refuse what is larger than their limits
     except OSError as error:
         raise lt.DataError(f"The file {path!r} cannot be opened: {error.strerror}. Check the path.") from None
+
+
+def as_settings(a: Analysis, given: argparse.Namespace, settings: Mapping[str, Setting]) -> Changes:
+    """Return the changes that some flags make, each to its own setting."""
+    changes = {}
+    for name, setting in settings.items():
+        if (value := getattr(given, name)) is None:
+            continue
+        if not setting.accepts(a, value):
+            raise lt.LifeTestError(f"{flag(name)} must be from {setting.low:g} to {setting.high:g}, not {value:g}.")
+        changes[setting.key] = value
+    return changes

@@ -11,8 +11,11 @@ import lifetest_core as lt
 from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
+from lifetest_core.study.kinds import READERS
+from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.commands.arguments import flag, pairs
+from lifetest_ui.kinds.data_kind import every_kind
 from lifetest_ui.kinds.part import every_part
 from lifetest_ui.outputs.report.sections import SECTIONS
 
@@ -21,6 +24,13 @@ def _yes_or_no(text: str) -> bool:
     if text not in ("yes", "no"):
         raise argparse.ArgumentTypeError("give yes or no")
     return text == "yes"
+
+
+def _age_or_words(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 READER: dict[str, dict[str, Any]] = {
@@ -37,7 +47,10 @@ READER: dict[str, dict[str, Any]] = {
     "group_columns": {"nargs": "+", "metavar": "HEADER", "help": "columns that each hold one group's ages"},
     "blocks": {"type": int, "metavar": "N", "help": "how many blocks of the table stand side by side"},
     "block_names": {"nargs": "+", "metavar": "NAME", "help": "the group of each block"},
-    "kind": {"choices": ["lives"], "help": "read the table as lives, though it looks like another kind"},
+    "kind": {"choices": list(READERS), "help": "what to read the table as, whatever it looks like"},
+    "watched_to": {"type": _age_or_words, "metavar": "AGE", "help": "or 'last failure', or 'last row'; for repairs"},
+    "gaps": {"type": _yes_or_no, "metavar": "yes|no", "help": "whether the numbers are times between failures"},
+    "in_service": {"metavar": "DATE", "help": "for a log of dates"},
     "runout_age": {"type": float, "metavar": "AGE", "help": "with no status, the age at which survivors were stopped"},
     "leave_out": {"nargs": "*", "type": int, "metavar": "ROW", "help": "rows that are not units; with none, keep all"},
     "where": pairs("HEADER=LEVEL", "use only the rows at this level"),
@@ -84,6 +97,20 @@ _MODEL: dict[str, dict[str, Any]] = {
 }
 
 
+_OF_LIVES = ("law", "link", "fix", "phase", "at", "mission", "assume_shape", "cycle", "scheme", "terms", "history")
+
+
+def refuse_those_of_other_kinds(given: argparse.Namespace, name: str) -> None:
+    """Raise if a flag was given that the study's kind of data would pass over."""
+    own = every_kind()[name]
+    others = [flag for kind in every_kind().values() if kind is not own for flag in kind.flags]
+    if not own.has_a_row_each:
+        others += [*_OF_LIVES, *(flag for part in every_part().values() for flag in part.flags)]
+    for other in others:
+        if other not in own.shared_flags and getattr(given, other, None) not in (None, False):
+            raise lt.LifeTestError(f"{flag(other)} does not apply to {name}. Leave it out.")
+
+
 def flag_name(argument: str) -> str:
     """Return the name of the flag that gives one of the reader's arguments."""
     return "group_columns" if argument == "groups" else argument
@@ -99,6 +126,7 @@ def parser() -> argparse.ArgumentParser:
             (shared.add_argument_group(f"{kind}, which combines with the others"), x.flags)
             for kind, x in every_part().items()
         ),
+        *((shared.add_argument_group(f"for {name}"), kind.flags) for name, kind in every_kind().items()),
         (shared.add_argument_group("leaving units out"), _LEAVING_OUT),
         (shared.add_argument_group("reading the table"), READER),
     ):
@@ -179,7 +207,10 @@ def message(error: lt.LifeTestError) -> str:
     """Return an error for the shell. A question of the reader's names the flags that answer it."""
     if not isinstance(error, QuestionError) or flag_name(error.argument) not in READER:
         return str(error)
-    answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in error.options]
+    as_they_are = error.as_they_are if isinstance(error, KindError) else []
+    answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in (*as_they_are, *error.options)]
     form = "T1 T2" if error.argument == "cycle" else READER[flag_name(error.argument)].get("metavar", "…")
     free = f"  {flag(flag_name(error.argument))} {form}"
-    return "\n".join([f"{error.question} Answer with:", *(answers or [free])])
+    return "\n".join(
+        [f"{error.question} Answer with:", *answers, *([free] if error.is_also_free or not answers else [])]
+    )

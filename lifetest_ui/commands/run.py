@@ -19,7 +19,7 @@ from typing import Any, TextIO
 import lifetest_core as lt
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.fit import page
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.commands import flags
 from lifetest_ui.commands.studies import analysis_of
 from lifetest_ui.outputs import as_json, text
@@ -53,9 +53,9 @@ def _write_report(a: Analysis, given: argparse.Namespace) -> None:
 
 def _answer(a: Analysis, given: argparse.Namespace) -> int:
     """Print or write the answer, and return the exit code."""
-    if getattr(given, "json", False) and a.study.data.n_failures:
+    if getattr(given, "json", False) and a.kind.has_a_row_each and a.study.data.n_failures:
         _ = a.fit  # a page falls back on a simpler model, which a program could take for the one that it asked for
-    answer = page.answer(a)
+    answer = page_of(a, "fit").answer(a)
     answer = replace(answer, caveats=[*concerns.of_the_reading(a), *answer.caveats])
     if given.command == "report":
         _write_report(a, given)

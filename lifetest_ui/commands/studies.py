@@ -24,11 +24,11 @@ from lifetest_ui.analysis.sources import opened
 from lifetest_ui.analysis.use_log import read_log
 from lifetest_ui.answers.concerns import RELABELLED
 from lifetest_ui.commands.arguments import content_of, flag, number_of
-from lifetest_ui.commands.flags import flag_name, reader_options
+from lifetest_ui.commands.flags import flag_name, reader_options, refuse_those_of_other_kinds
 from lifetest_ui.kinds.part import every_part
 
 _NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
-_REQUIRED = re.compile(f"mean|b(?P<percent>{_NUMBER})|r(?P<mission>{_NUMBER})")
+_REQUIRED = re.compile(f"mean|mtbf|b(?P<percent>{_NUMBER})|r(?P<mission>{_NUMBER})")
 
 
 def _read(table: Source, given: argparse.Namespace) -> Source:
@@ -55,7 +55,7 @@ def _opened(given: argparse.Namespace) -> lt.Study:
                 f"{flag(flag_name(next(iter(options))))} is for a table, and this is a study. Leave it out."
             )
         return opened(content)
-    table = _read(Source(content, Path(given.source).stem, options), given)
+    table = _read(Source(content, Path(given.source).stem, options).recognised(), given)
     return lt.Study.from_record(Record(table), table.read().unit or "")
 
 
@@ -99,7 +99,7 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
     name, _, text = given.require[0].partition("=")
     value, found = number_of("require", name, text), _REQUIRED.fullmatch(name.strip().lower())
     if not found:
-        raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000 or r500=0.9.")
+        raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000, mtbf=300 or r500=0.9.")
     if found["mission"]:
         need = lt.Requirement.of_reliability(value, mission=float(found["mission"]), level=level)
     else:
@@ -110,6 +110,7 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
 def analysis_of(given: argparse.Namespace) -> Analysis:
     """Return the analysis of a table or a study. The flags that are given outrank what a study holds."""
     study, by = _with_units_left_out(_opened(given), given), _by(given)
+    refuse_those_of_other_kinds(given, study.data.kind)
     fields: dict[str, Any] = {
         name: value
         for name in ("law", "link", "phase", "level", "side", "method", "unit")
@@ -136,6 +137,8 @@ def analysis_of(given: argparse.Namespace) -> Analysis:
     a = Analysis(
         replace(study, **fields, fixed=fixed, by=by or study.by), log=_log(given, fields.get("unit", study.unit))
     )
+    if not a.kind.has_a_row_each:
+        return a.changed(a.kind.from_flags(a, given))
     if a.log and a.study.data.n_failures and not (a.fit.model.relation and a.fit.model.relation.has_stress):
         raise lt.LifeTestError("--history goes with --stress. Give that too.")
     if a.log and a.study.data.n_failures:

@@ -15,9 +15,9 @@ def _interval_name(band: Band) -> str:
     return f"{percent(band.level, 6)} prediction {'interval' if band.side == 'two-sided' else 'bound'}"
 
 
-def in_total(band: Band, labels: Labels) -> Chart:
+def in_total(band: Band, labels: Labels, what: str = "Failures") -> Chart:
     """Draw the failures from now on, with their prediction interval."""
-    canvas = Canvas("Failures to come, in total", f"Time from now ({labels.unit})", "Failures", labels.caption)
+    canvas = Canvas(f"{what} to come, in total", f"Time from now ({labels.unit})", what, labels.caption)
     at, value, lower, upper = (np.append(0.0, x) for x in (band.at, band.value, band.lower, band.upper))
     canvas.line("Expected", at, value)
     canvas.band(_interval_name(band), at, lower, upper, only=band.side)

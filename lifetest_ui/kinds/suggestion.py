@@ -36,9 +36,9 @@ def suggestion(a: Analysis) -> Button | None:
     """Return the click that models all that the table holds and the model lacks."""
     if not a.study.data.n_failures:
         return None
-    missing = [choice for part in every_part().values() for choice in part.suggest(a)]
+    missing = [choice for kind in a.kind.parts or every_part() for choice in every_part()[kind].suggest(a)]
     if not missing:
-        return None if chosen(a) else _of_a_bend(a)
+        return None if chosen(a) or not a.kind.has_a_row_each else _of_a_bend(a)
     names = list(dict.fromkeys(name for choice in missing for name in _named(a, choice)))
     what = listed(names) if 0 < len(names) <= _MOST_NAMED else f"all {len(names)} columns" if names else "the profiles"
     return Button(f"Model {what}", choose_all(a, [*chosen(a), *missing]), "fit", is_primary=True)

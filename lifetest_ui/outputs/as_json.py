@@ -81,22 +81,36 @@ def _b10_with_no_failure(a: Analysis) -> lt.Estimate:
     return life.without_failures(judging(a)).number("b10").estimate
 
 
-def record(a: Analysis, answer: Answer) -> dict[str, Any]:
-    """Return the answer's own numbers and caveats, and the fit behind them."""
+def of_lives(a: Analysis) -> dict[str, Any]:
+    """Return the counts of a life test, and its fit."""
     study = a.study
     found = {
+        "law": study.law,
+        "units": study.data.n_units,
+        "failures": study.data.n_failures,
+        "excluded": study.data.n_excluded,
+        "mission": MISSION(a),
+    }
+    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": _b10_with_no_failure(a)})
+
+
+def _of_an_answer(answer: Answer) -> dict[str, Any]:
+    return {
         "answer": answer.headline,
         **({"verdict": _of_the_judgement(answer.judgement)} if answer.judgement else {}),
         "warnings": [remedies.in_the_shell(caveat) for caveat in answer.warnings],
         "caveats": [asdict(caveat) for caveat in answer.caveats],
         "numbers": {x.id: {"label": x.label, "unit": x.unit, **asdict(x.estimate)} for x in answer.numbers},
-        "law": study.law,
-        "units": study.data.n_units,
-        "failures": study.data.n_failures,
-        "excluded": study.data.n_excluded,
+    }
+
+
+def record(a: Analysis, answer: Answer) -> dict[str, Any]:
+    """Return the answer's own numbers and caveats, and the fit behind them."""
+    study, further = a.study, [_of_an_answer(one) for one in a.kind.further(a)]
+    about = {
+        "kind": study.data.kind,
         "notes": list(study.data.notes),
         "steps": [str(step) for step in study.steps],
         "unit": study.unit,
-        "mission": MISSION(a),
     }
-    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": _b10_with_no_failure(a)})
+    return _of_an_answer(answer) | about | a.kind.record(a) | ({"further": further} if further else {})

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.examples import EXAMPLES
+from lifetest_core.examples import STUDY_EXAMPLES
 from lifetest_core.study import saved
 from lifetest_core.study.views import choices_of, with_choices
 from lifetest_ui.analysis import sources
@@ -83,9 +83,9 @@ def _on(study: lt.Study, entries: dict[str, Any]) -> lt.Study:
     """Return a link's view of a study, or raise if its data are not the sender's."""
     others = {key: study.settings.get(key) for key in entries["others"]}
     if example := entries["example"]:
-        if example not in EXAMPLES:
+        if example not in STUDY_EXAMPLES:
             raise lt.LifeTestError("It names an example that this version of LifeTest does not have.")
-        cycle = (entries["run"]["schedule"] or {}).get("cycle") if EXAMPLES[example].cycle else None
+        cycle = (entries["run"]["schedule"] or {}).get("cycle") if STUDY_EXAMPLES[example].cycle else None
         review = study.review if sources.example_key(study) == example else ()
         study = replace(sources.example_study(example, cycle and lt.Cycle(*cycle)), review=review)
     run = {**entries["run"], "schedule": saved.schedule_of(entries["run"]["schedule"])}

@@ -14,6 +14,7 @@ SUGGESTING = ("pooled", "pooled_modes")
 """The caveats that the table's own suggestion removes."""
 _BUTTONS = {
     "rejected": Button("Compare distributions", {"view.tab.fit": "ranking"}, "fit"),
+    "power_law_rejected": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "shapes_differ": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "relation_fails": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "hopeful_bounds": Button("Use automatic bounds", {"study.method": "auto"}),
@@ -47,7 +48,8 @@ def on_a_page(a: Analysis, caveat: Caveat) -> Button | Controls | None:
     if caveat.code == "use_not_given":
         settings = conditions.use_settings(a)
         return Controls([replace(settings[name], help=None) for name in conditions.stresses_left_open(a)])
-    return _BUTTONS.get(caveat.code)
+    button = _BUTTONS.get(caveat.code)
+    return None if button and button.page in a.kind.why_not else button
 
 
 def in_the_shell(caveat: Caveat) -> str:

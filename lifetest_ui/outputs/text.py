@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from lifetest_core.text import number
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.answer import Answer, Number
-from lifetest_ui.answers.fit import page
 from lifetest_ui.outputs import remedies
 
 
@@ -29,13 +28,11 @@ def _in_columns(numbers: Sequence[Number]) -> list[str]:
 
 def whole(a: Analysis, answer: Answer) -> str:
     """Return the answer with every number, the model, and the account of the table."""
-    model = ""
-    if a.study.data.n_failures:
-        fit = page.shown(a)[0].fit
-        model = f"{a.model_words(fit)}. Log-likelihood {fit.loglik:,.4f}."
     numbers = [*_in_columns(answer.numbers), *_in_columns(answer.parameters)]
-    about = filter(None, [a.data_words, model, answer.small_print])
-    return "\n".join([*headline(answer), "", *numbers, *about, "", *account(a)]).rstrip()
+    about = filter(None, [a.data_words, a.kind.model(a), answer.small_print])
+    return "\n".join(
+        [*headline(answer), *(one.sentence for one in a.kind.further(a)), "", *numbers, *about, "", *account(a)]
+    ).rstrip()
 
 
 def terms(a: Analysis) -> str:

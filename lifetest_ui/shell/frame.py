@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from lifetest_core import LifeTestError
+from lifetest_core.data.histories import tally
 from lifetest_core.study.saved import MAX_STUDY_MB, READS_OTHERWISE
 from lifetest_core.text import counted
 from lifetest_ui.analysis.analysis import Analysis
@@ -83,7 +84,9 @@ def _header(page: str) -> None:
             "LifeTest" if page == "data" else PAGES[page], anchor=False, width="content" if names_data else "stretch"
         )
         if names_data:
-            counts = f"{counted(a.study.data.n_units, 'unit')}, {a.study.data.n_failures:,} failed"
+            data = a.study.data
+            counts = f"{counted(data.n_units, 'unit')}, {data.n_failures:,} failed"
+            counts = counts if a.kind.has_a_row_each else tally(data)
             st.caption(markdown(f"{a.data_name} · {counts}"), width="stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="controls-study"):
             if session.has_unsaved_work():

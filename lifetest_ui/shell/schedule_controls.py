@@ -9,7 +9,7 @@ import streamlit as st
 
 import lifetest_core as lt
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.examples import EXAMPLES
+from lifetest_core.examples import STUDY_EXAMPLES
 from lifetest_ui.analysis import switched_off
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import TINY, Setting, in_pairs, tidy
@@ -133,7 +133,7 @@ def conditions(a: Analysis) -> None:
     )
     if not a.study.data.has_intervals:
         return
-    example = EXAMPLES[key] if (key := example_key(a.study)) else None
+    example = STUDY_EXAMPLES[key] if (key := example_key(a.study)) else None
     start = tuple(map(float, example.totals)) if example and example.totals else (0.0,) * count
     help = (
         "Add up the ages at failure in each condition. With those totals, "

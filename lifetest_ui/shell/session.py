@@ -11,7 +11,7 @@ from lifetest_core import Study
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_key, example_study
-from lifetest_ui.answers.pages import PAGES
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.shell import state
 from lifetest_ui.shell.history import Moment, differ
 from lifetest_ui.shell.progress import working
@@ -33,7 +33,7 @@ def study() -> Study:
 def analysis() -> Analysis:
     """Return the study with this session's own memory of results."""
     a = Analysis(study(), state.MEMORY.get(), working)
-    return PAGES[state.PAGE.get()].analysis(a) if state.PAGE.get() in PAGES else a
+    return page_of(a, state.PAGE.get()).analysis(a)
 
 
 def put(new: Study) -> None:

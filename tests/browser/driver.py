@@ -156,11 +156,11 @@ class Dashboard:
             self.fill(f"T{part}", length)
         return self.click("Read the table")
 
-    def require(self, life, kind=None):
+    def require(self, life, kind=None, label="Required life (h)"):
         self.click("Add a requirement")
         if kind:
             self.choose("We require", kind)
-        self.fill("Required life (h)", life).page.keyboard.press("Escape")
+        self.fill(label, life).page.keyboard.press("Escape")
         return self.settle()
 
     def open_study(self, content):
@@ -233,7 +233,9 @@ class Dashboard:
         marker = plot.locator(f".scatterlayer .trace{uid} .point").nth(index)
         marker.scroll_into_view_if_needed()
         box = marker.bounding_box()
-        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        for _ in range(2):  # Plotly works out a hover at most every 50 ms, and may still show one from the way here
+            self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+            self.page.wait_for_timeout(150)
         return plot.locator(".hoverlayer .hovertext").text_content()
 
     def click_point(self, series, index=0):

@@ -88,6 +88,7 @@ def test_an_assumed_cost_is_labelled_wherever_the_result_goes(app):
         "what_if.t2": 30.0,
         "what_if.switch_cost": 2.0,
         "view.tab.what_if": "If switching harms",
+        "report.summary": ["what_if"],
     }
     page = app(changed(example_study("tubes"), settings)).open("what_if")
     a, label = Analysis(page.study), "Assumed, not measured: one switching costs 2 h"

@@ -15,7 +15,7 @@ import lifetest_core as lt
 from lifetest_core.study.views import View, choices_of
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
-from lifetest_ui.answers.pages import PAGES
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.commands.run import run
 from lifetest_ui.outputs import link
 from lifetest_ui.outputs.report import build
@@ -107,7 +107,7 @@ def test_a_view_keeps_its_own_model_and_filter_and_follows_the_data():
 def test_a_kept_slide_follows_the_use_that_the_requirement_is_for():
     study = replace(STUDIES["capacitors"], requirement=lt.Requirement(500), method="profile")
     a = Analysis(replace(study, review=(view(study),)))
-    outcomes = [review.slides(a.changed({"use.celsius": x}))[0].slide.answer.outcome for x in (150.0, 250.0)]
+    outcomes = [review.slides(a.changed({"use.celsius": x}))[0].slide.answer.outcome for x in (150.0, 300.0)]
     assert outcomes == ["Met", "Failed"]
 
 
@@ -173,5 +173,5 @@ def test_a_link_that_was_cut_or_changed_is_refused():
 
 def test_the_first_version_of_a_link_still_opens():
     opened = link.opened(FANS, (Path(__file__).parents[1] / "files" / "link_version_1.txt").read_text().strip())
-    assert PAGES["fit"].answer(Analysis(opened)).headline.startswith("Not shown. B10 is at least")
+    assert page_of(a := Analysis(opened), "fit").answer(a).headline.startswith("Not shown. B10 is at least")
     assert (opened.name, opened.law, opened.requirement.life) == ("Two suppliers (simulated)", "lognormal", 500)

@@ -86,7 +86,7 @@ def test_with_no_failure_the_headline_states_the_shape():
     ],
 )
 def test_a_grave_caveat_never_gives_met(study, code):
-    a = Analysis(replace(study, requirement=lt.Requirement(1)))
+    a = Analysis(replace(study, requirement=lt.Requirement(1))).changed({"what_if.burn_in": 10.0})
     for answer in (fit.answer(a), what_if.answer(a)):
         assert (answer.outcome, answer.title[-12:]) == ("Not shown", "but in doubt")
         assert code in [caveat.code for caveat in answer.warnings]

@@ -14,7 +14,7 @@ def answer(a: Analysis) -> Answer:
     return Answer(f"{a.data_name}. {a.study.data.describe(a.unit)}.", panels=[TIMELINE])
 
 
-def chart(a: Analysis) -> Chart:
+def failures_and_removals(a: Analysis) -> Chart:
     """Return the picture of failures and removals."""
     a = a.as_one
     study, schedule = a.study, a.study.schedule
@@ -26,11 +26,11 @@ def chart(a: Analysis) -> Chart:
     )
 
 
-TIMELINE = Panel("timeline", "Failures and removals", lambda a: [chart(a)])
+TIMELINE = Panel("timeline", "Failures and removals", lambda a: [a.kind.picture(a)])
 
 
 def summary(a: Analysis) -> list[Block]:
     """Return the report's section on the data."""
     credit = a.study.settings.get("data.credit")
     notes = [Note(" ".join(a.study.data.notes))] if a.study.data.notes and not credit else []
-    return [Finding(answer(a).sentence), chart(a), *notes, *([Note(f"Source: {credit}.")] if credit else [])]
+    return [Finding(answer(a).sentence), a.kind.picture(a), *notes, *([Note(f"Source: {credit}.")] if credit else [])]

@@ -8,6 +8,7 @@ from dataclasses import replace
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels
 from lifetest_core.inference.predictions import Answers
+from lifetest_core.requirements.cases import Judgeable
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
@@ -15,7 +16,6 @@ from lifetest_ui.analysis.common import ASSUMED_SHAPE
 from lifetest_ui.answers import concerns, verdicts
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.blocks import Block
-from lifetest_ui.answers.verdicts import Judgeable
 
 
 def other_cycle(a: Analysis) -> lt.Cycle | None:

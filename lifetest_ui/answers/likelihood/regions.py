@@ -14,13 +14,18 @@ from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns
 from lifetest_ui.answers.answer import Answer, Panel
 from lifetest_ui.answers.blocks import Block, Note, SideBySide
-from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.likelihood import groups
+from lifetest_ui.answers.likelihood.mapped import Mapped
 from lifetest_ui.figures import likelihood as figures
 
 
+def _mapped(a: Analysis) -> Mapped:
+    assert a.kind.mapped
+    return a.kind.mapped(a)
+
+
 def _names(a: Analysis, *, with_unit: bool = False) -> dict[str, str]:
-    return {p.name: a.parameter_label(p, with_unit=with_unit) for p in a.fit.model.parameters if p.name in a.fit.free}
+    return {p.name: a.parameter_label(p, with_unit=with_unit) for p in _mapped(a).parameters}
 
 
 ACROSS = Setting("likelihood.x", "Parameter across", "choice", options=_names)
@@ -32,33 +37,40 @@ UP = Setting(
 )
 
 
+def controls(a: Analysis) -> list[Setting]:
+    """Return the choice of the two parameters, if there are as many."""
+    return [ACROSS, UP] if len(_names(a)) > 1 else []
+
+
 def _chosen(a: Analysis) -> list[str]:
-    return [ACROSS(a), UP(a)] if len(a.fit.free) > 1 else [ACROSS(a)]
+    return [setting(a) for setting in controls(a) or [ACROSS]]
+
+
+def _are_groups_compared(a: Analysis) -> bool:
+    return a.kind.has_a_row_each and groups.applies(a)
 
 
 def _of_the_parameters(a: Analysis) -> Answer:
-    shown = [life.parameter(a, p) for name in _chosen(a) for p in a.fit.model.parameters if p.name == name]
-    note = f"Log-likelihood {a.fit.loglik:,.4f}."
+    mapped = _mapped(a)
+    shown = [mapped.number(p) for name in _chosen(a) for p in mapped.parameters if p.name == name]
+    note = f"Log-likelihood {mapped.fit.loglik:,.4f}."
     likeliest = listed(f"{number.with_bounds} for “{number.label}”" for number in shown)
     numbers = [number.in_sentence() for number in shown]
     title = "The parameter values that the data allow"
-    return Answer(f"The likeliest value is {likeliest}.", numbers, concerns.of_the_model(a), note, title=title)
+    return Answer(f"The likeliest value is {likeliest}.", numbers, mapped.caveats(), note, title=title)
 
 
 def answer(a: Analysis) -> Answer:
     """Return the range of each chosen parameter, or for a few groups whether their regions overlap."""
-    found = groups.answer(a) if groups.applies(a) else _of_the_parameters(a)
+    found = groups.answer(a) if _are_groups_compared(a) else _of_the_parameters(a)
     question = "Which parameter values do the data allow?"
     return concerns.qualified(a, replace(found, question=question, panels=panels(a)))
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
-    x, y = _chosen(a)
-    surface, names = (
-        a.cached(("surface", a.model_key, x, y), "Mapping the likelihood", lambda: a.fit.surface(x, y)),
-        _names(a, with_unit=True),
-    )
-    caption = f"{a.data_words} {a.model_words(a.fit)}. Likelihood-ratio regions, χ² on 2 degrees of freedom."
+    (x, y), mapped, names = _chosen(a), _mapped(a), _names(a, with_unit=True)
+    surface = a.cached(("surface", mapped.key, x, y), "Mapping the likelihood", lambda: mapped.fit.surface(x, y))
+    caption = f"{a.data_words} {mapped.words}. Likelihood-ratio regions, χ² on 2 degrees of freedom."
     return surface, names[x], names[y], caption + " The other parameters are profiled out." * surface.profiled
 
 
@@ -84,9 +96,10 @@ def relief(a: Analysis) -> list[Block]:
 
 def profiles(a: Analysis) -> list[Block]:
     """Return each chosen parameter's profile."""
-    caption, names = f"{a.data_words} {a.model_words(a.fit)}.", _names(a, with_unit=True)
+    mapped, names = _mapped(a), _names(a, with_unit=True)
+    caption = f"{a.data_words} {mapped.words}."
     curves = [
-        a.cached(("profile", a.model_key, name), "Profiling", partial(a.fit.profile, name)) for name in _chosen(a)
+        a.cached(("profile", mapped.key, name), "Profiling", partial(mapped.fit.profile, name)) for name in _chosen(a)
     ]
     note = (
         "The profile is the best fit at each value. Where it parts from the parabola, Fisher-matrix bounds mislead. "
@@ -100,7 +113,7 @@ def profiles(a: Analysis) -> list[Block]:
 
 def panels(a: Analysis) -> list[Panel]:
     """Return the panels. One free parameter has only its profile."""
-    found = [Panel("groups", "Groups", groups.regions, section="likelihood")] if groups.applies(a) else []
-    if len(a.fit.free) > 1:
+    found = [Panel("groups", "Groups", groups.regions, section="likelihood")] if _are_groups_compared(a) else []
+    if len(_names(a)) > 1:
         found += [Panel("contours", "Contours", regions, section="likelihood"), Panel("relief", "3-D surface", relief)]
     return [*found, Panel("profiles", "Profiles", profiles, section="likelihood")]

@@ -114,8 +114,9 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
     in_view: list[Control] = [KIND, (UNITS, LENGTH) if SOURCE(a) == "fit" else UNITS]
     rare: list[Control] = [SOURCE]
     if SOURCE(a) == "fit":
-        in_view += [HIGHEST, *conditions.use_settings(a).values()]
-        rare += which_stress(a)
+        in_use = conditions.use_settings(a).values()
+        in_view += [HIGHEST, *(stress for stress in in_use if stress.options is None)]
+        rare += [*(group for group in in_use if group.options is not None), *which_stress(a)]
     else:
         in_view += [(USE, HIGHEST), (IN_USE, AT_HIGHEST)]
         rare += [TERM, TEMPERATURE, LAW] if TERM(a) in THERMAL else [TERM, LAW]

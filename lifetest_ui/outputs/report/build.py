@@ -18,7 +18,7 @@ from lifetest_ui.answers import left_out, words
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.assumptions import assumptions
 from lifetest_ui.answers.blocks import Finding, Note, Table
-from lifetest_ui.answers.fit import page as fit
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.answers.what_if import cycle_panels
 from lifetest_ui.figures.chart import Chart
 from lifetest_ui.outputs.report.sections import CHOSEN, IN_SUMMARY, SECTIONS, Printed, content, printed
@@ -52,7 +52,7 @@ def _in_summary(a: Analysis, key: str) -> tuple[str, list[Printed]]:
 
 
 def _conclusion(a: Analysis) -> Printed:
-    return printed(a, lambda a: [fit.answer(a)])[0]
+    return printed(a, lambda a: [page_of(a, "fit").answer(a)])[0]
 
 
 def _left_out(a: Analysis, conclusion: Printed) -> list[Printed]:

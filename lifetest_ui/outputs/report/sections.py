@@ -16,8 +16,7 @@ from lifetest_ui.answers.estimators import page as estimators
 from lifetest_ui.answers.exact_tests import page as exact_tests
 from lifetest_ui.answers.exact_tests.questions import has_claim
 from lifetest_ui.answers.fit import page as fit
-from lifetest_ui.answers.forecast import page as forecast
-from lifetest_ui.answers.likelihood import regions as likelihood
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.answers.plan import demonstration
 from lifetest_ui.answers.plan import page as plan
 from lifetest_ui.answers.two_components import pairs
@@ -50,7 +49,7 @@ class Section:
     """
 
     title: str
-    panels: Callable[[Analysis], list[Panel]] = lambda a: []
+    panels: Callable[[Analysis], Sequence[Panel]] = lambda a: []
     answer: Callable[[Analysis], Answer] | None = None
     more_answers: Callable[[Analysis], list[Answer]] = lambda a: []
     opening: Callable[[Analysis], list[Block]] = lambda a: []
@@ -58,7 +57,25 @@ class Section:
     is_worked_on: Callable[[Analysis], bool] = lambda a: False
 
 
+def _panels_of(page: str) -> Callable[[Analysis], Sequence[Panel]]:
+    return lambda a: page_of(a, page).panels_of(a)
+
+
+def _answer_of(page: str) -> Callable[[Analysis], Answer]:
+    return lambda a: page_of(a, page).answer(a)
+
+
+def _others_tried(a: Analysis) -> list[Answer]:
+    return what_if.others_tried(a) if a.kind.has_a_row_each else []
+
+
+def _is_tried(a: Analysis) -> bool:
+    return what_if.is_tried(a) if a.kind.has_a_row_each else _was_opened("what_if")(a)
+
+
 def _model(a: Analysis) -> list[Block]:
+    if not a.kind.has_a_row_each:
+        return [a.kind.model(a)]
     fitted = fit.shown(a)[0].fit
     return [f"{a.model_words(fitted)}. {fitted.model.law.about}"]
 
@@ -69,16 +86,16 @@ def _was_opened(page: str) -> Callable[[Analysis], bool]:
 
 SECTIONS = {
     "data": Section("Data", opening=data.summary),
-    "model": Section("Model", fit.panels, opening=_model),
-    "estimates": Section("Estimates", fit.panels),
-    "bands": Section("Reliability and bands", fit.panels),
-    "checks": Section("Checks of fit", fit.panels),
-    "other_tools": Section("Rank regression and Weibayes", fit.panels),
-    "likelihood": Section("Likelihood", likelihood.panels),
+    "model": Section("Model", _panels_of("fit"), opening=_model),
+    "estimates": Section("Estimates", _panels_of("fit")),
+    "bands": Section("Reliability and bands", _panels_of("fit")),
+    "checks": Section("Checks of fit", _panels_of("fit")),
+    "other_tools": Section("Rank regression and Weibayes", _panels_of("fit")),
+    "likelihood": Section("Likelihood", _panels_of("likelihood")),
     "what_if": Section(
-        "What-if scenarios", answer=what_if.answer, more_answers=what_if.others_tried, is_worked_on=what_if.is_tried
+        "What-if scenarios", answer=_answer_of("what_if"), more_answers=_others_tried, is_worked_on=_is_tried
     ),
-    "forecast": Section("Forecast", answer=forecast.answer, is_worked_on=_was_opened("forecast")),
+    "forecast": Section("Forecast", answer=_answer_of("forecast"), is_worked_on=_was_opened("forecast")),
     "plan": Section("Test plan", answer=plan.of_the_test, is_set=plan.is_set, is_worked_on=plan.is_set),
     "demonstration": Section(
         "Demonstration test",
@@ -94,9 +111,16 @@ SECTIONS = {
 }
 
 
+def offered(a: Analysis) -> dict[str, Section]:
+    """Return the sections that the study's kind of data has."""
+    return {key: section for key, section in SECTIONS.items() if key in (a.kind.sections or SECTIONS)}
+
+
 def content(a: Analysis, key: str, *, with_panels: bool = True) -> list[Printed]:
     """Return a section's answer, and its panels."""
     section = SECTIONS[key]
+    if key not in offered(a):
+        return [f"Not available for {a.study.data.kind}."]
     if not section.is_set(a):
         return ["Nothing was set for this section, so it has no result."]
 
@@ -112,12 +136,12 @@ def content(a: Analysis, key: str, *, with_panels: bool = True) -> list[Printed]
 
 def worked_on(a: Analysis) -> list[str]:
     """Return the sections whose pages the user has used."""
-    return [key for key, section in SECTIONS.items() if section.is_worked_on(a)]
+    return [key for key, section in offered(a).items() if section.is_worked_on(a)]
 
 
 def of_the_fit(a: Analysis) -> list[str]:
     """Return every section on the fit, and those of the other pages that were used."""
-    return [key for key, section in SECTIONS.items() if not section.answer or key in worked_on(a)]
+    return [key for key, section in offered(a).items() if not section.answer or key in worked_on(a)]
 
 
 def _saved_in_the_summary(a: Analysis) -> list[str]:
@@ -131,6 +155,8 @@ IN_SUMMARY = Setting(
     "Also in the summary",
     "several",
     _saved_in_the_summary,
-    options={key: section.title for key, section in SECTIONS.items() if section.answer},
+    options=lambda a: {key: section.title for key, section in offered(a).items() if section.answer},
 )
-CHOSEN = Setting("report.sections", "Appendix", "several", [], options={key: x.title for key, x in SECTIONS.items()})
+CHOSEN = Setting(
+    "report.sections", "Appendix", "several", [], options=lambda a: {key: x.title for key, x in offered(a).items()}
+)

@@ -6,11 +6,13 @@ import contextlib
 import textwrap
 
 import lifetest_core as lt
+from lifetest_core.data.levels import Levels
 from lifetest_core.data.life_data import OWN_COLUMNS
 from lifetest_core.models.by import By
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE
 from lifetest_ui.analysis.queries import as_python, query
+from lifetest_ui.answers import each_group
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.fit import page
 from lifetest_ui.answers.what_if import basis
@@ -66,21 +68,51 @@ def _scenario_lines(a: Analysis) -> list[str]:
     return lines
 
 
+def _verdict_line(study: lt.Study, life: str) -> str:
+    assert study.requirement
+    need = study.requirement
+    stated = f"{need.life}, share={need.share}, level={need.level}, is_reliability={need.is_reliability}"
+    return f"print(lt.Requirement({stated}).verdict({life}, method={study.method!r}))"
+
+
+def of_the_answer(a: Analysis, answer: Answer, life: str = "fit") -> list[str]:
+    """Return the lines that print an answer's numbers and verdict, which are the same for each group's `fit`."""
+    lines = list(dict.fromkeys(f"print({number.query.python()})" for number in answer.numbers if number.query))
+    return [*lines, _verdict_line(a.study, life)] if answer.judgement and answer.judgement.each else lines
+
+
+def of_each_group(a: Analysis, reader: str, lines: list[str]) -> list[str]:
+    """Return a script that reads the cleaned table as `data`, and runs some lines on it or on each of its groups."""
+    reading = f'lt.{reader}("{file_name(a.study.name, "cleaned")}.csv")  # "Cleaned table" on the Data page'
+    if not (factors := each_group.factors(a)):
+        return ["import lifetest_core as lt", "", f"data = {reading}", *lines]
+    levels = Levels.of(a.study.data, factors)
+    groups = as_python([levels.at(code) for code in range(len(levels))])
+    loop = [f"for group in {groups}:", "    data = whole.where(group)", *(f"    {line}" for line in lines)]
+    return ["import lifetest_core as lt", "", f"whole = {reading}", *loop]
+
+
 def python_lines(a: Analysis, answer: Answer) -> str:
-    """Return a script that prints the conclusion's numbers and the pinned scenarios."""
+    """Return a script that prints the conclusion's numbers."""
+    try:
+        return "\n".join(a.kind.python(a, answer))
+    except lt.LifeTestError:  # the conclusion says why there is no fit
+        return ""
+
+
+def of_lives(a: Analysis, answer: Answer) -> list[str]:
+    """Return the script of a life test, with its pinned scenarios."""
     study = page.shown(a)[0].study if answer.sentence else a.study
     lines = ["from math import inf"]
     if study.by and any(isinstance(part, lt.Stress) and part.steps for part in study.by.parts):
         lines.append("from pandas import DataFrame")
     lines += ["import lifetest_core as lt", "", *_data_lines(study)]
     if not study.data.n_failures:
-        return "\n".join([*lines, f"print(lt.zero_failure_bound(data, level={study.level}, shape={ASSUMED_SHAPE(a)}))"])
+        return [*lines, f"print(lt.zero_failure_bound(data, level={study.level}, shape={ASSUMED_SHAPE(a)}))"]
     numbers = [f"print({number.query.python()})" for number in answer.numbers if number.query]
     if study.requirement and answer.judgement and answer.judgement.each:
-        need = study.requirement
-        stated = f"{need.life}, share={need.share}, level={need.level}, is_reliability={need.is_reliability}"
         lives = dict.fromkeys(
             as_python(x.query.source) for x in answer.numbers[: len(answer.judgement.each)] if x.query
         )
-        numbers += [f"print(lt.Requirement({stated}).verdict({life}, method={study.method!r}))" for life in lives]
-    return "\n".join([*lines, _fit_line(study), "print(fit.params)", *numbers, *_scenario_lines(a)])
+        numbers += [_verdict_line(study, life) for life in lives]
+    return [*lines, _fit_line(study), "print(fit.params)", *numbers, *_scenario_lines(a)]

@@ -14,7 +14,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.answers import concerns, left_out, words
 from lifetest_ui.answers.assumptions import assumptions
-from lifetest_ui.answers.pages import PAGES
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.outputs.slides.slide import Slide, charts_of
 
 _MOST_ROWS_IN_NOTES = 100
@@ -46,7 +46,7 @@ def _as_kept(a: Analysis, view: View) -> Analysis:
 
 
 def _slide(a: Analysis, view: View) -> Slide:
-    page, answer = PAGES[view.page], None
+    page, answer = page_of(a, view.page), None
     try:
         answer = page.answer(a)
         answer = replace(answer, caveats=[*concerns.of_the_reading(a), *answer.caveats])
@@ -67,23 +67,20 @@ def _notes(a: Analysis, slide: Slide, view: View) -> list[str]:
     found = [answer.headline, f"{slide.chart.title}. {slide.chart.caption}", answer.small_print]
     found += [f"{x.label}: {x.value} {x.detail and f'({x.detail})'}" for x in (*answer.numbers, *answer.parameters)]
     found += [f"Caveat: {caveat}" for caveat in answer.warnings]
-    if PAGES[view.page].is_of_the_data:
+    if page_of(a, view.page).is_of_the_data:
         found += [f"Data: {a.data_words} Fingerprint {a.study.fingerprint()}.", *(f"Step: {x}" for x in a.study.steps)]
         found += [f"Assumption: {line}" for line in assumptions(a)]
         if view.page == "fit" and a.study.record.left_out:
             with contextlib.suppress(lt.LifeTestError):
-                found.append(f"With the units put back: {PAGES['fit'].answer(left_out.put_back(a)).headline}")
-        rows = a.study.data.to_frame()
-        if len(rows) <= _MOST_ROWS_IN_NOTES:
-            found += ["Rows:", *rows.to_csv(index=False, float_format="%.10g").splitlines()]
+                found.append(f"With the units put back: {page_of(a, 'fit').answer(left_out.put_back(a)).headline}")
+        if len(a.study.data.counts) <= _MOST_ROWS_IN_NOTES:
+            found += ["Rows:", *a.study.data.to_frame().to_csv(index=False, float_format="%.10g").splitlines()]
     return [line.strip() for line in found if line]
 
 
 def _drawn(a: Analysis, view: View) -> Entry:
     try:
-        if view.page not in PAGES:
-            raise lt.LifeTestError("It is of a page that this LifeTest does not have.")
-        own = PAGES[view.page].analysis(_as_kept(a, view))
+        own = page_of(a, view.page).analysis(_as_kept(a, view))
         slide = _slide(own, view)
         return Entry(view, slide, tuple(_notes(own, slide, view)))
     except lt.LifeTestError as error:

@@ -66,10 +66,16 @@ class Arrival:
         drafts[self.position] = draft
         return replace(self, drafts=tuple(drafts), refusal="")
 
+    def read_like(self, study: lt.Study) -> Arrival:
+        """Return the arrival with its tables read as the same kind of data as a study's."""
+        drafts = ((draft, study.record.of_its_kind(draft.source)) for draft in self.drafts)
+        return replace(self, drafts=tuple(x if own is x.source else replace(x, source=own).read() for x, own in drafts))
+
     def as_copy_of(self, study: lt.Study, file: str) -> Arrival:
         """Return the arrival as a corrected copy, which takes over the old table's answers if they suit it."""
         answers = {key: x for key, x in study.record.tables[file].options.items() if key not in _OF_THE_ROWS}
-        copy = self.draft.answering(answers | dict(self.draft.source.options)).read()
+        kind = {"kind": answers["kind"]} if "kind" in answers else {}  # the user's choice outranks a recognised one
+        copy = self.draft.answering(answers | dict(self.draft.source.options) | kind).read()
         does_suit = copy.reading or isinstance(copy.problem, BadRowsError) or not self.draft.reading
         return replace(self.with_draft(copy) if does_suit else self, purpose=Purpose.CORRECTED, file=file)
 

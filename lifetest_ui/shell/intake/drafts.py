@@ -10,10 +10,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import lifetest_core as lt
+from lifetest_core.data.histories import LIVES, NOUNS, REPAIRS
 from lifetest_core.study.editing import Cells, edited
 from lifetest_core.study.source import Source
 from lifetest_core.study.steps import CellEdit
+from lifetest_core.tables.kinds.kind import FIRST_FAILURES
 from lifetest_core.tables.reading import Progress, Reading
+from lifetest_ui.kinds.data_kind import DataKind, kind_named
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,12 @@ class Draft:
     def all_edits(self) -> tuple[CellEdit, ...]:
         """The edits, pending or not."""
         return (*self.edits, *self.pending)
+
+    @property
+    def kind(self) -> DataKind:
+        """The record of the kind of table that it is read as. For first failures, that is a log of repairs."""
+        stated = self.source.options.get("kind")
+        return kind_named(REPAIRS if stated == FIRST_FAILURES else stated if stated in NOUNS else LIVES)
 
     @property
     def key(self) -> str:

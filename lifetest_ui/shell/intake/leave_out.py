@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 import lifetest_core as lt
-from lifetest_core.data.origins import NO_ROW, Place
+from lifetest_core.data.histories import NOUNS
+from lifetest_core.data.origins import EVERY_ROW, NO_ROW, Place
 from lifetest_core.study import actions
 from lifetest_core.study.leaving_out import position_of
 from lifetest_core.study.steps import Exclude, LeaveOut, Suspend
 from lifetest_core.text import counted, number
+from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.markup import markdown
 from lifetest_ui.shell import session, state
 
@@ -53,6 +55,15 @@ def take_back(file: str, rows: Collection[int]) -> None:
         _without([x for x in session.study().record.of_kind(LeaveOut) if x.file == file and x.place.row in rows])
 
 
+def _of_a_history(a: Analysis, place: Place, position: int) -> str:
+    """Return in words one repair or reading, or the whole unit that a place stands for."""
+    record = a.study.record
+    (on_test, recorded), named = NOUNS[record.rows.kind], place.describe(with_file=len(record.tables) > 1)
+    if actions.means_the_whole_unit(record, place, position):
+        return f"The whole {on_test} {place.serial or place.file}, with all its {recorded}s"
+    return f"{named}: the {recorded} at {number(record.rows.last_ages[position] * record.scale, 6)} {a.unit}"
+
+
 def _units_at(place: Place) -> tuple[int, bool, str]:
     """Return how many units stand at a place, whether they failed, and both in words."""
     a = session.analysis()
@@ -60,6 +71,8 @@ def _units_at(place: Place) -> tuple[int, bool, str]:
     position = position_of(record.rows, place)
     if position is None:
         return 0, False, place.describe()
+    if not a.kind.has_a_row_each:
+        return 1, False, _of_a_history(a, place, position)
     count, failed = int(record.rows.counts[position]), bool(record.rows.failed[position])
     age = f"{number(record.rows.last_ages[position] * record.scale, 6)} {a.unit}"
     is_exact = record.rows.lower[position] == record.rows.upper[position]
@@ -77,7 +90,9 @@ def _named() -> list[Place]:
     for unit in meanings:
         for file in record.tables:
             with contextlib.suppress(lt.DataError):
-                places += actions.places(record, unit, file)
+                found = actions.places(record, unit, file)
+                is_whole = isinstance(unit, str) and not session.analysis().kind.has_a_row_each
+                places += [replace(found[0], column=EVERY_ROW)] if is_whole else found
     if text and not places:
         st.warning(markdown(f"No unit has the serial or the row number “{text}”."))
     return list(dict.fromkeys(places))
@@ -126,10 +141,13 @@ def _box(picked: Picked) -> None:
         if len(chosen) == 1 and units[chosen[0]][0] > 1:
             count = st.number_input("How many of them?", 1, units[chosen[0]][0], 1)
         reason = st.text_input("Reason", placeholder="It is listed in the report")
-        st.caption("An excluded unit plays no part. A suspended one counts as still running at the age of its failure.")
+        can_suspend = session.analysis().kind.has_a_row_each
+        suspended = " A suspended one counts as still running at the age of its failure."
+        st.caption("An excluded unit plays no part." + suspended if can_suspend else "What is excluded plays no part.")
         with st.container(horizontal=True):
             excludes = st.form_submit_button("Exclude", type="primary")
-            suspends = st.form_submit_button("Count as suspended", disabled=not all(units[x][1] for x in chosen))
+            all_failed = all(units[place][1] for place in chosen)
+            suspends = can_suspend and st.form_submit_button("Count as suspended", disabled=not all_failed)
     if excludes or suspends:
         _leave_out(Exclude if excludes else Suspend, chosen, reason, count)
 

@@ -132,7 +132,7 @@ def account(slot: str) -> None:
     words = [
         f"Layout: {reading.layout}" + (f", on the {cycle.describe(a.unit)} (set in the sidebar)." if cycle else ".")
     ]
-    if slot != "pair":
+    if slot != "pair" and draft.kind.has_a_row_each:
         words.append(f"Censoring scheme: {data.scheme}.")
     is_answered = slot == "data" and NO_SURVIVORS not in data.notes and len(a.study.record.tables) == 1
     words += [

@@ -11,11 +11,13 @@ from typing import Any
 import streamlit as st
 
 import lifetest_core as lt
+from lifetest_core.data.histories import LIVES
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.study import actions
 from lifetest_core.study.editing import edited
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.workbooks import is_workbook
+from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.markup import markdown
@@ -24,6 +26,8 @@ from lifetest_ui.shell.intake import roles, slots
 from lifetest_ui.shell.intake.drafts import Draft
 
 _PREVIEW_BYTES = 2_000_000
+_ASKED_OF_A_LOG = ("watched_to", "end_of_test", "in_service")
+_DATES = {"end_of_test": "End of the test", "in_service": "Date in service"}
 _DELIMITERS = {
     "": "Found from the text",
     ",": "Comma",
@@ -49,18 +53,19 @@ def _preview(draft: Draft, options: dict[str, Any]) -> str | None:
         return "No preview for so large a file." if lead else None
     data = reading.data
     kinds = ""
-    if isinstance(data, lt.LifeData):
+    if isinstance(data, lt.LifeData) and draft.answering(options).kind.has_a_row_each:
         kinds = "; failures in intervals" * data.has_intervals + "; late entry" * bool(data.entry.any())
     return f"{lead}{data.describe()}{kinds}{'. One more question follows.' * bool(reading.doubts)}"
 
 
 def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
-    argument, key = question.argument, f"answer {slot} {edition}"
+    argument, key = question.argument, f"reply {slot} {edition}"
     with st.form(key, border=False):
-        if argument == "end_of_test":
-            st.date_input(
-                "End of the test", "today", datetime.date(1900, 1, 1), datetime.date(2200, 1, 1), key=f"{key} 0"
-            )
+        if argument in _DATES:
+            first, last = datetime.date(1900, 1, 1), datetime.date(2200, 1, 1)
+            st.date_input(_DATES[argument], "today" if argument == "end_of_test" else None, first, last, key=f"{key} 0")
+        elif argument == "watched_to":
+            st.number_input("Or at this age", 0.0, value=None, format="%.10g", key=f"{key} 0", width=230)
         elif argument == "cycle":
             for i, (column, name) in enumerate(zip(st.columns(len(question.headers)), question.headers, strict=True)):
                 column.number_input(name, 0.0, value=None, format="%.10g", key=f"{key} {i}")
@@ -71,8 +76,10 @@ def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
             given = [state.widget(f"{key} {i}").get() for i in range(len(question.headers) or 1)]
             if argument == "batch_sizes":
                 slots.answer(slot, {argument: re.findall(r"[^\s,;]+", given[0])})
+            elif all(given) and argument in _DATES:
+                slots.answer(slot, {argument: given[0].isoformat()})
             elif all(given):
-                slots.answer(slot, {argument: given if argument == "cycle" else given[0].isoformat()})
+                slots.answer(slot, {argument: given if argument == "cycle" else given[0]})
 
         st.form_submit_button("Read the table", on_click=apply)
 
@@ -80,14 +87,15 @@ def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
 def ask(slot: str, draft: Draft, question: QuestionError) -> None:
     """Put one question, with a preview of each reading."""
     st.warning(markdown(question.question), icon=":material/help:")
-    previews = [(label, options, _preview(draft, options)) for label, options in question.options[:12]]
+    as_they_are = question.as_they_are if isinstance(question, KindError) and slot == "data" else []
+    previews = [(label, options, _preview(draft, options)) for label, options in (*as_they_are, *question.options[:12])]
     # An answer that cannot work is not offered. If none can, each leads on to the rows that need correcting.
     offered = [answer for answer in previews if answer[2]] or previews
     for i, (label, options, preview) in enumerate(offered):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(markdown(label), key=f"option {slot} {i}", on_click=slots.answer, args=(slot, options))
             st.caption(markdown(preview or "Some rows will then need correcting."), width="stretch")
-    if question.options:
+    if question.options and not question.is_also_free:
         return
     if question.argument == "columns":
         roles.role_form(slot, draft, question.headers)
@@ -196,8 +204,12 @@ def choices(slot: str) -> None:
         return
     reading, options = draft.reading, draft.source.options
     with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
-        if slot == "data":
+        if slot == "data" and (draft.kind.has_a_row_each or (reading and reading.data.kind == LIVES)):
             _scheme(draft)
+        for argument, (label, offered) in draft.kind.readings.items():
+            _option(slot, draft, argument, label, offered, options.get(argument))
+        if answered := {name: None for name in _ASKED_OF_A_LOG if name in options and not draft.kind.has_a_row_each}:
+            st.button("Change where the watch ended", on_click=slots.answer, args=(slot, answered), type="tertiary")
         if reading and len(reading.sheets) > 1:
             sheets = {name: name for name in reading.sheets}
             _choice(f"sheet {slot} {draft.key}", "Sheet", sheets, reading.sheet, lambda x: slots.choose_sheet(slot, x))
@@ -208,6 +220,7 @@ def choices(slot: str) -> None:
             _option(slot, draft, "exact_returns", "Returns failed", kinds, bool(options.get("exact_returns")))
         if (
             reading
+            and draft.kind.has_a_row_each
             and len(reading.groups) > 1
             and (slot == "pair" or options.get("group") is not None or not reading.levels)
         ):
@@ -226,7 +239,11 @@ def choices(slot: str) -> None:
                 args=(slot, {"failed_code": reading.other_failed_code}),
                 key=f"switch {slot}",
             )
-        if slot != "pair" and (reading or options.get("n_units") or options.get("stopped_at")):
+        if (
+            slot != "pair"
+            and draft.kind.has_a_row_each
+            and (reading or options.get("n_units") or options.get("stopped_at"))
+        ):
             if not reading or reading.data.n_failures == reading.data.n_units or options.get("n_units"):
                 _survivors(slot, draft)  # a table with no survivors most likely lacks them, so this is not folded away
             else:

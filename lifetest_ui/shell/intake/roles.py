@@ -23,28 +23,6 @@ _PAIR_ROLES = {
     "count": "Count",
     "group": "Group",
 }
-_ROLES = {
-    "time": "Age",
-    "status": "Status",
-    "count": "Count",
-    "lower": "Interval start",
-    "upper": "Interval end",
-    "entry": "Age at entry",
-    "failed": "Number failed",
-    "removed": "Number removed",
-    "inspected": "Number inspected",
-    "batch": "Batch",
-    "failures": "Failure ages",
-    "right_censored": "Survivors' ages",
-    "failure_counts": "Failure counts",
-    "right_censored_counts": "Survivor counts",
-    "start_date": "Start date",
-    "end_date": "End date",
-    "cycle": "Cycle number",
-    "added": "Units added",
-    "scheme": "Scheme",
-    **{f"{kind}_{part}": f"{kind.title()}, part {part}" for part in (1, 2, 3) for kind in ("failed", "removed")},
-}
 _MOST_FILTERED = 500
 
 
@@ -81,7 +59,7 @@ def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
 def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
     """Draw each column with its role."""
     uses, reasons = _present_uses(draft), draft.reading.set_aside if draft.reading else {}
-    labels = _USES | (_PAIR_ROLES if slot == "pair" else _ROLES)
+    labels = _USES | (_PAIR_ROLES if slot == "pair" else dict(draft.kind.roles))
     labels |= {use: use.replace("_", " ").capitalize() for use in uses.values() if use not in labels}
     offered = [use for use in labels if not (use == _OPEN and draft.reading) and (use, slot) != (_FACTOR, "pair")]
     keys = {name: f"role {slot} {draft.key} {i} {uses.get(name)}" for i, name in enumerate(headers)}
@@ -114,6 +92,9 @@ def columns(slot: str) -> None:
         shipments = f"“{reading.columns['batch']}” names the shipments. " if "batch" in reading.columns else ""
         sizes = f"“{reading.columns['shipped']}” holds their sizes"
         st.caption(markdown(f"{shipments}{sizes}, and “{returns[0]}” to “{returns[-1]}” their returns."))
+    elif reading and reading.several:
+        st.caption(markdown(f"“{reading.several[0]}” to “{reading.several[-1]}” were read side by side."))
+        role_form(slot, draft, [name for name in reading.headers if name not in reading.several])
     elif headers := reading.headers if reading else draft.cells.grid(np.zeros(0, int)).headers if draft.cells else ():
         role_form(slot, draft, headers)
 

@@ -86,8 +86,10 @@ def _say_what_was_dropped(before: Sequence[Step], after: Sequence[Step]) -> None
 
 def settle(slot: str, arrival: Arrival) -> None:
     """Put some tables to use, as one action, or leave them waiting if anything is still open."""
-    state.WAITING.of(slot).set(arrival)
     study = session.study()
+    if slot == "data" and arrival.purpose is Purpose.ADDED:
+        arrival = arrival.read_like(study)
+    state.WAITING.of(slot).set(arrival)
     if arrival.purpose is None or arrival.draft.problem:
         return
     if slot != "data":
@@ -109,9 +111,17 @@ def settle(slot: str, arrival: Arrival) -> None:
     discard(slot)
 
 
+def _recognised(draft: Draft) -> Draft:
+    """Return a draft with its kind stated, if the table leaves no doubt that it holds something other than lives."""
+    source = draft.source.recognised()
+    return draft if source is draft.source else _read(Draft(source))
+
+
 def bring(slot: str, sources: Sequence[Source], unit: str | None = None) -> None:
     """Read tables that were just uploaded, pasted or typed. They start from no answer about any other table."""
     drafts = tuple(_read(Draft(replace(source, pairs=slot == "pair"))) for source in sources)
+    if slot == "data":
+        drafts = tuple(_recognised(draft) for draft in drafts)
     has_no_choice = slot != "data" or (len(drafts) == 1 and example_key(session.study()) is not None)
     settle(slot, Arrival(drafts, Purpose.NEW if has_no_choice else None, unit=unit))
 

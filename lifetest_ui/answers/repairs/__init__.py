@@ -1,0 +1,1 @@
+"""The answers for systems that fail, are mended and run on."""

@@ -9,12 +9,14 @@ import itertools
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from coverage_bounds import CELLS
 from coverage_forecasts import FLEETS
+from coverage_repairs import LOGS
 from coverage_tests import NULLS
 from coverage_verdicts import PRODUCTS
 
@@ -123,11 +125,33 @@ def of_verdicts(index):
     return [row | {"bound reaches it": percent(reached), "met": percent(met), "failed": percent(failed)}]
 
 
+def of_histories(cells, index):
+    """Return the misses of a cell whose run gives its size, and each quantity's estimate with its truth."""
+    cell, rng, sizes, misses = cells[index], np.random.default_rng(index), [], {}
+    for _ in range(round(TIMES * cell.runs)):
+        with contextlib.suppress(lt.NoEstimateError):
+            size, found = cell.run(rng)
+            sizes.append(size)
+            for label, (estimate, truth) in found.items():
+                if estimate.method != "none":
+                    misses.setdefault(label, []).append((estimate.lower > truth, estimate.upper < truth))
+    return [
+        {"test": cell.name, "rows": round(np.mean(sizes)), "quantity": label, "runs": len(runs)}
+        | {
+            "error": error(TAIL, len(runs)),
+            "lower": percent(np.array(runs)[:, 0]),
+            "upper": percent(np.array(runs)[:, 1]),
+        }
+        for label, runs in misses.items()
+    ]
+
+
 KINDS = {
     "bounds": (of_bounds, CELLS),
     "forecasts": (of_forecasts, FLEETS),
     "tests": (of_tests, NULLS),
     "verdicts": (of_verdicts, PRODUCTS),
+    "repairs": (partial(of_histories, LOGS), LOGS),
 }
 
 

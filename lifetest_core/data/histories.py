@@ -7,6 +7,7 @@ row's amount. The end of a system's watch, or a reading that is only a lower lim
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,9 +20,22 @@ if TYPE_CHECKING:
     from lifetest_core.data.life_data import LifeData
 
 LIVES, REPAIRS, WEAR = "lives", "repairs", "wear"
-NOUNS = {LIVES: ("unit", "failure"), REPAIRS: ("system", "repair")}
+NOUNS = {LIVES: ("unit", "failure"), REPAIRS: ("system", "repair"), WEAR: ("unit", "reading")}
 """For each kind of data: what is on test, and what is recorded of it."""
+SPECIMEN = "specimen"
+"""As an origin's column, it marks a destructive reading with no serial. It is a unit of its own, in any table."""
+
 FITTED_BY = {REPAIRS: "fit_repairs", WEAR: "fit_wear"}
+
+
+_NAMES_A_KIND = re.compile(
+    r"(?i)(kind|type) of (repair|event|work)|(repair|event|work) (kind|type|code)|^(component|subsystem|event)$"
+)
+
+
+def names_a_kind(header: str) -> bool:
+    """Return whether a header says that its column holds the kind of each repair."""
+    return bool(_NAMES_A_KIND.search(header))
 
 
 def units_of(rows: LifeData) -> tuple[Array, list[str]]:
@@ -35,18 +49,25 @@ def units_of(rows: LifeData) -> tuple[Array, list[str]]:
     if len(file_names) == 1:
         return serials, [name or file_names[0] or "the one" for name in names]
     pieces, keys = pd.factorize(serials * len(file_names) + files)
-    spans = pd.Series(rows.last_ages).groupby(pieces).agg(["min", "max"]).to_numpy()
+    ages = {"entry": rows.entry, "first": np.where(rows.failed, rows.last_ages, np.inf), "last": rows.last_ages}
+    spans = pd.DataFrame(ages).groupby(pieces).agg({"entry": "min", "first": "min", "last": "max"}).to_numpy()
+    is_specimen = np.bincount(pieces, rows.origins.having(column=SPECIMEN)) > 0
     found: list[str] = []
     latest: dict[str, tuple[int, float]] = {}
     unit_of_piece = []
-    for key, (first, last) in zip(keys, spans, strict=True):
+    for key, (entry, first, last), is_alone in zip(keys, spans, is_specimen, strict=True):
         name, file = names[key // len(file_names)], file_names[key % len(file_names)]
-        if not (name and name in latest and first > latest[name][1]):
+        if is_alone or not (name and name in latest and entry <= latest[name][1] <= last and first > latest[name][1]):
             found.append(f"{name} ({file})" if name in latest and name else name or file)
             latest[name] = (len(found) - 1, last)
         latest[name] = (latest[name][0], last)
         unit_of_piece.append(latest[name][0])
     return np.array(unit_of_piece)[pieces], found
+
+
+def names_by_row(rows: LifeData) -> Array:
+    """Return the name of each row's unit."""
+    return np.array(rows.units[1], dtype=object)[rows.units[0]]
 
 
 def n_recorded(rows: LifeData) -> int:
@@ -60,8 +81,17 @@ def tally(rows: LifeData) -> str:
     if rows.kind == LIVES:
         return f"{counted(rows.n_units, on_test)}, {counted(rows.n_failures, recorded)}"
     if rows.kind == REPAIRS and rows.amounts is not None and is_by_period(rows) and not are_named(rows):
-        return f"up to {counted(np.nanmax(rows.amounts), on_test)}, {counted(rows.n_failures, recorded)}"
+        most = pd.Series(rows.amounts).groupby(rows.upper).sum().drop(np.inf, errors="ignore").max()
+        return f"{counted(most, on_test)}, {counted(rows.n_failures, recorded)}"
     return f"{counted(len(rows.units[1]), on_test)}, {counted(n_recorded(rows), recorded)}"
+
+
+def left_behind(rows: LifeData) -> int:
+    """Return how many units are not in the last table, though others go on in it."""
+    assert rows.origins
+    files = pd.factorize(rows.origins.frame["file"])[0]
+    spans = pd.Series(files).groupby(rows.units[0]).agg(["min", "max"]) if files.any() else None
+    return 0 if spans is None or spans["min"].equals(spans["max"]) else int((spans["max"] < files.max()).sum())
 
 
 def is_by_period(rows: LifeData) -> bool:

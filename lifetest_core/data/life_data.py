@@ -15,7 +15,7 @@ from lifetest_core.data.columns import as_column, refuse_rows, units_in
 from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
-from lifetest_core.errors import DataError, check_count
+from lifetest_core.errors import DataError, LifeTestError, check_count
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, csv_text, listed, number
@@ -228,7 +228,16 @@ class LifeData:
     @lazy
     def mode_factors(self) -> tuple[str, ...]:
         """The factors that say how a unit failed."""
-        return tuple(name for name, values in self.factors.items() if is_failure_mode(name, values, self.failed))
+        if self.kind == histories.WEAR:
+            return ()
+        modes = (name for name, values in self.factors.items() if is_failure_mode(name, values, self.failed))
+        kinds = (name for name in self.factors if self.kind == histories.REPAIRS and histories.names_a_kind(name))
+        return tuple(dict.fromkeys([*modes, *kinds]))
+
+    def check_lives(self) -> None:
+        """Raise if these rows are of repairs or of wear, which no method for lives may take."""
+        if self.kind != histories.LIVES:
+            raise LifeTestError(f"These rows are of {self.kind}, not lives. Use {histories.FITTED_BY[self.kind]}.")
 
     def levels(self, factor: str) -> list[str]:
         """Return a factor's levels as text. Those of a failure mode come from the failures alone."""
@@ -274,7 +283,7 @@ class LifeData:
             words.append(f"{name} = {listed((level_text(level) or BLANK for level in several), 'or')}")
             if name in self.mode_factors:
                 counts_as_failed = counts_as_failed & rows
-                words[-1] += ", with the other failures as suspensions"
+                words[-1] += ", with the other failures as suspensions" * (self.kind == histories.LIVES)
             else:
                 kept &= rows
         data = self if counts_as_failed is self.failed else self.suspending(self.failed & ~counts_as_failed)
@@ -349,7 +358,7 @@ class LifeData:
         if self.batch is not None:
             frame["batch"] = self.batch
         if self.kind != histories.LIVES:
-            frame["unit"] = np.array(self.units[1], dtype=object)[self.units[0]]
+            frame["unit"] = histories.names_by_row(self)
             frame["amount"] = np.nan if self.amounts is None else self.amounts
         return frame
 

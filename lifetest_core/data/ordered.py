@@ -43,6 +43,7 @@ class Ordered:
             return data
         if not isinstance(data, LifeData):
             raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
+        data.check_lives()
         if fault := cls.fault(data, type_two=type_two):
             needed = "complete or type II data" if type_two else "the first failures of a test with one end"
             error = LifeTestError if data.n_failures else NoEstimateError

@@ -41,6 +41,7 @@ def empirical_hazard(data: LifeData, *, block: int | None = None, threshold: flo
 
     For inspection counts it is the life table's hazard at the middle of each interval that has failures.
     """
+    data.check_lives()
     if not data.n_failures:
         raise NoEstimateError("There are no failures, so there is no hazard to show.")
     rows = Rows.of(data)

@@ -34,6 +34,7 @@ class RankFit:
 def _check_exact(data: LifeData, method: str) -> None:
     if not isinstance(data, LifeData):
         raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
+    data.check_lives()
     if data.has_intervals or data.entry.any():
         raise LifeTestError(f"{method} needs the age of every failure, and no late entry. Use maximum likelihood.")
 

@@ -9,7 +9,6 @@ from types import MappingProxyType
 
 import numpy as np
 
-from lifetest_core.data import histories
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_positive, check_share
@@ -27,8 +26,7 @@ from lifetest_core.models.lives.phases import with_phases
 def _check_data(data: LifeData) -> None:
     if not isinstance(data, LifeData):
         raise LifeTestError("The data must be a LifeData. Make one with read_table or LifeData.from_times.")
-    if data.kind != histories.LIVES:
-        raise LifeTestError(f"These rows are of {data.kind}, not lives. Use {histories.FITTED_BY[data.kind]}.")
+    data.check_lives()
 
 
 def model_of(data: LifeData, law: str, schedule: Schedule | None, link: str, by: By | None) -> Model:

@@ -169,6 +169,7 @@ def nonparametric(data: LifeData, *, level: float = 0.95) -> StepCurve:
     >>> nonparametric(LifeData.from_times([1, 2, 3, 4], failed=[1, 0, 1, 0])).reliability.round(3)
     array([0.75 , 0.375])
     """
+    data.check_lives()
     curve = (actuarial(data, level=level) or turnbull(data)) if data.has_intervals else kaplan_meier(data, level=level)
     return _as_far_as_determined(curve, data) if data.entry.any() else curve
 

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifetest_core.caveats import Caveat
+from lifetest_core.data.histories import names_by_row
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
+from lifetest_core.data.origins import Origins
 from lifetest_core.errors import LifeTestError
 from lifetest_core.inference.results import Estimate
 from lifetest_core.repairs import forecast
@@ -27,6 +29,7 @@ class RepairCase:
 
     fit: RepairFit
     method: str
+    judges_an_mtbf = True
 
     @property
     def caveats(self) -> Sequence[Caveat]:
@@ -46,8 +49,6 @@ class RepairCase:
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the MTBF, with a one-sided bound."""
-        if need.share is not None:
-            raise LifeTestError("A system that is mended has no B-life. Require an MTBF, or read its first failures.")
         return self.fit.mtbf(self.fit.now, level=level, side=side, method=self.method)
 
     def extended(self, further: float) -> RepairCase:
@@ -55,6 +56,7 @@ class RepairCase:
         fit, rows = self.fit, self.fit.log.rows
         if fit.log.is_by_period:
             raise LifeTestError("Counts by period cannot be run on.")
+        rows = replace(rows, origins=Origins.of(np.arange(len(rows.lower)), serials=names_by_row(rows)))  # as one table
         last = rows.take(np.unique(rows.units[0], return_index=True)[1])
         ends = replace(
             last, lower=fit.log.watches.end + further, upper=last.lower + np.inf, counts=np.ones(len(last.lower))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifetest_core.caveats import Caveat, grave, note, warning
+from lifetest_core.data import histories
 from lifetest_core.repairs.log import RepairLog
 from lifetest_core.text import counted, number, p_value
 
@@ -24,8 +25,11 @@ def of_the_log(log: RepairLog) -> list[Caveat]:
     if log.n_systems > 1 and (open_ended := int(log.watches.is_failure_ended.sum())):
         text = f"{counted(open_ended, 'system')} of {log.n_systems:,} end at their last failure."
         found.append(warning("no_ends", f"{text} If they ran on after it, this overstates the rate of repairs."))
+    if behind := histories.left_behind(log.rows):
+        text = f"The latest table lacks {counted(behind, 'system')}, whose watch so ends where it did."
+        found.append(warning("left_behind", f"{text} If they ran on, give each a row with its new end."))
     if at_zero := log.events.count[log.events.age == 0].sum():
-        text = f"{counted(at_zero, 'repair')} at age 0 count in the observed curve, and not in the power law."
+        text = f"The observed curve has {counted(at_zero, 'repair')} at age 0, which the power law leaves out."
         found.append(note("repairs_at_zero", text))
     return found
 
@@ -39,9 +43,12 @@ def of_the_fit(fit: RepairFit) -> list[Caveat]:
     if fit.has_bursts:
         text = f"Repairs come several at a time ({number(fit.burstiness, 2)} on average), so the bounds are wider"
         found.append(warning("bursts", f"{text}, and the power law's fit is not tested."))
-    if "shape" in fit.fixed:
+    if (held := fit.test_of_the_held_shape) and held.rejects:
+        text = f"The data reject the shape that is held, {fit.fixed['shape']:g} ({p_value(held.pvalue)}). Set it free."
+        found.append(grave("held_shape_rejected", text))
+    elif "shape" in fit.fixed:
         found.append(
-            warning("shape_held", f"The shape is held at {fit.fixed['shape']:g}, and these data do not test that.")
+            warning("shape_held", f"The shape is held at {fit.fixed['shape']:g}, and the bounds take that as known.")
         )
     if repairs < _FEW_REPAIRS:
         found.append(

@@ -20,10 +20,14 @@ from lifetest_core.inference.predictions import checked_ages
 from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.repairs.log import RepairLog
+from lifetest_core.repairs.log import Events, RepairLog
+from lifetest_core.repairs.trend import normal_test
 from lifetest_core.text import number
 
 FEW_WATCHED = 5
+_MOST_PIECES, _FEWEST_EDGES = 5_000_000, 200
+"""Many systems that each have periods of their own are shared out over a coarser grid, to bound the memory."""
+
 _METHODS = ("auto", "robust", "normal", "none")
 
 
@@ -164,8 +168,22 @@ class MeanCumulative:
             raise NoEstimateError(
                 "To compare two groups, each needs several named systems that differ in their repairs."
             )
-        deviate = float((sums[0] - sums[1]) / np.sqrt(variance))
-        return ChiSquareTest(deviate, 1, float(2 * special.ndtr(-abs(deviate))), "the normal law")
+        return normal_test((sums[0] - sums[1]) / np.sqrt(variance))
+
+
+def _on_common_periods(log: RepairLog) -> Events:
+    """Return counts by period, each shared out evenly over any ends of other periods that lie within its own."""
+    events, rows = log.events, log.rows
+    edges = np.unique(np.append(rows.lower, rows.last_ages))
+    if len(edges) * len(events.age) > _MOST_PIECES and len(edges) > _FEWEST_EDGES:
+        edges = np.quantile(edges, np.linspace(0, 1, _FEWEST_EDGES), method="nearest")
+    first, last = np.searchsorted(edges, events.start, "right"), np.searchsorted(edges, events.age)
+    whose = np.repeat(np.arange(len(first)), last - first + 1)
+    place = first[whose] + np.arange(len(whose)) - np.searchsorted(whose, whose)
+    starts, ends = np.maximum(edges[place - 1], events.start[whose]), np.minimum(edges[place], events.age[whose])
+    shares = (ends - starts) / (events.age - events.start)[whose]
+    cost = None if events.cost is None else events.cost[whose] * shares
+    return Events(events.watch[whose], starts, ends, events.count[whose] * shares, cost)
 
 
 def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCumulative:
@@ -177,7 +195,8 @@ def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCu
     1.5
     """
     log = RepairLog.of(log)
-    events = log.events.take(np.argsort(log.events.age, kind="stable"))
+    events = _on_common_periods(log) if log.is_by_period else log.events
+    events = events.take(np.argsort(events.age, kind="stable"))
     amount = events.count
     if costs:
         if events.cost is None or np.isnan(events.cost).any():

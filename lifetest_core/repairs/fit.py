@@ -27,6 +27,7 @@ from lifetest_core.repairs import bounds, caveats, forecast, trend
 from lifetest_core.repairs.case import RepairCase
 from lifetest_core.repairs.likelihood import PARAMETERS, maximum, mean_count
 from lifetest_core.repairs.log import Events, RepairLog
+from lifetest_core.requirements.requirement import Requirement
 from lifetest_core.text import number
 
 FEWEST_FOR_SPREAD = 5
@@ -99,8 +100,10 @@ class RepairFit:
         """Return the fit, with another age as `now`."""
         return replace(self, now=check_positive("The age", age))
 
-    def case(self, method: str) -> RepairCase:
+    def case(self, need: Requirement, method: str) -> RepairCase:
         """Return the fit as a requirement judges it."""
+        if need.share is not None:
+            raise LifeTestError("A system that is mended has no B-life. Require an MTBF, or read its first failures.")
         return RepairCase(self, method)
 
     def refit(self, log: RepairLog) -> RepairFit:
@@ -140,7 +143,7 @@ class RepairFit:
         with np.errstate(all="ignore"):
             if not log.is_by_period and self.places.size >= 2:
                 found = self.places.trend_tests(log.n_systems)
-                is_robust = "robust" in found and (log.n_systems >= trend.FEWEST_FOR_ROBUST or self.has_bursts)
+                is_robust = "robust" in found and log.n_systems >= trend.FEWEST_FOR_ROBUST
                 found["no_trend"] = found["robust" if is_robust else "mil_hdbk_189"]
                 if self.has_bursts and not is_robust:
                     deviate = found["laplace"].statistic / np.sqrt(self.burstiness)
@@ -168,6 +171,17 @@ class RepairFit:
         else:
             is_worse = self.params["shape"] > 1 if self.log.is_by_period else self.tests["laplace"].statistic > 0
         return "worse" if is_worse else "better"
+
+    @lazy
+    def test_of_the_held_shape(self) -> ChiSquareTest | None:
+        """The likelihood-ratio test of a shape that is held, if the log could have told it."""
+        if "shape" in self.free or _tells_no_trend(self.log, self.events):
+            return None
+        try:
+            free = maximum(self.log.watches, self.events, {x: y for x, y in self.fixed.items() if x != "shape"})
+        except NoEstimateError:
+            return None
+        return ChiSquareTest.of(2 * (free.loglik - self.loglik) / (self.burstiness if self.has_bursts else 1), 1)
 
     @lazy
     def caveats(self) -> tuple[Caveat, ...]:
@@ -365,5 +379,9 @@ def fit_repairs(log: RepairLog | LifeData, *, spread: bool | None = None, shape:
 
 def _tells_no_trend(log: RepairLog, events: Events) -> bool:
     if log.is_by_period:
-        return events.count.sum() < 2 or len(np.unique(log.rows.upper[log.rows.failed])) < 2
+        return (
+            events.count.sum() < 2
+            or not log.rows.lower[log.rows.failed].any()
+            or len(np.unique(log.rows.upper[log.rows.failed])) < 2
+        )
     return trend.Places.of(log.watches, events).size < 2

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def fleet(fit: RepairFit, new: int = 0, retired: Collection[str] = ()) -> tuple[Array, Array, Array, Array]:
     """Return the systems that run on: their ages at entry and now, their repairs, and how many each stands for."""
-    log, watches = fit.log, fit.log.watches
+    log, watches, retired = fit.log, fit.log.watches, [retired] if isinstance(retired, str) else retired
     if unknown := sorted(set(retired) - set(log.names)):
         raise LifeTestError(f"The log has no system “{unknown[0]}”. Check the names of the retired ones.")
     runs_on = watches.end == log.oldest if log.is_pooled else ~np.isin(log.names, list(retired))

@@ -12,11 +12,14 @@ from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.problems import QuestionError, quoted
 from lifetest_core.tables.unit_rows import Cells, UnitRows, rows_saying
+from lifetest_core.text import listed
 
+_MOST_NAMED = 8
 REPAIR, END, START = "repair", "end", "start"
 END_WORDS = status.RUNNING_WORDS - {"in service", "ok", "pass", "passed"} | frozenset(
     {"end", "e", "ende", "fin", "fim", "fine", "stop", "stopped", "retired", "scrapped", "sold", "closed", "truncated"}
     | {"end of test", "end of watch", "end of observation", "end of study", "last seen", "current", "no failure"}
+    | {"end of life", "decommissioned", "disposed", "withdrawn", "written off", "end of service"}
 )
 START_WORDS = frozenset({"start", "entry", "begin", "beginn", "debut", "inicio", "installed", "commissioned"})
 REPAIR_WORDS = status.FAILED_WORDS - {"f"} | {
@@ -29,7 +32,25 @@ REPAIR_WORDS = status.FAILED_WORDS - {"f"} | {
 }
 _NO_REPAIR = frozenset({"ok", "pass", "passed", "in service", "inspection", "inspected", "check"})
 """A line that only shows that the system was still being watched."""
+_PLANNED = r"(?i)(pm|(routine |annual )?service|(preventive|preventative|planned|scheduled|routine)\b.*)"
+MONTH = r"(\d{4})[-/](0[1-9]|1[0-2])"
 _NO, _YES = ("0", "false", "no", "n"), ("1", "true", "yes", "y")
+
+
+def without_currency(cells: pd.Series) -> pd.Series:
+    """Return amounts of money as plain numbers."""
+    return cells.str.replace(r"\s*[$£€¥₹]\s*", "", regex=True)
+
+
+def _planned(rows: UnitRows) -> Array:
+    """Return which rows are of planned maintenance, which is no repair, and say so."""
+    found = np.zeros(rows.size, bool)
+    for column in (rows.roles[role] for role in ("event", "kind") if role in rows.roles):
+        is_planned = column.levels.str.fullmatch(_PLANNED).to_numpy(bool)
+        found |= is_planned[column.places]
+        if is_planned.any():
+            rows.table.notes.append(f"Not counted as repairs: {listed(map(quoted, column.levels[is_planned][:5]))}.")
+    return found
 
 
 def _ends_by_event(rows: UnitRows, event: Column) -> Array:
@@ -71,6 +92,9 @@ def _kinds(rows: UnitRows, is_repair: Array) -> dict[str, Array]:
     column = rows.roles.get("kind") or rows.roles.get("event")
     if column is None or len(np.unique(column.places[is_repair])) < 2:
         return {}
+    kinds = column.levels[np.unique(column.places[is_repair])]
+    more = f", and {len(kinds) - _MOST_NAMED} more" * (len(kinds) > _MOST_NAMED)
+    rows.table.notes.append(f"Counted as repairs: {listed(map(quoted, kinds[:_MOST_NAMED]))}{more}.")
     return {f"kind:{column.name}": np.where(is_repair, column.labels(), "")}
 
 
@@ -79,7 +103,7 @@ def _counts_and_costs(rows: UnitRows) -> tuple[Array | None, Array | None]:
     count, cost = rows.roles.get("count"), rows.roles.get("cost")
     if cost and not count and cost.codes <= {"0", "1"} and "cost" not in rows.said:
         count, cost = rows.roles.setdefault("count", rows.roles.pop("cost")), None
-    costs = rows.numbers(cost) if cost else None
+    costs = rows.numbers(cost, without_currency(cost.cells)) if cost else None
     if cost and costs is not None:
         rows.flag(costs < 0, cost, "is negative, and a cost must be 0 or more")
     return rows.counts(count, np.nan) if count else None, costs
@@ -98,6 +122,7 @@ def long(rows: UnitRows) -> pd.DataFrame:
     is_end = _ends_by_event(rows, event) if event else nothing
     if not event and counts is not None:  # a last 0 marks the end, and any other a look that found nothing
         is_idle = counts == 0
+    is_idle = is_idle | _planned(rows)
     if event and event.blank.any():
         rows.flag(event.blank & ~age.is_missing, event, "where an event is needed: write repair or end")
     names = _names(rows, is_end)
@@ -124,7 +149,7 @@ def _entries_and_ends(rows: UnitRows) -> tuple[Array, Array]:
 def wide(rows: UnitRows, is_by_row: bool) -> pd.DataFrame:
     """Return the lines of a table with a row, or a column, of ages for each system."""
     (entries, ends), pieces = _entries_and_ends(rows), []
-    names = rows.names(rows.roles["system"]) if "system" in rows.roles else rows.table.body.index.map("row {}".format)
+    names = rows.names(rows.roles["system"]) if "system" in rows.roles else rows.row_names()
     for column in rows.several:
         ages, is_end = rows.ages(column, np.nan)
         piece = {"row": np.arange(rows.size), "name": names if is_by_row else column.name, "age": ages}
@@ -135,21 +160,44 @@ def wide(rows: UnitRows, is_by_row: bool) -> pd.DataFrame:
 
 
 def by_period(rows: UnitRows) -> Cells:
-    """Return the counts of a table with a row for each period. Each system's last period also gives its end."""
+    """Return the counts of a table that gives each period's two ends."""
     if not {"from", "count"} <= set(rows.roles):
         raise DataError("Counts by period need the columns from, to and count. Give each of them its role.")
-    starts, ends = (rows.ages(rows.roles[role])[0] for role in ("from", "to"))
+    return _periods(rows, rows.ages(rows.roles["from"])[0], rows.ages(rows.roles["to"])[0])
+
+
+def by_month(rows: UnitRows, months: Column) -> Cells:
+    """Return counts by calendar month. The first month is taken as the systems' first."""
+    year, month = months.cells.str.extract(MONTH).to_numpy(float).T
+    starts = 12 * year + month - np.min(12 * year + month)
+    rows.unit = "months"
+    rows.table.notes.append("The months count from the first, so a trend is one in calendar time, and not in age.")
+    return _periods(rows, starts, starts + 1)
+
+
+def up_to_each_age(rows: UnitRows) -> Cells:
+    """Return counts that run from 0 for a named system, and otherwise from the age before."""
+    ends = rows.ages(rows.roles["age"])[0]
+    edges = np.unique(np.append(ends, 0.0))
+    starts = np.zeros(rows.size) if "system" in rows.roles else edges[np.maximum(np.searchsorted(edges, ends) - 1, 0)]
+    return _periods(rows, starts, ends)
+
+
+def _periods(rows: UnitRows, starts: Array, ends: Array) -> Cells:
+    """Return the counts in some periods. Each system's last period also gives its end."""
+    first, second = (rows.roles.get(role) or rows.roles["age"] for role in ("from", "to"))
     counts, costs = rows.counts(rows.roles["count"]), _counts_and_costs(rows)[1]
     system, watched = rows.roles.get("system"), rows.roles.get("watched")
     names, sizes = rows.names(system), rows.counts(watched) if watched else np.ones(rows.size)
-    rows.flag(~(ends > starts), rows.roles["to"], "is not after the start of its period")
+    rows.flag(~(ends > starts), second, "is not after the start of its period")
     rows.flag((sizes == 0) & (counts > 0), rows.roles["count"], "counts repairs, though no system was watched")
     periods = pd.DataFrame({"name": names, "start": starts, "end": ends}).sort_values("start")
     by_system = periods.groupby("name")
     if system or not rows.settings():
         step = (periods["start"] - by_system["end"].shift()).sort_index().to_numpy()
-        rows.flag(step < 0, rows.roles["from"], "lies within another period; the periods must not overlap")
-        rows.flag((step > 0) & bool(system), rows.roles["from"], "leaves a gap after the system's last period")
+        rows.flag(step < 0, first, "lies within another period; the periods must not overlap")
+        rows.flag((step > 0) & bool(system), first, "leaves a gap after the system's last period")
+    rows.table.finish()
     last = by_system["end"].idxmax().to_numpy()
     row = np.append(np.arange(rows.size), last)
     is_period = np.arange(len(row)) < rows.size
@@ -159,7 +207,7 @@ def by_period(rows: UnitRows) -> Cells:
         names[row],
         ends[row],
         is_period,
-        columns=np.where(is_period, "", rows.roles["to"].name),
+        columns=np.where(is_period, "", second.name),
         starts=starts[row],
         counts=np.where(is_period, counts[row], 1.0),
         entry=by_system["start"].transform("min").sort_index().to_numpy()[row],

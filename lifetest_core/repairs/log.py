@@ -94,7 +94,9 @@ class RepairLog:
         if self.is_pooled:
             assert rows.amounts is not None
             periods = rows.failed
-            return Watches(rows.lower[periods], rows.upper[periods], rows.amounts[periods], ~periods[periods])
+            return Watches(
+                rows.lower[periods], rows.upper[periods], rows.amounts[periods], np.zeros(periods.sum(), bool)
+            )
         count = len(self.names)
         entry, end, closed = np.full(count, np.inf), np.zeros(count), np.full(count, -1.0)
         np.minimum.at(entry, watch, rows.entry)
@@ -113,7 +115,7 @@ class RepairLog:
     @property
     def n_systems(self) -> int:
         """The number of systems, those with no repair among them."""
-        return int(self.watches.size.max()) if self.is_pooled else len(self.names)
+        return int(self.watched_at(self.watches.end).max()) if self.is_pooled else len(self.names)
 
     @property
     def n_repairs(self) -> int:
@@ -194,7 +196,7 @@ class RepairLog:
     def to_frame(self) -> pd.DataFrame:
         """Return the log as a long table, in order, which `read_repairs` reads back."""
         rows, watch = self.rows, self._watch_of_row
-        frame = pd.DataFrame({} if self.is_pooled else {"system": np.array(self.names, dtype=object)[watch]})
+        frame = pd.DataFrame({} if self.is_pooled else {"system": histories.names_by_row(rows)})
         if self.is_by_period:
             frame = frame.assign(**{"from": rows.lower, "to": rows.upper, "repairs": rows.counts.astype(np.int64)})
         else:

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from lifetest_core.data.factors import names_failure_mode
+from lifetest_core.data.histories import names_a_kind
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.repairs import layouts, watch_ends
 from lifetest_core.repairs.log import RepairLog
@@ -54,9 +54,6 @@ _COUNTS = re.compile(
 _WATCHED = re.compile(
     r"(?i)watched|at risk|in service|^(n|no\.?|number)?( of)? ?(systems|units|machines|vehicles)$|fleet"
 )
-_KIND = re.compile(
-    r"(?i)(kind|type) of (repair|event|work)|(repair|event|work) (kind|type|code)|^(component|subsystem)$"
-)
 _MOST_EVENT_WORDS = 50
 
 
@@ -75,13 +72,14 @@ def _counts_repairs(column: Column) -> bool:
 
 
 def _is_cost(column: Column) -> bool:
-    return column.topic is Topic.CONSEQUENCE and holds_ages(column)
+    amounts = Column(column.name, layouts.without_currency(column.levels), column.delimiter, column.decimal)
+    return column.topic is Topic.CONSEQUENCE and not names_downtime(column.name) and holds_ages(amounts)
 
 
 def _take_roles(rows: UnitRows) -> None:
     """Give the columns their roles, those with the plainest headers first."""
     rows.take("system", lambda c: names_a_unit(c) and c.n_levels < rows.size, names_a_unit)
-    rows.take("kind", lambda c: (names_failure_mode(c.name) or _KIND.search(c.name)) and not _says_what_happened(c))
+    rows.take("kind", lambda c: (names_failure_mode(c.name) or names_a_kind(c.name)) and not _says_what_happened(c))
     rows.take("watched", lambda c: _WATCHED.search(c.name) and c.is_whole and not names_an_age(c))
     rows.take("event", _says_what_happened)
     ends = [c for side in (("start", "lower"), ("end", "upper")) for c in rows.free if meaning(c.name) in side]
@@ -92,9 +90,11 @@ def _take_roles(rows: UnitRows) -> None:
     ):
         rows.take("from", lambda c: c is ends[0])
         rows.take("to", lambda c: c is ends[1])
-    if "to" in rows.roles or any(names_an_age(c) or c.holds_dates for c in (*rows.free, *rows.roles.values())):
+    if {"to", "watched"} & set(rows.roles) or any(
+        names_an_age(c) or c.holds_dates for c in (*rows.free, *rows.roles.values())
+    ):
         rows.take("count", _counts_repairs)
-    rows.take("cost", lambda c: _is_cost(c) and not names_downtime(c.name), _is_cost)
+    rows.take("cost", _is_cost)
     if "to" in rows.roles:
         rows.take("count", lambda c: c.is_whole)
         return
@@ -120,11 +120,11 @@ def _take_the_ages(rows: UnitRows) -> None:
     if "system" not in rows.roles and len(numeric) > 1:  # the systems may have numbers, under an unknown header
         first = numeric[0]
         is_a_label = first.is_whole and not first.blank.any() and not names_an_age(first)
-        if (
+        if (is_a_label and first.numbers_the_rows and len(numeric) == 2) or (
             is_a_label
             and (first.has_few_levels or first.numbers_the_rows)
             and rows.take("system", lambda c: c is first)
-        ):
+        ):  # it counts one system's failures
             numeric = numeric[1:]
     system, named = rows.roles.get("system"), [column for column in numeric if names_an_age(column)]
     has_a_row_each = system is not None and system.n_levels == rows.size
@@ -133,17 +133,42 @@ def _take_the_ages(rows: UnitRows) -> None:
         rows.several = numeric
         return
     dates = [column for column in rows.free if column.holds_dates]
-    likely = named or dates or numeric
+    has_a_date_in_service = "entry" in rows.roles and rows.roles["entry"].holds_dates
+    likely = [*named, *dates] if named and has_a_date_in_service else named or dates or numeric
     if len(likely) != 1:
         raise rows.which("age", "Which column holds each system's age at its repairs?", likely)
     rows.take("age", lambda c: c is likely[0])
+
+
+def _calendar_months(rows: UnitRows) -> Column | None:
+    """Return the column of months, such as 2025-01, beside which repairs are counted."""
+    columns = [*rows.free, *(rows.roles[role] for role in ("system", "age") if role in rows.roles)]
+    months = next((column for column in columns if column.levels.str.fullmatch(layouts.MONTH).all()), None)
+    if months is None or not rows.take("count", _counts_repairs):
+        return None
+    rows.roles = {role: column for role, column in rows.roles.items() if column is not months} | {"age": months}
+    return months
+
+
+def _has_totals(rows: UnitRows) -> bool:
+    """Return whether each count is of a period: of a system's life so far, or of several systems since the last."""
+    system = rows.roles.get("system")
+    if not {"age", "count"} <= set(rows.roles) or {"event", "end"} & set(rows.roles) or rows.roles["age"].holds_dates:
+        return False
+    return system.n_levels == rows.size > 1 if system else "watched" in rows.roles
 
 
 def _cells(rows: UnitRows) -> tuple[str, Cells]:
     """Return the layout's name, and the repairs and ends that it holds."""
     if "to" in rows.roles:
         return "repairs counted by period", layouts.by_period(rows)
+    if months := _calendar_months(rows):
+        return "repairs counted by month", layouts.by_month(rows, months)
     _take_the_ages(rows)
+    if _has_totals(rows):
+        return "repairs counted by period", layouts.up_to_each_age(rows)
+    if "age" in rows.roles and not rows.roles["age"].holds_dates:  # dates in service say nothing of a meter's hours
+        rows.roles = {role: column for role, column in rows.roles.items() if not column.holds_dates}
     if rows.several:
         is_by_row = "system" in rows.roles or "end" in rows.roles
         layout, log = f"repairs, a {'row' if is_by_row else 'column'} for each system", layouts.wide(rows, is_by_row)
@@ -158,9 +183,11 @@ def inspect_repairs(source: Source, options: Options, progress: Progress = None)
         rows = UnitRows(source, options, progress, ROLES)
         _take_roles(rows)
         layout, cells = _cells(rows)
-        names = pd.Series(cells.names).groupby(cells.row).first().reindex(range(rows.size)).fillna("").to_numpy(object)
+        names = cells.name_of_each_row(rows.size)
         groups = [] if rows.several and "system" not in rows.roles else rows.settings()
         factors = {column.name: of_each_unit(names, column) for column in groups if is_constant_within(names, column)}
+        if cells.starts is not None and "system" not in rows.roles:  # each period may be another group's
+            factors = {column.name: column.as_factor() for column in groups}
         return rows.reading(Kind.REPAIRS, layout, cells, factors)
 
 

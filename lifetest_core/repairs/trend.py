@@ -21,7 +21,8 @@ _SIMULATED_REPAIRS, _SIMULATED_NUMBERS = 400, 4_000_000
 _LEAST_EXPECTED = 5
 
 
-def _normal(deviate: float) -> ChiSquareTest:
+def normal_test(deviate: float) -> ChiSquareTest:
+    """Return the two-sided test of a normal deviate."""
     return ChiSquareTest(float(deviate), 1, float(2 * special.ndtr(-abs(deviate))), "the normal law")
 
 
@@ -66,11 +67,11 @@ class Places:
         below = special.chdtr(2 * self.size, 2 * self.log_sum)
         detail = f"χ² on {2 * self.size:,} d.f., two-sided"
         tests = {
-            "laplace": _normal(lateness.sum() / np.sqrt(self.count @ self.length**2 / 12)),
+            "laplace": normal_test(lateness.sum() / np.sqrt(self.count @ self.length**2 / 12)),
             "mil_hdbk_189": ChiSquareTest(2 * self.log_sum, 2 * self.size, float(2 * min(below, 1 - below)), detail),
         }
         if n_systems > 1 and lateness.any():
-            tests["robust"] = _normal(lateness.sum() / np.sqrt(lateness @ lateness))
+            tests["robust"] = normal_test(lateness.sum() / np.sqrt(lateness @ lateness))
         return tests
 
     def cramer_von_mises(self) -> ChiSquareTest:

@@ -74,7 +74,10 @@ def _with_ends(rows: UnitRows, lines: pd.DataFrame) -> pd.DataFrame:
     last = last[~is_own_end]
     ends = last["end"].fillna(told) if is_age else last["end"]
     if ends.isna().sum() == lines["unit"].nunique() and told is None:
-        rows.table.doubts.append(_where_did_it_end(rows, last["name"]))
+        question = _where_did_it_end(rows, last["name"])
+        if (last["what"] != REPAIR).any():  # a system with no repair has no last failure to end at
+            raise QuestionError(question.question, question.argument, example="AGE or DATE")
+        rows.table.doubts.append(question)
     _flag(rows, last, ends.isna() & (last["what"] != REPAIR), "leaves its system with no repair and no end")
     header = rows.roles["end"].name if "end" in rows.roles else "end of the watch"
     added = last.assign(age=ends, what=END, column=header, count=1.0)[ends.notna()]

@@ -53,7 +53,7 @@ class Case(Protocol):
 class HasCase(Protocol):
     """A fit of another kind of data than lives."""
 
-    def case(self, method: str) -> Case:
+    def case(self, need: Requirement, method: str) -> Case:
         """Return it as a requirement judges it, with bounds by a method."""
 
 

@@ -64,10 +64,15 @@ class Requirement:
         """What the lower bound must reach: the life, or the reliability."""
         return round(1 - self.share, 15) if self.is_reliability and self.share else self.life
 
+    @property
+    def _digits(self) -> int:
+        """A life that was typed is written whole. One that a conversion has made endless is cut short."""
+        return _TYPED_DIGITS if float(f"{self.life:.8g}") == self.life else 5
+
     def measure(self, unit: str = "") -> str:
         """Return the name of what is judged, such as "B10"."""
         if self.is_reliability:
-            return f"Reliability at {number(self.life, _TYPED_DIGITS)} {unit}".strip()
+            return f"Reliability at {number(self.life, self._digits)} {unit}".strip()
         return (
             ("MTBF" if self.is_mtbf else "Mean life")
             if self.share is None
@@ -78,7 +83,7 @@ class Requirement:
         """Return what is wanted, such as "1,500 h"."""
         if self.is_reliability:
             return f"{number(100 * self.wanted, _TYPED_DIGITS)}%"
-        return f"{number(self.life, _TYPED_DIGITS)} {unit}".strip()
+        return f"{number(self.life, self._digits)} {unit}".strip()
 
     def describe(self, unit: str = "") -> str:
         """Return the requirement in a few words, such as "B10 ≥ 1,500 h"."""
@@ -92,7 +97,8 @@ class Requirement:
 
         A fit of repairs is judged by its MTBF now, with `share=None`.
         """
-        return Verdict(self, self._case(source, method, shape))
+        case = self._case(source, method, shape)
+        return Verdict(replace(self, is_mtbf=True) if getattr(case, "judges_an_mtbf", False) else self, case)
 
     def _case(self, source: Judgeable, method: str, shape: float | None) -> Case:
         if isinstance(source, LifeData):
@@ -100,7 +106,7 @@ class Requirement:
         if shape is not None:
             raise LifeTestError("A shape is assumed only where nothing has failed. For a fit, fix it with fixed=.")
         if isinstance(source, HasCase):
-            return source.case(method)
+            return source.case(self, method)
         return Fitted.checked(source, method, self.cycle)
 
     def converted(self, factor: float) -> Requirement:

@@ -79,7 +79,7 @@ class Verdict:
     def own_caveats(self) -> tuple[Caveat, ...]:
         """That the required age lies well beyond the test, if it does."""
         life, reach = self.requirement.life, self.case.reach
-        if not life > _WELL_BEYOND * reach > 0:
+        if self.requirement.is_mtbf or not life > _WELL_BEYOND * reach > 0:
             return ()
         text = (
             f"The required age is {number(life / reach, 2)} times the oldest, so the verdict rests on the model there."

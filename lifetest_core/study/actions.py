@@ -36,7 +36,12 @@ def places(record: Record, unit: str | int, file: str | None = None) -> list[Pla
 
 def place(record: Record, unit: str | int | Place, file: str | None, column: str | None) -> Place:
     """Return the one place that a serial or a row number means."""
-    return unit if isinstance(unit, Place) else only_place(places(record, unit, file), column)
+    if isinstance(unit, Place):
+        return unit
+    found = places(record, unit, file)
+    if column is None and record.rows.kind == REPAIRS and any(not place.column for place in found):
+        column = ""  # the row's own repair, and not the end of the watch that was added to it
+    return only_place(found, column)
 
 
 def means_the_whole_unit(record: Record, at: Place, position: int) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lifetest_core.data.factors import Factors
-from lifetest_core.data.histories import LIVES
+from lifetest_core.data.histories import LIVES, SPECIMEN
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.jets import Array
@@ -111,6 +111,7 @@ def counted_twice(rows: LifeData) -> list[str]:
     frame = rows.origins.frame
     if rows.kind != LIVES:
         frame = frame.iloc[np.unique(rows.units[0], return_index=True)[1]]
+        frame = frame[frame["column"] != SPECIMEN]
     return shared_serials([serials for _, serials in frame.groupby("file")["serial"]])
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifetest_core.data.histories import LIVES, names_by_row
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Origins
 from lifetest_core.data.schedules import Cycle
@@ -68,7 +69,8 @@ class Source:
         if data.origins is not None:
             known = data.origins.rows
             numbers = known if known[0] > 0 and np.all(np.diff(known) > 0) else origins.rows
-            origins = Origins.of(numbers, file=name, serials=data.origins.frame["serial"].array)
+            serials = data.origins.frame["serial"].array if data.kind == LIVES else names_by_row(data)
+            origins = Origins.of(numbers, file=name, serials=serials)
         return cls(replace(data, origins=origins), name)
 
     @property

@@ -13,7 +13,7 @@ Columns: TypeAlias = Mapping[str, Any] | Sequence[str | None]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`read_table` and `read_repairs` explain these.
+    """`read_table`, `read_repairs` and `read_wear` explain these.
 
     The pages add two. `where` is a filter, as for `LifeData.where`. `settled` marks a table that a study saved with
     its roles: it is read as it was then, and nothing more is asked.
@@ -47,5 +47,6 @@ class Options:
     watched_to: float | str | None = None
     gaps: bool | None = None
     in_service: Any = None
+    destructive: bool | None = None
     where: Mapping[str, Any] | None = None
     settled: bool = False

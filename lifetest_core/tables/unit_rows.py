@@ -21,6 +21,7 @@ from lifetest_core.tables.cells.numbers import read_dates, settle_day_order
 from lifetest_core.tables.cells.vocabulary import Topic, names_machine
 from lifetest_core.tables.files.sources import Source, open_sheet
 from lifetest_core.tables.kinds.kind import Kind
+from lifetest_core.tables.kinds.readings import age_in_heading
 from lifetest_core.tables.kinds.sample import names_time, values
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline.body import split_body
@@ -34,8 +35,10 @@ from lifetest_core.text import counted, listed
 NAMES_GAPS = re.compile(r"(?i)between|since (the )?(last|prev)|\btbf\b|inter-?arrival|\bgaps?\b|\binterval\b")
 _NAMES_AN_ENTRY = re.compile(r"(?i)ticket|order|event|record|repair|failure|job|claim|\brow\b|index|unnamed")
 """Such a column numbers the lines of a log, and not the units."""
+_OF_LIVES = ("group", "groups", "failed_code", "codes", "n_units", "stopped_at", "runout_age", "blocks", "batch_sizes")
 _A_DAY = 86_400
 _GLANCE = 200
+_BRACKETED = r"^[(\[](.+)[)\]]$"
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,19 @@ class Cells:
     amounts: Array | None = None
     factors: Mapping[str, Array] = field(default_factory=dict)
 
+    def name_of_each_row(self, size: int) -> Array:
+        """Return the unit of each of the table's rows, or nothing for a row that gave no entry."""
+        names = np.full(size, "", dtype=object)
+        names[self.row] = self.names
+        return names
+
 
 class UnitRows:
     """A table under its header. `take` gives its columns their `roles`, as the user has said or else by a guess."""
 
     def __init__(self, source: Source, options: Options, progress: Progress, roles: Collection[str]) -> None:
+        if stray := next((name for name in _OF_LIVES if getattr(options, name) is not None), None):
+            raise DataError(f"The option {stray} is for a table of lives. Leave it out, or filter with where.")
         sheet, self.sheets = open_sheet(source, options)
         said = dict(options.columns or {}) if isinstance(options.columns, Mapping | None) else None
         if said is None or set(said) - {*roles, IGNORE}:
@@ -121,9 +132,13 @@ class UnitRows:
         found.grid = self.table.grid()
         return found
 
-    def _as(self, role: str, column: Column) -> Table:
-        """Return a view of the table with one role. It shares the table's faults and notes."""
-        return replace(self.table, roles={role: self.table.shown[column.name]}, _flagged={})
+    def _as(self, role: str, column: Column, cells: pd.Series | None = None) -> Table:
+        """Return a view of the table with one role, and perhaps other `cells` there. It shares its faults and notes."""
+        view = replace(self.table, roles={role: self.table.shown[column.name]}, _flagged={})
+        if cells is not None and not cells.equals(column.cells):
+            view.body = view.body.copy()
+            view.body[view.roles[role]] = cells
+        return view
 
     def flag(self, bad: Array, column: Column, fault: str) -> None:
         """Record a fault in some rows of a column."""
@@ -132,17 +147,17 @@ class UnitRows:
 
     def ages(self, column: Column, blank: float | None = None) -> tuple[Array, Array]:
         """Return a column of ages, and which of them are marked as ends: "761+", ">761" or "(761)"."""
-        view, bracketed = self._as("time", column), r"^[(\[](.+)[)\]]$"
-        if column.levels.head(50 * _GLANCE).str.match(bracketed).any():
-            view.body = view.body.copy()
-            view.body[view.roles["time"]] = column.cells.str.replace(bracketed, r"\1+", regex=True)
+        has_brackets = column.levels.head(50 * _GLANCE).str.match(_BRACKETED).any()
+        view = self._as(
+            "time", column, column.cells.str.replace(_BRACKETED, r"\1+", regex=True) if has_brackets else None
+        )
         ages, marks = view.marked_ages("time", blank)
         view.flag(marks < 0, "time", "is marked as less than its age, which has no meaning here")
         return ages, marks > 0
 
-    def numbers(self, column: Column) -> Array:
-        """Return a column of any numbers, with NaN for a blank."""
-        return self._as("amount", column).numbers("amount")
+    def numbers(self, column: Column, cells: pd.Series | None = None) -> Array:
+        """Return a column of any numbers, with NaN for a blank. `cells` are its own, with any marks taken off."""
+        return self._as("amount", column, cells).numbers("amount")
 
     def counts(self, column: Column, blank: float | None = None) -> Array:
         """Return a column of whole numbers."""
@@ -178,6 +193,10 @@ class UnitRows:
         self.table.notes.append(f"A blank in {quoted(column.name)} was read as the unit above it.")
         return pd.Series(column.labels()).where(~column.blank).ffill().fillna("").to_numpy(object)
 
+    def row_names(self) -> Array:
+        """Return a name for each row, where each is a unit and the table names none."""
+        return self.table.body.index.map("row {}".format).to_numpy(object)
+
     def settings(self) -> list[Column]:
         """Return the columns that may say what kind of unit a row is of: its group, or its stress."""
         likely = [c for c in self.free if c.topic in (Topic.GROUP, Topic.STRESS) and 1 < c.n_levels <= 50]
@@ -207,6 +226,7 @@ class UnitRows:
         data = replace(data, kind=str(kind), amounts=cells.amounts, factors=Factors(kept), origins=origins)
 
         levels = {name: data.levels(name) for name in kept}
+        data = data.where(self.options.where) if self.options.where else data
         set_aside = {c.name: "it has no role here" for c in (*self.free, *self.picked) if c.name not in kept}
         set_aside |= {column.name: "as you asked" for column in self.ignored}
         used = [f"{quoted(column.name)} as {role}" for role, column in self.roles.items()]
@@ -239,7 +259,7 @@ class UnitRows:
 
 def _is_a_row_of_headings(first: list[str], others: list[tuple[int, list[str]]]) -> bool:
     """Return whether a first row with numbers in it heads the columns, as in "unit, 0, 250, 500"."""
-    ages = pd.to_numeric(pd.Series(first[1:]), errors="coerce").dropna()
+    ages = pd.Series([age_in_heading(cell, is_bare=True) for cell in first[1:]], dtype=float).dropna()
     has_corner = not first[0] or bool(re.fullmatch(r"\D+", first[0]) and names_a_unit(Column(first[0], pd.Series([]))))
     return has_corner and len(ages) > 1 and ages.is_monotonic_increasing and bool(others)
 
@@ -248,7 +268,7 @@ def holds_ages(column: Column) -> bool:
     """Return whether most of a column's first cells are numbers, with any marks, and it does not name something."""
     if column.topic in (Topic.IDENTIFIER, Topic.MODE, Topic.REMARK) or names_machine(column.name):
         return False
-    cells = column.levels.head(_GLANCE).str.strip("()[]+>")
+    cells = column.levels.head(_GLANCE).str.strip("()[]+>%")
     glance = Column(column.name, cells[cells != ""], column.delimiter, column.decimal)
     return bool(len(glance.cells) and 2 * np.isfinite(values(glance)).sum() > np.count_nonzero(~glance.is_missing))
 

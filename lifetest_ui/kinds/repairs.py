@@ -8,7 +8,6 @@ from typing import Any
 
 import lifetest_core as lt
 from lifetest_core.repairs.reader import ROLES
-from lifetest_core.tables.kinds.kind import FIRST_FAILURES
 from lifetest_core.text import csv_text
 from lifetest_ui.analysis import common
 from lifetest_ui.analysis.analysis import Analysis
@@ -51,7 +50,13 @@ def _model(a: Analysis) -> str:
 
 
 def _of_a_group(a: Analysis, name: str, log: lt.RepairLog) -> dict[str, Any]:
-    found = {"systems": log.n_systems, "repairs": log.n_repairs, "params": {}, "mtbf": fit.mtbf(a, name).estimate}
+    found = {
+        "age": fits.now(a, log),
+        "systems": log.n_systems,
+        "repairs": log.n_repairs,
+        "params": {},
+        "mtbf": fit.mtbf(a, name).estimate,
+    }
     if not (fitted := fits.fits(a).get(name)):
         return found
     return found | {
@@ -66,13 +71,15 @@ def _of_a_group(a: Analysis, name: str, log: lt.RepairLog) -> dict[str, Any]:
 
 def _record(a: Analysis) -> dict[str, Any]:
     each = {name: _of_a_group(a, name, log) for name, log in fits.logs(a).items()}
-    return {"age": fits.now(a), **(each.get("") or {"groups": each})}
+    return each.get("") or {"groups": each}
 
 
 def _python(a: Analysis, answer: Answer) -> list[str]:
-    level, age, logs = a.study.level, fits.now(a), fits.logs(a)
+    level, age, logs = a.study.level, fits.AGE(a) or "data.oldest", fits.logs(a)
     options = "".join(f", {name}={value}" for name, value in fits.arguments(a).items() if value is not None)
-    fitted = [f"fit = lt.fit_repairs(data{options}).at_age({age})", "print(fit)", *snippet.of_the_answer(a, answer)]
+    fitted = [f"fit = lt.fit_repairs(data{options}).at_age({age})", "print(fit)"]
+    bounds = ", ".join(f"{name}={value!r}" for name, value in a.bounds.items())
+    fitted += [f"print(fit.mtbf(fit.now, {bounds}))", *snippet.verdict_lines(a, answer, ["fit"])]
     unfailed = f"print(lt.zero_failure_bound(data.time_watched(), level={level}, shape=1, share=None))"
     lines = [f"print(lt.mean_cumulative(data).at(min({age}, data.oldest), level={level}))"]
     if not all(log.n_repairs for log in logs.values()):
@@ -84,7 +91,7 @@ def _python(a: Analysis, answer: Answer) -> list[str]:
 
 def _further(a: Analysis) -> list[Answer]:
     asked = ((forecast.PERIOD, forecast.repairs), (forecast.OVERHAUL, forecast.overhaul))
-    groups = [a.changed({each_group.GROUP.key: name}) for name in fits.fits(a)]
+    groups = [a.changed({each_group.GROUP.key: name}) for name in fits.logs(a)]
     return [answer(group) for setting, answer in asked if setting.is_given(a) for group in groups]
 
 
@@ -104,7 +111,6 @@ KIND = DataKind(
     picture=panels.timeline,
     cleaned=lambda rows: csv_text(lt.RepairLog(rows).to_frame()),
     readings={
-        "kind": ("Read as", {"repairs": "Repairs", FIRST_FAILURES: "First failures, as lives"}),
         "gaps": ("The numbers are", {"": "Found from the table", False: "Ages", True: "Times between failures"}),
     },
     pages={

@@ -146,3 +146,25 @@ def test_a_requirement_judges_the_mtbf_now_and_says_how_long_to_run_on():
     assert longer.mtbf(longer.now, side="lower").lower == approx(12, rel=1e-3)
     with pytest.raises(lt.LifeTestError, match="no B-life"):
         _ = lt.Requirement(12).verdict(fit).outcome
+
+
+def test_a_few_systems_in_bursts_can_still_show_a_trend():
+    rows = [f"{pump},{age},repair" for pump in "ABC" for age in range(900, 1000, 10) for _ in range(2)]
+    assert lt.fit_repairs(lt.read_repairs("\n".join(["pump,hours,event", *rows]), watched_to=1000)).trend == "worse"
+
+
+def test_a_held_shape_that_the_data_reject_cannot_pass():
+    verdict = lt.Requirement(1500, share=None).verdict(lt.fit_repairs(FLEET, shape=1))
+    assert (verdict.is_reached, verdict.outcome) == (True, "not shown")
+    assert "held_shape_rejected" in [caveat.code for caveat in verdict.obstacles]
+
+
+def test_with_equal_ends_the_test_of_two_curves_and_the_plain_bounds_are_those_of_the_counts():
+    counts = {"a": np.array([3, 1, 4, 2]), "b": np.array([0, 1, 0, 2, 1])}
+    rows = [f"{g}{i},{g},{t},repair" for g in counts for i, k in enumerate(counts[g]) for t in range(1, k + 1)]
+    rows += [f"{g}{i},{g},9,end" for g in counts for i in range(len(counts[g]))]
+    log = lt.read_repairs("\n".join(["pump,site,days,event", *rows]))
+    one, two = (lt.mean_cumulative(log.where({"site": group})) for group in counts)
+    errors = [np.sqrt(x.var() / len(x)) for x in counts.values()]
+    assert (one.stderr(9), one.same_as(two).statistic) == approx((errors[0], 1.7 / np.hypot(*errors)))
+    assert one.at(9, method="normal").upper == approx(2.5 * np.exp(1.959964 * errors[0] / 2.5))

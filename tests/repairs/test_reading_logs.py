@@ -84,8 +84,16 @@ def test_first_failures_leave_out_a_system_that_entered_late():
 
 def test_a_log_is_never_fitted_as_lives():
     study = lt.Study.from_table(LAYOUTS["flags"], kind="repairs")
-    with pytest.raises(lt.LifeTestError, match="Use fit_repairs"):
-        study.fit()
+    for method in (
+        lambda _: study.fit(),
+        lt.nonparametric,
+        lt.estimators.empirical_hazard,
+        lt.estimators.weibull_kao,
+    ):
+        with pytest.raises(lt.LifeTestError, match="Use fit_repairs"):
+            method(study.data)
+    with pytest.warns(lt.ReadingWarning, match="gaps between failures"):
+        lt.read_table("Hours between failures\n12\n7\n40")
 
 
 def test_the_steps_of_a_study_work_on_a_log_and_are_saved():
@@ -109,3 +117,46 @@ def test_next_months_table_carries_each_system_on():
     }
     assert not later.record.remarks
     assert "counted as different units" in study.add_table(LAYOUTS["flags"], name="again").record.remarks[0]
+
+
+def test_a_later_table_names_those_left_behind_and_invents_no_watch():
+    study = lt.Study.from_table(LAYOUTS["flags"], kind="repairs")
+    later = study.add_table("pump,days,failed\nA,100,1\nA,120,0\nB,60,0", name="May")
+    assert lt.RepairLog(later.data).names == ["A", "B", "C"]
+    assert "lacks 1 system" in next(x.text for x in lt.fit_repairs(later.data).caveats if x.code == "left_behind")
+    in_one = lt.read_repairs(csv_text(lt.RepairLog(later.data).to_frame()))
+    need = lt.Requirement(60, share=None)
+    assert 0 < need.verdict(lt.fit_repairs(later.data)).extension == need.verdict(lt.fit_repairs(in_one)).extension
+    gap = lt.RepairLog(study.add_table("pump,days,event\nA,200,start\nA,210,repair\nA,220,end", name="May").data)
+    assert np.sum(gap.watches.end - gap.watches.entry) == 90 + 60 + 80 + 20
+
+
+def test_one_kind_of_repair_keeps_every_watch_though_the_log_has_no_ends():
+    text = "pump,days,kind of repair\nA,40,seal\nA,700,motor\nB,15,motor\nB,800,motor\nC,80,seal\nC,900,motor"
+    options = {"kind": "repairs", "watched_to": "last failure", "where": {"kind of repair": "seal"}}
+    assert lt.fit_repairs(lt.Study.from_table(text, **options).data, shape=1).mtbf(1).value == pytest.approx(2400 / 2)
+
+
+def test_planned_maintenance_is_no_repair_and_money_is_a_cost():
+    text = 'pump,hours,repair type,cost\nA,40,Seal,"£1,580.25"\nA,50,Preventive maintenance,£90\nA,70,Motor,£19.75'
+    log = lt.read_repairs(text, watched_to=90)
+    assert (log.n_repairs, lt.fit_repairs(log).mean_cost) == (2, 800)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "mtbf"),
+    [
+        ("Failure no,Cumulative test hours\n1,10\n2,30\n3,90", {"watched_to": 120}, 40),
+        ("Month,Trucks in service,Repairs\n2025-11,10,3\n2025-12,10,0\n2026-01,12,5", {}, 4),
+        ("Month,Trucks in service,Repairs\n1,10,3\n2,10,0\n3,12,5", {}, 4),
+        ("Truck,Operating hours,Number of repairs\nA,700,5\nB,300,0\nC,1000,3", {}, 250),
+        ("Truck,In service,Repair date\nA,2025-01-01,2025-01-09\nB,2025-01-11,", {"end_of_test": "2025-01-31"}, 50),
+    ],
+)
+def test_a_maintenance_systems_exports_give_their_time_over_their_repairs(text, options, mtbf):
+    assert lt.fit_repairs(lt.read_repairs(text, **options), shape=1).mtbf(1).value == pytest.approx(mtbf)
+
+
+def test_counts_over_unlike_periods_are_shared_out():
+    log = lt.read_repairs("pump,from,to,repairs\nA,0,100,10\nB,0,200,20\nC,0,300,30")
+    assert lt.mean_cumulative(log).at(300).value == pytest.approx(30)

@@ -101,6 +101,18 @@ def test_each_group_is_judged_and_one_with_no_repair_by_its_time_alone():
     assert (west.outcome, west.verdict.bound) == ("met", approx(2700 / 2.302585))
 
 
+def test_a_young_group_does_not_make_an_old_one_young():
+    old = [f"Old,{row}" for row in TABLE.splitlines()[1:]]
+    young = [f"New,N-{i},1000,end,," for i in range(30)]
+    both = study("\n".join([f"site,{TABLE.splitlines()[0]}", *old, *young]))
+    a = Analysis(replace(both, by=lt.Groups("site"), requirement=lt.Requirement(3000, share=None)))
+    judged = page_of(a, "fit").answer(a).judgement
+    assert (judged.outcome, judged.each["Old"].verdict.bound) == (
+        "failed",
+        approx(FIT.mtbf(FIT.now, side="lower").lower),
+    )
+
+
 def test_one_kind_of_repair_alone_cannot_pass_for_the_whole_system():
     a = Analysis(STUDIES["one kind, required"])
     answer = page_of(a, "fit").answer(a)

@@ -23,6 +23,7 @@ _SIGNS: tuple[Callable[[Sample], KindError | None], ...] = (
     repeated_units.row_for_each_system,
     groups.block_for_each_group,
     groups.column_for_each_group,
+    logs.times_between_failures,
 )
 """The more particular signs come first: one unit's readings look like repairs too, and wide ones like groups."""
 _SIGNS_UNDER_ANY_HEADERS = (*_LOGS, readings.curve, repeated_units.row_for_each_system, groups.column_for_each_group)

@@ -46,6 +46,7 @@ def downtime_log(sample: Sample) -> KindError | None:
         times = sample.age_columns()
     else:
         times = [c for c in sample.spare if is_measured(c) and (names_time(c) or names_downtime(c.name))]
+    times = [column for column in times if not column.holds_dates]
     named = [column for column in times if names_downtime(column.name)]
     if not times or (len(times) > 1 and len(named) < len(times)):
         return None

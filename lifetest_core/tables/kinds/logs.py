@@ -9,7 +9,7 @@ import pandas as pd
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, names_machine
 from lifetest_core.tables.kinds.kind import Kind, KindError
-from lifetest_core.tables.kinds.sample import Sample
+from lifetest_core.tables.kinds.sample import Sample, names_time
 from lifetest_core.tables.problems import quoted
 
 _AS_LIVES = [("They are lives: each row is another unit", {"kind": str(Kind.LIVES)})]
@@ -41,11 +41,21 @@ def repairs_and_ends(sample: Sample) -> KindError | None:
     return KindError(Kind.REPAIRS, text, _AS_LIVES, is_sure=True)
 
 
+def times_between_failures(sample: Sample) -> KindError | None:
+    """Doubt ages that are said to lie between failures, since they are then most likely one system's."""
+    ages = next((c for c in sample.age_columns() if re.search(r"(?i)between (failure|repair|breakdown)", c.name)), None)
+    if ages is None:
+        return None
+    text = f"{quoted(ages.name)} holds the gaps between failures, so these may be repeated repairs, not lives."
+    return sample.not_lives(Kind.REPAIRS, text, ages, [], is_sure=False)
+
+
 def counted_repairs(sample: Sample) -> KindError | None:
     """Doubt a table of periods whose count is said to be of repairs."""
     meanings = {meaning(column.name) for column in sample.columns}
     counts = [c for c in sample.columns if c.is_whole and re.search(r"(?i)repairs|breakdowns", c.name)]
-    if not (counts and meanings & {"start", "lower"} and meanings & {"end", "upper"}):
+    has_periods = meanings & {"start", "lower"} and meanings & {"end", "upper"}
+    if not (counts and (has_periods or ("status" not in sample.roles and any(map(names_time, sample.columns))))):
         return None
-    text = f"The column {quoted(counts[0].name)} counts by period, so these may be repeated repairs, not lives."
+    text = f"The column {quoted(counts[0].name)} counts repairs, so these may be repeated repairs, not lives."
     return KindError(Kind.REPAIRS, text, _AS_LIVES, is_sure=False)

@@ -137,7 +137,7 @@ def readings_by_age(sample: Sample) -> KindError | None:
     return None
 
 
-def _age_in_heading(heading: str, *, is_bare: bool) -> float | None:
+def age_in_heading(heading: str, *, is_bare: bool) -> float | None:
     """Return the age in a heading such as "250 h" or "Week 4". With `is_bare`, a number alone is one too."""
     found = re.fullmatch(r"(\D*)(\d+(?:\.\d+)?)(\D*)", heading)
     if not found:
@@ -153,7 +153,7 @@ def ages_in_headings(sample: Sample) -> KindError | None:
     columns = [column for column in sample.columns if is_measured(column)]
     has_corner = any(not looks_like_age(column.cells.iloc[0]) for column in sample.spare)
     headings = {column: column.name if sample.has_header else column.cells.iloc[0] for column in columns}
-    ages = {column: _age_in_heading(heading, is_bare=has_corner) for column, heading in headings.items()}
+    ages = {column: age_in_heading(heading, is_bare=has_corner) for column, heading in headings.items()}
     columns = [column for column in columns if ages[column] is not None]
     if len(columns) < 3 or sample.size <= first_row:
         return None

@@ -27,6 +27,7 @@ _TRENDS = {
     "untested": ("Not tested", "These repairs are too few to show a trend"),
 }
 _MTBF = "One over the rate of repairs of an average system at that age. It is not the mean over all ages so far."
+_OBSERVED = "With no model: at each age, the mean over the systems then watched. Younger systems have had less."
 _WELL_BEYOND = 1.25
 
 
@@ -37,7 +38,8 @@ def _named(number: Number, id: str, name: str) -> Number:
 def mtbf(a: Analysis, name: str = "") -> Number:
     """Return a group's MTBF now. With no repair there is only a lower bound, at a constant rate."""
     if fit := fits.fits(a).get(name):
-        return _named(Number.asked(a, query(fit.mtbf, fit.now), "MTBF", a.unit, help=_MTBF), "mtbf", name)
+        label = f"MTBF at {a.time(fit.now)}" if name else "MTBF"
+        return _named(Number.asked(a, query(fit.mtbf, fit.now), label, a.unit, help=_MTBF), "mtbf", name)
     if (log := fits.logs(a)[name]).n_repairs:
         return _named(replace(Number.plain("", "MTBF", math.nan), written="No estimate"), "mtbf", name)
     bound = lt.zero_failure_bound(log.time_watched(), level=a.study.level, shape=1, share=None)
@@ -55,17 +57,17 @@ def trend(fit: lt.RepairFit, name: str = "") -> Number:
 def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = False) -> list[Number]:
     """Return the repairs of an average system so far, or their cost, with no model. Beyond the log there is none."""
     try:
-        found = fits.curve(a, log, costs=costs).at(fits.now(a), level=a.study.level)
+        found = fits.curve(a, log, costs=costs).at(fits.now(a, log), level=a.study.level)
     except lt.LifeTestError:
         return []
     remark = ", ".join(filter(None, [words.span(found), "from few systems" * bool(found.doubts)]))
-    label, help = f"{'Cost' if costs else 'Repairs'} per system so far", "As observed, with no model."
+    label, help = f"{'Cost' if costs else 'Repairs'} per system by {a.time(fits.now(a, log))}", _OBSERVED
     number = Number("", label, replace(found, doubts=()), remark=remark, help=help)
     return [_named(number, "observed_cost" if costs else "observed_count", name)]
 
 
 def _of_one(a: Analysis, log: lt.RepairLog) -> Answer:
-    age, between = a.time(fits.now(a)), mtbf(a)
+    age, between = a.time(fits.now(a, log)), mtbf(a)
     if not log.n_repairs:
         sentence = f"No system has needed a repair. At a constant rate the MTBF is {between.value}"
         return Answer(f"{sentence} ({percent(a.study.level, 6)} lower bound).", [between.in_sentence()])
@@ -98,7 +100,7 @@ def _differ(fit: lt.RepairFit) -> lt.Caveat:
 
 def _comparison(a: Analysis, logs: dict[str, lt.RepairLog]) -> tuple[str, list[Number]]:
     """Return what the observed curves say of two groups, or of the range of several."""
-    age = min(fits.now(a), *(log.oldest for log in logs.values()))
+    age = min(min(fits.now(a, log), log.oldest) for log in logs.values())
     curves = {name: fits.curve(a, log) for name, log in logs.items()}
     most, *_, fewest = sorted(curves, key=lambda name: -curves[name].at(age).value)
     if len(logs) > 2:
@@ -121,13 +123,12 @@ def _of_groups(a: Analysis, logs: dict[str, lt.RepairLog]) -> Answer:
     each = fits.fits(a)
     numbers = [*compared, *(mtbf(a, name) for name in logs), *(trend(x, n) for n, x in each.items())]
     parameters = [fits.parameter(a, fit, PARAMETERS[0], name) for name, fit in each.items()]
-    about = f"Each MTBF is that at {a.time(fits.now(a))}."
-    return Answer(sentence, numbers, note=about, title=sentence.split(". ")[0].rstrip("."), parameters=parameters)
+    return Answer(sentence, numbers, title=sentence.split(". ")[0].rstrip("."), parameters=parameters)
 
 
 def _caveats(a: Analysis, logs: dict[str, lt.RepairLog]) -> list[lt.Caveat]:
     found = each_group.whose_caveats({name: fits.caveats_of(a, log) for name, log in logs.items()})
-    if fits.now(a) > _WELL_BEYOND * (oldest := min(log.oldest for log in logs.values())):
+    if (fits.AGE(a) or 0) > _WELL_BEYOND * (oldest := min(log.oldest for log in logs.values())):
         text = f"That age lies beyond the log ({a.time(oldest)}), so the answer rests on the power law."
         found.append(warning("beyond_the_ages", text))
     return [*concerns.of_the_data(a), *found]
@@ -139,11 +140,16 @@ def _judgeable(a: Analysis) -> dict[str, Judgeable]:
 
 
 def _judged(a: Analysis, answer: Answer) -> Answer:
+    assert a.study.requirement
+    if a.study.requirement.share is not None:
+        return verdicts.without_a_verdict(a, answer, "A system that is mended has no B-life. Require an MTBF.")
     try:
         each = _judgeable(a)
     except lt.NoEstimateError as error:
         return verdicts.without_a_verdict(a, answer, str(error))
-    where = f"at {a.time(fits.now(a))}" if fits.fits(a) else "with no repair, and at a constant rate"
+    ages = {fit.now for fit in fits.fits(a).values()}
+    where = f"at {a.time(min(ages))}" if len(ages) == 1 else "at each group's own oldest age"
+    where = where if ages else "with no repair, and at a constant rate"
     return verdicts.judged(judging(a), answer, each, where, concerns.of_the_study(a))
 
 

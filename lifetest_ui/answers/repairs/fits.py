@@ -59,9 +59,9 @@ def curve(a: Analysis, log: lt.RepairLog, *, costs: bool = False) -> MeanCumulat
     return a.cached(("curve", log, costs), "Summing up the data", lambda: lt.mean_cumulative(log, costs=costs))
 
 
-def now(a: Analysis) -> float:
-    """Return the age that the answers are for. Groups are compared at an age that all of them have reached."""
-    return AGE(a) or min(log.oldest for log in logs(a).values())
+def now(a: Analysis, log: lt.RepairLog) -> float:
+    """Return the age that a group's answers are for."""
+    return AGE(a) or log.oldest
 
 
 def arguments(a: Analysis) -> dict[str, Any]:
@@ -71,7 +71,7 @@ def arguments(a: Analysis) -> dict[str, Any]:
 
 def fit_of(a: Analysis, log: lt.RepairLog) -> lt.RepairFit:
     """Return the power law fitted to a log, with its checks made."""
-    options, age = arguments(a), now(a)
+    options, age = arguments(a), now(a, log)
 
     def fitted() -> lt.RepairFit:
         fit = lt.fit_repairs(log, **options).at_age(age)

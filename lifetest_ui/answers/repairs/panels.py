@@ -151,6 +151,7 @@ def systems(a: Analysis) -> list[Block]:
         Finding(finding),
         figures.ranking(table, a.labels(a.data_words, f"{fits.model_words(fit)} {where}".strip() + ".")),
         Table(f"The {len(table)} with the most repairs for their age", frame),
+        Note("A system's own rate is drawn towards the mean, by as much as chance can explain its excess."),
     ]
 
 
@@ -173,8 +174,8 @@ def checks(a: Analysis) -> list[Block]:
 def numbers(a: Analysis) -> list[Block]:
     """Return every estimate."""
     found: dict[str, lt.Estimate] = {}
-    age = a.time(fits.now(a))
     for name, fit in fits.fits(a).items():
+        age = a.time(fit.now)
         own = {
             a.parameter_label(p, with_unit=True): a.ask(fit.interval, p.name) for p in PARAMETERS if p.name in fit.free
         }

@@ -36,6 +36,9 @@ if TYPE_CHECKING:
     from lifetest_core.requirements.verdict import Verdict
     from lifetest_core.study.study import Study
     from lifetest_core.tables.reader import read_pairs, read_table
+    from lifetest_core.wear.fit import WearFit, fit_wear
+    from lifetest_core.wear.reader import read_wear
+    from lifetest_core.wear.readings import WearReadings
 
 __all__ = [
     "Caveat",
@@ -61,6 +64,8 @@ __all__ = [
     "Stress",
     "Study",
     "Verdict",
+    "WearFit",
+    "WearReadings",
     "check_fit",
     "compare_laws",
     "estimators",
@@ -71,6 +76,7 @@ __all__ = [
     "fit_from_totals",
     "fit_pair",
     "fit_repairs",
+    "fit_wear",
     "mean_cumulative",
     "model",
     "nonparametric",
@@ -78,6 +84,7 @@ __all__ = [
     "read_pairs",
     "read_repairs",
     "read_table",
+    "read_wear",
     "simulate_pairs",
     "watching",
     "zero_failure_bound",
@@ -95,6 +102,9 @@ _ON_FIRST_USE = {
     "repairs.fit": ("RepairFit", "fit_repairs"),
     "repairs.log": ("RepairLog",),
     "repairs.reader": ("read_repairs",),
+    "wear.fit": ("WearFit", "fit_wear"),
+    "wear.reader": ("read_wear",),
+    "wear.readings": ("WearReadings",),
     "requirements.requirement": ("Requirement",),
     "requirements.verdict": ("Verdict",),
     "study.study": ("Study",),

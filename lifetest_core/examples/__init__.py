@@ -39,6 +39,7 @@ class Example:
     """The stresses in use, for an accelerated test."""
     kind: str | None = None
     """What the table holds, if not lives."""
+    settings: Mapping[str, object] = field(default_factory=dict)
 
     def content(self) -> bytes:
         """Return the table as CSV."""
@@ -149,6 +150,15 @@ STUDY_EXAMPLES = MappingProxyType(
             "Simulated: a power-law process with shape 1.5 and scale 4,000, and a gamma spread of 0.3",
             kind="repairs",
         ),
+        "leds": Example(
+            "simulated_led_wear",
+            "Fading LED modules (simulated)",
+            "Simulated: light falls from 1,000 lm by 1.3·√hours at 85 °C, with an activation energy of 0.45 eV",
+            by=Stress({"celsius": "arrhenius"}, temperature="C"),
+            use={"celsius": 70.0},
+            kind="wear",
+            settings={"wear.limit_kind": "times", "wear.percent": 80.0},
+        ),
     }
 )
 """Every example that a study can open: those of lives, and those of other kinds of data."""
@@ -162,6 +172,7 @@ QUESTIONS = MappingProxyType(
         "pumps": "What is killing them?",
         "warranty": "How many will come back?",
         "compressors": "Are repairs getting more frequent?",
+        "leds": "Nothing has failed yet: when will it?",
         "several_cycles": "Switch off, or leave on?",
         "boards": "Is a burn-in worth it?",
         "capacitors": "What do heat and voltage do?",
@@ -202,7 +213,7 @@ def example(name: str) -> LifeData:
 
 
 def example_table(name: str) -> str:
-    """Return an example's table as CSV text, for its reader: "compressors" is a log of repairs.
+    """Return an example's table as CSV text, for its reader: "compressors" is of repairs, and "leds" of wear.
 
     >>> example_table("compressors").splitlines()[0]
     'compressor,hours,event,kind of repair,cost'

@@ -21,6 +21,7 @@ _TWO_SIDED = (
     lt.Fit.rate_ratio,
     lt.Fit.interval,
     lt.RepairFit.interval,
+    lt.WearFit.interval,
     lt.Fit.break_even,
 )
 """A comparison has no safe side: the data chose which way it points. Nor has a parameter, or a break-even pause."""
@@ -40,7 +41,7 @@ class Query:
     @property
     def name(self) -> str:
         """What the answer is called in JSON, such as "b10", "mean_life" or a parameter's name."""
-        if self.function is Answers.quantile:
+        if self.function.__name__ == "quantile":
             return f"b{100 * self.arguments[0]:g}"
         return self.arguments[0] if self.function is lt.Fit.interval else self.function.__name__
 

@@ -19,7 +19,7 @@ def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
     """Return the study of an example, on its own cycle unless another is given."""
     example = STUDY_EXAMPLES[key]
     table = Source(example.content(), example.title).answering({"cycle": cycle or example.cycle, "kind": example.kind})
-    settings: dict[str, object] = {"data.example": key, "data.credit": example.credit}
+    settings: dict[str, object] = {"data.example": key, "data.credit": example.credit, **example.settings}
     settings |= {f"use.{name}": x for name, x in example.use.items()}
     study = lt.Study.from_record(Record(table), example.unit)
     return replace(study, law=example.law, settings=settings, by=example.by)

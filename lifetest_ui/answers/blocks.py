@@ -20,12 +20,14 @@ class Table:
     title: str
     frame: pd.DataFrame
     formats: Mapping[str, Callable[[float], str]] = field(default_factory=dict)
+    most_shown: int | None = None
+    """Of a long table, only so many rows are shown. Its download has them all."""
 
     def shown(self) -> pd.DataFrame:
         """Return the table as text."""
         columns = {
             name: [cell if isinstance(cell, str) else self.formats.get(name, number)(float(cell)) for cell in column]
-            for name, column in self.frame.items()
+            for name, column in self.frame.iloc[: self.most_shown].items()
         }
         return pd.DataFrame(columns)
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.data.histories import NOUNS
+from lifetest_core.data.histories import NOUNS, are_named
 from lifetest_core.data.levels import Levels
 from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
@@ -24,10 +25,10 @@ def factors(a: Analysis) -> list[str]:
 
 
 def _split(data: lt.LifeData, names: list[str]) -> dict[str, lt.LifeData]:
-    levels, noun = Levels.of(data, names), NOUNS[data.kind][0]
+    levels, noun = Levels.of(replace(data, counts=np.ones(len(data.counts))), names), NOUNS[data.kind][0]
     if len(levels) > MOST_SIDE_BY_SIDE:
         raise lt.LifeTestError(f"That makes {len(levels):,} groups. Filter the data to {MOST_SIDE_BY_SIDE} or fewer.")
-    if pd.Series(levels.codes).groupby(data.units[0]).nunique().max() > 1:
+    if are_named(data) and pd.Series(levels.codes).groupby(data.units[0]).nunique().max() > 1:
         raise lt.LifeTestError(f"{listed(names)} changes within a {noun}, so it cannot make groups. Pick another.")
     return {levels.label(code): data.take(levels.codes == code) for code in range(len(levels))}
 

@@ -50,6 +50,7 @@ READER: dict[str, dict[str, Any]] = {
     "kind": {"choices": list(READERS), "help": "what to read the table as, whatever it looks like"},
     "watched_to": {"type": _age_or_words, "metavar": "AGE", "help": "or 'last failure', or 'last row'; for repairs"},
     "gaps": {"type": _yes_or_no, "metavar": "yes|no", "help": "whether the numbers are times between failures"},
+    "destructive": {"type": _yes_or_no, "metavar": "yes|no", "help": "whether each row of readings is another unit"},
     "in_service": {"metavar": "DATE", "help": "for a log of dates"},
     "runout_age": {"type": float, "metavar": "AGE", "help": "with no status, the age at which survivors were stopped"},
     "leave_out": {"nargs": "*", "type": int, "metavar": "ROW", "help": "rows that are not units; with none, keep all"},

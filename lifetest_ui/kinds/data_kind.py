@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import functools
 import importlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from lifetest_core import Fit, LifeData, RepairFit
+from lifetest_core import Fit, LifeData, RepairFit, WearFit
 from lifetest_core.data.histories import NOUNS
 
 if TYPE_CHECKING:
     from argparse import Namespace
 
     from lifetest_ui.analysis.analysis import Analysis
-    from lifetest_ui.analysis.settings import Changes
+    from lifetest_ui.analysis.settings import Changes, Setting
     from lifetest_ui.answers.answer import Answer
     from lifetest_ui.answers.likelihood.mapped import Mapped
     from lifetest_ui.answers.page import Page
     from lifetest_ui.figures.chart import Chart
 
 
-AnyFit: TypeAlias = Fit | RepairFit
+AnyFit: TypeAlias = Fit | RepairFit | WearFit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +45,8 @@ class DataKind:
     """The pages that answer for it, besides Data, Report and Two components."""
     why_not: Mapping[str, str] = field(default_factory=dict)
     """For each other page, the line that says why it does not."""
+    boxes: Mapping[str, Callable[[Analysis], Sequence[Setting]]] = field(default_factory=dict)
+    """For a caveat's code, the settings that stand beside it, because typing them removes it."""
     parts: Collection[str] | None = None
     """The kinds of part that its model takes, if not all."""
     requirements: Mapping[str, str]

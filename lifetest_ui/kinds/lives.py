@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 import lifetest_core as lt
+from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers import assumptions, concerns
 from lifetest_ui.answers.data import summary
@@ -73,6 +74,7 @@ KIND = DataKind(
         "exact_tests": Page(exact_tests.answer, [exact_tests.POWER], pools=True),
         "estimators": Page(estimators.answer, estimators.OF_ANY_DATA, pools=True),
     },
+    boxes={"use_not_given": lambda a: [conditions.use_settings(a)[name] for name in conditions.stresses_left_open(a)]},
     requirements={"b_life": "A B-life", "reliability": "A reliability at a mission time", "mean": "A mean life"},
     mapped=_mapped,
     assumptions=assumptions.of_lives,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from lifetest_core import Caveat
-from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.blocks import Button, Controls
 from lifetest_ui.kinds.suggestion import suggestion
@@ -15,6 +14,11 @@ SUGGESTING = ("pooled", "pooled_modes")
 _BUTTONS = {
     "rejected": Button("Compare distributions", {"view.tab.fit": "ranking"}, "fit"),
     "power_law_rejected": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
+    **dict.fromkeys(
+        ("path_bends", "no_path_passes", "paths_differ", "paths_disagree"),
+        Button("Compare paths", {"view.tab.fit": "ranking"}, "fit"),
+    ),
+    "stress_does_more": Button("See each level", {"view.tab.fit": "stress"}, "fit"),
     "shapes_differ": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "relation_fails": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "hopeful_bounds": Button("Use automatic bounds", {"study.method": "auto"}),
@@ -28,6 +32,7 @@ _FLAGS = {
     "pooled": "Use --groups, --stress, --modes or --where.",
     "pooled_modes": "Add --modes.",
     "rejected": "Try another --law.",
+    "path_bends": "See --path, --from-age and --to-age.",
     "hopeful_bounds": "Leave out --method.",
     "one_mode": "For whole units, use --modes in place of --where.",
     "use_not_given": "Give your use conditions with --at.",
@@ -45,9 +50,8 @@ def on_a_page(a: Analysis, caveat: Caveat) -> Button | Controls | None:
     """Return the button or the box that stands beside a caveat."""
     if caveat.code in SUGGESTING:
         return suggestion(a)
-    if caveat.code == "use_not_given":
-        settings = conditions.use_settings(a)
-        return Controls([replace(settings[name], help=None) for name in conditions.stresses_left_open(a)])
+    if boxes := a.kind.boxes.get(caveat.code):
+        return Controls([replace(setting, help=None) for setting in boxes(a)])
     button = _BUTTONS.get(caveat.code)
     return None if button and button.page in a.kind.why_not else button
 

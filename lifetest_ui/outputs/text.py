@@ -26,13 +26,20 @@ def _in_columns(numbers: Sequence[Number]) -> list[str]:
     return [*lines, ""] if lines else []
 
 
+def _own_warnings(further: Answer, first: Answer) -> list[str]:
+    known = {caveat.code for caveat in first.caveats}
+    return [caveat.text for caveat in further.warnings if caveat.code not in known]
+
+
 def whole(a: Analysis, answer: Answer) -> str:
     """Return the answer with every number, the model, and the account of the table."""
+    further = [
+        " ".join([one.sentence, *(f"{x.label}: {x.value}." for x in one.key_numbers), *_own_warnings(one, answer)])
+        for one in a.kind.further(a)
+    ]
     numbers = [*_in_columns(answer.numbers), *_in_columns(answer.parameters)]
     about = filter(None, [a.data_words, a.kind.model(a), answer.small_print])
-    return "\n".join(
-        [*headline(answer), *(one.sentence for one in a.kind.further(a)), "", *numbers, *about, "", *account(a)]
-    ).rstrip()
+    return "\n".join([*headline(answer), *further, "", *numbers, *about, "", *account(a)]).rstrip()
 
 
 def terms(a: Analysis) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import textwrap
+from collections.abc import Iterable
 
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels
@@ -40,7 +41,8 @@ def _data_lines(study: lt.Study) -> list[str]:
     ]
 
 
-def _part(by: By) -> str:
+def part_in_python(by: By) -> str:
+    """Return the call that makes a part of a model."""
     given = {name: f"DataFrame({x!r})" if name == "profiles" and x else repr(x) for name, x in by.to_json().items()}
     return f"lt.{type(by).__name__}({', '.join(f'{name}={x}' for name, x in given.items())})"
 
@@ -51,7 +53,7 @@ def _fit_line(study: lt.Study) -> str:
         return f"fit = lt.fit_from_totals(data, {written}, {study.totals})"
     more = f", phase={study.model_phase!r}" if study.model_phase else ""
     if study.by:
-        parts = ", ".join(map(_part, study.by.parts))
+        parts = ", ".join(map(part_in_python, study.by.parts))
         more = f", by={parts}" if study.by.parts == (study.by,) else f", by=[{parts}]"
     return (
         f'fit = lt.fit(data, "{study.law}", schedule={written}, link="{study.link}", fixed={dict(study.fixed)}{more})'
@@ -75,15 +77,19 @@ def _verdict_line(study: lt.Study, life: str) -> str:
     return f"print(lt.Requirement({stated}).verdict({life}, method={study.method!r}))"
 
 
-def of_the_answer(a: Analysis, answer: Answer, life: str = "fit") -> list[str]:
-    """Return the lines that print an answer's numbers and verdict, which are the same for each group's `fit`."""
-    lines = list(dict.fromkeys(f"print({number.query.python()})" for number in answer.numbers if number.query))
-    return [*lines, _verdict_line(a.study, life)] if answer.judgement and answer.judgement.each else lines
+def verdict_lines(a: Analysis, answer: Answer, lives: Iterable[str]) -> list[str]:
+    """Return the lines that print the verdict on some lives, each given as Python, if the answer has one."""
+    return [_verdict_line(a.study, life) for life in lives] if answer.judgement and answer.judgement.each else []
+
+
+def reading_line(a: Analysis, reader: str) -> str:
+    """Return the call that reads the cleaned table."""
+    return f'lt.{reader}("{file_name(a.study.name, "cleaned")}.csv")  # "Cleaned table" on the Data page'
 
 
 def of_each_group(a: Analysis, reader: str, lines: list[str]) -> list[str]:
     """Return a script that reads the cleaned table as `data`, and runs some lines on it or on each of its groups."""
-    reading = f'lt.{reader}("{file_name(a.study.name, "cleaned")}.csv")  # "Cleaned table" on the Data page'
+    reading = reading_line(a, reader)
     if not (factors := each_group.factors(a)):
         return ["import lifetest_core as lt", "", f"data = {reading}", *lines]
     levels = Levels.of(a.study.data, factors)

@@ -17,7 +17,7 @@ from lifetest_core.study import actions
 from lifetest_core.study.editing import edited
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.workbooks import is_workbook
-from lifetest_core.tables.kinds.kind import KindError
+from lifetest_core.tables.kinds.kind import FIRST_FAILURES, KindError
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.markup import markdown
@@ -27,6 +27,13 @@ from lifetest_ui.shell.intake.drafts import Draft
 
 _PREVIEW_BYTES = 2_000_000
 _ASKED_OF_A_LOG = ("watched_to", "end_of_test", "in_service")
+_KINDS = {
+    "lives": "Lives",
+    "repairs": "Repairs",
+    FIRST_FAILURES: "First failures, as lives",
+    "wear": "Readings of wear",
+}
+_OF_THE_FILE = ("sheet", "decimal", "delimiter", "encoding", "day_first", "leave_out")
 _DATES = {"end_of_test": "End of the test", "in_service": "Date in service"}
 _DELIMITERS = {
     "": "Found from the text",
@@ -124,6 +131,17 @@ def _option(slot: str, draft: Draft, argument: str, label: str, options: Mapping
     _choice(f"{argument} {slot} {draft.key}", label, options, value, lambda x: slots.answer(slot, {argument: x}))
 
 
+def _read_as(draft: Draft) -> None:
+    """Draw the choice of the kind of data. Another kind has other roles, so it starts from no answers about them."""
+
+    def choose(kind: str) -> None:
+        is_same_reader = draft.answering({"kind": kind}).kind is draft.kind
+        dropped = [] if is_same_reader else [name for name in draft.source.options if name not in _OF_THE_FILE]
+        slots.answer("data", {**dict.fromkeys(dropped), "kind": kind})
+
+    _choice(f"kind {draft.key}", "Read as", _KINDS, draft.source.options.get("kind"), choose)
+
+
 def _takes_steps(slot: str) -> bool:
     """Return whether the survivors and the scheme are the study's, and not options of a table."""
     return slot == "data" and not slots.waiting()
@@ -206,6 +224,8 @@ def choices(slot: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
         if slot == "data" and (draft.kind.has_a_row_each or (reading and reading.data.kind == LIVES)):
             _scheme(draft)
+        if slot == "data" and not isinstance(draft.source.content, lt.LifeData):
+            _read_as(draft)
         for argument, (label, offered) in draft.kind.readings.items():
             _option(slot, draft, argument, label, offered, options.get(argument))
         if answered := {name: None for name in _ASKED_OF_A_LOG if name in options and not draft.kind.has_a_row_each}:

@@ -1,0 +1,1 @@
+"""The answers for readings that drift toward a limit."""

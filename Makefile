@@ -20,6 +20,7 @@ quick: .venv/.dev
 
 bench: .venv/.dev .venv-peers/.ready
 	PYTHONPATH=. $(BIN)/python benchmarks/speed.py .venv-peers/bin/python
+	PYTHONPATH=. $(BIN)/python benchmarks/histories.py .venv-peers/bin/python
 	PYTHONPATH=.:tests/browser $(BIN)/python benchmarks/pages.py
 	PYTHONPATH=.:tests/inference:tests/models $(BIN)/python benchmarks/hard.py
 

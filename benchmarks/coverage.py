@@ -19,6 +19,7 @@ from coverage_forecasts import FLEETS
 from coverage_repairs import LOGS
 from coverage_tests import NULLS
 from coverage_verdicts import PRODUCTS
+from coverage_wear import TESTS
 
 import lifetest_core as lt
 from lifetest_core.inference.profile import constrained_fit, standard_errors
@@ -152,6 +153,7 @@ KINDS = {
     "tests": (of_tests, NULLS),
     "verdicts": (of_verdicts, PRODUCTS),
     "repairs": (partial(of_histories, LOGS), LOGS),
+    "wear": (partial(of_histories, TESTS), TESTS),
 }
 
 

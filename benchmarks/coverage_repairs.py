@@ -1,11 +1,11 @@
 """Simulated logs of repairs: a power law with shape 1.5, ends spread over the later half, and a gamma spread."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 import lifetest_core as lt
+from lifetest_core.data.origins import Origins
 
 SHAPE, FURTHER = 1.5, 0.25
 
@@ -41,10 +41,19 @@ class Repaired:
         }
 
 
+def rows_of(kind, unit, ages, is_recorded=True, counts=None, **more):
+    """Return rows as a reader gives them, without the time that reading a table takes."""
+    rows = lt.LifeData.from_intervals(
+        ages, np.where(is_recorded, ages, np.inf), counts, factors=more.pop("factors", None)
+    )
+    return replace(rows, kind=kind, origins=Origins.of(np.arange(len(ages)), serials=unit.astype(str)), **more)
+
+
 def log_of(system, ages, counts, ends):
-    repairs = pd.DataFrame({"system": system, "age": ages, "event": "repair", "count": counts})
-    closing = pd.DataFrame({"system": np.arange(len(ends)), "age": ends, "event": "end", "count": 1})
-    return lt.read_repairs(pd.concat([repairs, closing]), gaps=False)
+    unit, is_repair = np.append(system, np.arange(len(ends))), np.arange(len(ages) + len(ends)) < len(ages)
+    return lt.RepairLog(
+        rows_of("repairs", unit, np.append(ages, ends), is_repair, np.append(counts, np.ones(len(ends))))
+    )
 
 
 LOGS = [

@@ -68,6 +68,23 @@ def arrhenius_reliability(lower, upper, celsius):
     return fit.beta, fit.a * BOLTZMANN
 
 
+def repairs_surpyval(system, age, is_end):
+    from surpyval.recurrent import CrowAMSAA, NonParametricCounting
+
+    order = np.lexsort((is_end, age, system))
+    rows = {"x": age[order], "i": system[order].astype(int), "c": is_end[order].astype(int)}
+    CrowAMSAA.fit(**rows)
+    return np.ravel(NonParametricCounting.fit(**rows).mcf(800))
+
+
+def wear_statsmodels(unit, age, reading):
+    from statsmodels.regression.mixed_linear_model import MixedLM
+
+    design = np.column_stack([np.ones(len(age)), age / 50])
+    fit = MixedLM(reading, design, unit, design).fit(reml=False)
+    return fit.fe_params[1] / 50, np.sqrt(fit.cov_re[1, 1]) / 50, fit.llf
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     name, rows = sys.argv[1], np.load(sys.argv[2])
@@ -83,7 +100,7 @@ if __name__ == "__main__":
             {
                 "seconds": float(np.median(times)),
                 "answer": list(map(float, answer)),
-                "version": importlib.metadata.version(name.removeprefix("arrhenius_")),
+                "version": importlib.metadata.version(name.rpartition("_")[2]),
             }
         )
     )

@@ -33,6 +33,7 @@ if __name__ == "__main__":
         save(visitor.settle(), "modes")
         save(visitor.example("warranty").go("Forecast"), "forecast")
         save(visitor.example("compressors").go("Fit"), "repairs")
+        save(visitor.example("leds").go("Fit"), "wear")
         visitor.go("Data").upload("fan motors.xlsx", MOTORS.read_bytes()).go("Fit").click("Model Supplier")
         visitor.fill("In use: Chamber Temp (°C)", 40).click_point("85 °C, Supplier Acme").leave_out("dropped in set-up")
         save(visitor, "combined")

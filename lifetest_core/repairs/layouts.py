@@ -90,12 +90,15 @@ def _ages_from_dates(rows: UnitRows, names: Array, is_start: Array) -> tuple[Arr
 def _kinds(rows: UnitRows, is_repair: Array) -> dict[str, Array]:
     """Return the kind of each repair, from its own column or from the words of the events, if there are several."""
     column = rows.roles.get("kind") or rows.roles.get("event")
-    if column is None or len(np.unique(column.places[is_repair])) < 2:
+    if column is None:
         return {}
-    kinds = column.levels[np.unique(column.places[is_repair])]
+    spelt_alike = column.levels.groupby(column.levels.str.casefold().str.rstrip(". ")).transform("first")
+    labels = Column(column.name, spelt_alike).labels()[column.places]
+    if len(kinds := pd.unique(labels[is_repair])) < 2:
+        return {}
     more = f", and {len(kinds) - _MOST_NAMED} more" * (len(kinds) > _MOST_NAMED)
     rows.table.notes.append(f"Counted as repairs: {listed(map(quoted, kinds[:_MOST_NAMED]))}{more}.")
-    return {f"kind:{column.name}": np.where(is_repair, column.labels(), "")}
+    return {f"kind:{column.name}": np.where(is_repair, labels, "")}
 
 
 def _counts_and_costs(rows: UnitRows) -> tuple[Array | None, Array | None]:

@@ -121,9 +121,29 @@ def _with_one_file_each(rows: LifeData) -> LifeData:
     return replace(rows, factors=Factors({**rows.factors, FILE: rows.factors[FILE][first_rows][rows.units[0]]}))
 
 
+def _on_one_calendar(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> dict[str, LifeData]:
+    """Return tables of dated readings with each unit's ages counted from its first date in any of them.
+
+    Specimens, which are read once, all count from the first date of all. Units with no name have a table each.
+    """
+    days = [reading.first_days for reading in readings.values()]
+    first = pd.concat([pd.Series(own, dtype=float) for own in days]).groupby(level=0).min()
+    aligned = dict(parts)
+    for (file, part), own in zip(parts.items(), days, strict=True):
+        if own and "" not in own and part.origins:
+            serials, began = part.origins.frame["serial"], next(iter(parts.values()))
+            are_specimens = len(began.units[1]) == len(began.lower) and np.ptp(began.lower) > 0
+            later = (
+                (serials.map(own) - (first.min() if are_specimens else serials.map(first))).fillna(0).to_numpy(float)
+            )
+            aligned[file] = replace(part, lower=part.lower + later, upper=part.upper + later)
+    return aligned
+
+
 def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> tuple[LifeData, list[str]]:
     """Return the rows of several tables, each given by its name, and remarks on how they were matched."""
     notes: list[str] = []
+    parts = _on_one_calendar(parts, readings)
     matched: dict[str, LifeData] = {}
     for file, part in parts.items():
         factors = dict(part.factors)

@@ -64,6 +64,8 @@ class Reading(Generic[Data]):
     doubts: tuple[QuestionError, ...] = ()
     headers: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+    first_days: Mapping[str, float] = field(default_factory=dict)
+    """Where ages count from each unit's first date in this table: that date, as days since 1970."""
     several: tuple[str, ...] = ()
     """The columns of a wide table of repairs or readings, which share one role."""
     levels: Mapping[str, list[str]] = field(default_factory=dict)

@@ -36,7 +36,7 @@ NAMES_GAPS = re.compile(r"(?i)between|since (the )?(last|prev)|\btbf\b|inter-?ar
 _NAMES_AN_ENTRY = re.compile(r"(?i)ticket|order|event|record|repair|failure|job|claim|\brow\b|index|unnamed")
 """Such a column numbers the lines of a log, and not the units."""
 _OF_LIVES = ("group", "groups", "failed_code", "codes", "n_units", "stopped_at", "runout_age", "blocks", "batch_sizes")
-_A_DAY = 86_400
+A_DAY = 86_400
 _GLANCE = 200
 _BRACKETED = r"^[(\[](.+)[)\]]$"
 
@@ -84,6 +84,7 @@ class UnitRows:
         self.table, self.left_out = Table(sheet, header, body.rows, body.totals, {}, options), body.left_out
         self.options, self.said = options, said
         self.unit: str | None = None
+        self.first_days: dict[str, float] = {}
         self.roles: dict[str, Column] = {}
         self.several: list[Column] = []
         """The columns of a wide table, which share one role."""
@@ -121,7 +122,8 @@ class UnitRows:
     def answer(self, label: str, **roles: str | None) -> Answer:
         """Return the answer that gives some roles to columns."""
         ignored = {IGNORE: [column.name for column in self.ignored]} if self.ignored else {}
-        return label, {"columns": {**self.said, **ignored, **roles}}
+        kind = {"kind": self.options.kind} if self.options.kind else {}
+        return label, {**kind, "columns": {**self.said, **ignored, **roles}}
 
     def which(self, role: str, question: str, columns: list[Column]) -> QuestionError:
         """Return the question of which column has a role. With none to offer, every column is asked about."""
@@ -168,7 +170,7 @@ class UnitRows:
         cells = [cell for column in columns if column for cell in column.levels]
         day_first, found = settle_day_order(cells, self.options.day_first), []
         for column in columns:
-            found.append(read_dates(column.cells, day_first) / _A_DAY if column else np.full(self.size, np.nan))
+            found.append(read_dates(column.cells, day_first) / A_DAY if column else np.full(self.size, np.nan))
             if column:
                 self.flag(np.isnan(found[-1]) & ~column.is_missing, column, "is not a date")
         self.unit = "days"
@@ -178,7 +180,7 @@ class UnitRows:
         """Return the date that an option gives as days since 1970, or NaN if it is not given."""
         if (given := getattr(self.options, argument)) is None:
             return np.nan
-        day = float(read_dates(pd.Series([str(given)], dtype="str"), bool(self.options.day_first))[0] / _A_DAY)
+        day = float(read_dates(pd.Series([str(given)], dtype="str"), bool(self.options.day_first))[0] / A_DAY)
         if np.isnan(day):
             raise DataError(f"{argument} takes a date, such as 2025-06-30, not {given!r}.")
         return day
@@ -251,6 +253,7 @@ class UnitRows:
             levels=levels,
             set_aside=set_aside,
             table=table,
+            first_days=self.first_days,
             sheet=table.sheet.name,
             sheets=self.sheets,
             unit=self.unit or next(iter(table.units), None),
@@ -260,8 +263,15 @@ class UnitRows:
 def _is_a_row_of_headings(first: list[str], others: list[tuple[int, list[str]]]) -> bool:
     """Return whether a first row with numbers in it heads the columns, as in "unit, 0, 250, 500"."""
     ages = pd.Series([age_in_heading(cell, is_bare=True) for cell in first[1:]], dtype=float).dropna()
+    has_units = all(age_in_heading(cell, is_bare=False) is not None for cell in first[-2:])
     has_corner = not first[0] or bool(re.fullmatch(r"\D+", first[0]) and names_a_unit(Column(first[0], pd.Series([]))))
-    return has_corner and len(ages) > 1 and ages.is_monotonic_increasing and bool(others)
+    are_dates = len(first) > 2 and all(Column("", pd.Series([cell], dtype="str")).holds_dates for cell in first[-2:])
+    is_plain = has_corner and len(ages) > 1 and ages.is_monotonic_increasing
+    # A row of a log could look the same, but then the next row would too.
+    is_alone = bool(others) and not any(
+        age_in_heading(cell, is_bare=False) or "-" in cell[1:] or "/" in cell for cell in others[0][1][-2:]
+    )
+    return bool(others) and (is_plain or ((has_units or are_dates) and is_alone))
 
 
 def holds_ages(column: Column) -> bool:

@@ -63,14 +63,14 @@ class Bounds(ABC):
     def deviates(self, ages: Array, tail: float, way: int) -> Array:
         """Return a bound on z at each of some ages."""
 
-    def _age_where(self, margin: Callable[[float], float], z: float) -> float:
+    def _age_where(self, margin: Callable[[float], float], z: float, way: int) -> float:
         """Return the age at which a margin, which is positive at ages that the B-life exceeds, passes 0."""
         crossing = self.crossing
         best, first = crossing.age_at(z), float(crossing.age(crossing.model.first_clock))
         if not 0 < best < np.inf:  # with no estimate to start from, go up from an age before any wear
             best = max(first, 1e-6 * crossing.reach)
         found = float(np.exp(_root(lambda x: margin(np.exp(x)), np.log(best), _AGE_STEPS)))
-        return 0.0 if found <= first else found
+        return found if found > first else first if way > 0 else 0.0  # on ln t, nothing is known before the first
 
 
 class _ByConfidence(Bounds):
@@ -98,7 +98,7 @@ class _ByConfidence(Bounds):
     def age(self, z: float, tail: float, way: int) -> tuple[float, tuple[str, ...]]:
         """Return the age at which C is what is wanted."""
         wanted, best = tail if way > 0 else 1 - tail, self.crossing.age_at(z)
-        found = self._age_where(lambda age: self._at(age)(z) - wanted, z)
+        found = self._age_where(lambda age: self._at(age)(z) - wanted, z, way)
         if 0 < best < np.inf and 0 < found < np.inf:
             distance = way * np.log(found / best)
             found = best * np.exp(way * (np.hypot(max(distance, 0), self.widening(best, tail)) + min(distance, 0)))
@@ -216,7 +216,7 @@ class Adjusted(Bounds):
         """Return the bound on the B-life, or where that is 0 or infinite, the age at which z has it as its bound."""
         sample, limit = self.model.sample, self.crossing.limit
         if not 0 < self.crossing.age_at(z) < np.inf:
-            return self._age_where(lambda age: z - self.deviates(np.array([age]), tail, way)[0], z), ()
+            return self._age_where(lambda age: z - self.deviates(np.array([age]), tail, way)[0], z, way), ()
 
         def log_age(values: Values, _: Array) -> Number:
             start, slope, sigma, *coefficients = values

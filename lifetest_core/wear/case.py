@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
@@ -57,8 +57,8 @@ class WearCase:
 
     @property
     def reach(self) -> float:
-        """The age in use that the readings go to."""
-        return self.life.reach
+        """Infinite: the life has its own caveat on how far beyond the readings it lies."""
+        return math.inf
 
     @property
     def survivors(self) -> LifeData | None:
@@ -66,11 +66,16 @@ class WearCase:
         readings = self.life.model.sample.readings
         if readings.is_destructive:
             return None
-        return LifeData.from_times([self.reach], [False], np.array([readings.n_units]))
+        return LifeData.from_times([self.life.reach], [False], np.array([readings.n_units]))
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the B-life or the reliability, with a one-sided bound."""
-        return _judged(self.life, need, level, side)
+        found = _judged(self.life, need, level, side)
+        is_all_beyond = self.life.reliability(0, method="none").value < 0.5
+        if side == "upper" and is_all_beyond and self.life.fit.criterion.direction is None:
+            # The readings may just as well be moving away from the limit, so nothing has been shown to fail.
+            return replace(found, upper=1.0 if need.is_reliability else math.inf)
+        return found
 
     def extended(self, further: float) -> NoReturn:
         """Raise: what a longer test shows depends on readings that have not been made."""

@@ -12,6 +12,7 @@ from lifetest_core.inference import pooling
 from lifetest_core.text import counted, listed, number, p_value, percent
 from lifetest_core.wear.checks import fails
 from lifetest_core.wear.limits import CLEAR_SLOPE
+from lifetest_core.wear.readings import FAILED_ROWS
 from lifetest_core.wear.repeated import Repeated
 
 if TYPE_CHECKING:
@@ -28,7 +29,10 @@ _PATHS_DIFFER = 1.25
 def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
     """Return the caveats of one group's fitted path."""
     model, found = fit.groups[group].model(fit.on), []
-    tests = model.checks
+    tests, readings = model.checks, model.sample.readings
+    if (wild := model.wild_reading) is not None and readings.rows.origins:
+        text = f"The reading {number(readings.value[wild], 6)} of {readings.rows.origins[wild].describe()}"
+        found.append(grave("wild_reading", f"{text} lies far from the rest. Correct it, or exclude it."))
     for name in (name for name in ("no_bend", "path_fits") if fails(tests.get(name))):
         text = f"The readings bend away from the {fit.on.label.lower()} path ({p_value(tests[name].pvalue)})."
         found.append(grave("path_bends", f"{text} Try another, or leave out early or late readings."))
@@ -56,8 +60,13 @@ def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
                 f"The first reading, {number(start)} for every unit, is a definition, and is not fitted.",
             )
         )
-    if copies := int(fit.readings.are_copies.sum()):
+    if copies := fit.groups[group].n_copies:
         found.append(note("copies", f"{counted(copies, 'reading')} at age 0 are copies of others, and are not fitted."))
+    if any(note.endswith(FAILED_ROWS) for note in fit.readings.notes):
+        found.append(
+            warning("failed_otherwise", f"{FAILED_ROWS} If they failed before the limit, this life is too long.")
+        )
+    found += _of_the_start(fit, group)
     modelled = fit.by.factors if fit.by else ()
     return [*found, *pooling.caveats(fit.data, pooling.pooled(fit.data, modelled, is_carried=False))]
 
@@ -73,16 +82,27 @@ def _of_the_direction(life: WearLife) -> list[Caveat]:
         return [
             say("no_wear", f"No wear toward the limit is shown. Is it right that a unit fails by {life.direction}?")
         ]
-    away = []
-    if isinstance(model, Repeated):
-        away = [model.sample.readings.names[i] for i in np.flatnonzero(crossing.limit.sign * model.lines.slope < 0)]
-    if life.never_failing() < _WORTH_A_WORD and not away:
+    return _of_those_that_never_fail(life)
+
+
+def _of_those_that_never_fail(life: WearLife) -> list[Caveat]:
+    model, sentences = life.model, []
+    if life.never_failing() >= _WORTH_A_WORD:
+        sentences.append(f"By this model {percent(life.never_failing())} never reach the limit.")
+    if isinstance(model, Repeated) and len(units := np.flatnonzero(life.crossing.limit.sign * model.lines.slope < 0)):
+        away = [model.sample.readings.names[unit] for unit in units]
+        named = away if len(away) <= _MOST_NAMED else [*away[:3], f"{len(away) - 3:,} more"]
+        sentences.append(f"Lines that point away from the limit: {listed(named)}.")
+    return [warning("never_failing", " ".join(sentences))] if sentences else []
+
+
+def _of_the_start(fit: WearFit, group: str) -> list[Caveat]:
+    """Return the caveat that a share is taken of where the line starts, if no reading at age 0 is fitted."""
+    first = fit.groups[group].readings.age.min()
+    if fit.criterion.times is None or fit.readings.defined_start is not None or not first:
         return []
-    named = listed(away if len(away) <= _MOST_NAMED else [*away[:3], f"{len(away) - 3:,} more"])
-    share = f"By this model {percent(life.never_failing())} never reach the limit." * (
-        life.never_failing() >= _WORTH_A_WORD
-    )
-    return [warning("never_failing", f"{share} {named and f'Lines that point away from it: {named}.'}".strip())]
+    text = "The share is of where each line starts at age 0, and not of a reading. Give the limit as a reading."
+    return [(grave if first > fit.readings.age.min() else warning)("start_not_read", text)]
 
 
 def _of_the_paths(life: WearLife, b10: float) -> list[Caveat]:
@@ -92,7 +112,7 @@ def _of_the_paths(life: WearLife, b10: float) -> list[Caveat]:
     others = [life.on_path(rank.path) for rank in ranking] if none_passes else list(life.rivals.values())
     lives = [b10, *(other.quantile(_B10, method="none").value for other in others)]
     if not max(lives) > _PATHS_DIFFER * min(lives):
-        return [warning("no_path_passes", "Every path fails a check.")] * none_passes
+        return [warning("no_path_passes", "Every path fails a check.")] if none_passes else []
     moves = f"B10 lies between {number(min(lives), 3)} and {number(max(lives), 3) if max(lives) < np.inf else 'never'}"
     moves += f", a factor of {number(max(lives) / min(lives), 2)}" if min(lives) > 0 and max(lives) < np.inf else ""
     if none_passes:

@@ -13,6 +13,9 @@ from lifetest_core.wear.sample import Sample
 FAILS_BELOW = 0.01
 """A model has up to three checks, and a user tries several paths, so 5% would cry wolf too often."""
 
+_FEWEST_FOR_A_SLIP, _SHARE_OF_A_SLIP = 5, 0.25
+"""A reading with a smaller share of all the squared error does not move the answer, however rare it is."""
+
 
 def fails(test: ChiSquareTest | None) -> bool:
     """Return whether a check is failed."""
@@ -44,6 +47,20 @@ def lack_of_fit(sample: Sample, residuals: Array) -> ChiSquareTest | None:
     cells = np.unique(np.column_stack([ages, sample.level * (ages > 0)]), axis=0, return_inverse=True)[1].ravel()
     count, within = cells.max() + 1, _within(residuals, cells)
     return _f_test(residuals @ residuals - within, count - 2 - sample.n_stresses, within, len(ages) - count)
+
+
+def wild_reading(residuals: Array, leverage: Array, freedom: int) -> int | None:
+    """Return the one reading that lies so far from its line that it is most likely a slip, if there is one.
+
+    It is judged against the spread of the others, by Student's t with Bonferroni's allowance for their number.
+    """
+    with np.errstate(all="ignore"):
+        squares = np.where(leverage < 0.999, residuals**2 / (1 - leverage), 0.0)
+    worst, whole = int(np.argmax(squares)), residuals @ residuals
+    if freedom < _FEWEST_FOR_A_SLIP or not squares[worst] > _SHARE_OF_A_SLIP * whole:
+        return None
+    ratio = squares[worst] * (freedom - 1) / max(whole - squares[worst], 1e-300)
+    return worst if len(residuals) * special.fdtrc(1, freedom - 1, ratio) < FAILS_BELOW / 10 else None
 
 
 def bend(sample: Sample, residuals: Array) -> ChiSquareTest | None:

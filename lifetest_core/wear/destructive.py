@@ -82,6 +82,12 @@ class Destructive(Model):
         test = checks.lack_of_fit(self.sample, self.residuals)
         return {"path_fits": test} if test else {}
 
+    @property
+    def wild_reading(self) -> int | None:
+        """The place of a reading that lies far from the mean path."""
+        size, fitted = len(self.clock), 2 + self.sample.n_stresses
+        return checks.wild_reading(self.residuals, np.full(size, fitted / size), size - fitted)
+
     def _draws(self) -> Draws:
         """Return tests simulated at the estimates. A reading that was censored can be so again, at the same value."""
         sample, shape = self.sample, (DRAWS, len(self.clock))
@@ -106,6 +112,8 @@ def _start(sample: Sample, coefficients: Array) -> list[float]:
 @np.errstate(all="ignore")
 def fit_destructive(sample: Sample) -> Destructive:
     """Return the model at the maximum of its likelihood."""
+    if len(np.unique(sample.readings.age)) < 3:
+        raise NoEstimateError("Destructive readings need three ages or more.", code="too_few_ages")
     units = 1 / sample.stressed.x.std(axis=1)[: sample.n_stresses]
     # Over the test's own range of stress, the speed is tried from no change up to factors of thousands.
     tried = itertools.product(np.linspace(-4, 4, 9), repeat=len(units))
@@ -120,7 +128,8 @@ def fit_destructive(sample: Sample) -> Destructive:
     if peak is None:
         raise NoEstimateError("This path has no estimate on these readings. Choose another.", code="loose")
     start, slope, sigma, *coefficients = peak.values
-    of_coefficients = np.diag(np.square(peak.stderr[3:]))
+    per_coordinate = units * np.cosh(peak.theta[3:])
+    of_coefficients = peak.covariance[3:, 3:] * np.outer(per_coordinate, per_coordinate)
     return Destructive(
         sample,
         np.array([start, slope]),

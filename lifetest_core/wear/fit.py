@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lifetest_core.caveats import Caveat, gravest_first
-from lifetest_core.data.joining import joined
 from lifetest_core.data.levels import Levels, by_header
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice
@@ -114,7 +113,13 @@ class WearFit:
 
     def limit_of(self, group: str) -> Limit:
         """Return the limit on a group's path."""
-        return self.criterion.limit(self.groups[group].model(self.on), self.readings.defined_start)
+        return self._for_all.limit(self.groups[group].model(self.on), self.readings.defined_start)
+
+    @lazy
+    def _for_all(self) -> Criterion:
+        """The criterion, which all groups pass the same way if any one clearly wears toward it."""
+        toward = (self.criterion.direction_toward(model, self.readings.defined_start) for model in self.models.values())
+        return replace(self.criterion, direction=self.criterion.direction or next(filter(None, toward), None))
 
     @property
     def loglik(self) -> float:
@@ -206,7 +211,7 @@ class WearFit:
 
     def each_unit(self) -> LifeData:
         """Return the age at which each unit's own line meets the limit, with its factors, as lives."""
-        return joined([units.extrapolated(model, self.limit_of(group)) for group, model in self.models.items()])
+        return units.extrapolated([(model, self.limit_of(group)) for group, model in self.models.items()])
 
     def on_path(self, path: str) -> WearFit:
         """Return the fit on another path."""
@@ -222,7 +227,7 @@ class WearFit:
         """Return the fit, or raise why some group has no model or no limit on this path."""
         for group in self.groups:
             try:
-                self.limit_of(group)
+                self.criterion.limit(self.groups[group].model(self.on), self.readings.defined_start)
             except NoEstimateError as error:
                 raise (NoEstimateError(f"For {group}: {error}", code=error.code) if group else error) from None
         return self

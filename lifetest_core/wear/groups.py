@@ -29,6 +29,7 @@ class Group:
     readings: WearReadings
     stress: Stress | None
     is_destructive: bool
+    n_copies: int
     _models: dict[tuple[Path, bool], Model | NoEstimateError] = field(default_factory=dict)
 
     def model(self, path: Path, *, after_zero: bool = False) -> Model:
@@ -91,7 +92,7 @@ class Grouped:
         stresses = [part for part in parts if isinstance(part, Stress)]
         if not isinstance(by, By | None) or len(stresses) > 1 or not all(isinstance(x, Groups | Stress) for x in parts):
             raise LifeTestError("Wear can be fitted by groups and one Stress, and by nothing else.", code="unsupported")
-        for stress in stresses:
+        if stress := next(iter(stresses), None):
             check_stress(stress)
         first, last = (age if age == np.inf else check_number("An age", age) for age in ages)
         levels = Levels.of(readings.rows, [name for part in parts if isinstance(part, Groups) for name in part.factors])
@@ -99,6 +100,6 @@ class Grouped:
         is_wanted, each = (first <= readings.age) & (readings.age <= last) & ~is_defined, {}
         for code in range(len(levels)):
             own = only(readings, is_wanted & (levels.codes == code))
-            own = only(own, ~own.are_copies)
-            each[levels.label(code)] = Group(own, next(iter(stresses), None), readings.is_destructive)
+            n_copies = int(own.are_copies.sum())
+            each[levels.label(code)] = Group(only(own, ~own.are_copies), stress, readings.is_destructive, n_copies)
         return cls(readings, by, (first, last), levels, each)

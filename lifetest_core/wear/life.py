@@ -123,7 +123,7 @@ class WearLife:
 
     def each_unit(self) -> LifeData:
         """Return the age at which each of this group's units meets the limit on its own line, at its own stress."""
-        return units.extrapolated(self.model, self.crossing.limit)
+        return units.extrapolated([(self.model, self.crossing.limit)])
 
     @lazy
     def by_each_unit(self) -> Answers | None:

@@ -63,6 +63,14 @@ class Criterion:
             return 0.0, float(np.log(self.times))
         return 1 - (self.times if path.scale == "plain" else 1 / self.times), 0.0
 
+    def direction_toward(self, model: Model, defined_start: float | None) -> str | None:
+        """Return the way in which the readings go, if they clearly go from their start toward the limit."""
+        weight, level = self._weight_and_level(model, defined_start)
+        sign = np.sign(level - weight * model.mean[0] - model.first_clock * model.mean[1])
+        if not sign * model.slope_deviate > CLEAR_SLOPE:
+            return None
+        return "rising" if sign * model.sample.orientation > 0 else "falling"
+
     def limit(self, model: Model, defined_start: float | None) -> Limit:
         """Return the limit on a fitted path. It is passed the way that the mean slope goes, if that is clear."""
         weight, level = self._weight_and_level(model, defined_start)

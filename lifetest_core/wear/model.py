@@ -59,6 +59,11 @@ class Model(ABC):
     def residuals(self) -> Array:
         """Each y less its own unit's line, or with destructive readings less the mean path."""
 
+    @property
+    @abstractmethod
+    def wild_reading(self) -> int | None:
+        """The place of a reading that is most likely a slip, if there is one."""
+
     def log_speed(self, stressed: Stressed) -> Array:
         """Return ln A under some stresses."""
         return np.asarray(stressed.log_speed(list(self.coefficients)))

@@ -12,12 +12,11 @@ from lifetest_core.data.histories import SPECIMEN
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
+from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
-from lifetest_core.tables.cells.headers import UNITS
 from lifetest_core.tables.cells.vocabulary import Topic
 from lifetest_core.tables.files.sources import Source
 from lifetest_core.tables.kinds.kind import Kind
-from lifetest_core.tables.kinds.readings import age_in_heading
 from lifetest_core.tables.kinds.sample import is_index
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import quoted
@@ -34,13 +33,18 @@ from lifetest_core.tables.unit_rows import (
     of_each_unit,
     rows_saying,
 )
-from lifetest_core.wear.readings import WearReadings
+from lifetest_core.wear.headings import ages_in_headings
+from lifetest_core.wear.readings import FAILED_ROWS, WearReadings
 
 ROLES = {"unit": "Unit", "age": "Age or date", "reading": "Reading", "censoring": "Censoring", "start": "Start date"}
 """Each role that a column can have, with its name on a page."""
 
 _EXACT, _AT_LEAST = {"exact", "observed", "uncensored"}, {"right", "censored", "right censored"}
 _NAMES_THE_START = re.compile(r"(?i)start|install|since|begin")
+_SUMS_UP = re.compile(r"(?i)^(average|avg|mean|median|std|sd|stdev|total|sum|min|max|limit|spec|target)\b")
+_STEADY = 0.1
+"""A logged stress was held if it varies within a unit by less than this share of its spread between them."""
+
 _MOST_SET_LEVELS = 8
 """A stress that was set has at most so many levels. A column with more was measured."""
 
@@ -66,6 +70,8 @@ def _ages(rows: UnitRows, names: Array, has_reading: Array) -> Array:
         first = np.nanmin(dates) if is_each_alone else pd.Series(dates).groupby(names).transform("min").to_numpy()
         starts = pd.Series(starts).groupby(names).transform("first").to_numpy()
         ages = dates - np.where(np.isnan(starts), first, starts)
+        if "start" not in rows.roles:
+            rows.first_days = dict(zip(names[has_reading], (dates - ages)[has_reading], strict=True))
         rows.flag(ages < 0, column, "is before the unit's start")
     else:
         ages = rows.ages(column, np.nan)[0]
@@ -88,11 +94,23 @@ def _is_set(column: Column) -> bool:
     return column.n_levels == 1 or (column.has_few_levels and column.n_levels <= _MOST_SET_LEVELS)
 
 
+def _held_at(names: Array, column: Column) -> Array | None:
+    """Return the level at which a logged temperature was held for each row's unit, or None if it is no such thing."""
+    if column.numbers is None or not re.search(r"(?i)temp|°|deg|celsius|humid", column.name):
+        return None
+    means = pd.Series(column.numbers).groupby(names).transform("mean").to_numpy()
+    noise = np.nanstd(column.numbers - means)
+    if not 0 < noise < _STEADY * np.nanstd(means):
+        return None
+    return np.round(means, -int(np.ceil(np.log10(noise))))
+
+
 def _measured(rows: UnitRows, names: Array | None) -> list[Column]:
     """Return the columns that could hold readings."""
     numeric = [c for c in rows.free if holds_ages(c) and c.topic is not Topic.GROUP and c.n_levels > 1]
     if names is not None:
-        numeric = [column for column in numeric if not is_constant_within(names, column)] or numeric
+        varying = [column for column in numeric if not is_constant_within(names, column)]
+        numeric = [column for column in varying if _held_at(names, column) is None] or varying or numeric
     measured = [column for column in numeric if not (_is_set(column) and column.topic is Topic.STRESS)] or numeric
     return [column for column in measured if not is_index(column) or column.topic is Topic.STRESS] or measured
 
@@ -108,14 +126,10 @@ def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Cell
     )
 
 
-def _ages_in_headings(rows: UnitRows) -> Cells | None:
-    headed = {column: age_in_heading(column.name, is_bare=True) for column in rows.free}
-    ages = {column: age for column, age in headed.items() if age is not None}
-    if len(ages) < 2 or {"age", "reading"} & set(rows.roles):
+def _row_for_each_unit(rows: UnitRows) -> Cells | None:
+    if {"age", "reading"} & set(rows.roles) or not (ages := ages_in_headings(rows)):
         return None
     rows.several = list(ages)
-    units = {UNITS[word] for column in ages for word in re.findall(r"[^\W\d_]+", column.name.lower()) if word in UNITS}
-    rows.table.units.update(units)
     unit = rows.take("unit", lambda c: c.n_levels == rows.size and c.topic is not Topic.STRESS)
     names = rows.names(unit) if unit else rows.row_names()
     names = rows.renumbered(names, lambda own: pd.Series(own).duplicated().any())
@@ -133,6 +147,11 @@ def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[
         rows.flag(~(is_right | censoring.blank | rows_saying(censoring, _EXACT)), censoring, "is not exact or right")
         is_censored = is_censored | is_right
     has, columns = ~np.isnan(values), ""
+    if any(rows_saying(c, status.FAILED_WORDS)[~has].any() for c in (*rows.free, rows.roles["reading"])):
+        rows.table.notes.append(FAILED_ROWS)
+    if rows.options.destructive and names is not None and len(set(names)) < len(names):
+        names = None  # specimens may be numbered afresh at each age
+        del rows.roles["unit"]
     if names is None:  # one unit's ages differ, where specimens share theirs
         said = rows.options.destructive
         is_destructive = 3 * rows.roles["age"].n_levels <= 2 * rows.size if said is None else said
@@ -150,7 +169,7 @@ def _cells(rows: UnitRows) -> tuple[str, Cells]:
     rows.take("unit", lambda c: names_a_unit(c) and c.n_levels < rows.size and c.n_levels > 1, names_a_unit)
     rows.take("censoring", lambda c: c.codes & _AT_LEAST and c.codes <= {*_EXACT, *_AT_LEAST, "left"})
     rows.take("censoring", lambda c: c.codes <= _EXACT)
-    if cells := _ages_in_headings(rows):
+    if cells := _row_for_each_unit(rows):
         return "readings, a row for each unit", cells
     age = _take_the_age(rows)
 
@@ -164,7 +183,7 @@ def _cells(rows: UnitRows) -> tuple[str, Cells]:
     measured = _measured(rows, names)
     if unit or len(measured) < 2 or age.n_levels < rows.size or "reading" in rows.roles:
         return _long(rows, names, measured)
-    rows.several = measured
+    rows.several = measured = [column for column in measured if not _SUMS_UP.search(column.name)] or measured
     ages = _ages(rows, rows.names(None), ~np.all([column.is_missing for column in measured], axis=0))
     each = [np.full(rows.size, column.name, dtype=object) for column in measured]
     return "readings, a column for each unit", _side_by_side(rows, each, [ages] * len(measured))
@@ -176,8 +195,13 @@ def _factors(rows: UnitRows, cells: Cells) -> dict[str, Array]:
     names = rows.names(None) if is_by_column else cells.name_of_each_row(rows.size)
     numbered = [c for c in rows.free if c.topic is None and c.numbers is not None and _is_set(c) and c.n_levels > 1]
     factors = {}
-    for column in dict.fromkeys([*rows.settings(), *numbered]):
-        if is_constant_within(names, column):
+    for column in dict.fromkeys(
+        [*rows.settings(), *numbered, *(c for c in rows.free if _held_at(names, c) is not None)]
+    ):
+        if (held := _held_at(names, column)) is not None:
+            factors[column.name] = held
+            rows.table.notes.append(f"{quoted(column.name)} was taken as held at each unit's mean, rounded.")
+        elif is_constant_within(names, column):
             factors[column.name] = of_each_unit(names, column)
         elif column in rows.picked or (column.topic is Topic.STRESS and _is_set(column)):
             raise DataError(
@@ -216,7 +240,7 @@ def read_wear(
 
     - `columns`: role → header, for unit, age, reading, censoring and start.
     - `factors`: columns to keep as stresses or groups, besides those that are named like one.
-    - `destructive`: with no column of units, whether each row is another unit. By default it is if the ages tie.
+    - `destructive`: whether each row is another unit. By default it is if the ages tie and no column names units.
     - `gaps`: whether the ages are the intervals between readings.
 
     >>> read_wear("hours,A,B\n0,5.1,4.9\n100,5.6,5.2\n200,6.3,")

@@ -14,6 +14,7 @@ from lifetest_core.errors import LifeTestError
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 
+FAILED_ROWS = "Some rows say that a unit failed and have no reading, so they are not used."
 _USUAL_DEFINITIONS = (0.0, 1.0, 100.0)
 _TOO_MANY_FOR_CHANCE = 6
 """Fewer units than this may agree in a later first reading just by rounding."""

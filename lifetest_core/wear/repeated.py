@@ -91,6 +91,18 @@ class Repeated(Model):
         return {name: test for name, test in found.items() if test}
 
     @lazy
+    def wild_reading(self) -> int | None:
+        """The place of a reading that lies far from its unit's line."""
+        lines = self.lines.take(self.sample.readings.unit)
+        with np.errstate(all="ignore"):
+            leverage = np.nan_to_num(1 / lines.count + (self.clock - lines.centre) ** 2 / lines.squares, nan=1.0)
+        return (
+            None
+            if self.has_no_error
+            else checks.wild_reading(self.residuals, leverage, int(np.sum(self.own.count - 2)))
+        )
+
+    @lazy
     def residuals(self) -> Array:
         """Each y less its own unit's line."""
         unit = self.sample.readings.unit
@@ -170,7 +182,9 @@ def fit_repeated(sample: Sample) -> Repeated:
     has_a_line, least = lines.squares > 0, 3 + sample.n_stresses
     if has_a_line.sum() < least:
         text = f"This needs {least} units that were each read at two ages or more, and there are {has_a_line.sum()}."
-        raise NoEstimateError(f"{text} Add the other units' tables.", code="too_few_units")
+        raise NoEstimateError(
+            f"{text} Add the other units' tables, or if each row is another unit, read it so.", code="too_few_units"
+        )
     freedom, floor = np.sum(lines.count - 1 - has_a_line), _NEXT_TO_NO_ERROR * sample.y.std()
     if not floor:
         raise NoEstimateError("Every reading is the same, so no wear is shown. Measure more finely.", code="no_wear")

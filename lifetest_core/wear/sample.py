@@ -87,8 +87,8 @@ class Sample:
         if path.scale != "plain" and not (np.all(readings.value > 0) or np.all(readings.value < 0)):
             text = f"The {path.label.lower()} path needs readings of one sign, and no 0. Choose another path."
             raise NoEstimateError(text, code="mixed_signs")
-        if len(np.unique(readings.age)) < (least := 3 if readings.is_destructive else 2):
-            text = f"A path needs readings at {least} ages or more, besides any first one that is a definition."
+        if len(np.unique(readings.age)) < 2:
+            text = "A path needs readings at two ages or more, besides a first one that is a definition."
             raise NoEstimateError(text, code="too_few_ages")
         return cls(readings, path, Speeds(_relation(readings, stress)))
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.wear.crossing import Crossing
@@ -16,13 +18,20 @@ from lifetest_core.wear.repeated import Repeated
 _FURTHEST = 1e90
 
 
-@np.errstate(all="ignore")
-def extrapolated(model: Model, limit: Limit) -> LifeData:
+def extrapolated(groups: Sequence[tuple[Model, Limit]]) -> LifeData:
     """Return the age, at its own stress, at which each unit's own line meets the limit.
 
     A line that points away is a survivor at the longest of the other ages. One that starts beyond the limit failed
     before its first reading. Units with one reading have no line, and are left out.
     """
+    lives = joined([_of_one_group(model, limit) for model, limit in groups])
+    if not (crossing := lives.lower == lives.upper).any():
+        raise NoEstimateError("No unit's own line runs to the limit.", code="no_failures")
+    return replace(lives, lower=np.where(lives.failed, lives.lower, lives.upper[crossing].max()))
+
+
+@np.errstate(all="ignore")
+def _of_one_group(model: Model, limit: Limit) -> LifeData:
     if not isinstance(model, Repeated):
         raise LifeTestError("Each unit was measured once, so none has a line of its own.", code="unsupported")
     sample, readings, lines = model.sample, model.sample.readings, model.lines
@@ -33,9 +42,7 @@ def extrapolated(model: Model, limit: Limit) -> LifeData:
     first_clock = 0.0 if sample.path.has_a_start else pd.Series(model.clock).groupby(readings.unit).min().to_numpy()
     is_beyond = limit.sign * (limit.weight * lines.start + first_clock * lines.slope - limit.level) >= 0
     crosses = ~is_beyond & (limit.sign * lines.slope > 0) & (ages < _FURTHEST) & model.has_a_line
-    if not crosses.any():
-        raise NoEstimateError("No unit's own line runs to the limit.", code="no_failures")
-    lower = np.select([is_beyond, crosses], [0.0, ages], ages[crosses].max())
+    lower = np.select([is_beyond, crosses], [0.0, ages], sample.oldest)
     upper = np.select([is_beyond, crosses], [first_ages, ages], np.inf)
     kept = model.has_a_line
     rows = readings.rows.take(first_rows[kept])

@@ -47,7 +47,7 @@ def _confidence(a: Analysis, verdict: lt.Verdict) -> float:
 def _bound_text(need: lt.Requirement, bound: float, way: int, unit: str) -> str:
     """Return a bound rounded to its safe side, with the digits that keep it on its own side of the requirement."""
     if not math.isfinite(bound) or bound == 1:
-        return words.amount(bound, unit, Form.SHARE if need.is_reliability else Form.NUMBER, way)
+        return words.write(bound, Form.SHARE, way) if need.is_reliability else words.amount(bound, unit, way=way)
     digits = words.digits_shown()
     if need.is_reliability and bound > 0.99:
         digits = min(1 - math.floor(math.log10(1 - bound)), 11)

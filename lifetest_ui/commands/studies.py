@@ -25,6 +25,7 @@ from lifetest_ui.analysis.use_log import read_log
 from lifetest_ui.answers.concerns import RELABELLED
 from lifetest_ui.commands.arguments import content_of, flag, number_of
 from lifetest_ui.commands.flags import flag_name, reader_options, refuse_those_of_other_kinds
+from lifetest_ui.kinds.data_kind import every_kind
 from lifetest_ui.kinds.part import every_part
 
 _NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
@@ -55,6 +56,9 @@ def _opened(given: argparse.Namespace) -> lt.Study:
                 f"{flag(flag_name(next(iter(options))))} is for a table, and this is a study. Leave it out."
             )
         return opened(content)
+    for name, kind in every_kind().items():  # a flag of one kind of data says what the table is
+        if any(getattr(given, own) is not None for own in kind.flags):
+            options.setdefault("kind", name)
     table = _read(Source(content, Path(given.source).stem, options).recognised(), given)
     return lt.Study.from_record(Record(table), table.read().unit or "")
 

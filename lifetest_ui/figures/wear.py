@@ -80,7 +80,7 @@ def to_the_limit(
 ) -> Chart:
     """Draw the readings, the lines running on to the limit, and the life distribution standing on it."""
     readings, grid, limit = drawing.readings, drawing.grid, drawing.limit
-    what = f"{what}, to its first" if drawing.is_share else what
+    what = f"{what}, as a share of its start" if drawing.is_share else what
     canvas = Canvas("Readings, on their way to the limit", labels.age, what, _caption(readings, labels))
     low, high = min(np.nanmin(drawing.values), limit), max(np.nanmax(drawing.values), limit)
     way, span = 1 if limit > np.nanmedian(drawing.values) else -1, high - low or 1.0
@@ -96,7 +96,9 @@ def to_the_limit(
     if drawing.density.max() > 0:
         raised = limit + way * _DENSITY_HEIGHT * span * drawing.density / drawing.density.max()
         canvas.band("Life distribution", grid, np.full(len(grid), limit), raised)
-    canvas.mark(f"Limit: {number(limit, 6)}", y=limit, colour=CONTRAST)
+    canvas.mark(f"Limit: {percent(limit, 6) if drawing.is_share else number(limit, 6)}", y=limit, colour=CONTRAST)
+    if drawing.is_share:
+        canvas.shares(whole=False)
     _with_bounds(canvas, *marked, limit, grid[-1])
     if required:
         canvas.mark(required[0], x=required[1], up=0.03 if way > 0 else 0.92, colour=CONTRAST)

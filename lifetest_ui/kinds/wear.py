@@ -17,6 +17,7 @@ from lifetest_core.wear.reader import ROLES
 from lifetest_ui.analysis import common
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import as_python
+from lifetest_ui.analysis.required import judging
 from lifetest_ui.analysis.settings import Changes
 from lifetest_ui.answers import each_group
 from lifetest_ui.answers.answer import Answer, Panel
@@ -87,7 +88,7 @@ def _python(a: Analysis, answer: Answer) -> list[str]:
     given += [f"by=[{', '.join(map(snippet.part_in_python, fitted.by.parts))}]"] if fitted.by else []
     given += [f"ages={fitted.ages}"] if fitted.ages != (0, math.inf) else []
     lives = [as_python(life) for life in fits.lives(a).values()]
-    bounds = f"level={a.study.level}, side={a.study.side!r}"
+    bounds = f"level={judging(a).study.level}, side={judging(a).study.side!r}"
     return [
         "from math import inf",
         "import lifetest_core as lt",
@@ -146,8 +147,8 @@ KIND = DataKind(
     cleaned=lambda rows: csv_text(lt.WearReadings(rows).to_frame()),
     readings={
         "destructive": (
-            "With no serials, the rows are",
-            {"": "Found from the ages", False: "One unit's", True: "A unit each"},
+            "The rows are",
+            {"": "Found from the table", False: "Repeated readings", True: "Each another specimen"},
         )
     },
     pages={

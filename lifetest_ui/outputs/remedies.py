@@ -18,6 +18,7 @@ _BUTTONS = {
         ("path_bends", "no_path_passes", "paths_differ", "paths_disagree"),
         Button("Compare paths", {"view.tab.fit": "ranking"}, "fit"),
     ),
+    "wild_reading": Button("See the table", {}, "data"),
     "stress_does_more": Button("See each level", {"view.tab.fit": "stress"}, "fit"),
     "shapes_differ": Button("See the checks", {"view.tab.fit": "check"}, "fit"),
     "relation_fails": Button("See the checks", {"view.tab.fit": "check"}, "fit"),

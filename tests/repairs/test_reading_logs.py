@@ -157,6 +157,17 @@ def test_a_maintenance_systems_exports_give_their_time_over_their_repairs(text, 
     assert lt.fit_repairs(lt.read_repairs(text, **options), shape=1).mtbf(1).value == pytest.approx(mtbf)
 
 
+def test_a_kind_is_one_however_it_is_capitalised():
+    log = lt.read_repairs("pump,days,event\nA,4,Seal\nA,5,SEAL\nA,6,seal.\nA,7,motor\nA,9,End")
+    assert {kind: own.n_repairs for kind, own in log.by_kind().items()} == {"Seal": 3, "motor": 1}
+
+
 def test_counts_over_unlike_periods_are_shared_out():
     log = lt.read_repairs("pump,from,to,repairs\nA,0,100,10\nB,0,200,20\nC,0,300,30")
     assert lt.mean_cumulative(log).at(300).value == pytest.approx(30)
+
+
+def test_a_dated_log_whose_date_in_service_could_pass_for_an_age_is_offered_as_repairs():
+    text = "Asset,In service,Repair date\nA,2025-01-01,2025-01-09\nA,2025-01-01,2025-02-11\nB,2025-01-11,2025-03-01"
+    with pytest.raises(lt.DataError, match="may be repeated repairs"):
+        lt.read_table(text)

@@ -55,7 +55,7 @@ def test_every_panel_and_output_is_made(name, tmp_path, monkeypatch, capsys):
     script = snippet.python_lines(a, answer)
     (tmp_path / script.split('"')[1]).write_text(a.kind.cleaned(a.study.data))
     exec(script, {})
-    assert f"value={answer.numbers[0].estimate.value}"[:12] in capsys.readouterr().out
+    assert repr(answer.numbers[0].estimate) in capsys.readouterr().out
 
 
 def test_an_upload_asks_for_the_limit_and_the_use_and_then_answers(app):
@@ -67,9 +67,9 @@ def test_an_upload_asks_for_the_limit_and_the_use_and_then_answers(app):
         f"B10 is {number(FIT.at({'celsius': 55}).quantile(0.1).value, 3)} h"
         in page.set("In use: celsius (°C)", 55.0).text
     )
+    page.open("what_if").set("What if: limit (% of the first reading)", 70.0)
+    assert f"B10 is {number(FIT.with_limit(times=0.7).at({'celsius': 55}).quantile(0.1).value, 3)} h" in page.text
     assert "times further than the readings go" in next(x.value for x in page.test.markdown if "B10 is" in x.value)
-    page.open("what_if").set("What if: limit (% of the first reading)", 90.0)
-    assert f"B10 is {number(FIT.with_limit(times=0.9).at({'celsius': 55}).quantile(0.1).value, 3)} h" in page.text
     assert "needs lives" in page.open("forecast").text
 
 

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifetest_core as lt
+from lifetest_core.wear.bounds import Adjusted
 
 EDGE = lt.read_wear("unit,0,1,2,3\na,1.2,2.7,5.3,6.9\nb,0.8,3.6,5.5,8.3\nc,1.1,2.4,4.5,5.6\nd,0.9,3.3,4.8,")
 TABLE = pd.read_csv(io.StringIO(lt.example_table("leds"))).rename(columns={"light (lm)": "light"})
@@ -149,6 +150,7 @@ def test_where_paths_that_fit_alike_disagree_it_is_not_met():
 def test_a_limit_on_the_wrong_side_and_readings_that_do_not_wear_are_said():
     wrong = lt.fit_wear(EDGE, threshold=0.2)
     assert (wrong.quantile(0.1).value, codes(wrong)[0]) == (0, "starts_beyond")
+    assert lt.Requirement(1).verdict(wrong).outcome == "not shown"
     away = lt.fit_wear(EDGE, threshold=0.2, direction="falling")
     assert (away.quantile(0.1).value, codes(away)[0]) == (np.inf, "no_wear")
     assert lt.Requirement(1).verdict(away).outcome == "not shown"
@@ -182,3 +184,29 @@ def test_groups_get_a_fit_each():
 def test_what_has_no_answer_says_why(text, options, reason):
     with pytest.raises(lt.LifeTestError, match=reason):
         lt.fit_wear(lt.read_wear(text), **options)
+
+
+def test_adjusted_bounds_come_close_to_the_exact_ones_where_both_exist():
+    life = lt.fit_wear(lt.read_wear(specimens().query("celsius == 85")), "sqrt", threshold=50).at({})
+    adjusted, exact = Adjusted(life.crossing, life.model), life.quantile(0.1)
+    found = [adjusted.age(stats.norm.ppf(0.1), 0.025, way)[0] for way in (-1, 1)]
+    assert found == approx([exact.lower, exact.upper], rel=0.01)
+
+
+def test_a_share_of_a_start_that_was_left_out_cannot_pass():
+    fit = lt.fit_wear(LEDS, "sqrt", times=0.8, by=HEAT, ages=(1, np.inf))
+    assert "start_not_read" in [x.code for x in lt.Requirement(100).verdict(fit.at({"celsius": 70})).obstacles]
+
+
+def test_a_lot_that_does_not_wear_keeps_the_others_direction_and_its_units_survive():
+    rows = [f"a{i},A,{1 + i / 50},{2 + i / 9},{3.1 + i / 4}" for i in range(4)]
+    rows += [f"b{i},B,{1 + i / 50},{0.9 + i / 40},{0.8 + i / 45}" for i in range(4)]
+    fit = lt.fit_wear(lt.read_wear("\n".join(["unit,lot,0,1,2", *rows])), threshold=5, by=lt.Groups("lot"))
+    assert (fit.at({"lot": "B"}).direction, codes(fit.at({"lot": "B"}))[0]) == ("rising", "no_wear")
+    assert (fit.each_unit().n_units, fit.each_unit().n_failures) == (8, 4)
+
+
+def test_a_slip_in_one_reading_is_named_and_cannot_pass():
+    slipped = TABLE.assign(light=TABLE["light"].mask(TABLE.index == 13, 0))
+    caveat = lt.fit_wear(lt.read_wear(slipped), "sqrt", threshold=800, by=HEAT).caveats[0]
+    assert (caveat.severity, "The reading 0 of L02 (row 15)" in caveat.text) == ("grave", True)

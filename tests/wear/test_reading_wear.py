@@ -9,6 +9,11 @@ WANTED = [("A", 0, 5.1), ("A", 10, 5.6), ("A", 20, 6.3), ("B", 0, 4.9), ("B", 20
 LAYOUTS = {
     "long": "drift,days,unit\n6.3,20,A\n4.9,0,B\n5.1,0,A\n5.8,20,B\n5.6,10,A",
     "a row each": "unit,0 days,10 days,20 days\nA,5.1,5.6,6.3\nB,4.9,,5.8",
+    "an initial column": "unit,initial,10 days,20 days\nA,5.1,5.6,6.3\nB,4.9,,5.8",
+    "headings in two units": "Pad,0 days,240 h,20 days\nA,5.1,5.6,6.3\nB,4.9,,5.8",
+    "headings in thousands": "Pad,0 km,0.01k km,0.02k km\nA,5.1,5.6,6.3\nB,4.9,,5.8",
+    "dates as headings": "Cell,2025-01-01,2025-01-11,2025-01-21\nA,5.1,5.6,6.3\nB,4.9,,5.8",
+    "a column of means": "days,A,B,Average\n0,5.1,4.9,5\n10,5.6,,5.6\n20,6.3,5.8,6.05",
     "bare headings": "unit,0,10,20\nA,5.1,5.6,6.3\nB,4.9,,5.8",
     "a column each": "days,A,B\n0,5.1,4.9\n10,5.6,\n20,6.3,5.8",
     "a closing row": "unit,days,drift\nA,0,5.1\nA,10,5.6\nA,20,6.3\nA,25,End\nB,0,4.9\nB,20,5.8\nB,22,",
@@ -65,3 +70,28 @@ def test_a_stress_that_changes_within_a_unit_is_refused():
 def test_a_shared_first_reading_is_a_definition_unless_chance_explains_it():
     assert lt.read_wear("unit,0,10,20\nA,0.9,1.1,1.4\nB,0.9,1.0,1.2").defined_start == 0.9
     assert lt.read_wear("unit,5,10,20\nA,0.9,1.1,1.4\nB,0.9,1.0,1.2").defined_start is None
+
+
+def test_specimens_that_are_numbered_afresh_at_each_age_can_be_said_to_be_destroyed():
+    text = "weeks,specimen,newtons\n1,1,80\n1,2,82\n2,1,75\n2,2,77"
+    assert (lt.read_wear(text).n_units, lt.read_wear(text, destructive=True).n_units) == (2, 4)
+
+
+def test_a_failure_with_no_reading_is_warned_of():
+    text = LAYOUTS["a closing row"].replace("End", "Failed") + "\nC,0,5\nC,10,5.7\nC,20,6"
+    assert "failed_otherwise" in [caveat.code for caveat in lt.fit_wear(lt.read_wear(text), threshold=9).caveats]
+
+
+def test_next_months_dates_go_on_from_each_units_first():
+    text = "unit,date,drift\nA,2025-01-01,5.1\nA,2025-01-11,5.6\nB,2025-01-01,4.9"
+    later = lt.Study.from_table(text, kind="wear").add_table("unit,date,drift\nA,2025-01-21,6.3\nB,2025-01-21,5.8")
+    assert rows(lt.WearReadings(later.data)) == WANTED
+
+
+def test_names_with_spaces_do_not_make_the_space_the_delimiter():
+    assert lt.read_wear("Pad,0 km,5000 km\nPad 1,12.03,11.42\nPad 2,11.99,11.33").names == ["Pad 1", "Pad 2"]
+
+
+def test_a_logged_temperature_is_the_level_at_which_it_was_held():
+    text = "unit,Temp (°C),hours,drift\nA,45.2,0,5.1\nA,44.7,10,5.6\nB,60.3,0,4.9\nB,59.9,10,5.8"
+    assert lt.read_wear(text).factors["Temp (°C)"].tolist() == [45, 45, 60, 60]

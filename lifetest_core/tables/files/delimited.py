@@ -62,6 +62,9 @@ def _find_delimiter(lines: list[str]) -> str:
         spaced = all(" " in lines[i].strip() for i in lone) or all(map(_ONE_NUMBER.fullmatch, header.split() or ["-x"]))
         return " " if spaced and len(names.split()) != 1 else ONE_COLUMN
     commas = [line for line in numeric if len(_split(line, ",")) > 1]
+    widths = {len(_split(line, ",")) for line in lines}
+    if len(widths) == 1 and min(widths) > 2 and any(re.search(r",\d+\.\d", line) for line in commas):
+        return ","  # the decimal mark is the point, though the names hold spaces, as in "Pad 1,12.03,11.42"
     # "12,5 failed" has a decimal comma, not a delimiter.
     bare = [line for line in commas if re.search(r"(?<!\d),|,(?!\d)", line) or len(line.split()) == 1]
     if len(commas) * 2 > len(numeric) and (

@@ -23,12 +23,14 @@ class Kind(StrEnum):
 FIRST_FAILURES = "first_failures"
 """The option `kind` that reads a log of repairs, and keeps each system's first failure as a life."""
 _READ_BY = {Kind.REPAIRS: "read_repairs", Kind.WEAR: "read_wear"}
+_AS_WEAR: Answer = ("They are readings of wear, which drift toward a limit", {"kind": "wear"})
 _AS_THEY_ARE: dict[Kind, list[Answer]] = {
     Kind.REPAIRS: [
         ("They are repairs: each system was mended, and ran on", {"kind": "repairs"}),
         ("Use only each system's first failure, as a life", {"kind": FIRST_FAILURES}),
+        _AS_WEAR,
     ],
-    Kind.WEAR: [("They are readings of wear, which drift toward a limit", {"kind": "wear"})],
+    Kind.WEAR: [_AS_WEAR],
     Kind.DOWNTIME: [("Each row is a repair, on its date", {"kind": "repairs"})],
 }
 

@@ -18,7 +18,7 @@ _AS_LIVES = [("They are lives: each row is another unit", {"kind": str(Kind.LIVE
 def dated_repairs(sample: Sample) -> KindError | None:
     """Doubt a table with no ages, in which a unit stands on several dates."""
     dates = [column for column in sample.columns if column.holds_dates]
-    if not dates or "time" in sample.roles:
+    if not dates or ("time" in sample.roles and not sample.roles["time"].holds_dates):
         return None
     for label in (c for c in sample.columns if c.topic is Topic.IDENTIFIER or names_machine(c.name)):
         varies = [pd.Series(column.places).groupby(label.places).nunique().max() > 1 for column in dates]

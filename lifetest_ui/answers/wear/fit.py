@@ -76,7 +76,7 @@ def _parameters(a: Analysis, fitted: lt.WearFit) -> list[Number]:
             id, label = f"{name}_{group}" if group else name, labelled(a.parameter_label(p), group)
             found.append(replace(Number.asked(a, query(fitted.interval, id), label, p.unit), id=id))
     direction = listed(dict.fromkeys(life.direction for life in fits.lives(a).values()), "or")
-    return [*found, replace(Number.plain("path", "Path:", fitted.loglik), written=f"{fitted.on.label}, {direction}")]
+    return [*found, replace(Number.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
 
 
 def _other_numbers(a: Analysis, lives: Mapping[str, WearLife]) -> list[Number]:
@@ -114,9 +114,10 @@ def with_its_reach(answer: Answer, lives: Mapping[str, WearLife]) -> Answer:
 
 
 def _without_a_limit(a: Analysis) -> Answer:
-    caveats = [
-        warning("limit_not_given", f"Type the limit, as a value of “{fits.reading_name(a)}” or a share of the first.")
-    ]
+    name = f"“{fits.reading_name(a)}”"
+    text = f"Type the limit, as a value of {name}. For a share of the first reading, choose that in the sidebar."
+    text = text if fits.LIMIT_KIND(a) == "reading" else f"Type the limit, in per cent of each unit's first {name}."
+    caveats = [warning("limit_not_given", text)]
     caveats += concerns.of_the_data(a) if suggestion(a) else []
     paths = Panel("readings", "Readings", lambda a: [panels.as_read(a)], section="bands")
     return Answer(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -57,9 +58,11 @@ def labels_of(a: Analysis, *more: str) -> Labels:
 
 
 def _chosen(a: Analysis) -> tuple[WearLife, list[Block], str]:
-    """Return the life of the group that is picked, the control that picks it, and words for the caption."""
-    name = GROUP(a)
-    return fits.lives(a)[name], [Controls([GROUP])] if name else [], name and f"Only {name}."
+    """Return the picked group's life, by default the shortest, the control that picks it, and words for the caption."""
+    lives = fits.lives(a)
+    choice = replace(GROUP, default=min(lives, key=lambda name: lives[name].quantile(0.1, method="none").value))
+    name = choice(a)
+    return lives[name], [Controls([choice])] if name else [], name and f"Only {name}."
 
 
 def _colours(rows: lt.LifeData, factors: list[str]) -> figures.Colours:
@@ -82,12 +85,19 @@ def paths(a: Analysis) -> list[Block]:
     (life, choice, whose), share = _chosen(a), share_of(a)
     marked, need = a.ask(life.quantile, share), required(a)
     drawing = drawing_of(life, [marked.value, marked.lower, need[1] if need else 0.0])
-    sped = "Each age is the equal one in use." if life.stresses else ""
+    sped = "Each reading stands at the age that would wear a unit as much in use." if life.stresses else ""
     labels = labels_of(a, whose, sped, words.bounds_words(marked))
     colours = _colours(drawing.readings.rows, list(life.stresses))
     return [
         *choice,
-        figures.to_the_limit(drawing, colours, fits.reading_name(a), labels, (f"B{100 * share:g}", marked), need),
+        figures.to_the_limit(
+            drawing,
+            colours,
+            labelled(fits.reading_name(a), whose and life.group),
+            labels,
+            (f"B{100 * share:g}", marked),
+            need,
+        ),
     ]
 
 

@@ -54,14 +54,17 @@ def ask(arrival: Arrival) -> None:
     names = listed(f"“{draft.source.name}”" for draft in arrival.drafts)
     beside = "" if example_key(study) else f" beside “{study.name}”"
     st.warning(markdown(f"What should be done with {names}{beside}?"), icon=":material/help:")
-    for draft in arrival.drafts:
+    has_a_row_each = session.analysis().kind.has_a_row_each
+    for draft in (
+        arrival.read_like(study).drafts if any(x.kind.has_a_row_each for x in arrival.drafts) else arrival.drafts
+    ):
         if draft.reading:
             st.caption(
                 markdown(f"“{draft.source.name}” holds {draft.reading.data.describe(draft.reading.unit or '')}.")
             )
             if known := _serials_known(draft.reading.data):
-                text = f"The study has {known:,} of its serials. If they are the same units, it is a corrected copy."
-                st.caption(text)
+                same = "it is a corrected copy" if has_a_row_each else "add its rows if they are all later ones"
+                st.caption(f"The study has {known:,} of its serials. If they are the same units, {same}.")
     for label, effect, chosen in _answers(arrival):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(label, on_click=slots.settle, args=("data", chosen), width=190)

@@ -101,6 +101,11 @@ class QuestionError(DataError):
             named += [*answer.get("columns", {}).values(), answer.get("factors"), answer.get("groups")]
         return {name for names in named for name in (names if isinstance(names, list) else [names]) if name}
 
+    @property
+    def in_a_study(self) -> list[Answer]:
+        """The answers that a study can take, which holds other kinds of data than lives too."""
+        return list(self.options)
+
 
 def quoted(cell: object) -> str:
     """Return a cell as it is shown in a message."""

@@ -12,7 +12,6 @@ from lifetest_core.inference.results import METHODS, SIDES
 from lifetest_core.laws import LAWS
 from lifetest_core.models import LINKS
 from lifetest_core.study.kinds import READERS
-from lifetest_core.tables.kinds.kind import KindError
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.commands.arguments import flag, pairs
 from lifetest_ui.kinds.data_kind import every_kind
@@ -208,8 +207,7 @@ def message(error: lt.LifeTestError) -> str:
     """Return an error for the shell. A question of the reader's names the flags that answer it."""
     if not isinstance(error, QuestionError) or flag_name(error.argument) not in READER:
         return str(error)
-    as_they_are = error.as_they_are if isinstance(error, KindError) else []
-    answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in (*as_they_are, *error.options)]
+    answers = [f"  {_as_flags(answer)}    ({label})" for label, answer in error.in_a_study]
     form = "T1 T2" if error.argument == "cycle" else READER[flag_name(error.argument)].get("metavar", "…")
     free = f"  {flag(flag_name(error.argument))} {form}"
     return "\n".join(

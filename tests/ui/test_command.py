@@ -101,7 +101,7 @@ def test_each_offered_flag_gives_the_answer_that_it_stands_for():
         except QuestionError as error:
             questions = [error]
         for question in questions[:1]:
-            for line, (_, answer) in zip(flags.message(question).splitlines()[1:], question.options, strict=False):
+            for line, (_, answer) in zip(flags.message(question).splitlines()[1:], question.in_a_study, strict=False):
                 given = flags.parser().parse_args(["fit", "table", *shlex.split(line.partition("    (")[0])])
                 by_flags, by_answer = (Source(path.read_bytes(), "", x) for x in (flags.reader_options(given), answer))
                 assert outcome(by_flags) == outcome(by_answer), line

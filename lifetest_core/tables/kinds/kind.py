@@ -49,6 +49,6 @@ class KindError(QuestionError):
         self.is_sure = is_sure
 
     @property
-    def as_they_are(self) -> list[Answer]:
-        """The further answers that a study can take, which holds other kinds than lives."""
-        return _AS_THEY_ARE.get(self.kind, [])
+    def in_a_study(self) -> list[Answer]:
+        """The answers that take the table as it is, and then those that read it as lives."""
+        return [*_AS_THEY_ARE.get(self.kind, []), *self.options]

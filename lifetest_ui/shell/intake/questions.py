@@ -17,7 +17,7 @@ from lifetest_core.study import actions
 from lifetest_core.study.editing import edited
 from lifetest_core.tables.files.encodings import CODE_PAGES
 from lifetest_core.tables.files.workbooks import is_workbook
-from lifetest_core.tables.kinds.kind import FIRST_FAILURES, KindError
+from lifetest_core.tables.kinds.kind import FIRST_FAILURES
 from lifetest_core.tables.problems import QuestionError
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.markup import markdown
@@ -94,8 +94,8 @@ def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
 def ask(slot: str, draft: Draft, question: QuestionError) -> None:
     """Put one question, with a preview of each reading."""
     st.warning(markdown(question.question), icon=":material/help:")
-    as_they_are = question.as_they_are if isinstance(question, KindError) and slot == "data" else []
-    previews = [(label, options, _preview(draft, options)) for label, options in (*as_they_are, *question.options[:12])]
+    answers = question.in_a_study if slot == "data" else question.options
+    previews = [(label, options, _preview(draft, options)) for label, options in answers[:12]]
     # An answer that cannot work is not offered. If none can, each leads on to the rows that need correcting.
     offered = [answer for answer in previews if answer[2]] or previews
     for i, (label, options, preview) in enumerate(offered):

@@ -111,7 +111,13 @@ def ask(slot: str, draft: Draft, question: QuestionError) -> None:
 
 
 def _choice(
-    key: str, label: str, options: Mapping[Any, str], value: Any, choose: Callable[[Any], None], help: str | None = None
+    key: str,
+    label: str,
+    options: Mapping[Any, str],
+    value: Any,
+    choose: Callable[[Any], None],
+    help: str | None = None,
+    width: int = 230,
 ) -> None:
     """Draw a choice, in which the option "" stands for `None`."""
     own = state.widget(key)
@@ -123,7 +129,7 @@ def _choice(
         key=key,
         help=help,
         on_change=lambda: choose(None if own.get() == "" else own.get()),
-        width=230,
+        width=width,
     )
 
 
@@ -139,7 +145,14 @@ def _read_as(draft: Draft) -> None:
         dropped = [] if is_same_reader else [name for name in draft.source.options if name not in _OF_THE_FILE]
         slots.answer("data", {**dict.fromkeys(dropped), "kind": kind})
 
-    _choice(f"kind {draft.key}", "Read as", _KINDS, draft.source.options.get("kind"), choose)
+    _choice(
+        f"kind {draft.key}",
+        "Read as",
+        _KINDS,
+        draft.source.options.get("kind"),
+        choose,
+        width=130 if draft.kind.has_a_row_each else 230,
+    )
 
 
 def _takes_steps(slot: str) -> bool:

@@ -64,15 +64,10 @@ class Requirement:
         """What the lower bound must reach: the life, or the reliability."""
         return round(1 - self.share, 15) if self.is_reliability and self.share else self.life
 
-    @property
-    def _digits(self) -> int:
-        """A life that was typed is written whole. One that a conversion has made endless is cut short."""
-        return _TYPED_DIGITS if float(f"{self.life:.8g}") == self.life else 5
-
     def measure(self, unit: str = "") -> str:
         """Return the name of what is judged, such as "B10"."""
         if self.is_reliability:
-            return f"Reliability at {number(self.life, self._digits)} {unit}".strip()
+            return f"Reliability at {number(self.life, _TYPED_DIGITS)} {unit}".strip()
         return (
             ("MTBF" if self.is_mtbf else "Mean life")
             if self.share is None
@@ -83,7 +78,7 @@ class Requirement:
         """Return what is wanted, such as "1,500 h"."""
         if self.is_reliability:
             return f"{number(100 * self.wanted, _TYPED_DIGITS)}%"
-        return f"{number(self.life, self._digits)} {unit}".strip()
+        return f"{number(self.life, _TYPED_DIGITS)} {unit}".strip()
 
     def describe(self, unit: str = "") -> str:
         """Return the requirement in a few words, such as "B10 ≥ 1,500 h"."""

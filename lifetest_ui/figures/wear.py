@@ -88,14 +88,14 @@ def to_the_limit(
         lines = drawing.lines[(drawing.of_rows < 0) | (colours.codes[drawing.of_rows] == code)]
         is_past = np.cumsum(way * (lines - limit) > 0, axis=1) > 1
         ys = np.column_stack([np.where(is_past, np.nan, lines), np.full(len(lines), np.nan)]).ravel()
-        name, colour = ("10%, 50% and 90% of units", MODEL) if code < 0 else ("Each unit's line", level_colour(code))
+        name, colour = ("10%, 50% and 90% of units", MODEL) if code < 0 else ("Own lines", level_colour(code))
         canvas.line(
             name, np.tile(np.append(grid, np.nan), len(lines)), ys, colour, width=0.8, showlegend=bool(code < 1)
         )
     _points(canvas, readings, colours, drawing.ages, drawing.values)
     if drawing.density.max() > 0:
         raised = limit + way * _DENSITY_HEIGHT * span * drawing.density / drawing.density.max()
-        canvas.band("Life distribution", grid, np.full(len(grid), limit), raised)
+        canvas.band("Lives", grid, np.full(len(grid), limit), raised)
     canvas.mark(f"Limit: {percent(limit, 6) if drawing.is_share else number(limit, 6)}", y=limit, colour=CONTRAST)
     if drawing.is_share:
         canvas.shares(whole=False)

@@ -116,7 +116,8 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
     if SOURCE(a) == "typed":
         return [*in_view, CYCLED, *common.typed_controls(a, schedule(a))], rare
     with contextlib.suppress(lt.LifeTestError):  # the answer says why there is no fit
-        in_view += conditions.settings(a)
+        for setting in conditions.settings(a):  # beside a stress, the choice of one group is folded away, as on Fit
+            (in_view if setting.options is None or conditions.is_by_level(a) else rare).append(setting)
     return in_view, rare
 
 

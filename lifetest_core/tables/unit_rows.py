@@ -265,13 +265,18 @@ def _is_a_row_of_headings(first: list[str], others: list[tuple[int, list[str]]])
     ages = pd.Series([age_in_heading(cell, is_bare=True) for cell in first[1:]], dtype=float).dropna()
     has_units = all(age_in_heading(cell, is_bare=False) is not None for cell in first[-2:])
     has_corner = not first[0] or bool(re.fullmatch(r"\D+", first[0]) and names_a_unit(Column(first[0], pd.Series([]))))
-    are_dates = len(first) > 2 and all(Column("", pd.Series([cell], dtype="str")).holds_dates for cell in first[-2:])
+    are_dates = len(first) > 2 and all(map(is_a_date, first[-2:]))
     is_plain = has_corner and len(ages) > 1 and ages.is_monotonic_increasing
     # A row of a log could look the same, but then the next row would too.
     is_alone = bool(others) and not any(
         age_in_heading(cell, is_bare=False) or "-" in cell[1:] or "/" in cell for cell in others[0][1][-2:]
     )
     return bool(others) and (is_plain or ((has_units or are_dates) and is_alone))
+
+
+def is_a_date(cell: str) -> bool:
+    """Return whether one cell, such as a heading, is a date."""
+    return Column("", pd.Series([cell], dtype="str")).holds_dates
 
 
 def holds_ages(column: Column) -> bool:

@@ -41,11 +41,10 @@ def drawing_of(life: WearLife, reaching: Sequence[float]) -> Drawing:
     median = crossing.age_at(0.0)
     ends = [crossing.reach, *reaching, median, min(crossing.age_at(2.0), 2 * median)]
     grid = np.linspace(0, 1.08 * max(end for end in ends if end < np.inf), _POINTS)
-    first_rows = np.unique(readings.unit, return_index=True)[1]
     if isinstance(model, Repeated):
         units = np.flatnonzero(model.has_a_line)
         units = units[:: -(-len(units) // _MOST_LINES)]
-        starts, slopes, of_rows = model.lines.start[units], model.lines.slope[units], first_rows[units]
+        starts, slopes, of_rows = model.lines.start[units], model.lines.slope[units], readings.first_rows[units]
         own_starts, line_starts = model.lines.start[readings.unit], starts
     else:  # the median, and the lines that hold 80% of the units between them
         starts = model.mean[0] + model.sigma * special.ndtri([0.1, 0.5, 0.9])

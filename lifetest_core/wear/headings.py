@@ -13,7 +13,7 @@ from lifetest_core.tables.cells.headers import UNITS
 from lifetest_core.tables.cells.numbers import read_dates, settle_day_order
 from lifetest_core.tables.kinds.readings import age_in_heading
 from lifetest_core.tables.problems import quoted
-from lifetest_core.tables.unit_rows import A_DAY, UnitRows, holds_ages
+from lifetest_core.tables.unit_rows import A_DAY, UnitRows, holds_ages, is_a_date
 from lifetest_core.units import factor_between
 
 _NAMES_THE_FIRST = re.compile(r"(?i)initial|before|baseline|\bstart\b|\bpre\b|\bnew\b|fresh|received")
@@ -26,7 +26,7 @@ def _unit_in(heading: str) -> str | None:
 
 def _from_dates(rows: UnitRows) -> dict[Column, float]:
     """Return the days since the first, for the columns that are headed by dates."""
-    dated = [column for column in rows.free if Column("", pd.Series([column.name], dtype="str")).holds_dates]
+    dated = [column for column in rows.free if is_a_date(column.name)]
     if len(dated) < 2:
         return {}
     headings = [column.name for column in dated]

@@ -15,6 +15,11 @@ CLEAR_SLOPE = 1.96
 """A mean slope within this many standard errors of 0 shows no wear."""
 
 
+def _way_to(model: Model, weight: float, level: float) -> float:
+    """Return 1 if the limit lies above where the mean path starts, and −1 if below."""
+    return float(np.sign(level - weight * model.mean[0] - model.first_clock * model.mean[1]))
+
+
 @dataclass(frozen=True)
 class Criterion:
     """A reading (`threshold`), or so many `times` a unit's first one, which is passed in some `direction`."""
@@ -66,7 +71,7 @@ class Criterion:
     def direction_toward(self, model: Model, defined_start: float | None) -> str | None:
         """Return the way in which the readings go, if they clearly go from their start toward the limit."""
         weight, level = self._weight_and_level(model, defined_start)
-        sign = np.sign(level - weight * model.mean[0] - model.first_clock * model.mean[1])
+        sign = _way_to(model, weight, level)
         if not sign * model.slope_deviate > CLEAR_SLOPE:
             return None
         return "rising" if sign * model.sample.orientation > 0 else "falling"
@@ -79,5 +84,5 @@ class Criterion:
         elif abs(model.slope_deviate) > CLEAR_SLOPE:
             sign = np.sign(model.slope_deviate)
         else:
-            sign = np.sign(level - weight * model.mean[0] - model.first_clock * model.mean[1]) or 1.0
+            sign = _way_to(model, weight, level) or 1.0
         return Limit(weight, level, float(sign))

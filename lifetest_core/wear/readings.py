@@ -48,6 +48,11 @@ class WearReadings:
         """Each reading's unit, counted from 0."""
         return self.rows.units[0]
 
+    @lazy
+    def first_rows(self) -> Array:
+        """The place of each unit's first row."""
+        return np.unique(self.unit, return_index=True)[1]
+
     @property
     def names(self) -> list[str]:
         """The units' names."""

@@ -83,7 +83,7 @@ class Repeated(Model):
     def checks(self) -> dict[str, ChiSquareTest]:
         """`no_bend`, and under stress `same_start` and `same_slope` across the levels."""
         found = {"no_bend": None if self.has_no_error else checks.bend(self.sample, self.residuals)}
-        level = self.sample.level[np.unique(self.sample.readings.unit, return_index=True)[1]][self.has_a_line]
+        level = self.sample.level[self.sample.readings.first_rows][self.has_a_line]
         found |= {
             "same_start": checks.one_way(self.own.start, level),
             "same_slope": checks.one_way(self.own.slope, level),
@@ -178,7 +178,7 @@ def fit_repeated(sample: Sample) -> Repeated:
     """Return the model at the maximum of its likelihood."""
     if sample.readings.is_censored.any():
         raise LifeTestError("Only destructive readings can be censored. Exclude the censored ones.", code="unsupported")
-    lines, stressed = Lines.of(sample), sample.stressed.take(np.unique(sample.readings.unit, return_index=True)[1])
+    lines, stressed = Lines.of(sample), sample.stressed.take(sample.readings.first_rows)
     has_a_line, least = lines.squares > 0, 3 + sample.n_stresses
     if has_a_line.sum() < least:
         text = f"This needs {least} units that were each read at two ages or more, and there are {has_a_line.sum()}."

@@ -35,7 +35,6 @@ def _of_one_group(model: Model, limit: Limit) -> LifeData:
     if not isinstance(model, Repeated):
         raise LifeTestError("Each unit was measured once, so none has a line of its own.", code="unsupported")
     sample, readings, lines = model.sample, model.sample.readings, model.lines
-    first_rows = np.unique(readings.unit, return_index=True)[1]
     first_ages = pd.Series(np.where(readings.age > 0, readings.age, np.inf)).groupby(readings.unit).min().to_numpy()
     clock = (limit.level - limit.weight * lines.start) / lines.slope
     ages = sample.path.age(clock) * sample.oldest / np.exp(model.log_speed(model.stressed))
@@ -45,7 +44,7 @@ def _of_one_group(model: Model, limit: Limit) -> LifeData:
     lower = np.select([is_beyond, crosses], [0.0, ages], sample.oldest)
     upper = np.select([is_beyond, crosses], [first_ages, ages], np.inf)
     kept = model.has_a_line
-    rows = readings.rows.take(first_rows[kept])
+    rows = readings.rows.take(readings.first_rows[kept])
     return replace(LifeData.from_intervals(lower[kept], upper[kept]), factors=rows.factors, origins=rows.origins)
 
 

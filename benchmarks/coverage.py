@@ -22,7 +22,7 @@ from coverage_verdicts import PRODUCTS
 from coverage_wear import TESTS
 
 import lifetest_core as lt
-from lifetest_core.inference.profile import constrained_fit, standard_errors
+from lifetest_core.inference.bounds.profile import constrained_fit, standard_errors
 
 Z, TAIL, ALPHA = 1.959964, 0.025, 0.05
 FOLDER = Path(__file__).parents[1] / "docs" / "coverage"

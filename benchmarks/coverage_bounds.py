@@ -9,7 +9,8 @@ import numpy as np
 from scipy import optimize
 
 import lifetest_core as lt
-from lifetest_core.inference import comparisons, quantities, switching
+from lifetest_core.inference.quantities import comparisons, switching
+from lifetest_core.inference.quantities import one_life as quantities
 
 RUNS, UNITS, DAY, OTHER_DAY = 2000, 40, lt.Cycle(16, 8), lt.Cycle(4, 20)
 BATCH, ENTRY = np.arange(UNITS) % 4, np.arange(UNITS) % 5 * 8.0

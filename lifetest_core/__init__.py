@@ -8,10 +8,10 @@ from lifetest_core.data.history import History
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle, Steps
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, ReadingWarning
-from lifetest_core.inference.checks import check_fit
+from lifetest_core.inference.checks.goodness_of_fit import check_fit
+from lifetest_core.inference.checks.nonparametric import nonparametric
 from lifetest_core.inference.estimation import fit, fit_from_totals, zero_failure_bound
 from lifetest_core.inference.fits import Fit
-from lifetest_core.inference.nonparametric import nonparametric
 from lifetest_core.inference.predictions import model
 from lifetest_core.inference.results import Estimate
 from lifetest_core.models.by.cycles import Cycles
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lifetest_core import estimators, exact, planning
     from lifetest_core.data.pair_data import PairData
     from lifetest_core.examples import example, example_table
-    from lifetest_core.inference.ranking import compare_laws
+    from lifetest_core.inference.checks.ranking import compare_laws
     from lifetest_core.pairs.pair_fit import PairFit, fit_pair, simulate_pairs
     from lifetest_core.repairs.cumulative import mean_cumulative
     from lifetest_core.repairs.fit import RepairFit, fit_repairs
@@ -96,7 +96,7 @@ _ON_FIRST_USE = {
     "planning": (),
     "data.pair_data": ("PairData",),
     "examples": ("example", "example_table"),
-    "inference.ranking": ("compare_laws",),
+    "inference.checks.ranking": ("compare_laws",),
     "pairs.pair_fit": ("PairFit", "fit_pair", "simulate_pairs"),
     "repairs.cumulative": ("mean_cumulative",),
     "repairs.fit": ("RepairFit", "fit_repairs"),

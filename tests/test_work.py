@@ -3,7 +3,7 @@
 import pytest
 
 import lifetest_core as lt
-from lifetest_core.inference import search
+from lifetest_core.inference.bounds import search
 
 FEW = lt.LifeData.from_times([120, 260, 340, 410, 700], [1, 1, 1, 1, 0], [1, 1, 1, 1, 30])
 

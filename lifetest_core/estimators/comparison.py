@@ -24,7 +24,7 @@ from lifetest_core.estimators.weibull_summaries import (
     weibull_moments,
     weibull_percentiles,
 )
-from lifetest_core.inference.calibration import SEED
+from lifetest_core.inference.bounds.calibration import SEED
 from lifetest_core.inference.estimation import fit
 
 Method: TypeAlias = Callable[[LifeData], QuickEstimate]

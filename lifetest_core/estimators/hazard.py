@@ -15,7 +15,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Ages, Rows
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_count, check_positive
 from lifetest_core.estimators.weibull_fits import straight_line
-from lifetest_core.inference.nonparametric import actuarial, units_from
+from lifetest_core.inference.checks.nonparametric import actuarial, units_from
 from lifetest_core.inference.predictions import Prediction, model
 from lifetest_core.jets import Array
 

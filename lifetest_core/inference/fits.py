@@ -23,16 +23,21 @@ from lifetest_core.fitting.quantity import Kind, Quantity
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.inference import caveats, caveats_in_use, defective, pooling, quantities, surfaces, switching
-from lifetest_core.inference.checks import FitCheck, check_fit
-from lifetest_core.inference.evidence import gather
-from lifetest_core.inference.forecasts import Failures, forecast
-from lifetest_core.inference.intervals import Evidence
-from lifetest_core.inference.over_stress import highest_stress, life_over
+from lifetest_core.inference.bounds import defective, surfaces
+from lifetest_core.inference.bounds.evidence import gather
+from lifetest_core.inference.bounds.intervals import Evidence
+from lifetest_core.inference.caveats import in_use as caveats_in_use
+from lifetest_core.inference.caveats import of_fits as caveats
+from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.checks.goodness_of_fit import FitCheck, check_fit
+from lifetest_core.inference.checks.term_tests import term_tests
+from lifetest_core.inference.forecasts.failures import Failures, forecast
 from lifetest_core.inference.predictions import Answers, checked_ages
+from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import switching
+from lifetest_core.inference.quantities.over_stress import highest_stress, life_over
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.inference.summary import summary_html
-from lifetest_core.inference.term_tests import term_tests
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model, common_model

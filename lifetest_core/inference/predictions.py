@@ -16,9 +16,10 @@ from lifetest_core.data.history import History
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_number, check_positive, check_share
 from lifetest_core.fitting.quantity import Derive, Quantity
-from lifetest_core.inference import comparisons, quantities, replacement
-from lifetest_core.inference.caveats_in_use import Use
-from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.bounds.intervals import Evidence
+from lifetest_core.inference.caveats.in_use import Use
+from lifetest_core.inference.quantities import comparisons, replacement
+from lifetest_core.inference.quantities import one_life as quantities
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values

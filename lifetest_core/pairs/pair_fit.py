@@ -18,10 +18,11 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LOG, Quantity, of_function
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import AxisSpace
-from lifetest_core.inference import quantities, surfaces
-from lifetest_core.inference.calibration import SEED, Resampler
-from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.bounds import surfaces
+from lifetest_core.inference.bounds.calibration import SEED, Resampler
+from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.inference.quantities import one_life as quantities
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy

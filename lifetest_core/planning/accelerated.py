@@ -24,7 +24,7 @@ from lifetest_core.errors import (
     check_positive,
     check_share,
 )
-from lifetest_core.inference.calibration import SEED
+from lifetest_core.inference.bounds.calibration import SEED
 from lifetest_core.inference.estimation import fit
 from lifetest_core.jets import Array
 from lifetest_core.laws.standard import Standard

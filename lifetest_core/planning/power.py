@@ -17,7 +17,7 @@ from lifetest_core.fitting.refits import Repetition, Runs
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.simulation import MAX_INSPECTIONS, can_simulate
 from lifetest_core.fitting.spaces import AxisSpace, columns
-from lifetest_core.inference.calibration import SEED
+from lifetest_core.inference.bounds.calibration import SEED
 from lifetest_core.inference.predictions import Prediction
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models import Model, common_model, named_values

@@ -15,9 +15,10 @@ from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, c
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference import comparisons, quantities
-from lifetest_core.inference.caveats_in_use import Use
+from lifetest_core.inference.caveats.in_use import Use
 from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.inference.quantities import comparisons
+from lifetest_core.inference.quantities import one_life as quantities
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, Number
 from lifetest_core.models import Model

@@ -16,9 +16,10 @@ from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, c
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LOG, Kind, Quantity, of_function
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.inference import quantities, surfaces
-from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.bounds import surfaces
+from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.inference.predictions import checked_ages
+from lifetest_core.inference.quantities import one_life as quantities
 from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.inference.summary import summary_of
 from lifetest_core.jets import Array, Number, Values

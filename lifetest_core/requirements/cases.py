@@ -13,7 +13,7 @@ from lifetest_core.caveats import Caveat
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import LifeTestError, check_positive
-from lifetest_core.inference import pooling
+from lifetest_core.inference.caveats import pooling
 from lifetest_core.inference.estimation import zero_failure_bound
 from lifetest_core.inference.fits import Fit
 from lifetest_core.inference.predictions import Answers

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.caveats import Caveat, grave, note, warning
-from lifetest_core.inference import pooling
+from lifetest_core.inference.caveats import pooling
 from lifetest_core.text import counted, listed, number, p_value, percent
 from lifetest_core.wear.checks import fails
 from lifetest_core.wear.limits import CLEAR_SLOPE

@@ -15,8 +15,8 @@ from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import Axis, AxisSpace, Space
-from lifetest_core.inference.adjustment import DRAWS, Adjuster, Draws
-from lifetest_core.inference.intervals import Evidence
+from lifetest_core.inference.bounds.adjustment import DRAWS, Adjuster, Draws
+from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.jets import Array, Number, Values, apply, total, where
 from lifetest_core.laws.base import Domain
 from lifetest_core.lazy import lazy

@@ -14,8 +14,8 @@ from lifetest_core.data import histories
 from lifetest_core.data.history import History
 from lifetest_core.data.schedules import Schedule
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.inference import pooling
-from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.checks.nonparametric import StepCurve
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array

@@ -8,8 +8,9 @@ from dataclasses import replace
 from lifetest_core import Caveat
 from lifetest_core.caveats import grave, note
 from lifetest_core.data.histories import NOUNS
-from lifetest_core.inference import caveats, pooling
-from lifetest_core.inference.checks import FitCheck
+from lifetest_core.inference.caveats import of_fits as caveats
+from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.checks.goodness_of_fit import FitCheck
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.study.matching import counted_twice
 from lifetest_core.study.saved import READS_OTHERWISE

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifetest_core import LifeData, Requirement
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.checks.nonparametric import StepCurve
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.text import number, percent

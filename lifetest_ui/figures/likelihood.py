@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import special
 
-from lifetest_core.inference.surfaces import ProfileCurve, Surface
+from lifetest_core.inference.bounds.surfaces import ProfileCurve, Surface
 from lifetest_core.jets import Array
 from lifetest_core.text import percent
 from lifetest_ui.figures.canvas import CONTRAST, MODEL, NEUTRAL, Canvas, faded

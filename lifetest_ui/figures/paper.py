@@ -10,7 +10,7 @@ import numpy as np
 
 from lifetest_core import Estimate, LifeData, Requirement
 from lifetest_core.data.origins import Place
-from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.checks.nonparametric import StepCurve
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.standard import EXTREME_VALUE, Standard

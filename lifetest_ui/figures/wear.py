@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core import Estimate, WearReadings
-from lifetest_core.inference.nonparametric import StepCurve
+from lifetest_core.inference.checks.nonparametric import StepCurve
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.text import number, percent

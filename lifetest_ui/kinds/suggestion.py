@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import lifetest_core as lt
-from lifetest_core.inference.nonparametric import bends
+from lifetest_core.inference.checks.nonparametric import bends
 from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.blocks import Button

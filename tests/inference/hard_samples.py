@@ -13,9 +13,9 @@ from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.rough import rough_look
 from lifetest_core.fitting.spaces import AxisSpace, columns
-from lifetest_core.inference import quantities
+from lifetest_core.inference.bounds.profile import constrained_fit
 from lifetest_core.inference.estimation import model_of
-from lifetest_core.inference.profile import constrained_fit
+from lifetest_core.inference.quantities import one_life as quantities
 from lifetest_core.laws import LAWS
 from lifetest_core.laws.base import Domain
 from lifetest_core.models import named_values

@@ -9,8 +9,8 @@ from scipy import optimize, special, stats
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
-from lifetest_core.inference import evidence
-from lifetest_core.inference.naming import stands_out
+from lifetest_core.inference.bounds import evidence
+from lifetest_core.inference.checks.naming import stands_out
 
 times = lt.LifeData.from_times
 FEW = times([120, 260, 340, 410, 520, 610, 700], [1] * 6 + [0], [1] * 6 + [1000])

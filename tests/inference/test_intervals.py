@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifetest_core as lt
-from lifetest_core.inference import quantities
+from lifetest_core.inference.quantities import one_life as quantities
 
 DAY = lt.Cycle(16, 8)
 FIRST_SIX = lt.LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)

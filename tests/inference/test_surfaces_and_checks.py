@@ -5,8 +5,8 @@ from scipy import optimize, stats
 
 import lifetest_core as lt
 from lifetest_core.data.rows import Rows
-from lifetest_core.inference.checks import distance, observed_and_expected
-from lifetest_core.inference.nonparametric import turnbull
+from lifetest_core.inference.checks.goodness_of_fit import distance, observed_and_expected
+from lifetest_core.inference.checks.nonparametric import turnbull
 
 DAY = lt.Cycle(16, 8)
 

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifetest_core as lt
-from lifetest_core.inference.residuals import residuals
+from lifetest_core.inference.checks.residuals import residuals
 
 FILES = Path(__file__).parents[1] / "files"
 CYCLED = [lt.Cycles("T1", "T2"), replace(HEAT, off={"celsius": 25})]

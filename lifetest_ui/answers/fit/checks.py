@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import lifetest_core as lt
-from lifetest_core.inference.checks import observed_and_expected
-from lifetest_core.inference.ranking import Candidate
+from lifetest_core.inference.checks.goodness_of_fit import observed_and_expected
+from lifetest_core.inference.checks.ranking import Candidate
 from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import number, p_value
 from lifetest_ui.analysis import conditions

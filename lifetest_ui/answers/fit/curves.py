@@ -10,8 +10,8 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.data.joining import joined
+from lifetest_core.inference.checks.residuals import residuals, residuals_of
 from lifetest_core.inference.predictions import Answers
-from lifetest_core.inference.residuals import residuals, residuals_of
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS

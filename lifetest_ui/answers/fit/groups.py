@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import lifetest_core as lt
-from lifetest_core.inference import naming
+from lifetest_core.inference.checks import naming
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.text import p_value, percent
 from lifetest_ui.analysis import conditions

@@ -7,7 +7,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.data.levels import MOST_LEVELS
-from lifetest_core.inference.residuals import expected_by_level, residuals
+from lifetest_core.inference.checks.residuals import expected_by_level, residuals
 from lifetest_core.laws.standard import EXTREME_VALUE
 from lifetest_core.text import number, p_value
 from lifetest_ui.analysis import conditions

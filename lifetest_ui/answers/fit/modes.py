@@ -9,7 +9,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.caveats import warning
-from lifetest_core.inference.nonparametric import shares_by_cause
+from lifetest_core.inference.checks.nonparametric import shares_by_cause
 from lifetest_core.inference.predictions import Answers
 from lifetest_core.models.causes import Causes
 from lifetest_core.models.lives.first_of import FirstOf

@@ -10,8 +10,8 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.data.levels import MOST_LEVELS
+from lifetest_core.inference.checks.residuals import residuals
 from lifetest_core.inference.predictions import Answers
-from lifetest_core.inference.residuals import residuals
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions

@@ -11,7 +11,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.caveats import warning
 from lifetest_core.data.factors import UNWATCHED
-from lifetest_core.inference.forecasts import Failures
+from lifetest_core.inference.forecasts.failures import Failures
 from lifetest_core.inference.results import Band, method_name
 from lifetest_core.jets import Array
 from lifetest_core.text import percent

@@ -6,7 +6,7 @@ import itertools
 
 import lifetest_core as lt
 from lifetest_core.caveats import warning
-from lifetest_core.inference.surfaces import Surface
+from lifetest_core.inference.bounds.surfaces import Surface
 from lifetest_core.laws import LAWS
 from lifetest_core.text import listed, p_value, percent
 from lifetest_ui.analysis import conditions

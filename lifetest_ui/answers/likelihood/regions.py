@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from lifetest_core.inference.surfaces import Surface
+from lifetest_core.inference.bounds.surfaces import Surface
 from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting

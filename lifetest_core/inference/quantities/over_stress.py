@@ -9,7 +9,7 @@ import numpy as np
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale
-from lifetest_core.inference.comparisons import Life
+from lifetest_core.inference.quantities.comparisons import Life
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models.base import Model
 from lifetest_core.models.predictors.terms import Term

@@ -15,8 +15,8 @@ from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.spaces import Space
-from lifetest_core.inference.adjustment import Draws
-from lifetest_core.inference.calibration import SEED, Resampler
+from lifetest_core.inference.bounds.adjustment import Draws
+from lifetest_core.inference.bounds.calibration import SEED, Resampler
 from lifetest_core.jets import Array, Number, unpack, variables
 
 _NEAR = 3.0

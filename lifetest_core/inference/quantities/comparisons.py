@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Kind, Quantity, of_function
-from lifetest_core.inference.quantities import has_costly_mean
+from lifetest_core.inference.quantities.one_life import has_costly_mean
 from lifetest_core.jets import Array, Jet, Number, Values, plain, total, where
 from lifetest_core.models import Model
 from lifetest_core.models.lifetime import BOUND_CYCLES

@@ -16,8 +16,8 @@ from scipy import special
 
 from lifetest_core.errors import NoEstimateError, check_choice, check_share
 from lifetest_core.fitting.quantity import Quantity, Scale, of_function
-from lifetest_core.inference.defective import may_all_fail, may_level_off_by_chance
-from lifetest_core.inference.fleet import Fleet
+from lifetest_core.inference.bounds.defective import may_all_fail, may_level_off_by_chance
+from lifetest_core.inference.forecasts.fleet import Fleet
 from lifetest_core.inference.results import SIDES, Band
 from lifetest_core.jets import Array, Number, Values, linear, plain, where
 

@@ -22,7 +22,7 @@ from lifetest_core import work
 from lifetest_core.fitting.newton import Climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LOG, Quantity
-from lifetest_core.inference.profile import constrained_fit, estimates, footing, standard_errors
+from lifetest_core.inference.bounds.profile import constrained_fit, estimates, footing, standard_errors
 from lifetest_core.jets import Array
 
 _MOST_PROBES = 80

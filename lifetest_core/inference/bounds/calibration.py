@@ -17,9 +17,9 @@ from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.profile import constrained_fit, point_values
-from lifetest_core.inference.ridges import Region
-from lifetest_core.inference.search import Ends
+from lifetest_core.inference.bounds.profile import constrained_fit, point_values
+from lifetest_core.inference.bounds.ridges import Region
+from lifetest_core.inference.bounds.search import Ends
 from lifetest_core.jets import Array
 
 SEED = 1960

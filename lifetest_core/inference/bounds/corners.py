@@ -12,9 +12,9 @@ import numpy as np
 
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.profile import point_values
-from lifetest_core.inference.search import Ends, Outcome
+from lifetest_core.inference.bounds.calibration import SEED
+from lifetest_core.inference.bounds.profile import point_values
+from lifetest_core.inference.bounds.search import Ends, Outcome
 from lifetest_core.jets import Array
 
 _STEPS = np.geomspace(8.0, 0.01, 18)

@@ -17,8 +17,8 @@ import numpy as np
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference.profile import constraint, estimates, footing, point_values
-from lifetest_core.inference.search import Ends, Outcome
+from lifetest_core.inference.bounds.profile import constraint, estimates, footing, point_values
+from lifetest_core.inference.bounds.search import Ends, Outcome
 from lifetest_core.jets import Array
 
 _WEIGHTS, _MOST_STEPS = (0.1, 0.01, 0.001), 60

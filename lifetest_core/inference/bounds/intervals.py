@@ -11,13 +11,13 @@ from scipy import special
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_share
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Kind, Quantity
-from lifetest_core.inference.adjustment import Adjuster
-from lifetest_core.inference.calibration import Resampler, calibrated_values
-from lifetest_core.inference.corners import on_the_corners
-from lifetest_core.inference.profile import estimates, standard_errors
+from lifetest_core.inference.bounds.adjustment import Adjuster
+from lifetest_core.inference.bounds.calibration import Resampler, calibrated_values
+from lifetest_core.inference.bounds.corners import on_the_corners
+from lifetest_core.inference.bounds.profile import estimates, standard_errors
+from lifetest_core.inference.bounds.ridges import Region
+from lifetest_core.inference.bounds.search import Ends, Outcome, budget_for
 from lifetest_core.inference.results import METHODS, SIDES, Band, Method
-from lifetest_core.inference.ridges import Region
-from lifetest_core.inference.search import Ends, Outcome, budget_for
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models.exact_bounds import ExactBounds

@@ -11,8 +11,8 @@ from lifetest_core.errors import LifeTestError
 from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference.profile import constrained_fit, point_values, standard_errors
-from lifetest_core.inference.search import search_bounds
+from lifetest_core.inference.bounds.profile import constrained_fit, point_values, standard_errors
+from lifetest_core.inference.bounds.search import search_bounds
 from lifetest_core.jets import Array, Number
 
 _REACH = 3.5

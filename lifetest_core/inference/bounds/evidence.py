@@ -9,10 +9,10 @@ import numpy as np
 from lifetest_core.data.rows import Rows
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.inference.adjustment import DRAWS, Adjuster, Draws
-from lifetest_core.inference.calibration import SEED, Resampler
-from lifetest_core.inference.edges import is_near_an_edge, large_test_resampler
-from lifetest_core.inference.intervals import MOST_CALIBRATED, Evidence
+from lifetest_core.inference.bounds.adjustment import DRAWS, Adjuster, Draws
+from lifetest_core.inference.bounds.calibration import SEED, Resampler
+from lifetest_core.inference.bounds.edges import is_near_an_edge, large_test_resampler
+from lifetest_core.inference.bounds.intervals import MOST_CALIBRATED, Evidence
 from lifetest_core.models.base import FEW_IN_ONE
 
 if TYPE_CHECKING:

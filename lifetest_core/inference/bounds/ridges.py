@@ -10,9 +10,9 @@ from lifetest_core.fitting.newton import climb, holding
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.from_inside import settled_from_inside
-from lifetest_core.inference.profile import constrained_fit, estimates, standard_errors
-from lifetest_core.inference.search import Ends, Outcome, budget_for, search_bounds
+from lifetest_core.inference.bounds.from_inside import settled_from_inside
+from lifetest_core.inference.bounds.profile import constrained_fit, estimates, standard_errors
+from lifetest_core.inference.bounds.search import Ends, Outcome, budget_for, search_bounds
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.work import Budget

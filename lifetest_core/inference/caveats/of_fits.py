@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest_core.caveats import Caveat, grave, warning
 from lifetest_core.fitting.significance import ChiSquareTest
-from lifetest_core.inference.checks import FitCheck
+from lifetest_core.inference.checks.goodness_of_fit import FitCheck
 from lifetest_core.inference.results import method_name
 from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Model
 from lifetest_core.text import counted, p_value, percent

@@ -16,8 +16,8 @@ from lifetest_core.data.schedules import MAX_PARTS
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.inference.calibration import SEED
-from lifetest_core.inference.nonparametric import units_from
+from lifetest_core.inference.bounds.calibration import SEED
+from lifetest_core.inference.checks.nonparametric import units_from
 from lifetest_core.jets import Array, Values
 from lifetest_core.models import Model
 from lifetest_core.models.hazards import Hazards

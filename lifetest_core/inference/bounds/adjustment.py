@@ -20,8 +20,8 @@ import scipy
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference.profile import constraint
-from lifetest_core.inference.search import Ends, Outcome, search_bounds
+from lifetest_core.inference.bounds.profile import constraint
+from lifetest_core.inference.bounds.search import Ends, Outcome, search_bounds
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 

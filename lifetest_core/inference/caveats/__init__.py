@@ -1,0 +1,1 @@
+"""Stage 4: what a reader must know before relying on the answer."""

@@ -9,8 +9,7 @@ import numpy as np
 from scipy import optimize
 
 import lifetest_core as lt
-from lifetest_core.inference.quantities import comparisons, switching
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import comparisons, one_life, switching
 
 RUNS, UNITS, DAY, OTHER_DAY = 2000, 40, lt.Cycle(16, 8), lt.Cycle(4, 20)
 BATCH, ENTRY = np.arange(UNITS) % 4, np.arange(UNITS) % 5 * 8.0
@@ -75,7 +74,7 @@ def samples(truths, scheme, failures, factors, rng):
 
 
 def b10(answers):
-    return quantities.quantile(answers.model, np.array([0.1])).through(answers.life.derive)
+    return one_life.quantile(answers.model, np.array([0.1])).through(answers.life.derive)
 
 
 def change(new, old, share=0.1):
@@ -91,7 +90,7 @@ def one_population(label, truth, name, scheme, failures, *, more=(), runs):
     asked = {
         name: (parameter(name), truth.params.get(name)),
         "B10": (b10, truth.quantile(0.1).value),
-        "R(t) = 0.8": (lambda fit: quantities.reliability(fit.model, np.array([age])), 0.8),
+        "R(t) = 0.8": (lambda fit: one_life.reliability(fit.model, np.array([age])), 0.8),
     }
     if truth.schedule:
         what_if = truth.under(OTHER_DAY)

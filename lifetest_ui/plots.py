@@ -18,7 +18,7 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.answers.answer import Panel
-from lifetest_ui.answers.blocks import SideBySide
+from lifetest_ui.answers.blocks import ChartPair
 from lifetest_ui.answers.data import summary
 from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.pages import page_of
@@ -64,7 +64,7 @@ def _chart(a: Analysis, panels: Sequence[Panel], id: str | None = None) -> Chart
     panel = next((panel for panel in panels if id in (panel.id, None)), None)
     if panel is None:
         raise lt.LifeTestError(f"This fit has no panel {id!r}. Use chart() with {listed(x.id for x in panels)}.")
-    blocks = (x for block in panel.build(a) for x in (block.charts if isinstance(block, SideBySide) else [block]))
+    blocks = (x for block in panel.build(a) for x in (block.charts if isinstance(block, ChartPair) else [block]))
     if found := next((block for block in blocks if isinstance(block, Chart)), None):
         return found
     raise lt.LifeTestError(f"The panel {id!r} holds tables, and no chart.")

@@ -37,7 +37,7 @@ class Codes(NamedTuple):
     failed: Array
     running: Array
     entered: Array
-    found: Array
+    intervals: Array
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Rows:
     failed: Ages
     running: Ages
     entered: Ages
-    found: Spans
+    intervals: Spans
     codes: Codes | None = None
 
     @classmethod
@@ -63,7 +63,7 @@ class Rows:
             is_last = is_open & (lower == (end := lower.max()))
             if units := units_in(counts, is_last):
                 ends, is_open = Ages(np.array([end]), np.array([units])), is_open & ~is_last
-        failed, running, late, found = (
+        failed, running, late, intervals = (
             np.flatnonzero(used & mask)
             for mask in (lower == upper, is_open, entry > 0, (lower < upper) & data.failed[part])
         )
@@ -71,8 +71,8 @@ class Rows:
             Ages(lower[failed], counts[failed]),
             Ages(np.concatenate([lower[running], ends.age]), np.concatenate([counts[running], ends.weight])),
             Ages(entry[late], counts[late]),
-            Spans(lower[found], upper[found], counts[found]),
-            None if codes is None else Codes(codes[failed], codes[running], codes[late], codes[found]),
+            Spans(lower[intervals], upper[intervals], counts[intervals]),
+            None if codes is None else Codes(codes[failed], codes[running], codes[late], codes[intervals]),
         )
 
     @classmethod
@@ -83,12 +83,12 @@ class Rows:
         table, index = np.unique(table[used], axis=0, return_inverse=True)
         lower, upper, entry, level = table.T[..., None]
         exact, running, late = lower == upper, np.isinf(upper), entry > 0
-        found, filler = ~exact & ~running, data.oldest  # a row of weight 0 still needs an age that the law allows
+        intervals, filler = ~exact & ~running, data.oldest  # a row of weight 0 still needs an age that the law allows
         rows = cls(
             Ages(np.where(exact, lower, data.upper[used].min()), exact * 1.0),
             Ages(np.where(running, lower, filler), running * 1.0),
             Ages(np.where(late, entry, filler), late * 1.0),
-            Spans(np.where(found, lower, 0.0), np.where(found, upper, filler), found * 1.0),
+            Spans(np.where(intervals, lower, 0.0), np.where(intervals, upper, filler), intervals * 1.0),
             None if codes is None else Codes(*[level.astype(np.intp)] * 4),
         )
         return rows, np.bincount(index.ravel(), data.counts[used]).astype(float)
@@ -132,22 +132,22 @@ class Rows:
     @property
     def n_failures(self) -> Array:
         """The number of failures in each sample."""
-        return self.failed.weight.sum(-1) + self.found.weight.sum(-1)
+        return self.failed.weight.sum(-1) + self.intervals.weight.sum(-1)
 
     @property
     def oldest(self) -> float:
         """The greatest age in any row."""
-        return max(float(ages.max(initial=0.0)) for ages in (self.failed.age, self.running.age, self.found.upper))
+        return max(float(ages.max(initial=0.0)) for ages in (self.failed.age, self.running.age, self.intervals.upper))
 
     @property
     def first_failure(self) -> float:
         """The least age by which a unit is known to have failed."""
-        return min(float(ages.min(initial=np.inf)) for ages in (self.failed.age, self.found.upper))
+        return min(float(ages.min(initial=np.inf)) for ages in (self.failed.age, self.intervals.upper))
 
     @property
     def groups(self) -> tuple[Ages, Ages, Ages, Spans]:
         """The four kinds of row."""
-        return self.failed, self.running, self.entered, self.found
+        return self.failed, self.running, self.entered, self.intervals
 
     def take(self, key: Any) -> Rows:
         """Return the rows with `key` applied to every array."""
@@ -175,8 +175,8 @@ class Rows:
 
     def has_common_age(self) -> Array:
         """Return whether failure at one single age would explain every row. No finite shape exists then."""
-        alive = [(self.failed.age, self.failed.weight), self.running, (self.found.lower, self.found.weight)]
-        dead = [self.failed, (self.found.upper, self.found.weight)]
+        alive = [(self.failed.age, self.failed.weight), self.running, (self.intervals.lower, self.intervals.weight)]
+        dead = [self.failed, (self.intervals.upper, self.intervals.weight)]
         latest = np.max([np.max(age, -1, where=weight > 0, initial=-np.inf) for age, weight in alive], 0)
         return latest <= np.min([np.min(age, -1, where=weight > 0, initial=np.inf) for age, weight in dead], 0)
 
@@ -187,10 +187,10 @@ class Rows:
         rule, whose error falls with the fourth power of the bin's width. No bin crosses one of the `breaks`, where a
         hazard may jump. Interval rows are merged where they are equal, and otherwise kept.
         """
-        ends, index = np.unique(self.found.lower + 1j * self.found.upper, return_inverse=True)
-        found = Spans(ends.real.copy(), ends.imag.copy(), np.bincount(index, self.found.weight).astype(float))
+        ends, index = np.unique(self.intervals.lower + 1j * self.intervals.upper, return_inverse=True)
+        intervals = Spans(ends.real.copy(), ends.imag.copy(), np.bincount(index, self.intervals.weight).astype(float))
         failed, running, entered = (_condense(ages, bins, breaks) for ages in (self.failed, self.running, self.entered))
-        return Rows(failed, running, entered, found)
+        return Rows(failed, running, entered, intervals)
 
 
 def _condense(ages: Ages, bins: int, breaks: Array) -> Ages:

@@ -76,7 +76,7 @@ def _life_table(data: LifeData, rows: Rows, threshold: float) -> HazardPoints:
         )
     if threshold > curve.start[0]:
         raise LifeTestError("The threshold is past the start of the first interval with a failure. Lower it.")
-    failures = np.bincount(np.searchsorted(curve.age, rows.found.upper), rows.found.weight)
+    failures = np.bincount(np.searchsorted(curve.age, rows.intervals.upper), rows.intervals.weight)
     with np.errstate(all="ignore"):
         share = np.nan_to_num(1 - curve.reliability / np.append(1.0, curve.reliability[:-1]), nan=1.0)
     # Stretches with no failure join the next interval.

@@ -44,7 +44,7 @@ class ConcaveLikelihood(Likelihood):
                 if age.size:
                     y = scaled(age)
                     self._points.append((curve, y, weight, weight * y, weight * y * y))
-            lower, upper, weight = piece.found
+            lower, upper, weight = piece.intervals
             if weight.size:
                 self._spans.append((scaled(np.where(lower != 0, lower, upper)), scaled(upper), weight, lower != 0))
         self._failures = np.atleast_1d(rows.failed.weight.sum(-1))

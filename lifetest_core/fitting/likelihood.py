@@ -91,11 +91,11 @@ class HazardLikelihood(Likelihood):
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts], axis=1)
 
     def _piece(self, values: Values, rows: Rows) -> Number:
-        failed, running, entered, found = rows.failed, rows.running, rows.entered, rows.found
+        failed, running, entered, found = rows.failed, rows.running, rows.entered, rows.intervals
         ages = np.concatenate([failed.age, running.age, entered.age, found.lower, found.upper], -1)
         weights = np.concatenate([-failed.weight, -running.weight, entered.weight, -found.weight, 0 * found.weight], -1)
         codes = rows.codes
-        of_all = codes and np.concatenate([*codes, codes.found], -1)
+        of_all = codes and np.concatenate([*codes, codes.intervals], -1)
         hazard = self.model.for_rows(of_all).cumulative_hazard(values, ages)
         count = found.weight.shape[-1]
         if count and self.model.whole_line:  # "before the first inspection" reaches back to −∞
@@ -142,7 +142,7 @@ class Tally:
         def time(clock: Schedule, ages: Array, weight: Array) -> Array:
             return np.array([(spent * weight).sum(-1) for spent in clock.time_in(ages)])
 
-        condition, found = of_failed.condition_at(rows.failed.age), rows.found
+        condition, found = of_failed.condition_at(rows.failed.age), rows.intervals
         events = np.array([(rows.failed.weight * (condition == c)).sum(-1) for c in range(schedule.n_conditions)])
         exposure = time(of_failed, *rows.failed) + time(of_running, *rows.running) - time(of_entered, *rows.entered)
         exposure += time(of_found, found.lower, found.weight)

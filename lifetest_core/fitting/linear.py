@@ -120,10 +120,10 @@ class LinearLikelihood(Likelihood):
                 codes = np.concatenate([piece.codes.running, piece.codes.entered], -1)
                 survived = block(np.where(ages > 0, ages, 1.0), signed * (ages > 0), codes)
                 self._points.append((family.standard.cumulative, survived))
-            lower, upper, weight = piece.found
+            lower, upper, weight = piece.intervals
             if weight.size:  # the lower end's weight marks the intervals that have one
-                opening = block(np.where(lower > 0, lower, upper), (lower > 0) * 1.0, piece.codes.found)
-                self._spans.append((opening, block(upper, weight, piece.codes.found)))
+                opening = block(np.where(lower > 0, lower, upper), (lower > 0) * 1.0, piece.codes.intervals)
+                self._spans.append((opening, block(upper, weight, piece.codes.intervals)))
         self._failures = np.atleast_1d(rows.failed.weight.sum(-1))
         jacobian = (rows.failed.weight * response(family, rows.failed.age)).sum(-1) if family.on_log else 0.0
         self._constant = -jacobian - self._failures * math.log(space.spread)

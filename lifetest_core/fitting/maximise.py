@@ -65,11 +65,13 @@ def maximise(model: Solvable, data: LifeData, fixed: Mapping[str, float]) -> Pea
         return model.solve(rows, fixed)
 
 
-def _rehearsals(model: Solvable, rows: Rows, few: Rows, *, is_concave: bool) -> Iterator[Rows]:
+def _smaller_samples(model: Solvable, rows: Rows, few: Rows, *, is_concave: bool) -> Iterator[Rows]:
     """Yield ever better stand-ins for many rows. Each one's peak saves passes over the next."""
     yield few
     if rows.width > _VERY_MANY_ROWS:
-        can_condense = not (is_concave or rows.found.weight.size or rows.codes)  # where a pass costs more than a sort
+        can_condense = not (
+            is_concave or rows.intervals.weight.size or rows.codes
+        )  # where a pass costs more than a sort
         yield model.condensed(rows, _MANY_ROWS // 4) if can_condense else rows.thinned(_VERY_MANY_ROWS // 4)
 
 
@@ -91,11 +93,13 @@ def climb_from_starts(
     for attempt in filter(None, [starts[:1], starts[1:]] if likelihood.is_concave else [starts]):
         theta = space.theta(list(np.array(attempt, float).T))
         for fewer in (
-            _rehearsals(model, rows, few, is_concave=likelihood.is_concave) if likelihood.width > _MANY_ROWS else ()
+            _smaller_samples(model, rows, few, is_concave=likelihood.is_concave)
+            if likelihood.width > _MANY_ROWS
+            else ()
         ):
-            rehearsal = climb(model.likelihood(space, fewer), theta, tolerance=1e-3)
-            if rehearsal.interior[rehearsal.best]:
-                theta = rehearsal.theta[:, [rehearsal.best]]
+            on_fewer = climb(model.likelihood(space, fewer), theta, tolerance=1e-3)
+            if on_fewer.interior[on_fewer.best]:
+                theta = on_fewer.theta[:, [on_fewer.best]]
         result = climb(likelihood, theta, tolerance=1e-13 * max(1.0, rows.width / 100), max_steps=200)
         if peak := proper_peak(likelihood, result) or _peak_on_a_flat_edge(likelihood, result):
             return peak

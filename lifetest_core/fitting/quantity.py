@@ -16,7 +16,7 @@ Derive: TypeAlias = Callable[[Values], Values]
 """From one model's parameter values to another's, such as from a stress model's to the law's at 40 °C."""
 
 
-class Kind(Enum):
+class QuantityKind(Enum):
     """The quantities that some method treats in its own way."""
 
     PARAMETER = auto()
@@ -55,7 +55,7 @@ class Quantity:
     B-life compares hazards at a fixed age, so it stays smooth when the B-life crosses a switch.
     """
 
-    kind: Kind
+    kind: QuantityKind
     scale: Scale
     point: Callable[[Values, Array], Number]
     residual: Callable[[Values, Array, Array], Number]
@@ -80,7 +80,10 @@ class Quantity:
 
 
 def of_function(
-    scale: Scale, function: Callable[[Values, Array], Number], at: Array | None = None, kind: Kind = Kind.OTHER
+    scale: Scale,
+    function: Callable[[Values, Array], Number],
+    at: Array | None = None,
+    kind: QuantityKind = QuantityKind.OTHER,
 ) -> Quantity:
     """Return the quantity whose working value is `function(values, at)`."""
     cases = np.zeros(1) if at is None else at

@@ -17,15 +17,15 @@ _ABSURD_SCALE = 1e6
 
 def rough_look(rows: Rows) -> Rough:
     """Return the mean life at a constant rate, a typical age at failure, and a Weibull fit that ignores late entry."""
-    middle = (rows.found.lower + rows.found.upper) / 2
+    middle = (rows.intervals.lower + rows.intervals.upper) / 2
     ages = np.concatenate([rows.failed.age, middle, rows.running.age])
-    failed = np.concatenate([rows.failed.weight, rows.found.weight, np.zeros(len(rows.running.age))])
-    weights = np.concatenate([rows.failed.weight, rows.found.weight, rows.running.weight])
+    failed = np.concatenate([rows.failed.weight, rows.intervals.weight, np.zeros(len(rows.running.age))])
+    weights = np.concatenate([rows.failed.weight, rows.intervals.weight, rows.running.weight])
     exposure = float(weights @ ages - rows.entered.weight @ rows.entered.age) or rows.oldest
     mean, typical = exposure / failed.sum(), float(failed @ ages / failed.sum()) or rows.oldest
 
-    ages = np.concatenate([ages, rows.found.upper])
-    failed, weights = (np.concatenate([w, _UPPER_END_WEIGHT * rows.found.weight]) for w in (failed, weights))
+    ages = np.concatenate([ages, rows.intervals.upper])
+    failed, weights = (np.concatenate([w, _UPPER_END_WEIGHT * rows.intervals.weight]) for w in (failed, weights))
     keep = ages > 0
     if failed[keep].any() and (peak := direct_peak(WEIBULL, ages[keep], weights[keep], failed[keep] > 0)):
         shape, scale = peak.values

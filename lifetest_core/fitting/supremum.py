@@ -19,7 +19,7 @@ from lifetest_core.fitting.spaces import columns
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 
-_FOOTING_DROP = 0.5
+_START_DROP = 0.5
 """Searches for bounds set out from this far below the supremum, where the likelihood has a slope to follow."""
 _MOVES = 1e-7
 """A quantity that changes by more than this share along a ray has no finite limit."""
@@ -68,7 +68,7 @@ class Supremum(Peak):
         if not result.settled[0] or (abs(result.step[-1, 0]) > 1e-3 * (1 + abs(far[-1])) and not way[-1]):
             return None
         line = far[:, None] - way[:, None] * np.linspace(0, 1, 1000) ** 3 * 1000
-        theta = line[:, np.argmax(~(likelihood.at(line) > loglik - _FOOTING_DROP))]
+        theta = line[:, np.argmax(~(likelihood.at(line) > loglik - _START_DROP))]
         hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
         # Other rays may still be level there. Give them the curvature of one expected failure.
         level = scipy.linalg.orth(ways)

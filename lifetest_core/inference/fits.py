@@ -19,22 +19,19 @@ from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, c
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.fitting.refits import Repetition
 from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.inference.bounds import defective, surfaces
 from lifetest_core.inference.bounds.evidence import gather
 from lifetest_core.inference.bounds.intervals import Evidence
-from lifetest_core.inference.caveats import in_use as caveats_in_use
-from lifetest_core.inference.caveats import of_fits as caveats
-from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.caveats import in_use, of_fits, pooling
 from lifetest_core.inference.checks.goodness_of_fit import FitCheck, check_fit
 from lifetest_core.inference.checks.term_tests import term_tests
 from lifetest_core.inference.forecasts.failures import Failures, forecast
-from lifetest_core.inference.predictions import Answers, checked_ages
-from lifetest_core.inference.quantities import one_life as quantities
-from lifetest_core.inference.quantities import switching
+from lifetest_core.inference.predictions import LifeDistribution, checked_ages
+from lifetest_core.inference.quantities import one_life, switching
 from lifetest_core.inference.quantities.over_stress import highest_stress, life_over
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.inference.summary import summary_html
@@ -47,7 +44,7 @@ from lifetest_core.text import number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Answers):
+class Fit(LifeDistribution):
     """A maximum-likelihood fit. `fitted_rows` differs from `data` where totals stand in for the ages, or the model
     needs whole cycles."""
 
@@ -145,18 +142,18 @@ class Fit(Answers):
         modelled = [*(self.by.factors if self.by else ()), *(self.model.entry.table if self.model.entry else ())]
         relation = self.model.relation
         pooled = pooling.pooled(self.data, modelled, is_carried=bool(relation and relation.has_stress))
-        found = [*pooling.caveats(self.data, pooled), *caveats.of_the_checks(self.model, self.check, self.tests)]
-        return gravest_first([*found, *caveats.of_the_estimates(self), *self.caveats_of(self)])
+        found = [*pooling.caveats(self.data, pooled), *of_fits.of_the_checks(self.model, self.check, self.tests)]
+        return gravest_first([*found, *of_fits.of_the_estimates(self), *self.caveats_of(self)])
 
-    def caveats_of(self, life: Answers) -> list[Caveat]:
+    def caveats_of(self, life: LifeDistribution) -> list[Caveat]:
         """Return what must be said of a life that comes from this fit, beyond the fit's own caveats."""
-        found = caveats_in_use.of_the_use(self.model, self.values, life.use)
+        found = in_use.of_the_use(self.model, self.values, life.use)
         if not life.model.has_one_life or not life.is_finite:
             return found
-        found += caveats.of_the_life(life)
-        found += caveats_in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
+        found += of_fits.of_the_life(life)
+        found += in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
         if not (self.model.relation and self.model.relation.has_stress):  # that test is meant to answer beyond its ages
-            found += caveats_in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
+            found += in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
         return found
 
     def failures_by_mode(self) -> Array:
@@ -212,7 +209,7 @@ class Fit(Answers):
             raise LifeTestError(f"{name} was fixed at {self.fixed[name]:g}, so it has no interval. Fit with it free.")
         index = self.model.names.index(check_choice("The parameter", name, self.free))
         first = self.rows.first_failure if bounded_above else None
-        return quantities.parameter(index, self.model.parameters[index], first)
+        return one_life.parameter(index, self.model.parameters[index], first)
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return a parameter with its confidence bounds."""
@@ -250,7 +247,7 @@ class Fit(Answers):
                 "Under the switching link the ratio of the conditions' hazards changes with age. For one ratio, use "
                 "the exponential distribution or the exposure (cumulative damage) link."
             )
-        return self.bounded(quantities.speed_ratio(model, top, bottom), level, side, method)[0]
+        return self.bounded(one_life.speed_ratio(model, top, bottom), level, side, method)[0]
 
     def _check_one_cause(self) -> None:
         if isinstance(self.model, Causes) or not self.model.has_one_life:
@@ -345,12 +342,12 @@ class Fit(Answers):
                     f"This quantity has no estimate: the data say nothing about it. {reasons}".strip(),
                     code="undetermined",
                 )
-        if quantity.kind is Kind.MEAN and self.has_defective_share and method not in ("none", "wald", "exact"):
+        if quantity.kind is QuantityKind.MEAN and self.has_defective_share and method not in ("none", "wald", "exact"):
             band = defective.mean_life(self, quantity, level, side, method)
         else:
             band = super().bounded(quantity, level, side, method)
         is_carried = self.model.relation and self.model.relation.has_stress and not self.model.law.never_failing
-        if is_carried and quantity.kind in (Kind.QUANTILE, Kind.MEAN):
+        if is_carried and quantity.kind in (QuantityKind.QUANTILE, QuantityKind.MEAN):
             doubt = "Even the lower bound is infinite, or too large for any number to hold. Check the stresses."
             band = band.with_doubt(doubt, np.isposinf(band.lower))
         return defective.with_doubts(self, quantity, band)

@@ -18,8 +18,7 @@ from lifetest_core.errors import LifeTestError, check_count, check_number, check
 from lifetest_core.fitting.quantity import Derive, Quantity
 from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.inference.caveats.in_use import Use
-from lifetest_core.inference.quantities import comparisons, replacement
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import comparisons, one_life, replacement
 from lifetest_core.inference.results import Band, Estimate
 from lifetest_core.jets import Array
 from lifetest_core.models import Model, build_model, named_values
@@ -52,7 +51,7 @@ def _load(schedule: Schedule, switch_cost: float) -> Array:
     return 1 + np.where(switches, switch_cost / np.where(switches, first, 1.0), 0.0)
 
 
-class Answers:
+class LifeDistribution:
     """The questions that every model answers.
 
     The methods that return an `Estimate` take `level`, `side` ("two-sided", "lower" or "upper") and `method`
@@ -71,7 +70,7 @@ class Answers:
         """What a reader must know before relying on these answers, the gravest first."""
         return () if self.origin is self else gravest_first([*self.origin.caveats, *self.origin.caveats_of(self)])
 
-    def caveats_of(self, life: Answers) -> list[Caveat]:
+    def caveats_of(self, life: LifeDistribution) -> list[Caveat]:
         """Return what must be said of a life that comes from this one. Typed parameters call for nothing."""
         return []
 
@@ -85,14 +84,14 @@ class Answers:
         raise NotImplementedError
 
     @property
-    def origin(self) -> Answers:
+    def origin(self) -> LifeDistribution:
         """The fit, or the typed model, that this comes from."""
         return self
 
     @property
-    def life(self) -> comparisons.Life:
+    def life(self) -> comparisons.DerivedLife:
         """The model, with the way to its values from the origin's."""
-        return comparisons.Life(self.model, lambda values: values)
+        return comparisons.DerivedLife(self.model, lambda values: values)
 
     def estimate(self, quantity: Quantity) -> Array:
         """Return a quantity of the origin's values, without bounds."""
@@ -117,7 +116,7 @@ class Answers:
 
     def _limits(self) -> list[float]:
         described = enumerate(self.model.parameters)
-        return [self.origin.estimate(quantities.parameter(i, p).through(self.life.derive))[0] for i, p in described]
+        return [self.origin.estimate(one_life.parameter(i, p).through(self.life.derive))[0] for i, p in described]
 
     @property
     def law(self) -> str:
@@ -151,35 +150,35 @@ class Answers:
 
     def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
         """Return the reliability at many ages, with pointwise bounds."""
-        return self.bounded(quantities.reliability(self.model, checked_ages(ages)), level, side, method)
+        return self.bounded(one_life.reliability(self.model, checked_ages(ages)), level, side, method)
 
     def quantile(self, share: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the age by which `share` of the units have failed: `quantile(0.10)` is B10."""
         shares = np.array([check_share("The share failed", share)])
-        return self.bounded(quantities.quantile(self.model, shares), level, side, method)[0]
+        return self.bounded(one_life.quantile(self.model, shares), level, side, method)[0]
 
     def value_of_quantile(self, share: float) -> float:
         """Return `quantile(share).value`, without the work of finding bounds."""
         return float(
-            self.origin.estimate(quantities.quantile(self.model, np.array([share])).through(self.life.derive))[0]
+            self.origin.estimate(one_life.quantile(self.model, np.array([share])).through(self.life.derive))[0]
         )
 
     def mean_life(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the mean life. It is infinite where some units never fail, or the tail is heavy enough."""
-        return self.bounded(quantities.mean(self.model), level, side, method)[0]
+        return self.bounded(one_life.mean(self.model), level, side, method)[0]
 
     def time_in(
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the expected time lived in a condition, counted from 1."""
-        quantity = quantities.time_in(self.model, self._condition(condition))
+        quantity = one_life.time_in(self.model, self._condition(condition))
         return self.bounded(quantity, level, side, method)[0]
 
     def failure_share(
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the share of all failures that happen in a condition, counted from 1."""
-        quantity = quantities.failure_share(self.model, self._condition(condition))
+        quantity = one_life.failure_share(self.model, self._condition(condition))
         return self.bounded(quantity, level, side, method)[0]
 
     def never_failing(self) -> float:
@@ -304,8 +303,8 @@ class Answers:
         """Return the failures that each mode had in the test."""
         raise NotImplementedError
 
-    def _beside(self, other: Answers) -> tuple[comparisons.Life, comparisons.Life]:
-        if not isinstance(other, Answers) or other.origin is not self.origin:
+    def _beside(self, other: LifeDistribution) -> tuple[comparisons.DerivedLife, comparisons.DerivedLife]:
+        if not isinstance(other, LifeDistribution) or other.origin is not self.origin:
             raise LifeTestError(
                 "Both lives must come from one fit, so that the bounds know what they share. To compare two tables, "
                 "join them and fit with by=Groups(…)."
@@ -314,7 +313,7 @@ class Answers:
 
     def life_ratio(
         self,
-        other: Answers,
+        other: LifeDistribution,
         share: float | None = 0.1,
         *,
         level: float = 0.95,
@@ -329,14 +328,14 @@ class Answers:
         return self.origin.bounded(quantity, level, side, method)[0]
 
     def reliability_change(
-        self, other: Answers, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+        self, other: LifeDistribution, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return this reliability at `age`, less that of `other`."""
         quantity = comparisons.reliability_change(*self._beside(other), checked_ages([age])[0])
         return self.origin.bounded(quantity, level, side, method)[0]
 
     def outlives(
-        self, other: Answers, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+        self, other: LifeDistribution, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return the chance that one of these units outlives one of `other`. It leans on the law beyond the test."""
         return self.origin.bounded(comparisons.outlives(*self._beside(other)), level, side, method)[0]
@@ -349,28 +348,28 @@ class Answers:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Prediction(Answers):
+class Prediction(LifeDistribution):
     """A fit under other conditions, whose values `derive` from those of its `source`; or typed parameters."""
 
     model: Model
     given: tuple[float, ...]
-    source: Answers | None = None
+    source: LifeDistribution | None = None
     derive: Derive = lambda values: values
     how: tuple[Call, ...] = ()
-    use: Use = Answers.use
+    use: Use = LifeDistribution.use
 
     def __repr__(self) -> str:
         return f"<Prediction, {self.law}: {', '.join(f'{name}={number(x)}' for name, x in self.params.items())}>"
 
     @property
-    def origin(self) -> Answers:
+    def origin(self) -> LifeDistribution:
         """The fit, or the typed model, that this comes from."""
         return self.source or self
 
     @property
-    def life(self) -> comparisons.Life:
+    def life(self) -> comparisons.DerivedLife:
         """The model, with the way to its values from the origin's."""
-        return comparisons.Life(self.model, self.derive)
+        return comparisons.DerivedLife(self.model, self.derive)
 
     @property
     def values(self) -> Sequence[float]:

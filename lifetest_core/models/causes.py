@@ -60,17 +60,17 @@ class _CausesLikelihood(HazardLikelihood):
     """Adds, for a failure in an interval, the log of its mode's share of all failures there."""
 
     def _piece(self, values: Values, rows: Rows) -> Number:
-        result, (lower, upper, weight), model = super()._piece(values, rows), rows.found, self.model
+        result, (lower, upper, weight), model = super()._piece(values, rows), rows.intervals, self.model
         assert isinstance(model, Causes)
         assert rows.codes
         if not weight.any():
             return result
-        intervals = [lower, upper, rows.codes.found]
+        intervals = [lower, upper, rows.codes.intervals]
         is_one_point = all(np.size(plain(value)) == 1 for value in values)
         if is_one_point and rows.is_batch and all(np.all(column == column[:1]) for column in intervals):
             intervals = [column[:1] for column in intervals]  # simulated runs share their inspections
         failing = model.failing_within(values, *intervals)
-        log_all, struck = np.log(sum(failing)), model.cause_of(rows.codes.found)
+        log_all, struck = np.log(sum(failing)), model.cause_of(rows.codes.intervals)
         for code, own in enumerate(failing):
             result = result + total(where((struck == code) & (weight > 0), np.log(own) - log_all, 0.0), weight)
         return result
@@ -182,7 +182,7 @@ class Causes(FirstOf):
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the joint likelihood of all modes."""
         likelihood = _CausesLikelihood(self, space, rows)
-        likelihood.width += rows.found.weight.shape[-1] * len(_STEPS_BACK)
+        likelihood.width += rows.intervals.weight.shape[-1] * len(_STEPS_BACK)
         return likelihood
 
     def condensed(self, rows: Rows, bins: int) -> Rows:
@@ -207,14 +207,14 @@ class Causes(FirstOf):
         hazards = [np.exp(mode.log_hazard(values, rows.failed.age)) for mode in self._modes_of(levels.failed)]
         below = np.cumsum(chances(hazards), axis=-1)
         causes = (rng.random(rows.failed.age.shape)[..., None] > below[..., :-1]).sum(-1)
-        (lower, upper, weight), found, of_found = rows.found, rows.found, levels.found
+        (lower, upper, weight), found, of_found = rows.intervals, rows.intervals, levels.intervals
         if weight.size:  # each interval becomes a row for each mode, and one for the blanks
-            failing = self.failing_within(values, lower[0], upper[0], levels.found[0])
+            failing = self.failing_within(values, lower[0], upper[0], levels.intervals[0])
             split = rng.multinomial(weight.astype(int), chances(failing) * (1 - 1e-12))
             found = Spans(lower.repeat(count + 1, 1), upper.repeat(count + 1, 1), split.reshape(len(split), -1) * 1.0)
             of_found = self._codes(of_found.repeat(count + 1, 1), np.arange(found.weight.shape[1]) % (count + 1))
         return replace(
-            rows, found=found, codes=levels._replace(failed=self._codes(levels.failed, causes), found=of_found)
+            rows, intervals=found, codes=levels._replace(failed=self._codes(levels.failed, causes), found=of_found)
         )
 
     # Failures, tests and caveats
@@ -222,25 +222,25 @@ class Causes(FirstOf):
     def failures(self, rows: Rows) -> Array:
         """Return each mode's failures, and last those with a blank mode."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.found], [rows.failed.weight, rows.found.weight]
+        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
         return np.bincount(self.cause_of(np.concatenate(codes)), np.concatenate(weights), len(self.modes) + 1)
 
     def failures_by_level(self, rows: Rows) -> Array:
         """Return the failures of each mode (rows) at each level (columns)."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.found], [rows.failed.weight, rows.found.weight]
+        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
         size = (len(self.modes) + 1) * self._n_levels
         return np.bincount(np.concatenate(codes), np.concatenate(weights), size).reshape(-1, self._n_levels)[1:]
 
     def _own_rows(self, rows: Rows, code: int) -> Rows:
         """Return the rows with only one mode's failures, coded by level."""
         assert rows.codes
-        failed, found = (self.cause_of(codes) == code for codes in (rows.codes.failed, rows.codes.found))
-        codes = rows.codes._replace(failed=rows.codes.failed[failed], found=rows.codes.found[found])
+        failed, found = (self.cause_of(codes) == code for codes in (rows.codes.failed, rows.codes.intervals))
+        codes = rows.codes._replace(failed=rows.codes.failed[failed], intervals=rows.codes.intervals[found])
         return replace(
             rows,
             failed=Ages(*(column[failed] for column in rows.failed)),
-            found=Spans(*(column[found] for column in rows.found)),
+            intervals=Spans(*(column[found] for column in rows.intervals)),
             codes=Codes(*(own % self._n_levels for own in codes)) if self.levels else None,
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.jets import Array
 from lifetest_core.quadrature import gauss_rule
 
@@ -44,7 +44,7 @@ def zero_rates(exposures: dict[int, float]) -> ExactBounds:
     """Return the bound −ln(tail)/exposure for the rates, by index, that had no event."""
 
     def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array] | None:
-        if quantity.kind is not Kind.PARAMETER or int(quantity.at[0]) not in exposures:
+        if quantity.kind is not QuantityKind.PARAMETER or int(quantity.at[0]) not in exposures:
             return None
         return np.zeros(1), np.array([-np.log(tail) / exposures[int(quantity.at[0])]])
 
@@ -82,16 +82,20 @@ def guarantee_time(units: int, failures: int, first: float, time_on_test: float)
         )
 
     def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array] | None:
-        if quantity.kind is Kind.OTHER:
+        if quantity.kind is QuantityKind.OTHER:
             return None
-        if quantity.kind is Kind.PARAMETER and quantity.at[0] == 0:
+        if quantity.kind is QuantityKind.PARAMETER and quantity.at[0] == 0:
             low, high = _gamma_ends(k, tail) / time_on_test
             return np.array([low]), np.array([high])
         solve: Callable[[float, float], float]
-        if quantity.kind is Kind.RELIABILITY:
+        if quantity.kind is QuantityKind.RELIABILITY:
             solve, cases = surviving, quantity.at
         else:
-            hazard = {Kind.QUANTILE: -np.log1p(-quantity.at), Kind.MEAN: np.ones(1), Kind.PARAMETER: np.zeros(1)}
+            hazard = {
+                QuantityKind.QUANTILE: -np.log1p(-quantity.at),
+                QuantityKind.MEAN: np.ones(1),
+                QuantityKind.PARAMETER: np.zeros(1),
+            }
             solve, cases = age, hazard[quantity.kind]
         return np.array([solve(case, tail) for case in cases]), np.array([solve(case, 1 - tail) for case in cases])
 

@@ -55,8 +55,8 @@ def check_ages(law: Law, rows: Rows) -> None:
         raise NoEstimateError(
             "Every age is 0, so the units had no time on test. Check the time column.", code="no_time_on_test"
         )
-    survived = sum(group[0] @ group.weight for group in (rows.failed, rows.running, rows.found))
-    if rows.found.weight.size and survived <= rows.entered.age @ rows.entered.weight * (1 + 1e-12):
+    survived = sum(group[0] @ group.weight for group in (rows.failed, rows.running, rows.intervals))
+    if rows.intervals.weight.size and survived <= rows.entered.age @ rows.entered.weight * (1 + 1e-12):
         raise NoEstimateError(
             "Every unit failed in its first interval, so the data give only a lower bound on the failure rate: at "
             f"least {number(_least_rate(rows))} at 95% confidence, if it is constant. Inspect sooner in the next test.",
@@ -68,7 +68,7 @@ def check_spread(law: Law, rows: Rows) -> None:
     """Raise where failure at one single age explains every row."""
     if rows.has_common_age():
         cause = "One age separates the units found failed from those found working"
-        if not rows.found.weight.size:
+        if not rows.intervals.weight.size:
             cause = "All failures are at one age, with nothing running beyond it"
         raise NoEstimateError(
             f"{cause}, so the {law.label} distribution has no finite shape or spread. {SIMPLER}.", code="no_shape"
@@ -76,10 +76,10 @@ def check_spread(law: Law, rows: Rows) -> None:
 
 
 def _least_rate(rows: Rows) -> float:
-    widths = rows.found.upper - rows.found.lower
+    widths = rows.intervals.upper - rows.intervals.lower
 
     def excess(log_rate: float) -> float:
-        return float(rows.found.weight @ np.log(-np.expm1(-np.exp(log_rate) * widths)) - np.log(0.05))
+        return float(rows.intervals.weight @ np.log(-np.expm1(-np.exp(log_rate) * widths)) - np.log(0.05))
 
     return float(np.exp(scipy.optimize.brentq(excess, -np.log(widths.max()) - 5, -np.log(widths.min()) + 5)))
 

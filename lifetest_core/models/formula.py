@@ -18,7 +18,7 @@ from lifetest_core.lazy import lazy
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.base import Clock, LogLife, Profiled
 from lifetest_core.models.clocks.cycling import Cycling
-from lifetest_core.models.predictors.copies import Cells, Copies
+from lifetest_core.models.predictors.copies import Combinations, Copies
 from lifetest_core.models.predictors.effects import Effects, location_of, spread_of
 from lifetest_core.models.predictors.predictor import Encoded, Predictor
 from lifetest_core.models.predictors.terms import Relation
@@ -61,16 +61,16 @@ class Formula:
         names = tuple(levels.table)
         return cls(plain, levels, Relation.of({}, None, names, levels.table), Effects(main=names, own_life=names))
 
-    def _cells(self, names: tuple[str, ...]) -> Cells:
-        return Cells.of([self.relation.terms[name] for name in names], self.relation.encoded_tests)
+    def _cells(self, names: tuple[str, ...]) -> Combinations:
+        return Combinations.of([self.relation.terms[name] for name in names], self.relation.encoded_tests)
 
     @lazy
-    def life_cells(self) -> Cells:
+    def life_cells(self) -> Combinations:
         """The groups that each have a life of their own."""
         return self._cells(self.effects.own_life)
 
     @lazy
-    def shape_cells(self) -> Cells:
+    def shape_cells(self) -> Combinations:
         """The groups that each have a shape of their own."""
         return self._cells(self.effects.own_shape)
 
@@ -164,7 +164,7 @@ class Formula:
     def failures(self, rows: Rows) -> Array:
         """Return each level's failures."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.found], [rows.failed.weight, rows.found.weight]
+        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
         return np.bincount(np.concatenate(codes), np.concatenate(weights), len(self.levels))
 
     def failures_by_group(self, rows: Rows) -> dict[str, float]:

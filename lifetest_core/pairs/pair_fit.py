@@ -21,8 +21,8 @@ from lifetest_core.fitting.spaces import AxisSpace
 from lifetest_core.inference.bounds import surfaces
 from lifetest_core.inference.bounds.calibration import SEED, Resampler
 from lifetest_core.inference.bounds.intervals import Evidence
-from lifetest_core.inference.predictions import Answers, Prediction
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.predictions import LifeDistribution, Prediction
+from lifetest_core.inference.quantities import one_life
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
@@ -49,7 +49,7 @@ _HYPOTHESES: dict[str, Callable[[str], str]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class _System(Answers):
+class _System(LifeDistribution):
     model: Model
     pair: PairFit
 
@@ -190,7 +190,7 @@ class PairFit:
     def _parameter(self, name: str) -> Quantity:
         self._require([name])
         index = self.names.index(name)
-        return quantities.parameter(index, self._model("series").parameters[index])
+        return one_life.parameter(index, self._model("series").parameters[index])
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return a rate with its bounds. One with no events is 0, with an upper bound."""
@@ -205,14 +205,14 @@ class PairFit:
         quantity = of_function(LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
         return self.evidence.band(quantity, level, side, method)[0]
 
-    def system(self, system: str = "parallel", *, until: float = np.inf) -> Answers:
+    def system(self, system: str = "parallel", *, until: float = np.inf) -> LifeDistribution:
         """Return the life of the item, which needs one working ("parallel") or both ("series"), up to an age."""
         early_only = self.change_at is not None and until <= self.change_at
         needed = [name for name in self.names if system == "parallel" or "alone" not in name]
         self._require([name for name in needed if not early_only or name.endswith("_1")])
         return _System(self._model(system), self)
 
-    def independent(self, system: str = "parallel") -> Answers:
+    def independent(self, system: str = "parallel") -> LifeDistribution:
         """Return the life that the item would have if a failure left the other component's rate unchanged."""
         values = dict(zip(self.names, self.peak.values, strict=True))
         return Prediction(self._model(system), tuple(values[_partner(name)] for name in self.names))

@@ -12,7 +12,7 @@ from lifetest_core.data.schedules import Cycle, Schedule
 from lifetest_core.errors import LifeTestError, check_count, check_positive
 from lifetest_core.fitting.information import Outlook
 from lifetest_core.inference.fits import Fit
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.jets import Array, unpack, variables
 from lifetest_core.lazy import lazy
 from lifetest_core.models import Model
@@ -85,7 +85,7 @@ class Forecast:
     B10 is the one under the source's own schedule, also where the test runs another, `tested`.
     """
 
-    source: Answers
+    source: LifeDistribution
     plan: Plan
     tested: Schedule | None = None
 

@@ -16,9 +16,8 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.caveats.in_use import Use
-from lifetest_core.inference.predictions import Answers, Prediction
-from lifetest_core.inference.quantities import comparisons
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.predictions import LifeDistribution, Prediction
+from lifetest_core.inference.quantities import comparisons, one_life
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, Number
 from lifetest_core.models import Model
@@ -33,8 +32,8 @@ _RIM_STEPS, _SLOPE_STEP = 6, 0.3
 
 def _quantity(model: Model, measure: str, mission: float) -> Quantity:
     if check_choice("The measure", measure, MEASURES) == "reliability":
-        return quantities.reliability(model, np.array([float(mission)]))
-    return quantities.mean(model) if measure == "mean" else quantities.quantile(model, np.array([0.1]))
+        return one_life.reliability(model, np.array([float(mission)]))
+    return one_life.mean(model) if measure == "mean" else one_life.quantile(model, np.array([0.1]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,20 +46,26 @@ class _Held(Prediction):
         return self.origin.under(schedule, at=at or self.use.at, switch_cost=switch_cost)
 
 
-def held_at(fit: Answers, at: Mapping[str, object]) -> Answers:
+def held_at(fit: LifeDistribution, at: Mapping[str, object]) -> LifeDistribution:
     """Return a fit over several cycles with its groups and stresses set, so that the maps can try any cycle on it."""
     return _Held(fit.model, tuple(fit.values), fit, how=(("at", (dict(at),), {}),), use=Use(at)) if at else fit
 
 
 def measure_of(
-    source: Answers, measure: str, mission: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
+    source: LifeDistribution,
+    measure: str,
+    mission: float,
+    *,
+    level: float = 0.95,
+    side: str = "two-sided",
+    method: str = "auto",
 ) -> Estimate:
     """Return the mean life, B10 or the reliability at the mission time."""
     return source.bounded(_quantity(source.model, measure, mission), level, side, method)[0]
 
 
 def _over_cycles(
-    source: Answers,
+    source: LifeDistribution,
     measure: str,
     mission: float,
     lengths: list[Array],
@@ -84,7 +89,7 @@ def _over_cycles(
     return result
 
 
-def _peak(source: Answers) -> Peak:
+def _peak(source: LifeDistribution) -> Peak:
     if not (evidence := source.evidence(for_band=True)):
         raise LifeTestError("Typed parameters have no bounds. Use the estimate instead.")
     return evidence.peak
@@ -96,7 +101,7 @@ def _grid(cycle: Cycle, first: Array, second: Array) -> list[Array]:
 
 
 def cycle_map(
-    source: Answers,
+    source: LifeDistribution,
     measure: str,
     mission: float,
     cycle: Cycle,
@@ -112,7 +117,7 @@ def cycle_map(
 
 @np.errstate(all="ignore")
 def lower_bound_map(
-    source: Answers,
+    source: LifeDistribution,
     measure: str,
     mission: float,
     cycle: Cycle,
@@ -175,7 +180,7 @@ def _lowest_on_rim(peak: Peak, values_at: Callable[[Array], Array], root: Array)
 
 
 def overturning_cost(
-    source: Answers,
+    source: LifeDistribution,
     tested: Cycle,
     tried: Cycle,
     share: float | None,
@@ -225,7 +230,7 @@ class TargetAnswer:
 
 
 def solve_target(
-    source: Answers,
+    source: LifeDistribution,
     measure: str,
     target: float,
     cycle: Cycle,

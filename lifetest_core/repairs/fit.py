@@ -14,12 +14,12 @@ from lifetest_core.caveats import Caveat, gravest_first
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import LOG, Kind, Quantity, of_function
+from lifetest_core.fitting.quantity import LOG, Quantity, QuantityKind, of_function
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.inference.bounds import surfaces
 from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.inference.predictions import checked_ages
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import one_life
 from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.inference.summary import summary_of
 from lifetest_core.jets import Array, Number, Values
@@ -212,7 +212,7 @@ class RepairFit:
         if name in self.fixed:
             raise LifeTestError(f"{name} is held at {self.fixed[name]:g}, so it has no interval.")
         index = _NAMES.index(check_choice("The parameter", name, self.free))
-        return quantities.parameter(index, PARAMETERS[index])
+        return one_life.parameter(index, PARAMETERS[index])
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return a parameter with its bounds. The shape's are exact for one system, and robust under bursts."""
@@ -266,7 +266,7 @@ class RepairFit:
         def residual(values: Values, psi: Array, _: Array) -> Number:  # smooth as the shape passes 1
             return cost * np.exp(-_log_count(values, np.exp(psi))) - (values[0] - 1)
 
-        found = self._bounded(Quantity(Kind.OTHER, LOG, log_age, residual), level, side, method)[0]
+        found = self._bounded(Quantity(QuantityKind.OTHER, LOG, log_age, residual), level, side, method)[0]
         if method == "none" or side == "lower" or "shape" in self.fixed:
             return found
         shape = self._bounded(self._parameter("shape"), 1 - tail_of(level, side), "lower", method)[0]

@@ -11,7 +11,7 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.unit_rows import Cells, UnitRows, rows_saying
+from lifetest_core.tables.unit_rows import Entries, UnitRows, rows_saying
 from lifetest_core.text import listed
 
 _MOST_NAMED = 8
@@ -162,14 +162,14 @@ def wide(rows: UnitRows, is_by_row: bool) -> pd.DataFrame:
     return lines[(lines["what"] != "") | ~lines["name"].duplicated()].reset_index(drop=True)
 
 
-def by_period(rows: UnitRows) -> Cells:
+def by_period(rows: UnitRows) -> Entries:
     """Return the counts of a table that gives each period's two ends."""
     if not {"from", "count"} <= set(rows.roles):
         raise DataError("Counts by period need the columns from, to and count. Give each of them its role.")
     return _periods(rows, rows.ages(rows.roles["from"])[0], rows.ages(rows.roles["to"])[0])
 
 
-def by_month(rows: UnitRows, months: Column) -> Cells:
+def by_month(rows: UnitRows, months: Column) -> Entries:
     """Return counts by calendar month. The first month is taken as the systems' first."""
     year, month = months.cells.str.extract(MONTH).to_numpy(float).T
     starts = 12 * year + month - np.min(12 * year + month)
@@ -178,7 +178,7 @@ def by_month(rows: UnitRows, months: Column) -> Cells:
     return _periods(rows, starts, starts + 1)
 
 
-def up_to_each_age(rows: UnitRows) -> Cells:
+def up_to_each_age(rows: UnitRows) -> Entries:
     """Return counts that run from 0 for a named system, and otherwise from the age before."""
     ends = rows.ages(rows.roles["age"])[0]
     edges = np.unique(np.append(ends, 0.0))
@@ -186,7 +186,7 @@ def up_to_each_age(rows: UnitRows) -> Cells:
     return _periods(rows, starts, ends)
 
 
-def _periods(rows: UnitRows, starts: Array, ends: Array) -> Cells:
+def _periods(rows: UnitRows, starts: Array, ends: Array) -> Entries:
     """Return the counts in some periods. Each system's last period also gives its end."""
     first, second = (rows.roles.get(role) or rows.roles["age"] for role in ("from", "to"))
     counts, costs = rows.counts(rows.roles["count"]), _counts_and_costs(rows)[1]
@@ -205,7 +205,7 @@ def _periods(rows: UnitRows, starts: Array, ends: Array) -> Cells:
     row = np.append(np.arange(rows.size), last)
     is_period = np.arange(len(row)) < rows.size
     amounts = costs if system else sizes
-    return Cells(
+    return Entries(
         row,
         names[row],
         ends[row],

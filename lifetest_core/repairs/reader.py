@@ -17,13 +17,13 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, hint, names_downtime
-from lifetest_core.tables.files.sources import Source
+from lifetest_core.tables.files.sources import TableInput
 from lifetest_core.tables.kinds.kind import Kind
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.reader import with_warnings
 from lifetest_core.tables.reading import Progress, Reading
 from lifetest_core.tables.unit_rows import (
-    Cells,
+    Entries,
     UnitRows,
     holds_ages,
     is_constant_within,
@@ -158,7 +158,7 @@ def _has_totals(rows: UnitRows) -> bool:
     return system.n_levels == rows.size > 1 if system else "watched" in rows.roles
 
 
-def _cells(rows: UnitRows) -> tuple[str, Cells]:
+def _cells(rows: UnitRows) -> tuple[str, Entries]:
     """Return the layout's name, and the repairs and ends that it holds."""
     if "to" in rows.roles:
         return "repairs counted by period", layouts.by_period(rows)
@@ -177,7 +177,7 @@ def _cells(rows: UnitRows) -> tuple[str, Cells]:
     return layout, watch_ends.closed(rows, log)
 
 
-def inspect_repairs(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
+def inspect_repairs(source: TableInput, options: Options, progress: Progress = None) -> Reading[LifeData]:
     """Read a log of repairs, and return its rows with an account of how they were read."""
     with np.errstate(all="ignore"):
         rows = UnitRows(source, options, progress, ROLES)
@@ -191,7 +191,7 @@ def inspect_repairs(source: Source, options: Options, progress: Progress = None)
         return rows.reading(Kind.REPAIRS, layout, cells, factors)
 
 
-def inspect_first_failures(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
+def inspect_first_failures(source: TableInput, options: Options, progress: Progress = None) -> Reading[LifeData]:
     """Read a log of repairs, and return each system's first failure as a life."""
     reading = inspect_repairs(source, options, progress)
     lives = RepairLog(reading.data).first_failures()
@@ -201,7 +201,7 @@ def inspect_first_failures(source: Source, options: Options, progress: Progress 
 
 
 def read_repairs(
-    source: Source,
+    source: TableInput,
     *,
     columns: Mapping[str, object] | None = None,
     factors: Sequence[str | int] | None = None,

@@ -8,8 +8,8 @@ import pandas as pd
 from lifetest_core.errors import DataError
 from lifetest_core.jets import Array
 from lifetest_core.repairs.layouts import END, REPAIR, START
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
-from lifetest_core.tables.unit_rows import NAMES_GAPS, Cells, UnitRows
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
+from lifetest_core.tables.unit_rows import NAMES_GAPS, Entries, UnitRows
 
 LAST_FAILURE, LAST_ROW = "last failure", "last row"
 _SHARE_FALLING = 0.2
@@ -40,7 +40,7 @@ def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
     ends_are_oldest = len(ends) and (ends["age"] == by_system.transform("max")[ends.index]).all()
     if ends_are_oldest and -np.log(by_system.size()[ends["unit"]]).sum() < np.log(_BY_CHANCE):
         return False  # the rows are only shuffled
-    answers: list[Answer] = [
+    answers: list[Reply] = [
         ("They are the times between failures", {"gaps": True}),
         ("They are ages, in no order", {"gaps": False}),
     ]
@@ -52,7 +52,7 @@ def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
 def _where_did_it_end(rows: UnitRows, names: pd.Series) -> QuestionError:
     who = quoted(names.iloc[0]) if len(names) == 1 and names.iloc[0] else "any system" if len(names) > 1 else "it"
     question = f"The log does not say how long {who} was watched. Where did the watch end?"
-    answers: list[Answer] = [("At its last failure", {"watched_to": LAST_FAILURE})]
+    answers: list[Reply] = [("At its last failure", {"watched_to": LAST_FAILURE})]
     if "age" in rows.roles and rows.roles["age"].holds_dates:
         return QuestionError(question, "end_of_test", answers, "'2025-06-30'", is_also_free=True)
     if "event" not in rows.roles:
@@ -94,7 +94,7 @@ def _check(rows: UnitRows, lines: pd.DataFrame) -> None:
     _flag(rows, lines, is_early & (is_repair | is_end), "is not after the start of its system's watch")
 
 
-def closed(rows: UnitRows, lines: pd.DataFrame) -> Cells:
+def closed(rows: UnitRows, lines: pd.DataFrame) -> Entries:
     """Return the repairs and the ends that some lines stand for."""
     rows.table.finish()
     lines = lines.assign(unit=pd.factorize(lines["name"])[0])
@@ -112,7 +112,7 @@ def closed(rows: UnitRows, lines: pd.DataFrame) -> Cells:
     def of_repairs(name: str, otherwise: float | str) -> Array:
         return np.where(is_repair, kept[name].to_numpy(object if otherwise == "" else float), otherwise)
 
-    return Cells(
+    return Entries(
         kept["row"].to_numpy(),
         kept["name"].to_numpy(object),
         kept["age"].to_numpy(float),

@@ -16,7 +16,7 @@ from lifetest_core.errors import LifeTestError, check_positive
 from lifetest_core.inference.caveats import pooling
 from lifetest_core.inference.estimation import zero_failure_bound
 from lifetest_core.inference.fits import Fit
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array
 
@@ -57,7 +57,7 @@ class HasCase(Protocol):
         """Return it as a requirement judges it, with bounds by a method."""
 
 
-Judgeable: TypeAlias = Answers | LifeData | HasCase
+Judgeable: TypeAlias = LifeDistribution | LifeData | HasCase
 """A life from a fit, the rows of a test in which nothing failed, or a fit of another kind."""
 
 
@@ -79,13 +79,13 @@ def _run_on(data: LifeData, further: float) -> LifeData:
 class Fitted:
     """A `life` that comes from a fit, with bounds by one `method`."""
 
-    life: Answers
+    life: LifeDistribution
     method: str
 
     @classmethod
-    def checked(cls, life: Answers, method: str, cycle: Cycle | None) -> Fitted:
+    def checked(cls, life: LifeDistribution, method: str, cycle: Cycle | None) -> Fitted:
         """Return the case of a fit or a prediction. It is put under `cycle`, unless it is under another already."""
-        if not isinstance(life, Answers) or life.evidence() is None or method == "none":
+        if not isinstance(life, LifeDistribution) or life.evidence() is None or method == "none":
             raise LifeTestError(
                 "A verdict needs confidence bounds. Give a fit, a prediction from one, or data with no failure."
             )
@@ -122,7 +122,7 @@ class Fitted:
 
     def extended(self, further: float) -> Fitted:
         """Return the same life, from the same model fitted to the longer test."""
-        life: Answers = self._fit.refit(_run_on(self._fit.data, further))
+        life: LifeDistribution = self._fit.refit(_run_on(self._fit.data, further))
         for name, arguments, options in self.life.how:
             life = getattr(life, name)(*arguments, **options)
         return replace(self, life=life)

@@ -20,8 +20,8 @@ from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import Grid, QuestionError, quoted
 from lifetest_core.tables.reading import OF_THE_FILE, Reading
 from lifetest_core.tables.roles.choices import IGNORE, Choices
+from lifetest_core.tables.rows.role_reader import MAX_EDITABLE
 from lifetest_core.tables.rows.spare import A_ROW_A_UNIT
-from lifetest_core.tables.rows.table import MAX_EDITABLE
 
 _CONTEXT_ROWS = 200
 """Rows that are read beside the edited ones, so that the reader sees how the table is written."""

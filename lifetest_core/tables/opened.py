@@ -14,7 +14,7 @@ from lifetest_core.jets import Array
 from lifetest_core.tables.cells.columns import as_it_looks
 from lifetest_core.tables.cells.headers import AGE_ROLES
 from lifetest_core.tables.files.sheets import cell_text
-from lifetest_core.tables.files.sources import Source, open_sheet
+from lifetest_core.tables.files.sources import TableInput, open_sheet
 from lifetest_core.tables.kinds.decide import other_kind
 from lifetest_core.tables.kinds.kind import Kind, KindError
 from lifetest_core.tables.kinds.sample import take_sample
@@ -23,17 +23,17 @@ from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline import printed, reshape, side_by_side
 from lifetest_core.tables.outline.body import split_body, unlabelled_summary
 from lifetest_core.tables.outline.header_row import Header, filled_columns, find_header, header_naming
-from lifetest_core.tables.problems import Answer, Grid, QuestionError, quoted, rows_named
+from lifetest_core.tables.problems import Grid, QuestionError, Reply, quoted, rows_named
 from lifetest_core.tables.roles import arrangement
 from lifetest_core.tables.roles.choices import Choices, as_tuple, position_of
 from lifetest_core.tables.roles.count_column import is_plainly_count
 from lifetest_core.tables.roles.mapping import Mapped, assign_roles
-from lifetest_core.tables.rows.found import Found
 from lifetest_core.tables.rows.layouts import BUILDERS
+from lifetest_core.tables.rows.lives import Lives
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.tables.rows.runouts import doubt_runouts
 from lifetest_core.tables.rows.spare import A_ROW_A_UNIT
 from lifetest_core.tables.rows.stacked import StackedTable
-from lifetest_core.tables.rows.table import Table
 from lifetest_core.tables.rows.warranty import find_warranty
 from lifetest_core.text import listed
 
@@ -66,11 +66,11 @@ class Opened:
     Where units stand side by side, `stack` holds them one under the other, and `whole` is the table in its own shape.
     """
 
-    table: Table
+    table: RoleReader
     mapped: Mapped
     warranty: dict[str, int] | None
 
-    def __init__(self, source: Source, options: Options, progress: Progress, *, pairs: bool) -> None:
+    def __init__(self, source: TableInput, options: Options, progress: Progress, *, pairs: bool) -> None:
         chosen, self.sheets = open_sheet(source, options)
         if progress:
             progress(0.4)
@@ -117,7 +117,7 @@ class Opened:
         plan = arrangement.find_arrangement(self.header, self.filled, self.options)
         if plan is None:
             return
-        self.whole = Table(self.sheet, self.header, self.body.rows, self.body.totals, {}, self.options)
+        self.whole = RoleReader(self.sheet, self.header, self.body.rows, self.body.totals, {}, self.options)
         self.stack = side_by_side.stacked(plan, self.header, self.body.rows, self.filled)
         if plan.are_groups:
             self.options = arrangement.options_for_groups(self.stack, self.options)
@@ -130,17 +130,17 @@ class Opened:
         rows = self.stack.rows if self.stack else self.body.rows
         return assign_roles(header, rows, self.options, pairs=self.pairs, hints=hints, warranty=self.warranty)
 
-    def _table(self, rows: pd.DataFrame, totals: pd.DataFrame, roles: dict[str, int]) -> Table:
+    def _table(self, rows: pd.DataFrame, totals: pd.DataFrame, roles: dict[str, int]) -> RoleReader:
         stack = self.stack
         if stack is None:
-            return Table(self.sheet, self.header, rows, totals, roles, self.options)
+            return RoleReader(self.sheet, self.header, rows, totals, roles, self.options)
         table = StackedTable(
             self.sheet, stack.header, stack.rows, totals, roles, self.options, stack=stack, whole=self.whole
         )
         table.notes.append(side_by_side.describe(stack.plan, self.header))
         return table
 
-    def map_columns(self, *, hints: bool) -> Table:
+    def map_columns(self, *, hints: bool) -> RoleReader:
         """Give the columns their roles."""
         rows = self.body.rows
         totals = self.body.totals
@@ -162,7 +162,7 @@ class Opened:
         self.table.picked = mapped.picked
         return self.table
 
-    def find_lives(self) -> Found:
+    def find_lives(self) -> Lives:
         """Return the rows of a table of lives. What kind of table it is comes before any fault in its roles or rows."""
         try:
             found = self._find_rows()
@@ -183,7 +183,7 @@ class Opened:
         self._doubt_last_rows(found)
         return found
 
-    def _other_kind(self, found: Found | None) -> KindError | None:
+    def _other_kind(self, found: Lives | None) -> KindError | None:
         """Return the message on a table that may hold something else. `found` is None if its rows could not be read."""
         if self.options.kind or self.options.settled or self.options.groups or self.warranty:
             return None
@@ -210,7 +210,7 @@ class Opened:
             message.grid = table.grid()
         return message
 
-    def _with_plain_count(self, found: Found) -> Found:
+    def _with_plain_count(self, found: Lives) -> Lives:
         """Return the rows, read again with a count if a spare column plainly is one."""
         mapped = self.mapped
         if mapped.layout not in A_ROW_A_UNIT or "count" in (*mapped.roles, *mapped.given) or self.options.settled:
@@ -227,10 +227,10 @@ class Opened:
         )
         return found
 
-    def _find_rows(self) -> Found:
+    def _find_rows(self) -> Lives:
         """Return the rows. Where the headers' hints lead to no reading, the headers that are known outright may."""
 
-        def attempt(*, hints: bool) -> Found:
+        def attempt(*, hints: bool) -> Lives:
             table = self.map_columns(hints=hints)
             check_totals(table, self.mapped)
             found = BUILDERS[self.mapped.layout](table, self.options)
@@ -261,7 +261,7 @@ class Opened:
         question.grid = self.table.grid()
         return question
 
-    def check_end(self, found: Found) -> None:
+    def check_end(self, found: Lives) -> None:
         """Flag the rows that lie after the stated end of the test."""
         table, end = self.table, self.options.stopped_at
         if end is None or self.options.where:  # with a filter, the end is that of the rows that are left
@@ -287,13 +287,13 @@ class Opened:
         if wanted is None:
             return np.ones(len(self.table.body), bool)
         if labels is None or as_it_looks(cell_text(wanted)) not in self.groups:
-            options: list[Answer] = [("All rows", {"group": None}), *((x, {"group": x}) for x in self.groups[:20])]
+            options: list[Reply] = [("All rows", {"group": None}), *((x, {"group": x}) for x in self.groups[:20])]
             raise QuestionError(
                 f"The table has no group {quoted(wanted)}. Which rows should be used?", "group", options
             )
         return labels == as_it_looks(cell_text(wanted))
 
-    def _doubt_last_rows(self, found: Found) -> None:
+    def _doubt_last_rows(self, found: Lives) -> None:
         """Doubt last rows that have no status to show that they are units, and that sum up the rows above."""
         table, options = self.table, self.options
         if self.mapped.layout != "unit times" or options.leave_out is not None or options.settled:
@@ -303,7 +303,7 @@ class Opened:
         last_block = self.stack.block == self.stack.block[-1] if self.stack else slice(None)
         if summary := unlabelled_summary(table.text("time")[last_block], found.lower[last_block]):
             rows, kind = summary
-            answers: list[Answer] = [
+            answers: list[Reply] = [
                 (f"Leave out {rows_named(rows)}", {"leave_out": rows}),
                 ("Every row is a unit", {"leave_out": []}),
             ]
@@ -318,13 +318,13 @@ class Opened:
         if names != {"time": "S", "count": "N"} or {"time", "count"} & set(self.mapped.given):
             return None
         label, as_fatigue = self.said.answer("The stress, and the cycles to failure", time="N", count=None)
-        answers: list[Answer] = [
+        answers: list[Reply] = [
             (label, {**as_fatigue, "factors": [*self.said.picked, "S"]}),
             self.said.answer("The age in seconds, and the number of units", time="S", count="N"),
         ]
         return QuestionError("What do the columns “S” and “N” hold?", "columns", answers)
 
-    def doubt_runouts(self, found: Found) -> QuestionError | None:
+    def doubt_runouts(self, found: Lives) -> QuestionError | None:
         """Return the doubt about tied oldest units, in a table that says nothing of survivors."""
         options = self.options
         if self.mapped.layout != "unit times" or "status" in (*self.mapped.roles, *self.mapped.given):

@@ -58,7 +58,7 @@ class BadRowsError(DataError):
         self.grid = grid
 
 
-Answer: TypeAlias = tuple[str, dict[str, Any]]
+Reply: TypeAlias = tuple[str, dict[str, Any]]
 """One answer to a question: its label, and the arguments that give it."""
 _NEED_A_LABEL = ("columns", "factors", "codes", "leave_out", "kind", "groups", "blocks", "runout_age", "gaps")
 """The arguments whose values do not speak for themselves."""
@@ -75,7 +75,7 @@ class QuestionError(DataError):
         self,
         question: str,
         argument: str = "",
-        options: Sequence[Answer] = (),
+        options: Sequence[Reply] = (),
         example: str = "",
         headers: Sequence[str] = (),
         *,
@@ -102,7 +102,7 @@ class QuestionError(DataError):
         return {name for names in named for name in (names if isinstance(names, list) else [names]) if name}
 
     @property
-    def in_a_study(self) -> list[Answer]:
+    def in_a_study(self) -> list[Reply]:
         """The answers that a study can take, which holds other kinds of data than lives too."""
         return list(self.options)
 

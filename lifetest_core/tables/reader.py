@@ -9,7 +9,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.pair_data import PairData
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.errors import ReadingWarning
-from lifetest_core.tables.files.sources import Source
+from lifetest_core.tables.files.sources import TableInput
 from lifetest_core.tables.options import Columns, Options
 from lifetest_core.tables.reading import Data, Reading
 from lifetest_core.tables.reading import inspect_pairs as inspect_pairs
@@ -24,7 +24,7 @@ def with_warnings(reading: Reading[Data]) -> Data:
 
 
 def read_table(
-    source: Source,
+    source: TableInput,
     *,
     cycle: Cycle | None = None,
     failed_code: object = None,
@@ -102,7 +102,7 @@ def read_table(
 
 
 def read_pairs(
-    source: Source,
+    source: TableInput,
     *,
     ties: str | None = None,
     columns: Columns | None = None,

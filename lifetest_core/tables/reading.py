@@ -22,7 +22,7 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.headers import AGE_ROLES, unit_of
 from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.files.sheets import cell_text
-from lifetest_core.tables.files.sources import Source
+from lifetest_core.tables.files.sources import TableInput
 from lifetest_core.tables.kinds.kind import Kind, KindError
 from lifetest_core.tables.opened import Opened
 from lifetest_core.tables.opened import Progress as Progress
@@ -31,10 +31,10 @@ from lifetest_core.tables.outline.side_by_side import GROUP, SideBySide
 from lifetest_core.tables.problems import NO_SURVIVORS, Grid, QuestionError, quoted
 from lifetest_core.tables.roles.choices import IGNORE, Choices
 from lifetest_core.tables.roles.mapping import Mapped
-from lifetest_core.tables.rows.found import Found
+from lifetest_core.tables.rows.lives import Lives
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.tables.rows.spare import A_ROW_A_UNIT, Spare, modes_in, sort_spare
 from lifetest_core.tables.rows.stacked import StackedTable
-from lifetest_core.tables.rows.table import Table
 from lifetest_core.text import counted, listed
 
 Data = TypeVar("Data", LifeData, PairData)
@@ -70,7 +70,7 @@ class Reading(Generic[Data]):
     """The columns of a wide table of repairs or readings, which share one role."""
     levels: Mapping[str, list[str]] = field(default_factory=dict)
     set_aside: Mapping[str, str] = field(default_factory=dict)
-    table: Table | None = None
+    table: RoleReader | None = None
     sheet: str = ""
     sheets: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
@@ -123,7 +123,7 @@ class Reading(Generic[Data]):
         )
 
 
-def _factors(opened: Opened, found: Found, spare: Spare) -> dict[str, Array]:
+def _factors(opened: Opened, found: Lives, spare: Spare) -> dict[str, Array]:
     """Return the factors of each row found. Batches, and a status that names failure modes, are factors too."""
     table, factors = opened.table, dict(spare.factors)
     if "batch" in table.roles and opened.mapped.layout not in ("staggered cycle table", "warranty table"):
@@ -140,7 +140,7 @@ def _factors(opened: Opened, found: Found, spare: Spare) -> dict[str, Array]:
     return {name: values[found.origin] for name, values in factors.items()}
 
 
-def _origins(opened: Opened, found: Found, spare: Spare) -> Origins:
+def _origins(opened: Opened, found: Lives, spare: Spare) -> Origins:
     """Return the row number, the column and the serial of each row found."""
     table = opened.table
     columns: object = ""
@@ -161,7 +161,7 @@ def _origins(opened: Opened, found: Found, spare: Spare) -> Origins:
 
 def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list[str]]) -> Reading[Data]:
     """Return the data with the account of their reading."""
-    table: Table = opened.table
+    table: RoleReader = opened.table
     mapped: Mapped = opened.mapped
     if len(table.units) > 1:
         raise DataError(f"The ages are in different units ({listed(sorted(table.units))}). Convert them to one.")
@@ -210,7 +210,7 @@ def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list
     )
 
 
-def _narrowed(data: LifeData, opened: Opened, found: Found) -> LifeData:
+def _narrowed(data: LifeData, opened: Opened, found: Lives) -> LifeData:
     """Return the rows that `group=` and the filter ask for."""
     options, rows = opened.options, opened.in_group()[found.origin]
     if options.group is not None:
@@ -232,7 +232,7 @@ def _with_stated_end(data: LifeData, options: Options) -> LifeData:
     return data.with_scheme(options.scheme) if options.scheme else data
 
 
-def inspect_table(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
+def inspect_table(source: TableInput, options: Options, progress: Progress = None) -> Reading[LifeData]:
     """Read a life-test table, and return the data with an account of how it was read."""
     with np.errstate(all="ignore"):
         opened = Opened(source, options, progress, pairs=False)
@@ -257,7 +257,7 @@ def inspect_table(source: Source, options: Options, progress: Progress = None) -
     return _reading(opened, data, spare, levels)
 
 
-def inspect_pairs(source: Source, options: Options, progress: Progress = None) -> Reading[PairData]:
+def inspect_pairs(source: TableInput, options: Options, progress: Progress = None) -> Reading[PairData]:
     """Read a table of two-component items, and return the data with an account of how it was read."""
     opened = Opened(source, options, progress, pairs=True)
     table = opened.map_columns(hints=False)

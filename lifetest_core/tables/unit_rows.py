@@ -19,17 +19,17 @@ from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.numbers import read_dates, settle_day_order
 from lifetest_core.tables.cells.vocabulary import Topic, names_machine
-from lifetest_core.tables.files.sources import Source, open_sheet
+from lifetest_core.tables.files.sources import TableInput, open_sheet
 from lifetest_core.tables.kinds.kind import Kind
 from lifetest_core.tables.kinds.readings import age_in_heading
 from lifetest_core.tables.kinds.sample import names_time, values
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline.body import split_body
 from lifetest_core.tables.outline.header_row import find_header, named_header
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.reading import Progress, Reading
 from lifetest_core.tables.roles.choices import IGNORE, as_tuple, position_of
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.text import counted, listed
 
 NAMES_GAPS = re.compile(r"(?i)between|since (the )?(last|prev)|\btbf\b|inter-?arrival|\bgaps?\b|\binterval\b")
@@ -42,7 +42,7 @@ _BRACKETED = r"^[(\[](.+)[)\]]$"
 
 
 @dataclass(frozen=True)
-class Cells:
+class Entries:
     """What a layout found: an entry for each repair, end or reading. `row` is its position among the table's rows."""
 
     row: Array
@@ -69,7 +69,7 @@ class Cells:
 class UnitRows:
     """A table under its header. `take` gives its columns their `roles`, as the user has said or else by a guess."""
 
-    def __init__(self, source: Source, options: Options, progress: Progress, roles: Collection[str]) -> None:
+    def __init__(self, source: TableInput, options: Options, progress: Progress, roles: Collection[str]) -> None:
         if stray := next((name for name in _OF_LIVES if getattr(options, name) is not None), None):
             raise DataError(f"The option {stray} is for a table of lives. Leave it out, or filter with where.")
         sheet, self.sheets = open_sheet(source, options)
@@ -81,7 +81,7 @@ class UnitRows:
         if not header.row and sheet.top and _is_a_row_of_headings(sheet.top[0][1], sheet.top[1:]):
             header = named_header(sheet.top[0][1], sheet.top[0][0], ())
         body = split_body(sheet, header, np.ravel(options.leave_out or []).tolist())
-        self.table, self.left_out = Table(sheet, header, body.rows, body.totals, {}, options), body.left_out
+        self.table, self.left_out = RoleReader(sheet, header, body.rows, body.totals, {}, options), body.left_out
         self.options, self.said = options, said
         self.unit: str | None = None
         self.first_days: dict[str, float] = {}
@@ -119,7 +119,7 @@ class UnitRows:
                 break
         return self.roles.get(role)
 
-    def answer(self, label: str, **roles: str | None) -> Answer:
+    def answer(self, label: str, **roles: str | None) -> Reply:
         """Return the answer that gives some roles to columns."""
         ignored = {IGNORE: [column.name for column in self.ignored]} if self.ignored else {}
         kind = {"kind": self.options.kind} if self.options.kind else {}
@@ -134,7 +134,7 @@ class UnitRows:
         found.grid = self.table.grid()
         return found
 
-    def _as(self, role: str, column: Column, cells: pd.Series | None = None) -> Table:
+    def _as(self, role: str, column: Column, cells: pd.Series | None = None) -> RoleReader:
         """Return a view of the table with one role, and perhaps other `cells` there. It shares its faults and notes."""
         view = replace(self.table, roles={role: self.table.shown[column.name]}, _flagged={})
         if cells is not None and not cells.equals(column.cells):
@@ -214,7 +214,7 @@ class UnitRows:
             return longer
         return names
 
-    def reading(self, kind: Kind, layout: str, cells: Cells, factors: Mapping[str, Array]) -> Reading[LifeData]:
+    def reading(self, kind: Kind, layout: str, cells: Entries, factors: Mapping[str, Array]) -> Reading[LifeData]:
         """Return the data with the account of how they were read. `factors` have a value for each row of the table."""
         table = self.table
         table.finish()

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, of_function
+from lifetest_core.fitting.quantity import LINEAR, LOG, Quantity, QuantityKind, of_function
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.lazy import lazy
 from lifetest_core.wear.crossing import Crossing
@@ -224,7 +224,7 @@ class Adjusted(Bounds):
             own = np.log(clock) / sample.path.power if sample.path.has_a_start else clock
             return own + np.log(sample.oldest) - self.crossing.use.log_speed(coefficients)
 
-        quantity = Quantity(Kind.OTHER, LOG, log_age, lambda values, psi, _: z - self._z(values, psi))
+        quantity = Quantity(QuantityKind.OTHER, LOG, log_age, lambda values, psi, _: z - self._z(values, psi))
         found = self.model.evidence.band(quantity, 1 - tail, "upper" if way > 0 else "lower", "auto")[0]
         return found.upper if way > 0 else found.lower, found.doubts
 

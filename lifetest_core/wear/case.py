@@ -12,7 +12,7 @@ import numpy as np
 from lifetest_core.caveats import Caveat, grave, warning
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.inference.results import Estimate
 from lifetest_core.lazy import lazy
 from lifetest_core.requirements.requirement import Requirement
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lifetest_core.wear.life import WearLife
 
 
-def _judged(life: WearLife | Answers, need: Requirement, level: float, side: str) -> Estimate:
+def _judged(life: WearLife | LifeDistribution, need: Requirement, level: float, side: str) -> Estimate:
     if need.share is None:
         return life.mean_life()
     if need.is_reliability:
@@ -37,7 +37,7 @@ class WearCase:
     life: WearLife
     need: Requirement
 
-    def _is_shown_by(self, life: WearLife | Answers) -> bool:
+    def _is_shown_by(self, life: WearLife | LifeDistribution) -> bool:
         return _judged(life, self.need, self.need.level, "lower").lower >= self.need.wanted
 
     @lazy

@@ -8,7 +8,7 @@ from scipy import special
 
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.jets import Array
-from lifetest_core.wear.sample import Sample
+from lifetest_core.wear.sample import WearSample
 
 FAILS_BELOW = 0.01
 """A model has up to three checks, and a user tries several paths, so 5% would cry wolf too often."""
@@ -41,7 +41,7 @@ def one_way(values: Array, levels: Array) -> ChiSquareTest | None:
     return _f_test(len(values) * values.var() - within, count - 1, within, len(values) - count)
 
 
-def lack_of_fit(sample: Sample, residuals: Array) -> ChiSquareTest | None:
+def lack_of_fit(sample: WearSample, residuals: Array) -> ChiSquareTest | None:
     """Return the test of a destructive fit against the mean of each cell. All readings at age 0 are one cell."""
     ages = sample.readings.age
     cells = np.unique(np.column_stack([ages, sample.level * (ages > 0)]), axis=0, return_inverse=True)[1].ravel()
@@ -63,7 +63,7 @@ def wild_reading(residuals: Array, leverage: Array, freedom: int) -> int | None:
     return worst if len(residuals) * special.fdtrc(1, freedom - 1, ratio) < FAILS_BELOW / 10 else None
 
 
-def bend(sample: Sample, residuals: Array) -> ChiSquareTest | None:
+def bend(sample: WearSample, residuals: Array) -> ChiSquareTest | None:
     """Return Student's test on the units' own coefficients of τ², given each reading's distance from its own line."""
     unit = sample.readings.unit
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.wear.model import Limit, Model
+from lifetest_core.wear.model import Limit, WearModel
 from lifetest_core.wear.sample import Stressed
 
 
@@ -16,7 +16,7 @@ from lifetest_core.wear.sample import Stressed
 class Crossing:
     """The share is Φ(z), with z = (α + βτ)/√(q₀ + 2q₁τ + q₂τ²). It can turn down once, so its maximum so far counts."""
 
-    model: Model
+    model: WearModel
     limit: Limit
     use: Stressed
 

@@ -21,8 +21,8 @@ from lifetest_core.jets import Array, Number, Values, apply, total, where
 from lifetest_core.laws.base import Domain
 from lifetest_core.lazy import lazy
 from lifetest_core.wear import checks
-from lifetest_core.wear.model import Model
-from lifetest_core.wear.sample import Sample
+from lifetest_core.wear.model import WearModel
+from lifetest_core.wear.sample import WearSample
 
 _MOST_ADJUSTED = 500
 """With more readings than this, the plain likelihood ratio needs no correction."""
@@ -38,7 +38,7 @@ def _log_below(z: Array) -> tuple[Array, Array, Array]:
 class _Regression(Likelihood):
     """The log-likelihood of a, b, σ and the coefficients, for one row of `y` or for a batch of simulated rows."""
 
-    def __init__(self, space: Space, sample: Sample, y: Array, is_censored: Array) -> None:
+    def __init__(self, space: Space, sample: WearSample, y: Array, is_censored: Array) -> None:
         self.space, self.sample, self.y, self.is_censored, self.width = space, sample, y, is_censored, y.shape[-1]
 
     def of_values(self, values: Values, members: Array) -> Number:
@@ -54,7 +54,7 @@ class _Regression(Likelihood):
 
 
 @dataclass(frozen=True, eq=False)
-class Destructive(Model):
+class Destructive(WearModel):
     """The values of its `peak` are a, b, σ and the coefficients."""
 
     peak: Peak
@@ -102,7 +102,7 @@ class Destructive(Model):
         return Evidence(self.peak, small=len(self.clock) <= _MOST_ADJUSTED, adjuster=Adjuster(self.peak, self._draws))
 
 
-def _start(sample: Sample, coefficients: Array) -> list[float]:
+def _start(sample: WearSample, coefficients: Array) -> list[float]:
     """Return the least-squares line at some coefficients, with σ and those coefficients."""
     clock = sample.path.sped(sample.clock, sample.stressed.log_speed(list(coefficients)))
     slope, start = np.polyfit(clock, sample.y, 1)
@@ -110,7 +110,7 @@ def _start(sample: Sample, coefficients: Array) -> list[float]:
 
 
 @np.errstate(all="ignore")
-def fit_destructive(sample: Sample) -> Destructive:
+def fit_destructive(sample: WearSample) -> Destructive:
     """Return the model at the maximum of its likelihood."""
     if len(np.unique(sample.readings.age)) < 3:
         raise NoEstimateError("Destructive readings need three ages or more.", code="too_few_ages")

@@ -30,7 +30,7 @@ from lifetest_core.wear.destructive import Destructive
 from lifetest_core.wear.groups import Group, Grouped
 from lifetest_core.wear.life import WearLife
 from lifetest_core.wear.limits import Criterion
-from lifetest_core.wear.model import Limit, Model
+from lifetest_core.wear.model import Limit, WearModel
 from lifetest_core.wear.paths import PATHS, Path
 from lifetest_core.wear.ranking import Rank, best_of, ranked, rivals_of
 from lifetest_core.wear.readings import WearReadings
@@ -107,7 +107,7 @@ class WearFit:
         return next(iter(self.groups.values())).stress
 
     @property
-    def models(self) -> dict[str, Model]:
+    def models(self) -> dict[str, WearModel]:
         """Each group's fitted path."""
         return {name: group.model(self.on) for name, group in self.groups.items()}
 
@@ -141,7 +141,7 @@ class WearFit:
         return self._of_each({group: model.checks for group, model in self.models.items()})
 
     @property
-    def coefficients(self) -> Mapping[str, tuple[Model, int]]:
+    def coefficients(self) -> Mapping[str, tuple[WearModel, int]]:
         """The model and the place of each stress's coefficient, by its name."""
         places = {
             group: {name: (model, place) for place, name in enumerate(parameters.of_the_stresses(model))}

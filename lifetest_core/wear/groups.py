@@ -15,11 +15,11 @@ from lifetest_core.models.by.groups import Groups
 from lifetest_core.models.by.stress import Stress
 from lifetest_core.wear import checks
 from lifetest_core.wear.destructive import fit_destructive
-from lifetest_core.wear.model import Model
+from lifetest_core.wear.model import WearModel
 from lifetest_core.wear.paths import Path
 from lifetest_core.wear.readings import WearReadings
 from lifetest_core.wear.repeated import fit_repeated
-from lifetest_core.wear.sample import Sample, check_stress, only
+from lifetest_core.wear.sample import WearSample, check_stress, only
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +30,14 @@ class Group:
     stress: Stress | None
     is_destructive: bool
     n_copies: int
-    _models: dict[tuple[Path, bool], Model | NoEstimateError] = field(default_factory=dict)
+    _models: dict[tuple[Path, bool], WearModel | NoEstimateError] = field(default_factory=dict)
 
-    def model(self, path: Path, *, after_zero: bool = False) -> Model:
+    def model(self, path: Path, *, after_zero: bool = False) -> WearModel:
         """Return a path's model, or raise why there is none. With `after_zero` it leaves out readings at age 0."""
         key = (path, after_zero and path.has_a_start and self.readings.age.min() == 0)
         if key not in self._models:
             try:
-                sample = Sample.of(
+                sample = WearSample.of(
                     only(self.readings, self.readings.age > 0) if key[1] else self.readings, path, self.stress
                 )
                 self._models[key] = fit_destructive(sample) if self.is_destructive else fit_repeated(sample)

@@ -15,7 +15,7 @@ from lifetest_core.caveats import Caveat, gravest_first
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError, check_choice, check_number, check_share
 from lifetest_core.inference.estimation import fit as fit_lives
-from lifetest_core.inference.predictions import Answers, checked_ages
+from lifetest_core.inference.predictions import LifeDistribution, checked_ages
 from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
@@ -24,7 +24,7 @@ from lifetest_core.wear import caveats, units
 from lifetest_core.wear.bounds import Bounds, bounds_of
 from lifetest_core.wear.case import WearCase
 from lifetest_core.wear.crossing import Crossing
-from lifetest_core.wear.model import Model
+from lifetest_core.wear.model import WearModel
 
 if TYPE_CHECKING:
     from lifetest_core.wear.fit import WearFit
@@ -48,7 +48,7 @@ class WearLife:
         return [("at", (self.conditions,), {})] if self.conditions else []
 
     @property
-    def model(self) -> Model:
+    def model(self) -> WearModel:
         """The group's fitted path."""
         return self.fit.groups[self.group].model(self.fit.on)
 
@@ -126,7 +126,7 @@ class WearLife:
         return units.extrapolated([(self.model, self.crossing.limit)])
 
     @lazy
-    def by_each_unit(self) -> Answers | None:
+    def by_each_unit(self) -> LifeDistribution | None:
         """The life from a lognormal fit to those ages, as Weibull++ gives it. None if there is no such fit."""
         with contextlib.suppress(LifeTestError):
             fitted = fit_lives(self.each_unit(), "lognormal", by=self.fit.stress)

@@ -8,14 +8,14 @@ import numpy as np
 
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_number, check_positive
 from lifetest_core.text import number, percent
-from lifetest_core.wear.model import Limit, Model
+from lifetest_core.wear.model import Limit, WearModel
 
 DIRECTIONS = ("rising", "falling")
 CLEAR_SLOPE = 1.96
 """A mean slope within this many standard errors of 0 shows no wear."""
 
 
-def _way_to(model: Model, weight: float, level: float) -> float:
+def _way_to(model: WearModel, weight: float, level: float) -> float:
     """Return 1 if the limit lies above where the mean path starts, and −1 if below."""
     return float(np.sign(level - weight * model.mean[0] - model.first_clock * model.mean[1]))
 
@@ -53,7 +53,7 @@ class Criterion:
             raise LifeTestError("Every unit starts at 0, so a share of that is no limit. Give the limit as a reading.")
         return self.times * defined_start
 
-    def _weight_and_level(self, model: Model, defined_start: float | None) -> tuple[float, float]:
+    def _weight_and_level(self, model: WearModel, defined_start: float | None) -> tuple[float, float]:
         path, reading = model.sample.path, self.reading(defined_start)
         if reading is not None:
             if path.scale != "plain" and reading * model.sample.readings.value[0] <= 0:
@@ -68,7 +68,7 @@ class Criterion:
             return 0.0, float(np.log(self.times))
         return 1 - (self.times if path.scale == "plain" else 1 / self.times), 0.0
 
-    def direction_toward(self, model: Model, defined_start: float | None) -> str | None:
+    def direction_toward(self, model: WearModel, defined_start: float | None) -> str | None:
         """Return the way in which the readings go, if they clearly go from their start toward the limit."""
         weight, level = self._weight_and_level(model, defined_start)
         sign = _way_to(model, weight, level)
@@ -76,7 +76,7 @@ class Criterion:
             return None
         return "rising" if sign * model.sample.orientation > 0 else "falling"
 
-    def limit(self, model: Model, defined_start: float | None) -> Limit:
+    def limit(self, model: WearModel, defined_start: float | None) -> Limit:
         """Return the limit on a fitted path. It is passed the way that the mean slope goes, if that is clear."""
         weight, level = self._weight_and_level(model, defined_start)
         if self.direction:

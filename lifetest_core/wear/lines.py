@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest_core.jets import Array, Number
 from lifetest_core.wear.paths import Path
-from lifetest_core.wear.sample import Sample
+from lifetest_core.wear.sample import WearSample
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Lines:
     error: Array
 
     @classmethod
-    def of(cls, sample: Sample) -> Lines:
+    def of(cls, sample: WearSample) -> Lines:
         """Return the lines on the clock that no stress has sped."""
         unit = sample.readings.unit
         count = np.bincount(unit).astype(float)

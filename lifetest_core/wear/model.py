@@ -1,4 +1,4 @@
-"""`Model`: the fitted path y = a + b·τ of one group, and the `Limit` at which a unit has failed."""
+"""`WearModel`: the fitted path y = a + b·τ of one group, and the `Limit` at which a unit has failed."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
-from lifetest_core.wear.sample import Sample, Stressed
+from lifetest_core.wear.sample import Stressed, WearSample
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,13 @@ class Limit:
 
 
 @dataclass(frozen=True, eq=False)
-class Model(ABC):
+class WearModel(ABC):
     """`mean` and `covariance` are those of a unit's (a, b), and `sigma` is the spread of one reading about its line.
 
     `coefficients` are those of the stresses, with their covariance `of_coefficients`. `loglik` is that of y.
     """
 
-    sample: Sample
+    sample: WearSample
     mean: Array
     covariance: Array
     sigma: float

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lifetest_core.laws.base import Parameter
-from lifetest_core.wear.model import Model
+from lifetest_core.wear.model import WearModel
 from lifetest_core.wear.repeated import Repeated
 
 LABELS = {
@@ -18,14 +18,14 @@ LABELS = {
 }
 
 
-def of_the_stresses(model: Model) -> dict[str, Parameter]:
+def of_the_stresses(model: WearModel) -> dict[str, Parameter]:
     """Return each stress's coefficient by its name. They are named and signed as in a life fit."""
     found = (term.parameters()[0] for term in model.sample.speeds.relation.terms.values())
     return {f"{p.name} coefficient" if p.name in LABELS else p.name: p for p in found}
 
 
 @np.errstate(all="ignore")
-def of(model: Model) -> dict[str, float]:
+def of(model: WearModel) -> dict[str, float]:
     """Return the parameters of y = start + slope·h(age), at the lowest of each stress that was tested."""
     speeds = model.sample.speeds
     lowest = speeds.of({name: tested.min(keepdims=True) for name, tested in speeds.relation.tested.items()})

@@ -15,7 +15,7 @@ from lifetest_core.jets import Array
 from lifetest_core.tables.cells import status
 from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.vocabulary import Topic
-from lifetest_core.tables.files.sources import Source
+from lifetest_core.tables.files.sources import TableInput
 from lifetest_core.tables.kinds.kind import Kind
 from lifetest_core.tables.kinds.sample import is_index
 from lifetest_core.tables.options import Options
@@ -24,7 +24,7 @@ from lifetest_core.tables.reader import with_warnings
 from lifetest_core.tables.reading import Progress, Reading
 from lifetest_core.tables.unit_rows import (
     NAMES_GAPS,
-    Cells,
+    Entries,
     UnitRows,
     holds_ages,
     is_constant_within,
@@ -115,18 +115,18 @@ def _measured(rows: UnitRows, names: Array | None) -> list[Column]:
     return [column for column in measured if not is_index(column) or column.topic is Topic.STRESS] or measured
 
 
-def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Cells:
+def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Entries:
     """Return the cells of a wide table, given each column's units and ages. A blank is a reading that was missed."""
     values, is_marked = (np.concatenate(x) for x in zip(*(_values(rows, c) for c in rows.several), strict=True))
     row, headers = np.tile(np.arange(rows.size), len(ages)), np.repeat([c.name for c in rows.several], rows.size)
     has = ~np.isnan(values)
     at = np.concatenate(ages)[has]
-    return Cells(
+    return Entries(
         row[has], np.concatenate(names)[has], at, ~is_marked[has], headers[has].astype(object), amounts=values[has]
     )
 
 
-def _row_for_each_unit(rows: UnitRows) -> Cells | None:
+def _row_for_each_unit(rows: UnitRows) -> Entries | None:
     if {"age", "reading"} & set(rows.roles) or not (ages := ages_in_headings(rows)):
         return None
     rows.several = list(ages)
@@ -136,7 +136,7 @@ def _row_for_each_unit(rows: UnitRows) -> Cells | None:
     return _side_by_side(rows, [names] * len(ages), [np.full(rows.size, age) for age in ages.values()])
 
 
-def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[str, Cells]:
+def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[str, Entries]:
     if "reading" not in rows.roles:
         if len(measured) != 1:
             raise rows.which("reading", "Which column holds the reading that wears?", measured)
@@ -161,10 +161,10 @@ def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[
         names = rows.renumbered(names, lambda own: pd.DataFrame({"unit": own, "age": ages}).duplicated().any())
     row, is_once = np.flatnonzero(has), len(set(names)) == len(names)
     layout = "readings, one of each unit" if is_once else "readings, a row for each"
-    return layout, Cells(row, names[has], ages[has], ~is_censored[has], columns, amounts=values[has])
+    return layout, Entries(row, names[has], ages[has], ~is_censored[has], columns, amounts=values[has])
 
 
-def _cells(rows: UnitRows) -> tuple[str, Cells]:
+def _cells(rows: UnitRows) -> tuple[str, Entries]:
     """Return the layout's name, and the readings that it holds."""
     rows.take("unit", lambda c: names_a_unit(c) and c.n_levels < rows.size and c.n_levels > 1, names_a_unit)
     rows.take("censoring", lambda c: c.codes & _AT_LEAST and c.codes <= {*_EXACT, *_AT_LEAST, "left"})
@@ -189,7 +189,7 @@ def _cells(rows: UnitRows) -> tuple[str, Cells]:
     return "readings, a column for each unit", _side_by_side(rows, each, [ages] * len(measured))
 
 
-def _factors(rows: UnitRows, cells: Cells) -> dict[str, Array]:
+def _factors(rows: UnitRows, cells: Entries) -> dict[str, Array]:
     """Return each unit's stresses and groups, and refuse a stress that changes within a unit."""
     is_by_column = bool(rows.several) and "age" in rows.roles
     names = rows.names(None) if is_by_column else cells.name_of_each_row(rows.size)
@@ -211,7 +211,7 @@ def _factors(rows: UnitRows, cells: Cells) -> dict[str, Array]:
     return factors
 
 
-def inspect_wear(source: Source, options: Options, progress: Progress = None) -> Reading[LifeData]:
+def inspect_wear(source: TableInput, options: Options, progress: Progress = None) -> Reading[LifeData]:
     """Read a table of wear, and return its rows with an account of how they were read."""
     with np.errstate(all="ignore"):
         rows = UnitRows(source, options, progress, ROLES)
@@ -223,7 +223,7 @@ def inspect_wear(source: Source, options: Options, progress: Progress = None) ->
 
 
 def read_wear(
-    source: Source,
+    source: TableInput,
     *,
     columns: Mapping[str, object] | None = None,
     factors: Sequence[str | int] | None = None,

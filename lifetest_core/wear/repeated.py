@@ -25,8 +25,8 @@ from lifetest_core.laws.base import Domain
 from lifetest_core.lazy import lazy
 from lifetest_core.wear import checks
 from lifetest_core.wear.lines import Lines
-from lifetest_core.wear.model import Model
-from lifetest_core.wear.sample import Sample, Stressed
+from lifetest_core.wear.model import WearModel
+from lifetest_core.wear.sample import Stressed, WearSample
 
 _NEXT_TO_NO_ERROR = 1e-6
 """Where the readings show no error, σ is held at this share of their spread. That is 0 for every answer."""
@@ -36,7 +36,7 @@ _ON_THE_EDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Repeated(Model):
+class Repeated(WearModel):
     """`lines` are on the clock τ, and `stressed` holds each unit's stresses."""
 
     lines: Lines
@@ -112,7 +112,9 @@ class Repeated(Model):
 class _Profiled(Likelihood):
     """The log-likelihood of L and the coefficients, with μ and σ² at their best. σ may be `held`."""
 
-    def __init__(self, space: AxisSpace, sample: Sample, lines: Lines, stressed: Stressed, held: float | None) -> None:
+    def __init__(
+        self, space: AxisSpace, sample: WearSample, lines: Lines, stressed: Stressed, held: float | None
+    ) -> None:
         self.space, self.path, self.lines, self.stressed, self.held = space, sample.path, lines, stressed, held
         self.width, self.size, self.error = len(lines.count), lines.count.sum(), lines.error.sum()
 
@@ -146,7 +148,7 @@ class _Profiled(Likelihood):
         return self.best(values)[0]
 
 
-def _first_coefficients(sample: Sample, lines: Lines, stressed: Stressed) -> Array:
+def _first_coefficients(sample: WearSample, lines: Lines, stressed: Stressed) -> Array:
     """Return the coefficients that the units' own lines suggest, by their slopes or on ln t by their levels."""
     if not sample.n_stresses:
         return np.zeros(0)
@@ -159,7 +161,7 @@ def _first_coefficients(sample: Sample, lines: Lines, stressed: Stressed) -> Arr
     return np.linalg.lstsq(design, np.nan_to_num(speed - stressed.offset, posinf=0, neginf=0))[0][1:]
 
 
-def _starts(sample: Sample, lines: Lines, stressed: Stressed, sigma: float) -> tuple[AxisSpace, Array]:
+def _starts(sample: WearSample, lines: Lines, stressed: Stressed, sigma: float) -> tuple[AxisSpace, Array]:
     """Return the solver's coordinates, and starts from the spread of the units' own lines."""
     first, starts = _first_coefficients(sample, lines, stressed), []
     for coefficients, shrunk in ((first, 1.0), (first, 0.2), (first / 2, 1.0)):
@@ -174,7 +176,7 @@ def _starts(sample: Sample, lines: Lines, stressed: Stressed, sigma: float) -> t
 
 
 @np.errstate(all="ignore")
-def fit_repeated(sample: Sample) -> Repeated:
+def fit_repeated(sample: WearSample) -> Repeated:
     """Return the model at the maximum of its likelihood."""
     if sample.readings.is_censored.any():
         raise LifeTestError("Only destructive readings can be censored. Exclude the censored ones.", code="unsupported")

@@ -1,4 +1,4 @@
-"""`Sample`: one group's readings as a path sees them, with the stresses that speed their clock."""
+"""`WearSample`: one group's readings as a path sees them, with the stresses that speed their clock."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ class Stressed:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class WearSample:
     """The `readings` that a `path` takes. Ages are divided by the `oldest`, so that the solver sees numbers near 1."""
 
     readings: WearReadings
@@ -80,7 +80,7 @@ class Sample:
     speeds: Speeds
 
     @classmethod
-    def of(cls, readings: WearReadings, path: Path, stress: Stress | None) -> Sample:
+    def of(cls, readings: WearReadings, path: Path, stress: Stress | None) -> WearSample:
         """Return the sample, or raise why this path or relation cannot take these readings."""
         if not path.has_a_start:
             readings = only(readings, readings.age > 0)

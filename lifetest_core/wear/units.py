@@ -12,13 +12,13 @@ from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.wear.crossing import Crossing
-from lifetest_core.wear.model import Limit, Model
+from lifetest_core.wear.model import Limit, WearModel
 from lifetest_core.wear.repeated import Repeated
 
 _FURTHEST = 1e90
 
 
-def extrapolated(groups: Sequence[tuple[Model, Limit]]) -> LifeData:
+def extrapolated(groups: Sequence[tuple[WearModel, Limit]]) -> LifeData:
     """Return the age, at its own stress, at which each unit's own line meets the limit.
 
     A line that points away is a survivor at the longest of the other ages. One that starts beyond the limit failed
@@ -31,7 +31,7 @@ def extrapolated(groups: Sequence[tuple[Model, Limit]]) -> LifeData:
 
 
 @np.errstate(all="ignore")
-def _of_one_group(model: Model, limit: Limit) -> LifeData:
+def _of_one_group(model: WearModel, limit: Limit) -> LifeData:
     if not isinstance(model, Repeated):
         raise LifeTestError("Each unit was measured once, so none has a line of its own.", code="unsupported")
     sample, readings, lines = model.sample, model.sample.readings, model.lines

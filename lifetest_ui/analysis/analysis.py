@@ -16,7 +16,7 @@ from lifetest_core.data.schedules import Schedule
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.inference.caveats import pooling
 from lifetest_core.inference.checks.nonparametric import StepCurve
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws.base import Parameter
@@ -53,7 +53,7 @@ class Analysis:
     log: History | None = None
     """A log of real use to answer for, in place of constant stresses."""
 
-    def slowly(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
+    def cached_with_progress(self, key: Hashable, label: str, compute: Callable[[Progress], T]) -> T:
         """Return a result or raise its error, computing it only if it is not remembered for these data."""
         data = self.study.data
         if self.memory.get("data") is not data:
@@ -76,8 +76,8 @@ class Analysis:
         return outcome[0]
 
     def cached(self, key: Hashable, label: str, compute: Callable[[], T]) -> T:
-        """`slowly`, for work that reports no progress."""
-        return self.slowly(key, label, lambda _: compute())
+        """`cached_with_progress`, for work that reports no progress."""
+        return self.cached_with_progress(key, label, lambda _: compute())
 
     @property
     def kind(self) -> DataKind:
@@ -159,9 +159,9 @@ class Analysis:
         """The level, side and method, as keywords."""
         return {"level": self.study.level, "side": self.study.side, "method": self.study.method}
 
-    def key_of(self, source: Answers | HasCase) -> Hashable:
+    def key_of(self, source: LifeDistribution | HasCase) -> Hashable:
         """Return what the answers of a fit or a prediction depend on. One of another kind of data is its own key."""
-        if not isinstance(source, Answers):
+        if not isinstance(source, LifeDistribution):
             return cast(Hashable, source)
         fitted = self.model_key if isinstance(source.origin, Fit) else tuple(source.origin.values)
         return (fitted, source.origin.law, source.origin.model.link, source.origin.schedule, hashable(source))
@@ -180,7 +180,7 @@ class Analysis:
         """Return what a method of a fit or a prediction gives, with the study's bounds."""
         return self.answer(query(method, *arguments, **options))
 
-    def band(self, source: Answers, ages: Array) -> Band:
+    def band(self, source: LifeDistribution, ages: Array) -> Band:
         """Return the reliability band with the study's bounds."""
         key = (self.key_of(source), ages.tobytes(), tuple(self.bounds.values()))
         return self.cached(key, "Finding the band", lambda: source.band(ages, **self.bounds))
@@ -202,7 +202,7 @@ class Analysis:
             parameter.unit if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
         )
 
-    def model_words(self, source: Answers) -> str:
+    def model_words(self, source: LifeDistribution) -> str:
         """Return the model in a few words."""
         words, schedule = [f"{source.model.law.label} distribution"], source.schedule
         if schedule:

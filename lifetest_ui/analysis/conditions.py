@@ -11,7 +11,7 @@ import numpy as np
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels, by_header
 from lifetest_core.errors import check_number
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import Cycling
 from lifetest_core.models.formula import Formula
@@ -57,7 +57,7 @@ def level_names(a: Analysis) -> dict[str, int]:
     return {formula(a).level_name(code): code for code in range(len(levels(a)))}
 
 
-def at_level(a: Analysis, code: int) -> Answers:
+def at_level(a: Analysis, code: int) -> LifeDistribution:
     """Return the predictions at a tested level."""
     return a.fit.at(levels(a).at(code))
 
@@ -199,7 +199,7 @@ def settings(a: Analysis) -> list[Setting]:
     return [LEVEL] if is_by_level(a) else list(use_settings(a).values())
 
 
-def life_at(a: Analysis, given: Mapping[str, Any]) -> Answers:
+def life_at(a: Analysis, given: Mapping[str, Any]) -> LifeDistribution:
     """Return the life under some conditions, and under the log of use if there is one."""
     if a.log:
         return a.fit.under(a.log, at=given or None)
@@ -231,7 +231,7 @@ def describe_shared_use(a: Analysis) -> str:
     return describe_use(a, with_groups=False) if len(every_group(a)) > 1 else one_life(a)[1]
 
 
-def one_life(a: Analysis) -> tuple[Answers, str]:
+def one_life(a: Analysis) -> tuple[LifeDistribution, str]:
     """Return the life that those settings pick, and a few words that say which it is."""
     if is_by_level(a):
         return at_level(a, level_names(a)[LEVEL(a)]), f"for {LEVEL(a)}"
@@ -243,7 +243,7 @@ def chosen_level(a: Analysis) -> int:
     return level_names(a)[LEVEL(a)] if is_by_level(a) else levels(a).code_of(use(a))
 
 
-def lives(a: Analysis) -> dict[str, Answers]:
+def lives(a: Analysis) -> dict[str, LifeDistribution]:
     """Return the lives that a chart shows: each group's, or else the one that the settings pick, with no name."""
     return {name: one_life(group)[0] for name, group in each_group(a).items()} or {"": one_life(a)[0]}
 

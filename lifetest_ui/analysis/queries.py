@@ -9,15 +9,15 @@ from typing import Any, ParamSpec
 import numpy as np
 
 import lifetest_core as lt
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.requirements.cases import HasCase
 
 P = ParamSpec("P")
 
 _TWO_SIDED = (
-    Answers.life_ratio,
-    Answers.reliability_change,
-    Answers.outlives,
+    LifeDistribution.life_ratio,
+    LifeDistribution.reliability_change,
+    LifeDistribution.outlives,
     lt.Fit.rate_ratio,
     lt.Fit.interval,
     lt.RepairFit.interval,
@@ -25,7 +25,7 @@ _TWO_SIDED = (
     lt.Fit.break_even,
 )
 """A comparison has no safe side: the data chose which way it points. Nor has a parameter, or a break-even pause."""
-_SAFE_ABOVE = (Answers.mode_share, Answers.failure_share, lt.Fit.switch_cost)
+_SAFE_ABOVE = (LifeDistribution.mode_share, LifeDistribution.failure_share, lt.Fit.switch_cost)
 """Of these, it is the high value that must be allowed for."""
 
 
@@ -33,7 +33,7 @@ _SAFE_ABOVE = (Answers.mode_share, Answers.failure_share, lt.Fit.switch_cost)
 class Query:
     """`function(source, *arguments, **options)`, which gives an estimate with bounds."""
 
-    source: Answers | HasCase
+    source: LifeDistribution | HasCase
     function: Callable[..., lt.Estimate]
     arguments: tuple[Any, ...]
     options: Mapping[str, Any]
@@ -81,7 +81,7 @@ def _call(name: str, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> 
 
 def as_python(value: Any) -> str:
     """Return an argument as Python. A prediction starts from `fit`, and a log of use is called `log`."""
-    if isinstance(value, Answers | HasCase):
+    if isinstance(value, LifeDistribution | HasCase):
         return ".".join(["fit", *(_call(*call) for call in getattr(value, "how", ()))])
     if isinstance(value, lt.History):
         return "log"
@@ -98,7 +98,7 @@ def as_python(value: Any) -> str:
 
 def hashable(value: Any) -> Hashable:
     """Return arguments as a key. A prediction stands for the calls that led to it."""
-    if isinstance(value, Answers):
+    if isinstance(value, LifeDistribution):
         return hashable(value.how)
     if isinstance(value, lt.History):
         return value.between, value.times.tobytes(), hashable(value.readings)

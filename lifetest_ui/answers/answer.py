@@ -24,7 +24,7 @@ MOST_KEY_NUMBERS = 4
 
 
 @dataclass(frozen=True)
-class Number:
+class KeyNumber:
     """One number of an answer. `id` names it for programs, and `query` is how the core was asked for it.
 
     A page shows each number once, so one that `is_in_sentence` is not among its key numbers.
@@ -46,19 +46,19 @@ class Number:
     @classmethod
     def asked(
         cls, a: Analysis, query: Query, label: str, unit: str = "", form: Form = Form.NUMBER, help: str | None = None
-    ) -> Number:
+    ) -> KeyNumber:
         """Return the answer to a query, with the study's bounds."""
         return cls(query.name, label, a.answer(query), unit, form, query=a.with_bounds(query), help=help)
 
     @classmethod
     def plain(
         cls, id: str, label: str, value: float, form: Form = Form.NUMBER, remark: str = "", help: str | None = None
-    ) -> Number:
+    ) -> KeyNumber:
         """Return a number that has no bounds."""
         estimate = Estimate(float(value), math.nan, math.nan, math.nan, "two-sided", "none")
         return cls(id, label, estimate, form=form, remark=remark, help=help)
 
-    def in_sentence(self) -> Number:
+    def in_sentence(self) -> KeyNumber:
         """Return the number, marked as one that the sentence gives."""
         return replace(self, is_in_sentence=True)
 
@@ -109,14 +109,14 @@ class Answer:
     """
 
     sentence: str
-    numbers: Sequence[Number] = ()
+    numbers: Sequence[KeyNumber] = ()
     caveats: Sequence[Caveat] = ()
     note: str = ""
     _: KW_ONLY
     question: str = ""
     title: str = ""
     judgement: Judgement | None = None
-    parameters: Sequence[Number] = ()
+    parameters: Sequence[KeyNumber] = ()
     panels: Sequence[Panel] = ()
 
     def __post_init__(self) -> None:
@@ -139,7 +139,7 @@ class Answer:
         return f"{self.outcome}. {self.sentence}" if self.judgement else self.sentence
 
     @property
-    def key_numbers(self) -> list[Number]:
+    def key_numbers(self) -> list[KeyNumber]:
         """The few numbers that stand beside the chart."""
         return [number for number in self.numbers if not number.is_in_sentence][:MOST_KEY_NUMBERS]
 
@@ -156,7 +156,7 @@ class Answer:
         named = listed(method_name(method) for method in methods if method != "none")
         return " ".join(filter(None, [self.note, *notes, named and f"The numbers have {named} bounds."]))
 
-    def number(self, id: str) -> Number:
+    def number(self, id: str) -> KeyNumber:
         """Return a number or a parameter by its id."""
         return next(number for number in (*self.numbers, *self.parameters) if number.id == id)
 

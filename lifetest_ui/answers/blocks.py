@@ -64,10 +64,10 @@ class Button:
 
 
 @dataclass(frozen=True)
-class SideBySide:
+class ChartPair:
     """Two charts in a row."""
 
     charts: Sequence[Chart]
 
 
-Block: TypeAlias = str | Button | Chart | Controls | Finding | Note | SideBySide | Table
+Block: TypeAlias = str | Button | Chart | Controls | Finding | Note | ChartPair | Table

@@ -8,10 +8,9 @@ from dataclasses import replace
 from lifetest_core import Caveat
 from lifetest_core.caveats import grave, note
 from lifetest_core.data.histories import NOUNS
-from lifetest_core.inference.caveats import of_fits as caveats
-from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.caveats import of_fits, pooling
 from lifetest_core.inference.checks.goodness_of_fit import FitCheck
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.study.matching import counted_twice
 from lifetest_core.study.saved import READS_OTHERWISE
 from lifetest_core.text import listed
@@ -43,22 +42,22 @@ def of_the_data(a: Analysis) -> list[Caveat]:
 
 def of_the_model(a: Analysis) -> list[Caveat]:
     """Return those, and a caveat for each check that the model fails."""
-    return [*of_the_data(a), *caveats.of_the_checks(a.fit.model, fit_check(a), a.tests)]
+    return [*of_the_data(a), *of_fits.of_the_checks(a.fit.model, fit_check(a), a.tests)]
 
 
 def of_the_fit(a: Analysis, *, but: Collection[str] = ()) -> list[Caveat]:
     """Return those, and the caveats of the estimates and of the chosen method, `but` for some codes."""
-    found = [*of_the_model(a), *caveats.of_the_method(a.fit, a.study.method), *caveats.of_the_estimates(a.fit)]
+    found = [*of_the_model(a), *of_fits.of_the_method(a.fit, a.study.method), *of_fits.of_the_estimates(a.fit)]
     return [caveat for caveat in found if caveat.code not in but]
 
 
-def in_use(a: Analysis, life: Answers) -> list[Caveat]:
+def in_use(a: Analysis, life: LifeDistribution) -> list[Caveat]:
     """Return the caveats of a life that comes from the fit."""
     fit = a.fit
     return a.cached(("in use", a.key_of(life)), "Checking the use", lambda: fit.caveats_of(life))
 
 
-def of_each_in_use(a: Analysis, lives: Mapping[str, Answers]) -> list[Caveat]:
+def of_each_in_use(a: Analysis, lives: Mapping[str, LifeDistribution]) -> list[Caveat]:
     """Return the caveats of some groups' lives. One that does not hold for all says whose it is."""
     return whose_caveats({name: in_use(a, life) for name, life in lives.items()})
 

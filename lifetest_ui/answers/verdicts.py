@@ -11,7 +11,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.caveats import Severity, grave, warning
 from lifetest_core.data.histories import LIVES, NOUNS
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.requirements.cases import Judgeable
 from lifetest_core.requirements.verdict import HIGHEST_CONFIDENCE
 from lifetest_core.text import counted, listed, number, percent
@@ -19,7 +19,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.blocks import Table
 from lifetest_ui.answers.judgement import Judged, Judgement
 from lifetest_ui.answers.words import Form
@@ -69,12 +69,12 @@ def _claim(a: Analysis, verdict: lt.Verdict) -> str:
     return f"at least {_bound_text(need, verdict.bound, -1, a.unit)}"
 
 
-def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") -> Number:
+def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") -> KeyNumber:
     """Return what a verdict judges, with the bound that decides it."""
     need, estimate = verdict.requirement, verdict.estimate
     label = need.measure(a.unit) + (" life" if need.share and not need.is_reliability else "")
     mean = "mtbf" if need.is_mtbf else "mean_life"
-    found = Number(
+    found = KeyNumber(
         "reliability" if need.is_reliability else f"b{100 * need.share:g}" if need.share else mean,
         f"{label}, {whose}" if whose else label,
         estimate,
@@ -85,14 +85,14 @@ def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") 
     if isinstance(life, lt.LifeData):
         written = f"≥ {_bound_text(need, verdict.bound, -1, a.unit)}"
         return replace(found, written=written, remark=f"{percent(need.level, 6)} lower bound", is_in_sentence=True)
-    if not isinstance(life, Answers):
+    if not isinstance(life, LifeDistribution):
         return found
     asked = query(life.quantile, need.share) if need.share else query(life.mean_life)
     asked = query(life.reliability, need.life) if need.is_reliability else asked
     return replace(found, query=a.with_bounds(asked))
 
 
-def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Judgeable) -> Number | None:
+def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Judgeable) -> KeyNumber | None:
     """Return a required B-life as a reliability, or the reverse. In a tie their searches may differ: then None."""
     other = _verdict(a, replace(verdict.requirement, is_reliability=not verdict.requirement.is_reliability), life)
     return replace(_number(a, other, life), is_in_sentence=False) if other.outcome == verdict.outcome else None
@@ -113,15 +113,15 @@ def confidence_text(a: Analysis, verdict: lt.Verdict) -> str:
     return percent(max(shown, level) if verdict.is_reached else shown, 6)
 
 
-def _confidence_number(a: Analysis, verdict: lt.Verdict, whose: str) -> Number:
+def _confidence_number(a: Analysis, verdict: lt.Verdict, whose: str) -> KeyNumber:
     label = f"Confidence reached{whose and f', {whose}'}"
     help = "The one-sided confidence at which the lower bound is exactly the requirement."
     remark = f"{percent(verdict.requirement.level, 6)} is required"
-    found = Number.plain("confidence", label, _confidence(a, verdict), Form.SHARE, remark, help)
+    found = KeyNumber.plain("confidence", label, _confidence(a, verdict), Form.SHARE, remark, help)
     return replace(found, written=confidence_text(a, verdict))
 
 
-def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[lt.Caveat, list[Number]]:
+def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[lt.Caveat, list[KeyNumber]]:
     """Return what would show a requirement, and the further time if there is one."""
     further = a.cached(("extension", verdict), "Finding what it would take", lambda: verdict.extension)
     survivors, it = verdict.case.survivors, f"it for {whose}" if whose else "it"
@@ -139,7 +139,7 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
         remark += f": {words.chance(verdict.chance)} likely"
         chance = f"by the fit, the chance of that is {words.chance(verdict.chance)}"
     text = f"To show {it}, the {counted(survivors.n_units, survivor)} must run {length} more with no new {event}"
-    found = Number.plain("extension", f"To show {it}, run on for", further, remark=remark)
+    found = KeyNumber.plain("extension", f"To show {it}, run on for", further, remark=remark)
     found = replace(found, unit=a.unit, written=length, is_in_sentence=True)
     return warning("needs_more_time", f"{text}: {chance}. {_FIX_IT_NOW}"), [found]
 

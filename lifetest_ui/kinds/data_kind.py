@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lifetest_ui.analysis.analysis import Analysis
     from lifetest_ui.analysis.settings import Changes, Setting
     from lifetest_ui.answers.answer import Answer
-    from lifetest_ui.answers.likelihood.mapped import Mapped
+    from lifetest_ui.answers.likelihood.mapped import MappedFit
     from lifetest_ui.answers.page import Page
     from lifetest_ui.figures.chart import Chart
 
@@ -51,7 +51,7 @@ class DataKind:
     """The kinds of part that its model takes, if not all."""
     requirements: Mapping[str, str]
     """What can be required of it, each with its label."""
-    mapped: Callable[[Analysis], Mapped] | None = None
+    mapped: Callable[[Analysis], MappedFit] | None = None
     """The fit whose likelihood the Likelihood page draws."""
     assumptions: Callable[[Analysis], list[str]]
     model: Callable[[Analysis], str]

@@ -15,7 +15,7 @@ from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.answers.forecast import page as forecast
 from lifetest_ui.answers.likelihood import regions
-from lifetest_ui.answers.likelihood.mapped import Mapped
+from lifetest_ui.answers.likelihood.mapped import MappedFit
 from lifetest_ui.answers.page import Page
 from lifetest_ui.answers.plan import page as plan
 from lifetest_ui.answers.what_if import page as what_if
@@ -47,10 +47,10 @@ _ROLES = {
 }
 
 
-def _mapped(a: Analysis) -> Mapped:
+def _mapped(a: Analysis) -> MappedFit:
     free = [p for p in a.fit.model.parameters if p.name in a.fit.free]
     number, caveats = partial(life.parameter, a), partial(concerns.of_the_model, a)
-    return Mapped(a.fit, a.model_key, free, a.model_words(a.fit), number, caveats)
+    return MappedFit(a.fit, a.model_key, free, a.model_words(a.fit), number, caveats)
 
 
 def _model(a: Analysis) -> str:

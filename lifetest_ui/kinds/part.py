@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from argparse import Namespace
 
     from lifetest_core import Caveat
-    from lifetest_core.inference.predictions import Answers
+    from lifetest_core.inference.predictions import LifeDistribution
     from lifetest_ui.analysis.analysis import Analysis
     from lifetest_ui.analysis.settings import Control, Setting
     from lifetest_ui.answers.answer import Answer, Panel
@@ -71,7 +71,7 @@ class Part:
     assumption: str = ""
     headline: Callable[[Analysis], Answer] | None = None
     """Its own answer on the Fit page, where it is the only part. Otherwise that is the life in use."""
-    adds: Callable[[Analysis, Answers], Answer | None] = lambda a, life: None
+    adds: Callable[[Analysis, LifeDistribution], Answer | None] = lambda a, life: None
     """A sentence, numbers and caveats to add to the answer on a life."""
     gives_way: Callable[[Analysis], Caveat | None] = lambda a: None
     """The reason, if there is one, that the Fit page must show the model without this part."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from lifetest_core.text import number
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.outputs import remedies
 
 
@@ -20,7 +20,7 @@ def account(a: Analysis) -> list[str]:
     return [*(f"Note: {note}" for note in a.study.data.notes), *(f"Step: {step}" for step in a.study.steps)]
 
 
-def _in_columns(numbers: Sequence[Number]) -> list[str]:
+def _in_columns(numbers: Sequence[KeyNumber]) -> list[str]:
     width = max((len(one.label) for one in numbers), default=0)
     lines = [f"  {one.label:{width}}  {one.value}  {one.detail}".rstrip() for one in numbers]
     return [*lines, ""] if lines else []

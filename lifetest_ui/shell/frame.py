@@ -15,7 +15,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.analysis.sources import opened
 from lifetest_ui.markup import file_name, markdown
-from lifetest_ui.shell import keeping, manual, progress, session, shared_link, show, state, widgets
+from lifetest_ui.shell import browser_store, manual, progress, session, shared_link, show, state, widgets
 from lifetest_ui.shell.assets import asset
 from lifetest_ui.shell.intake import leave_out, slots
 
@@ -74,7 +74,7 @@ def _study_menu(*, is_presenting: bool) -> None:
         st.file_uploader("Open a saved study", key="study file", on_change=_open_study, max_upload_size=MAX_STUDY_MB)
         if not is_presenting:
             widgets.ask(PRESENTING)
-        keeping.offers()
+        browser_store.offers()
 
 
 def _header(page: str) -> None:
@@ -106,13 +106,13 @@ def _messages(page: str) -> None:
         st.error(markdown(refusal))
     if notice := state.NOTICE.take():
         st.info(markdown(notice))
-    if name := keeping.set_aside():
+    if name := browser_store.set_aside():
         with show.controls():
             st.caption(markdown(f"Your unsaved work on “{name}” is kept in this browser, under “Study”."))
     if warning := session.study().settings.get(READS_OTHERWISE):
         st.warning(markdown(str(warning)), icon=":material/warning:")
         st.button("I have checked them", on_click=session.update, args=({READS_OTHERWISE: None},))
-    if session.has_unsaved_work() and (trouble := keeping.trouble()):
+    if session.has_unsaved_work() and (trouble := browser_store.trouble()):
         with show.controls():
             st.info(trouble)
     if page not in ("data", "two_components") and (arrival := slots.waiting()):
@@ -132,7 +132,7 @@ def frame(page: str) -> Iterator[Analysis]:
     _links(page)
     with st.container(key="script"):
         st.html(f"<script>{asset('pictures.js')}</script>", unsafe_allow_javascript=True)
-        keeping.exchange()
+        browser_store.exchange()
     progress.begin()
     _header(page)
     with st.container(key="messages"):

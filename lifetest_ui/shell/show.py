@@ -13,7 +13,7 @@ from lifetest_core.caveats import Severity
 from lifetest_core.examples import EXAMPLES
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers.answer import Answer, Panel
-from lifetest_ui.answers.blocks import Button, Controls, Finding, Note, SideBySide, Table
+from lifetest_ui.answers.blocks import Button, ChartPair, Controls, Finding, Note, Table
 from lifetest_ui.answers.words import reason
 from lifetest_ui.markup import markdown
 from lifetest_ui.outputs import remedies
@@ -159,7 +159,7 @@ def panel(shown: Panel) -> None:
             with controls(horizontal=True, vertical_alignment="bottom"):
                 for setting in block.settings:
                     widgets.ask(setting, place=" panel", width=170 if setting.kind in ("number", "choice") else 340)
-        elif isinstance(block, SideBySide):
+        elif isinstance(block, ChartPair):
             for column in st.columns(len(block.charts)):
                 with column:
                     next_chart()

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from lifetest_core import Study
     from lifetest_core.study.source import Source
     from lifetest_ui.answers.answer import Answer
+    from lifetest_ui.shell.browser_store import BrowserStore
     from lifetest_ui.shell.intake.arrivals import Arrival
-    from lifetest_ui.shell.intake.editor import Sheet, Start
+    from lifetest_ui.shell.intake.editor import GridContents, Start
     from lifetest_ui.shell.intake.leave_out import Picked
-    from lifetest_ui.shell.keeping import Keeping
 
 T = TypeVar("T")
 
@@ -77,7 +77,7 @@ WORK: Key[str] = Key("work", str)
 keeps both."""
 HISTORY: Key[UndoHistory] = Key("history", UndoHistory)
 MEMORY: Key[dict[Hashable, Any]] = Key("memory", dict)
-KEEPING: Key[Keeping | None] = Key("keeping", _nothing)
+BROWSER_STORE: Key[BrowserStore | None] = Key("browser_store", _nothing)
 REPORT: Key[tuple[Study, str] | None] = Key("report", _nothing)
 """The last report, after the study that it was built from."""
 
@@ -87,7 +87,7 @@ QUEUED: Key[tuple[Sequence[Source], str | None] | None] = Key("queued", _nothing
 WAITING: Key[Arrival | None] = Key("waiting", _nothing)
 UNDONE_WAITING: Key[tuple[str, Arrival] | None] = Key("undone waiting", _nothing)
 """What was waiting when Undo took it away, after its slot."""
-TYPED: Key[dict[tuple[str, ...], Sheet]] = Key("typed", dict)
+TYPED: Key[dict[tuple[str, ...], GridContents]] = Key("typed", dict)
 UPLOADS: Key[int] = Key("uploads", int)
 GRID_STARTS: Key[dict[str, Start]] = Key("grid starts", dict)
 

@@ -15,7 +15,7 @@ from lifetest_core.fitting.rough import rough_look
 from lifetest_core.fitting.spaces import AxisSpace, columns
 from lifetest_core.inference.bounds.profile import constrained_fit
 from lifetest_core.inference.estimation import model_of
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import one_life
 from lifetest_core.laws import LAWS
 from lifetest_core.laws.base import Domain
 from lifetest_core.models import named_values
@@ -216,9 +216,9 @@ def faults(one, answered=None):
             wrong.append(f"{name} has a NaN with no doubt: {estimate}")
         if estimate.lower > estimate.upper:
             wrong.append(f"{name} has its bounds crossed: {estimate}")
-    for name, quantity in (("B10", quantities.quantile(life.model, np.array([0.1]))), ("mean", None)):
+    for name, quantity in (("B10", one_life.quantile(life.model, np.array([0.1]))), ("mean", None)):
         if name in found and not found[name].doubts:
-            quantity = (quantity or quantities.mean(life.model)).through(life.life.derive)
+            quantity = (quantity or one_life.mean(life.model)).through(life.life.derive)
             if _is_falsely_endless(fit, quantity, found[name]):
                 wrong.append(f"{name} has a falsely endless bound: {found[name]}")
     return wrong

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifetest_core as lt
-from lifetest_core.inference.quantities import one_life as quantities
+from lifetest_core.inference.quantities import one_life
 
 DAY = lt.Cycle(16, 8)
 FIRST_SIX = lt.LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
@@ -187,7 +187,7 @@ def test_condensed_rows_give_the_same_bounds():
     lives = np.random.default_rng(2).lognormal(4, 0.8, 20_000)
     fit = lt.fit(lt.LifeData.from_times(np.minimum(lives, 90), lives < 90), "weibull", schedule=DAY)
     whole = type(fit.evidence())(fit.peak).band(
-        quantities.reliability(fit.model, np.array([50.0])), 0.95, "two-sided", "profile"
+        one_life.reliability(fit.model, np.array([50.0])), 0.95, "two-sided", "profile"
     )[0]
     assert fit.evidence().peak.likelihood.width < 3000
     assert ends(fit.reliability(50)) == approx(ends(whole), rel=1e-8)

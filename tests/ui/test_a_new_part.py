@@ -12,7 +12,7 @@ from lifetest_core.models.by import By
 from lifetest_core.models.by.combined import KINDS
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.commands.run import run
 from lifetest_ui.kinds import part
 from lifetest_ui.kinds.choice import choose, chosen
@@ -39,7 +39,7 @@ class Rigs(By):
 
 def ratio(a, life):
     a_rig, b_rig = (a.fit.at({"rig": name}) for name in "ab")
-    found = Number("rig_ratio", "Rig b to rig a", a.ask(b_rig.life_ratio, a_rig, 0.1))
+    found = KeyNumber("rig_ratio", "Rig b to rig a", a.ask(b_rig.life_ratio, a_rig, 0.1))
     return Answer(f"Rig b is {found.value} times as kind.", [found], [warning("rigs_differ", "Check the rigs.")])
 
 

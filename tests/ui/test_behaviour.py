@@ -172,7 +172,7 @@ def test_each_template_reads_as_its_scheme(name):
 
 
 def test_edits_to_a_grid():
-    sheet = editor.Sheet(("time", "status", "count"), {2: ("120", "failed", "1"), 3: ("500", "running", "4")})
+    sheet = editor.GridContents(("time", "status", "count"), {2: ("120", "failed", "1"), 3: ("500", "running", "4")})
     grid = editor.edited(
         editor.Start(sheet, (2, 3), 0),
         {"edited_rows": {"0": {"c0": "1,5"}}, "added_rows": [{"c0": "7", "c1": "S", "c2": "2"}], "deleted_rows": [1]},
@@ -181,7 +181,7 @@ def test_edits_to_a_grid():
 
 
 def test_spare_rows_are_numbered_on_and_leave_no_trace():
-    sheet, untouched = editor.Sheet(("time",), {2: ("120",)}), {"added_rows": [], "deleted_rows": []}
+    sheet, untouched = editor.GridContents(("time",), {2: ("120",)}), {"added_rows": [], "deleted_rows": []}
     spare = editor.Start(sheet, (2, 3, 4, 5), 0)
     assert editor.edited(spare, {**untouched, "edited_rows": {}}) == sheet
     typed = editor.edited(spare, {**untouched, "edited_rows": {"2": {"c0": "7"}}}).grid

@@ -14,7 +14,7 @@ from lifetest_core.planning.power import simulate_plan
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 
 FAULTS = Path(__file__).parents[1] / "files" / "faults"
 
@@ -57,7 +57,7 @@ def test_with_no_failure_the_b_lives_and_reliability_have_bounds(app):
 
 def test_an_unsettled_end_is_never_a_number():
     estimate = lt.Estimate(5.0, math.nan, 9.0, 0.95, "two-sided", "profile", ("The lower bound is not settled.",))
-    answer = Answer("", [Number("b10", "B10", estimate)])
+    answer = Answer("", [KeyNumber("b10", "B10", estimate)])
     assert answer.number("b10").detail == "95%: not settled to 9"
     assert [caveat.text for caveat in answer.warnings] == ["B10: The lower bound is not settled."]
     assert words.estimate_table("", {"B10": estimate}).shown()["Lower"][0] == "not settled"

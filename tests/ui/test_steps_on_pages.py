@@ -14,10 +14,10 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.outputs.report import build
-from lifetest_ui.shell import keeping
+from lifetest_ui.shell import browser_store
 from lifetest_ui.shell.history import UndoHistory
 from lifetest_ui.shell.intake import templates, typing_in
-from lifetest_ui.shell.intake.editor import Sheet
+from lifetest_ui.shell.intake.editor import GridContents
 
 FILES = Path(__file__).parents[1] / "files"
 Q3 = FILES / "simulated_fan_motors_q3.xlsx"
@@ -178,10 +178,10 @@ def test_editing_the_cycle_does_not_switch_the_conditions_back_on(app):
 def test_a_typed_table_takes_its_units_and_its_cycle_from_above_the_grid():
     cycles, ages = templates.TEMPLATES["cycle table"], templates.TEMPLATES["type I"]
     table = typing_in.typed_table(
-        cycles, Sheet(cycles.headers, {2: ("1", "9", "", "8", "")}), {"n_units": 100, "T1": 16, "T2": 8}
+        cycles, GridContents(cycles.headers, {2: ("1", "9", "", "8", "")}), {"n_units": 100, "T1": 16, "T2": 8}
     )
     assert table.read().data == lt.LifeData.from_intervals([0, 16, 24], [16, 24, float("inf")], [9, 8, 83])
-    table = typing_in.typed_table(ages, Sheet(ages.headers, {2: ("5", "", "")}), {"n_units": 3, "stopped_at": 9})
+    table = typing_in.typed_table(ages, GridContents(ages.headers, {2: ("5", "", "")}), {"n_units": 3, "stopped_at": 9})
     assert table.read().data == lt.LifeData.from_times([5, 9], [1, 0], [1, 2])
 
 
@@ -203,7 +203,7 @@ def test_undo_shares_the_table_and_keeps_no_rows():
 
 def test_what_a_browser_kept_with_format_2_opens_whole():
     """The file was written by that release, and is never edited."""
-    study = keeping.unpacked((FILES / "browser_copy_version_2.txt").read_text())
+    study = browser_store.unpacked((FILES / "browser_copy_version_2.txt").read_text())
     assert study.data == lt.LifeData.from_times([500, 900, 1300, 1500], [1, 1, 1, 0], [1, 1, 1, 7])
     assert (study.law, [step.kind for step in study.steps]) == ("lognormal", ["filter", "add survivors"])
     assert study.where({}).exclude("B2", reason="x").data.n_units == 12
@@ -250,5 +250,5 @@ def test_units_that_may_be_counted_twice_are_named_in_the_question_and_beside_th
 
 def test_typed_ages_come_along_to_a_scheme_with_more_columns_and_never_to_one_with_fewer():
     ages, units = ("time",), ("time", "status", "count")
-    assert typing_in.typed_so_far({ages: Sheet(ages, {2: ("5",)})}, units).rows == {2: ("5", "failed", "")}
-    assert not typing_in.typed_so_far({units: Sheet(units, {2: ("5", "running", "")})}, ages).rows
+    assert typing_in.typed_so_far({ages: GridContents(ages, {2: ("5",)})}, units).rows == {2: ("5", "failed", "")}
+    assert not typing_in.typed_so_far({units: GridContents(units, {2: ("5", "running", "")})}, ages).rows

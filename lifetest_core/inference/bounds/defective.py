@@ -10,7 +10,7 @@ from scipy import special
 
 from lifetest_core.errors import check_choice, check_share
 from lifetest_core.fitting.maximise import maximise
-from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.inference.results import SIDES, Band
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def mean_life(fit: Fit, mean: Quantity, level: float, side: str, method: str) ->
 def with_doubts(fit: Fit, quantity: Quantity, band: Band) -> Band:
     """Return the band with a doubt on each lower bound that may be too high because some units seem never to fail."""
     is_endless = np.isposinf(band.lower)
-    rests_on_the_share = np.full(len(band.at), quantity.kind in (Kind.QUANTILE, Kind.MEAN))
-    if quantity.kind is Kind.RELIABILITY:
+    rests_on_the_share = np.full(len(band.at), quantity.kind in (QuantityKind.QUANTILE, QuantityKind.MEAN))
+    if quantity.kind is QuantityKind.RELIABILITY:
         rests_on_the_share = band.at > fit.data.oldest
     if is_endless.any() and may_all_fail(fit, band.level):
         doubt = "The lower bound is infinite only if some units never fail, and the test was too short to show that."

@@ -17,7 +17,7 @@ import numpy as np
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
-from lifetest_core.inference.bounds.profile import constraint, estimates, footing, point_values
+from lifetest_core.inference.bounds.profile import constraint, estimates, point_values, starting_point
 from lifetest_core.inference.bounds.search import Ends, Outcome
 from lifetest_core.jets import Array
 
@@ -42,7 +42,7 @@ def _with_slopes(peak: Peak, quantity: Quantity, theta: Array, at: Array, nudge:
 def settled_from_inside(peak: Peak, quantity: Quantity, at: Array, critical: Array, ends: Ends) -> Ends:
     """Return the ends, with those settled that this way can settle. Each sets out from its last fit inside."""
     way, least = np.where(critical > 0, -1.0, 1.0), peak.loglik - critical**2 / 2
-    error = footing(peak, quantity, at, estimates(peak, quantity, at))[2]
+    error = starting_point(peak, quantity, at, estimates(peak, quantity, at))[2]
     theta, weight = ends.theta, _WEIGHTS[0]
 
     def objective(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:

@@ -10,7 +10,7 @@ from scipy import special
 
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_share
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.inference.bounds.adjustment import Adjuster
 from lifetest_core.inference.bounds.calibration import Resampler, calibrated_values
 from lifetest_core.inference.bounds.corners import on_the_corners
@@ -132,7 +132,7 @@ class Evidence:
         peak, best = self.peak, estimates(self.peak, quantity, at)
         theta = np.repeat(peak.theta[:, None], len(at), axis=1)
         errors = standard_errors(peak, quantity.stand_in or quantity, theta, best, at)
-        certain = np.isinf(best) & (quantity.kind is Kind.RELIABILITY) & (at == 0)
+        certain = np.isinf(best) & (quantity.kind is QuantityKind.RELIABILITY) & (at == 0)
         if peak.is_on_edge or not np.all(certain | np.isfinite(best + errors)):
             raise NoEstimateError(
                 "Fisher-matrix (Wald) bounds do not exist where an estimate is infinite or on the edge of its range. "
@@ -195,7 +195,7 @@ class Evidence:
         if len(np.unique(at)) <= _BAND_KNOTS:
             return correct(at, sign)
         best = estimates(self.peak, quantity, at)
-        position = np.clip(np.nan_to_num(best), *_KNOT_RANGE) if quantity.kind is Kind.RELIABILITY else at
+        position = np.clip(np.nan_to_num(best), *_KNOT_RANGE) if quantity.kind is QuantityKind.RELIABILITY else at
         sides = [np.flatnonzero(sign == side) for side in np.unique(sign)]
         knots = [_knots(own, position, np.isfinite(best)) for own in sides]
         every = np.concatenate(knots)

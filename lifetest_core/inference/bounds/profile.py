@@ -24,7 +24,7 @@ _LEVEL_VALLEY = 2e-6
 """A valley with less than this left to gain has been followed far enough: the bound has its first five digits."""
 _ROUNDING_ERROR = 1e-11
 """A logarithm with a smaller standard error is a constant, such as the ratio of a life to itself."""
-_FOOTING_STEPS = (0.7, 1.5, 2.5, 4.0)
+_START_STEPS = (0.7, 1.5, 2.5, 4.0)
 """In standard errors: from well inside a 95% region to past a 99.99% one."""
 
 
@@ -139,7 +139,7 @@ def constrained_fit(
     return climb(objective, start, tolerance=tolerance, max_steps=max_steps, level=_LEVEL_VALLEY)
 
 
-def footing(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Array, Array, Array]:
+def starting_point(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Array, Array, Array]:
     """Return a point to start from, with its ψ and standard error: the maximum, unless ψ is infinite there.
 
     The error is NaN where no plausible point gives a finite ψ that can move.
@@ -150,7 +150,7 @@ def footing(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tuple[Arr
     lost = ~(np.isfinite(psi) & (error > least) & np.isfinite(error))
     if lost.any():
         axes = peak.covariance / np.sqrt(np.diag(peak.covariance))
-        moves = np.concatenate([way * size * axes for size in _FOOTING_STEPS for way in (1, -1)], axis=1)
+        moves = np.concatenate([way * size * axes for size in _START_STEPS for way in (1, -1)], axis=1)
         trials = peak.off_the_edge(peak.theta[:, None] + moves)
         for trial in trials.T[np.argsort(-peak.likelihood.at(trials))]:
             index = np.flatnonzero(lost)

@@ -18,18 +18,18 @@ from lifetest_core.lazy import lazy
 from lifetest_core.work import Budget
 
 _SEED = 1949
-_SCOUTS, _SWEEPS = 96, 30
+_POINTS, _SWEEPS = 96, 30
 """So many points wander the likelihood region for so many moves: about a tenth of the cost of one interval."""
-_SCOUTING_BUDGET = 1.5e6
+_SAMPLING_BUDGET = 1.5e6
 """With many rows there are fewer moves, so that points × moves × rows stays below this."""
-_SCOUTED_DROP = 3.5
-"""Scouts go this far down, well below the 1.92 of a 95% bound, so as to cross a dip between two ridges."""
+_SAMPLED_DROP = 3.5
+"""The points go this far down, well below the 1.92 of a 95% bound, so as to cross a dip between two ridges."""
 _FURTHEST = 12.0
-"""No scout goes further than this in any coordinate. Beyond, rounding can make a poor fit look good."""
+"""No point goes further than this in any coordinate. Beyond, rounding can make a poor fit look good."""
 _PARABOLA_ROOT, _PARABOLA_SLACK = 2.5, 0.25
 """A likelihood has one ridge if, this far out all round, its signed root is within this share of the parabola's."""
 _STARTS, _STARTS_IN_A_BAND, _BAND = 4, 1, 8
-"""The scouts from which each end is refitted. A band, with more ends than the last, also has its neighbours' fits."""
+"""The points from which each end is refitted. A band, with more ends than the last, also has its neighbours' fits."""
 _BETTER = 1e-3
 """A refit must beat the end's log-likelihood by this much. That moves a bound by less than its fourth digit."""
 _VALLEY_STEP, _VALLEY_STEPS, _VALLEY_DROP = 1.0, 14, 8.0
@@ -110,7 +110,7 @@ class Region:
     def _is_at_the_limit(self, quantity: Quantity, at: Array, critical: Array) -> Array:
         """Return which ends are the estimate itself, because it lies on an edge and the model allows nothing beyond.
 
-        The quantity then has no slope at the peak, and no scout passes it.
+        The quantity then has no slope at the peak, and no spread point passes it.
         """
         peak, way = self.peak, np.where(critical > 0, -1.0, 1.0)
         if not peak.is_reached or not peak.is_on_edge:
@@ -119,7 +119,7 @@ class Region:
         is_level = standard_errors(peak, quantity, theta, best, at) < _LEVEL
         if not is_level.any():
             return is_level
-        beyond = way * (self._values_at(self._scouts[0], quantity, at) - best)
+        beyond = way * (self._values_at(self._spread_points[0], quantity, at) - best)
         return is_level & (beyond.max(axis=0) < _LEVEL) & (beyond.min(axis=0) < -_LEVEL)
 
     @lazy
@@ -154,18 +154,18 @@ class Region:
         return psi[likeliest, np.arange(len(at))], points[:, likeliest]
 
     def _is_everywhere(self, quantity: Quantity, at: Array, critical: Array) -> bool:
-        """Return whether an infinite estimate holds for all the scouts, which go well past the bound."""
-        if self.peak.likelihood.is_concave or np.max(critical**2) / 2 > _SCOUTED_DROP - 1:
+        """Return whether an infinite estimate holds at all spread points, which go well past the bound."""
+        if self.peak.likelihood.is_concave or np.max(critical**2) / 2 > _SAMPLED_DROP - 1:
             return False
-        return bool(np.all(self._values_at(self._scouts[0], quantity, at) == estimates(self.peak, quantity, at)))
+        return bool(np.all(self._values_at(self._spread_points[0], quantity, at) == estimates(self.peak, quantity, at)))
 
     def _plateaus(self, quantity: Quantity, at: Array, critical: Array) -> Array:
         """Return the ends that lie on a plateau of the quantity, and NaN for the others.
 
         Two cycles that start alike have the very same B-life over a whole part of the region. No fit can hold the
-        ratio there by its slope, so the scouts show the plateau, and a fit just short of it shows that it is inside.
+        ratio there by its slope, so the spread points show it, and a fit just short of it shows that it is inside.
         """
-        peak, way, (points, roots) = self.peak, np.where(critical > 0, -1.0, 1.0), self._scouts
+        peak, way, (points, roots) = self.peak, np.where(critical > 0, -1.0, 1.0), self._spread_points
         x = way * self._values_at(points, quantity, at)
         furthest = np.round(x.max(axis=0), _PLATEAU_DIGITS)
         is_on = np.round(x, _PLATEAU_DIGITS) == furthest
@@ -193,24 +193,24 @@ class Region:
         return not np.all(np.abs(np.sqrt(2 * (peak.loglik - heights)) / _PARABOLA_ROOT - 1) < _PARABOLA_SLACK)
 
     @lazy
-    def _scouts(self) -> tuple[Array, Array]:
+    def _spread_points(self) -> tuple[Array, Array]:
         """Points spread over the region, with their signed roots.
 
-        Each move adds a share of the gap between two other scouts (ter Braak's differential evolution), so the steps
+        Each move adds a share of the gap between two other points (ter Braak's differential evolution), so the steps
         stretch to whatever shape the region has.
         """
         peak, rng = self.peak, np.random.default_rng(_SEED)
         centre = peak.theta[:, None]
-        points, heights = np.repeat(centre, _SCOUTS, axis=1), np.full(_SCOUTS, peak.loglik)
+        points, heights = np.repeat(centre, _POINTS, axis=1), np.full(_POINTS, peak.loglik)
         spread = np.linalg.cholesky(peak.covariance)
-        sweeps = int(np.clip(_SCOUTING_BUDGET / (_SCOUTS * peak.likelihood.width), 3, _SWEEPS))
+        sweeps = int(np.clip(_SAMPLING_BUDGET / (_POINTS * peak.likelihood.width), 3, _SWEEPS))
         for sweep in range(sweeps):
-            gaps = points[:, rng.permutation(_SCOUTS)] - points[:, rng.permutation(_SCOUTS)]
+            gaps = points[:, rng.permutation(_POINTS)] - points[:, rng.permutation(_POINTS)]
             jitter = spread @ rng.standard_normal(points.shape) / (1 + sweep) ** 2
-            trials = points + rng.random(_SCOUTS) * (gaps + 2 * jitter)
+            trials = points + rng.random(_POINTS) * (gaps + 2 * jitter)
             reached = peak.likelihood.at(trials)
             # A point above the peak is on a threshold's spike, which is no part of the region.
-            allowed = (reached > peak.loglik - _SCOUTED_DROP) & (reached <= peak.loglik)
+            allowed = (reached > peak.loglik - _SAMPLED_DROP) & (reached <= peak.loglik)
             allowed &= np.abs(trials - centre).max(0) < _FURTHEST
             points, heights = np.where(allowed, trials, points), np.where(allowed, reached, heights)
         return points, np.sqrt(2 * (peak.loglik - heights))
@@ -220,7 +220,7 @@ class Region:
     ) -> tuple[Array, Array]:
         """Return, for the ends at `index`, a ψ at or past the end that is shown to be inside, and its fit; else NaN."""
         peak, wanted, way = self.peak, np.abs(critical[index]), np.where(critical[index] > 0, -1.0, 1.0)
-        points, roots = self._scouts
+        points, roots = self._spread_points
         points = np.concatenate([points, ends.theta], axis=1)
         roots = np.append(roots, np.sqrt(2 * (peak.loglik - peak.likelihood.at(ends.theta))))
         cases, case = np.unique(at[index], return_inverse=True)
@@ -228,17 +228,17 @@ class Region:
         reached = way * np.where(np.isnan(ends.psi), ends.inside, ends.psi)[index]
         reached = np.where(np.isnan(reached), -np.inf, reached)
 
-        # A scout that is inside, and past the end, is proof by itself.
+        # A spread point that is inside, and past the end, is proof by itself.
         proof = np.where(roots[:, None] ** 2 / 2 < wanted**2 / 2 - _BETTER, x, -np.inf)
         leader, furthest = proof.argmax(axis=0), proof.max(axis=0)
         beaten = (furthest > reached) & (furthest > np.finfo(float).min)
         found, theta = np.where(beaten, way * furthest, np.nan), points[:, leader]
 
-        # Otherwise refit at the end, from the scouts that went furthest that way and from all round the peak.
+        # Otherwise refit at the end, from the spread points that went furthest that way and from all round the peak.
         rest = np.flatnonzero(~beaten & np.isfinite(reached))
         if len(rest):
             is_band = len(at) > _BAND
-            order = np.argsort(-x[:_SCOUTS, rest], axis=0)
+            order = np.argsort(-x[:_POINTS, rest], axis=0)
             starts = points[:, order[np.arange(_STARTS_IN_A_BAND if is_band else _STARTS) ** 2]]
             if not is_band:
                 around = np.repeat((peak.theta[:, None] + 2 * self._axes)[..., None], len(rest), axis=2)

@@ -22,7 +22,7 @@ from lifetest_core import work
 from lifetest_core.fitting.newton import Climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LOG, Quantity
-from lifetest_core.inference.bounds.profile import constrained_fit, estimates, footing, standard_errors
+from lifetest_core.inference.bounds.profile import constrained_fit, estimates, standard_errors, starting_point
 from lifetest_core.jets import Array
 
 _MOST_PROBES = 80
@@ -214,7 +214,7 @@ def _set_out(
 ) -> _State:
     """Return the first state. The first trial value is where a parabola would put the end."""
     way, wanted, limits = np.where(critical > 0, -1.0, 1.0), np.abs(critical), quantity.scale.limits
-    theta, anchor, error = footing(peak, quantity, at, best)
+    theta, anchor, error = starting_point(peak, quantity, at, best)
     if known and (is_lost := np.isnan(error) & np.isinf(best) & np.isfinite(known[0])).any():
         anchor = np.where(is_lost, known[0], anchor)
         error = np.where(is_lost, standard_errors(peak, quantity, known[1], known[0], at), error)

@@ -16,7 +16,7 @@ from lifetest_core.text import counted, p_value, percent
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
-    from lifetest_core.inference.predictions import Answers
+    from lifetest_core.inference.predictions import LifeDistribution
 
 _TOO_MANY_BEFORE_ZERO = 0.005
 """With a smaller share failing before age 0, even B1 is hardly moved."""
@@ -32,7 +32,7 @@ def of_the_estimates(fit: Fit) -> list[Caveat]:
     return [*caveats, *of_the_life(fit)] if model.has_one_life else caveats
 
 
-def of_the_life(life: Answers) -> list[Caveat]:
+def of_the_life(life: LifeDistribution) -> list[Caveat]:
     """Return the caveats of one life's own distribution."""
     caveats = []
     if share := life.never_failing():

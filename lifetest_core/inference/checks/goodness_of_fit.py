@@ -78,11 +78,11 @@ def _cells_of(data: LifeData, hazards: Hazards, values: Values) -> pd.DataFrame 
         start, end, at_risk = np.zeros(len(design.ends)), design.ends, design.sizes
     elif design is not None and design.inspections is not None:
         start, end = design.inspections[:-1], design.inspections[1:]
-        at_risk = units_from(Ages(rows.found.upper, rows.found.weight), end) + units_from(rows.running, end)
+        at_risk = units_from(Ages(rows.intervals.upper, rows.intervals.weight), end) + units_from(rows.running, end)
         at_risk = at_risk - units_from(rows.entered, end)
     else:
         return None
-    observed = np.bincount(np.searchsorted(end, rows.found.upper), rows.found.weight, len(end))
+    observed = np.bincount(np.searchsorted(end, rows.intervals.upper), rows.intervals.weight, len(end))
     chance = -np.expm1(
         np.where(start > 0, hazards.cumulative_hazard(values, start), 0.0) - hazards.cumulative_hazard(values, end)
     )

@@ -71,11 +71,11 @@ def kaplan_meier(data: LifeData, *, level: float = 0.95) -> StepCurve:
 def actuarial(data: LifeData, *, level: float = 0.95) -> StepCurve | None:
     """Return the actuarial estimate, or None if intervals overlap. A unit that leaves inside one counts as half."""
     rows = Rows.of(data)
-    spans, index = np.unique(rows.found.lower + 1j * rows.found.upper, return_inverse=True)
+    spans, index = np.unique(rows.intervals.lower + 1j * rows.intervals.upper, return_inverse=True)
     start, end = spans.real, spans.imag
     if rows.failed.age.size or np.any(start[1:] < end[:-1]):
         return None
-    failures = np.bincount(index, rows.found.weight, len(spans))
+    failures = np.bincount(index, rows.intervals.weight, len(spans))
 
     def throughout(group: Ages) -> Array:
         return (units_from(group, start, inclusive=False) + units_from(group, end)) / 2
@@ -150,7 +150,7 @@ def _as_far_as_determined(curve: StepCurve, data: LifeData) -> StepCurve:
     """
     rows = Rows.of(data)
     known_alive = units_from(rows.running, curve.age) + units_from(rows.failed, curve.age, inclusive=False)
-    known_alive += units_from(Ages(rows.found.lower, rows.found.weight), curve.age)
+    known_alive += units_from(Ages(rows.intervals.lower, rows.intervals.weight), curve.age)
     still_to_enter = units_from(rows.entered, curve.age)
     lost = np.logical_or.accumulate((known_alive <= still_to_enter) & (still_to_enter > 0))
     if not lost.any():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Kind, Quantity, of_function
+from lifetest_core.fitting.quantity import LINEAR, LOG, LOGIT, Derive, Quantity, QuantityKind, of_function
 from lifetest_core.inference.quantities.one_life import has_costly_mean
 from lifetest_core.jets import Array, Jet, Number, Values, plain, total, where
 from lifetest_core.models import Model
@@ -21,13 +21,13 @@ _NUDGE = 1e-6
 
 
 @dataclass(frozen=True)
-class Life:
+class DerivedLife:
     """A model, and the way to its values from a fit's."""
 
     model: Model
     derive: Derive
 
-    def coarse(self) -> Life:
+    def coarse(self) -> DerivedLife:
         """Return the life with fewer cycles taken one by one."""
         return replace(self, model=self.model.coarse(BOUND_CYCLES))
 
@@ -70,16 +70,16 @@ def _age_at(model: Model, values: Values, hazard: Array) -> Number:
     return age + step - step * step * (growth / 2)
 
 
-def life_ratio(top: Life, bottom: Life, share: float | None) -> Quantity:
+def life_ratio(top: DerivedLife, bottom: DerivedLife, share: float | None) -> Quantity:
     """Return the ratio of two B-lives, or with no share of two mean lives."""
 
-    def log_ratio(one: Life, other: Life, values: Values, at: Array) -> Number:
+    def log_ratio(one: DerivedLife, other: DerivedLife, values: Values, at: Array) -> Number:
         shares = None if share is None else at
         return np.log(one.measure(values, shares)) - np.log(other.measure(values, shares))
 
     quick = (top.coarse(), bottom.coarse())
     return Quantity(
-        Kind.OTHER,
+        QuantityKind.OTHER,
         LOG,
         lambda values, at: log_ratio(top, bottom, values, at),
         lambda values, psi, at: log_ratio(*quick, values, at) - psi,
@@ -89,7 +89,7 @@ def life_ratio(top: Life, bottom: Life, share: float | None) -> Quantity:
     )
 
 
-def with_stand_in(ratio: Quantity, top: Life, bottom: Life, values: Values) -> Quantity:
+def with_stand_in(ratio: Quantity, top: DerivedLife, bottom: DerivedLife, values: Values) -> Quantity:
     """Return a ratio of B-lives, with a smooth stand-in if at these values either spans several cycles."""
     if not _FEW_CYCLES < max(life.cycles_to(values, ratio.at[0]) for life in (top, bottom)) < np.inf:
         return ratio
@@ -101,14 +101,14 @@ def with_stand_in(ratio: Quantity, top: Life, bottom: Life, values: Values) -> Q
     return replace(ratio, stand_in=replace(of_function(LOG, log_ratio, ratio.at), kinked=True))
 
 
-def reliability_change(new: Life, old: Life, age: float) -> Quantity:
+def reliability_change(new: DerivedLife, old: DerivedLife, age: float) -> Quantity:
     """Return the difference of two reliabilities at one age."""
     return of_function(
         LINEAR, lambda values, at: np.exp(-new.hazard(values, at)) - np.exp(-old.hazard(values, at)), np.array([age])
     )
 
 
-def outlives(one: Life, other: Life) -> Quantity:
+def outlives(one: DerivedLife, other: DerivedLife) -> Quantity:
     """Return the chance that a unit of one kind outlives one of the other: ∫ R_one·dF_other."""
 
     def log_odds(values: Values, _: Array) -> Number:

@@ -8,8 +8,8 @@ import numpy as np
 
 from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import LINEAR, LOG, Kind, Quantity, Scale
-from lifetest_core.inference.quantities.comparisons import Life
+from lifetest_core.fitting.quantity import LINEAR, LOG, Quantity, QuantityKind, Scale
+from lifetest_core.inference.quantities.comparisons import DerivedLife
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models.base import Model
 from lifetest_core.models.predictors.terms import Term
@@ -23,7 +23,7 @@ _HALVINGS = 56
 """Enough to narrow that reach to rounding."""
 
 
-def _along(model: Model, stress: str, others: Mapping[str, object]) -> tuple[Term, Callable[[Array], Life]]:
+def _along(model: Model, stress: str, others: Mapping[str, object]) -> tuple[Term, Callable[[Array], DerivedLife]]:
     """Return one stress's term, and the life at any values of it with the `others` held."""
     relation = model.relation
     if not relation or not relation.has_stress:
@@ -37,14 +37,14 @@ def _along(model: Model, stress: str, others: Mapping[str, object]) -> tuple[Ter
     rest = {name: value for name, value in others.items() if str(name).casefold() != term.name.casefold()}
     held = model.checked({**rest, term.name: float(relation.tested[term.name][0])})
 
-    def life_at(stresses: Array) -> Life:
+    def life_at(stresses: Array) -> DerivedLife:
         there, derive = model.given({**held, term.name: stresses})
-        return Life(there, lambda values: derive(own(values)))
+        return DerivedLife(there, lambda values: derive(own(values)))
 
     return term, life_at
 
 
-def _excess_hazard(life: Life, values: Values, ages: Array, share: float) -> Number:
+def _excess_hazard(life: DerivedLife, values: Values, ages: Array, share: float) -> Number:
     """Return a smooth measure that is above 0 where more than `share` have failed by the ages."""
     return life.model.excess_hazard(life.derive(values), ages, np.log(-np.log1p(-np.array(share))))
 
@@ -64,7 +64,7 @@ def life_over(model: Model, stress: str, stresses: Array, share: float, others: 
     def residual(values: Values, psi: Array, at: Array) -> Number:
         return -_excess_hazard(life_at(at), values, scale.natural(psi), share)
 
-    return Quantity(Kind.OTHER, scale, point, residual, stresses)
+    return Quantity(QuantityKind.OTHER, scale, point, residual, stresses)
 
 
 def highest_stress(
@@ -126,4 +126,4 @@ def highest_stress(
             low, high = np.where(meets, middle, low), np.where(meets, high, middle)
         return np.select([high == most, low == least], [np.inf, -np.inf], working(low))
 
-    return Quantity(Kind.OTHER, scale, point, spare_life)
+    return Quantity(QuantityKind.OTHER, scale, point, spare_life)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetest_core.fitting.quantity import LOG, Kind, Quantity
+from lifetest_core.fitting.quantity import LOG, Quantity, QuantityKind
 from lifetest_core.jets import Array, Number, Values, plain, total
 from lifetest_core.models import Model
 from lifetest_core.models.lifetime import HAZARD_GRID
@@ -62,4 +62,4 @@ def best_age(model: Model, cost_ratio: float) -> Quantity:
         saves = costs.min(axis=1, keepdims=True) * model.mean_life(values) < cost_ratio * (1 - _LEAST_SAVING)
         return np.where(saves & (cost_ratio > 1) & (best < ages.shape[1] - 1), low, np.inf)
 
-    return Quantity(Kind.OTHER, LOG, point, residual, costly=True)
+    return Quantity(QuantityKind.OTHER, LOG, point, residual, costly=True)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from lifetest_core.errors import LifeTestError
-from lifetest_core.fitting.quantity import LOG, Kind, Quantity, of_function
+from lifetest_core.fitting.quantity import LOG, Quantity, QuantityKind, of_function
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.cycling import Cycling
@@ -66,4 +66,4 @@ def break_even(costs: Costs) -> Quantity:
         wear_on, wear_off, damage = costs(values)
         return np.log(damage * np.exp(-psi) + wear_off) - np.log(wear_on)
 
-    return Quantity(Kind.OTHER, LOG, point, residual)
+    return Quantity(QuantityKind.OTHER, LOG, point, residual)

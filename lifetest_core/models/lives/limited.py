@@ -167,7 +167,7 @@ class Limited(Model):
         assert rows.codes
         held, size = _of_the_inner(fixed), len(self.levels or ())
         failures = np.bincount(rows.codes.failed, rows.failed.weight, size)
-        failures += np.bincount(rows.codes.found, rows.found.weight, size)
+        failures += np.bincount(rows.codes.intervals, rows.intervals.weight, size)
         survivors = np.bincount(rows.codes.running, rows.running.weight, size)
         most_failed = np.max(failures / (failures + survivors))
         whole, starts = self.inner.solve(rows, held), []

@@ -175,10 +175,10 @@ class MixtureModel(Model):
     def _starts(self, rows: Rows, one: Values) -> Values:
         """Return values by sample (rows) and start (columns). Part 1 has the mean and spread of a window of
         failures."""
-        middles = (rows.found.lower + rows.found.upper) / 2
+        middles = (rows.intervals.lower + rows.intervals.upper) / 2
         logs, weights = (
             np.log(np.concatenate([rows.failed.age, middles], -1)),
-            np.concatenate([rows.failed.weight, rows.found.weight], -1),
+            np.concatenate([rows.failed.weight, rows.intervals.weight], -1),
         )
         logs, weights = (np.take_along_axis(x, np.argsort(logs, -1), -1)[:, None] for x in (logs, weights))
         failures = weights.sum(-1)
@@ -225,7 +225,7 @@ class MixtureModel(Model):
 
     def _owned(self, values: Values, rows: Rows) -> Array:
         """Return each part's failures: the sum, over all failures, of the chance of belonging to it."""
-        base, (lower, upper, found) = self.single.law, rows.found
+        base, (lower, upper, found) = self.single.law, rows.intervals
         exact = np.array(log_densities(base, values, rows.failed.age))
         exact = np.exp(exact - exact.max(axis=0))
         within = np.array(

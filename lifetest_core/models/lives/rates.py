@@ -59,7 +59,7 @@ class RateModel(ExposureModel):
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the likelihood of the failures and the exposure in each condition."""
-        inspections = (*rows.found[:2], *(rows.codes or ())[3:])
+        inspections = (*rows.intervals[:2], *(rows.codes or ())[3:])
         if rows.is_batch and any(np.any(column != column[:1]) for column in inspections):  # none in common
             return super().likelihood(space, rows)
         return RateLikelihood(space, Tally.of_rows(rows, self.schedule, self.phases))

@@ -20,7 +20,7 @@ from lifetest_core.fitting.direct import direct_peak
 from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.fitting.quantity import Kind, Quantity
+from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.fitting.spaces import AxisSpace, ShiftedWeibullSpace, Space
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.exponential import EXPONENTIAL
@@ -45,7 +45,7 @@ def _shifted(rows: Rows, threshold: float) -> Rows:
     def past(ages: Ages, keep: Array) -> Ages:
         return Ages(ages.age[keep] - threshold, ages.weight[keep])
 
-    lower, upper, weight = rows.found
+    lower, upper, weight = rows.intervals
     return Rows(
         past(rows.failed, rows.failed.age >= threshold),
         past(rows.running, rows.running.age > threshold),
@@ -55,7 +55,7 @@ def _shifted(rows: Rows, threshold: float) -> Rows:
 
 
 def _spread(rows: Rows) -> float:
-    return float(np.concatenate([rows.failed.age, rows.found.upper]).std()) or rows.oldest
+    return float(np.concatenate([rows.failed.age, rows.intervals.upper]).std()) or rows.oldest
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class ThresholdModel(Model):
                     f"the first failure, at {number(first, 6)}."
                 )
             return threshold
-        if self.reaches_first and not rows.found.weight.size:
+        if self.reaches_first and not rows.intervals.weight.size:
             return first
 
         gaps = _spread(rows) * _GAPS
@@ -137,7 +137,7 @@ class ThresholdModel(Model):
             space = AxisSpace.around(base.parameters, values, {}, _spread(rows))
             return float(base.likelihood(space, moved).at(space.theta(values)[:, None])[0]), values
         peak = None
-        if not held and not moved.found.weight.size and not moved.entered.age.size:
+        if not held and not moved.intervals.weight.size and not moved.entered.age.size:
             ages, weights = (np.concatenate(pair) for pair in zip(moved.failed, moved.running, strict=True))
             peak = direct_peak(base.law, ages, weights, np.arange(len(ages)) < len(moved.failed.age))
         if peak is None:
@@ -210,7 +210,7 @@ class ShiftedExponentialModel(ThresholdModel):
 
     def critical_value(self, peak: Peak, quantity: Quantity, normal: Array) -> Array:
         """Return χ² on 2 degrees of freedom towards shorter life, where the first failure estimates the threshold."""
-        is_rate = quantity.kind is Kind.PARAMETER and quantity.at[0] == 0
+        is_rate = quantity.kind is QuantityKind.PARAMETER and quantity.at[0] == 0
         if is_rate or not math.isnan(peak.stderr[-1]):
             return normal
         shorter_life = (normal > 0) == quantity.scale.rising

@@ -17,7 +17,7 @@ from lifetest_core.text import listed
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Combinations:
     """The combinations of some terms' labels that were tested. `keys` numbers them, in rising order.
 
     With no term there is one cell, which holds every unit.
@@ -27,7 +27,7 @@ class Cells:
     keys: Array
 
     @classmethod
-    def of(cls, terms: Sequence[Term], tested: Encoded) -> Cells:
+    def of(cls, terms: Sequence[Term], tested: Encoded) -> Combinations:
         """Return the cells that hold some tested conditions."""
         return cls(tuple(terms), np.unique(_keys(terms, tested)) if terms else np.zeros(1, int))
 
@@ -75,7 +75,7 @@ class Copies:
     """For each parameter of a life, the cells that each have a copy of it, or None if a predictor gives it instead."""
 
     of_the_life: tuple[Parameter, ...]
-    cells: tuple[Cells | None, ...]
+    cells: tuple[Combinations | None, ...]
 
     @lazy
     def _in_order(self) -> list[tuple[int, int]]:

@@ -6,8 +6,8 @@ import itertools
 from dataclasses import dataclass, replace
 
 from lifetest_core.laws.base import Domain, Parameter
-from lifetest_core.models.predictors.copies import Cells
-from lifetest_core.models.predictors.predictor import Column, Piece, Predictor
+from lifetest_core.models.predictors.copies import Combinations
+from lifetest_core.models.predictors.predictor import DesignColumn, Piece, Predictor
 from lifetest_core.models.predictors.terms import Relation, Term
 
 _INTERCEPT = Parameter("intercept", "Intercept", "β₀", Domain.REAL)
@@ -34,10 +34,10 @@ class Effects:
         return not self.own_shape and not self.spread
 
 
-def _main_columns(term: Term, *, on_ages: bool, is_named: bool) -> list[Column]:
+def _main_columns(term: Term, *, on_ages: bool, is_named: bool) -> list[DesignColumn]:
     """Return a term's column, or for labels one for each but the first. A group's is a ratio or a difference."""
     if term.kind != "factor":
-        return [Column(term.parameters()[0], (Piece(term),), term)]
+        return [DesignColumn(term.parameters()[0], (Piece(term),), term)]
     parameters = term.parameters()
     if term.is_group:
         first, prefix = term.labels[0], f"{term.name}_" if is_named else ""
@@ -47,7 +47,7 @@ def _main_columns(term: Term, *, on_ages: bool, is_named: bool) -> list[Column]:
             else Parameter(f"ratio_{prefix}{label}", f"Life ratio, {label} to {first}", "k")
             for label in term.labels[1:]
         ]
-    return [Column(parameter, (Piece(term, level),), term) for level, parameter in enumerate(parameters, 1)]
+    return [DesignColumn(parameter, (Piece(term, level),), term) for level, parameter in enumerate(parameters, 1)]
 
 
 def _centred(relation: Relation, name: str) -> list[tuple[str, Piece]]:
@@ -61,15 +61,15 @@ def _centred(relation: Relation, name: str) -> list[tuple[str, Piece]]:
     ]
 
 
-def _product_columns(relation: Relation, first: str, second: str) -> list[Column]:
+def _product_columns(relation: Relation, first: str, second: str) -> list[DesignColumn]:
     columns = []
     for (left, x), (right, y) in itertools.product(_centred(relation, first), _centred(relation, second)):
         label = f"Square of {left}" if first == second else f"Interaction of {left} and {right}"
-        columns.append(Column(Parameter(f"{left}*{right}", label, "c", Domain.REAL), (x, y)))
+        columns.append(DesignColumn(Parameter(f"{left}*{right}", label, "c", Domain.REAL), (x, y)))
     return columns
 
 
-def location_of(relation: Relation, effects: Effects, cells: Cells, *, on_ages: bool) -> Predictor:
+def location_of(relation: Relation, effects: Effects, cells: Combinations, *, on_ages: bool) -> Predictor:
     """Return the predictor of the location. Under stress it has the intercept, and each of the `cells` has its own.
 
     With `on_ages` the location is an age, as for the normal distribution, and not the logarithm of one.
@@ -77,11 +77,11 @@ def location_of(relation: Relation, effects: Effects, cells: Cells, *, on_ages: 
     is_named = sum(term.is_group for term in relation.terms.values()) > 1
     terms = [relation.terms[name] for name in effects.main if name not in effects.own_life]
     main = [column for term in terms for column in _main_columns(term, on_ages=on_ages, is_named=is_named)]
-    columns = [Column(_INTERCEPT), *main] if relation.has_stress else main
+    columns = [DesignColumn(_INTERCEPT), *main] if relation.has_stress else main
     if relation.has_stress and cells.terms:
         shared = [column for column in columns if column.owner and column.owner.kind == "factor"]
         columns = [
-            Column(cells.own(column.parameter, cell), (*cells.pieces(cell), *column.pieces), column.owner)
+            DesignColumn(cells.own(column.parameter, cell), (*cells.pieces(cell), *column.pieces), column.owner)
             for cell in range(len(cells))
             for column in columns
             if column not in shared
@@ -92,7 +92,7 @@ def location_of(relation: Relation, effects: Effects, cells: Cells, *, on_ages: 
     return Predictor(tuple(columns), tuple(term for term in relation.terms.values() if term.kind == "eyring"))
 
 
-def _in_time(column: Column) -> Parameter:
+def _in_time(column: DesignColumn) -> Parameter:
     """Return a coefficient of an age. It is no activation energy or power, as that of a logarithm would be."""
     parameter = replace(column.parameter, time_power=1, unit="")
     if column.owner is None or column.owner.is_group:
@@ -104,7 +104,9 @@ def spread_of(relation: Relation, effects: Effects) -> Predictor:
     """Return the predictor of ln σ. It is 0 in the middle of the test, where the law's own shape or spread holds."""
     return Predictor(
         tuple(
-            Column(Parameter(f"spread_{name}", f"Slope of ln spread on {name}", "γ", Domain.REAL), (piece,), piece.term)
+            DesignColumn(
+                Parameter(f"spread_{name}", f"Slope of ln spread on {name}", "γ", Domain.REAL), (piece,), piece.term
+            )
             for term in effects.spread
             for name, piece in _centred(relation, term)
         )

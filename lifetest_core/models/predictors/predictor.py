@@ -45,7 +45,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Column:
+class DesignColumn:
     """A coefficient, and the pieces whose product it multiplies. With none, it is an intercept.
 
     A positive parameter is a ratio, whose logarithm is the coefficient. This is the effect of the term `owner`.
@@ -69,22 +69,22 @@ class Column:
         return self.owner.harmful_sign if self.owner else 0
 
 
-class Design(NamedTuple):
+class DesignMatrix(NamedTuple):
     """x, with the column on its last axis, and the part of the sum that has no coefficient."""
 
     matrix: Array
     offset: Array
 
-    def take(self, rows: Array) -> Design:
+    def take(self, rows: Array) -> DesignMatrix:
         """Return some rows."""
-        return Design(self.matrix[rows], self.offset[rows])
+        return DesignMatrix(self.matrix[rows], self.offset[rows])
 
 
 @dataclass(frozen=True)
 class Predictor:
     """Some columns. Each of the `eyring` terms also takes ln T off the sum."""
 
-    columns: tuple[Column, ...] = ()
+    columns: tuple[DesignColumn, ...] = ()
     eyring: tuple[Term, ...] = ()
 
     def __len__(self) -> int:
@@ -100,7 +100,7 @@ class Predictor:
         """The columns that set one group against another."""
         return [j for j, column in enumerate(self.columns) if column.owner and column.owner.is_group]
 
-    def design(self, conditions: Encoded) -> Design:
+    def design(self, conditions: Encoded) -> DesignMatrix:
         """Return the design under whole arrays of conditions."""
         shape = np.broadcast_shapes(*map(np.shape, conditions.values()))
         matrix, offset = np.empty((*shape, len(self.columns))), np.zeros(shape)
@@ -108,9 +108,9 @@ class Predictor:
             matrix[..., j] = math.prod(piece.of(conditions) for piece in column.pieces)
         for term in self.eyring:
             offset = offset - np.log(term.absolute(conditions[term.name]))
-        return Design(matrix, offset)
+        return DesignMatrix(matrix, offset)
 
-    def combine(self, values: Values, design: Design, only: Sequence[int] | None = None) -> Number:
+    def combine(self, values: Values, design: DesignMatrix, only: Sequence[int] | None = None) -> Number:
         """Return the sum for the rows of a design, or `only` that of some columns."""
         total = design.offset if only is None else 0.0
         for j in range(len(self.columns)) if only is None else only:

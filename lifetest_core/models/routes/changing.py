@@ -16,7 +16,7 @@ from lifetest_core.jets import Array
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.chain import Chain
 from lifetest_core.models.clocks.exposure import OnChain
-from lifetest_core.models.predictors.predictor import Design
+from lifetest_core.models.predictors.predictor import DesignMatrix
 from lifetest_core.models.routes import refusals
 from lifetest_core.models.routes.concave import LinearForm, last_ages
 
@@ -50,7 +50,7 @@ def solve(model: Model, form: LinearForm, chain: Chain, rows: Rows, fixed: Mappi
 
 
 def _start(
-    form: LinearForm, chain: Chain, design: Design, rows: Rows, held: Array, reach: float, sigma: float
+    form: LinearForm, chain: Chain, design: DesignMatrix, rows: Rows, held: Array, reach: float, sigma: float
 ) -> list[float]:
     """Return values whose lives span `reach` over each stress, and that expect the failures seen. NaN is not `held`."""
     location = form.formula.location

@@ -18,7 +18,7 @@ from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Family
 from lifetest_core.lazy import lazy
 from lifetest_core.models.formula import Formula, family_of
-from lifetest_core.models.predictors.predictor import Design, whitening
+from lifetest_core.models.predictors.predictor import DesignMatrix, whitening
 from lifetest_core.models.routes import refusals
 
 _WIDEST_START = 8.0
@@ -55,14 +55,14 @@ class LinearForm:
         return int(places[1 - self._slot][0]) if len(places) > 1 else None
 
     @lazy
-    def design(self) -> Design:
+    def design(self) -> DesignMatrix:
         """x at each level."""
         formula = self.formula
         matrix, offset = formula.location.design(formula.at_levels)
         if self._own_locations:
             cells = np.broadcast_to(formula.life_cells.index(formula.at_levels), len(offset))
             matrix = np.column_stack([np.eye(len(self._own_locations))[cells], matrix])
-        return Design(matrix, offset)
+        return DesignMatrix(matrix, offset)
 
     def join(self, coefficients: Sequence[Number], sigma: Number) -> list[Number]:
         """Return the parameter values, given β and σ."""
@@ -121,9 +121,9 @@ def last_ages(rows: Rows) -> tuple[Array, Array, Array]:
     """Return the age at which each row was last looked at, its count and its level."""
     assert rows.codes
     return (
-        np.concatenate([rows.failed.age, rows.running.age, rows.found.upper]),
-        np.concatenate([rows.failed.weight, rows.running.weight, rows.found.weight]),
-        np.concatenate([rows.codes.failed, rows.codes.running, rows.codes.found]),
+        np.concatenate([rows.failed.age, rows.running.age, rows.intervals.upper]),
+        np.concatenate([rows.failed.weight, rows.running.weight, rows.intervals.weight]),
+        np.concatenate([rows.codes.failed, rows.codes.running, rows.codes.intervals]),
     )
 
 
@@ -148,8 +148,8 @@ def _rays(form: LinearForm, space: LinearSpace, rows: Rows) -> Array:
         return np.zeros((0, 0))
     survived, failed = np.zeros((2, len(form.formula.levels)), bool)
     survived[rows.codes.failed] = survived[rows.codes.running[rows.running.age > 0]] = True
-    survived[rows.codes.found[rows.found.lower > 0]] = True
-    failed[rows.codes.failed] = failed[rows.codes.found] = True
+    survived[rows.codes.intervals[rows.intervals.lower > 0]] = True
+    failed[rows.codes.failed] = failed[rows.codes.intervals] = True
     if np.all(survived & failed):
         return np.zeros((0, 0))
     return rays(form.design.matrix @ space.basis, survived, failed)

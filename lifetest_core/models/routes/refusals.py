@@ -18,7 +18,7 @@ from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import Cycling, check_cycles
 from lifetest_core.models.formula import Formula
-from lifetest_core.models.predictors.copies import Cells
+from lifetest_core.models.predictors.copies import Combinations
 from lifetest_core.models.predictors.predictor import whitening
 from lifetest_core.text import listed, number
 
@@ -163,7 +163,7 @@ def _empty_cell(formula: Formula) -> str:
     for pair in formula.effects.products:
         terms = [formula.relation.terms[name] for name in pair]
         if all(term.labels for term in terms):
-            cells = Cells.of(terms, formula.relation.encoded_tests)
+            cells = Combinations.of(terms, formula.relation.encoded_tests)
             tested = {cells.label(cell) for cell in range(len(cells))}
             for first, second in itertools.product(*(term.labels for term in terms)):
                 if f"{first}, {second}" not in tested:
@@ -177,8 +177,8 @@ def check_told_apart(
     """Raise if some change of the parameters leaves every row's H and h as they are, at a general point near θ."""
     few = rows.thinned(_ROWS_TRIED)
     assert few.codes
-    ages = np.concatenate([few.failed.age, few.running.age, few.found.upper])
-    codes = np.concatenate([few.codes.failed, few.codes.running, few.codes.found])
+    ages = np.concatenate([few.failed.age, few.running.age, few.intervals.upper])
+    codes = np.concatenate([few.codes.failed, few.codes.running, few.codes.intervals])
     general = theta + 0.05 * np.cos(np.arange(len(theta)))  # off any special value, such as a slope of 0
     hazards, values = model.for_rows(codes), space.values(variables(list(general)))
     measures = [np.log(hazards.cumulative_hazard(values, ages)), hazards.log_hazard(values, ages)]

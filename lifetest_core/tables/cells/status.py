@@ -15,7 +15,7 @@ from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.numbers import LOOKS_NUMERIC
 from lifetest_core.tables.cells.vocabulary import Topic, folded, hint, topic
 from lifetest_core.tables.files.sheets import cell_text
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.text import listed
 
 
@@ -95,7 +95,7 @@ def _as_argument(code: str) -> Any:
     return int(code) if code.isascii() and code.isdigit() and len(code) < 9 else code
 
 
-def ask(header: str, codes: Collection[str], *more: Answer, chosen: dict[str, Any] | None = None) -> QuestionError:
+def ask(header: str, codes: Collection[str], *more: Reply, chosen: dict[str, Any] | None = None) -> QuestionError:
     """Return the question of which code means failed."""
     options = [
         (f"{code or 'A blank'} means failed", {**(chosen or {}), "failed_code": _as_argument(code)})
@@ -115,7 +115,7 @@ def ask_about(where: str, code: str, stated: Mapping[Any, Any], *, has_two_ends:
     labels = {Fate.FAILED: "Failed", Fate.RUNNING: "Still running, or removed", Fate.LEFT: "Failed before that age"}
     if has_two_ends:
         del labels[Fate.LEFT]
-    options: list[Answer] = [(label, {"codes": {**stated, code: str(fate)}}) for fate, label in labels.items()]
+    options: list[Reply] = [(label, {"codes": {**stated, code: str(fate)}}) for fate, label in labels.items()]
     if are_many:
         options.append(
             ("This and all other unknown codes are failure modes", {"codes": {**stated, ANY_OTHER: "failed"}})

@@ -17,7 +17,7 @@ from lifetest_core.tables.files.sheets import Sheet
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import MAX_BYTES, Grid, QuestionError, check_bytes, quoted
 
-Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame | Grid | IO[Any]
+TableInput: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame | Grid | IO[Any]
 
 
 def file_content(source: Any) -> bytes:
@@ -39,7 +39,7 @@ def file_content(source: Any) -> bytes:
         raise DataError(f"The file {os.fspath(source)!r} cannot be opened: {error.strerror}. Check the path.") from None
 
 
-def _sheets(source: Source, options: Options) -> list[Sheet]:
+def _sheets(source: TableInput, options: Options) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [sheets.from_frame(source)]
     if isinstance(source, Grid):
@@ -86,7 +86,7 @@ def _choose_sheet(found: list[Sheet], wanted: str | int | None) -> Sheet:
     )
 
 
-def open_sheet(source: Source, options: Options) -> tuple[Sheet, tuple[str, ...]]:
+def open_sheet(source: TableInput, options: Options) -> tuple[Sheet, tuple[str, ...]]:
     """Return the sheet to read, and the names of all sheets."""
     found = _sheets(source, options)
     chosen = _choose_sheet(found, options.sheet)

@@ -14,7 +14,7 @@ from lifetest_core.tables.cells.vocabulary import Topic, hint, names_machine, sa
 from lifetest_core.tables.kinds.kind import Kind, KindError
 from lifetest_core.tables.kinds.sample import Sample, is_index, is_measured, values
 from lifetest_core.tables.outline.side_by_side import stress_levels, unit_in
-from lifetest_core.tables.problems import Answer, quoted
+from lifetest_core.tables.problems import Reply, quoted
 from lifetest_core.tables.roles.choices import IGNORE
 from lifetest_core.text import listed
 
@@ -82,7 +82,7 @@ def _pair_up(first: Column, second: Column) -> bool:
     return not np.any(values(second) < values(first))
 
 
-def _other_answers(sample: Sample, columns: list[Column]) -> list[Answer]:
+def _other_answers(sample: Sample, columns: list[Column]) -> list[Reply]:
     """Return the readings in which the columns are not groups."""
     answer = sample.choices.answer
     names = [column.name for column in columns]
@@ -126,7 +126,7 @@ def column_for_each_group(sample: Sample) -> KindError | None:
             return None  # such a column is asked about with the roles that it could have
     names = [column.name for column in columns]
     shown = listed(map(quoted, names)) if len(names) <= _MOST_OFFERED else f"{quoted(names[0])} to {quoted(names[-1])}"
-    as_groups: Answer = ("Each column holds the lives of one group", {"groups": names})
+    as_groups: Reply = ("Each column holds the lives of one group", {"groups": names})
     rise = all(not np.any(np.diff(values(column)) <= 0) for column in columns)
     if rise and all(names_machine(re.sub(r"[\W_]*\d+$|\W+\w$", "", name)) for name in names):
         text = (
@@ -158,7 +158,7 @@ def block_for_each_group(sample: Sample) -> KindError | None:
     ages = next((slot for slot in slots if are_alike(slot)), None)
     if ages is None or len({says_failed(column.name) for column in ages}) > 1:
         return None
-    answers: list[Answer] = [("Each block holds units of its own", {"blocks": len(ages)})]
+    answers: list[Reply] = [("Each block holds units of its own", {"blocks": len(ages)})]
     for column, mark in list(zip(ages, statuses, strict=True))[:_MOST_OFFERED]:
         if column.is_missing.any():
             continue  # alone, its empty rows would be faults

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import StrEnum
 
-from lifetest_core.tables.problems import Answer, QuestionError
+from lifetest_core.tables.problems import QuestionError, Reply
 
 
 class Kind(StrEnum):
@@ -23,8 +23,8 @@ class Kind(StrEnum):
 FIRST_FAILURES = "first_failures"
 """The option `kind` that reads a log of repairs, and keeps each system's first failure as a life."""
 _READ_BY = {Kind.REPAIRS: "read_repairs", Kind.WEAR: "read_wear"}
-_AS_WEAR: Answer = ("They are readings of wear, which drift toward a limit", {"kind": "wear"})
-_AS_THEY_ARE: dict[Kind, list[Answer]] = {
+_AS_WEAR: Reply = ("They are readings of wear, which drift toward a limit", {"kind": "wear"})
+_AS_THEY_ARE: dict[Kind, list[Reply]] = {
     Kind.REPAIRS: [
         ("They are repairs: each system was mended, and ran on", {"kind": "repairs"}),
         ("Use only each system's first failure, as a life", {"kind": FIRST_FAILURES}),
@@ -41,7 +41,7 @@ class KindError(QuestionError):
     If it `is_sure`, the table is refused. Otherwise it is read, and this is its doubt.
     """
 
-    def __init__(self, kind: Kind, question: str, answers: Sequence[Answer], *, is_sure: bool) -> None:
+    def __init__(self, kind: Kind, question: str, answers: Sequence[Reply], *, is_sure: bool) -> None:
         super().__init__(question, next(iter(answers[0][1])), answers)
         if reader := _READ_BY.get(kind):
             self.args = (f"{self.args[0]} To analyse them as they are, use {reader}.",)
@@ -49,6 +49,6 @@ class KindError(QuestionError):
         self.is_sure = is_sure
 
     @property
-    def in_a_study(self) -> list[Answer]:
+    def in_a_study(self) -> list[Reply]:
         """The answers that take the table as it is, and then those that read it as lives."""
         return [*_AS_THEY_ARE.get(self.kind, []), *self.options]

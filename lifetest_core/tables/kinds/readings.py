@@ -22,7 +22,7 @@ from lifetest_core.tables.kinds.sample import (
     trend,
     values,
 )
-from lifetest_core.tables.problems import Answer, quoted
+from lifetest_core.tables.problems import Reply, quoted
 
 READINGS_REMEDY = "Give each unit one row, with the age at which its reading passed the limit."
 _CURVE_REMEDY = "A curve does not say how many units were tested. Give the ages, or the counts, that it was drawn from."
@@ -169,7 +169,7 @@ def ages_in_headings(sample: Sample) -> KindError | None:
         f"The headings {quoted(names[0])} to {quoted(names[-1])} are ages, and each row follows a trend, so these are "
         f"readings over time, not lives. {READINGS_REMEDY}"
     )
-    answers: list[Answer] = [("They are lives, with a column for each group", {"groups": names})]
+    answers: list[Reply] = [("They are lives, with a column for each group", {"groups": names})]
     return KindError(Kind.WEAR, text, answers, is_sure=True)
 
 

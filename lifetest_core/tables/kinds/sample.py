@@ -16,7 +16,7 @@ from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, hint
 from lifetest_core.tables.kinds.kind import Kind, KindError
 from lifetest_core.tables.roles.choices import IGNORE, Choices
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.role_reader import RoleReader
 
 _ROWS = 3000
 """Every pattern shows in this many rows, so a million cost no more."""
@@ -72,7 +72,7 @@ class Sample:
         return KindError(kind, text, [("They are lives: each row is another unit", answer)], is_sure=is_sure)
 
 
-def _rows_to_look_at(table: Table, spare: list[int]) -> Array:
+def _rows_to_look_at(table: RoleReader, spare: list[int]) -> Array:
     """Return the first rows, and those of some units that are named twice, wherever in the table they stand."""
     rows = np.arange(min(len(table.body), _ROWS))
     names = [table.column(i) for i in spare if table.column(i).topic is Topic.IDENTIFIER]
@@ -94,7 +94,7 @@ def _survivors_by_words(columns: list[Column], size: int) -> Array:
     return np.zeros(size, bool)
 
 
-def take_sample(table: Table, choices: Choices, survivors: Array | None) -> Sample:
+def take_sample(table: RoleReader, choices: Choices, survivors: Array | None) -> Sample:
     """Return the sample of a table. `survivors` marks each of its rows, or is None if they could not be read."""
     used = {i for role, i in table.roles.items() if role != "group"}
     said = (*choices.picked, *choices.ignored)

@@ -10,13 +10,13 @@ from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, hint
 from lifetest_core.tables.problems import QuestionError, quoted
 from lifetest_core.tables.roles.mapping import Mapped
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.text import number
 
 _TOTALS = "Totals of time and failures support a constant rate only"
 
 
-def _failures_as_ages(table: Table, mapped: Mapped, ages: Column, columns: list[Column]) -> None:
+def _failures_as_ages(table: RoleReader, mapped: Mapped, ages: Column, columns: list[Column]) -> None:
     """Ask before taking a column called "failed" as ages, where another could hold the time."""
     if meaning(ages.name) != "failed" or "time" in mapped.given:
         return
@@ -42,7 +42,7 @@ def _failures_as_ages(table: Table, mapped: Mapped, ages: Column, columns: list[
     raise QuestionError(text, "columns", answers)
 
 
-def _totals_as_inspections(table: Table, mapped: Mapped, ages: Column, columns: list[Column]) -> None:
+def _totals_as_inspections(table: RoleReader, mapped: Mapped, ages: Column, columns: list[Column]) -> None:
     """Doubt counts of failures in which each row is a kind of unit, and not an inspection of one group."""
     if "removed" in table.roles or "failed" in mapped.given or table.options.n_units or len(ages.cells) < 2:
         return
@@ -54,7 +54,7 @@ def _totals_as_inspections(table: Table, mapped: Mapped, ages: Column, columns: 
         _doubt_tally(table, mapped, ages)
 
 
-def _doubt_tally(table: Table, mapped: Mapped, ages: Column) -> None:
+def _doubt_tally(table: RoleReader, mapped: Mapped, ages: Column) -> None:
     """Doubt counts of failures in rows that each name a unit. Inspections of one group would come in order."""
     if ages.numbers is None or np.all(np.diff(ages.numbers) >= 0):
         return
@@ -68,7 +68,7 @@ def _doubt_tally(table: Table, mapped: Mapped, ages: Column) -> None:
     table.doubts.append(QuestionError(text, "columns", answers))
 
 
-def check_totals(table: Table, mapped: Mapped) -> None:
+def check_totals(table: RoleReader, mapped: Mapped) -> None:
     """Raise if the rows are plainly not units' ages, and add a doubt if they may not be."""
     columns = [table.column(i) for i in mapped.spare]
     for column in columns:

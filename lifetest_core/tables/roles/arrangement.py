@@ -13,7 +13,7 @@ from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline import side_by_side
 from lifetest_core.tables.outline.header_row import Header
 from lifetest_core.tables.outline.side_by_side import SideBySide, Stack
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.roles.choices import IGNORE, Choices, as_tuple, position_of
 from lifetest_core.text import listed
 
@@ -83,7 +83,7 @@ def doubt_blocks(header: Header, filled: list[int], options: Options) -> Questio
     choices = Choices.of(options)
     rest = [header.names[i] for block in plan.blocks[1:] for i in block]
     label, without_the_rest = choices.answer("Read only the first block", **{IGNORE: [*choices.ignored, *rest]})
-    answers: list[Answer] = [
+    answers: list[Reply] = [
         ("It is one table, in blocks", {"blocks": len(plan.blocks)}),
         (label, {"blocks": 1} | without_the_rest),
     ]

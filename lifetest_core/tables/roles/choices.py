@@ -9,7 +9,7 @@ from typing import Any
 from lifetest_core.errors import DataError
 from lifetest_core.tables.cells.headers import PART_ROLE, ROLES
 from lifetest_core.tables.options import Columns, Options
-from lifetest_core.tables.problems import Answer
+from lifetest_core.tables.problems import Reply
 from lifetest_core.text import listed
 
 IGNORE = "ignore"
@@ -63,14 +63,14 @@ class Choices:
         ignored = tuple(name for role, names in pairs if role == IGNORE for name in as_tuple(names))
         return Choices({role: name for role, name in pairs if role != IGNORE}, as_tuple(options.factors), ignored)
 
-    def answer(self, label: str, **roles: Any) -> Answer:
+    def answer(self, label: str, **roles: Any) -> Reply:
         """Return the answer that gives some roles to columns, or to none."""
         return label, {"columns": {**self.given, **({IGNORE: list(self.ignored)} if self.ignored else {}), **roles}}
 
-    def keeping(self, name: str) -> Answer:
+    def keeping(self, name: str) -> Reply:
         """Return the answer that keeps a column as a factor."""
         return "It is a factor, such as a group or a stress", {"factors": [*self.picked, name]}
 
-    def ignoring(self, name: str) -> Answer:
+    def ignoring(self, name: str) -> Reply:
         """Return the answer that sets a column aside."""
         return self.answer("It does not matter: set it aside", **{IGNORE: [*self.ignored, name]})

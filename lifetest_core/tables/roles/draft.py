@@ -13,7 +13,7 @@ from lifetest_core.tables.cells.headers import meaning
 from lifetest_core.tables.cells.vocabulary import Topic, topic
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline.header_row import Header, filled_columns
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.roles.choices import Choices, position_of
 from lifetest_core.text import listed
 
@@ -71,7 +71,7 @@ class Roles:
         """Return the distinct codes in a column's cells."""
         return Column(self.names[i], self.body[i]).codes
 
-    def choice(self, label: str, **roles: int | None) -> Answer:
+    def choice(self, label: str, **roles: int | None) -> Reply:
         """Return an answer that gives these roles to these columns."""
         return self.choices.answer(label, **{role: i if i is None else self.names[i] for role, i in roles.items()})
 

@@ -17,17 +17,17 @@ from lifetest_core.tables.cells.status import Fate
 from lifetest_core.tables.files.sheets import cell_text
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.problems import QuestionError, quoted
-from lifetest_core.tables.rows.found import Block, Found, blocks
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.lives import Block, Lives, blocks
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.tables.rows.warranty import warranty_rows
 from lifetest_core.text import counted, listed, number
 
 
-def _all(table: Table) -> Array:
+def _all(table: RoleReader) -> Array:
     return np.arange(len(table.body))
 
 
-def _groups(table: Table, sequence: Array, *roles: str) -> Iterator[Array]:
+def _groups(table: RoleReader, sequence: Array, *roles: str) -> Iterator[Array]:
     """Yield the positions of the rows that follow one group of units through a `sequence` of ages or cycles.
 
     Factors tell groups apart only where the sequence starts again. Otherwise they changed in the course of one test.
@@ -43,7 +43,7 @@ def _groups(table: Table, sequence: Array, *roles: str) -> Iterator[Array]:
     yield from split(keys)
 
 
-def _entry(table: Table, latest: Array) -> Array | None:
+def _entry(table: RoleReader, latest: Array) -> Array | None:
     if "entry" not in table.roles:
         return None
     entry = table.ages("entry", blank=0.0)
@@ -51,7 +51,7 @@ def _entry(table: Table, latest: Array) -> Array | None:
     return entry
 
 
-def _unit_times(table: Table, options: Options) -> Found:
+def _unit_times(table: RoleReader, options: Options) -> Lives:
     ages, marks = table.marked_ages("time")
     counts, fates = table.counts("count"), table.fates()
     running, left = marks > 0, marks < 0
@@ -69,10 +69,10 @@ def _unit_times(table: Table, options: Options) -> Found:
     if options.runout_age is not None:
         running = running | ((ages >= options.runout_age) & ~left)
         table.notes.append(f"Units that reached {options.runout_age:,.10g} were read as still running.")
-    return Found(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
+    return Lives(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
 
 
-def _with_removals(table: Table, options: Options) -> Found:
+def _with_removals(table: RoleReader, options: Options) -> Lives:
     ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
     return blocks(
         (ages, ages, 1.0, _all(table), "time"),
@@ -80,7 +80,7 @@ def _with_removals(table: Table, options: Options) -> Found:
     )
 
 
-def _two_lists(table: Table, options: Options) -> Found:
+def _two_lists(table: RoleReader, options: Options) -> Lives:
     lists = []
     for role, count_role in (("failures", "failure_counts"), ("right_censored", "right_censored_counts")):
         ages, counts = table.ages(role, blank=np.inf), table.counts(count_role, blank=np.inf)
@@ -93,7 +93,7 @@ def _two_lists(table: Table, options: Options) -> Found:
     return blocks(*lists)
 
 
-def _intervals(table: Table, options: Options) -> Found:
+def _intervals(table: RoleReader, options: Options) -> Lives:
     lower, upper = table.ages("lower", blank=0.0), table.ages("upper", blank=np.inf, minus_one_is_open=True)
     counts, fates = table.counts("count"), table.fates()
     table.flag(upper < lower, "upper", f"is below {quoted(table.name('lower'))}")
@@ -115,7 +115,7 @@ def _intervals(table: Table, options: Options) -> Found:
             fates[Fate.INTERVAL] & (lower == upper), "upper", "equals the lower end, but the status says interval"
         )
         lower, upper = np.where(~failed & np.isfinite(upper), upper, lower), np.where(failed, upper, np.inf)
-    return Found(
+    return Lives(
         lower,
         upper,
         counts,
@@ -124,7 +124,7 @@ def _intervals(table: Table, options: Options) -> Found:
     )
 
 
-def _single_inspections(table: Table, options: Options) -> Found:
+def _single_inspections(table: RoleReader, options: Options) -> Lives:
     ages, inspected, failed = table.ages("time"), table.counts("inspected"), table.counts("failed")
     table.flag(failed > inspected, "failed", "is more than the units inspected")
     return blocks(
@@ -132,7 +132,7 @@ def _single_inspections(table: Table, options: Options) -> Found:
     )
 
 
-def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units: float | None) -> None:
+def _check_at_risk(table: RoleReader, order: Array, leaving: dict[str, Array], units: float | None) -> None:
     """Flag the first cell at which more units have failed or left than were on test."""
     gone = np.cumsum(np.column_stack([counts[order] for counts in leaving.values()]))
     if units is not None and gone[-1] > units:
@@ -146,7 +146,7 @@ def _check_at_risk(table: Table, order: Array, leaving: dict[str, Array], units:
         )
 
 
-def _inspection_counts(table: Table, options: Options) -> Found:
+def _inspection_counts(table: RoleReader, options: Options) -> Lives:
     ages, failed, removed = table.ages("time"), table.counts("failed"), table.counts("removed", 0.0, blank=0.0)
     previous, repeated = np.zeros(len(ages)), np.zeros(len(ages), bool)
     for rows in _groups(table, ages):
@@ -160,7 +160,7 @@ def _inspection_counts(table: Table, options: Options) -> Found:
     return blocks((previous, ages, failed, _all(table), "failed"), (ages, np.inf, removed, _all(table), "removed"))
 
 
-def _dates(table: Table, options: Options) -> Found:
+def _dates(table: RoleReader, options: Options) -> Lives:
     starts, ends = table.text("start_date"), table.text("end_date")
     closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
     written = [*starts.unique(), *ends.unique(), closing]
@@ -192,10 +192,10 @@ def _dates(table: Table, options: Options) -> Found:
     days = (end - start) / 86_400
     table.notes.append("Ages are in days.")
     earliest = days if fates is None else np.where(fates[Fate.LEFT] | fates[Fate.INTERVAL], 0.0, days)
-    return Found(earliest, np.where(failed, days, np.inf), counts, _all(table))
+    return Lives(earliest, np.where(failed, days, np.inf), counts, _all(table))
 
 
-def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[str, Array]]:
+def _cycle_columns(table: RoleReader, options: Options) -> tuple[Cycle, Array, dict[str, Array]]:
     """Return the cycle, each row's cycle number, and the counts in the order in which units leave."""
     parts = max(int(found[2]) for role in table.roles if (found := PART_ROLE.fullmatch(role)))
     if missing := [f"failed_{c}" for c in range(1, parts + 1) if f"failed_{c}" not in table.roles]:
@@ -225,7 +225,7 @@ def _cycle_columns(table: Table, options: Options) -> tuple[Cycle, Array, dict[s
     return cycle, numbers, leaving
 
 
-def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Array:
+def _in_sequence(table: RoleReader, rows: Array, numbers: Array, first: float) -> Array:
     order = rows[np.argsort(numbers[rows], kind="stable")]
     steps = np.diff(numbers[order], prepend=first - 1)
     for i in np.flatnonzero((steps == 0) | (steps > 1))[:20]:
@@ -237,7 +237,7 @@ def _in_sequence(table: Table, rows: Array, numbers: Array, first: float) -> Arr
     return order
 
 
-def _part_blocks(table: Table, cycle: Cycle, before: Array, leaving: dict[str, Array]) -> list[Block]:
+def _part_blocks(table: RoleReader, cycle: Cycle, before: Array, leaving: dict[str, Array]) -> list[Block]:
     """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
     parts: list[Block] = []
@@ -249,7 +249,7 @@ def _part_blocks(table: Table, cycle: Cycle, before: Array, leaving: dict[str, A
     return parts
 
 
-def _cycle_table(table: Table, options: Options) -> Found:
+def _cycle_table(table: RoleReader, options: Options) -> Lives:
     cycle, numbers, leaving = _cycle_columns(table, options)
     for rows in _groups(table, numbers):
         _check_at_risk(table, _in_sequence(table, rows, numbers, 1), leaving, options.n_units)
@@ -267,7 +267,7 @@ def _cycle_table(table: Table, options: Options) -> Found:
     )
 
 
-def _staggered_table(table: Table, options: Options) -> Found:
+def _staggered_table(table: RoleReader, options: Options) -> Lives:
     cycle, numbers, leaving = _cycle_columns(table, options)
     added, before, survivors = table.counts("added", blank=0.0), np.zeros(len(numbers)), []
     table.flag((table.text("batch") == "").to_numpy(), "batch", "where the batch is needed")
@@ -295,7 +295,7 @@ def _staggered_table(table: Table, options: Options) -> Found:
     )
 
 
-BUILDERS: dict[str, Callable[[Table, Options], Found]] = {
+BUILDERS: dict[str, Callable[[RoleReader, Options], Lives]] = {
     "staggered cycle table": _staggered_table,
     "cycle table": _cycle_table,
     "two lists": _two_lists,

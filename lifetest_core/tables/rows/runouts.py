@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetest_core.tables.problems import Answer, QuestionError
+from lifetest_core.tables.problems import QuestionError, Reply
 from lifetest_core.tables.roles.choices import Choices
-from lifetest_core.tables.rows.found import Found
+from lifetest_core.tables.rows.lives import Lives
 
 _SURE_TIE = 3
 """So many units at the very top are no chance, if no other age has half as many. Two need a round age as well."""
@@ -25,7 +25,7 @@ def is_round(age: float) -> bool:
     return age >= 100 and (float(f"{age:.2g}") == age or age % 168 == 0 or age % 8760 == 0)
 
 
-def doubt_runouts(found: Found, choices: Choices) -> QuestionError | None:
+def doubt_runouts(found: Lives, choices: Choices) -> QuestionError | None:
     """Return the doubt about a table of failures whose oldest units are tied, as they are where a test was stopped."""
     top = float(found.lower.max())
     at_top = found.counts[found.lower == top].sum()
@@ -42,7 +42,7 @@ def doubt_runouts(found: Found, choices: Choices) -> QuestionError | None:
     is_set_age = only_top_is_round and (at_top > most_elsewhere or is_at_a_limit)
     if not (is_pile or is_set_age):
         return None
-    answers: list[Answer] = [
+    answers: list[Reply] = [
         ("The test was stopped there: they had not failed", {"runout_age": int(top) if top % 1 == 0 else top}),
         choices.answer("Every unit failed", status=None),
     ]

@@ -16,12 +16,12 @@ from lifetest_core.tables.cells.columns import Column
 from lifetest_core.tables.cells.headers import meaning, unit_of
 from lifetest_core.tables.cells.vocabulary import Topic, hint, says_failed
 from lifetest_core.tables.kinds.groups import are_alike
-from lifetest_core.tables.problems import Answer, QuestionError, quoted
+from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.roles.count_column import is_large_for_survivors
 from lifetest_core.tables.roles.mapping import Mapped
 from lifetest_core.tables.roles.status_column import describes_the_units
-from lifetest_core.tables.rows.found import Found
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.lives import Lives
+from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.text import listed
 
 A_ROW_A_UNIT = ("unit times", "intervals", "dates")
@@ -62,14 +62,14 @@ class Spare:
 class _Doubts:
     """Finds the roles that a column might have, among those that are still open."""
 
-    def __init__(self, table: Table, mapped: Mapped, found: Found | None) -> None:
+    def __init__(self, table: RoleReader, mapped: Mapped, found: Lives | None) -> None:
         self.table, self.mapped = table, mapped
         self.found = found if mapped.layout in A_ROW_A_UNIT else None
 
     def is_open(self, role: str) -> bool:
         return role not in self.table.roles and role not in self.mapped.given
 
-    def as_count(self, column: Column) -> list[Answer]:
+    def as_count(self, column: Column) -> list[Reply]:
         is_time = unit_of(column.name) and not says_failed(column.name)
         is_crowd = self.found and self.is_open("count") and is_large_for_survivors(column, np.isinf(self.found.upper))
         if not is_crowd and (column.topic or is_time or not column.is_whole or column.numbers_the_rows):
@@ -102,7 +102,7 @@ class _Doubts:
             return False
         return any(other.topic is Topic.IDENTIFIER and other.n_levels == len(other.cells) for other in others)
 
-    def as_groups(self, column: Column) -> list[Answer]:
+    def as_groups(self, column: Column) -> list[Reply]:
         """Return the reading in which a column holds the ages of a second group."""
         if set(self.table.roles) != {"time"} or self.mapped.given or self.table.options.blocks not in (None, 1):
             return []
@@ -110,7 +110,7 @@ class _Doubts:
         heads = [Column(c.name, c.cells.head(_GLANCE), c.delimiter, c.decimal) for c in both]
         return [("It holds the ages of another group", {"groups": [c.name for c in both]})] if are_alike(heads) else []
 
-    def as_status(self, column: Column, others: list[Column]) -> list[Answer]:
+    def as_status(self, column: Column, others: list[Column]) -> list[Reply]:
         if not self.found or not self.is_open("status") or np.isinf(self.found.upper).any():
             return []
         has_blanks, chosen = bool(column.blank.any()), self.mapped.answer("", status=column.name)[1]
@@ -154,7 +154,7 @@ class _Doubts:
             return None
         return numbers
 
-    def as_age(self, column: Column) -> list[Answer]:
+    def as_age(self, column: Column) -> list[Reply]:
         if not self.found or self.mapped.layout == "dates" or (numbers := self.ages_in(column)) is None:
             return []
         known, ages = np.isfinite(numbers), self.found.lower
@@ -183,7 +183,7 @@ class _Doubts:
                 )
         return answers
 
-    def as_interval(self, columns: list[Column]) -> list[Answer]:
+    def as_interval(self, columns: list[Column]) -> list[Reply]:
         """Return the reading in which two columns are the ends of intervals, and the "age" is the entry."""
         if not self.found or self.mapped.layout != "unit times" or not self.is_open("entry"):
             return []
@@ -198,7 +198,7 @@ class _Doubts:
             if np.isfinite(lower).all() and not np.any(upper < lower)
         ]  # fmt: skip
 
-    def as_other_status(self, column: Column) -> list[Answer]:
+    def as_other_status(self, column: Column) -> list[Reply]:
         """Return the reading by a second status column, if that disagrees with the first."""
         if not self.found or "status" not in self.table.roles or "status" in self.mapped.given:
             return []
@@ -242,7 +242,7 @@ class _Doubts:
         return QuestionError(question, "columns", answers)
 
 
-def _filled_down(column: Column, table: Table) -> Column:
+def _filled_down(column: Column, table: RoleReader) -> Column:
     """Return a column in which each label stands once, above its rows, with the label in every row."""
     filled = np.count_nonzero(~column.blank)
     is_heading = column.topic in (Topic.GROUP, Topic.STRESS) or meaning(column.name) == "batch"
@@ -300,7 +300,7 @@ def _serials(columns: list[Column]) -> Column | None:
     return min(named, key=lambda column: (is_row_index(column), column.topic is None), default=None)
 
 
-def sort_spare(table: Table, mapped: Mapped, found: Found | None) -> Spare:
+def sort_spare(table: RoleReader, mapped: Mapped, found: Lives | None) -> Spare:
     """Decide what becomes of each column that has no role."""
     spare, doubts = Spare(), _Doubts(table, mapped, found)
     columns = [table.column(i) for i in mapped.spare]

@@ -9,15 +9,15 @@ import numpy as np
 from lifetest_core.jets import Array
 from lifetest_core.tables.outline.side_by_side import Stack
 from lifetest_core.tables.problems import Grid
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.role_reader import RoleReader
 
 
 @dataclass(eq=False, kw_only=True)
-class StackedTable(Table):
+class StackedTable(RoleReader):
     """`whole` is the table in its own shape."""
 
     stack: Stack
-    whole: Table
+    whole: RoleReader
 
     def _check_widths(self) -> None:
         self._faults += self.whole._faults

@@ -17,8 +17,8 @@ from lifetest_core.tables.files.sheets import Sheet
 from lifetest_core.tables.options import Options
 from lifetest_core.tables.outline.header_row import Header, named_header
 from lifetest_core.tables.problems import QuestionError
-from lifetest_core.tables.rows.found import Found, blocks
-from lifetest_core.tables.rows.table import Table
+from lifetest_core.tables.rows.lives import Lives, blocks
+from lifetest_core.tables.rows.role_reader import RoleReader
 
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mai|mag", "jun|juin|giu",
@@ -110,7 +110,7 @@ def find_warranty(sheet: Sheet) -> tuple[Header, dict[str, int]] | None:
     return None
 
 
-def _periods_in_service(table: Table, roles: list[str], filled: Array) -> Array:
+def _periods_in_service(table: RoleReader, roles: list[str], filled: Array) -> Array:
     """Return, for each cell, how many periods after its shipment it lies."""
     rows, columns = np.mgrid[: len(filled), : len(roles)]
     if len(filled) > 1 and filled[:-1, 0].all() and filled[-1, 0] >= filled[-1].any() and not filled[-1, -1]:
@@ -128,7 +128,7 @@ def _periods_in_service(table: Table, roles: list[str], filled: Array) -> Array:
     return columns - rows + 1
 
 
-def warranty_rows(table: Table, options: Options) -> Found:
+def warranty_rows(table: RoleReader, options: Options) -> Lives:
     """Return the returns as intervals, and each shipment's survivors at the age of its last filled cell."""
     roles = [role for role in table.roles if role.startswith("returns_")]
     shipped = table.counts("shipped")

@@ -19,7 +19,7 @@ from lifetest_ui.analysis.common import ordered, paper_ages
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.blocks import Block, Button, Note, Table
 from lifetest_ui.figures import paper
 
@@ -113,7 +113,7 @@ def answer(a: Analysis) -> Answer:
         text = f"Left out, for putting B10 before age 0, which no life can be: {counted(impossible, 'estimate')}."
         caveats.append(warning("impossible_life", text))
     note = f"{a.data_words} {LAW.options[LAW(a)]} distribution. G is the threshold. These estimates have no bounds."
-    b10 = replace(Number.plain("b10", "B10 life", likeliest), unit=a.unit)
+    b10 = replace(KeyNumber.plain("b10", "B10 life", likeliest), unit=a.unit)
     return Answer(sentence, [b10.in_sentence()], caveats, note)
 
 
@@ -189,7 +189,7 @@ def simulation(a: Analysis) -> list[Block]:
     )
     if SIMULATED(a) != fingerprint(a):
         return [Button("Compare by simulation", {SIMULATED.key: fingerprint(a)}, is_primary=True), Note(about)]
-    errors = a.slowly(
+    errors = a.cached_with_progress(
         ("errors", fingerprint(a)),
         "Simulating",
         lambda progress: comparison.simulate_errors(a.study.data, LAW(a), known(a), progress=progress),

@@ -12,7 +12,7 @@ from lifetest_core.laws import LAWS
 from lifetest_core.text import counted, number, percent
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import TINY, Setting
-from lifetest_ui.answers.blocks import Block, Controls, Finding, Note, SideBySide, Table
+from lifetest_ui.answers.blocks import Block, ChartPair, Controls, Finding, Note, Table
 from lifetest_ui.answers.estimators.comparison import THRESHOLD, UNBIAS
 from lifetest_ui.figures import curves
 from lifetest_ui.figures.canvas import Canvas, series_style, thinned
@@ -120,7 +120,7 @@ def ranks(a: Analysis) -> list[Block]:
         f"with {percent(order.rank_efficiency(best, n))} efficiency. "
         f"With the threshold unknown too, use failures 1 and {order.best_ranks(n)[1]:,}."
     )
-    return [Finding(sentence), SideBySide(charts), *_two_ranks(n, FIRST(a), SECOND(a))]
+    return [Finding(sentence), ChartPair(charts), *_two_ranks(n, FIRST(a), SECOND(a))]
 
 
 def _two_ranks(n: int, i: int, j: int) -> list[Block]:

@@ -19,7 +19,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting, percentage
 from lifetest_ui.analysis.sources import kept_table
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.figures.canvas import CONTRAST, Canvas
 
@@ -202,7 +202,7 @@ def _without_a_claim(a: Analysis) -> Answer:
     question = "location" if QUESTION(a) == "location" else "scale"
     any_claim = {QUESTION.key: question, THETA.key: a.study.data.oldest or 1.0, G0.key: seen.first}
     found, _, what, _ = _result(a.changed(any_claim))
-    interval = Number(question, words.capitalised(what), found.interval, a.unit, is_in_sentence=True)
+    interval = KeyNumber(question, words.capitalised(what), found.interval, a.unit, is_in_sentence=True)
     sentence = f"The {what} is {interval.with_bounds}. No claim has been given to test."
     return Answer(sentence, [interval], _caveats(a), note)
 
@@ -222,11 +222,11 @@ def answer(a: Analysis) -> Answer:
     sides = [f"below {number(low)}"] if math.isfinite(low) and (low != 0 or QUESTION(a) == "location") else []
     sides += [f"above {number(high)}"] if math.isfinite(high) else []
     numbers = [
-        Number.plain("pvalue", "p-value", found.pvalue).in_sentence(),
-        Number.plain("statistic", statistic, found.statistic, remark=f"rejects {' or '.join(sides)}"),
+        KeyNumber.plain("pvalue", "p-value", found.pvalue).in_sentence(),
+        KeyNumber.plain("statistic", statistic, found.statistic, remark=f"rejects {' or '.join(sides)}"),
     ]
     if not math.isnan(found.interval.value):
-        numbers.insert(1, Number(QUESTION(a), words.capitalised(what), found.interval, a.unit))
+        numbers.insert(1, KeyNumber(QUESTION(a), words.capitalised(what), found.interval, a.unit))
     return Answer(sentence, numbers, _caveats(a), _note(a))
 
 

@@ -17,7 +17,7 @@ from lifetest_core.text import number, p_value
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import paper_ages
-from lifetest_ui.answers.blocks import Block, Note, SideBySide, Table
+from lifetest_ui.answers.blocks import Block, ChartPair, Note, Table
 from lifetest_ui.answers.concerns import fit_check
 from lifetest_ui.answers.words import reason
 from lifetest_ui.figures import life, paper
@@ -44,7 +44,7 @@ def check(a: Analysis) -> list[Block]:
         a.data_words, f"{a.model_words(fit)}.", "Expected, given the units at risk.", schedule=fit.schedule
     )
     by_cycle = fit.model.schedule.period if cells["condition"].all() else 0.0
-    return [verdict, SideBySide(life.observed_against_expected(cells, by_cycle, labels))]
+    return [verdict, ChartPair(life.observed_against_expected(cells, by_cycle, labels))]
 
 
 def _use(a: Analysis) -> dict[str, object]:
@@ -98,7 +98,7 @@ def ranking(a: Analysis) -> list[Block]:
     study, use = a.study, _use(a)
     compare = partial(lt.compare_laws, study.data, schedule=study.model_schedule, link=study.link, by=study.by)
     key = ("ranking", study.by, study.model_schedule, study.link)
-    ranked = a.slowly(key, "Fitting every distribution", lambda progress: compare(progress=progress))
+    ranked = a.cached_with_progress(key, "Fitting every distribution", lambda progress: compare(progress=progress))
     fitted = [candidate for candidate in ranked.candidates if candidate.fit]
     if not fitted:
         return [ranked.describe(a.unit), _not_fitted(ranked.candidates)]

@@ -11,7 +11,7 @@ import numpy as np
 import lifetest_core as lt
 from lifetest_core.data.joining import joined
 from lifetest_core.inference.checks.residuals import residuals, residuals_of
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.inference.results import Band
 from lifetest_core.jets import Array
 from lifetest_core.laws import LAWS
@@ -73,7 +73,7 @@ def _required_ages(a: Analysis) -> list[float]:
     return [0.4 * a.study.requirement.life, a.study.requirement.life] if a.study.requirement else []
 
 
-def _failing(life: Answers, ages: Array) -> tuple[Array, Array]:
+def _failing(life: LifeDistribution, ages: Array) -> tuple[Array, Array]:
     return ages, -np.expm1(-life.cumulative_hazard(ages))
 
 
@@ -116,7 +116,7 @@ def _mode_series(a: Analysis, ages: Array) -> list[paper.Series]:
     return series
 
 
-def _moved(life: Answers, rows: lt.LifeData) -> lt.LifeData:
+def _moved(life: LifeDistribution, rows: lt.LifeData) -> lt.LifeData:
     """Return residuals as the ages that would have worn the units as much in another life."""
     with np.errstate(all="ignore"):
         lower, upper, entry = (
@@ -125,7 +125,7 @@ def _moved(life: Answers, rows: lt.LifeData) -> lt.LifeData:
     return replace(rows, lower=lower, upper=upper, entry=entry)
 
 
-def _excluded_moved(a: Analysis, life: Answers) -> Excluded | None:
+def _excluded_moved(a: Analysis, life: LifeDistribution) -> Excluded | None:
     """Return the excluded units moved to use as well, if the fit says how fast they wore."""
     data = a.study.data
     if data.excluded is None:
@@ -139,7 +139,7 @@ def _excluded_moved(a: Analysis, life: Answers) -> Excluded | None:
     return Excluded(excluded, left_out.shares_among([moved.take(is_kept)], excluded))
 
 
-def _ages_in_use(a: Analysis, lives: Mapping[str, Answers], *, with_the_test: bool) -> Array:
+def _ages_in_use(a: Analysis, lives: Mapping[str, LifeDistribution], *, with_the_test: bool) -> Array:
     """Return ages that hold the lives in use, and if wanted the tested ones too."""
     bounds = [a.ask(life.quantile, 0.1).lower for life in list(lives.values())[:MOST_BANDS]]
     tested = paper_ages(a, on_log=paper_law(a).paper[1], reaching=[*bounds, *_required_ages(a)])
@@ -151,7 +151,7 @@ def _ages_in_use(a: Analysis, lives: Mapping[str, Answers], *, with_the_test: bo
     return np.geomspace(ends.min(), ends.max(), len(tested))
 
 
-def _in_use_series(a: Analysis, lives: Mapping[str, Answers], ages: Array, only: str) -> list[paper.Series]:
+def _in_use_series(a: Analysis, lives: Mapping[str, LifeDistribution], ages: Array, only: str) -> list[paper.Series]:
     """Return each life in use. One that is alone is named for its conditions, `only`."""
     series = []
     for index, (name, life) in enumerate(lives.items()):
@@ -219,7 +219,7 @@ def probability(a: Analysis) -> list[Block]:
     return [chart, *(a.observed.doubts if fit.model.has_one_life else ())]
 
 
-def _end(a: Analysis, lives: Mapping[str, Answers]) -> float:
+def _end(a: Analysis, lives: Mapping[str, LifeDistribution]) -> float:
     """Return the age to which curves are drawn: past the test, or past most of the lives in use."""
     reached = [1.25 * a.study.data.oldest]
     if conditions.has_stress(a) or a.log:
@@ -228,7 +228,7 @@ def _end(a: Analysis, lives: Mapping[str, Answers]) -> float:
     return max(*reached, 1.05 * MISSION(a), *(1.1 * age for age in _required_ages(a)))
 
 
-def reliability_chart(a: Analysis, title: str, lives: Mapping[str, Answers], *remarks: str) -> Chart:
+def reliability_chart(a: Analysis, title: str, lives: Mapping[str, LifeDistribution], *remarks: str) -> Chart:
     """Return the reliability of some lives, each with its band."""
     ages = ages_to(_end(a, lives), a.fit.schedule)
     bands = {name: a.band(life, ages) for name, life in lives.items()}

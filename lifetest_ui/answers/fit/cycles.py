@@ -8,13 +8,13 @@ from typing import Any
 
 import lifetest_core as lt
 from lifetest_core.caveats import warning
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.text import p_value
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Table
 from lifetest_ui.answers.fit import levels, life, modes
 
@@ -23,14 +23,16 @@ _COSTS = 3
 """The last parameters: the wear in each condition, and the damage of a switching."""
 
 
-def _life_alone(a: Analysis, name: str, label: str, unit: str) -> Number:
+def _life_alone(a: Analysis, name: str, label: str, unit: str) -> KeyNumber:
     """Return one over a cost: the life if that cost acted alone."""
     help = "The characteristic life if nothing else did any harm."
     if name in a.fit.fixed:
         cost = a.fit.fixed[name]
-        return replace(Number.plain(name, label, 1 / cost if cost else math.inf, remark="fixed", help=help), unit=unit)
+        return replace(
+            KeyNumber.plain(name, label, 1 / cost if cost else math.inf, remark="fixed", help=help), unit=unit
+        )
     cost_found = a.ask(a.fit.interval, name, side=words.other_side(a.study.side))
-    return Number(f"life by {name}", label, words.inverse(cost_found), unit, help=help)
+    return KeyNumber(f"life by {name}", label, words.inverse(cost_found), unit, help=help)
 
 
 def other_conditions(a: Analysis) -> dict[str, Any]:
@@ -38,17 +40,17 @@ def other_conditions(a: Analysis) -> dict[str, Any]:
     return {name: x for name, x in conditions.use(a).items() if name in conditions.relation(a).terms}
 
 
-def _pause(a: Analysis) -> Number:
+def _pause(a: Analysis) -> KeyNumber:
     asked = query(a.fit.break_even, at=other_conditions(a) or None)
-    return Number.asked(a, asked, "Break-even pause", a.unit, help=_PAUSE)
+    return KeyNumber.asked(a, asked, "Break-even pause", a.unit, help=_PAUSE)
 
 
-def _cost(a: Analysis) -> Number:
+def _cost(a: Analysis) -> KeyNumber:
     asked, help = query(a.fit.switch_cost, at=other_conditions(a) or None), f"In {a.condition(0)}, for as much harm."
-    return Number.asked(a, asked, "Cost of one switching", a.unit, help=help)
+    return KeyNumber.asked(a, asked, "Cost of one switching", a.unit, help=help)
 
 
-def adds(a: Analysis, _: Answers | None = None) -> Answer | None:
+def adds(a: Analysis, _: LifeDistribution | None = None) -> Answer | None:
     """Return the break-even pause, with its caveat. With failure modes, each has its own."""
     if modes.has_modes(a):
         return None
@@ -94,7 +96,7 @@ def answer(a: Analysis) -> Answer:
     return replace(found, parameters=[life.parameter(a, p) for p in a.fit.model.parameters[:-_COSTS]])
 
 
-def three_ways(a: Analysis, source: Answers, cycle: lt.Cycle) -> Table:
+def three_ways(a: Analysis, source: LifeDistribution, cycle: lt.Cycle) -> Table:
     """Return B10 and the mean life in calendar time, running time and switchings."""
     per_time = {
         f"calendar time ({a.unit})": 1.0,

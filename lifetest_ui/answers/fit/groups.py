@@ -6,20 +6,20 @@ import math
 
 import lifetest_core as lt
 from lifetest_core.inference.checks import naming
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.text import p_value, percent
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number, Panel
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Controls, Note
 from lifetest_ui.answers.fit import levels, life
 from lifetest_ui.answers.words import Form
 
 
-def _lives(a: Analysis) -> dict[str, Answers]:
+def _lives(a: Analysis) -> dict[str, LifeDistribution]:
     """Return each group's life, the longest first."""
     if conditions.is_by_level(a):
         lives = {name: conditions.at_level(a, code) for name, code in conditions.level_names(a).items()}
@@ -80,7 +80,7 @@ def answer(a: Analysis) -> Answer:
     names, reference, same = list(lives), REFERENCE(a), a.tests.get("same_life")
     best, other = sorted((next(name for name in names if name != reference), reference), key=names.index)
     help = "How many times as long one group lasts as the other."
-    ratio = Number.asked(
+    ratio = KeyNumber.asked(
         a, query(lives[best].life_ratio, lives[other], 0.1), f"Life ratio, {best} to {other}", help=help
     )
     sentence = _of_many(a, factor, names, best, other)
@@ -88,7 +88,7 @@ def answer(a: Analysis) -> Answer:
     if lives[best].is_finite and lives[other].is_finite:
         help = "For one unit of each, picked at random. It leans on the distribution beyond the end of the test."
         label = f"Chance that {best} outlives {other}"
-        numbers.append(Number.asked(a, query(lives[best].outlives, lives[other]), label, form=Form.SHARE, help=help))
+        numbers.append(KeyNumber.asked(a, query(lives[best].outlives, lives[other]), label, form=Form.SHARE, help=help))
     if same and not same.rejects and len(lives) > 2:  # the ratio of the extremes would contradict the sentence
         numbers = [life.b10(a, one, name) for name, one in list(lives.items())[:MOST_KEY_NUMBERS]]
         has_more = len(lives) > MOST_KEY_NUMBERS

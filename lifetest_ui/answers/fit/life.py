@@ -10,7 +10,7 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.caveats import grave, warning
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.laws.base import Domain, Parameter
 from lifetest_core.text import listed, number, p_value, percent
 from lifetest_ui.analysis import conditions
@@ -20,7 +20,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, KeyNumber
 from lifetest_ui.answers.words import Form
 
 OTHER_SHARE = Setting("fit.b_life", "Another B-life (% failed)", default=5.0, low=1e-6, high=99.999)
@@ -29,52 +29,52 @@ _MOST_WITH_BOUNDS = 4
 _MOST_IN_A_SENTENCE = 2
 
 
-def b10(a: Analysis, life: Answers, whose: str = "") -> Number:
+def b10(a: Analysis, life: LifeDistribution, whose: str = "") -> KeyNumber:
     """Return B10, of the one life or of one group's."""
-    found = Number.asked(a, query(life.quantile, 0.1), "B10 life", a.unit, help=HELP["b10"])
+    found = KeyNumber.asked(a, query(life.quantile, 0.1), "B10 life", a.unit, help=HELP["b10"])
     return replace(found, id=f"b10 {whose}", label=f"B10 life, {whose}") if whose else found
 
 
-def mean(a: Analysis, life: Answers) -> Number:
+def mean(a: Analysis, life: LifeDistribution) -> KeyNumber:
     """Return the mean life."""
-    return Number.asked(a, query(life.mean_life), "Mean life (MTTF)", a.unit, help=HELP["mean"])
+    return KeyNumber.asked(a, query(life.mean_life), "Mean life (MTTF)", a.unit, help=HELP["mean"])
 
 
-def reliability(a: Analysis, life: Answers) -> Number:
+def reliability(a: Analysis, life: LifeDistribution) -> KeyNumber:
     """Return the reliability at the mission time."""
     label = f"Reliability at {a.time(MISSION(a))}"
-    return Number.asked(a, query(life.reliability, MISSION(a)), label, form=Form.SHARE, help=HELP["reliability"])
+    return KeyNumber.asked(a, query(life.reliability, MISSION(a)), label, form=Form.SHARE, help=HELP["reliability"])
 
 
-def parameter(a: Analysis, p: Parameter, *, with_bounds: bool = True) -> Number:
+def parameter(a: Analysis, p: Parameter, *, with_bounds: bool = True) -> KeyNumber:
     """Return a parameter. The logarithm of a ratio is given as the ratio."""
     fit, unit = a.fit, a.unit_of(p).replace("per ", "/")
     form = Form.SHARE if p.domain is Domain.SHARE else Form.NUMBER
-    found = replace(Number.plain(p.name, a.parameter_label(p), fit.params[p.name], form), unit=unit)
+    found = replace(KeyNumber.plain(p.name, a.parameter_label(p), fit.params[p.name], form), unit=unit)
     if p.name in fit.fixed:
         found = replace(found, remark="fixed")
     elif with_bounds:
         with contextlib.suppress(lt.NoEstimateError):  # it may be one that the data say nothing about
-            found = Number.asked(a, query(fit.interval, p.name), found.label, unit, form)
+            found = KeyNumber.asked(a, query(fit.interval, p.name), found.label, unit, form)
     if p.as_ratio and not p.time_power:
         label = ", ".join(filter(None, [p.as_ratio, p.level]))
         found = replace(found, label=label, estimate=words.exponential(found.estimate), query=None)
     return replace(found, help=HELP.get("energy" if p.unit == "eV" else p.aliases[-1]))
 
 
-def parameters(a: Analysis) -> list[Number]:
+def parameters(a: Analysis) -> list[KeyNumber]:
     """Return every parameter."""
     has_bounds = len(a.fit.free) <= _MOST_WITH_BOUNDS
     return [parameter(a, p, with_bounds=has_bounds) for p in a.fit.model.parameters]
 
 
-def condition_ratios(a: Analysis) -> list[Number]:
+def condition_ratios(a: Analysis) -> list[KeyNumber]:
     """Return how many times as fast each later condition of the schedule uses up life as the first."""
     fit, found = a.fit, []
     for c in range(1, fit.schedule.n_conditions if fit.schedule and fit.model.has_speeds else 0):
         label = f"{'Rate' if fit.law == 'exponential' else 'Wear'} ratio, {a.condition(c)} to {a.condition(0)}"
         with contextlib.suppress(lt.LifeTestError):  # both rates are 0, or each group or mode has its own
-            found.append(Number.asked(a, query(fit.rate_ratio, c + 1), label, help=HELP["ratio"]))
+            found.append(KeyNumber.asked(a, query(fit.rate_ratio, c + 1), label, help=HELP["ratio"]))
     return found
 
 
@@ -84,12 +84,12 @@ def without_failures(a: Analysis) -> Answer:
     bound = partial(lt.zero_failure_bound, a.study.data, level=a.study.level, shape=shape)
     assumed = "the failure rate is constant" if shape == 1 else f"life is Weibull with shape {number(shape)}"
     kind = f"{percent(a.study.level, 6)} exact lower bound"
-    numbers = [Number("b10", "B10 life", bound(share=0.1), a.unit, remark=kind, is_in_sentence=True)]
+    numbers = [KeyNumber("b10", "B10 life", bound(share=0.1), a.unit, remark=kind, is_in_sentence=True)]
     for share in sorted({1.0, OTHER_SHARE(a)} - {10.0}):
-        numbers.append(Number(f"b{share:g}", f"B{share:g} life", bound(share=share / 100), a.unit, remark=kind))
-    numbers.append(Number("mean_life", "Mean life", bound(), a.unit, remark=kind))
+        numbers.append(KeyNumber(f"b{share:g}", f"B{share:g} life", bound(share=share / 100), a.unit, remark=kind))
+    numbers.append(KeyNumber("mean_life", "Mean life", bound(), a.unit, remark=kind))
     label = f"Reliability at {a.time(mission)}"
-    numbers.append(Number("reliability", label, bound(age=mission), form=Form.SHARE, remark=kind))
+    numbers.append(KeyNumber("reliability", label, bound(age=mission), form=Form.SHARE, remark=kind))
     least = words.amount(numbers[0].estimate.lower, a.unit, way=-1)
     return Answer(
         f"With no failures there is no estimate. If {assumed}, B10 is at least {least} ({kind}).",
@@ -100,7 +100,7 @@ def without_failures(a: Analysis) -> Answer:
     )
 
 
-def sentence(a: Analysis, life: Answers) -> str:
+def sentence(a: Analysis, life: LifeDistribution) -> str:
     """Return B10 with its bounds, in lower case."""
     found = b10(a, life)
     if not life.is_finite:
@@ -113,7 +113,7 @@ def sentence(a: Analysis, life: Answers) -> str:
     return "B10 is too large to show. These conditions lie far outside the test: check them."
 
 
-def title(a: Analysis, life: Answers, where: str) -> str:
+def title(a: Analysis, life: LifeDistribution, where: str) -> str:
     """Return B10 for a slide's title, beside which its bounds stand. It is empty if there is no estimate."""
     found = b10(a, life)
     is_plain = life.is_finite and np.isfinite(found.estimate.value)
@@ -125,7 +125,7 @@ def placed(where: str, text: str) -> str:
     return words.capitalised(f"{where}, {text}" if where else text)
 
 
-def _side_by_side(a: Analysis, lives: dict[str, Answers]) -> Answer:
+def _side_by_side(a: Analysis, lives: dict[str, LifeDistribution]) -> Answer:
     """Return each group's B10 in the same use."""
     where, each = conditions.describe_use(a, with_groups=False), [b10(a, life, name) for name, life in lives.items()]
     if len(lives) > _MOST_IN_A_SENTENCE or not all(np.isfinite(x.estimate.value) for x in each):
@@ -136,14 +136,14 @@ def _side_by_side(a: Analysis, lives: dict[str, Answers]) -> Answer:
         return Answer(placed(where, f"{text}."), each, parameters=[*each[MOST_KEY_NUMBERS:], *parameters(a)])
     (first, one), (second, other) = lives.items()
     label = f"Life ratio, {second} to {first}"
-    ratio = Number.asked(a, query(other.life_ratio, one, 0.1), label, help="The one's B10 over the other's.")
+    ratio = KeyNumber.asked(a, query(other.life_ratio, one, 0.1), label, help="The one's B10 over the other's.")
     by_group = listed(f"{x.with_bounds} for {name}" for name, x in zip(lives, each, strict=True))
     briefly = listed(f"{x.value} for {name}" for name, x in zip(lives, each, strict=True))
     numbers = [*(x.in_sentence() for x in each), ratio]
     return Answer(placed(where, f"B10 is {by_group}."), numbers, title=placed(where, f"B10 is {briefly}"))
 
 
-def _of_one_life(a: Analysis, life: Answers, where: str) -> Answer:
+def _of_one_life(a: Analysis, life: LifeDistribution, where: str) -> Answer:
     numbers = [b10(a, life).in_sentence(), mean(a, life), reliability(a, life), *condition_ratios(a)[:1]]
     return Answer(placed(where, sentence(a, life)), numbers, title=title(a, life, where))
 
@@ -161,7 +161,7 @@ def _on_the_schedule(a: Analysis) -> str:
     return f"{start} {verdict} (likelihood ratio {number(test.statistic)} on {test.df} d.f., {p_value(test.pvalue)})."
 
 
-def beyond_the_test(a: Analysis, life: Answers, oldest: float) -> str:
+def beyond_the_test(a: Analysis, life: LifeDistribution, oldest: float) -> str:
     """Return the remark that names the answers past the oldest unit."""
     ages = {
         "B10": life.value_of_quantile(0.1),

@@ -8,13 +8,13 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.caveats import warning
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.laws import LAWS
 from lifetest_core.laws.mixed import parts_of
 from lifetest_core.text import p_value
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.fit import life
 
 _NEARLY_ALL = 0.999
@@ -26,11 +26,11 @@ def median_lives(a: Analysis) -> list[float]:
     return [float(law.age_at(own, np.log(np.array(2.0)))) for _, own in parts_of(law, a.fit.values)]
 
 
-def _share(a: Analysis) -> Number:
+def _share(a: Analysis) -> KeyNumber:
     return life.parameter(a, a.fit.model.parameters[0])
 
 
-def adds(a: Analysis, _: Answers | None = None) -> Answer:
+def adds(a: Analysis, _: LifeDistribution | None = None) -> Answer:
     """Return the share, and the test against one population."""
     share, test, caveats = _share(a), a.tests.get("one_population"), []
     if a.fit.has_defective_share and share.estimate.value < 1 and not share.estimate.upper < _NEARLY_ALL:

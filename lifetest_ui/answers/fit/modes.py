@@ -10,7 +10,7 @@ import pandas as pd
 import lifetest_core as lt
 from lifetest_core.caveats import warning
 from lifetest_core.inference.checks.nonparametric import shares_by_cause
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.models.causes import Causes
 from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.text import number, percent
@@ -18,7 +18,7 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE, MISSION, ages_to
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.answers.words import Form
@@ -40,7 +40,7 @@ def model_of(a: Analysis) -> Causes:
     return a.fit.model
 
 
-def _leader(life: Answers, age: float) -> str:
+def _leader(life: LifeDistribution, age: float) -> str:
     """Return the mode with the highest failure rate at an age."""
     assert isinstance(life.model, FirstOf)
     with np.errstate(all="ignore"):
@@ -64,7 +64,7 @@ def _early_and_late(a: Analysis) -> str:
     return f"Early failures are mostly {early}, and late ones {late}."
 
 
-def adds(a: Analysis, life: Answers) -> Answer:
+def adds(a: Analysis, life: LifeDistribution) -> Answer:
     """Return the modes that end most units."""
     if not has_modes(a):
         text = "The failures name fewer than two modes, so this is the ordinary fit."
@@ -74,7 +74,7 @@ def adds(a: Analysis, life: Answers) -> Answer:
     table = a.cached(("mode shares", a.key_of(life)), "Sharing out the failures", life.mode_shares)
     help, whose = "Its share of all failures, if every unit runs to failure.", next(iter(conditions.lives(a)))
     shares = [
-        Number.plain(
+        KeyNumber.plain(
             f"share {name}",
             f"Ended by {name}{'' if a.fit.model.has_one_life else ' in use'}{whose and f', {whose}'}",
             table.in_use[name],
@@ -90,7 +90,7 @@ def adds(a: Analysis, life: Answers) -> Answer:
     return Answer(_early_and_late(a), shares, _unseen(a), note)
 
 
-def _chart(a: Analysis, life: Answers, where: str) -> Chart:
+def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
     model, data = life.model, a.study.data
     assert isinstance(model, FirstOf)
     end = 1.25 * data.oldest if life is a.fit else life.value_of_quantile(0.9)

@@ -11,7 +11,7 @@ import numpy as np
 import lifetest_core as lt
 from lifetest_core.data.levels import MOST_LEVELS
 from lifetest_core.inference.checks.residuals import residuals
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
@@ -21,7 +21,7 @@ from lifetest_ui.analysis.queries import Query, hashable, query
 from lifetest_ui.analysis.required import judging
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Controls, Note
 from lifetest_ui.answers.fit import levels
 from lifetest_ui.answers.fit.curves import labels_of
@@ -56,7 +56,7 @@ def _tested(a: Analysis) -> list[dict[str, Any]]:
     return [dict(zip(tested, values, strict=True)) for values in distinct]
 
 
-def _at(a: Analysis, stresses: Mapping[str, Any]) -> Answers:
+def _at(a: Analysis, stresses: Mapping[str, Any]) -> LifeDistribution:
     """Return the life at constant stresses, with all else as in use."""
     return a.fit.at({**conditions.use(a), **stresses})
 
@@ -65,7 +65,7 @@ def _acceleration(a: Analysis, stresses: Mapping[str, Any]) -> Query:
     return query(conditions.one_life(a)[0].life_ratio, _at(a, stresses), 0.1)
 
 
-def adds(a: Analysis, life: Answers) -> Answer:
+def adds(a: Analysis, life: LifeDistribution) -> Answer:
     """Return the acceleration at the harshest level, and how far B10 lies beyond the test."""
     harshest = min(_tested(a), key=lambda stresses: _at(a, stresses).value_of_quantile(0.1))
     label, numbers = f"Acceleration at {conditions.relation(a).describe(harshest)}", []
@@ -73,7 +73,7 @@ def adds(a: Analysis, life: Answers) -> Answer:
     b10 = max(one.value_of_quantile(0.1) for one in lives)
     if len(lives) == 1 and not a.log:
         with contextlib.suppress(lt.NoEstimateError):  # both lives are infinite
-            numbers.append(Number.asked(a, _acceleration(a, harshest), label, help=HELP["acceleration"]))
+            numbers.append(KeyNumber.asked(a, _acceleration(a, harshest), label, help=HELP["acceleration"]))
     which = "B10" if len(lives) == 1 else "The longest B10"
     note = f"{which} is {number(b10 / oldest, 2)} times the longest test." if oldest < b10 < np.inf else ""
     return Answer("", numbers, note=note)

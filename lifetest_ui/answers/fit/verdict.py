@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.requirements.cases import Judgeable
 from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
@@ -24,7 +24,7 @@ def other_cycle(a: Analysis) -> lt.Cycle | None:
     return cycle if cycle != a.study.model_schedule else None
 
 
-def as_required(a: Analysis, lives: Mapping[str, Answers]) -> dict[str, Answers]:
+def as_required(a: Analysis, lives: Mapping[str, LifeDistribution]) -> dict[str, LifeDistribution]:
     """Return some lives under the cycle that the requirement is for."""
     cycle = other_cycle(a)
     return {name: life.under(cycle) if cycle else life for name, life in lives.items()}

@@ -19,7 +19,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import side_for_failures
 from lifetest_ui.analysis.settings import TINY, Control, Setting, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.answers.words import Form
@@ -119,17 +119,19 @@ def controls(a: Analysis) -> list[Control]:
 def answer(a: Analysis) -> Answer:
     """Return the failures to come, the spares and the cost."""
     data, total, confidence = a.study.data, _band(a)[-1], percent(a.study.level, 6)
-    count = Number("failures_to_come", "Failures to come", total, form=Form.COUNT, help=_INTERVAL, is_in_sentence=True)
+    count = KeyNumber(
+        "failures_to_come", "Failures to come", total, form=Form.COUNT, help=_INTERVAL, is_in_sentence=True
+    )
     numbers = [count]
     if total.side == "two-sided":  # otherwise the sentence has this very bound
         spares = _bounded(a, _failures(a).totals, "upper")[-1].upper
         numbers.append(
-            Number.plain("spares", "Spares needed", spares, Form.COUNT, f"enough with {confidence} confidence")
+            KeyNumber.plain("spares", "Spares needed", spares, Form.COUNT, f"enough with {confidence} confidence")
         )
     failed = f"{data.n_failures:,} have failed"
-    numbers.append(Number.plain("running", "Still running", data.n_units - data.n_failures, Form.COUNT, failed))
+    numbers.append(KeyNumber.plain("running", "Still running", data.n_units - data.n_failures, Form.COUNT, failed))
     if cost := COST(a):
-        numbers.append(Number("cost", "Cost", words.scaled(total, cost)))
+        numbers.append(KeyNumber("cost", "Cost", words.scaled(total, cost)))
     caveats, notes = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"]), [_scope(a), _RUN_ON]
     if data.scheme == "progressive":
         caveats.append(warning("removed_count", "Units that were removed on the way count as still running here."))

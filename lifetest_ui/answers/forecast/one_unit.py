@@ -11,7 +11,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Control, Setting, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.fit.curves import labels_of
 from lifetest_ui.answers.forecast.fleet import HORIZON
@@ -34,12 +34,14 @@ def answer(a: Analysis) -> Answer:
     """Return its reliability over the horizon, and its remaining life."""
     new = conditions.one_life(a)[0]
     aged, more = new.after(AGE(a)), f"{a.time(HORIZON(a))} more"
-    lasts = Number.asked(a, query(aged.reliability, HORIZON(a)), f"Lasts {more}", form=Form.SHARE)
+    lasts = KeyNumber.asked(a, query(aged.reliability, HORIZON(a)), f"Lasts {more}", form=Form.SHARE)
     numbers = [
         lasts.in_sentence(),
-        Number.asked(a, query(aged.quantile, 0.1), "Remaining B10", a.unit, help="The time in which 10% of them fail."),
-        Number.asked(a, query(aged.quantile, 0.5), "Median remaining life", a.unit),
-        Number.asked(a, query(aged.mean_life), "Mean remaining life", a.unit, help=HELP["mean"]),
+        KeyNumber.asked(
+            a, query(aged.quantile, 0.1), "Remaining B10", a.unit, help="The time in which 10% of them fail."
+        ),
+        KeyNumber.asked(a, query(aged.quantile, 0.5), "Median remaining life", a.unit),
+        KeyNumber.asked(a, query(aged.mean_life), "Mean remaining life", a.unit, help=HELP["mean"]),
     ]
     return Answer(
         f"A {_unit(a)} lasts {more} with a chance of {lasts.with_bounds}.",

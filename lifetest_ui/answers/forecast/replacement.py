@@ -13,7 +13,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import Control, Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.fit.curves import labels_of
@@ -39,7 +39,7 @@ def controls(a: Analysis) -> list[Control]:
 def answer(a: Analysis) -> Answer:
     """Return the best age, or "Run to failure"."""
     source, where = conditions.one_life(a)
-    best = Number.asked(a, query(source.best_replacement, RATIO(a)), "Best age", a.unit)
+    best = KeyNumber.asked(a, query(source.best_replacement, RATIO(a)), "Best age", a.unit)
     given, age = f"if a failure costs {number(RATIO(a))} planned replacements", best.estimate.value
     note, panels = "Each replacement makes the unit as good as new.", [Panel("cost", "Cost", costs, section="forecast")]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *concerns.in_use(a, source)]
@@ -50,8 +50,8 @@ def answer(a: Analysis) -> Answer:
     cost = float(source.replacement_costs(RATIO(a), np.linspace(0, age, _CURVE_POINTS)[1:])[-1])
     numbers = [
         best.in_sentence(),
-        Number.plain("saving", "Saving", 1 - cost, Form.SHARE, "against running to failure, at the estimate"),
-        Number.asked(a, query(source.reliability, age), "Reach that age", form=Form.SHARE),
+        KeyNumber.plain("saving", "Saving", 1 - cost, Form.SHARE, "against running to failure, at the estimate"),
+        KeyNumber.asked(a, query(source.reliability, age), "Reach that age", form=Form.SHARE),
     ]
     if best.estimate.upper == math.inf and best.estimate.side != "lower":
         caveats.append(warning("run_to_failure_allowed", "The data also allow that running to failure is best."))

@@ -13,13 +13,13 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns
 from lifetest_ui.answers.answer import Answer, Panel
-from lifetest_ui.answers.blocks import Block, Note, SideBySide
+from lifetest_ui.answers.blocks import Block, ChartPair, Note
 from lifetest_ui.answers.likelihood import groups
-from lifetest_ui.answers.likelihood.mapped import Mapped
+from lifetest_ui.answers.likelihood.mapped import MappedFit
 from lifetest_ui.figures import likelihood as figures
 
 
-def _mapped(a: Analysis) -> Mapped:
+def _mapped(a: Analysis) -> MappedFit:
     assert a.kind.mapped
     return a.kind.mapped(a)
 
@@ -106,7 +106,7 @@ def profiles(a: Analysis) -> list[Block]:
         "Positive parameters get their parabola on the log scale."
     )
     return [
-        SideBySide([figures.profile(curve, names[curve.name], a.study.level, caption) for curve in curves]),
+        ChartPair([figures.profile(curve, names[curve.name], a.study.level, caption) for curve in curves]),
         Note(note),
     ]
 

@@ -21,7 +21,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.glossary import TERM_NAMES
 from lifetest_ui.analysis.settings import LARGEST, TINY, Control, Setting, percentage
 from lifetest_ui.answers import concerns
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Note, Table
 from lifetest_ui.answers.fit.stress import ALONG, numeric_stresses, which_stress
 from lifetest_ui.answers.plan.design import LENGTH, SIMULATED, UNITS, simulate_button
@@ -204,10 +204,10 @@ def answer(a: Analysis) -> Answer:
     lowest = int(np.argmin(chosen.stresses))
     at_lowest = f"Failures at {_stress(chosen, chosen.stresses[lowest])}"
     numbers = [
-        Number.plain("precision", "Precision of B10 in use", chosen.precision(a.study.level)).in_sentence(),
-        Number.plain("failures", "Failures", chosen.failures.sum(), remark="expected in all"),
-        Number.plain("failures_at_lowest", at_lowest, chosen.failures[lowest], remark="expected"),
-        Number.plain(
+        KeyNumber.plain("precision", "Precision of B10 in use", chosen.precision(a.study.level)).in_sentence(),
+        KeyNumber.plain("failures", "Failures", chosen.failures.sum(), remark="expected in all"),
+        KeyNumber.plain("failures_at_lowest", at_lowest, chosen.failures[lowest], remark="expected"),
+        KeyNumber.plain(
             "units_for_2",
             "Units for a factor of 2",
             chosen.units_for(2, a.study.level),
@@ -272,7 +272,7 @@ def simulation(a: Analysis) -> list[Block]:
     if SIMULATED(a) != fingerprint(a):
         return simulate_button(fingerprint(a))
     chosen = plan(a)
-    spread, usable = a.slowly(
+    spread, usable = a.cached_with_progress(
         ("simulation", fingerprint(a)), "Simulating the test", lambda progress: chosen.simulate(progress=progress)
     )
     row = {"Quantity": "Standard error of ln B10 in use", "Formula": chosen.stderr, "Simulated": spread}

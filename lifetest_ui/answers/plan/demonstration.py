@@ -17,7 +17,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE, MISSION
 from lifetest_ui.analysis.settings import TINY, Changes, Control, Setting, percentage, tidy
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Note
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves
@@ -104,7 +104,7 @@ class _Test:
     """A demonstration, with its chance of passing at many true values of what is claimed."""
 
     sentence: str
-    numbers: list[Number]
+    numbers: list[KeyNumber]
     assumption: str
     truth_name: str
     claim: float
@@ -130,7 +130,7 @@ def _of_a_mean(a: Analysis) -> _Test:
     truths = mean * np.geomspace(0.3, 30, 120)
     return _Test(
         sentence,
-        [Number.plain("total_time", "Time in all", total).in_sentence()],
+        [KeyNumber.plain("total_time", "Time in all", total).in_sentence()],
         "Assumes a constant failure rate, with failed units replaced.",
         f"True mean life ({a.unit})",
         mean,
@@ -163,7 +163,7 @@ def _of_a_reliability(a: Analysis) -> _Test:
     truths = np.linspace(max(100 - 2 * (100 - 100 * surviving), 0.1), 100, 120)
     return _Test(
         sentence,
-        [Number.plain("units", "Units", units, Form.COUNT).in_sentence()],
+        [KeyNumber.plain("units", "Units", units, Form.COUNT).in_sentence()],
         assumption,
         "True reliability at the mission time (%)",
         100 * surviving,

@@ -6,7 +6,7 @@ import contextlib
 
 import lifetest_core as lt
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.planning import Forecast, Plan
 from lifetest_core.text import number
 from lifetest_ui.analysis import common, conditions
@@ -88,7 +88,7 @@ def forecast(a: Analysis) -> Forecast:
     """Return the planned test at the planning values."""
     planned = schedule(a)
     if SOURCE(a) == "typed":
-        source: Answers = common.typed_model(a, planned)
+        source: LifeDistribution = common.typed_model(a, planned)
     else:
         source = conditions.one_life(a)[0]
         source = source.under(planned) if planned else source

@@ -20,8 +20,8 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
-from lifetest_ui.answers.blocks import Block, Controls, Note, SideBySide, Table
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
+from lifetest_ui.answers.blocks import Block, ChartPair, Controls, Note, Table
 from lifetest_ui.answers.plan.design import (
     ALPHA,
     COUNTS,
@@ -118,7 +118,7 @@ def answer(a: Analysis) -> Answer:
     """Return the expected failures and precision, and the smallest test that reaches the power."""
     planned = forecast(a)
     plan, failures, is_cycled = planned.plan, planned.failures, planned.model.is_scheduled
-    spread = Number.plain("b10_precision", "Precision of B10", planned.relative("b10"), Form.SPREAD).in_sentence()
+    spread = KeyNumber.plain("b10_precision", "Precision of B10", planned.relative("b10"), Form.SPREAD).in_sentence()
     known = "B10 undetermined" if math.isnan(spread.estimate.value) else f"B10 to {spread.value} (one standard error)"
     where = f" {conditions.one_life(a)[1]}".rstrip() if SOURCE(a) == "fit" else ""
     sentence = f"{counted(plan.units, 'unit')} for {a.time(plan.length)}{where} should give about "
@@ -126,13 +126,15 @@ def answer(a: Analysis) -> Answer:
     if _tells_conditions_apart(a):
         contrast, _, needed = _needed(a)
         power = min(float(contrast.power(plan.units, ALPHA(a) / 100)), 0.999)
-        numbers.append(Number.plain("power", "Power", power, Form.SHARE, f"at α = {number(ALPHA(a))}%", HELP["power"]))
+        numbers.append(
+            KeyNumber.plain("power", "Power", power, Form.SHARE, f"at α = {number(ALPHA(a))}%", HELP["power"])
+        )
         sentence += f" {needed}"
     label = "Chance of no failure in a condition" if is_cycled else "Chance of no failure"
     none = round(planned.chance_of_none, 4)
-    numbers.append(Number.plain("chance_of_none", label, none, Form.SHARE, "approximate" if plan.removed else ""))
+    numbers.append(KeyNumber.plain("chance_of_none", label, none, Form.SHARE, "approximate" if plan.removed else ""))
     for c, count in enumerate(failures if is_cycled else ()):
-        numbers.append(Number.plain(f"failures_{c + 1}", f"Failures in {a.condition(c)}", count, remark="expected"))
+        numbers.append(KeyNumber.plain(f"failures_{c + 1}", f"Failures in {a.condition(c)}", count, remark="expected"))
     note = "The planning values are taken as true."
     if planned.b10_near_switch:
         note += " B10 lies close to a switch, so its precision is rough: check it by simulation."
@@ -168,7 +170,7 @@ def precision(a: Analysis) -> list[Block]:
             ("length", f"Length of the test ({a.unit})", lengths, by_length, plan.length),
         )
     ]
-    return [SideBySide(charts), Controls([TARGET])]
+    return [ChartPair(charts), Controls([TARGET])]
 
 
 def recording(a: Analysis) -> list[Block]:
@@ -275,7 +277,7 @@ def powers(a: Analysis) -> list[Block]:
             narrow=True,
         ),
     ]
-    return [SideBySide(charts), Controls([RATIO, POWER, ALPHA])]
+    return [ChartPair(charts), Controls([RATIO, POWER, ALPHA])]
 
 
 def simulation(a: Analysis) -> list[Block]:
@@ -283,7 +285,7 @@ def simulation(a: Analysis) -> list[Block]:
     if SIMULATED(a) != fingerprint(a):
         return simulate_button(fingerprint(a))
     planned, alpha = forecast(a), ALPHA(a) / 100
-    result = a.slowly(
+    result = a.cached_with_progress(
         ("simulation", fingerprint(a)),
         "Simulating the test",
         lambda progress: planning.simulate_plan(planned, alpha=alpha, progress=progress),

@@ -13,7 +13,7 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Control, Setting
 from lifetest_ui.answers import concerns
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Table
 from lifetest_ui.answers.plan.design import LENGTH
 from lifetest_ui.figures import plans as figures
@@ -61,7 +61,7 @@ def answer(a: Analysis) -> Answer:
     """Return the precision of the break-even pause and of the cost of a switching."""
     found = _outlook(a)
     numbers = [
-        Number.plain(key, name, found.values[key], remark=f"standard error {number(found.stderr[key], 2)}")
+        KeyNumber.plain(key, name, found.values[key], remark=f"standard error {number(found.stderr[key], 2)}")
         for key, name in list(_names(a).items())[:2]
     ]
     key = next(iter(_names(a)))

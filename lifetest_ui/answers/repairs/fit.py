@@ -16,7 +16,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.required import judging
 from lifetest_ui.answers import concerns, each_group, verdicts, words
-from lifetest_ui.answers.answer import Answer, Number
+from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.each_group import labelled
 from lifetest_ui.answers.repairs import fits, panels
 
@@ -31,30 +31,30 @@ _OBSERVED = "With no model: at each age, the mean over the systems then watched.
 _WELL_BEYOND = 1.25
 
 
-def _named(number: Number, id: str, name: str) -> Number:
+def _named(number: KeyNumber, id: str, name: str) -> KeyNumber:
     return replace(number, id=f"{id} {name}".strip(), label=labelled(number.label, name))
 
 
-def mtbf(a: Analysis, name: str = "") -> Number:
+def mtbf(a: Analysis, name: str = "") -> KeyNumber:
     """Return a group's MTBF now. With no repair there is only a lower bound, at a constant rate."""
     if fit := fits.fits(a).get(name):
         label = f"MTBF at {a.time(fit.now)}" if name else "MTBF"
-        return _named(Number.asked(a, query(fit.mtbf, fit.now), label, a.unit, help=_MTBF), "mtbf", name)
+        return _named(KeyNumber.asked(a, query(fit.mtbf, fit.now), label, a.unit, help=_MTBF), "mtbf", name)
     if (log := fits.logs(a)[name]).n_repairs:
-        return _named(replace(Number.plain("", "MTBF", math.nan), written="No estimate"), "mtbf", name)
+        return _named(replace(KeyNumber.plain("", "MTBF", math.nan), written="No estimate"), "mtbf", name)
     bound = lt.zero_failure_bound(log.time_watched(), level=a.study.level, shape=1, share=None)
     remark = f"{percent(a.study.level, 6)} lower bound, at a constant rate"
-    return _named(Number("", "MTBF", bound, a.unit, remark=remark), "mtbf", name)
+    return _named(KeyNumber("", "MTBF", bound, a.unit, remark=remark), "mtbf", name)
 
 
-def trend(fit: lt.RepairFit, name: str = "") -> Number:
+def trend(fit: lt.RepairFit, name: str = "") -> KeyNumber:
     """Return the test of trend. Its value is the p-value."""
     test = fit.tests.get("no_trend")
-    found = Number.plain("", "Trend", test.pvalue if test else math.nan, remark=p_value(test.pvalue) if test else "")
+    found = KeyNumber.plain("", "Trend", test.pvalue if test else math.nan, remark=p_value(test.pvalue) if test else "")
     return _named(replace(found, written=_TRENDS[fit.trend][0]), "trend", name)
 
 
-def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = False) -> list[Number]:
+def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = False) -> list[KeyNumber]:
     """Return the repairs of an average system so far, or their cost, with no model. Beyond the log there is none."""
     try:
         found = fits.curve(a, log, costs=costs).at(fits.now(a, log), level=a.study.level)
@@ -62,7 +62,7 @@ def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = Fa
         return []
     remark = ", ".join(filter(None, [words.span(found), "from few systems" * bool(found.doubts)]))
     label, help = f"{'Cost' if costs else 'Repairs'} per system by {a.time(fits.now(a, log))}", _OBSERVED
-    number = Number("", label, replace(found, doubts=()), remark=remark, help=help)
+    number = KeyNumber("", label, replace(found, doubts=()), remark=remark, help=help)
     return [_named(number, "observed_cost" if costs else "observed_count", name)]
 
 
@@ -77,7 +77,7 @@ def _of_one(a: Analysis, log: lt.RepairLog) -> Answer:
     test = fit.tests.get("no_trend")
     lead = _TRENDS[fit.trend][1] + (f" ({p_value(test.pvalue)})" if test else "")
     parameters = [fits.parameter(a, fit, p) for p in PARAMETERS if p.name in fit.free or p.name == "shape"]
-    count = Number.asked(a, query(fit.count, fit.now, side="two-sided"), "Repairs per system, by the fit")
+    count = KeyNumber.asked(a, query(fit.count, fit.now, side="two-sided"), "Repairs per system, by the fit")
     if (check := fit.tests.get("power_law_fits")) and check.rejects and seen:
         said, others = seen[0], [between, *seen[1:]]
         sentence = f"{lead}. By {age}, an average system has had {said.value} repairs ({said.detail})."
@@ -98,7 +98,7 @@ def _differ(fit: lt.RepairFit) -> lt.Caveat:
     return note("systems_differ", f"The systems differ by more than chance, and {worst} is the worst.")
 
 
-def _comparison(a: Analysis, logs: dict[str, lt.RepairLog]) -> tuple[str, list[Number]]:
+def _comparison(a: Analysis, logs: dict[str, lt.RepairLog]) -> tuple[str, list[KeyNumber]]:
     """Return what the observed curves say of two groups, or of the range of several."""
     age = min(min(fits.now(a, log), log.oldest) for log in logs.values())
     curves = {name: fits.curve(a, log) for name, log in logs.items()}
@@ -107,7 +107,7 @@ def _comparison(a: Analysis, logs: dict[str, lt.RepairLog]) -> tuple[str, list[N
         ends = listed(f"{words.write(curves[name].at(age).value)} for {name}" for name in (fewest, most))
         return f"By {a.time(age)}, the repairs per system lie between {ends}.", []
     more = curves[most].difference(curves[fewest], [age], level=a.study.level)[0]
-    number = Number("difference", f"More repairs per system, {most}", more, is_in_sentence=True)
+    number = KeyNumber("difference", f"More repairs per system, {most}", more, is_in_sentence=True)
     sentence = f"By {a.time(age)}, {most} has had {number.value} more repairs per system than {fewest}"
     sentence += number.detail and f" ({number.detail})"
     sentence += "." if more.lower > 0 or more.method == "none" else ", which chance could explain."

@@ -17,9 +17,9 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.settings import TINY, Setting
 from lifetest_ui.answers import concerns, each_group
-from lifetest_ui.answers.answer import Number
+from lifetest_ui.answers.answer import KeyNumber
 from lifetest_ui.answers.each_group import GROUP
-from lifetest_ui.answers.likelihood.mapped import Mapped
+from lifetest_ui.answers.likelihood.mapped import MappedFit
 
 AGE = Setting(
     "repairs.age",
@@ -114,19 +114,19 @@ def model_words(fit: lt.RepairFit) -> str:
     return f"Power-law process (Crow–AMSAA){spread}{held}"
 
 
-def parameter(a: Analysis, fit: lt.RepairFit, p: Parameter, name: str = "") -> Number:
+def parameter(a: Analysis, fit: lt.RepairFit, p: Parameter, name: str = "") -> KeyNumber:
     """Return a parameter, with its bounds unless it is fixed."""
     label, unit = each_group.labelled(a.parameter_label(p), name), a.unit_of(p)
-    found = replace(Number.plain(p.name, label, fit.params[p.name], remark="fixed"), unit=unit)
+    found = replace(KeyNumber.plain(p.name, label, fit.params[p.name], remark="fixed"), unit=unit)
     if p.name in fit.free:
-        found = Number.asked(a, query(fit.interval, p.name), label, unit)
+        found = KeyNumber.asked(a, query(fit.interval, p.name), label, unit)
     return replace(found, id=f"{p.name} {name}".strip(), help=_HELP[p.name])
 
 
-def mapped(a: Analysis) -> Mapped:
+def mapped(a: Analysis) -> MappedFit:
     """Return the picked group's fit, for the Likelihood page."""
     fit, where = chosen(a)
-    return Mapped(
+    return MappedFit(
         fit,
         fit,
         [p for p in PARAMETERS if p.name in fit.free],

@@ -15,7 +15,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.queries import query, side_for_failures
 from lifetest_ui.analysis.settings import TINY, Control, Setting, tidy
 from lifetest_ui.answers import concerns, each_group, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.each_group import GROUP
 from lifetest_ui.answers.repairs import fits
@@ -80,15 +80,15 @@ def _chart_of_repairs(a: Analysis) -> list[Block]:
 def repairs(a: Analysis) -> Answer:
     """Return the repairs to come, with a prediction interval, and their expected cost."""
     (fit, where), period = fits.chosen(a), PERIOD(a)
-    count = Number("repairs", "Repairs to come", _to_come(a, np.array([period]))[0], form=Form.COUNT)
+    count = KeyNumber("repairs", "Repairs to come", _to_come(a, np.array([period]))[0], form=Form.COUNT)
     running = counted(fit.n_running(new=NEW(a), retired=RETIRED(a)), "system")
     numbers, caveats = [count.in_sentence()], [*concerns.of_the_data(a), *fit.caveats]
     if math.isfinite(each := COST(a) or fit.mean_cost):
         remark = f"at {number(each, 3)} a repair, with no interval"
-        numbers.append(Number.plain("cost", "Expected cost", count.estimate.value * each, remark=remark))
+        numbers.append(KeyNumber.plain("cost", "Expected cost", count.estimate.value * each, remark=remark))
     remark = f"for an average system of {a.time(fit.now)}"
     chance = fit.chance_of_no_repair(period)
-    numbers.append(Number.plain("no_repair", "Chance of no repair", chance, Form.SHARE, remark))
+    numbers.append(KeyNumber.plain("no_repair", "Chance of no repair", chance, Form.SHARE, remark))
     if period > fit.log.oldest / 2:
         text = f"This reaches far beyond the log ({a.time(fit.log.oldest)}), and holds only if the trend goes on."
         caveats.append(warning("beyond_the_ages", text))
@@ -123,7 +123,7 @@ def _chart_of_costs(a: Analysis) -> list[Block]:
 def overhaul(a: Analysis) -> Answer:
     """Return the best age for an overhaul, or that none pays."""
     fit, where = fits.chosen(a)
-    best = Number.asked(a, query(fit.best_overhaul, OVERHAUL(a), side="two-sided"), "Best age", a.unit)
+    best = KeyNumber.asked(a, query(fit.best_overhaul, OVERHAUL(a), side="two-sided"), "Best age", a.unit)
     caveats, note = (
         [*concerns.of_the_data(a), *fit.caveats],
         "The data cannot show that an overhaul makes a system new.",

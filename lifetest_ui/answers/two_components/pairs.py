@@ -21,7 +21,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.settings import TINY, Setting, tidy
 from lifetest_ui.analysis.sources import kept_table
 from lifetest_ui.answers import words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block, Controls, Note, Table
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import life, likelihood
@@ -149,14 +149,14 @@ def answer(a: Analysis) -> Answer:
         if not math.isfinite(factor.value):
             pace = "faster by a factor with no finite estimate"
         sentences.append(f"Once {other} has failed, {own} fails {pace}{early} ({words.span(factor)}).")
-        numbers.append(Number(f"load_factor_{key}", f"Load factor of {own}{early}", factor, is_in_sentence=True))
+        numbers.append(KeyNumber(f"load_factor_{key}", f"Load factor of {own}{early}", factor, is_in_sentence=True))
     if b10 := _ask(a, fitted.quantile, 0.1, system=system):
-        numbers.append(Number("b10", "B10 life of the item", b10, UNIT(a), help=HELP["b10"]))
+        numbers.append(KeyNumber("b10", "B10 life of the item", b10, UNIT(a), help=HELP["b10"]))
     if mean := _ask(a, fitted.mean_life, system=system):
-        numbers.append(Number("mean_life", "Mean life of the item", mean, UNIT(a), help=HELP["mean"]))
+        numbers.append(KeyNumber("mean_life", "Mean life of the item", mean, UNIT(a), help=HELP["mean"]))
     if working := _ask(a, fitted.reliability, MISSION(a), system=system):
         label = f"Reliability at {number(MISSION(a))} {UNIT(a)}"
-        numbers.append(Number("reliability", label, working, form=Form.SHARE, help=HELP["reliability"]))
+        numbers.append(KeyNumber("reliability", label, working, form=Form.SHARE, help=HELP["reliability"]))
     lead = "" if a.study.settings.get("pair.table") else f"In the example “{name(a)}”: "
     return Answer(
         lead + " ".join(sentences),

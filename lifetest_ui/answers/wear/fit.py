@@ -17,7 +17,7 @@ from lifetest_ui.analysis.common import MISSION
 from lifetest_ui.analysis.queries import query
 from lifetest_ui.analysis.required import judging
 from lifetest_ui.answers import concerns, each_group, verdicts, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.each_group import labelled
 from lifetest_ui.answers.wear import fits, panels
 from lifetest_ui.answers.words import Form
@@ -31,13 +31,13 @@ _EACH_UNIT = (
 _MOST_IN_A_SENTENCE = 2
 
 
-def b_life(a: Analysis, life: WearLife, name: str = "", share: float = 0.1) -> Number:
+def b_life(a: Analysis, life: WearLife, name: str = "", share: float = 0.1) -> KeyNumber:
     """Return a B-life. One that is never reached has its lower bound alone."""
-    found = Number.asked(a, query(life.quantile, share), labelled(f"B{100 * share:g} life", name), a.unit)
+    found = KeyNumber.asked(a, query(life.quantile, share), labelled(f"B{100 * share:g} life", name), a.unit)
     return replace(found, id=f"{found.id} {name}".strip(), written="Never" if found.estimate.value == math.inf else "")
 
 
-def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[Number]:
+def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[KeyNumber]:
     """Return B10 from each unit's own line, if they give one."""
 
     def b10() -> list[lt.Estimate]:
@@ -50,10 +50,10 @@ def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[Number]:
 
     found = a.cached(("each unit", life, a.study.level, a.study.side), "Finding bounds", b10)
     id, label = f"b10_each_unit {name}".strip(), labelled("B10, each unit extrapolated", name)
-    return [Number(id, label, estimate, a.unit, help=_EACH_UNIT) for estimate in found]
+    return [KeyNumber(id, label, estimate, a.unit, help=_EACH_UNIT) for estimate in found]
 
 
-def claim(a: Analysis, b10: Number) -> str:
+def claim(a: Analysis, b10: KeyNumber) -> str:
     """Return a B10 with its bounds, or what is known of one that is never reached."""
     if b10.estimate.value < math.inf:
         return b10.with_bounds
@@ -61,7 +61,7 @@ def claim(a: Analysis, b10: Number) -> str:
     return "not reached" + (f" ({at_least})" if b10.estimate.lower < math.inf else "")
 
 
-def claims(a: Analysis, b10s: Mapping[str, Number]) -> str:
+def claims(a: Analysis, b10s: Mapping[str, KeyNumber]) -> str:
     """Return each group's B10, or for many the shortest and the longest."""
     if len(b10s) <= _MOST_IN_A_SENTENCE:
         return f"B10 is {listed(claim(a, b10) + (name and f' for {name}') for name, b10 in b10s.items())}"
@@ -69,20 +69,20 @@ def claims(a: Analysis, b10s: Mapping[str, Number]) -> str:
     return f"B10 runs from {claim(a, b10s[shortest])} for {shortest} to {b10s[longest].value} for {longest}"
 
 
-def _parameters(a: Analysis, fitted: lt.WearFit) -> list[Number]:
+def _parameters(a: Analysis, fitted: lt.WearFit) -> list[KeyNumber]:
     found = []
     for group, model in fitted.models.items():
         for name, p in parameters.of_the_stresses(model).items():
             id, label = f"{name}_{group}" if group else name, labelled(a.parameter_label(p), group)
-            found.append(replace(Number.asked(a, query(fitted.interval, id), label, p.unit), id=id))
+            found.append(replace(KeyNumber.asked(a, query(fitted.interval, id), label, p.unit), id=id))
     direction = listed(dict.fromkeys(life.direction for life in fits.lives(a).values()), "or")
-    return [*found, replace(Number.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
+    return [*found, replace(KeyNumber.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
 
 
-def _other_numbers(a: Analysis, lives: Mapping[str, WearLife]) -> list[Number]:
+def _other_numbers(a: Analysis, lives: Mapping[str, WearLife]) -> list[KeyNumber]:
     if life := lives.get(""):
         mission = MISSION(a)
-        surviving = Number.asked(
+        surviving = KeyNumber.asked(
             a, query(life.reliability, mission), f"Reliability at {a.time(mission)}", form=Form.SHARE
         )
         return [b_life(a, life, share=0.5), *([surviving] if MISSION.is_given(a) else [])]
@@ -92,7 +92,7 @@ def _other_numbers(a: Analysis, lives: Mapping[str, WearLife]) -> list[Number]:
     ratio = a.cached(
         ("ratio", one, other, a.study.level), "Comparing", lambda: other.life_ratio(one, level=a.study.level)
     )
-    return [Number("life_ratio", f"B10 ratio, {second} to {first}", ratio)] if 0 < ratio.value < math.inf else []
+    return [KeyNumber("life_ratio", f"B10 ratio, {second} to {first}", ratio)] if 0 < ratio.value < math.inf else []
 
 
 def caveats_of(a: Analysis, lives: Mapping[str, WearLife]) -> list[lt.Caveat]:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.inference.predictions import Answers, Prediction
+from lifetest_core.inference.predictions import LifeDistribution, Prediction
 from lifetest_core.text import number
 from lifetest_ui.analysis import common, conditions
 from lifetest_ui.analysis.analysis import Analysis
@@ -145,7 +145,7 @@ def whose(a: Analysis, *, with_groups: bool = True) -> str:
     return conditions.describe(a, {name: x for name, x in conditions.use(a).items() if settings[name].key in kept})
 
 
-def base(a: Analysis) -> Answers:
+def base(a: Analysis) -> LifeDistribution:
     """Return the model that answers for any cycle."""
     cycle = base_cycle(a)
     if is_typed(a):
@@ -167,7 +167,7 @@ def switch_cost(a: Analysis) -> float:
     return ASSUMED_COST(a) if can_assume_cost(a) else 0.0
 
 
-def life_under(a: Analysis, cycle: lt.Cycle) -> Answers:
+def life_under(a: Analysis, cycle: lt.Cycle) -> LifeDistribution:
     """Return the predictions under a cycle, with any assumed cost."""
     source = base(a)  # under its own cycle it is itself, whatever the cost, and its bounds may be known already
     return source if source.schedule == cycle else source.under(cycle, switch_cost=switch_cost(a))
@@ -200,7 +200,7 @@ def caption(a: Analysis, *more: str) -> str:
     return " ".join(filter(None, [origin, *more, assumption(a)]))
 
 
-def measure(a: Analysis, source: Answers, name: str) -> Query:
+def measure(a: Analysis, source: LifeDistribution, name: str) -> Query:
     """Return the query of one of the `MEASURES`."""
     if name == "reliability":
         return query(source.reliability, MISSION(a))

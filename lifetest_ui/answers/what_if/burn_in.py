@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifetest_core.caveats import note
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.models.lives.mixture import MixtureModel
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
@@ -16,7 +16,7 @@ from lifetest_ui.analysis.glossary import HELP
 from lifetest_ui.analysis.queries import side_for_failures
 from lifetest_ui.analysis.settings import Setting, Slider, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.fit import curves, life, mixture
 from lifetest_ui.answers.what_if.question import WhatIf
@@ -41,13 +41,13 @@ def _usual_length(a: Analysis) -> float:
 LENGTH = Setting("what_if.burn_in", "Burn-in ({unit})", default=_usual_length)
 
 
-def _burnt_in(a: Analysis) -> Answers:
+def _burnt_in(a: Analysis) -> LifeDistribution:
     return conditions.one_life(a)[0].after(LENGTH(a))
 
 
-def _failing(a: Analysis, id: str, label: str, source: Answers, age: float) -> Number:
+def _failing(a: Analysis, id: str, label: str, source: LifeDistribution, age: float) -> KeyNumber:
     surviving = a.ask(source.reliability, age, side=words.other_side(side_for_failures(a.study.side)))
-    return Number(id, label, words.complement(surviving), form=Form.SHARE)
+    return KeyNumber(id, label, words.complement(surviving), form=Form.SHARE)
 
 
 def answer(a: Analysis) -> Answer:
@@ -66,7 +66,7 @@ def answer(a: Analysis) -> Answer:
     lost = _failing(a, "lost", "Lost in the burn-in", now, length)
     after = _failing(a, "failing_after", "Field failures after it", _burnt_in(a), mission)
     gain = a.ask(_burnt_in(a).reliability_change, now, mission)
-    saved = Number("saved", "Saved, of 1,000 shipped", words.scaled(gain, 1000), help=HELP["change"])
+    saved = KeyNumber("saved", "Saved, of 1,000 shipped", words.scaled(gain, 1000), help=HELP["change"])
     does = "cuts" if gain.lower > 0 else "does not help: it raises" if gain.upper < 0 else "is not shown to change"
     sentence = f"a burn-in of {a.time(length)} costs {lost.with_bounds} of the units, and {does} the failures in "
     sentence = life.placed(where, f"{sentence}{a.time(mission)} of service.")

@@ -11,7 +11,7 @@ from lifetest_ui.analysis import common, conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Control, Slider, tidy
 from lifetest_ui.answers import concerns, words
-from lifetest_ui.answers.answer import Answer, Number, Panel
+from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.fit import cycles, life
 from lifetest_ui.answers.what_if import basis, change, cycle_map, cycle_panels, target
 from lifetest_ui.answers.what_if.basis import Basis, base_cycle, base_name, cycle, life_under
@@ -30,14 +30,14 @@ def _duty_words(a: Analysis) -> str:
     return text if a.fit.is_reached else ""
 
 
-def _in_other_measures(a: Analysis, mean: lt.Estimate) -> list[Number]:
+def _in_other_measures(a: Analysis, mean: lt.Estimate) -> list[KeyNumber]:
     """Return the mean life in cycles, and after a test at several cycles in running time too."""
     tried = cycle(a)
     if basis.of(a) is not Basis.SEVERAL:
-        return [Number("mean_cycles", "Mean life in cycles", words.scaled(mean, 1 / tried.period))]
+        return [KeyNumber("mean_cycles", "Mean life in cycles", words.scaled(mean, 1 / tried.period))]
     return [
-        Number("mean_running", "Mean running time", words.scaled(mean, tried.duties[0]), a.unit),
-        Number("mean_switchings", "Mean switchings", words.scaled(mean, bool(min(tried.lengths)) / tried.period)),
+        KeyNumber("mean_running", "Mean running time", words.scaled(mean, tried.duties[0]), a.unit),
+        KeyNumber("mean_switchings", "Mean switchings", words.scaled(mean, bool(min(tried.lengths)) / tried.period)),
     ]
 
 

@@ -132,7 +132,7 @@ def limit(a: Analysis) -> list[Block]:
         "method": a.study.method,
         "switch_cost": basis.switch_cost(a),
     }
-    found = a.slowly(
+    found = a.cached_with_progress(
         ("target", a.key_of(source), measure, wanted, tried, repr(options)),
         "Searching",
         lambda progress: lt.planning.solve_target(source, measure, wanted, tried, progress=progress, **options),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import lifetest_core as lt
 from lifetest_core.caveats import grave
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.tables.files.sources import as_text
 from lifetest_core.text import listed
 from lifetest_ui.analysis import conditions
@@ -55,7 +55,7 @@ def _logged(a: Analysis) -> Analysis:
     return replace(a, log=history(a))
 
 
-def _life(a: Analysis) -> Answers:
+def _life(a: Analysis) -> LifeDistribution:
     return conditions.one_life(_logged(a))[0]
 
 

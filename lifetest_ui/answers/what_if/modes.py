@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.text import listed, number
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
@@ -40,7 +40,7 @@ def _changes(a: Analysis) -> dict[str, float]:
     return dict.fromkeys(REMOVED(a), math.inf) | longer
 
 
-def _new(a: Analysis) -> Answers:
+def _new(a: Analysis) -> LifeDistribution:
     now = conditions.one_life(a)[0]
     return now.improved(_changes(a)) if _changes(a) else now
 

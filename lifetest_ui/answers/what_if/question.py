@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Changes, Control
 from lifetest_ui.answers.answer import Answer, Panel
@@ -21,7 +21,7 @@ class WhatIf:
     controls: Callable[[Analysis], Sequence[Control]]
     options: Callable[[Analysis], Sequence[Control]] = lambda a: ()
     """Its rare controls, which are folded away."""
-    life: Callable[[Analysis], Answers]
+    life: Callable[[Analysis], LifeDistribution]
     """The life with the change made. It is asked for each group, to stand them side by side."""
     where: Callable[[Analysis], str]
     """A few words on that life, but for its group, such as "at 55 °C"."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetest_core.inference.predictions import Answers
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.text import percent
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
@@ -45,7 +45,7 @@ def _tried(a: Analysis) -> dict[str, Any]:
     return conditions.use(a) | conditions.values_of(a, _settings(a))
 
 
-def _life(a: Analysis) -> Answers:
+def _life(a: Analysis) -> LifeDistribution:
     return a.fit.at(_tried(a))
 
 

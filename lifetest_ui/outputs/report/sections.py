@@ -10,7 +10,7 @@ import lifetest_core as lt
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Setting
 from lifetest_ui.answers.answer import Answer, Panel
-from lifetest_ui.answers.blocks import Block, Button, Controls, SideBySide
+from lifetest_ui.answers.blocks import Block, Button, ChartPair, Controls
 from lifetest_ui.answers.data import summary as data
 from lifetest_ui.answers.estimators import page as estimators
 from lifetest_ui.answers.exact_tests import page as exact_tests
@@ -34,7 +34,7 @@ def printed(a: Analysis, build: Callable[[Analysis], Sequence[Printed | Block]])
         return [f"Not available. {reason(error)}"]
     found: list[Printed] = []
     for block in blocks:
-        if isinstance(block, SideBySide):
+        if isinstance(block, ChartPair):
             found += block.charts
         elif not isinstance(block, Controls | Button):
             found.append(block)

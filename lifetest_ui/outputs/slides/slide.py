@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from lifetest_core import Caveat
 from lifetest_core.text import listed
-from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, Number
-from lifetest_ui.answers.blocks import Block, Finding, SideBySide
+from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, KeyNumber
+from lifetest_ui.answers.blocks import Block, ChartPair, Finding
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures.chart import Chart
 
@@ -47,7 +47,7 @@ def in_brief(caveat: Caveat) -> str:
     return _IN_BRIEF.get(caveat.code, caveat.text)
 
 
-def _roughly(number: Number) -> str:
+def _roughly(number: KeyNumber) -> str:
     """Return a number and its bounds to three digits. Of a share near 1, it is the rest that matters."""
     values = (number.estimate.value, number.estimate.lower, number.estimate.upper)
     return " ".join(f"{min(x, 1 - x) if number.form is Form.SHARE else x:.3g}" for x in values)
@@ -121,7 +121,7 @@ def charts_of(blocks: Iterable[Block], answer: Answer | None) -> Iterator[tuple[
     for block in blocks:
         if isinstance(block, Finding):
             findings.append(block.text)
-        for chart in block.charts if isinstance(block, SideBySide) else [block] if isinstance(block, Chart) else ():
+        for chart in block.charts if isinstance(block, ChartPair) else [block] if isinstance(block, Chart) else ():
             if answer and not findings:
                 yield chart, answer
             else:

@@ -7,12 +7,12 @@ import streamlit as st
 
 from lifetest_core.jets import Array
 from lifetest_core.study.steps import CellEdit, LeaveOut
-from lifetest_core.tables.rows.table import MAX_EDITABLE
+from lifetest_core.tables.rows.role_reader import MAX_EDITABLE
 from lifetest_ui.shell import session
 from lifetest_ui.shell.intake import leave_out, slots
 from lifetest_ui.shell.intake.arrivals import Purpose
 from lifetest_ui.shell.intake.drafts import Draft
-from lifetest_ui.shell.intake.editor import Sheet, grid_editor
+from lifetest_ui.shell.intake.editor import GridContents, grid_editor
 
 _WINDOW = 500
 """How many rows of a large table the grid shows at a time."""
@@ -27,7 +27,7 @@ def _is_the_studys(slot: str) -> bool:
     return slot == "data" and (arrival is None or arrival.purpose is Purpose.REVISED)
 
 
-def _changes(before: Sheet, after: Sheet, rows: set[int]) -> list[CellEdit]:
+def _changes(before: GridContents, after: GridContents, rows: set[int]) -> list[CellEdit]:
     blank = ("",) * len(before.headers)
     return [
         CellEdit(row, header, old, new)
@@ -39,7 +39,7 @@ def _changes(before: Sheet, after: Sheet, rows: set[int]) -> list[CellEdit]:
     ]
 
 
-def _take(slot: str, draft: Draft, before: Sheet, after: Sheet) -> None:
+def _take(slot: str, draft: Draft, before: GridContents, after: GridContents) -> None:
     """Act on the difference between two states of the grid."""
     assert draft.cells
     file, gone = draft.source.name, set(before.rows) - set(after.rows)
@@ -84,7 +84,7 @@ def table(slot: str, height: int = 330) -> None:
     rows = _window(slot, numbers)
     grid, is_own = draft.cells.grid(rows, draft.all_edits), _is_the_studys(slot)
     steps = session.study().record.of_kind(LeaveOut) if is_own else []
-    sheet = Sheet.of(grid, [step.place.row for step in steps if step.file == draft.source.name])
+    sheet = GridContents.of(grid, [step.place.row for step in steps if step.file == draft.source.name])
     has_the_end = not len(rows) or rows[-1] == len(numbers) - 1
     last = max([1, *grid.numbers, *(draft.source.options.get("leave_out") or ())])
     grid_editor(

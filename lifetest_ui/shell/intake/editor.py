@@ -18,7 +18,7 @@ _TICK = "left out"
 
 
 @dataclass(frozen=True)
-class Sheet:
+class GridContents:
     """What a grid shows: the cells of each row that holds any, by its number, and the rows that are ticked."""
 
     headers: tuple[str, ...]
@@ -26,7 +26,7 @@ class Sheet:
     ticked: frozenset[int] = frozenset()
 
     @classmethod
-    def of(cls, grid: Grid, ticked: Collection[int] = ()) -> Sheet:
+    def of(cls, grid: Grid, ticked: Collection[int] = ()) -> GridContents:
         """Return the sheet of a grid."""
         rows = {number: row for number, row in zip(grid.numbers, grid.rows, strict=True) if any(row)}
         return cls(grid.headers, rows, frozenset(ticked) & set(rows))
@@ -41,12 +41,12 @@ class Sheet:
 class Start:
     """What an editor was first drawn with: its sheet, and the number of each of its lines, the spare ones too."""
 
-    sheet: Sheet
+    sheet: GridContents
     numbers: tuple[int, ...]
     edition: int
 
 
-def edited(start: Start, edits: dict[str, Any]) -> Sheet:
+def edited(start: Start, edits: dict[str, Any]) -> GridContents:
     """Return a sheet after the editor's changes. New rows are numbered on."""
     headers = start.sheet.headers
     rows, ticked = dict(start.sheet.rows), set(start.sheet.ticked)
@@ -59,10 +59,10 @@ def edited(start: Start, edits: dict[str, Any]) -> Sheet:
             ticked = ticked | {number} if new[_TICK] else ticked - {number}
     for line in edits["deleted_rows"]:
         rows.pop(start.numbers[line], None)
-    return Sheet.of(Grid(headers, tuple(rows.values()), tuple(rows)), ticked)
+    return GridContents.of(Grid(headers, tuple(rows.values()), tuple(rows)), ticked)
 
 
-def _start(name: str, sheet: Sheet, first_spare: int | None) -> Start:
+def _start(name: str, sheet: GridContents, first_spare: int | None) -> Start:
     """Return what to draw the editor with.
 
     While the editor shows the sheet, it keeps its starting table, so that it does not lose the cursor. When the sheet
@@ -83,8 +83,8 @@ def _is_drawn(name: str, start: Start) -> bool:
 
 def grid_editor(
     name: str,
-    sheet: Sheet,
-    on_edit: Callable[[Sheet], None],
+    sheet: GridContents,
+    on_edit: Callable[[GridContents], None],
     height: int,
     *,
     first_spare: int | None,

@@ -13,14 +13,14 @@ from lifetest_core.tables.problems import Grid
 from lifetest_ui.markup import file_name
 from lifetest_ui.shell import state
 from lifetest_ui.shell.intake import templates
-from lifetest_ui.shell.intake.editor import Sheet, grid_editor
+from lifetest_ui.shell.intake.editor import GridContents, grid_editor
 from lifetest_ui.shell.intake.templates import Template
 
 _IF_BLANK = {"count": "1", "entry": "0"}
 _FIRST_ROW = 2
 
 
-def _completed(sheet: Sheet) -> Grid:
+def _completed(sheet: GridContents) -> Grid:
     """Return a typed table with what goes without saying: a count of 1, an entry at 0, and failures if no row says."""
     defaults = dict(_IF_BLANK)
     if "status" in sheet.headers and not any(row[sheet.headers.index("status")] for row in sheet.rows.values()):
@@ -32,7 +32,7 @@ def _completed(sheet: Sheet) -> Grid:
     return Grid(grid.headers, tuple(rows), grid.numbers)
 
 
-def typed_table(template: Template, sheet: Sheet, facts: dict[str, Any]) -> Source:
+def typed_table(template: Template, sheet: GridContents, facts: dict[str, Any]) -> Source:
     """Return the table that was typed, with the units on test, their last age and the cycle as its options."""
     if not sheet.rows:
         raise lt.DataError("The grid is empty. Type at least one row.")
@@ -50,7 +50,7 @@ def typed_table(template: Template, sheet: Sheet, facts: dict[str, Any]) -> Sour
     return Source(_completed(sheet), "Typed table").answering(options)
 
 
-def typed_so_far(typed: Mapping[tuple[str, ...], Sheet], headers: tuple[str, ...]) -> Sheet:
+def typed_so_far(typed: Mapping[tuple[str, ...], GridContents], headers: tuple[str, ...]) -> GridContents:
     """Return a scheme's grid. A new one starts with what was typed under another scheme, if it has those columns."""
     if headers in typed:
         return typed[headers]
@@ -59,8 +59,8 @@ def typed_so_far(typed: Mapping[tuple[str, ...], Sheet], headers: tuple[str, ...
             cells = {
                 n: {"status": "failed", **dict(zip(sheet.headers, row, strict=True))} for n, row in sheet.rows.items()
             }
-            return Sheet(headers, {n: tuple(row.get(name, "") for name in headers) for n, row in cells.items()})
-    return Sheet(headers, {})
+            return GridContents(headers, {n: tuple(row.get(name, "") for name in headers) for n, row in cells.items()})
+    return GridContents(headers, {})
 
 
 def _facts(slot: str, template: Template) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def draw(slot: str, use: Callable[[Source, str | None], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.image(template.diagram(), width=200)
         st.caption(f"{template.meaning} In the diagram × is a failure and ○ a survivor.", width="stretch")
-    empty, sheet = Sheet(template.headers, {}), typed_so_far(typed, template.headers)
+    empty, sheet = GridContents(template.headers, {}), typed_so_far(typed, template.headers)
     grid_editor(
         f"typing {slot}",
         sheet,

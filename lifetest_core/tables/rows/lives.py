@@ -15,7 +15,7 @@ Block: TypeAlias = tuple[Any, Any, Any, Array, Any]
 
 
 @dataclass(frozen=True)
-class Found:
+class Lives:
     """Rows, with the position in the table that each came from."""
 
     lower: Array
@@ -30,9 +30,9 @@ class Found:
     """Where a row of the table holds units in several columns: the role of the column that each row came from."""
 
 
-def blocks(*parts: Block, entry: Array | None = None, scheme: Scheme | None = None) -> Found:
+def blocks(*parts: Block, entry: Array | None = None, scheme: Scheme | None = None) -> Lives:
     """Join blocks of rows, in which one value may stand for all."""
     lower, upper, counts, origin, roles = (
         np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in parts), strict=True)
     )
-    return Found(lower, upper, counts, origin, entry, scheme, roles=roles)
+    return Lives(lower, upper, counts, origin, entry, scheme, roles=roles)

@@ -1,4 +1,4 @@
-// The browser's half of keeping.py. A tab holds its own study in sessionStorage, which outlasts a reload. A copy in
+// The browser's half of browser_store.py. A tab holds its own study in sessionStorage, which outlasts a reload. A copy in
 // a slot of localStorage outlasts the tab. Each tab writes only to its own slot, so two never overwrite each other.
 // When a tab turns to other work, unsaved work keeps its slot, and the tab takes a new one.
 const OWN = "lifetest.own";

@@ -1,7 +1,7 @@
 """Keeping the study in the user's own browser, so that a reload, a closed tab or a restarted server loses nothing.
 
 The server keeps nothing. A new session first asks the browser for what it holds, and then sends it each change.
-assets/keeping.js is the other half.
+assets/browser_store.js is the other half.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ class Sent:
 
 
 @dataclass
-class Keeping:
+class BrowserStore:
     """What has been agreed with the browser. `question` is answered once, with the slot or the work `wanted`."""
 
     question: str = field(default_factory=_token)
@@ -70,27 +70,27 @@ class Keeping:
     packed: tuple[lt.Study, str] | None = None
 
 
-def _keeping() -> Keeping:
-    if (keeping := state.KEEPING.get()) is None:
-        keeping = Keeping()
-        state.KEEPING.set(keeping)
-    return keeping
+def _store() -> BrowserStore:
+    if (store := state.BROWSER_STORE.get()) is None:
+        store = BrowserStore()
+        state.BROWSER_STORE.set(store)
+    return store
 
 
 def _pack(entries: dict[str, Any]) -> str:
     return base64.b64encode(zlib.compress(json.dumps(entries, ensure_ascii=False).encode(errors="replace"), 1)).decode()
 
 
-def _packed(keeping: Keeping, study: lt.Study) -> str:
+def _packed(store: BrowserStore, study: lt.Study) -> str:
     """Return a study file's entries in two packed parts, its tables and the rest, or nothing if it is too large."""
     tables = list(study.record.tables.values())
     if sum(map(size_of, tables)) > _MOST_PACKED:
         return ""
-    if not keeping.tables or list(map(id, keeping.tables[0])) != list(map(id, tables)):  # they are slow to write
-        keeping.tables = (tables, _pack({"tables": saved.tables_entry(study.record)}))
-    if not keeping.packed or keeping.packed[0] is not study:
-        keeping.packed = (study, f"{keeping.tables[1]} {_pack(saved.other_entries(vars(study)))}")
-    return keeping.packed[1] if len(keeping.packed[1]) <= _MOST_CHARACTERS else ""
+    if not store.tables or list(map(id, store.tables[0])) != list(map(id, tables)):  # they are slow to write
+        store.tables = (tables, _pack({"tables": saved.tables_entry(study.record)}))
+    if not store.packed or store.packed[0] is not study:
+        store.packed = (study, f"{store.tables[1]} {_pack(saved.other_entries(vars(study)))}")
+    return store.packed[1] if len(store.packed[1]) <= _MOST_CHARACTERS else ""
 
 
 def unpacked(text: str) -> lt.Study:
@@ -108,10 +108,10 @@ def unpacked(text: str) -> lt.Study:
 
 
 def _take_answer() -> None:
-    keeping, answer = _keeping(), state.widget("keeper").get().get("answer")
-    if not isinstance(answer, dict) or answer.get("question") != keeping.question or keeping.is_answered:
+    store, answer = _store(), state.widget("keeper").get().get("answer")
+    if not isinstance(answer, dict) or answer.get("question") != store.question or store.is_answered:
         return
-    keeping.is_answered, keeping.others = True, list(answer.get("others") or [])
+    store.is_answered, store.others = True, list(answer.get("others") or [])
     state.FRAGMENT.set(str(answer.get("fragment") or ""))
     if answer.get("too_large"):
         state.REFUSAL.set(
@@ -121,58 +121,58 @@ def _take_answer() -> None:
     try:
         if answer.get("study"):
             session.adopt(unpacked(answer["study"]), whole=True)
-            keeping.restored = state.WORK.get()
+            store.restored = state.WORK.get()
             if not answer.get("unsaved", True):
                 session.mark_saved()
             return
     except lt.DataError as error:
         state.REFUSAL.set(str(error))
-    if keeping.wanted and not answer.get("study"):
+    if store.wanted and not answer.get("study"):
         state.REFUSAL.set("This browser no longer holds that study. It had to make room for newer work.")
-    keeping.untouched = None if keeping.wanted else session.study()
+    store.untouched = None if store.wanted else session.study()
 
 
-def _note_the_work(keeping: Keeping, now: Sent) -> None:
+def _note_the_work(store: BrowserStore, now: Sent) -> None:
     """If the study is other work than was last sent, list any unsaved work that the browser now sets aside."""
-    last, keeping.sent = keeping.sent, now
+    last, store.sent = store.sent, now
     if last is None or last.work == now.work:
         return
-    keeping.others = [other for other in keeping.others if other["slot"] != now.work]  # Undo has come back to it
-    if last.is_unsaved and last.is_kept and not keeping.trouble:
-        keeping.others.insert(0, {"slot": last.work, "name": last.name, "time": 1000 * time.time()})
-        keeping.set_aside = (now.work, last.name)
+    store.others = [other for other in store.others if other["slot"] != now.work]  # Undo has come back to it
+    if last.is_unsaved and last.is_kept and not store.trouble:
+        store.others.insert(0, {"slot": last.work, "name": last.name, "time": 1000 * time.time()})
+        store.set_aside = (now.work, last.name)
 
 
 def set_aside() -> str:
     """Return the name of the unsaved work that the present study took over from, until the user moves on."""
-    work, name = _keeping().set_aside
+    work, name = _store().set_aside
     history = state.HISTORY.get().past
     has_moved_on = len(history) > 1 and history[-2].work == work
     return name if work == state.WORK.get() and not has_moved_on else ""
 
 
 def _note_trouble() -> None:
-    _keeping().trouble = _NO_ROOM if state.widget("keeper").get().get("failed") else ""
+    _store().trouble = _NO_ROOM if state.widget("keeper").get().get("failed") else ""
 
 
 def exchange() -> None:
     """Record the study, and send it to the browser. A new session asks for the one kept there, and waits."""
-    keeping, study, has_browser = _keeping(), session.study(), st.context.url is not None
-    if keeping.is_answered or not has_browser:
+    store, study, has_browser = _store(), session.study(), st.context.url is not None
+    if store.is_answered or not has_browser:
         session.record()
     if not has_browser:
         return
-    message: dict[str, Any] = {"question": keeping.question, "forget": keeping.forget}
-    if not keeping.is_answered:
-        message |= {"asks": True, "wanted": keeping.wanted}
-    elif keeping.untouched is None or differ(keeping.untouched, study):
-        keeping.untouched = None
-        packed, work = _packed(keeping, study), state.WORK.get()
+    message: dict[str, Any] = {"question": store.question, "forget": store.forget}
+    if not store.is_answered:
+        message |= {"asks": True, "wanted": store.wanted}
+    elif store.untouched is None or differ(store.untouched, study):
+        store.untouched = None
+        packed, work = _packed(store, study), state.WORK.get()
         is_unsaved = session.has_unsaved_work() and session.has_work()
         message |= {"study": packed, "name": study.name, "work": work, "unsaved": is_unsaved}
-        message["restored"] = keeping.restored == work
-        _note_the_work(keeping, Sent(work, study.name, is_unsaved, bool(packed)))
-    keeper = st.components.v2.component("lifetest_keeper", js=asset("keeping.js"))
+        message["restored"] = store.restored == work
+        _note_the_work(store, Sent(work, study.name, is_unsaved, bool(packed)))
+    keeper = st.components.v2.component("lifetest_keeper", js=asset("browser_store.js"))
     keeper(
         key="keeper",
         data=message,
@@ -180,28 +180,28 @@ def exchange() -> None:
         on_failed_change=_note_trouble,
         on_back_change=lambda: None,
     )
-    if not keeping.is_answered:
+    if not store.is_answered:
         st.stop()
 
 
 def trouble() -> str:
     """Return why the study is not kept, or nothing."""
-    keeping = _keeping()
-    return keeping.trouble if not keeping.is_answered or _packed(keeping, session.study()) else _TOO_LARGE
+    store = _store()
+    return store.trouble if not store.is_answered or _packed(store, session.study()) else _TOO_LARGE
 
 
 def _start_afresh() -> None:
     session.start_afresh()
-    state.KEEPING.set(Keeping(is_answered=True, forget=_token(), untouched=session.study()))
+    state.BROWSER_STORE.set(BrowserStore(is_answered=True, forget=_token(), untouched=session.study()))
 
 
 def _ask_for(slot: str) -> None:
-    state.KEEPING.set(Keeping(wanted=slot))
+    state.BROWSER_STORE.set(BrowserStore(wanted=slot))
 
 
 def offers() -> None:
     """Offer the other studies that this browser holds, and to forget them all."""
-    for other in _keeping().others:
+    for other in _store().others:
         day = datetime.datetime.fromtimestamp(
             other["time"] / 1000, datetime.timezone(-datetime.timedelta(minutes=st.context.timezone_offset or 0))
         )

@@ -36,7 +36,7 @@ def _address(row: int, column: int) -> str:
 
 
 @dataclass(eq=False)
-class Table:
+class RoleReader:
     """Reads columns by role. Faults are gathered, so that `finish` can list them all at once."""
 
     sheet: Sheet

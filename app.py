@@ -83,7 +83,8 @@ def what_was_read(a: Analysis) -> None:
 
 with frame("data") as a:
     panel.read_queued("data")
-    is_typing, is_new = panel.is_typing("data"), session.is_new()
+    is_typing = panel.is_typing("data")
+    is_new = session.is_new()
     with st.container():
         if is_new:
             st.subheader("From a life-test table to lives, comparisons and forecasts, with bounds", anchor=False)

@@ -40,7 +40,9 @@ class Jet:
     __slots__ = ("first", "second", "value")
 
     def __init__(self, value: Any, first: dict[int, Any], second: dict[tuple[int, int], Any]) -> None:
-        self.value, self.first, self.second = value, first, second
+        self.value = value
+        self.first = first
+        self.second = second
 
     def each(self, value: Any, change: Callable[[Any], Any]) -> Jet:
         """Return a jet with this `value`, and `change` applied to every derivative."""
@@ -218,7 +220,9 @@ def log_failing(hazard: Number) -> Number:
 
 def unpack(x: Number, count: int, size: int) -> tuple[Array, Array, Array]:
     """Return a jet of `size` values in `count` variables as value, gradient and Hessian, the batch axis last."""
-    value, gradient, hessian = np.empty(size), np.zeros((count, size)), np.zeros((count, count, size))
+    value = np.empty(size)
+    gradient = np.zeros((count, size))
+    hessian = np.zeros((count, count, size))
     value[:] = np.ravel(plain(x))
     if isinstance(x, Jet):
         for i, d in x.first.items():

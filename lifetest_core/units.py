@@ -51,7 +51,8 @@ def factor_between(old: str, new: str) -> float | None:
     >>> factor_between("days", "h"), factor_between("h", "cycles")
     (24.0, None)
     """
-    first, second = _hours_in(old), _hours_in(new)
+    first = _hours_in(old)
+    second = _hours_in(new)
     return first / second if first and second else None
 
 

@@ -74,14 +74,17 @@ def stages(items: Sequence[T]) -> Iterator[T]:
     if watch is None:
         yield from items
         return
-    done, width = watch.done, watch.width
+    done = watch.done
+    width = watch.width
     try:
         for number, item in enumerate(items):
-            watch.done, watch.width = done + width * number / len(items), width / len(items)
+            watch.done = done + width * number / len(items)
+            watch.width = width / len(items)
             report()
             yield item
     finally:
-        watch.done, watch.width = done, width
+        watch.done = done
+        watch.width = width
 
 
 @contextmanager

@@ -16,7 +16,8 @@ with frame("report") as a:
         widgets.ask(build.NOTES)
         with st.expander("More options", key="more report", type="compact"):
             widgets.draw([sections.IN_SUMMARY, sections.CHOSEN])
-    entries, name = review.slides(a), file_name(title if build.TITLE.is_given(a) else a.study.name)
+    entries = review.slides(a)
+    name = file_name(title if build.TITLE.is_given(a) else a.study.name)
     with show.controls(horizontal=True, vertical_alignment="center"):
         st.download_button(
             "Download the deck",

@@ -96,13 +96,15 @@ def design_of(data: LifeData, *, times_known: bool = False) -> Design | None:
     if not len(ages) or ages[-1] < data.oldest:
         # No unit was left to show when the test would have ended.
         end = np.inf if inspections is None else inspections[-1]
-        ages, removed = np.append(ages, end), np.append(removed, 0.0)
+        ages = np.append(ages, end)
+        removed = np.append(removed, 0.0)
     return Removals(float(data.n_units), ages, removed, inspections)
 
 
 def _staggered(data: LifeData, inspections: Array | None) -> Batches:
     labels, index = np.unique(np.asarray(data.batch), return_inverse=True)
-    ends, has_end = np.zeros(len(labels)), np.bincount(index, np.isinf(data.upper)) > 0
+    ends = np.zeros(len(labels))
+    has_end = np.bincount(index, np.isinf(data.upper)) > 0
     np.maximum.at(ends, index, data.last_ages)
     ends, sizes = _tally(np.where(has_end, ends, data.last_ages.max()), np.bincount(index, data.counts))
     return Batches(sizes, ends, inspections)
@@ -127,7 +129,9 @@ def cohorts_of(data: LifeData) -> Batches | None:
     A failed unit's end is not known. It takes that of the survivor with the nearest entry that outlasted it.
     """
     used = data.counts > 0
-    entry, ends, failed = data.entry[used], data.lower[used], data.failed[used]
+    entry = data.entry[used]
+    ends = data.lower[used]
+    failed = data.failed[used]
     watched = np.unique(entry[~failed] + 1j * ends[~failed])
     if data.has_intervals or len(watched) + np.count_nonzero(failed) > _MOST_COHORTS:
         return None

@@ -19,7 +19,9 @@ from lifetest_core.text import counted, listed, number
 if TYPE_CHECKING:
     from lifetest_core.data.life_data import LifeData
 
-LIVES, REPAIRS, WEAR = "lives", "repairs", "wear"
+LIVES = "lives"
+REPAIRS = "repairs"
+WEAR = "wear"
 NOUNS = {LIVES: ("unit", "failure"), REPAIRS: ("system", "repair"), WEAR: ("unit", "reading")}
 """For each kind of data: what is on test, and what is recorded of it."""
 SPECIMEN = "specimen"
@@ -56,7 +58,8 @@ def units_of(rows: LifeData) -> tuple[Array, list[str]]:
     latest: dict[str, tuple[int, float]] = {}
     unit_of_piece = []
     for key, (entry, first, last), is_alone in zip(keys, spans, is_specimen, strict=True):
-        name, file = names[key // len(file_names)], file_names[key % len(file_names)]
+        name = names[key // len(file_names)]
+        file = file_names[key % len(file_names)]
         if is_alone or not (name and name in latest and entry <= latest[name][1] <= last and first > latest[name][1]):
             found.append(f"{name} ({file})" if name in latest and name else name or file)
             latest[name] = (len(found) - 1, last)
@@ -111,7 +114,8 @@ def describe(rows: LifeData, unit: str) -> str:
 
 def excluded_words(rows: LifeData) -> str:
     """Return what was excluded, as in "1 system and 2 repairs excluded", or nothing."""
-    (on_test, recorded), gone = NOUNS[rows.kind], rows.excluded
+    (on_test, recorded) = NOUNS[rows.kind]
+    gone = rows.excluded
     if gone is None or rows.kind == LIVES:
         return f"{counted(gone.n_units, on_test)} excluded" if gone else ""
     assert gone.origins

@@ -275,7 +275,9 @@ class LifeData:
         """
         if not isinstance(levels, Mapping):
             raise DataError('A filter maps each factor to its level, such as {"supplier": "A"}.')
-        kept, counts_as_failed, words = np.ones(len(self.counts), bool), self.failed, []
+        kept = np.ones(len(self.counts), bool)
+        counts_as_failed = self.failed
+        words = []
         for factor, wanted in levels.items():
             name = self.factors.header(factor)
             several = list(wanted) if isinstance(wanted, list | tuple | set | np.ndarray) else [wanted]
@@ -336,7 +338,8 @@ class LifeData:
         """Return one sentence on what the data hold."""
         if self.kind != histories.LIVES:
             return histories.describe(self, unit)
-        youngest, oldest = number(self.last_ages[self.counts > 0].min(), 6), number(self.oldest, 6)
+        youngest = number(self.last_ages[self.counts > 0].min(), 6)
+        oldest = number(self.oldest, 6)
         ages = f"age {oldest}" if youngest == oldest else f"ages {youngest} to {oldest}"
         return (
             f"{counted(self.n_units, 'unit')}: {self.n_failures:,} failed, {self.n_units - self.n_failures:,} still "

@@ -43,10 +43,8 @@ class PairData:
         """
         a = as_column("time_a", time_a)
         a, b = (np.where(np.isnan(x), np.inf, x) for x in (a, as_column("time_b", time_b, len(a))))
-        ends, weights = (
-            as_column("time_on_test", time_on_test, len(a)),
-            as_column("counts", 1 if counts is None else counts, len(a)),
-        )
+        ends = as_column("time_on_test", time_on_test, len(a))
+        weights = as_column("counts", 1 if counts is None else counts, len(a))
         tied = (a == b) & np.isfinite(a)
         checks = [
             (~((ends >= 0) & np.isfinite(ends)), "time_on_test", ends, "is not a finite age of 0 or more"),

@@ -13,7 +13,8 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.jets import Array
 
-_MANY_ROWS, _ALL = 200, slice(None)
+_MANY_ROWS = 200
+_ALL = slice(None)
 
 
 class Ages(NamedTuple):
@@ -57,12 +58,14 @@ class Rows:
     def of(cls, data: LifeData, codes: Array | None = None, part: slice = _ALL) -> Rows:
         """Return the rows of one sample, or of a `part` of it, without the empty ones. `codes` has their levels."""
         lower, upper, counts, entry = (column[part] for column in (data.lower, data.upper, data.counts, data.entry))
-        used, is_open = counts > 0, upper == np.inf
+        used = counts > 0
+        is_open = upper == np.inf
         ends = Ages(lower[:0], counts[:0])
         if codes is None and len(lower) > _MANY_ROWS:  # most survivors leave together, and can be one row
             is_last = is_open & (lower == (end := lower.max()))
             if units := units_in(counts, is_last):
-                ends, is_open = Ages(np.array([end]), np.array([units])), is_open & ~is_last
+                ends = Ages(np.array([end]), np.array([units]))
+                is_open = is_open & ~is_last
         failed, running, late, intervals = (
             np.flatnonzero(used & mask)
             for mask in (lower == upper, is_open, entry > 0, (lower < upper) & data.failed[part])
@@ -82,7 +85,9 @@ class Rows:
         table = np.column_stack([data.lower, data.upper, data.entry, np.zeros(len(used)) if codes is None else codes])
         table, index = np.unique(table[used], axis=0, return_inverse=True)
         lower, upper, entry, level = table.T[..., None]
-        exact, running, late = lower == upper, np.isinf(upper), entry > 0
+        exact = lower == upper
+        running = np.isinf(upper)
+        late = entry > 0
         intervals, filler = ~exact & ~running, data.oldest  # a row of weight 0 still needs an age that the law allows
         rows = cls(
             Ages(np.where(exact, lower, data.upper[used].min()), exact * 1.0),

@@ -157,7 +157,8 @@ class Parts(Schedule):
     """An unchecked schedule for our own use: a column of cycles, or one condition for good."""
 
     def __init__(self, *lengths: Any, repeats: bool = True) -> None:
-        self.lengths, self.repeats = lengths, repeats
+        self.lengths = lengths
+        self.repeats = repeats
 
 
 STEADY = Parts(np.inf, repeats=False)
@@ -167,7 +168,10 @@ class Shifted(Schedule):
     """A cycle as seen by units that entered it at `phases`, one for each row. It tells only conditions and times."""
 
     def __init__(self, cycle: Schedule, phases: Array) -> None:
-        self.cycle, self.phases, self.lengths, self.repeats = cycle, phases, cycle.lengths, cycle.repeats
+        self.cycle = cycle
+        self.phases = phases
+        self.lengths = cycle.lengths
+        self.repeats = cycle.repeats
 
     def condition_at(self, ages: Any) -> Array:
         """Return the condition at each unit's own age."""

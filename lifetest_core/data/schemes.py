@@ -97,7 +97,8 @@ class Censoring:
 def _batch_fault(lower: Array, upper: Array, counts: Array, batch: Array) -> str | None:
     labels, index = np.unique(batch, return_inverse=True)
     running = np.isinf(upper)
-    first_end, oldest = np.full(len(labels), np.inf), np.zeros(len(labels))
+    first_end = np.full(len(labels), np.inf)
+    oldest = np.zeros(len(labels))
     np.minimum.at(first_end, index[running & (counts > 0)], lower[running & (counts > 0)])
     np.maximum.at(oldest, index, np.where(running, lower, upper) * (counts > 0))
     for label in labels[first_end < oldest][:1]:

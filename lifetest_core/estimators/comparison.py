@@ -69,7 +69,8 @@ def _likelihood(data: LifeData, law: str, threshold: float | None) -> QuickEstim
             "weibull3" if law == "weibull" else "exponential2",
             fixed=None if threshold is None else {"threshold": threshold},
         )
-    params, errors = dict(result.params), {name: result.stderr[name] for name in result.free}
+    params = dict(result.params)
+    errors = {name: result.stderr[name] for name in result.free}
     if "rate" in params:
         params["scale"], errors["scale"] = 1 / params["rate"], errors.pop("rate") / params["rate"] ** 2
     return estimate(params.get("shape", 1.0), params["scale"], params.get("threshold", 0.0), stderr=errors)
@@ -97,7 +98,8 @@ def _on_hazard(data: LifeData, known: Known) -> QuickEstimate:
 
 def methods(law: str, known: Known) -> dict[str, Method]:
     """Return the estimators of the exponential or the Weibull law by name, with maximum likelihood first."""
-    g, k = known.threshold, known
+    g = known.threshold
+    k = known
     found: dict[str, Method] = {LIKELIHOOD: lambda d: _likelihood(d, law, g)}
     if law == "exponential":
         low, high = ((k.shares[0],), (k.shares[1],)) if k.shares else (None, None)
@@ -160,12 +162,14 @@ def simulate_errors(
     The truth is the maximum-likelihood fit, and the values that are taken as known are the true ones. The mode cannot
     be read from a sample by rule, so its estimators are left out.
     """
-    sample, truth = Ordered.of(data), _likelihood(data, law, known.threshold)
+    sample = Ordered.of(data)
+    truth = _likelihood(data, law, known.threshold)
     if sample.r > MOST_SIMULATED:
         raise LifeTestError(
             f"The simulation takes at most {MOST_SIMULATED:,} failures. With more, use maximum likelihood."
         )
-    shape, scale = truth.params["shape"], truth.params["scale"]
+    shape = truth.params["shape"]
+    scale = truth.params["scale"]
     theta = known.theta and math.exp(min(truth.log_theta, 700))
     true = replace(known, shape=known.shape and shape, scale=known.scale and scale, theta=theta, mode=None)
     tried = methods(law, true)

@@ -82,10 +82,13 @@ class PercentileRule:
 
     def threshold_cdf(self, x: float) -> float:
         """Return Pr(threshold estimate ≤ x)."""
-        i, j, first = self.ranks[0], self.ranks[-1], self.marks[0]
+        i = self.ranks[0]
+        j = self.ranks[-1]
+        first = self.marks[0]
         if self.known:
             return float(x >= 0 if self.known == "threshold" else order_cdf(x + first, i, self.n))
-        slope, gap = first / (self.marks[1] - first), Span(j - i, self.n - j + 1)
+        slope = first / (self.marks[1] - first)
+        gap = Span(j - i, self.n - j + 1)
         kink = float(gap.cdf(np.float64(max(-x / slope, 0.0))))
         shares, weights = gauss_rule(np.unique([0.0, kink, *special.ndtr(np.arange(-7, 7.1, 0.2))]))
         return float(weights @ order_cdf(x + slope * gap.below(shares), i, self.n))
@@ -121,7 +124,8 @@ def exponential_percentiles(
         )
         shares = [(rank - 0.5) / sample.n for rank in best]
     rule = PercentileRule(sample.n, tuple(shares), known, unbiased)
-    ages, marks = [sample.at_rank(rank) for rank in rule.ranks], rule.marks
+    ages = [sample.at_rank(rank) for rank in rule.ranks]
+    marks = rule.marks
     if threshold is not None:
         scale = sample.past(threshold).at_rank(rule.ranks[0]) / marks[0]
     elif scale is None:

@@ -55,7 +55,8 @@ def empirical_hazard(data: LifeData, *, block: int | None = None, threshold: flo
         round(math.sqrt(data.n_failures)) if block is None else check_count("The block size", block),
         data.n_failures // 100_000,
     )
-    ranks, seen = np.append(np.arange(size, data.n_failures - size + 1, size), data.n_failures), np.cumsum(counts)
+    ranks = np.append(np.arange(size, data.n_failures - size + 1, size), data.n_failures)
+    seen = np.cumsum(counts)
     cuts = np.append(threshold, ages[np.searchsorted(seen, ranks)])
     spent = np.zeros(len(cuts))
     for group, sign in ((rows.failed, 1), (rows.running, 1), (rows.entered, -1)):
@@ -94,7 +95,8 @@ def hazard_least_squares(
     A fit outside the law's range is reported, not clipped.
     """
     t = as_column("ages", ages)
-    h, bias = as_column("hazards", hazards, len(t)), as_column("log_bias", log_bias, len(t))
+    h = as_column("hazards", hazards, len(t))
+    bias = as_column("log_bias", log_bias, len(t))
     if not len(t) or not np.all((h > 0) & np.isfinite(h) & (t > 0) & np.isfinite(t)):
         raise LifeTestError("Every point needs a finite age and hazard above 0. Merge intervals that have no failure.")
     if check_choice("The law", law, HAZARD_FITS) == "weibull":

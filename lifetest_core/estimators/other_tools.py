@@ -44,7 +44,8 @@ def johnson_ranks(data: LifeData) -> tuple[Array, Array]:
     if data.n_failures > MAX_EXPANDED:
         raise LifeTestError(f"Rank regression takes at most {MAX_EXPANDED:,} failures. Use maximum likelihood.")
     order = np.lexsort((~data.failed, data.lower))
-    counts, failed = data.counts[order], data.failed[order]
+    counts = data.counts[order]
+    failed = data.failed[order]
     repeats = counts[failed].astype(np.intp)
     suspended_before = np.repeat(np.cumsum(counts * ~failed)[failed], repeats)
     from_here = data.n_units - suspended_before - np.arange(data.n_failures)
@@ -75,7 +76,8 @@ def rank_regression(
         shares = special.betaincinv(rank, data.n_units - rank + 1, 0.5)
     else:
         shares = (rank - 0.3) / (data.n_units + 0.4)
-    x, y = np.log(ages) if family.on_log else ages, family.standard.inverse(-np.log1p(-shares))
+    x = np.log(ages) if family.on_log else ages
+    y = family.standard.inverse(-np.log1p(-shares))
     (xx, xy), (_, yy) = np.cov(x, y, bias=True)
     if shape is None:
         sigma = xy / yy if regress == "x_on_y" else xx / xy
@@ -92,7 +94,9 @@ def weibayes(data: LifeData, shape: float, *, level: float = 0.9) -> Estimate:
     With no failure there is only the bound, and the value is NaN.
     """
     _check_exact(data, "Weibayes")
-    shape, failures, top = check_positive("The shape", shape), data.n_failures, data.oldest or 1.0
+    shape = check_positive("The shape", shape)
+    failures = data.n_failures
+    top = data.oldest or 1.0
     used = float(data.counts @ (data.lower / top) ** shape)
     lower = top * (used / special.gammaincinv(failures + 1, check_share("The level", level))) ** (1 / shape)
     value = top * (used / failures) ** (1 / shape) if failures else math.nan

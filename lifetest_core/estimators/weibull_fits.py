@@ -21,7 +21,8 @@ def straight_line(x: Array, y: Array) -> tuple[float, float, float]:
     """Return the intercept, slope and residual sum of squares of y on x."""
     if len(x) < 2 or x.min() == x.max():
         raise NoEstimateError("A line needs points at two different ages at least. Run the test longer.")
-    dx, dy = x - x.mean(), y - y.mean()
+    dx = x - x.mean()
+    dy = y - y.mean()
     slope = dx @ dy / (dx @ dx)
     return float(y.mean() - slope * x.mean()), float(slope), float(np.sum((dy - slope * dx) ** 2))
 
@@ -47,7 +48,8 @@ def weibull_least_squares(
     standard error.
     """
     sample = Ordered.of(data)
-    ages, offset = sample.expanded(), 0.3 * (check_choice("positions", positions, ("mean", "median")) == "median")
+    ages = sample.expanded()
+    offset = 0.3 * (check_choice("positions", positions, ("mean", "median")) == "median")
     y = np.log(-np.log1p(-(np.arange(1, sample.r + 1) - offset) / (sample.n + 1 - 2 * offset)))
     origin, warning = (_free_threshold(ages, y), "") if threshold is None else _origin(sample, threshold)
     x, y = np.log(ages[ages > origin] - origin), y[ages > origin]
@@ -58,7 +60,8 @@ def weibull_least_squares(
 
 
 def _free_threshold(ages: Array, y: Array) -> float:
-    past, spread = ages - ages[0], ages[-1] - ages[0]
+    past = ages - ages[0]
+    spread = ages[-1] - ages[0]
     if len(np.unique(ages)) < 3:
         raise NoEstimateError("A free threshold needs failures at three different ages at least.")
 
@@ -82,7 +85,8 @@ def weibull_known_shape(data: LifeData | Ordered, shape: float, threshold: float
 
     `threshold=None` estimates the threshold too, for a shape above 1, and "first" takes the first failure.
     """
-    sample, shape = Ordered.of(data), check_positive("The shape", shape)
+    sample = Ordered.of(data)
+    shape = check_positive("The shape", shape)
     origin, warning = (_likeliest_threshold(sample, shape), "") if threshold is None else _origin(sample, threshold)
     moved = sample.past(origin)
     if not moved.end:
@@ -115,13 +119,16 @@ def weibull_kao(data: LifeData | Ordered, threshold: float | str = 0.0) -> Quick
     sample = Ordered.of(data)
     origin, warning = _origin(sample, threshold)
     later = sample.ages > origin
-    ages, counts = sample.ages[later] - origin, sample.counts[later]
+    ages = sample.ages[later] - origin
+    counts = sample.counts[later]
     if not len(ages) or ages[0] == sample.end - origin:
         raise NoEstimateError(
             "All failures are at one age, with nothing running beyond it, so there is no finite shape."
         )
-    ages, counts = np.append(ages, sample.end - origin), np.append(counts, sample.n - sample.r)
-    used, failed = counts > 0, np.arange(len(ages)) < len(ages) - 1
+    ages = np.append(ages, sample.end - origin)
+    counts = np.append(counts, sample.n - sample.r)
+    used = counts > 0
+    failed = np.arange(len(ages)) < len(ages) - 1
     peak = direct_peak(WEIBULL, ages[used], counts[used], failed[used])
     assert peak
     shape, scale = peak.values

@@ -44,7 +44,8 @@ def _excess(k: int, shape: float) -> float:
 def weibull_summary(shape: float, scale: float = 1.0, threshold: float = 0.0) -> WeibullMoments:
     """Return the moments, median and mode of a Weibull law."""
     e2, e3, e4 = (_excess(k, check_positive("The shape", shape)) for k in (2, 3, 4))
-    mean, mode = scale * math.gamma(1 + 1 / shape), scale * max(1 - 1 / shape, 0.0) ** (1 / shape)
+    mean = scale * math.gamma(1 + 1 / shape)
+    mode = scale * max(1 - 1 / shape, 0.0) ** (1 / shape)
     median = threshold + scale * math.log(2) ** (1 / shape)
     return WeibullMoments(
         threshold + mean,
@@ -204,7 +205,8 @@ def weibull_percentiles(
             "The percentiles must fall at different ages, in rising order. Spread them further apart."
         )
     if threshold is None:
-        (before, after), ratio = np.diff(np.log(marks)), (ages[2] - ages[1]) / (ages[1] - ages[0])
+        (before, after) = np.diff(np.log(marks))
+        ratio = (ages[2] - ages[1]) / (ages[1] - ages[0])
         shape = _roots(
             lambda m: math.log(math.expm1(min(after / m, 700)) / -math.expm1(-before / m) / ratio),
             "the upper gap between the percentiles is too short",

@@ -62,19 +62,24 @@ class _Pivot:
         c = math.expm1(-math.log(share) / (self.r - 1))
         if self.kind == "full":
             return c
-        low, high = c * (self.n - self.r + 1) / self.n, c * (self.n - 1) / self.n
+        low = c * (self.n - self.r + 1) / self.n
+        high = c * (self.n - 1) / self.n
         return scipy.optimize.brentq(
             lambda v: self.hazard(v) + math.log(share), low * 0.999, high * 1.001, xtol=1e-300, rtol=1e-15
         )
 
     def exceeds(self, share: float, d: Array) -> Array:
         """Return Pr(V > critical(share)) when n(G − G₀)/θ is d."""
-        n, k, c, later = self.n, self.r - 1, self.critical(share), d > 0
+        n = self.n
+        k = self.r - 1
+        c = self.critical(share)
+        later = d > 0
         chance = np.exp(np.minimum(0.0, d + math.log(share)))
         if self.kind == "full":
             chance[later] = special.gammainc(k, d[later] / c) + beyond(k, d[later] / c, c)
         elif self.kind == "shortcut":
-            j, x = _terms(0, k), d[later] / (n * c)
+            j = _terms(0, k)
+            x = d[later] / (n * c)
             base = special.gammaln(n) - special.gammaln(j + 1) - special.gammaln(n - j)
             base -= np.cumsum(np.log1p(n * c / _terms(n - k, n)))[::-1]
             sums = [np.exp(base + special.xlogy(j, -np.expm1(-point)) - (n - 1 - j) * point).sum() for point in x]
@@ -107,12 +112,16 @@ def location_test(
     else:
         unit = check_positive("The scale", scale) / sample.n
     pivot = _Pivot.of(sample.n, sample.r, scale is not None, shortcut)
-    v, factor = (sample.first - check_number("g0", g0)) / unit, sample.r - 1 if pivot.kind == "full" else 1
+    v = (sample.first - check_number("g0", g0)) / unit
+    factor = sample.r - 1 if pivot.kind == "full" else 1
     hazard = pivot.hazard(max(v, 0.0))
     if alternative == "less":
-        low, high, pvalue = pivot.critical(1 - alpha), np.inf, -math.expm1(-hazard)
+        low = pivot.critical(1 - alpha)
+        high = np.inf
+        pvalue = -math.expm1(-hazard)
     else:
-        low, high = (0.0 if alternative == "two-sided" else -np.inf), pivot.critical(alpha)
+        low = 0.0 if alternative == "two-sided" else -np.inf
+        high = pivot.critical(alpha)
         pvalue = 0.0 if v < low else math.exp(-hazard)
     ends = (sample.first, sample.first - high * unit, sample.first - low * unit)
     return result(factor * v, (factor * low, factor * high), pvalue, alpha, alternative, *ends)
@@ -151,7 +160,8 @@ def location_moment(order: int, *, n: int, r: int, shortcut: bool = True) -> flo
     >>> round(location_moment(1, n=5, r=4), 5)
     0.28268
     """
-    pivot, order = _Pivot.of(n, r, False, True), check_count("The order", order)
+    pivot = _Pivot.of(n, r, False, True)
+    order = check_count("The order", order)
     if r < order + 2:
         return math.inf
     if not shortcut:
@@ -178,9 +188,11 @@ def joint_test(data: LifeData, g0: float, theta0: float, *, alpha: float = 0.05)
     It rejects when a unit failed before `g0` (the statistic is then 0), or when the time on test past `g0` is too
     short.
     """
-    sample, limit = Ordered.of(data, type_two=True), joint_limit(data, check_number("g0", g0), alpha=alpha)
+    sample = Ordered.of(data, type_two=True)
+    limit = joint_limit(data, check_number("g0", g0), alpha=alpha)
     total = sample.past(g0).time_on_test() if g0 <= sample.first else 0.0
-    y, critical = total / check_positive("theta0", theta0), (special.gammaincinv(sample.r, alpha), np.inf)
+    y = total / check_positive("theta0", theta0)
+    critical = (special.gammaincinv(sample.r, alpha), np.inf)
     ends = (total / sample.r, 0.0, limit) if g0 <= sample.first else (np.nan,) * 3
     return result(y, critical, special.gammainc(sample.r, y), alpha, "less", *ends)
 

@@ -196,6 +196,7 @@ def scale_power(
     0.5368
     """
     check_test(alpha, alternative)
-    law, shape = _law(n, r, location_known, shortcut), check_positive("The shape", shape)
+    law = _law(n, r, location_known, shortcut)
+    shape = check_positive("The shape", shape)
     low, high = law.limits(alpha, alternative)
     return power_curve("ratio", ratio, lambda x: law.cdf(low / x**shape) + law.sf(high / x**shape), positive=True)

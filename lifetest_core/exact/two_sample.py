@@ -48,8 +48,10 @@ def two_sample_test(
     Two-sided, the statistic is w ~ F(2, 2(r₁ + r₂ − 2)). One-sided, it is w with the sign of the difference.
     """
     check_test(alpha, alternative)
-    a, b = Ordered.of(first, type_two=True), Ordered.of(second, type_two=True)
-    k, pooled = _degrees(a.r, b.r), a.past(a.first).time_on_test() + b.past(b.first).time_on_test()
+    a = Ordered.of(first, type_two=True)
+    b = Ordered.of(second, type_two=True)
+    k = _degrees(a.r, b.r)
+    pooled = a.past(a.first).time_on_test() + b.past(b.first).time_on_test()
     if not pooled:
         raise LifeTestError(
             "In each lot all failures are at one age, so the scale cannot be estimated. Record finer ages."
@@ -67,7 +69,9 @@ def two_sample_test(
         (signed(low), signed(high)),
     )
     if alternative == "two-sided":
-        pvalue, statistic, critical = tail, abs(statistic), (0.0, critical[1])
+        pvalue = tail
+        statistic = abs(statistic)
+        critical = (0.0, critical[1])
     else:
         further = tail * (a.n if slope >= 0 else b.n) / (a.n + b.n)
         pvalue = further if (slope >= 0) == (alternative == "greater") else 1 - further
@@ -76,7 +80,8 @@ def two_sample_test(
 
 def _within(k: int, x: float, rate: float) -> float:
     """Return E[exp(−rate·(x − Y)); Y < x] for Y ~ Gamma(k), by whichever form is stable."""
-    z, lead = (1 - rate) * x, math.exp(log_poisson(k, x))
+    z = (1 - rate) * x
+    lead = math.exp(log_poisson(k, x))
     if z >= k:
         return float(math.exp(-rate * x - k * math.log1p(-rate)) * special.gammainc(k, z))
     if not lead:
@@ -97,7 +102,9 @@ def _exceeds(h: Array, tau: float, k: int, n1: int, n2: int) -> Array:
         return np.zeros(len(h))
     if tau < 0:
         return 1 - _exceeds(-h, -tau, k, n2, n1)
-    w1, w2, later = n1 / (n1 + n2), n2 / (n1 + n2), h > 0
+    w1 = n1 / (n1 + n2)
+    w2 = n2 / (n1 + n2)
+    later = h > 0
     chance = w1 * np.exp(n2 * h - k * math.log1p(n2 * tau))
     if tau == 0:
         chance[later] = 1 - w2 * np.exp(-n1 * h[later])
@@ -120,7 +127,8 @@ def two_sample_power(
     0.6285
     """
     check_test(alpha, alternative)
-    (n1, r1), (n2, r2) = check_sizes(n1, r1, 1), check_sizes(n2, r2, 1)
+    (n1, r1) = check_sizes(n1, r1, 1)
+    (n2, r2) = check_sizes(n2, r2, 1)
     k = _degrees(r1, r2)
     low, high = _limits(alpha, alternative, k, n1, n2)
     return power_curve("shift", shift, lambda h: _exceeds(h, high, k, n1, n2) + _exceeds(-h, -low, k, n2, n1))

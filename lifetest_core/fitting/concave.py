@@ -24,9 +24,12 @@ class ConcaveLikelihood(Likelihood):
     space: ConcaveSpace
 
     def __init__(self, space: ConcaveSpace, rows: Rows) -> None:
-        self.space, self.width, self._is_batch = space, rows.width, rows.is_batch
+        self.space = space
+        self.width = rows.width
+        self._is_batch = rows.is_batch
         self.is_concave = not rows.entered.age.size
-        standard, on_log = space.family.standard, space.family.on_log
+        standard = space.family.standard
+        on_log = space.family.on_log
 
         def scaled(ages: Array) -> Array:
             if not on_log:
@@ -64,9 +67,11 @@ class ConcaveLikelihood(Likelihood):
         """Return ℓ and its derivatives by a, b, aa, ab and bb."""
         key: Any = members if self._is_batch else ...
         a, b = theta[0][:, None], theta[1][:, None]
-        failures, sums = self._failures[key], np.zeros((6, len(members)))
+        failures = self._failures[key]
+        sums = np.zeros((6, len(members)))
         sums[0] = failures * np.log(theta[1]) + self._constant[key]
-        sums[2], sums[5] = failures / theta[1], -failures / theta[1] ** 2
+        sums[2] = failures / theta[1]
+        sums[5] = -failures / theta[1] ** 2
         for curve, y, w, wy, wyy in self._points:
             value, slope, bend = curve(b * y[key] - a)
             w = w[key]
@@ -84,9 +89,15 @@ class ConcaveLikelihood(Likelihood):
             sums[0] += _dot(np.log(chance) - start, w)
             if slopes:
                 odds = (1 - chance) / chance
-                by_a, by_b = slope - end_slope, end_slope * high - slope * low
-                outer, inner, pull_a, pull_b = odds * end_bend, bend / chance, odds * by_a, odds * by_b
-                outer_y, inner_y, by_b = outer * high, inner * low, by_b / chance
+                by_a = slope - end_slope
+                by_b = end_slope * high - slope * low
+                outer = odds * end_bend
+                inner = bend / chance
+                pull_a = odds * by_a
+                pull_b = odds * by_b
+                outer_y = outer * high
+                inner_y = inner * low
+                by_b = by_b / chance
                 sums[1:] += (
                     _dot(pull_a + slope, w),
                     _dot(pull_b - slope * low, w),

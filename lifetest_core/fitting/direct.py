@@ -19,7 +19,9 @@ from lifetest_core.laws.standard import EXTREME_VALUE
 
 _SERIES_TERMS, _SERIES_ERROR = 9, 1e-12
 """So many power sums carry a pass over the data to a b about 2% away, which a thin slice of the rows is well within."""
-_MANY_ROWS, _PIECE, _THIN = 8 * BLOCK, BLOCK // 2, BLOCK
+_MANY_ROWS = 8 * BLOCK
+_PIECE = BLOCK // 2
+_THIN = BLOCK
 
 
 class _Sums:
@@ -30,11 +32,17 @@ class _Sums:
     """
 
     def __init__(self, ages: Array, weights: Array, failed: Array, *, on_log: bool) -> None:
-        self.ages, self.weights, self.failed, self.on_log = ages, weights, failed, on_log
+        self.ages = ages
+        self.weights = weights
+        self.failed = failed
+        self.on_log = on_log
         self.oldest = float(ages.max())
         self.top = float(np.log(self.oldest) if on_log else self.oldest)
-        self.failures, self.of_failures, self.at_top = units_in(weights, failed), 0.0, 0.0
-        self.centre, self.sums = math.nan, [math.nan] * (_SERIES_TERMS if len(ages) > BLOCK and on_log else 3)
+        self.failures = units_in(weights, failed)
+        self.of_failures = 0.0
+        self.at_top = 0.0
+        self.centre = math.nan
+        self.sums = [math.nan] * (_SERIES_TERMS if len(ages) > BLOCK and on_log else 3)
         self.kept = list(self._pieces()) if len(ages) <= _MANY_ROWS else []
 
     def _pieces(self) -> Iterator[tuple[Array, Array]]:
@@ -48,7 +56,9 @@ class _Sums:
             is_top = ages == self.oldest
             self.at_top += units_in(weights, is_top)
             younger = np.flatnonzero(~is_top)
-            ages, weights, failed = ages[younger], weights[younger], failed[younger]
+            ages = ages[younger]
+            weights = weights[younger]
+            failed = failed[younger]
             x = (np.log(ages) if self.on_log else ages) - self.top
             self.of_failures += float((weights * failed) @ x)
             yield x, weights
@@ -91,7 +101,8 @@ def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | 
         return None
     theta, loglik, hessian = _solve(sums, spread)
     loglik -= sums.failures * (math.log(spread) + (sums.top - spread if family.on_log else 0.0))
-    space, none = ConcaveSpace(family, sums.top, spread), ages[:0]
+    space = ConcaveSpace(family, sums.top, spread)
+    none = ages[:0]
 
     def build() -> Likelihood:
         rows = Rows(
@@ -108,11 +119,14 @@ def _solve(sums: _Sums, spread: float) -> tuple[Array, float, Array]:
     With a profiled out, b solves Σw·u·e^(bu)/Σw·e^(bu) − 1/b = −1 (Kao's equation). The left side rises with b, and
     the root is at least 1.
     """
-    low, high, failures = 1.0, math.inf, sums.failures
+    low = 1.0
+    high = math.inf
+    failures = sums.failures
     b = max(low, sums.centre * spread) if sums.centre > 0 else 1.5
     for _ in range(200):
         weight, mean, variance = sums.moments(b / spread)
-        mean, variance = mean / spread, variance / spread / spread
+        mean = mean / spread
+        variance = variance / spread / spread
         gap = mean + 1
         low, high = (b, high) if gap < 1 / b else (low, b)
         step = (1 - b * gap) / (gap + b * variance) if gap > 0 else b

@@ -51,7 +51,8 @@ class _Sample:
     """Rows, ready for passes over them."""
 
     def __init__(self, space: ConcaveSpace, parts: Iterable[Rows]) -> None:
-        self.space, self.pieces = space, []
+        self.space = space
+        self.pieces = []
         self.failures = self.of_failures = 0.0
         for failed, running, _, found in (rows.groups for rows in parts):
             points = self._scaled(np.concatenate([failed.age, running.age]))
@@ -59,10 +60,8 @@ class _Sample:
             self.of_failures += float(failed.weight @ points[: len(failed.age)])
             has_lower = None if found.lower.all() else found.lower != 0
             lower = found.lower if has_lower is None else np.where(has_lower, found.lower, found.upper)
-            weights, ends = (
-                np.concatenate([failed.weight, running.weight]),
-                self._scaled(np.array([lower, found.upper])),
-            )
+            weights = np.concatenate([failed.weight, running.weight])
+            ends = self._scaled(np.array([lower, found.upper]))
             self.pieces.append(_Piece(points, weights, ends, found.weight, has_lower))
 
     def _scaled(self, ages: Array) -> Array:
@@ -79,11 +78,14 @@ class _Sample:
         An interval adds ln(1 − e^(−D)) − H(lower), where D = H(upper) − H(lower). The logarithm's slope by D is the
         odds q = 1/(e^D − 1), and its curvature is −q·(1 + q).
         """
-        of_logs, linear, square = 0.0, np.zeros(3), np.zeros((2, 2))
+        of_logs = 0.0
+        linear = np.zeros(3)
+        square = np.zeros((2, 2))
         for points, point_weights, ends, weights, has_lower in self.pieces:
             linear -= _powers(points, a, b) @ point_weights
             powers = _powers(ends, a, b)
-            lower, met = powers[:, 0], powers[:, 1]
+            lower = powers[:, 0]
+            met = powers[:, 1]
             if has_lower is not None:
                 lower *= has_lower
             met -= lower
@@ -119,7 +121,8 @@ def _newton(sums: _Sums, start: Array, settled: float) -> _Top | None:
         (by_a, by_b), ((aa, ab), (_, bb)) = gradient.tolist(), hessian.tolist()
         if not (aa < 0 and (determinant := aa * bb - ab * ab) > _CLEAR * aa * bb > 0 and math.isfinite(value)):
             return None
-        step_a, step_b = (ab * by_b - bb * by_a) / determinant, (ab * by_a - aa * by_b) / determinant
+        step_a = (ab * by_b - bb * by_a) / determinant
+        step_b = (ab * by_a - aa * by_b) / determinant
         length = max(abs(step_a), abs(step_b) / b)
         share = _LONGEST_STEP / max(length, _LONGEST_STEP)
         a, b = a + share * step_a, b + share * step_b
@@ -134,12 +137,15 @@ def _stand_in(whole: _Sample, thin: _Sample, at: Array, scale: float) -> _Sums:
 
     Its maximum is far nearer to the true one than a Newton step gets, which saves a pass over all the rows.
     """
-    exact, rough = whole.sums(*at), thin.sums(*at)
+    exact = whole.sums(*at)
+    rough = thin.sums(*at)
     value_gap = exact[0] - scale * rough[0]
-    gradient_gap, hessian_gap = exact[1] - scale * rough[1], exact[2] - scale * rough[2]
+    gradient_gap = exact[1] - scale * rough[1]
+    hessian_gap = exact[2] - scale * rough[2]
 
     def sums(a: float, b: float) -> tuple[float, Array, Array]:
-        (value, gradient, hessian), step = thin.sums(a, b), np.array([a, b]) - at
+        (value, gradient, hessian) = thin.sums(a, b)
+        step = np.array([a, b]) - at
         return (
             scale * value + value_gap + step @ (gradient_gap + hessian_gap @ step / 2),
             scale * gradient + gradient_gap + hessian_gap @ step,
@@ -151,7 +157,8 @@ def _stand_in(whole: _Sample, thin: _Sample, at: Array, scale: float) -> _Sums:
 
 def interval_peak(law: Law, data: LifeData) -> Peak | None:
     """Return the maximum for data with no late entry. For another law, or in doubt, return None."""
-    family, size = law.family, len(data.lower)
+    family = law.family
+    size = len(data.lower)
     if family is None or family.standard is not EXTREME_VALUE:
         return None
     stride = 1 + size // BLOCK

@@ -155,7 +155,8 @@ class Outlook:
         with np.errstate(all="ignore"):
             ends, level, _ = self._steps
             running = Ages(ends, -np.diff(level, append=0.0) * np.exp(-self._hazard(ends)))
-            none, grid = ends[:0], self.design.inspections
+            none = ends[:0]
+            grid = self.design.inspections
             if grid is None:
                 return Rows(self._failure_ages(), running, Ages(none, none), Spans(none, none, none))
             surviving = np.exp(-np.where(grid > 0, self._hazard(grid), 0.0))
@@ -174,7 +175,8 @@ class Outlook:
         information = self.information()[np.ix_(free, free)]
         scale = np.sqrt(np.diag(information))
         known = np.flatnonzero(np.isfinite(scale) & (scale > 0))
-        covariance, block = np.full(information.shape, np.nan), np.ix_(known, known)
+        covariance = np.full(information.shape, np.nan)
+        block = np.ix_(known, known)
         scaled = information[block] / np.outer(scale[known], scale[known])
         if len(known) and np.linalg.eigvalsh(scaled)[0] > 1e-12:
             covariance[block] = np.linalg.inv(scaled) / np.outer(scale[known], scale[known])

@@ -74,7 +74,10 @@ class HazardLikelihood(Likelihood):
 
     def __init__(self, model: Life, space: Space, rows: Rows) -> None:
         parts = min(int(model.schedule.count_parts(rows.oldest)), MAX_PARTS)
-        self.model, self.space, self.rows, self.width = model.coarse(MAX_PARTS), space, rows, rows.width + parts
+        self.model = model.coarse(MAX_PARTS)
+        self.space = space
+        self.rows = rows
+        self.width = rows.width + parts
         # Each piece sums over the parts anew, so a piece is never smaller than the schedule.
         self._pieces = list(rows.pieces(max(BLOCK, parts)))
 
@@ -85,13 +88,17 @@ class HazardLikelihood(Likelihood):
     def scores(self, theta: Array, count: int) -> tuple[Array, Array]:
         """Return the value and the gradient of each sample. What depends on the point alone is worked out once."""
         with first_order():
-            values, members = jets_at(self.space, theta[:, None]), np.arange(count)
+            values = jets_at(self.space, theta[:, None])
+            members = np.arange(count)
             blocks = [members[block] for block in self._blocks(count)]
             parts = [unpack(self.of_values(values, block), len(theta), len(block)) for block in blocks]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts], axis=1)
 
     def _piece(self, values: Values, rows: Rows) -> Number:
-        failed, running, entered, found = rows.failed, rows.running, rows.entered, rows.intervals
+        failed = rows.failed
+        running = rows.running
+        entered = rows.entered
+        found = rows.intervals
         ages = np.concatenate([failed.age, running.age, entered.age, found.lower, found.upper], -1)
         weights = np.concatenate([-failed.weight, -running.weight, entered.weight, -found.weight, 0 * found.weight], -1)
         codes = rows.codes
@@ -142,7 +149,8 @@ class Tally:
         def time(clock: Schedule, ages: Array, weight: Array) -> Array:
             return np.array([(spent * weight).sum(-1) for spent in clock.time_in(ages)])
 
-        condition, found = of_failed.condition_at(rows.failed.age), rows.intervals
+        condition = of_failed.condition_at(rows.failed.age)
+        found = rows.intervals
         events = np.array([(rows.failed.weight * (condition == c)).sum(-1) for c in range(schedule.n_conditions)])
         exposure = time(of_failed, *rows.failed) + time(of_running, *rows.running) - time(of_entered, *rows.entered)
         exposure += time(of_found, found.lower, found.weight)
@@ -171,7 +179,9 @@ class RateLikelihood(Likelihood):
     """Constant rates: Σ (d·ln rate − rate·X), plus a term for each inspected interval."""
 
     def __init__(self, space: Space, tally: Tally) -> None:
-        self.space, self.tally, self.width = space, tally, 1 + tally.spans.shape[1]
+        self.space = space
+        self.tally = tally
+        self.width = 1 + tally.spans.shape[1]
         self.is_concave = True  # in the rates
 
     def guess(self, near: Array, count: int) -> Array:

@@ -97,13 +97,17 @@ class LinearLikelihood(Likelihood):
     space: LinearSpace
 
     def __init__(self, space: LinearSpace, family: Family, design: Array, offset: Array, rows: Rows) -> None:
-        self.space, self.width, self._standard = space, rows.width, family.standard
+        self.space = space
+        self.width = rows.width
+        self._standard = family.standard
         self.is_concave = not rows.entered.age.size
-        location, columns = offset + design @ space.centre, -(design @ space.basis).T
+        location = offset + design @ space.centre
+        columns = -(design @ space.basis).T
 
         def block(ages: Array, weight: Array, codes: Array) -> _Block:
             ages, weight, codes = (np.atleast_2d(x) for x in (ages, weight, codes))
-            y, slopes = (response(family, ages) - location[codes]) / space.spread, columns.take(codes, axis=1)
+            y = (response(family, ages) - location[codes]) / space.spread
+            slopes = columns.take(codes, axis=1)
             if space.is_spread_free:
                 return _Block(np.concatenate([slopes, y[None]]).swapaxes(0, 1), 0.0, weight)
             return _Block(slopes.swapaxes(0, 1), y, weight)
@@ -140,15 +144,15 @@ class LinearLikelihood(Likelihood):
     def _sums(self, theta: Array, members: Array, *, slopes: bool) -> tuple[Array, Array, Array]:
         size, count = theta.shape
         key: Any = members if len(self._failures) > 1 else ...
-        value, gradient, hessian = (
-            self._constant[key] + np.zeros(count),
-            np.zeros((count, size)),
-            np.zeros((count, size, size)),
-        )
+        value = self._constant[key] + np.zeros(count)
+        gradient = np.zeros((count, size))
+        hessian = np.zeros((count, size, size))
         if self.space.is_spread_free:
-            failures, b = self._failures[key], theta[-1]
+            failures = self._failures[key]
+            b = theta[-1]
             value += failures * np.log(b)
-            gradient[:, -1], hessian[:, -1, -1] = failures / b, -failures / (b * b)
+            gradient[:, -1] = failures / b
+            hessian[:, -1, -1] = -failures / (b * b)
         for curve, rows in self._points:
             rows = rows.of(members)
             term, slope, bend = curve(rows.z(theta))

@@ -110,8 +110,10 @@ def climb_from_starts(
 
 def proper_peak(likelihood: Likelihood, result: Climb) -> Peak | None:
     """Return the best point of a climb if it is a proper maximum that the data determine."""
-    best, space = result.best, likelihood.space
-    theta, hessian = result.theta[:, best].copy(), result.hessian[..., best]
+    best = result.best
+    space = likelihood.space
+    theta = result.theta[:, best].copy()
+    hessian = result.hessian[..., best]
     if not result.interior[best]:
         return None
     scale = np.sqrt(-np.diag(hessian))
@@ -130,19 +132,24 @@ def _peak_on_a_flat_edge(likelihood: Likelihood, result: Climb) -> Peak | None:
 
     That is so for a rate of wear that only units with no failure bear on, where the shape is large.
     """
-    best, flat = result.best, list[int]()
+    best = result.best
+    flat = list[int]()
     if not result.settled[best]:
         return None
-    theta, on_edge = result.theta[:, [best]], None
+    theta = result.theta[:, [best]]
+    on_edge = None
     for axis in likelihood.space.folded:
         start = theta.copy()
         start[axis] = 0.0
         held = climb(holding(likelihood, [*flat, axis]), start, tolerance=1e-13)
         if held.value[0] > result.value[best] - _NO_LOSS:
-            flat, theta, on_edge = [*flat, axis], held.theta, held
+            flat = [*flat, axis]
+            theta = held.theta
+            on_edge = held
     if on_edge is None:
         return None
-    hessian, steps = on_edge.hessian.copy(), np.geomspace(1e-3, 1e2, 100)
+    hessian = on_edge.hessian.copy()
+    steps = np.geomspace(1e-3, 1e2, 100)
     for axis in flat:  # the curvature of the parabola that has dropped by a half where the likelihood has
         drops = on_edge.value[0] - likelihood.at(on_edge.theta + np.outer(np.arange(len(theta)) == axis, steps))
         if not np.any(drops > 0.5) or np.any(drops < -_NO_LOSS):

@@ -54,7 +54,8 @@ class Climb:
 def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
     """Return Newton's step, and whether the Hessian was negative definite. Where not, its curvatures are flipped."""
     size = len(gradient)
-    matrix, step = -hessian, gradient.copy()
+    matrix = -hessian
+    step = gradient.copy()
     definite = np.ones(gradient.shape[1], bool)
     for i in range(size):  # elimination over the whole batch: LAPACK is slow on thousands of tiny matrices
         definite &= matrix[i, i] > 1e-14 * np.abs(hessian[i, i])
@@ -83,10 +84,14 @@ def climb(
     A long step that would gain less than `level` ends the climb too, at a point that is no proper maximum.
     """
     size, count = start.shape
-    theta, step = start.astype(float), np.zeros((size, count))
-    value, gain, reach = np.full(count, -np.inf), np.full(count, np.inf), np.ones(count)
+    theta = start.astype(float)
+    step = np.zeros((size, count))
+    value = np.full(count, -np.inf)
+    gain = np.full(count, np.inf)
+    reach = np.ones(count)
     hessian = np.full((size, size, count), np.nan)
-    settled, interior = np.zeros(count, bool), np.zeros(count, bool)
+    settled = np.zeros(count, bool)
+    interior = np.zeros(count, bool)
     active = np.arange(count)
     with np.errstate(all="ignore"):
         for _ in range(max_steps):
@@ -96,10 +101,15 @@ def climb(
             # Close to the top, rounding in the value hides the gain, but the derivatives can still be trusted.
             slack = 1e-14 * np.abs(old) + np.where(gain[active] < _ROUNDING, _ROUNDING, 0.0)
             better = np.isfinite(new + slope.sum(0) + curve.sum((0, 1))) & (new >= old - slack)
-            moved, retry = active, active[:0]
+            moved = active
+            retry = active[:0]
             if not better.all():
-                moved, retry = active[better], active[~better]
-                point, new, slope, curve = point[:, better], new[better], slope[:, better], curve[..., better]
+                moved = active[better]
+                retry = active[~better]
+                point = point[:, better]
+                new = new[better]
+                slope = slope[:, better]
+                curve = curve[..., better]
                 reach[retry] *= BACK_OFF
                 stuck = ~(reach[retry] * np.abs(step[:, retry]).max(0) > 1e-11)
                 settled[retry[stuck]] = gain[retry[stuck]] < _NEARLY_DONE
@@ -114,9 +124,12 @@ def climb(
                 np.where(proper, point + ascent, point),
                 np.where(proper, new + promised, new),
             )
-            hessian[..., moved], step[:, moved], gain[moved] = curve, ascent, promised
+            hessian[..., moved] = curve
+            step[:, moved] = ascent
+            gain[moved] = promised
             reach[moved] = np.minimum(1.0, LONGEST_STEP / length)
-            settled[moved], interior[moved] = done, proper
+            settled[moved] = done
+            interior[moved] = proper
             active = np.sort(np.concatenate([moved[~done], retry])) if len(retry) else moved[~done]
             if not len(active):
                 break
@@ -129,7 +142,9 @@ def holding(objective: Objective, held: list[int]) -> Objective:
 
     def restricted(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
         theta, value, gradient, hessian = objective(theta, members)
-        gradient[held], hessian[held], hessian[:, held] = 0.0, 0.0, 0.0
+        gradient[held] = 0.0
+        hessian[held] = 0.0
+        hessian[:, held] = 0.0
         hessian[held, held] = -1.0
         return theta, value, gradient, hessian
 

@@ -22,7 +22,8 @@ def rough_look(rows: Rows) -> Rough:
     failed = np.concatenate([rows.failed.weight, rows.intervals.weight, np.zeros(len(rows.running.age))])
     weights = np.concatenate([rows.failed.weight, rows.intervals.weight, rows.running.weight])
     exposure = float(weights @ ages - rows.entered.weight @ rows.entered.age) or rows.oldest
-    mean, typical = exposure / failed.sum(), float(failed @ ages / failed.sum()) or rows.oldest
+    mean = exposure / failed.sum()
+    typical = float(failed @ ages / failed.sum()) or rows.oldest
 
     ages = np.concatenate([ages, rows.intervals.upper])
     failed, weights = (np.concatenate([w, _UPPER_END_WEIGHT * rows.intervals.weight]) for w in (failed, weights))

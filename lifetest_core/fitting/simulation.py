@@ -48,14 +48,21 @@ def _binomial(uniform: Array, trials: Array, chance: Array) -> Array:
     if np.max(trials * chance) > 200:
         return np.where(trials > 0, scipy.stats.binom.ppf(uniform, trials, chance), 0.0)
     flip = chance > 0.5
-    left, chance = np.where(flip, 1 - uniform, uniform), np.where(flip, 1 - chance, chance)
-    mass, count = np.exp(trials * np.log1p(-chance)), np.zeros(len(left))
-    index, odds, size = np.arange(len(left)), chance / (1 - chance), trials
+    left = np.where(flip, 1 - uniform, uniform)
+    chance = np.where(flip, 1 - chance, chance)
+    mass = np.exp(trials * np.log1p(-chance))
+    count = np.zeros(len(left))
+    index = np.arange(len(left))
+    odds = chance / (1 - chance)
+    size = trials
     for k in range(1, 1000):
         more = np.flatnonzero((left > mass) & (size >= k))
         if not len(more):
             break
-        index, odds, size, left = index[more], odds[more], size[more], (left - mass)[more]
+        index = index[more]
+        odds = odds[more]
+        size = size[more]
+        left = (left - mass)[more]
         mass = mass[more] * odds * (size - k + 1) / k
         count[index] = k
     return np.where(flip, trials - count, count)
@@ -113,13 +120,16 @@ def simulate(model: Life, values: Values, design: Design, size: int, seed: Seed)
     entries = design.entries if isinstance(design, Batches) else None
     if entries is not None:
         opening = np.where(entries > 0, model.cumulative_hazard(values, entries), 0.0)
-    chance, uniform = -np.expm1(opening - hazard), _uniform(rng, size, len(ends))
+    chance = -np.expm1(opening - hazard)
+    uniform = _uniform(rng, size, len(ends))
     if isinstance(design, Batches):
         sizes = _group_sizes(design, size, rng)
         failures = _binomial(uniform, sizes, chance).reshape(sizes.shape)
         survivors = sizes - failures
     else:
-        failures, survivors, at_risk = np.zeros(uniform.shape), np.zeros(uniform.shape), np.full(size, design.units)
+        failures = np.zeros(uniform.shape)
+        survivors = np.zeros(uniform.shape)
+        at_risk = np.full(size, design.units)
         for j, planned in enumerate([*design.removed[:-1], np.inf]):
             failures[:, j] = _binomial(uniform[:, j], at_risk, chance[j])
             survivors[:, j] = np.minimum(at_risk - failures[:, j], planned)
@@ -136,8 +146,10 @@ def simulate(model: Life, values: Values, design: Design, size: int, seed: Seed)
     within = rng.random((max(totals.max(), 1), size))[slot, sample]
     ages = model.age_at(values, opening[group] - np.log1p(-within * chance[group]))
     if design.inspections is None:
-        padded, weights = np.full((size, max(totals.max(), 1)), shown_ends[0]), np.zeros((size, max(totals.max(), 1)))
-        padded[sample, slot], weights[sample, slot] = ages, 1.0
+        padded = np.full((size, max(totals.max(), 1)), shown_ends[0])
+        weights = np.zeros((size, max(totals.max(), 1)))
+        padded[sample, slot] = ages
+        weights[sample, slot] = 1.0
         padded = np.where(weights > 0, padded, padded[:, :1])
         entered = none if entries is None else Ages(np.tile(entries[entries > 0], (size, 1)), sizes[:, entries > 0])
         return Rows(Ages(padded, weights), running, entered, no_spans)

@@ -114,7 +114,8 @@ class AxisSpace(Space):
         """Return a space scaled by the starting values and a typical `time`."""
 
         def slot(parameter: Parameter, value: float) -> Axis | float:
-            domain, unit = parameter.domain, time**parameter.time_power
+            domain = parameter.domain
+            unit = time**parameter.time_power
             if parameter.name in fixed:
                 return np.float64(fixed[parameter.name])
             if domain.is_threshold:
@@ -158,7 +159,8 @@ class JoinedSpace(Space):
     @property
     def folded(self) -> list[int]:
         """The coordinates that are squared."""
-        folded, first = [], 0
+        folded = []
+        first = 0
         for space, _, size in self.parts:
             folded += [first + i for i in space.folded]
             first += size
@@ -198,7 +200,8 @@ class ShiftedWeibullSpace(Space):
 
     def theta(self, values: Values) -> Array:
         """Return the coordinates of these values."""
-        scale, gap = values[1] / self.unit, (self.first_failure - values[2]) / self.unit
+        scale = values[1] / self.unit
+        gap = (self.first_failure - values[2]) / self.unit
         return np.array(np.broadcast_arrays(np.arcsinh(scale - gap), np.log(scale / values[0]), np.log(gap)))
 
 

@@ -39,7 +39,8 @@ def rays(design: Array, survived: Array, failed: Array) -> Array:
     if not free.size:
         return free
     limits = np.concatenate([design[survived & ~failed], -design[failed & ~survived]]) @ free
-    rng, found = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    found = []
     for _ in range(1 if free.shape[1] == 1 else _TRIES_A_DIMENSION * free.shape[1]):
         corner = scipy.optimize.linprog(
             rng.standard_normal(free.shape[1]), -limits, np.zeros(len(limits)), limits.sum(0)[None], [1.0], (None, None)
@@ -64,7 +65,9 @@ class Supremum(Peak):
     @classmethod
     def of(cls, likelihood: Likelihood, result: Climb, ways: Array) -> Supremum | None:
         """Return the supremum that a climb approached, or None if it was running away in another direction too."""
-        far, loglik, way = result.theta[:, 0], float(result.value[0]), ways.sum(axis=1)
+        far = result.theta[:, 0]
+        loglik = float(result.value[0])
+        way = ways.sum(axis=1)
         if not result.settled[0] or (abs(result.step[-1, 0]) > 1e-3 * (1 + abs(far[-1])) and not way[-1]):
             return None
         line = far[:, None] - way[:, None] * np.linspace(0, 1, 1000) ** 3 * 1000
@@ -104,7 +107,8 @@ class Supremum(Peak):
         at = np.tile(quantity.at, (points.shape[1], 1))
         psi = np.broadcast_to(quantity.point(columns(self.space, points), at), at.shape)
         near, further = np.split(np.nan_to_num((psi[1:] - psi[0]) / (1 + np.abs(psi[0]))), [self.ways.shape[1]])
-        rises, falls = (near > _MOVES).any(axis=0), (near < -_MOVES).any(axis=0)
+        rises = (near > _MOVES).any(axis=0)
+        falls = (near < -_MOVES).any(axis=0)
         moves_later = ~rises & ~falls & (np.abs(further) > _MOVES_LATER).any(axis=0)
         return np.select([(rises & falls) | moves_later, rises, falls], [np.nan, np.inf, -np.inf], psi[0])
 

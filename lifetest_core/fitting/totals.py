@@ -22,7 +22,9 @@ def with_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> 
     if not data.has_intervals:
         raise DataError("These data hold the age of every failure already, so fit them without totals.")
     failed = np.isfinite(data.upper) & (data.counts > 0)
-    lower, upper, counts = data.lower[failed], data.upper[failed], data.counts[failed]
+    lower = data.lower[failed]
+    upper = data.upper[failed]
+    counts = data.counts[failed]
     condition = schedule.condition_at(upper)
     spent = (np.array(schedule.time_in(upper)) - np.array(schedule.time_in(lower)))[condition, np.arange(len(upper))]
     for row in np.flatnonzero(upper - lower - spent > 1e-9 * upper)[:1]:
@@ -32,8 +34,10 @@ def with_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> 
         )
     ages = upper.copy()
     for c, given in enumerate(totals):
-        total, own = check_number(f"The total for condition {c + 1}", given), condition == c
-        least, most = float(counts[own] @ lower[own]), float(counts[own] @ upper[own])
+        total = check_number(f"The total for condition {c + 1}", given)
+        own = condition == c
+        least = float(counts[own] @ lower[own])
+        most = float(counts[own] @ upper[own])
         if not (least < total <= most * (1 + 1e-12) or total == most):
             raise DataError(
                 f"The ages at failure in condition {c + 1} cannot total {number(total, 8)}: by the table the total "

@@ -65,7 +65,8 @@ def fit(
                 "A phase goes with one population on one cycle. Leave out by=, or the phase.", code="unsupported"
             )
         model = with_phases(model, data, phase)
-    held, rows = named_values(model, fixed), model.rows_to_fit(data)
+    held = named_values(model, fixed)
+    rows = model.rows_to_fit(data)
     refit = partial(fit, law=law, schedule=schedule, fixed=held, link=link, by=by, phase=phase)
     return Fit(model, data, MappingProxyType(held), maximise(model, rows, held), rows, by, refit)
 

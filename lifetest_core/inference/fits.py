@@ -240,7 +240,9 @@ class Fit(LifeDistribution):
         self, condition: int = 2, over: int = 1, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
         """Return how many times as fast `condition` uses up life as `over` does: for constant rates, rate_2/rate_1."""
-        top, bottom, model = self._condition(condition), self._condition(over), self.model
+        top = self._condition(condition)
+        bottom = self._condition(over)
+        model = self.model
         self._check_one_cause()
         if not model.has_speeds:
             raise LifeTestError(
@@ -259,7 +261,8 @@ class Fit(LifeDistribution):
         """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""
         self._condition(1)
         self._check_one_cause()
-        common, fixed = common_model(self.model), {}
+        common = common_model(self.model)
+        fixed = {}
         for slot, name in enumerate(common.names):
             conditions = range(self.model.schedule.n_conditions)
             held = {self.fixed.get(self.model.of_condition(self.model.names, c)[slot]) for c in conditions}
@@ -285,7 +288,8 @@ class Fit(LifeDistribution):
 
         Its one-sided lower bound is the safe stress: there the B-life's own lower bound meets the target.
         """
-        life, share = check_positive("The life", life), check_share("The share failed", share)
+        life = check_positive("The life", life)
+        share = check_share("The share failed", share)
         with np.errstate(all="ignore"):
             quantity = highest_stress(self.model, self.peak, stress, life, share, at or {})
         return self.bounded(quantity, level, side, method)[0]
@@ -380,7 +384,8 @@ class Fit(LifeDistribution):
     @property
     def aicc(self) -> float:
         """Akaike's criterion with the small-sample correction, where the sample size is the number of units."""
-        k, spare = len(self.free), self.data.n_units - len(self.free) - 1
+        k = len(self.free)
+        spare = self.data.n_units - len(self.free) - 1
         return -2 * self.loglik + 2 * k + (2 * k * (k + 1) / spare if spare > 0 else math.inf)
 
     @property

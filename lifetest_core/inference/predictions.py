@@ -291,7 +291,8 @@ class LifeDistribution:
 
         Those are its share of all failures `in_use`, if every unit runs to failure, and of the failures `by_b10`.
         """
-        model, counts = self._of_modes(), self.origin.failures_by_mode()
+        model = self._of_modes()
+        counts = self.origin.failures_by_mode()
         with np.errstate(all="ignore"):
             ages = np.array([np.inf, self.value_of_quantile(0.1)])
             shares = np.array([np.ravel(share) for share in model.shares_failed(self.values, ages)])

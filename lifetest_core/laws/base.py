@@ -152,7 +152,8 @@ class Law:
 
     def cumulative_since(self, values: Values, origin: Array, ages: Array) -> Number:
         """Return H up to a constant, chosen so that differences past `origin` keep their digits where H is huge."""
-        family, hazard = self.family, self.cumulative_hazard(values, ages)
+        family = self.family
+        hazard = self.cumulative_hazard(values, ages)
         if family is None or not np.any(far := family.standardise([plain(v) for v in values], origin) > 5):
             return hazard
         step = (np.log(ages / origin) if family.on_log else ages - origin) / family.to_location_scale(values)[1]
@@ -169,7 +170,8 @@ class Law:
         x = np.zeros(shape)
         for _ in range(100):  # Newton's method on ln H against ln age, which is nearly a line, kept within a bracket
             reached = self.cumulative(values, np.exp(x))
-            low, high = np.where(reached < hazard, x, low), np.where(reached < hazard, high, x)
+            low = np.where(reached < hazard, x, low)
+            high = np.where(reached < hazard, high, x)
             step = np.log(hazard / reached) * reached * np.exp(-self.log_hazard(values, np.exp(x)) - x)
             done = (np.abs(step) < 1e-9) | (high - low < 1e-13)
             x = np.where((x + step >= low) & (x + step <= high), x + step, np.where(done, x, (low + high) / 2))

@@ -11,12 +11,14 @@ from lifetest_core.laws.base import Law, Parameter
 def _tail_hazard(shape: Array, x: Array) -> Array:
     """Return −ln Q(shape, x), with its precision in both tails."""
     shape, x = np.broadcast_arrays(shape, x)
-    result, early = np.empty(x.shape), x < shape
+    result = np.empty(x.shape)
+    early = x < shape
     result[early] = -np.log1p(-special.gammainc(shape[early], x[early]))
     result[~early] = -np.log(special.gammaincc(shape[~early], x[~early]))
     far = result > 600
     if far.any():  # Q underflows, and Legendre's continued fraction has converged within a few terms
-        k, y = shape[far], x[far]
+        k = shape[far]
+        y = x[far]
         fraction = y
         for i in range(12, 0, -1):
             fraction = y + 2 * i - 1 - k - i * (i - k) / fraction
@@ -25,8 +27,10 @@ def _tail_hazard(shape: Array, x: Array) -> Array:
 
 
 def _cumulative(values: Values, ages: Array) -> Number:
-    shape, scaled = values[0], ages / values[1]
-    k, x = plain(shape), plain(scaled)
+    shape = values[0]
+    scaled = ages / values[1]
+    k = plain(shape)
+    x = plain(scaled)
     value = _tail_hazard(k, x)
     if not isinstance(shape, Jet) and not isinstance(scaled, Jet):
         return value
@@ -38,9 +42,11 @@ def _cumulative(values: Values, ages: Array) -> Number:
     # The incomplete gamma function has no closed derivative in its shape: five points on ln H give nine digits.
     step = 0.004 * np.minimum(k, np.sqrt(k))
     a, b, c, d = (np.log(_tail_hazard(k + i * step, x) / value) for i in (-2, -1, 1, 2))
-    slope, curve = (a - 8 * b + 8 * c - d) / (12 * step), (16 * (b + c) - a - d) / (12 * step**2)
+    slope = (a - 8 * b + 8 * c - d) / (12 * step)
+    curve = (16 * (b + c) - a - d) / (12 * step**2)
     usable = np.isfinite(curve)
-    by_shape, twice = np.where(usable, value * slope, 0.0), np.where(usable, value * (curve + slope**2), 0.0)
+    by_shape = np.where(usable, value * slope, 0.0)
+    twice = np.where(usable, value * (curve + slope**2), 0.0)
     dk = shape - k
     return result + dk * (by_shape + dk * (twice / 2) + dx * (hazard * (np.log(x) - special.digamma(k) + by_shape)))
 
@@ -58,7 +64,8 @@ def _inverse(values: Values, hazard: Array) -> Array:
     )
     far = (hazard > 600) & np.isfinite(hazard)
     if far.any():
-        k, wanted = shape[far], hazard[far]
+        k = shape[far]
+        wanted = hazard[far]
         guess = wanted + k + np.sqrt(2 * wanted * k)
         for _ in range(30):
             reached = _tail_hazard(k, guess)

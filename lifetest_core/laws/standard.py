@@ -50,7 +50,8 @@ def _normal_cumulative(z: Array) -> tuple[Array, Array, Array]:
 def _normal_log_hazard(z: Array) -> tuple[Array, Array, Array]:
     hazard = _normal_hazard(z)
     value = np.where(z < -30, -z * z / 2 - _LOG_ROOT_2PI, np.log(hazard))
-    slope, curve = hazard - z, hazard * (hazard - z) - 1
+    slope = hazard - z
+    curve = hazard * (hazard - z) - 1
     if np.any(far := z > 40):  # both cancel there, so take the asymptotic series
         u = 1 / (z * z)
         slope = np.where(far, (1 - u * (2 - u * (10 - u * (74 - u * 706)))) / z, slope)

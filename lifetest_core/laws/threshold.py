@@ -11,7 +11,8 @@ from lifetest_core.laws.location_scale import WEIBULL
 
 
 def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> Law:
-    inverse, mean = base.inverse, base.mean
+    inverse = base.inverse
+    mean = base.mean
     assert inverse is not None
     assert mean is not None
 

@@ -79,7 +79,8 @@ def named_values(model: Model, given: Mapping[str, float] | None) -> dict[str, f
         meant = [p for p in model.parameters if name in p.aliases]
         if not meant:
             raise LifeTestError(f"This model has no parameter {name!r}. It has {listed(model.names)}.")
-        number, domain = check_number(name, value), meant[0].domain
+        number = check_number(name, value)
+        domain = meant[0].domain
         allowed = {Domain.POSITIVE: number > 0, Domain.NON_NEGATIVE: number >= 0, Domain.SHARE: 0 < number < 1}
         if not allowed.get(domain, True):
             raise LifeTestError(f"{name} must be {domain.value}, not {number:g}.")

@@ -60,7 +60,9 @@ class _CausesLikelihood(HazardLikelihood):
     """Adds, for a failure in an interval, the log of its mode's share of all failures there."""
 
     def _piece(self, values: Values, rows: Rows) -> Number:
-        result, (lower, upper, weight), model = super()._piece(values, rows), rows.intervals, self.model
+        result = super()._piece(values, rows)
+        (lower, upper, weight) = rows.intervals
+        model = self.model
         assert isinstance(model, Causes)
         assert rows.codes
         if not weight.any():
@@ -70,7 +72,8 @@ class _CausesLikelihood(HazardLikelihood):
         if is_one_point and rows.is_batch and all(np.all(column == column[:1]) for column in intervals):
             intervals = [column[:1] for column in intervals]  # simulated runs share their inspections
         failing = model.failing_within(values, *intervals)
-        log_all, struck = np.log(sum(failing)), model.cause_of(rows.codes.intervals)
+        log_all = np.log(sum(failing))
+        struck = model.cause_of(rows.codes.intervals)
         for code, own in enumerate(failing):
             result = result + total(where((struck == code) & (weight > 0), np.log(own) - log_all, 0.0), weight)
         return result
@@ -146,7 +149,8 @@ class Causes(FirstOf):
         steps = _STEPS_BACK[max(np.count_nonzero(np.log(upper / lower).max() <= _STEPS_BACK) - 1, 0) :]
         edges = np.maximum(upper[..., None] * np.exp(-steps), lower[..., None])
         if not self.is_steady and len(switches := self.modes[0].life.switches(float(upper.max()))):
-            first, last = np.searchsorted(switches, lower, side="right"), np.searchsorted(switches, upper)
+            first = np.searchsorted(switches, lower, side="right")
+            last = np.searchsorted(switches, upper)
             if (most := int(np.max(last - first))) > _MOST_SWITCHES:
                 raise LifeTestError(
                     f"An interval between inspections holds {most:,} switches, and a fit by mode takes "
@@ -170,7 +174,8 @@ class Causes(FirstOf):
 
     def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak:
         """Fit each mode by itself, and climb on from there. With exact ages and no blank, that is the maximum."""
-        rows, peaks = Rows.of(data, self.codes), []
+        rows = Rows.of(data, self.codes)
+        peaks = []
         existence.check_ages(self.law, rows)
         for code, (mode, (held, peak)) in enumerate(zip(self.modes, self.alone, strict=True)):
             own = self.own_fixed(mode, fixed)
@@ -196,7 +201,8 @@ class Causes(FirstOf):
 
     def observed(self, rows: Rows, values: Values, seed: Seed) -> Rows:
         """Return simulated failures with a mode drawn for each, left blank as often as in the data."""
-        rng, count = np.random.default_rng([*np.ravel(seed).tolist(), 1]), len(self.modes)
+        rng = np.random.default_rng([*np.ravel(seed).tolist(), 1])
+        count = len(self.modes)
         levels = rows.codes or Codes(*(np.zeros(group.weight.shape, int) for group in rows.groups))
 
         def chances(weights: Sequence[Array]) -> Array:
@@ -207,14 +213,16 @@ class Causes(FirstOf):
         hazards = [np.exp(mode.log_hazard(values, rows.failed.age)) for mode in self._modes_of(levels.failed)]
         below = np.cumsum(chances(hazards), axis=-1)
         causes = (rng.random(rows.failed.age.shape)[..., None] > below[..., :-1]).sum(-1)
-        (lower, upper, weight), found, of_found = rows.intervals, rows.intervals, levels.intervals
+        (lower, upper, weight) = rows.intervals
+        found = rows.intervals
+        of_found = levels.intervals
         if weight.size:  # each interval becomes a row for each mode, and one for the blanks
             failing = self.failing_within(values, lower[0], upper[0], levels.intervals[0])
             split = rng.multinomial(weight.astype(int), chances(failing) * (1 - 1e-12))
             found = Spans(lower.repeat(count + 1, 1), upper.repeat(count + 1, 1), split.reshape(len(split), -1) * 1.0)
             of_found = self._codes(of_found.repeat(count + 1, 1), np.arange(found.weight.shape[1]) % (count + 1))
         return replace(
-            rows, intervals=found, codes=levels._replace(failed=self._codes(levels.failed, causes), found=of_found)
+            rows, intervals=found, codes=levels._replace(failed=self._codes(levels.failed, causes), intervals=of_found)
         )
 
     # Failures, tests and caveats
@@ -222,13 +230,15 @@ class Causes(FirstOf):
     def failures(self, rows: Rows) -> Array:
         """Return each mode's failures, and last those with a blank mode."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
+        codes = [rows.codes.failed, rows.codes.intervals]
+        weights = [rows.failed.weight, rows.intervals.weight]
         return np.bincount(self.cause_of(np.concatenate(codes)), np.concatenate(weights), len(self.modes) + 1)
 
     def failures_by_level(self, rows: Rows) -> Array:
         """Return the failures of each mode (rows) at each level (columns)."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
+        codes = [rows.codes.failed, rows.codes.intervals]
+        weights = [rows.failed.weight, rows.intervals.weight]
         size = (len(self.modes) + 1) * self._n_levels
         return np.bincount(np.concatenate(codes), np.concatenate(weights), size).reshape(-1, self._n_levels)[1:]
 
@@ -259,7 +269,8 @@ class Causes(FirstOf):
             return {}
         by_mode = []
         for code, mode in work.stages(list(enumerate(self.modes))):
-            own, rows = self.own_fixed(mode, fixed), by_cause.alone(data, self.causes == code)
+            own = self.own_fixed(mode, fixed)
+            rows = by_cause.alone(data, self.causes == code)
             if len(own) < len(mode.life.names):
                 by_mode.append(mode.life.tests(rows, own, maximise(mode.life, rows, own)))
         summed = {name: [tests[name] for tests in by_mode if name in tests] for name in _SUMMED_TESTS}
@@ -278,7 +289,8 @@ class Causes(FirstOf):
     def caveats(self, peak: Peak, rows: Rows) -> list[Caveat]:
         """Return the modes with too few failures, each mode's own caveats, and the assumption about blanks."""
         *counts, blanks = self.failures(rows)
-        caveats, few = [], []
+        caveats = []
+        few = []
         for code, (mode, (held, _), count) in enumerate(zip(self.modes, self.alone, counts, strict=True)):
             if held:
                 text = f"Too few failures by {mode.name} to estimate its shape, so it is held: at 1, unless you fix it."

@@ -20,7 +20,8 @@ def of(formula: Formula, peak: Peak, rows: Rows) -> list[Caveat]:
     """Return the caveats of a formula at its peak."""
     if not peak.is_reached:
         return [_only_bounds(formula, rows), *_undetermined(formula, peak)]
-    caveats, clock = _backwards(formula, peak), formula.clock
+    caveats = _backwards(formula, peak)
+    clock = formula.clock
     if isinstance(clock, Profiled):
         if len(formula.levels) == 1 and all(peak.stderr):
             text = "With one profile, only the form of the distribution tells the effect of stress from the shape."

@@ -89,14 +89,16 @@ def guarantee_time(units: int, failures: int, first: float, time_on_test: float)
             return np.array([low]), np.array([high])
         solve: Callable[[float, float], float]
         if quantity.kind is QuantityKind.RELIABILITY:
-            solve, cases = surviving, quantity.at
+            solve = surviving
+            cases = quantity.at
         else:
             hazard = {
                 QuantityKind.QUANTILE: -np.log1p(-quantity.at),
                 QuantityKind.MEAN: np.ones(1),
                 QuantityKind.PARAMETER: np.zeros(1),
             }
-            solve, cases = age, hazard[quantity.kind]
+            solve = age
+            cases = hazard[quantity.kind]
         return np.array([solve(case, tail) for case in cases]), np.array([solve(case, 1 - tail) for case in cases])
 
     return bounds

@@ -26,7 +26,8 @@ def zero_failure_scale(data: LifeData, level: float = 0.95, shape: float = 1.0) 
     """
     if data.n_failures:
         raise LifeTestError("This bound is for tests with no failure. These data have failures, so fit a distribution.")
-    shape, top = check_positive("The shape", shape), data.oldest or 1.0
+    shape = check_positive("The shape", shape)
+    top = data.oldest or 1.0
     used = data.counts @ ((data.lower / top) ** shape - (data.entry / top) ** shape)
     return float(top * (used / -np.log1p(-check_share("The level", level))) ** (1 / shape))
 

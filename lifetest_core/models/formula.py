@@ -125,7 +125,8 @@ class Formula:
 
     def derive(self, conditions: Encoded, log_life: LogLife | None = None) -> Derive:
         """Return the way to the plain life's values under some conditions. `log_life` stands in for the clock."""
-        pick, spread = self.copies.picker(conditions), self.spread.design(conditions) if self.spread else None
+        pick = self.copies.picker(conditions)
+        spread = self.spread.design(conditions) if self.spread else None
         if log_life is None and (self.location or self.clock.parameters):
             log_life = self.clock.log_life(self.location, conditions)
 
@@ -164,7 +165,8 @@ class Formula:
     def failures(self, rows: Rows) -> Array:
         """Return each level's failures."""
         assert rows.codes
-        codes, weights = [rows.codes.failed, rows.codes.intervals], [rows.failed.weight, rows.intervals.weight]
+        codes = [rows.codes.failed, rows.codes.intervals]
+        weights = [rows.failed.weight, rows.intervals.weight]
         return np.bincount(np.concatenate(codes), np.concatenate(weights), len(self.levels))
 
     def failures_by_group(self, rows: Rows) -> dict[str, float]:

@@ -92,7 +92,8 @@ def _duty_cycle(formula: Formula, schedule: Schedule, at: Sequence[Mapping[str, 
     check_schedule(schedule, len(at))
     conditions = [checked(formula, given) for given in at]
     check_can_change(formula, [name for name in formula.factors if np.ptp([x[name] for x in conditions])])
-    parts, slot = [formula.derive(x) for x in conditions], formula.is_location.index(True)
+    parts = [formula.derive(x) for x in conditions]
+    slot = formula.is_location.index(True)
 
     def derive(values: Values) -> list[Number]:
         each = [part(values) for part in parts]

@@ -29,7 +29,8 @@ def _edges(start: Array, marks: Array, *more: Array) -> Array:
 
 def early_edges(model: Hazards, values: Values) -> Array:
     """Return the edges of panels over the cycles that are taken one by one. No panel holds a switch."""
-    schedule, marks = model.schedule, np.atleast_2d(model.early_age_at(values, HAZARD_GRID))
+    schedule = model.schedule
+    marks = np.atleast_2d(model.early_age_at(values, HAZARD_GRID))
     cycles = np.arange(np.nan_to_num(schedule.cycles_before(marks[:, -1:])).max() + 1)
     switches = (np.atleast_2d(cycles * schedule.period + at) for at in model.part_starts)
     return _edges(np.zeros((1, 1)), marks, *switches)
@@ -37,14 +38,16 @@ def early_edges(model: Hazards, values: Values) -> Array:
 
 def late_edges(model: Hazards, values: Values) -> Array:
     """Return the edges of panels over the rest of life."""
-    start, marks = np.reshape(model.late_start, (-1, 1)), np.atleast_2d(model.late_ages(values, HAZARD_GRID))
+    start = np.reshape(model.late_start, (-1, 1))
+    marks = np.atleast_2d(model.late_ages(values, HAZARD_GRID))
     scale = np.where(np.isfinite(marks), marks, start).max(axis=1, keepdims=True)
     return _edges(start, np.minimum(marks, np.where(scale > 0, scale, 1.0) * _FURTHEST**0.5))
 
 
 def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]:
     """Return the time lived in each condition, or with `failures` the chance of failing in each."""
-    schedule, numbers = model.schedule, [plain(value) for value in values]
+    schedule = model.schedule
+    numbers = [plain(value) for value in values]
     start = np.reshape(model.late_start, (-1, 1))
     sums: list[Number] = [np.zeros((1, 1))] * schedule.n_conditions
     reached = np.zeros((1, 1))
@@ -53,7 +56,8 @@ def integrals(model: Hazards, values: Values, *, failures: bool) -> list[Number]
         reached = edges[:, -1:]
         if failures:
             surviving = np.exp(-model.cumulative_hazard(values, edges))
-            terms, ages = surviving[:, :-1] - surviving[:, 1:], (edges[:, :-1] + edges[:, 1:]) / 2
+            terms = surviving[:, :-1] - surviving[:, 1:]
+            ages = (edges[:, :-1] + edges[:, 1:]) / 2
             weights = np.ones(ages.shape)
         else:
             ages, weights = gauss_rule(edges)

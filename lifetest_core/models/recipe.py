@@ -163,7 +163,8 @@ class Recipe:
         return Cycling.of(self.data, levels, self.cycle, self.off)
 
     def _check_groups(self, model: Regression) -> None:
-        law, effects = model.law, model.formula.effects
+        law = model.law
+        effects = model.formula.effects
         sizes = {name: len(model.relation.terms[name].labels) for name in self._groups}
         for name, size in sizes.items():
             if size < 2:

@@ -122,7 +122,8 @@ class Regression(Model):
     def for_rows(self, codes: Array | None) -> Hazards:
         """Return the hazards of rows at these levels."""
         assert codes is not None
-        formula, plain = self.formula, self.formula.plain.coarse(self.exact_cycles)
+        formula = self.formula
+        plain = self.formula.plain.coarse(self.exact_cycles)
         if isinstance(formula.clock, Profiled):
             return in_use.on_chain(formula, formula.clock.chain, codes, formula.conditions_of(codes))
         if not plain.is_scheduled or plain.has_speeds or not codes.ndim:
@@ -154,7 +155,8 @@ class Regression(Model):
 
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Return the maximum, by the route that suits the formula."""
-        form, clock = self._linear_form, self.formula.clock
+        form = self._linear_form
+        clock = self.formula.clock
         if form is None:
             return general.solve(Regression.of, self.formula, rows, fixed)
         if isinstance(clock, Profiled):

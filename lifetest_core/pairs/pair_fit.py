@@ -165,7 +165,8 @@ class PairFit:
     @lazy
     def evidence(self) -> Evidence:
         """What the data offer towards bounds."""
-        data, known = self.data, [name for name in self.names if self.exposure[name]]
+        data = self.data
+        known = [name for name in self.names if self.exposure[name]]
 
         def draw(values: list[float], size: int) -> tuple[Likelihood, int]:
             ends = np.tile(np.repeat(data.time_on_test, data.counts.astype(np.intp)), (size, 1))
@@ -201,7 +202,8 @@ class PairFit:
         alone = [rate for rate in self.names if "alone" in rate]
         name = check_choice("The rate", {"a": alone[0], "b": alone[1]}.get(name, name), alone)
         self._require([name, _partner(name)])
-        top, bottom = self.names.index(name), self.names.index(_partner(name))
+        top = self.names.index(name)
+        bottom = self.names.index(_partner(name))
         quantity = of_function(LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
         return self.evidence.band(quantity, level, side, method)[0]
 

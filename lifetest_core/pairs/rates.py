@@ -36,11 +36,16 @@ def tally(
 ) -> tuple[Array, Array]:
     """Return each rate's events and exposure, summed over the last axis. A component that did not fail has age inf."""
     change = np.inf if change_at is None else change_at
-    first, second = np.minimum(time_a, time_b), np.maximum(time_a, time_b)
-    both, alone = np.minimum(first, ends), np.minimum(second, ends)
-    early_first, late_first = np.isfinite(first) & (first <= change), np.isfinite(first) & (first > change)
-    early_second, late_second = np.isfinite(second) & (second <= change), np.isfinite(second) & (second > change)
-    both_early, alone_early = np.minimum(both, change), np.minimum(alone, change) - np.minimum(both, change)
+    first = np.minimum(time_a, time_b)
+    second = np.maximum(time_a, time_b)
+    both = np.minimum(first, ends)
+    alone = np.minimum(second, ends)
+    early_first = np.isfinite(first) & (first <= change)
+    late_first = np.isfinite(first) & (first > change)
+    early_second = np.isfinite(second) & (second <= change)
+    late_second = np.isfinite(second) & (second > change)
+    both_early = np.minimum(both, change)
+    alone_early = np.minimum(alone, change) - np.minimum(both, change)
     alone_late = alone - both - alone_early
     stages = [
         (early_first, both_early, False),
@@ -49,7 +54,8 @@ def tally(
         (late_second & early_first, alone_late * early_first, True),
         (late_second & late_first, alone_late * late_first, True),
     ]
-    events, exposure = [], []
+    events = []
+    exposure = []
     for happened, time, is_second in stages if change_at is not None else stages[0:3:2]:
         for own in (~a_first, a_first) if is_second else (a_first, ~a_first):
             events.append((counts * (happened & own)).sum(-1))
@@ -63,7 +69,8 @@ def draw(values: Values, ends: Array, change_at: float | None, rng: np.random.Ge
     change = np.inf if change_at is None else change_at
 
     def next_event(start: Number, early: Number, late: Number) -> Array:
-        needed, room = rng.standard_exponential(ends.shape), np.maximum(change - start, 0.0)
+        needed = rng.standard_exponential(ends.shape)
+        room = np.maximum(change - start, 0.0)
         return np.where(needed / early <= room, start + needed / early, start + room + (needed - early * room) / late)
 
     with np.errstate(all="ignore"):

@@ -19,7 +19,8 @@ SYSTEMS = ("parallel", "series")
 def _alone(both: Number, alone: Number, time: Array) -> tuple[Number, Number]:
     """For a unit rate into an alone state: the chance of being in it after `time`, and the time spent in it."""
     faster = plain(both) >= plain(alone)
-    high, low = where(faster, both, alone) * time, where(faster, alone, both) * time
+    high = where(faster, both, alone) * time
+    low = where(faster, alone, both) * time
     being = np.exp(-low) * special.exprel(low - high)
     series = 1 / 2 - (high + low) / 6 + (high * high + high * low + low * low) / 24
     return time * being, time * time * where(plain(high) < 1e-3, series, (special.exprel(-low) - being) / high)
@@ -29,13 +30,15 @@ def _history(values: Values, change_at: float | None, ages: Array) -> tuple[Numb
     """Return the chance that both work, the chances of the six alone states, and the exposure of the ten rates."""
     a1, b1, a2, b2, *alone = as_ten(values)
     early = np.minimum(ages, np.inf if change_at is None else change_at)
-    late, reaching = ages - early, np.exp(-(a1 + b1) * early)
+    late = ages - early
+    reaching = np.exp(-(a1 + b1) * early)
     both = [early * special.exprel(-(a1 + b1) * early), reaching * late * special.exprel(-(a2 + b2) * late)]
     chances: list[Number] = [0.0] * 6
     times: list[Number] = [0.0] * 6
     for i, (into_early, into_late) in enumerate(((b1, b2), (a1, a2))):  # A is alone once B has failed
         at_change, spent = (into_early * x for x in _alone(a1 + b1, alone[i], early))
-        chances[i], times[i] = at_change, spent
+        chances[i] = at_change
+        times[i] = spent
         if np.any(late > 0):
             chances[i], chances[2 + i] = 0.0, at_change * np.exp(-alone[2 + i] * late)
             times[2 + i] = at_change * late * special.exprel(-alone[2 + i] * late)

@@ -101,7 +101,8 @@ class StressGuess:
 
     def place(self, stresses: Array) -> Array:
         """Return ξ."""
-        x, (use, highest) = self.relation.x(stresses), self.relation.x(np.array([self.use, self.highest], float))
+        x = self.relation.x(stresses)
+        (use, highest) = self.relation.x(np.array([self.use, self.highest], float))
         return (x - use) / (highest - use)
 
     def stress_at(self, place: float) -> float:
@@ -208,7 +209,10 @@ class StressPlan:
             raise LifeTestError(
                 f"A simulation takes at most {_MOST_SIMULATED_UNITS:,} units. With more, the formula holds."
             )
-        guess, rng, places, found = self.guess, np.random.default_rng(SEED), np.repeat(self.places, self.allocation), []
+        guess = self.guess
+        rng = np.random.default_rng(SEED)
+        places = np.repeat(self.places, self.allocation)
+        found = []
         spread = {"sigma": guess.spread} if guess.law == "lognormal" else {"shape": 1 / guess.spread}
         fixed = spread if guess.sigma_known and guess.law != "exponential" else None
         by = Stress({"place": "linear"}) if places.any() else None

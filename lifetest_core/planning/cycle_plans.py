@@ -32,13 +32,16 @@ def plan_cycles(fit: Fit, cycles: Sequence[Cycle], units: int, length: float) ->
 
     The answers are the free parameters, "switch_cost" and "break_even".
     """
-    model, family = fit.model, family_of(fit.model.law)
+    model = fit.model
+    family = family_of(fit.model.law)
     if not isinstance(fit.by, Cycles) or not family:
         raise LifeTestError("The planning values must come from a fit with by=Cycles(…) alone.")
     if not cycles or not all(isinstance(cycle, Cycle) and cycle.n_conditions == 2 for cycle in cycles):
         raise LifeTestError("Give each proposed cycle as Cycle(T1, T2).")
     check_cycles(list(cycles), [name not in fit.fixed for name in model.names[-3:]])
-    units, size, jets = check_count("The units on each cycle", units), len(fit.values), variables(fit.values)
+    units = check_count("The units on each cycle", units)
+    size = len(fit.values)
+    jets = variables(fit.values)
     assert model.levels
     plain, derive = model.given(
         dict(zip(model.levels.table, np.array([cycle.lengths for cycle in cycles]).T, strict=True))

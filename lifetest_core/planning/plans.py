@@ -137,8 +137,10 @@ class Forecast:
     @lazy
     def targets(self) -> dict[str, tuple[float, Array]]:
         """Each quantity's planning value and gradient: the parameters, "b10", and where it exists "ratio"."""
-        model, values = self.source.model, self.source.values
-        count, jets = len(values), variables(values)
+        model = self.source.model
+        values = self.source.values
+        count = len(values)
+        jets = variables(values)
         found = {model.names[i]: (float(values[i]), np.eye(count)[i]) for i in self.free}
         with np.errstate(all="ignore"):
             age = np.ravel(model.age_at(values, B10_HAZARD))
@@ -155,7 +157,8 @@ class Forecast:
     @lazy
     def _by_slope(self) -> dict[str, float]:
         """Each target's standard error by the delta method."""
-        covariance, errors = self.outlook.covariance(self.free), {}
+        covariance = self.outlook.covariance(self.free)
+        errors = {}
         for name, (_, gradient) in self.targets.items():
             used = np.flatnonzero(gradient[self.free])
             slope = gradient[self.free][used]
@@ -167,7 +170,9 @@ class Forecast:
 
         Under a schedule B10's slope jumps at every switch, so the error of ln H is carried through the curve itself.
         """
-        model, values, error = self.source.model, self.source.values, shrink * self._by_slope[name]
+        model = self.source.model
+        values = self.source.values
+        error = shrink * self._by_slope[name]
         if name != "b10" or not model.is_scheduled:
             return error
         with np.errstate(all="ignore"):
@@ -185,7 +190,9 @@ class Forecast:
     @property
     def b10_near_switch(self) -> bool:
         """Whether a switch lies within two standard errors of B10. Its slope jumps there, so the formula is rough."""
-        schedule, age, error = self.source.model.schedule, self.targets["b10"][0], self.stderr["b10"]
+        schedule = self.source.model.schedule
+        age = self.targets["b10"][0]
+        error = self.stderr["b10"]
         if not np.isfinite(age + error) or 4 * error > (schedule.period or np.inf):
             return False
         return len(np.unique(schedule.condition_at(np.maximum(age + error * np.linspace(-2, 2, 17), 0.0)))) > 1

@@ -67,11 +67,13 @@ class Contrast:
 
 def contrast(forecast: Forecast) -> Contrast:
     """Return how well a planned test can tell its conditions apart."""
-    model, values = forecast.model, forecast.source.values
+    model = forecast.model
+    values = forecast.source.values
     if not model.is_scheduled:
         raise LifeTestError("With one condition there is nothing to tell apart. Plan with a cycle.")
     with np.errstate(all="ignore"):
-        rows, space = forecast.outlook.expected_rows(), _space(model, values, forecast.plan.length)
+        rows = forecast.outlook.expected_rows()
+        space = _space(model, values, forecast.plan.length)
         truth = model.likelihood(space, rows).at(space.theta(values)[:, None])[0]
         common = _common_fit(forecast, rows)
     return Contrast(
@@ -81,8 +83,10 @@ def contrast(forecast: Forecast) -> Contrast:
 
 def at_ratio(forecast: Forecast, ratio: float) -> Forecast:
     """Return the forecast in which every later condition is condition 1 sped up `ratio` times."""
-    model, ratio = forecast.source.model, check_positive("The ratio", ratio)
-    first, law = model.of_condition(forecast.source.values, 0), model.law
+    model = forecast.source.model
+    ratio = check_positive("The ratio", ratio)
+    first = model.of_condition(forecast.source.values, 0)
+    law = model.law
     faster = [value * ratio**-p.time_power for value, p in zip(first, law.parameters, strict=True)]
     if law.family and law.family.on_log:
         mu, sigma = law.family.to_location_scale(first)
@@ -112,7 +116,9 @@ def simulate_plan(
     forecast: Forecast, *, runs: int = 1000, alpha: float = 0.05, progress: Callable[[float], object] | None = None
 ) -> Simulated:
     """Run the planned test `runs` times with a fixed seed, and refit each."""
-    model, values, design = forecast.model, forecast.source.values, forecast.outlook.design
+    model = forecast.model
+    values = forecast.source.values
+    design = forecast.outlook.design
     if sum(forecast.failures) > MAX_SIMULATED_FAILURES or not can_simulate(design):
         raise LifeTestError(
             f"A simulation takes at most {MAX_SIMULATED_FAILURES:,} failures and {MAX_INSPECTIONS} inspections a run. "
@@ -121,12 +127,14 @@ def simulate_plan(
     space = _space(model, values, forecast.plan.length, forecast.held)
     has_conditions = model.is_scheduled and not isinstance(model, FirstOf)  # each mode has a ratio of its own
     repetition = Repetition(model, Rerun({None: design}), space)
-    blocks, rejected = np.array_split(np.arange(check_count("runs", runs, 20)), 10), 0
+    blocks = np.array_split(np.arange(check_count("runs", runs, 20)), 10)
+    rejected = 0
     estimates: dict[str, list[Array]] = {name: [] for name in forecast.targets}
     with np.errstate(all="ignore"):
         for number, block in enumerate(blocks):
             drawn = repetition.every_run(values, len(block), (SEED, number))
-            rows, result = drawn.rows, drawn.refit_from(space.theta(values), tolerance=1e-7)
+            rows = drawn.rows
+            result = drawn.refit_from(space.theta(values), tolerance=1e-7)
             fitted = columns(space, result.theta)
             found = dict(
                 zip(model.names, fitted, strict=True),

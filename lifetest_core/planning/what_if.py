@@ -77,7 +77,8 @@ def _over_cycles(
     It is the estimate, or with `theta` the value at one point of the fit's own coordinates for each cycle.
     """
     table = np.array(np.broadcast_arrays(*lengths), float)
-    result, period = np.full(table.shape[1], np.nan), table.sum(axis=0)
+    result = np.full(table.shape[1], np.nan)
+    period = table.sum(axis=0)
     order = np.argsort(period)[np.count_nonzero(period <= 0) :]  # like cycles need like numbers of panels
     with np.errstate(all="ignore"):
         for block in np.array_split(order, max(1, len(order) // 100)):
@@ -161,10 +162,12 @@ def lower_bound_map(
 
 def _lowest_on_rim(peak: Peak, values_at: Callable[[Array], Array], root: Array) -> Array:
     """Return the lowest values found where the likelihood has dropped by each signed `root`."""
-    centre, axes = peak.theta[:, None], np.linalg.cholesky(peak.covariance)
+    centre = peak.theta[:, None]
+    axes = np.linalg.cholesky(peak.covariance)
 
     def on_rim(directions: Array) -> Array:
-        way, reach = axes @ np.nan_to_num(directions / np.linalg.norm(directions, axis=0)), root
+        way = axes @ np.nan_to_num(directions / np.linalg.norm(directions, axis=0))
+        reach = root
         for _ in range(_RIM_STEPS):  # the signed root grows nearly in proportion to the distance
             reached = np.sqrt(2 * np.maximum(peak.loglik - peak.likelihood.at(centre + way * reach), 0.0))
             reach = reach * np.clip(np.nan_to_num(root / reached, nan=0.5), 0.5, 2.0) ** 0.8
@@ -247,7 +250,8 @@ def solve_target(
     With a `level`, the one-sided lower bound must meet the target, and otherwise the estimate.
     """
     check_positive("The target", target)
-    index, rest = part - 1, sum(cycle.lengths) - cycle.lengths[part - 1]
+    index = part - 1
+    rest = sum(cycle.lengths) - cycle.lengths[part - 1]
     if level is not None and source.evidence() is None:
         raise LifeTestError("Typed parameters have no bounds. Solve by the estimate instead.")
 

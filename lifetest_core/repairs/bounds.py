@@ -57,7 +57,8 @@ def exact_mtbf_factors(count: int, tail: float, *, is_failure_ended: bool) -> tu
 
 def sandwich_shape(watches: Watches, events: Events, plain: Values, tail: float) -> tuple[float, float]:
     """Return bounds on β from each system's own score in the model with no spread. They hold for repairs in bursts."""
-    shape, size = plain[0], len(watches.end)
+    shape = plain[0]
+    size = len(watches.end)
 
     def moment(power: int) -> Array:
         """Return each system's Λ·(ln Λ)^power, at its end less at its entry."""

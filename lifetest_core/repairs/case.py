@@ -53,7 +53,8 @@ class RepairCase:
 
     def extended(self, further: float) -> RepairCase:
         """Return the case after every system has run on with no repair. "Now" moves on with the oldest."""
-        fit, rows = self.fit, self.fit.log.rows
+        fit = self.fit
+        rows = self.fit.log.rows
         if fit.log.is_by_period:
             raise LifeTestError("Counts by period cannot be run on.")
         rows = replace(rows, origins=Origins.of(np.arange(len(rows.lower)), serials=names_by_row(rows)))  # as one table

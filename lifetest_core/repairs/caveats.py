@@ -36,7 +36,9 @@ def of_the_log(log: RepairLog) -> list[Caveat]:
 
 def of_the_fit(fit: RepairFit) -> list[Caveat]:
     """Return those, and the caveats of the model."""
-    log, found, repairs = fit.log, of_the_log(fit.log), fit.events.count.sum()
+    log = fit.log
+    found = of_the_log(fit.log)
+    repairs = fit.events.count.sum()
     if (test := fit.tests.get("power_law_fits")) and test.rejects:
         text = f"The power law does not fit ({p_value(test.pvalue)})"
         found.append(grave("power_law_rejected", f"{text}: trust the observed curve, and not the MTBF or a forecast."))

@@ -62,7 +62,8 @@ class MeanCumulative:
         """The stretches of age over which no system was watched. The curve does not count what happened in them."""
         watches = self.log.watches
         order = np.argsort(watches.entry)
-        starts, reached = watches.entry[order], np.append(0, np.maximum.accumulate(watches.end[order]))[:-1]
+        starts = watches.entry[order]
+        reached = np.append(0, np.maximum.accumulate(watches.end[order]))[:-1]
         return list(zip(reached[starts > reached].tolist(), starts[starts > reached].tolist(), strict=True))
 
     @lazy
@@ -73,11 +74,14 @@ class MeanCumulative:
 
     def _variances(self, ages: Array, weights: Array | float = 1.0) -> Array:
         """Return Σ eᵢ² at some ages, with a weight on each step. It makes one pass over the events for all of them."""
-        watches, weight = self.log.watches, weights / self.watched
+        watches = self.log.watches
+        weight = weights / self.watched
         expected = np.append(0, np.cumsum(weight * self.rise))
         first = np.where(watches.entry > 0, np.searchsorted(self.age, watches.entry, "right"), 0)
         last = np.searchsorted(self.age, watches.end, "right")
-        own, done, found = np.zeros(len(last)), 0, np.zeros(len(ages))
+        own = np.zeros(len(last))
+        done = 0
+        found = np.zeros(len(ages))
         for index in np.argsort(ages):
             steps = np.searchsorted(self.age, ages[index], "right")
             new = slice(done, done := int(np.searchsorted(self._step, steps)))
@@ -116,8 +120,10 @@ class MeanCumulative:
         They take Student's t and n/(n − 1) for n systems. The `method` "normal" takes neither, as other tools do.
         There are none for one system, for counts with no names, or where all systems are alike.
         """
-        at, tail = self._checked(ages), tail_of(level, side)
-        value, (variance, freedom) = self._heights(at), self._spread(at)
+        at = self._checked(ages)
+        tail = tail_of(level, side)
+        value = self._heights(at)
+        (variance, freedom) = self._spread(at)
         if check_choice("method", method, _METHODS) == "normal":
             reach = -special.ndtri(tail) * np.sqrt(variance * freedom / (freedom + 1))
         else:
@@ -142,11 +148,10 @@ class MeanCumulative:
     def difference(self, other: MeanCumulative, ages: ArrayLike, *, level: float = 0.95) -> Band:
         """Return this curve less that of another group, with two-sided bounds on Welch's degrees of freedom."""
         at = other._checked(self._checked(ages))
-        (one, free), (two, other_free) = self._spread(at), other._spread(at)
-        value, freedom = (
-            self._heights(at) - other._heights(at),
-            (one + two) ** 2 / (one**2 / free + two**2 / other_free),
-        )
+        (one, free) = self._spread(at)
+        (two, other_free) = other._spread(at)
+        value = self._heights(at) - other._heights(at)
+        freedom = (one + two) ** 2 / (one**2 / free + two**2 / other_free)
         reach = -special.stdtrit(freedom, tail_of(level, "two-sided")) * np.sqrt(one + two)
         return Band(
             at, value, value - reach, value + reach, level, "two-sided", "robust" if np.any(reach > 0) else "none"
@@ -158,7 +163,8 @@ class MeanCumulative:
 
         The statistic is a normal deviate, above 0 if this group has more.
         """
-        sums, variance = [], 0.0
+        sums = []
+        variance = 0.0
         for own, rest in ((self, other), (other, self)):
             others = rest.log.watched_at(own.age)
             weights = own.watched * others / (own.watched + others)
@@ -173,14 +179,17 @@ class MeanCumulative:
 
 def _on_common_periods(log: RepairLog) -> Events:
     """Return counts by period, each shared out evenly over any ends of other periods that lie within its own."""
-    events, rows = log.events, log.rows
+    events = log.events
+    rows = log.rows
     edges = np.unique(np.append(rows.lower, rows.last_ages))
     if len(edges) * len(events.age) > _MOST_PIECES and len(edges) > _FEWEST_EDGES:
         edges = np.quantile(edges, np.linspace(0, 1, _FEWEST_EDGES), method="nearest")
-    first, last = np.searchsorted(edges, events.start, "right"), np.searchsorted(edges, events.age)
+    first = np.searchsorted(edges, events.start, "right")
+    last = np.searchsorted(edges, events.age)
     whose = np.repeat(np.arange(len(first)), last - first + 1)
     place = first[whose] + np.arange(len(whose)) - np.searchsorted(whose, whose)
-    starts, ends = np.maximum(edges[place - 1], events.start[whose]), np.minimum(edges[place], events.age[whose])
+    starts = np.maximum(edges[place - 1], events.start[whose])
+    ends = np.minimum(edges[place], events.age[whose])
     shares = (ends - starts) / (events.age - events.start)[whose]
     cost = None if events.cost is None else events.cost[whose] * shares
     return Events(events.watch[whose], starts, ends, events.count[whose] * shares, cost)
@@ -204,7 +213,8 @@ def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCu
             raise LifeTestError(f"{lacking}. Give every repair its cost, or count the repairs.")
         amount = events.cost
     is_new = np.diff(events.age, prepend=-1.0) > 0
-    ages, step = events.age[is_new], np.cumsum(is_new) - 1
+    ages = events.age[is_new]
+    step = np.cumsum(is_new) - 1
     watched = log.watched_at(ages)
     return MeanCumulative(
         log, ages, watched, np.bincount(step, amount, len(ages)) / watched, step, events.watch, amount

@@ -140,7 +140,8 @@ class RepairFit:
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """The tests that apply: `no_trend`, which is one of the next three; `laplace`, `mil_hdbk_189` and `robust`;
         `power_law_fits`; and `systems_alike`."""
-        log, found = self.log, {}
+        log = self.log
+        found = {}
         with np.errstate(all="ignore"):
             if not log.is_by_period and self.places.size >= 2:
                 found = self.places.trend_tests(log.n_systems)
@@ -216,7 +217,9 @@ class RepairFit:
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return a parameter with its bounds. The shape's are exact for one system, and robust under bursts."""
-        quantity, tail, log = self._parameter(name), tail_of(level, side), self.log
+        quantity = self._parameter(name)
+        tail = tail_of(level, side)
+        log = self.log
         if name == "shape" and self.has_exact_shape and (method == "exact" or (method, log.n_systems) == ("auto", 1)):
             return Estimate.positive(self.params[name], bounds.exact_shape(self.places, tail), level, side, "exact")
         if name == "shape" and method == "auto" and self.has_bursts and log.n_systems >= FEWEST_FOR_SPREAD:
@@ -235,17 +238,17 @@ class RepairFit:
 
     def mtbf(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the current mean time between failures at an age: one over an average system's rate of repairs."""
-        quantity, log = of_function(LOG, _log_mtbf, np.array([check_positive("The age", age)])), self.log
-        count, is_at_the_end = (
-            int(self.events.count.sum()),
-            log.n_systems == 1 and np.isclose(age, log.oldest, 1e-12, 0),
-        )
+        quantity = of_function(LOG, _log_mtbf, np.array([check_positive("The age", age)]))
+        log = self.log
+        count = int(self.events.count.sum())
+        is_at_the_end = log.n_systems == 1 and np.isclose(age, log.oldest, 1e-12, 0)
         is_exact = (
             is_at_the_end and self.has_exact_shape and "shape" in self.free and count <= bounds.MOST_FOR_EXACT_MTBF
         )
         if not (is_exact and method in ("auto", "exact")):
             return self._bounded(quantity, level, side, method)[0]
-        value, is_failure_ended = float(np.exp(self.peak.estimate(quantity)[0])), bool(log.watches.is_failure_ended[0])
+        value = float(np.exp(self.peak.estimate(quantity)[0]))
+        is_failure_ended = bool(log.watches.is_failure_ended[0])
         low, high = bounds.exact_mtbf_factors(count, tail_of(level, side), is_failure_ended=is_failure_ended)
         return Estimate.positive(value, (low * value, high * value), level, side, "exact")
 
@@ -278,7 +281,8 @@ class RepairFit:
 
     def expected_by_system(self) -> tuple[Array, Array]:
         """Return each system's repairs, and those that an average system would have had in its watch."""
-        watches, values = self.log.watches, self.peak.values
+        watches = self.log.watches
+        values = self.peak.values
         seen = np.bincount(self.events.watch, self.events.count, len(watches.end))
         return seen, mean_count(values, watches.end) - mean_count(values, watches.entry)
 
@@ -289,7 +293,8 @@ class RepairFit:
         """
         if self.log.is_pooled:
             raise LifeTestError("These counts do not name the systems, so none can be ranked.")
-        (seen, expected), spread = self.expected_by_system(), self.params["spread"]
+        (seen, expected) = self.expected_by_system()
+        spread = self.params["spread"]
         columns = {"age": self.log.watches.end, "repairs": seen, "expected": expected}
         table = pd.DataFrame(columns, index=pd.Index(self.log.names, name="system"))
         table = table.assign(factor=(1 + spread * seen) / (1 + spread * expected), excess=seen - expected)
@@ -331,7 +336,8 @@ class RepairFit:
     def chance_of_no_repair(self, period: float) -> float:
         """Return the chance, at the estimates, that an average system runs from `now` for a period with no repair."""
         ages = np.array([self.now, self.now + check_positive("The period", period)])
-        expected, spread = float(np.diff(mean_count(self.peak.values, ages))[0]), self.params["spread"]
+        expected = float(np.diff(mean_count(self.peak.values, ages))[0])
+        spread = self.params["spread"]
         return float(np.exp(-np.log1p(spread * expected) / spread if spread else -expected))
 
     @property

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 def fleet(fit: RepairFit, new: int = 0, retired: Collection[str] = ()) -> tuple[Array, Array, Array, Array]:
     """Return the systems that run on: their ages at entry and now, their repairs, and how many each stands for."""
-    log, watches, retired = fit.log, fit.log.watches, [retired] if isinstance(retired, str) else retired
+    log = fit.log
+    watches = fit.log.watches
+    retired = [retired] if isinstance(retired, str) else retired
     if unknown := sorted(set(retired) - set(log.names)):
         raise LifeTestError(f"The log has no system “{unknown[0]}”. Check the names of the retired ones.")
     runs_on = watches.end == log.oldest if log.is_pooled else ~np.isin(log.names, list(retired))
@@ -37,7 +39,9 @@ def repairs_to_come(
     fit: RepairFit, periods: Array, new: int, retired: Collection[str], level: float, side: str
 ) -> Band:
     """Return the expected repairs in each further period, and the counts that bound them."""
-    (entry, end, seen, size), peak, spread = fleet(fit, new, retired), fit.peak, fit.params["spread"]
+    (entry, end, seen, size) = fleet(fit, new, retired)
+    peak = fit.peak
+    spread = fit.params["spread"]
     values = [*jets_at(peak.space, peak.theta[:, None])[:2], spread]
     held = len(peak.theta) - ("spread" in fit.free)  # the coordinates but for the spread's
     covariance = np.linalg.inv(-peak.hessian[:held, :held])
@@ -48,22 +52,24 @@ def repairs_to_come(
         (mean,), slope, _ = unpack(total(each, size), len(peak.theta), 1)
         of_the_fit = slope[:held, 0] @ covariance @ slope[:held, 0]
         of_the_systems = size @ (np.ravel(each.value) ** 2 * spread / (1 + spread * seen))
-        means[index], variances[index] = (
-            mean,
-            (mean + of_the_fit) * (fit.burstiness if fit.has_bursts else 1) + of_the_systems,
-        )
+        means[index] = mean
+        variances[index] = (mean + of_the_fit) * (fit.burstiness if fit.has_bursts else 1) + of_the_systems
     if not np.all(variances < 1e30):
         raise LifeTestError("That forecast is beyond any count that makes sense. Ask about a shorter period.")
-    excess, tail = np.maximum(variances - means, 1e-9 * means), tail_of(level, side)
+    excess = np.maximum(variances - means, 1e-9 * means)
+    tail = tail_of(level, side)
     law = scipy.stats.nbinom(means**2 / excess, means / (means + excess))
     lower, upper = (np.nan_to_num(law.ppf(chance)) for chance in (tail, 1 - tail))
-    lower, upper = lower * (side != "upper"), np.where(side == "lower", np.inf, upper)
+    lower = lower * (side != "upper")
+    upper = np.where(side == "lower", np.inf, upper)
     return Band(periods, means, lower, upper, level, side, "negative binomial")
 
 
 def chance_of_no_repair(fit: RepairFit, period: float) -> float:
     """Return the chance that no system needs a repair in a further period, given what each has had."""
-    (entry, end, seen, size), values, spread = fleet(fit), fit.peak.values, fit.params["spread"]
+    (entry, end, seen, size) = fleet(fit)
+    values = fit.peak.values
+    spread = fit.params["spread"]
     further = mean_count(values, end + period) - mean_count(values, end)
     if not spread:
         return float(np.exp(-size @ further))

@@ -15,7 +15,9 @@ from lifetest_core.tables.unit_rows import Entries, UnitRows, rows_saying
 from lifetest_core.text import listed
 
 _MOST_NAMED = 8
-REPAIR, END, START = "repair", "end", "start"
+REPAIR = "repair"
+END = "end"
+START = "start"
 END_WORDS = status.RUNNING_WORDS - {"in service", "ok", "pass", "passed"} | frozenset(
     {"end", "e", "ende", "fin", "fim", "fine", "stop", "stopped", "retired", "scrapped", "sold", "closed", "truncated"}
     | {"end of test", "end of watch", "end of observation", "end of study", "last seen", "current", "no failure"}
@@ -34,7 +36,8 @@ _NO_REPAIR = frozenset({"ok", "pass", "passed", "in service", "inspection", "ins
 """A line that only shows that the system was still being watched."""
 _PLANNED = r"(?i)(pm|(routine |annual )?service|(preventive|preventative|planned|scheduled|routine)\b.*)"
 MONTH = r"(\d{4})[-/](0[1-9]|1[0-2])"
-_NO, _YES = ("0", "false", "no", "n"), ("1", "true", "yes", "y")
+_NO = ("0", "false", "no", "n")
+_YES = ("1", "true", "yes", "y")
 
 
 def without_currency(cells: pd.Series) -> pd.Series:
@@ -57,7 +60,8 @@ def _ends_by_event(rows: UnitRows, event: Column) -> Array:
     """Return which rows an event column marks as ends. Of two flags, the one that closes each system's rows is it."""
     if not event.codes <= {*_NO, *_YES}:
         return rows_saying(event, END_WORDS)
-    system, is_no = rows.roles.get("system"), rows_saying(event, _NO)
+    system = rows.roles.get("system")
+    is_no = rows_saying(event, _NO)
     units = system.places if system else np.zeros(rows.size, int)
     could_end = [np.bincount(units, flags).max() <= 1 for flags in (is_no, ~is_no)]
     says_censored = meaning(event.name) in ("censored", "code") and "censor" in event.name.lower()
@@ -103,9 +107,11 @@ def _kinds(rows: UnitRows, is_repair: Array) -> dict[str, Array]:
 
 def _counts_and_costs(rows: UnitRows) -> tuple[Array | None, Array | None]:
     """Return each row's count and cost. A cost that is only ever 1 or 0 is a count."""
-    count, cost = rows.roles.get("count"), rows.roles.get("cost")
+    count = rows.roles.get("count")
+    cost = rows.roles.get("cost")
     if cost and not count and cost.codes <= {"0", "1"} and "cost" not in rows.said:
-        count, cost = rows.roles.setdefault("count", rows.roles.pop("cost")), None
+        count = rows.roles.setdefault("count", rows.roles.pop("cost"))
+        cost = None
     costs = rows.numbers(cost, without_currency(cost.cells)) if cost else None
     if cost and costs is not None:
         rows.flag(costs < 0, cost, "is negative, and a cost must be 0 or more")
@@ -119,7 +125,9 @@ def _names(rows: UnitRows, is_end: Array) -> Array:
 
 def long(rows: UnitRows) -> pd.DataFrame:
     """Return the lines of a table with a row for each event."""
-    age, event, (counts, costs) = rows.roles["age"], rows.roles.get("event"), _counts_and_costs(rows)
+    age = rows.roles["age"]
+    event = rows.roles.get("event")
+    (counts, costs) = _counts_and_costs(rows)
     nothing = np.zeros(rows.size, bool)
     is_start, is_idle = (rows_saying(event, words) if event else nothing for words in (START_WORDS, _NO_REPAIR))
     is_end = _ends_by_event(rows, event) if event else nothing
@@ -144,14 +152,16 @@ def long(rows: UnitRows) -> pd.DataFrame:
 
 
 def _entries_and_ends(rows: UnitRows) -> tuple[Array, Array]:
-    entry, end = rows.roles.get("entry"), rows.roles.get("end")
+    entry = rows.roles.get("entry")
+    end = rows.roles.get("end")
     entries = rows.ages(entry, 0.0)[0] if entry else np.zeros(rows.size)
     return entries, rows.ages(end, np.nan)[0] if end else np.full(rows.size, np.nan)
 
 
 def wide(rows: UnitRows, is_by_row: bool) -> pd.DataFrame:
     """Return the lines of a table with a row, or a column, of ages for each system."""
-    (entries, ends), pieces = _entries_and_ends(rows), []
+    (entries, ends) = _entries_and_ends(rows)
+    pieces = []
     names = rows.names(rows.roles["system"]) if "system" in rows.roles else rows.row_names()
     for column in rows.several:
         ages, is_end = rows.ages(column, np.nan)
@@ -189,9 +199,12 @@ def up_to_each_age(rows: UnitRows) -> Entries:
 def _periods(rows: UnitRows, starts: Array, ends: Array) -> Entries:
     """Return the counts in some periods. Each system's last period also gives its end."""
     first, second = (rows.roles.get(role) or rows.roles["age"] for role in ("from", "to"))
-    counts, costs = rows.counts(rows.roles["count"]), _counts_and_costs(rows)[1]
-    system, watched = rows.roles.get("system"), rows.roles.get("watched")
-    names, sizes = rows.names(system), rows.counts(watched) if watched else np.ones(rows.size)
+    counts = rows.counts(rows.roles["count"])
+    costs = _counts_and_costs(rows)[1]
+    system = rows.roles.get("system")
+    watched = rows.roles.get("watched")
+    names = rows.names(system)
+    sizes = rows.counts(watched) if watched else np.ones(rows.size)
     rows.flag(~(ends > starts), second, "is not after the start of its period")
     rows.flag((sizes == 0) & (counts > 0), rows.roles["count"], "counts repairs, though no system was watched")
     periods = pd.DataFrame({"name": names, "start": starts, "end": ends}).sort_values("start")

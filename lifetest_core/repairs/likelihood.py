@@ -72,7 +72,9 @@ class ProcessLikelihood(Likelihood):
         table = pd.DataFrame({"entry": watches.entry, "end": watches.end, "count": counts * has_spread})
         merged = pd.Series(watches.size).groupby([table[name] for name in table]).sum()
         self.entry, self.end, self.counts = (merged.index.get_level_values(name).to_numpy() for name in table)
-        self.space, self.sizes, self.has_spread = space, merged.to_numpy(), has_spread
+        self.space = space
+        self.sizes = merged.to_numpy()
+        self.has_spread = has_spread
         self.earlier, self.how_many = _earlier_repairs(counts if has_spread else np.ones(1))
 
         is_timed = events.start == events.age
@@ -104,7 +106,8 @@ class ProcessLikelihood(Likelihood):
 @np.errstate(all="ignore")
 def maximum(watches: Watches, events: Events, fixed: Mapping[str, float]) -> Peak:
     """Return the peak, climbed to from the shape that the repairs' ages suggest."""
-    repairs, oldest = events.count.sum(), watches.end.max()
+    repairs = events.count.sum()
+    oldest = watches.end.max()
     middles = (events.start + events.age) / 2
     shape = fixed.get("shape") or np.clip(
         repairs / (events.count @ np.log(watches.end[events.watch] / middles)), 0.1, 20

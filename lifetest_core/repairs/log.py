@@ -90,7 +90,8 @@ class RepairLog:
     @lazy
     def watches(self) -> Watches:
         """When each system was watched."""
-        rows, watch = self.rows, self._watch_of_row
+        rows = self.rows
+        watch = self._watch_of_row
         if self.is_pooled:
             assert rows.amounts is not None
             periods = rows.failed
@@ -98,7 +99,9 @@ class RepairLog:
                 rows.lower[periods], rows.upper[periods], rows.amounts[periods], np.zeros(periods.sum(), bool)
             )
         count = len(self.names)
-        entry, end, closed = np.full(count, np.inf), np.zeros(count), np.full(count, -1.0)
+        entry = np.full(count, np.inf)
+        end = np.zeros(count)
+        closed = np.full(count, -1.0)
         np.minimum.at(entry, watch, rows.entry)
         np.maximum.at(end, watch, rows.last_ages)
         np.maximum.at(closed, watch[~rows.failed], rows.lower[~rows.failed])
@@ -179,7 +182,8 @@ class RepairLog:
         """
         if self.is_pooled:
             raise LifeTestError("Counts with no systems' names do not show first failures. Add a column of systems.")
-        rows, watch = self.rows, self._watch_of_row
+        rows = self.rows
+        watch = self._watch_of_row
         is_repair = rows.failed & (rows.counts > 0)
         order = np.lexsort((np.where(is_repair, rows.upper, -rows.lower), rows.failed, ~is_repair, watch))
         first = order[np.unique(watch[order], return_index=True)[1]]
@@ -195,7 +199,8 @@ class RepairLog:
 
     def to_frame(self) -> pd.DataFrame:
         """Return the log as a long table, in order, which `read_repairs` reads back."""
-        rows, watch = self.rows, self._watch_of_row
+        rows = self.rows
+        watch = self._watch_of_row
         frame = pd.DataFrame({} if self.is_pooled else {"system": histories.names_by_row(rows)})
         if self.is_by_period:
             frame = frame.assign(**{"from": rows.lower, "to": rows.upper, "repairs": rows.counts.astype(np.int64)})

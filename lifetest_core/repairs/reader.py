@@ -126,7 +126,8 @@ def _take_the_ages(rows: UnitRows) -> None:
             and rows.take("system", lambda c: c is first)
         ):  # it counts one system's failures
             numeric = numeric[1:]
-    system, named = rows.roles.get("system"), [column for column in numeric if names_an_age(column)]
+    system = rows.roles.get("system")
+    named = [column for column in numeric if names_an_age(column)]
     has_a_row_each = system is not None and system.n_levels == rows.size
     is_wide = has_a_row_each or (system is None and len(named) in (0, len(numeric)))
     if is_wide and len(numeric) > 1 and "event" not in rows.roles:
@@ -171,9 +172,11 @@ def _cells(rows: UnitRows) -> tuple[str, Entries]:
         rows.roles = {role: column for role, column in rows.roles.items() if not column.holds_dates}
     if rows.several:
         is_by_row = "system" in rows.roles or "end" in rows.roles
-        layout, log = f"repairs, a {'row' if is_by_row else 'column'} for each system", layouts.wide(rows, is_by_row)
+        layout = f"repairs, a {'row' if is_by_row else 'column'} for each system"
+        log = layouts.wide(rows, is_by_row)
     else:
-        layout, log = "a log of repairs", layouts.long(rows)
+        layout = "a log of repairs"
+        log = layouts.long(rows)
     return layout, watch_ends.closed(rows, log)
 
 

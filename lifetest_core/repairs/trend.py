@@ -41,7 +41,9 @@ class Places:
     @classmethod
     def of(cls, watches: Watches, events: Events) -> Places:
         """Return the places of repairs whose ages are known."""
-        entry, end, count = watches.entry[events.watch], watches.end[events.watch], events.count.copy()
+        entry = watches.entry[events.watch]
+        end = watches.end[events.watch]
+        count = events.count.copy()
         closing = np.flatnonzero(watches.is_failure_ended[events.watch] & (events.age == end))
         count[closing[np.unique(events.watch[closing], return_index=True)[1]]] -= 1
         return cls((events.age - entry) / (end - entry), count, events.watch, end - entry)
@@ -100,14 +102,17 @@ def pearson(watches: Watches, events: Events, values: Values) -> ChiSquareTest |
     seen = pd.Series(events.count).groupby(events.age).sum()
     edges = np.unique(np.concatenate([events.start, events.age, watches.entry, watches.end]))
     is_straddled = np.searchsorted(np.sort(events.start), edges) > np.searchsorted(np.sort(events.age), edges, "right")
-    pooled, counted, reached = [], 0.0, 0.0
+    pooled = []
+    counted = 0.0
+    reached = 0.0
     for edge in edges[~is_straddled]:
         ages = np.clip(edge, watches.entry, watches.end)
         expected = float(watches.size @ (mean_count(values, ages) - mean_count(values, watches.entry))) - reached
         observed = float(seen[seen.index <= edge].sum()) - counted
         if expected >= _LEAST_EXPECTED:
             pooled.append([observed, expected])
-            counted, reached = counted + observed, reached + expected
+            counted = counted + observed
+            reached = reached + expected
         elif edge == edges[-1] and pooled:
             pooled[-1] = [pooled[-1][0] + observed, pooled[-1][1] + expected]
     if len(pooled) < 3:

@@ -11,7 +11,8 @@ from lifetest_core.repairs.layouts import END, REPAIR, START
 from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.unit_rows import NAMES_GAPS, Entries, UnitRows
 
-LAST_FAILURE, LAST_ROW = "last failure", "last row"
+LAST_FAILURE = "last failure"
+LAST_ROW = "last row"
 _SHARE_FALLING = 0.2
 """Half of all gaps are shorter than the one before. A smaller share of falling ages is a slip, and is named as one."""
 _BY_CHANCE = 0.01
@@ -33,7 +34,8 @@ def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
     timed = lines[lines["what"].isin([REPAIR, END])]
     by_system = timed.groupby("unit")["age"]
     steps = by_system.diff().dropna()
-    falls, rises = int((steps < 0).sum()), int((steps > 0).sum())
+    falls = int((steps < 0).sum())
+    rises = int((steps > 0).sum())
     if falls < max(_SHARE_FALLING * len(steps), 1 + timed["what"].eq(END).any()) or (not rises and falls > 3):
         return False
     ends = timed[timed["what"] == END]
@@ -86,7 +88,8 @@ def _with_ends(rows: UnitRows, lines: pd.DataFrame) -> pd.DataFrame:
 
 def _check(rows: UnitRows, lines: pd.DataFrame) -> None:
     """Flag a second end, and each repair outside its system's watch."""
-    is_end, is_repair = lines["what"] == END, lines["what"] == REPAIR
+    is_end = lines["what"] == END
+    is_repair = lines["what"] == REPAIR
     _flag(rows, lines, is_end & lines["unit"].where(is_end).duplicated(), "is a second end of its system's watch")
     end = lines["age"].where(is_end).groupby(lines["unit"]).transform("max")
     _flag(rows, lines, is_repair & (lines["age"] > end), "is after the end of its system's watch")

@@ -131,8 +131,10 @@ class Fitted:
     def chance_of_no_failure(self, further: float) -> float:
         """Return that chance at the estimates, with each survivor at its own tested conditions."""
         fit = self._fit
-        running, strata = _running(fit.data), fit.model.strata
-        hazards, ages = fit.model.for_rows(None if strata is None else strata[running]), fit.data.lower[running]
+        running = _running(fit.data)
+        strata = fit.model.strata
+        hazards = fit.model.for_rows(None if strata is None else strata[running])
+        ages = fit.data.lower[running]
         met = hazards.cumulative_hazard(fit.values, ages + further) - hazards.cumulative_hazard(fit.values, ages)
         return float(np.exp(-fit.data.counts[running] @ np.ravel(met)))
 

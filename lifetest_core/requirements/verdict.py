@@ -78,7 +78,8 @@ class Verdict:
     @property
     def own_caveats(self) -> tuple[Caveat, ...]:
         """That the required age lies well beyond the test, if it does."""
-        life, reach = self.requirement.life, self.case.reach
+        life = self.requirement.life
+        reach = self.case.reach
         if self.requirement.is_mtbf or not life > _WELL_BEYOND * reach > 0:
             return ()
         text = (
@@ -111,7 +112,8 @@ class Verdict:
     @lazy
     def confidence(self) -> float:
         """The one-sided level at which the lower bound is just the requirement. It is NaN if that is not settled."""
-        need, own = self.requirement, float(special.ndtri(self.requirement.level))
+        need = self.requirement
+        own = float(special.ndtri(self.requirement.level))
 
         @functools.cache
         def margin_at(deviate: float) -> float:
@@ -137,7 +139,8 @@ class Verdict:
         NaN if the longer test has no answer. The length must be fixed now: stopping at the first pass inflates the
         confidence.
         """
-        need, survivors = self.requirement, self.case.survivors
+        need = self.requirement
+        survivors = self.case.survivors
         if self.is_reached or survivors is None:
             return 0.0 if self.is_reached else math.inf
 

@@ -71,7 +71,8 @@ def leaving_out(
     """Return the step that excludes or suspends the units at a place."""
     if not isinstance(reason, str) or not reason.strip():
         raise DataError("Give a reason. The report lists it beside the unit.")
-    rows, named = record.rows, at.describe(with_file=len(record.tables) > 1)
+    rows = record.rows
+    named = at.describe(with_file=len(record.tables) > 1)
     position = None if at.row == NO_ROW else position_of(rows, at)
     if position is None:
         raise DataError(f"No unit of a table stands at {named}. For fewer survivors, state fewer units on test.")
@@ -119,7 +120,8 @@ def filtering(record: Record, levels: Mapping[str, object]) -> Filter:
     """Return the step that keeps some levels, spelt as the data spell them."""
     if not isinstance(levels, Mapping):
         raise DataError('A filter maps each factor to its level, such as {"supplier": "A"}.')
-    factors, kept = record.rows.factors, {}
+    factors = record.rows.factors
+    kept = {}
     for factor, wanted in levels.items():
         name = factors.header(factor)
         several = list(wanted) if isinstance(wanted, list | tuple | set | np.ndarray) else [wanted]
@@ -223,11 +225,13 @@ def stating_scheme(record: Record, scheme: str | None) -> Record:
 
 def _factor_of_copy(record: Record, unit: str, file: str, own: str | None) -> float:
     """Return what a corrected copy's ages are multiplied by. It may name another unit than the old table does."""
-    old, factor = record.reading(file).unit, record.tables[file].factor
+    old = record.reading(file).unit
+    factor = record.tables[file].factor
     if own in (None, old):
         return factor
     if old is None:
-        old, factor = first_unit(record, unit), 1.0
+        old = first_unit(record, unit)
+        factor = 1.0
     between = 1.0 if own == old else factor_between(own or "", old)
     if between is None:
         raise DataError(
@@ -245,7 +249,8 @@ def corrected(record: Record, unit: str, file: str, table: Source, edits: tuple[
     own_unit = edited(table, edits).unit
     table = table.renamed(file, _factor_of_copy(record, unit, file, own_unit))
     to_own_unit = record.tables[file].factor / table.factor
-    before, after = converted_data(record.reading(file).data, to_own_unit), edited(table, edits).data
+    before = converted_data(record.reading(file).data, to_own_unit)
+    after = edited(table, edits).data
     headers = {same_factor(name, after, before): name for name in after.factors}  # the copy may rename a factor
     steps = []
     for step in record.with_table(table).steps:

@@ -77,7 +77,8 @@ class Cells:
             return grid
         numbers = self.numbers
         has_the_end = not len(numbers) or (len(rows) > 0 and rows[-1] == len(numbers) - 1)
-        shown, is_added = set(grid.numbers), ~np.isin([edit.row for edit in edits], numbers)
+        shown = set(grid.numbers)
+        is_added = ~np.isin([edit.row for edit in edits], numbers)
         return _patched(
             grid,
             [edit for edit, added in zip(edits, is_added, strict=True) if edit.row in shown or (added and has_the_end)],
@@ -86,7 +87,8 @@ class Cells:
 
 def _grid_of_rows(data: LifeData, rows: Array) -> Grid:
     assert data.origins
-    frame, origins = data.to_frame().iloc[rows], data.origins.frame.iloc[rows]
+    frame = data.to_frame().iloc[rows]
+    origins = data.origins.frame.iloc[rows]
     if not data.origins.having(serial="").all() and _SERIAL not in frame:
         frame.insert(0, _SERIAL, origins["serial"].to_numpy())
     cells = tuple(tuple(map(cell_text, row)) for row in frame.itertuples(index=False))
@@ -109,7 +111,8 @@ def _varies_a_constant(cells: Cells, edits: Sequence[CellEdit]) -> bool:
         return False
     if cells.reading.kind in (Kind.REPAIRS, Kind.WEAR):  # their unused roles always stay open
         return False
-    table, edited_columns = cells.reading.table, {edit.column for edit in edits}
+    table = cells.reading.table
+    edited_columns = {edit.column for edit in edits}
     return any(table.column(table.shown[name]).n_levels <= 1 for name in edited_columns & set(cells.reading.set_aside))
 
 
@@ -125,7 +128,8 @@ def _read_whole(cells: Cells, edits: Sequence[CellEdit]) -> Reading[Any]:
 def _context(cells: Cells, edited_rows: list[int]) -> Array:
     """Return the positions of the edited rows, the first and the last rows, and a row with each status code."""
     assert cells.reading
-    numbers, table = cells.numbers, cells.reading.table
+    numbers = cells.numbers
+    table = cells.reading.table
     wanted = np.isin(numbers, edited_rows)
     wanted[:_CONTEXT_ROWS] = wanted[-1] = True
     if table and "status" in table.roles:
@@ -135,7 +139,8 @@ def _context(cells: Cells, edited_rows: list[int]) -> Array:
 
 def _read_edited_rows(cells: Cells, edits: Sequence[CellEdit]) -> Reading[Any]:
     """Read only the edited rows, and put them in the place of the old ones."""
-    before, options = cells.reading, cells.options
+    before = cells.reading
+    options = cells.options
     assert before
     edited_rows = [edit.row for edit in edits]
     if before.table:  # a few rows are no ground for a new view of a column that was set aside
@@ -146,7 +151,8 @@ def _read_edited_rows(cells: Cells, edits: Sequence[CellEdit]) -> Reading[Any]:
         raise few.doubts[0]
     rows = joined([before.data, few.data])
     assert rows.origins
-    numbers, is_new = rows.origins.rows, np.arange(len(rows.counts)) >= len(before.data.counts)
+    numbers = rows.origins.rows
+    is_new = np.arange(len(rows.counts)) >= len(before.data.counts)
     kept = np.flatnonzero(np.isin(numbers, edited_rows) == is_new)
     data = rows.take(kept[np.argsort(numbers[kept], kind="stable")])
     return replace(before, data=data.preferring(before.data.stated_scheme))

@@ -96,7 +96,8 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
     counts = np.array(rows.counts)
     excluded: dict[int, float] = {}
     suspended: dict[int, float] = {}
-    done, gone = {}, list[int]()
+    done = {}
+    gone = list[int]()
     for step in sorted(steps, key=lambda step: isinstance(step, Suspend)):  # what is excluded cannot be suspended
         if step.place.column == EVERY_ROW:
             if own := {

@@ -131,7 +131,8 @@ def _on_one_calendar(parts: Mapping[str, LifeData], readings: Mapping[str, Readi
     aligned = dict(parts)
     for (file, part), own in zip(parts.items(), days, strict=True):
         if own and "" not in own and part.origins:
-            serials, began = part.origins.frame["serial"], next(iter(parts.values()))
+            serials = part.origins.frame["serial"]
+            began = next(iter(parts.values()))
             are_specimens = len(began.units[1]) == len(began.lower) and np.ptp(began.lower) > 0
             later = (
                 (serials.map(own) - (first.min() if are_specimens else serials.map(first))).fillna(0).to_numpy(float)

@@ -31,7 +31,8 @@ def _settled(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 def version_1_as_2(saved: dict[str, Any]) -> dict[str, Any]:
     """Return a version-1 study as version 2. It has no factors, and its tables keep the reading that they had."""
-    rows, settings = saved["data"], dict(saved["settings"].items())
+    rows = saved["data"]
+    settings = dict(saved["settings"].items())
     batch = None if rows["batch"] is None else coded(np.array(rows["batch"], dtype=object))
     settings = _settled(settings, OLD_TABLE)
     return {
@@ -49,7 +50,8 @@ def record_of_version_2(saved: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
     Its table becomes the first table, with its filter and its survivors as steps, if that gives the rows that were
     saved. Otherwise those rows are the table, and the old table stays among the settings, so that it is not lost.
     """
-    rows, settings = rows_from_json(saved["data"]), _settled(typed(saved["settings"], dict), "lot.table", "pair.table")
+    rows = rows_from_json(saved["data"])
+    settings = _settled(typed(saved["settings"], dict), "lot.table", "pair.table")
     for table in _old_tables(saved):
         try:
             record = actions.with_options_as_steps(Record(table), saved["unit"])

@@ -125,7 +125,8 @@ class Record:
         """Return one table's rows after stage 1. The table remembers the last of them."""
         # Stating the units on test again, for the same rows, takes the place of what was stated before.
         latest = {repr(step.among): step for step in self.of_kind(AddSurvivors) if step.file == file}
-        memory, asked = self.tables[file].memory, (file, self.edits(file), tuple(latest.values()))
+        memory = self.tables[file].memory
+        asked = (file, self.edits(file), tuple(latest.values()))
         if "rows" in memory and memory["rows"][0] == asked:
             return memory["rows"][1]
         rows = self.reading(file).data
@@ -193,7 +194,8 @@ class Record:
 
     def without(self, index: int) -> Record:
         """Return the record without one step, and without those that speak of what only that step brought in."""
-        gone, steps = self.steps[index], list(self.steps)
+        gone = self.steps[index]
+        steps = list(self.steps)
         del steps[index]
         if isinstance(gone, Convert):
             later = next((i for i in range(index, len(steps)) if isinstance(steps[i], Convert)), None)
@@ -216,7 +218,8 @@ class Record:
 def _check_place(rows: LifeData, step: Exclude | Suspend) -> None:
     """Raise unless the unit that a step names still stands in its row."""
     assert rows.origins
-    at, position = step.place, position_of(rows, step.place)
+    at = step.place
+    position = position_of(rows, step.place)
     if position is None:
         raise StepError(step, "No unit stands there now.")
     is_renamed = at.serial and rows.origins[position].serial != at.serial

@@ -54,7 +54,9 @@ def tables_entry(record: Record) -> list[dict[str, Any]]:
 
 def other_entries(fields: Mapping[str, Any]) -> dict[str, Any]:
     """Return every entry but the tables, from a study's fields."""
-    schedule, by, record = fields["schedule"], fields["by"], fields["record"]
+    schedule = fields["schedule"]
+    by = fields["by"]
+    record = fields["record"]
     if schedule is not None:
         schedule = {"steps": schedule.ages} if isinstance(schedule, Steps) else {"cycle": schedule.lengths}
     return {
@@ -91,9 +93,11 @@ def _lines(value: Any, depth: int) -> str:
     if not (isinstance(value, dict) or is_list_of_entries) or not value or depth > 1:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
     if is_list_of_entries:
-        entries, brackets = [_lines(item, depth + 1) for item in value], "[]"
+        entries = [_lines(item, depth + 1) for item in value]
+        brackets = "[]"
     else:
-        entries, brackets = [f"{_lines(str(key), 2)}: {_lines(x, depth + 1)}" for key, x in value.items()], "{}"
+        entries = [f"{_lines(str(key), 2)}: {_lines(x, depth + 1)}" for key, x in value.items()]
+        brackets = "{}"
     indent = "  " * depth
     return f"{brackets[0]}\n" + ",\n".join(f"{indent}  {entry}" for entry in entries) + f"\n{indent}{brackets[1]}"
 
@@ -164,7 +168,9 @@ def _record(saved: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
     )
     if not len(added) == len(record.of_kind(AddTable)) == len(record.tables) - 1:
         raise DataError("Each table after the first must have a name of its own, and one step that adds it.")
-    settings, then, now = dict(typed(saved["settings"], dict)), saved["check"], _check(record.data)
+    settings = dict(typed(saved["settings"], dict))
+    then = saved["check"]
+    now = _check(record.data)
     if not all(math.isclose(then[name], now[name], rel_tol=1e-9) for name in now):
         settings[READS_OTHERWISE] = (
             f"This study was saved with {_in_words(then)}. Its tables now give {_in_words(now)}. Check them before "
@@ -174,7 +180,8 @@ def _record(saved: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
 
 
 def _in_words(check: Mapping[str, float]) -> str:
-    units, failures = counted(check["units"], "unit"), counted(check["failures"], "failure")
+    units = counted(check["units"], "unit")
+    failures = counted(check["failures"], "failure")
     return f"{units}, {failures} and a total age of {number(check['total_age'], 9)}"
 
 

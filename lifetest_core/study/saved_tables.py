@@ -127,7 +127,8 @@ def source_to_json(source: Source) -> dict[str, Any]:
 
 def source_from_json(saved: dict[str, Any], *, pairs: bool = False) -> Source:
     """Return what `source_to_json` wrote, or a table that an earlier version kept among its settings."""
-    name, factor = typed(saved["name"], str), check_positive("A table's factor", saved.get("factor", 1.0))
+    name = typed(saved["name"], str)
+    factor = check_positive("A table's factor", saved.get("factor", 1.0))
     if "data" in saved:
         return replace(Source.of_rows(rows_from_json(saved["data"]), name), factor=factor)
     content: bytes | Grid
@@ -136,7 +137,8 @@ def source_from_json(saved: dict[str, Any], *, pairs: bool = False) -> Source:
     elif "base64" in saved:
         content = base64.b64decode(saved["base64"], validate=True)
     else:
-        headers, rows = texts(saved["headers"]), tuple(map(texts, saved["rows"]))
+        headers = texts(saved["headers"])
+        rows = tuple(map(texts, saved["rows"]))
         numbers = tuple(map(_row, saved["numbers"]))
         if len(set(numbers)) != len(rows) or len(numbers) != len(rows) or any(len(x) != len(headers) for x in rows):
             raise TypeError("a number of its own for each row, and a cell for each header, expected")

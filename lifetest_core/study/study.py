@@ -206,7 +206,8 @@ class Study:
         """
         if isinstance(unit, str):
             at = actions.place(self.record, unit, file, None)
-            unit, file = at.row, at.file
+            unit = at.row
+            file = at.file
         if not values:
             raise DataError('Give a new value for at least one column, such as {"Hours": 310}.')
         step = actions.edit(self.record, file, {(unit, column): value for column, value in values.items()})

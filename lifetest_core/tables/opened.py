@@ -263,7 +263,8 @@ class Opened:
 
     def check_end(self, found: Lives) -> None:
         """Flag the rows that lie after the stated end of the test."""
-        table, end = self.table, self.options.stopped_at
+        table = self.table
+        end = self.options.stopped_at
         if end is None or self.options.where:  # with a filter, the end is that of the rows that are left
             return
         late = (np.where(np.isinf(found.upper), found.lower, found.upper) > end) & (found.counts > 0)
@@ -280,7 +281,8 @@ class Opened:
 
     def in_group(self) -> Array:
         """Return which rows of the table belong to the group that was asked for."""
-        wanted, labels = self.options.group, self.table.labels(self.group_role)
+        wanted = self.options.group
+        labels = self.table.labels(self.group_role)
         if self.stack and self.stack.factors:
             labels = self.stack.factors[side_by_side.GROUP]
         self.groups = () if labels is None else tuple(pd.unique(labels).tolist())
@@ -295,7 +297,8 @@ class Opened:
 
     def _doubt_last_rows(self, found: Lives) -> None:
         """Doubt last rows that have no status to show that they are units, and that sum up the rows above."""
-        table, options = self.table, self.options
+        table = self.table
+        options = self.options
         if self.mapped.layout != "unit times" or options.leave_out is not None or options.settled:
             return
         if "status" in table.roles and not table.column(table.roles["status"]).blank[-1]:

@@ -90,7 +90,10 @@ class QuestionError(DataError):
         calls += f" or {argument}={example}" * is_also_free
         self.is_also_free = is_also_free
         super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
-        self.question, self.argument, self.options, self.headers = question, argument, tuple(options), tuple(headers)
+        self.question = question
+        self.argument = argument
+        self.options = tuple(options)
+        self.headers = tuple(headers)
         self.grid: Grid | None = None
 
     @property

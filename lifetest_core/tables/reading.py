@@ -125,11 +125,13 @@ class Reading(Generic[Data]):
 
 def _factors(opened: Opened, found: Lives, spare: Spare) -> dict[str, Array]:
     """Return the factors of each row found. Batches, and a status that names failure modes, are factors too."""
-    table, factors = opened.table, dict(spare.factors)
+    table = opened.table
+    factors = dict(spare.factors)
     if "batch" in table.roles and opened.mapped.layout not in ("staggered cycle table", "warranty table"):
         factors[table.name("batch")] = table.column(table.roles["batch"]).as_factor()
     if "status" in table.roles and table.status_reading:
-        column, fates = table.column(table.roles["status"]), table.status_reading.fates
+        column = table.column(table.roles["status"])
+        fates = table.status_reading.fates
         ways = [code for code in column.codes if fates.get(code) == "failed" and not status.fate_of(code)]
         if column.topic is Topic.MODE or (len(ways) > 1 and column.has_few_levels and not set(ways) <= status.FLAGS):
             factors[column.name] = modes_in(column, np.isfinite(found.upper))
@@ -212,7 +214,8 @@ def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list
 
 def _narrowed(data: LifeData, opened: Opened, found: Lives) -> LifeData:
     """Return the rows that `group=` and the filter ask for."""
-    options, rows = opened.options, opened.in_group()[found.origin]
+    options = opened.options
+    rows = opened.in_group()[found.origin]
     if options.group is not None:
         name = GROUP if opened.stack and opened.stack.factors else opened.table.name(opened.group_role)
         if name in data.mode_factors and not options.settled:
@@ -261,7 +264,9 @@ def inspect_pairs(source: TableInput, options: Options, progress: Progress = Non
     """Read a table of two-component items, and return the data with an account of how it was read."""
     opened = Opened(source, options, progress, pairs=True)
     table = opened.map_columns(hints=False)
-    a, b, ends = table.ages("time_a", np.inf), table.ages("time_b", np.inf), table.ages("time_on_test")
+    a = table.ages("time_a", np.inf)
+    b = table.ages("time_b", np.inf)
+    ends = table.ages("time_on_test")
     counts = table.counts("count")
     for role, ages in (("time_a", a), ("time_b", b)):
         table.flag(np.isfinite(ages) & (ages > ends), role, "is after the item's time on test")

@@ -76,13 +76,16 @@ class UnitRows:
         said = dict(options.columns or {}) if isinstance(options.columns, Mapping | None) else None
         if said is None or set(said) - {*roles, IGNORE}:
             raise DataError(f"columns= maps each role to its header. Here the roles are {listed([*roles, IGNORE])}.")
-        ignored, picked = as_tuple(said.pop(IGNORE, ())), as_tuple(options.factors)
+        ignored = as_tuple(said.pop(IGNORE, ()))
+        picked = as_tuple(options.factors)
         header = find_header(sheet, [name for name in said.values() if isinstance(name, str)])
         if not header.row and sheet.top and _is_a_row_of_headings(sheet.top[0][1], sheet.top[1:]):
             header = named_header(sheet.top[0][1], sheet.top[0][0], ())
         body = split_body(sheet, header, np.ravel(options.leave_out or []).tolist())
-        self.table, self.left_out = RoleReader(sheet, header, body.rows, body.totals, {}, options), body.left_out
-        self.options, self.said = options, said
+        self.table = RoleReader(sheet, header, body.rows, body.totals, {}, options)
+        self.left_out = body.left_out
+        self.options = options
+        self.said = said
         self.unit: str | None = None
         self.first_days: dict[str, float] = {}
         self.roles: dict[str, Column] = {}
@@ -168,7 +171,8 @@ class UnitRows:
     def days(self, *columns: Column | None) -> list[Array]:
         """Return columns of dates as days since 1970, with NaN for a blank or for a column that is not there."""
         cells = [cell for column in columns if column for cell in column.levels]
-        day_first, found = settle_day_order(cells, self.options.day_first), []
+        day_first = settle_day_order(cells, self.options.day_first)
+        found = []
         for column in columns:
             found.append(read_dates(column.cells, day_first) / A_DAY if column else np.full(self.size, np.nan))
             if column:

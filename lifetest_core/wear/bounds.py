@@ -34,7 +34,8 @@ _FURTHEST_DEVIATE = 9.0
 
 def _root(falling: Callable[[float], float], start: float, steps: Array) -> float:
     """Return where a falling function passes 0, nearest to a start. It is ±∞ if it does not within the steps."""
-    way, before = 1.0 if falling(start) > 0 else -1.0, start
+    way = 1.0 if falling(start) > 0 else -1.0
+    before = start
     for after in start + way * steps:
         if way * falling(after) <= 0:
             return float(scipy.optimize.brentq(falling, before, after, xtol=1e-8))
@@ -66,7 +67,8 @@ class Bounds(ABC):
     def _age_where(self, margin: Callable[[float], float], z: float, way: int) -> float:
         """Return the age at which a margin, which is positive at ages that the B-life exceeds, passes 0."""
         crossing = self.crossing
-        best, first = crossing.age_at(z), float(crossing.age(crossing.model.first_clock))
+        best = crossing.age_at(z)
+        first = float(crossing.age(crossing.model.first_clock))
         if not 0 < best < np.inf:  # with no estimate to start from, go up from an age before any wear
             best = max(first, 1e-6 * crossing.reach)
         found = float(np.exp(_root(lambda x: margin(np.exp(x)), np.log(best), _AGE_STEPS)))
@@ -97,7 +99,8 @@ class _ByConfidence(Bounds):
 
     def age(self, z: float, tail: float, way: int) -> tuple[float, tuple[str, ...]]:
         """Return the age at which C is what is wanted."""
-        wanted, best = tail if way > 0 else 1 - tail, self.crossing.age_at(z)
+        wanted = tail if way > 0 else 1 - tail
+        best = self.crossing.age_at(z)
         found = self._age_where(lambda age: self._at(age)(z) - wanted, z, way)
         if 0 < best < np.inf and 0 < found < np.inf:
             distance = way * np.log(found / best)
@@ -137,7 +140,8 @@ class Pivot(_ByConfidence):
     @lazy
     def _wanted_squares(self) -> Array:
         """The weighted sum of squares between the units that each chance calls for."""
-        between, within = self.model.freedom, self._freedom_within
+        between = self.model.freedom
+        within = self._freedom_within
         return between * self.model.own.error.sum() / within * special.fdtri(between, within, _CHANCES)
 
     def _ratios(self, short: Array, leverage: Array) -> Array:
@@ -146,7 +150,8 @@ class Pivot(_ByConfidence):
         for _ in range(50):
             weights = 1 / (ratio[:, None] + leverage)
             apart = short - (weights @ short / weights.sum(1))[:, None]
-            squares, slope = (weights * apart**2).sum(1), ((weights * apart) ** 2).sum(1)
+            squares = (weights * apart**2).sum(1)
+            slope = ((weights * apart) ** 2).sum(1)
             step = np.nan_to_num(np.maximum(squares * (squares / self._wanted_squares - 1) / slope, -ratio))
             ratio = ratio + step
             if np.all(np.abs(step) <= 1e-6 * (ratio + leverage.min())):
@@ -156,25 +161,31 @@ class Pivot(_ByConfidence):
     @np.errstate(all="ignore")
     def confidence(self, clock: float) -> Callable[[float], float]:
         """Return C at τ. With no reading error it is the exact tolerance bound."""
-        lines, limit, within = self.model.own, self.crossing.limit, self._freedom_within
+        lines = self.model.own
+        limit = self.crossing.limit
+        within = self._freedom_within
         short = limit.sign * (limit.level - limit.weight * lines.start - clock * lines.slope)
         leverage = lines.leverage(limit.weight, clock)
         if not leverage.any():  # every unit is at its own start
             return lambda z: float(short.min() > 0)
         ratio, leverage = (self._ratios(short, leverage), leverage) if within else (np.ones(1), 0 * leverage)
-        weights, freedom = 1 / (ratio[:, None] + leverage), self.model.freedom + within
+        weights = 1 / (ratio[:, None] + leverage)
+        freedom = self.model.freedom + within
         weight = weights.sum(1)
         mean = weights @ short / weight
         squares = (weights * (short - mean[:, None]) ** 2).sum(1) + (lines.error.sum() if within else 0.0)
-        student, per_z = mean * np.sqrt(weight * freedom / squares), np.sqrt(ratio * weight)
+        student = mean * np.sqrt(weight * freedom / squares)
+        per_z = np.sqrt(ratio * weight)
         return lambda z: float(np.average(_student(student, freedom, -z * per_z), weights=_WEIGHTS if within else None))
 
     def widening(self, age: float, tail: float) -> float:
         """Return t·√(n/d · δᵀVδ), where δ leads from the use to the test, as its units weigh at that age."""
-        model, crossing = self.model, self.crossing
+        model = self.model
+        crossing = self.crossing
         if not model.sample.n_stresses:
             return 0.0
-        clock, units = crossing.clock(age), len(model.own.count)
+        clock = crossing.clock(age)
+        units = len(model.own.count)
         variances = crossing.variance(clock) + model.sigma**2 * model.own.leverage(crossing.limit.weight, float(clock))
         away = np.average(model.stressed.x[:, model.has_a_line], 1, 1 / (variances + 1e-300)) - crossing.use.x[:, 0]
         variance = away @ model.of_coefficients @ away * units / model.freedom
@@ -190,7 +201,9 @@ class Tolerance(_ByConfidence):
 
     def confidence(self, clock: float) -> Callable[[float], float]:
         """Return C at τ."""
-        model, limit, size = self.model, self.crossing.limit, len(self.model.clock)
+        model = self.model
+        limit = self.crossing.limit
+        size = len(self.model.clock)
         centred = model.clock - model.clock.mean()
         error = np.sqrt(limit.weight**2 / size + (clock - limit.weight * model.clock.mean()) ** 2 / (centred @ centred))
         short = limit.sign * (limit.level - limit.weight * model.mean[0] - clock * model.mean[1])
@@ -207,14 +220,17 @@ class Adjusted(Bounds):
     method = "adjusted"
 
     def _z(self, values: Values, log_ages: Array) -> Number:
-        (start, slope, sigma, *coefficients), limit, sample = values, self.crossing.limit, self.model.sample
+        (start, slope, sigma, *coefficients) = values
+        limit = self.crossing.limit
+        sample = self.model.sample
         unsped = sample.path.clock(np.exp(log_ages) / sample.oldest)
         clock = sample.path.sped(unsped, self.crossing.use.log_speed(coefficients))
         return limit.sign * (limit.weight * start + slope * clock - limit.level) / sigma
 
     def age(self, z: float, tail: float, way: int) -> tuple[float, tuple[str, ...]]:
         """Return the bound on the B-life, or where that is 0 or infinite, the age at which z has it as its bound."""
-        sample, limit = self.model.sample, self.crossing.limit
+        sample = self.model.sample
+        limit = self.crossing.limit
         if not 0 < self.crossing.age_at(z) < np.inf:
             return self._age_where(lambda age: z - self.deviates(np.array([age]), tail, way)[0], z, way), ()
 

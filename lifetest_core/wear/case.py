@@ -43,7 +43,8 @@ class WearCase:
     @lazy
     def caveats(self) -> Sequence[Caveat]:
         """Those of the life, and that another reading of the same data would not show the requirement."""
-        found, life = list(self.life.caveats), self.life
+        found = list(self.life.caveats)
+        life = self.life
         if not self._is_shown_by(life):
             return found
         if short := [rival.fit.on.label.lower() for rival in life.rivals.values() if not self._is_shown_by(rival)]:

@@ -22,14 +22,18 @@ if TYPE_CHECKING:
 FAR_BEYOND = 3
 """A B10 this many times further than the readings go belongs in the headline."""
 
-_B10, _WORTH_A_WORD, _MOST_NAMED = 0.1, 0.01, 5
+_B10 = 0.1
+_WORTH_A_WORD = 0.01
+_MOST_NAMED = 5
 _PATHS_DIFFER = 1.25
 
 
 def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
     """Return the caveats of one group's fitted path."""
-    model, found = fit.groups[group].model(fit.on), []
-    tests, readings = model.checks, model.sample.readings
+    model = fit.groups[group].model(fit.on)
+    found = []
+    tests = model.checks
+    readings = model.sample.readings
     if (wild := model.wild_reading) is not None and readings.rows.origins:
         text = f"The reading {number(readings.value[wild], 6)} of {readings.rows.origins[wild].describe()}"
         found.append(grave("wild_reading", f"{text} lies far from the rest. Correct it, or exclude it."))
@@ -72,8 +76,10 @@ def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
 
 
 def _of_the_direction(life: WearLife) -> list[Caveat]:
-    crossing, model = life.crossing, life.model
-    start, toward = float(special.ndtr(crossing.deviate(np.zeros(1))[0])), crossing.limit.sign * model.slope_deviate
+    crossing = life.crossing
+    model = life.model
+    start = float(special.ndtr(crossing.deviate(np.zeros(1))[0]))
+    toward = crossing.limit.sign * model.slope_deviate
     if start >= _B10:
         text = f"{percent(start)} of the units start beyond the limit, as the readings are {life.direction}."
         return [grave("starts_beyond", f"{text} Check the limit, its unit and the direction.")]
@@ -86,7 +92,8 @@ def _of_the_direction(life: WearLife) -> list[Caveat]:
 
 
 def _of_those_that_never_fail(life: WearLife) -> list[Caveat]:
-    model, sentences = life.model, []
+    model = life.model
+    sentences = []
     if life.never_failing() >= _WORTH_A_WORD:
         sentences.append(f"By this model {percent(life.never_failing())} never reach the limit.")
     if isinstance(model, Repeated) and len(units := np.flatnonzero(life.crossing.limit.sign * model.lines.slope < 0)):
@@ -121,7 +128,8 @@ def _of_the_paths(life: WearLife, b10: float) -> list[Caveat]:
 
 
 def _of_the_use(life: WearLife) -> list[Caveat]:
-    relation, outside = life.model.sample.speeds.relation, []
+    relation = life.model.sample.speeds.relation
+    outside = []
     for name, term in relation.terms.items():
         if not relation.tested[name].min() <= life.stresses[name] <= relation.tested[name].max():
             outside.append(term.describe(float(life.stresses[name])))
@@ -131,7 +139,8 @@ def _of_the_use(life: WearLife) -> list[Caveat]:
 
 def of_the_life(life: WearLife) -> list[Caveat]:
     """Return the caveats of the limit, of how far the answer reaches, and of the choice of path."""
-    b10, beyond = life.quantile(_B10, method="none").value, []
+    b10 = life.quantile(_B10, method="none").value
+    beyond = []
     if life.reach < b10 < np.inf:
         text = f"B10 is {number(b10 / life.reach, 2)} times further than the readings go."
         say = warning if b10 > FAR_BEYOND * life.reach else note

@@ -37,7 +37,8 @@ def _within(values: Array, cells: Array) -> float:
 
 def one_way(values: Array, levels: Array) -> ChiSquareTest | None:
     """Return the test that the units' values have one mean at every level of stress."""
-    count, within = len(np.unique(levels)), _within(values, levels)
+    count = len(np.unique(levels))
+    within = _within(values, levels)
     return _f_test(len(values) * values.var() - within, count - 1, within, len(values) - count)
 
 
@@ -45,7 +46,8 @@ def lack_of_fit(sample: WearSample, residuals: Array) -> ChiSquareTest | None:
     """Return the test of a destructive fit against the mean of each cell. All readings at age 0 are one cell."""
     ages = sample.readings.age
     cells = np.unique(np.column_stack([ages, sample.level * (ages > 0)]), axis=0, return_inverse=True)[1].ravel()
-    count, within = cells.max() + 1, _within(residuals, cells)
+    count = cells.max() + 1
+    within = _within(residuals, cells)
     return _f_test(residuals @ residuals - within, count - 2 - sample.n_stresses, within, len(ages) - count)
 
 
@@ -56,7 +58,8 @@ def wild_reading(residuals: Array, leverage: Array, freedom: int) -> int | None:
     """
     with np.errstate(all="ignore"):
         squares = np.where(leverage < 0.999, residuals**2 / (1 - leverage), 0.0)
-    worst, whole = int(np.argmax(squares)), residuals @ residuals
+    worst = int(np.argmax(squares))
+    whole = residuals @ residuals
     if freedom < _FEWEST_FOR_A_SLIP or not squares[worst] > _SHARE_OF_A_SLIP * whole:
         return None
     ratio = squares[worst] * (freedom - 1) / max(whole - squares[worst], 1e-300)

@@ -27,7 +27,8 @@ class Crossing:
 
     @lazy
     def _terms(self) -> tuple[float, float, float, float, float]:
-        (start, slope), limit = self.model.mean, self.limit
+        (start, slope) = self.model.mean
+        limit = self.limit
         margin = limit.sign * (limit.weight * start - limit.level)
         return margin, limit.sign * slope, *self.model.variance_terms(limit.weight)
 
@@ -58,7 +59,9 @@ class Crossing:
     @np.errstate(all="ignore")
     def deviate(self, ages: Array) -> Array:
         """Return the running maximum of z at some ages."""
-        (alpha, beta, q0, q1, q2), first, clock = self._terms, np.float64(self.model.first_clock), self.clock(ages)
+        (alpha, beta, q0, q1, q2) = self._terms
+        first = np.float64(self.model.first_clock)
+        clock = self.clock(ages)
         turn = np.nan_to_num(np.float64(alpha * q1 - beta * q0) / (beta * q1 - alpha * q2), nan=first)
         return np.max(
             [self._z(clock), self._z(np.clip(turn, first, clock)), np.full(len(ages), self._z(first))], axis=0
@@ -72,11 +75,14 @@ class Crossing:
     @np.errstate(all="ignore")
     def age_at(self, z: float) -> float:
         """Return the first age at which the share rises through Φ(z): 0 if it starts above, and ∞ if it never does."""
-        (alpha, beta, q0, q1, q2), first = self._terms, np.float64(self.model.first_clock)
+        (alpha, beta, q0, q1, q2) = self._terms
+        first = np.float64(self.model.first_clock)
         if self._z(first) >= z:
             return 0.0
         # (α + βτ)² = z²·variance is a quadratic in τ, of whose roots one may belong to −z.
-        square, half, constant = beta**2 - z**2 * q2, alpha * beta - z**2 * q1, alpha**2 - z**2 * q0
+        square = beta**2 - z**2 * q2
+        half = alpha * beta - z**2 * q1
+        constant = alpha**2 - z**2 * q0
         spread = beta**2 * q0 - 2 * alpha * beta * q1 + alpha**2 * q2 - z**2 * (q0 * q2 - q1**2)
         far = -(half + np.copysign(abs(z) * np.sqrt(np.float64(spread)), half))
         roots = np.array([far / square, constant / far])

@@ -39,7 +39,11 @@ class _Regression(Likelihood):
     """The log-likelihood of a, b, σ and the coefficients, for one row of `y` or for a batch of simulated rows."""
 
     def __init__(self, space: Space, sample: WearSample, y: Array, is_censored: Array) -> None:
-        self.space, self.sample, self.y, self.is_censored, self.width = space, sample, y, is_censored, y.shape[-1]
+        self.space = space
+        self.sample = sample
+        self.y = y
+        self.is_censored = is_censored
+        self.width = y.shape[-1]
 
     def of_values(self, values: Values, members: Array) -> Number:
         """Return the log-likelihood at parameter values, as a column."""
@@ -71,7 +75,8 @@ class Destructive(WearModel):
     @lazy
     def residuals(self) -> Array:
         """Each y less the mean path. A censored one has the value that it is expected to have."""
-        way, plain = self.sample.orientation, self.sample.y - self.mean[0] - self.mean[1] * self.clock
+        way = self.sample.orientation
+        plain = self.sample.y - self.mean[0] - self.mean[1] * self.clock
         return np.where(
             self.sample.readings.is_censored, way * self.sigma * _log_below(-way * plain / self.sigma)[1], plain
         )
@@ -85,12 +90,14 @@ class Destructive(WearModel):
     @property
     def wild_reading(self) -> int | None:
         """The place of a reading that lies far from the mean path."""
-        size, fitted = len(self.clock), 2 + self.sample.n_stresses
+        size = len(self.clock)
+        fitted = 2 + self.sample.n_stresses
         return checks.wild_reading(self.residuals, np.full(size, fitted / size), size - fitted)
 
     def _draws(self) -> Draws:
         """Return tests simulated at the estimates. A reading that was censored can be so again, at the same value."""
-        sample, shape = self.sample, (DRAWS, len(self.clock))
+        sample = self.sample
+        shape = (DRAWS, len(self.clock))
         y = self.mean[0] + self.mean[1] * self.clock + self.sigma * np.random.default_rng(1998).standard_normal(shape)
         is_censored = sample.readings.is_censored & (sample.orientation * (y - sample.y) > 0)
         simulated = _Regression(self.peak.space, sample, np.where(is_censored, sample.y, y), is_censored)

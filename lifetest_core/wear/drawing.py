@@ -13,7 +13,8 @@ from lifetest_core.wear.life import WearLife
 from lifetest_core.wear.readings import WearReadings
 from lifetest_core.wear.repeated import Repeated
 
-_POINTS, _MOST_LINES = 80, 60
+_POINTS = 80
+_MOST_LINES = 60
 
 
 @dataclass(frozen=True)
@@ -36,25 +37,34 @@ class Drawing:
 @np.errstate(all="ignore")
 def drawing_of(life: WearLife, reaching: Sequence[float]) -> Drawing:
     """Return the picture up to where most have failed, and to any finite ages that it is `reaching`."""
-    model, crossing, criterion = life.model, life.crossing, life.fit.criterion
-    readings, path = model.sample.readings, model.sample.path
+    model = life.model
+    crossing = life.crossing
+    criterion = life.fit.criterion
+    readings = model.sample.readings
+    path = model.sample.path
     median = crossing.age_at(0.0)
     ends = [crossing.reach, *reaching, median, min(crossing.age_at(2.0), 2 * median)]
     grid = np.linspace(0, 1.08 * max(end for end in ends if end < np.inf), _POINTS)
     if isinstance(model, Repeated):
         units = np.flatnonzero(model.has_a_line)
         units = units[:: -(-len(units) // _MOST_LINES)]
-        starts, slopes, of_rows = model.lines.start[units], model.lines.slope[units], readings.first_rows[units]
-        own_starts, line_starts = model.lines.start[readings.unit], starts
+        starts = model.lines.start[units]
+        slopes = model.lines.slope[units]
+        of_rows = readings.first_rows[units]
+        own_starts = model.lines.start[readings.unit]
+        line_starts = starts
     else:  # the median, and the lines that hold 80% of the units between them
         starts = model.mean[0] + model.sigma * special.ndtri([0.1, 0.5, 0.9])
-        slopes, of_rows = np.full(3, model.mean[1]), np.full(3, -1)
+        slopes = np.full(3, model.mean[1])
+        of_rows = np.full(3, -1)
         own_starts = line_starts = model.mean[:1]
     sign = float(np.sign(readings.value[0]))
     lines = path.reading(starts[:, None] + slopes[:, None] * crossing.clock(grid), sign)
-    values, limit = readings.value, criterion.reading(life.fit.readings.defined_start)
+    values = readings.value
+    limit = criterion.reading(life.fit.readings.defined_start)
     if is_share := limit is None:
-        values, lines = values / path.reading(own_starts, sign), lines / path.reading(line_starts, sign)[:, None]
+        values = values / path.reading(own_starts, sign)
+        lines = lines / path.reading(line_starts, sign)[:, None]
     density = np.gradient(special.ndtr(crossing.deviate(grid)), grid)
     level = criterion.times or 0.0 if limit is None else limit
     return Drawing(readings, crossing.age(model.clock), values, level, is_share, grid, lines, of_rows, density)

@@ -158,13 +158,15 @@ class WearFit:
         """Return a stress's coefficient, such as the activation energy, with its bounds."""
         if name not in self.coefficients:
             raise LifeTestError(f"Only a stress's coefficient has bounds, and “{name}” is none. Ask for a B-life.")
-        (model, place), value = self.coefficients[name], self.params[name]
+        (model, place) = self.coefficients[name]
+        value = self.params[name]
         if isinstance(model, Destructive):
             return model.evidence.band(of_function(LINEAR, lambda x, _: x[3 + place]), level, side, method)[0]
         assert isinstance(model, Repeated)
         error = self.stderr[name] * np.sqrt(len(model.own.count) / model.freedom)
         reach = float(-special.stdtrit(model.freedom, tail_of(level, side)) * error)
-        lower, upper = -np.inf if side == "upper" else value - reach, np.inf if side == "lower" else value + reach
+        lower = -np.inf if side == "upper" else value - reach
+        upper = np.inf if side == "lower" else value + reach
         return Estimate(value, lower, upper, level, side, "Student's t")
 
     def at(self, conditions: Mapping[str, object]) -> WearLife:

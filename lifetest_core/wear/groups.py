@@ -97,7 +97,8 @@ class Grouped:
         first, last = (age if age == np.inf else check_number("An age", age) for age in ages)
         levels = Levels.of(readings.rows, [name for part in parts if isinstance(part, Groups) for name in part.factors])
         is_defined = (readings.age == readings.age.min()) & (readings.defined_start is not None)
-        is_wanted, each = (first <= readings.age) & (readings.age <= last) & ~is_defined, {}
+        is_wanted = (first <= readings.age) & (readings.age <= last) & ~is_defined
+        each = {}
         for code in range(len(levels)):
             own = only(readings, is_wanted & (levels.codes == code))
             n_copies = int(own.are_copies.sum())

@@ -77,7 +77,8 @@ class WearLife:
 
     def quantile(self, share: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
         """Return the age by which a share of the units have passed the limit. It is infinite if they never do."""
-        z, tail = float(special.ndtri(check_share("The share", share))), tail_of(level, side)
+        z = float(special.ndtri(check_share("The share", share)))
+        tail = tail_of(level, side)
         value = self.crossing.age_at(z)
         if check_choice("method", method, _METHODS) == "none":
             return Estimate(value, np.nan, np.nan, level, side, "none")
@@ -89,7 +90,8 @@ class WearLife:
 
     def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
         """Return the share that has not passed the limit at many ages, with pointwise bounds."""
-        at, tail = checked_ages(ages), tail_of(level, side)
+        at = checked_ages(ages)
+        tail = tail_of(level, side)
         value = special.ndtr(-self.crossing.deviate(at))
         if check_choice("method", method, _METHODS) == "none":
             return Band(at, value, value * np.nan, value * np.nan, level, side, "none")

@@ -54,7 +54,8 @@ class Criterion:
         return self.times * defined_start
 
     def _weight_and_level(self, model: WearModel, defined_start: float | None) -> tuple[float, float]:
-        path, reading = model.sample.path, self.reading(defined_start)
+        path = model.sample.path
+        reading = self.reading(defined_start)
         if reading is not None:
             if path.scale != "plain" and reading * model.sample.readings.value[0] <= 0:
                 text = f"The {path.label.lower()} path never reaches {number(reading)}, as it keeps its sign."

@@ -29,8 +29,10 @@ class Lines:
         """Return the lines on the clock that no stress has sped."""
         unit = sample.readings.unit
         count = np.bincount(unit).astype(float)
-        centre, level = np.bincount(unit, sample.clock) / count, np.bincount(unit, sample.y) / count
-        across, up = sample.clock - centre[unit], sample.y - level[unit]
+        centre = np.bincount(unit, sample.clock) / count
+        level = np.bincount(unit, sample.y) / count
+        across = sample.clock - centre[unit]
+        up = sample.y - level[unit]
         squares = np.bincount(unit, across**2)
         squares[squares < 1e-24 * np.bincount(unit, sample.clock**2)] = 0.0  # one age, but for rounding
         slope = np.divide(np.bincount(unit, across * up), squares, np.zeros(len(count)), where=squares > 0)

@@ -32,7 +32,8 @@ def of(model: WearModel) -> dict[str, float]:
     log_speed = model.log_speed(lowest)[0] - np.log(model.sample.oldest)
     stretch, shift = model.sample.path.stretch_and_shift(log_speed)
     change = np.array([[1.0, shift], [0.0, stretch]])
-    (start, slope), covariance = change @ model.mean, change @ model.covariance @ change.T
+    (start, slope) = change @ model.mean
+    covariance = change @ model.covariance @ change.T
     found = {"start": start, "slope": slope}
     if isinstance(model, Repeated):
         spreads = np.sqrt(np.diag(covariance))

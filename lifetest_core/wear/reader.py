@@ -39,7 +39,8 @@ from lifetest_core.wear.readings import FAILED_ROWS, WearReadings
 ROLES = {"unit": "Unit", "age": "Age or date", "reading": "Reading", "censoring": "Censoring", "start": "Start date"}
 """Each role that a column can have, with its name on a page."""
 
-_EXACT, _AT_LEAST = {"exact", "observed", "uncensored"}, {"right", "censored", "right censored"}
+_EXACT = {"exact", "observed", "uncensored"}
+_AT_LEAST = {"right", "censored", "right censored"}
 _NAMES_THE_START = re.compile(r"(?i)start|install|since|begin")
 _SUMS_UP = re.compile(r"(?i)^(average|avg|mean|median|std|sd|stdev|total|sum|min|max|limit|spec|target)\b")
 _STEADY = 0.1
@@ -118,7 +119,8 @@ def _measured(rows: UnitRows, names: Array | None) -> list[Column]:
 def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Entries:
     """Return the cells of a wide table, given each column's units and ages. A blank is a reading that was missed."""
     values, is_marked = (np.concatenate(x) for x in zip(*(_values(rows, c) for c in rows.several), strict=True))
-    row, headers = np.tile(np.arange(rows.size), len(ages)), np.repeat([c.name for c in rows.several], rows.size)
+    row = np.tile(np.arange(rows.size), len(ages))
+    headers = np.repeat([c.name for c in rows.several], rows.size)
     has = ~np.isnan(values)
     at = np.concatenate(ages)[has]
     return Entries(
@@ -146,7 +148,8 @@ def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[
         is_right = rows_saying(censoring, _AT_LEAST)
         rows.flag(~(is_right | censoring.blank | rows_saying(censoring, _EXACT)), censoring, "is not exact or right")
         is_censored = is_censored | is_right
-    has, columns = ~np.isnan(values), ""
+    has = ~np.isnan(values)
+    columns = ""
     if any(rows_saying(c, status.FAILED_WORDS)[~has].any() for c in (*rows.free, rows.roles["reading"])):
         rows.table.notes.append(FAILED_ROWS)
     if rows.options.destructive and names is not None and len(set(names)) < len(names):
@@ -159,7 +162,8 @@ def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[
     ages = _ages(rows, names, has)
     if "unit" in rows.roles:
         names = rows.renumbered(names, lambda own: pd.DataFrame({"unit": own, "age": ages}).duplicated().any())
-    row, is_once = np.flatnonzero(has), len(set(names)) == len(names)
+    row = np.flatnonzero(has)
+    is_once = len(set(names)) == len(names)
     layout = "readings, one of each unit" if is_once else "readings, a row for each"
     return layout, Entries(row, names[has], ages[has], ~is_censored[has], columns, amounts=values[has])
 

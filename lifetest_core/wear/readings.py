@@ -110,7 +110,8 @@ class WearReadings:
     @lazy
     def are_copies(self) -> Array:
         """Which destructive readings at age 0 are there only because they were written again under each stress."""
-        copies, new = np.zeros(self.n_readings, bool), np.flatnonzero(self.age == 0)
+        copies = np.zeros(self.n_readings, bool)
+        new = np.flatnonzero(self.age == 0)
         if not (self.is_destructive and self.factors and len(new)):
             return copies
         seen = set()

@@ -115,28 +115,48 @@ class _Profiled(Likelihood):
     def __init__(
         self, space: AxisSpace, sample: WearSample, lines: Lines, stressed: Stressed, held: float | None
     ) -> None:
-        self.space, self.path, self.lines, self.stressed, self.held = space, sample.path, lines, stressed, held
-        self.width, self.size, self.error = len(lines.count), lines.count.sum(), lines.error.sum()
+        self.space = space
+        self.path = sample.path
+        self.lines = lines
+        self.stressed = stressed
+        self.held = held
+        self.width = len(lines.count)
+        self.size = lines.count.sum()
+        self.error = lines.error.sum()
 
     def best(self, values: Values) -> tuple[Number, Number, Number, Number]:
         """Return the log-likelihood, μ's two entries, and σ²."""
         l11, l21, l22, *coefficients = values
-        lines, each = self.lines.sped(self.path, self.stressed.log_speed(coefficients)), np.ones(self.width)
-        g11, g12, g22 = l11 * l11, l11 * l21, l21 * l21 + l22 * l22
-        m11, m12, det_m = lines.count, lines.count * lines.centre, lines.count * lines.squares
+        lines = self.lines.sped(self.path, self.stressed.log_speed(coefficients))
+        each = np.ones(self.width)
+        g11 = l11 * l11
+        g12 = l11 * l21
+        g22 = l21 * l21 + l22 * l22
+        m11 = lines.count
+        m12 = lines.count * lines.centre
+        det_m = lines.count * lines.squares
         m22 = lines.squares + m12 * lines.centre
         at_the_centre = l11 + l21 * lines.centre  # tr MG as a sum of squares, in which nothing cancels
         trace = m11 * at_the_centre * at_the_centre + m12 * lines.centre * l22 * l22 + lines.squares * g22
         det = 1 + trace + det_m * (g11 * l22 * l22)
-        w11, w12, w22 = (m11 + det_m * g22) / det, (m12 - det_m * g12) / det, (m22 + det_m * g11) / det
+        w11 = (m11 + det_m * g22) / det
+        w12 = (m12 - det_m * g12) / det
+        w22 = (m22 + det_m * g11) / det
         # The weighted mean of the lines.
         a, b = lines.start, lines.slope
-        s11, s12, s22 = total(w11, each), total(w12, each), total(w22, each)
-        r1, r2, s_det = total(w11 * a + w12 * b, each), total(w12 * a + w22 * b, each), s11 * s22 - s12 * s12
-        mean_a, mean_b = (s22 * r1 - s12 * r2) / s_det, (s11 * r2 - s12 * r1) / s_det
+        s11 = total(w11, each)
+        s12 = total(w12, each)
+        s22 = total(w22, each)
+        r1 = total(w11 * a + w12 * b, each)
+        r2 = total(w12 * a + w22 * b, each)
+        s_det = s11 * s22 - s12 * s12
+        mean_a = (s22 * r1 - s12 * r2) / s_det
+        mean_b = (s11 * r2 - s12 * r1) / s_det
         # The squares about it, and the likelihood.
         a, b = a - mean_a, b - mean_b
-        level, across, along = a + b * lines.centre, l21 * a - l11 * b, l22 * a
+        level = a + b * lines.centre
+        across = l21 * a - l11 * b
+        along = l22 * a
         between = m11 * level * level + lines.squares * b * b + det_m * (across * across + along * along)
         squares = self.error + total(between / det, each)
         variance = squares / self.size if self.held is None else self.held**2
@@ -163,11 +183,14 @@ def _first_coefficients(sample: WearSample, lines: Lines, stressed: Stressed) ->
 
 def _starts(sample: WearSample, lines: Lines, stressed: Stressed, sigma: float) -> tuple[AxisSpace, Array]:
     """Return the solver's coordinates, and starts from the spread of the units' own lines."""
-    first, starts = _first_coefficients(sample, lines, stressed), []
+    first = _first_coefficients(sample, lines, stressed)
+    starts = []
     for coefficients, shrunk in ((first, 1.0), (first, 0.2), (first / 2, 1.0)):
         sped = lines.sped(sample.path, stressed.log_speed(list(coefficients)))
         (g11, g12), (_, g22) = np.cov(sped.start, sped.slope) / sigma**2 + 0.01 * np.eye(2)
-        l11, l21, l22 = np.sqrt(g11), g12 / np.sqrt(g11), np.sqrt(max(g22 - g12**2 / g11, 0.01))
+        l11 = np.sqrt(g11)
+        l21 = g12 / np.sqrt(g11)
+        l22 = np.sqrt(max(g22 - g12**2 / g11, 0.01))
         starts.append([shrunk * l11, shrunk * l21, shrunk * l22, *coefficients])
     l11, l21, l22 = starts[0][:3]
     units = [l11, np.hypot(l21, l22), l22, *(1 / stressed.x.std(axis=1))]
@@ -180,28 +203,33 @@ def fit_repeated(sample: WearSample) -> Repeated:
     """Return the model at the maximum of its likelihood."""
     if sample.readings.is_censored.any():
         raise LifeTestError("Only destructive readings can be censored. Exclude the censored ones.", code="unsupported")
-    lines, stressed = Lines.of(sample), sample.stressed.take(sample.readings.first_rows)
-    has_a_line, least = lines.squares > 0, 3 + sample.n_stresses
+    lines = Lines.of(sample)
+    stressed = sample.stressed.take(sample.readings.first_rows)
+    has_a_line = lines.squares > 0
+    least = 3 + sample.n_stresses
     if has_a_line.sum() < least:
         text = f"This needs {least} units that were each read at two ages or more, and there are {has_a_line.sum()}."
         raise NoEstimateError(
             f"{text} Add the other units' tables, or if each row is another unit, read it so.", code="too_few_units"
         )
-    freedom, floor = np.sum(lines.count - 1 - has_a_line), _NEXT_TO_NO_ERROR * sample.y.std()
+    freedom = np.sum(lines.count - 1 - has_a_line)
+    floor = _NEXT_TO_NO_ERROR * sample.y.std()
     if not floor:
         raise NoEstimateError("Every reading is the same, so no wear is shown. Measure more finely.", code="no_wear")
     sigma = max(np.sqrt(lines.error.sum() / freedom) if freedom else 0.0, floor)
     space, theta = _starts(sample, lines.take(has_a_line), stressed.take(has_a_line), sigma)
     likelihood = _Profiled(space, sample, lines, stressed, floor if sigma == floor else None)
     result = climb(likelihood, theta, tolerance=1e-11 * max(1.0, len(sample.y) / 100))
-    theta, hessian = result.theta[:, result.best], result.hessian[..., result.best]
+    theta = result.theta[:, result.best]
+    hessian = result.hessian[..., result.best]
     values = space.values(list(theta))
     loglik, mean_a, mean_b, variance = (float(np.ravel(x)[0]) for x in likelihood.best(values))
     per_coordinate = np.cosh(theta[3:]) / stressed.x.std(axis=1)[: sample.n_stresses]
     of_coefficients = np.linalg.pinv(-np.nan_to_num(hessian), 1e-12)[3:, 3:] * np.outer(per_coordinate, per_coordinate)
     if not (result.settled[result.best] and np.isfinite(loglik) and np.all(np.diag(of_coefficients) > 0)):
         raise NoEstimateError("This path has no estimate on these readings. Choose another.", code="loose")
-    factor, coefficients = np.array([[values[0], 0.0], values[1:3]], float), np.array(values[3:], float)
+    factor = np.array([[values[0], 0.0], values[1:3]], float)
+    coefficients = np.array(values[3:], float)
     return Repeated(
         sample,
         np.array([mean_a, mean_b]),

@@ -145,7 +145,8 @@ def _relation(readings: WearReadings, stress: Stress | None) -> Relation:
     """Return the relation with each reading's stresses. One at age 0 needs none, and is given that of another."""
     if stress is None:
         return Relation({}, {})
-    rows, aged = readings.rows, readings.age > 0
+    rows = readings.rows
+    aged = readings.age > 0
     terms = {rows.factors.header(name): kind for name, kind in stress.terms.items()}
     source = np.where(aged | (not readings.is_destructive), np.arange(len(aged)), np.argmax(aged))
     relation = Relation.of(terms, stress.temperature, (), {name: rows.factors[name][source] for name in terms})

@@ -34,7 +34,9 @@ def extrapolated(groups: Sequence[tuple[WearModel, Limit]]) -> LifeData:
 def _of_one_group(model: WearModel, limit: Limit) -> LifeData:
     if not isinstance(model, Repeated):
         raise LifeTestError("Each unit was measured once, so none has a line of its own.", code="unsupported")
-    sample, readings, lines = model.sample, model.sample.readings, model.lines
+    sample = model.sample
+    readings = model.sample.readings
+    lines = model.lines
     first_ages = pd.Series(np.where(readings.age > 0, readings.age, np.inf)).groupby(readings.unit).min().to_numpy()
     clock = (limit.level - limit.weight * lines.start) / lines.slope
     ages = sample.path.age(clock) * sample.oldest / np.exp(model.log_speed(model.stressed))
@@ -51,7 +53,8 @@ def _of_one_group(model: WearModel, limit: Limit) -> LifeData:
 @np.errstate(all="ignore")
 def seen_to_cross(crossing: Crossing) -> LifeData | None:
     """Return the age in use at which each unit's readings passed the limit, or else its last. None if none did."""
-    model, limit = crossing.model, crossing.limit
+    model = crossing.model
+    limit = crossing.limit
     if not isinstance(model, Repeated):
         return None
     unit = model.sample.readings.unit

@@ -187,7 +187,8 @@ class Analysis:
 
     def parameter_label(self, parameter: Parameter, *, with_unit: bool = False) -> str:
         """Return words first and the symbol after, as in "Failure rate, condition 1 (λ₁)"."""
-        c, unit = parameter.condition, self.unit_of(parameter)
+        c = parameter.condition
+        unit = self.unit_of(parameter)
         symbol = parameter.symbol + (
             "" if c is None else str(c + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
         )
@@ -204,7 +205,8 @@ class Analysis:
 
     def model_words(self, source: LifeDistribution) -> str:
         """Return the model in a few words."""
-        words, schedule = [f"{source.model.law.label} distribution"], source.schedule
+        words = [f"{source.model.law.label} distribution"]
+        schedule = source.schedule
         if schedule:
             words.append(
                 schedule.describe(self.unit)
@@ -248,7 +250,8 @@ class Analysis:
     @property
     def pooled(self) -> dict[str, list[str]]:
         """The levels of each factor that varies, and that the model does not tell apart."""
-        data, by = self.study.data, self.study.by
+        data = self.study.data
+        by = self.study.by
         modelled = (*(by.factors if by else ()), self.study.model_phase or "")
         is_carried = by is not None and any(isinstance(part, Stress) for part in by.parts)
         key = ("pooled", modelled, is_carried)
@@ -257,7 +260,8 @@ class Analysis:
     @property
     def data_words(self) -> str:
         """The data's name, units and failures, with any filter or pooling."""
-        data, pooled = self.study.data, f", pooled over {listed(self.pooled)}" if self.pooled else ""
+        data = self.study.data
+        pooled = f", pooled over {listed(self.pooled)}" if self.pooled else ""
         return f"{self.data_name}: {histories.tally(data)}{pooled}."
 
     def labels(self, *sentences: str, schedule: Schedule | None = None) -> Labels:

@@ -51,7 +51,8 @@ USE_SCHEDULE = Setting(
 
 def _at_level(a: Analysis, percent: float) -> dict[str, Any]:
     """Return the changes to another confidence. There is one, for the bounds and for the requirement."""
-    level, need = round(percent / 100, 10), a.study.requirement
+    level = round(percent / 100, 10)
+    need = a.study.requirement
     return {"study.level": level, "study.requirement": need and replace(need, level=level)}
 
 
@@ -184,7 +185,8 @@ def typed_controls(a: Analysis, schedule: Schedule | None) -> list[Control]:
 def typed_model(a: Analysis, schedule: Schedule | None) -> Prediction:
     """Return the model with the typed parameters."""
     values = {name: setting(a) for name, setting in typed_settings(a, schedule).items()}
-    law, link = TYPED_LAW(a), typed_link(a)
+    law = TYPED_LAW(a)
+    link = typed_link(a)
     key = ("typed", law, link, schedule, tuple(values.items()))  # two predictions can be compared only within one model
     return a.cached(key, "Reading", lambda: lt.model(law, values, schedule=schedule, link=link))
 
@@ -219,5 +221,6 @@ def paper_ages(a: Analysis, *, on_log: bool = True, reaching: Sequence[float] = 
     end = 1.3 * data.oldest or 1.0
     first = data.upper[data.upper > 0].min(initial=end) / 2
     marks = [age for age in reaching if first / 100 < age < 1e4 * end]
-    first, end = min([first, *(age / 1.2 for age in marks)]), max([end, *(1.3 * age for age in marks)])
+    first = min([first, *(age / 1.2 for age in marks)])
+    end = max([end, *(1.3 * age for age in marks)])
     return np.geomspace(first, end, 48) if on_log else np.linspace(0, end, 48)

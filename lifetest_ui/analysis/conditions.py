@@ -98,7 +98,8 @@ def named_as_fitted(a: Analysis, log: lt.History) -> lt.History:
 
 def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: Any = None) -> Setting:
     """Return the setting for one stress, which by default is the mildest tested."""
-    key, label = f"{prefix}.{term.name}", label.replace("{}", stress_name(term))
+    key = f"{prefix}.{term.name}"
+    label = label.replace("{}", stress_name(term))
     if term.kind == "factor":
         return Setting(key, label, "choice", default, options={level: level for level in term.labels})
     mildest = float(relation(a).tested[term.name].min())
@@ -176,7 +177,9 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
     found = []
     for name, term in relation(a).terms.items():
         if term.kind != "factor":
-            low, high, value = relation(a).tested[name].min(), relation(a).tested[name].max(), stresses[name]
+            low = relation(a).tested[name].min()
+            high = relation(a).tested[name].max()
+            value = stresses[name]
             gap = f"{number(max(low - value, value - high))} {term.unit}".strip()
             place = "within" if low <= value <= high else f"{gap} {'below' if value < low else 'above'}"
             found.append(
@@ -208,7 +211,8 @@ def life_at(a: Analysis, given: Mapping[str, Any]) -> LifeDistribution:
 
 def describe(a: Analysis, given: Mapping[str, Any]) -> str:
     """Return a few words on some conditions, such as "at 40 °C, supplier Acme"."""
-    shown, words = {name: x for name, x in given.items() if name in relation(a).terms}, []
+    shown = {name: x for name, x in given.items() if name in relation(a).terms}
+    words = []
     if shown:
         words.append(f"{'at' if set(shown) & set(relation(a).numeric) else 'for'} {relation(a).describe(shown)}")
     if lengths := [given[name] for name in formula(a).clock.factors if name in given]:
@@ -258,7 +262,8 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
         return {LEVEL.key: formula(a).level_name(levels(a).code_of(at)), _LEVEL_ALONE: True}
     if not (wanted := use_settings(a)):
         raise lt.LifeTestError("This model has no conditions to set. Leave them out, or fit by group or by stress.")
-    terms, named = relation(a).terms, {str(name).strip().casefold() for name in at}
+    terms = relation(a).terms
+    named = {str(name).strip().casefold() for name in at}
     left_out = [name for name, term in terms.items() if term.is_group and name.casefold() not in named]
     given = by_header(at, [name for name in wanted if name not in left_out])
     found: dict[str, Any] = {}
@@ -266,7 +271,8 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
         if name not in terms:  # a length of the cycle
             found[wanted[name].key] = check_number(f"“{name}”", value)
             continue
-        term, checked = terms[name], relation(a).checked({name: value}, [name])[name]
+        term = terms[name]
+        checked = relation(a).checked({name: value}, [name])[name]
         found[wanted[name].key] = term.labels[int(term.encoded(checked))] if term.labels else float(checked)
     life_at(a, {**use(a), **given})  # raises if they do not go together, such as two groups that no unit was in
     return found

@@ -29,7 +29,8 @@ def _percent_failed(a: Analysis) -> float:
 def _stated(a: Analysis, **new: Any) -> Changes:
     """Return the changes that state the requirement with another `kind`, `percent_failed` or `life`."""
     need = a.study.requirement
-    kind, percent_failed = new.get("kind", _kind(a)), new.get("percent_failed", _percent_failed(a))
+    kind = new.get("kind", _kind(a))
+    percent_failed = new.get("percent_failed", _percent_failed(a))
     changes: Changes = {_CHOSEN_KIND.key: kind, _CHOSEN_SHARE.key: percent_failed, "study.requirement": None}
     if (life := new.get("life", need and need.life)) is not None:
         changes["study.requirement"] = lt.Requirement(
@@ -75,7 +76,9 @@ def _part_of_the_cycle(need: lt.Requirement, tested: lt.Cycle, part: int) -> Set
 
 def controls(a: Analysis) -> list[Control]:
     """Return the boxes that state the requirement, with the cycle that it is for if the test had one."""
-    need, tested, offered = a.study.requirement, a.study.model_schedule, a.kind.requirements
+    need = a.study.requirement
+    tested = a.study.model_schedule
+    offered = a.kind.requirements
     own: dict[str, Control] = {
         "b_life": (LIFE, SHARE),
         "reliability": (replace(LIFE, label="At the mission time ({unit})"), RELIABILITY),

@@ -27,7 +27,8 @@ def example_study(key: str, cycle: lt.Cycle | None = None) -> lt.Study:
 
 def example_key(study: lt.Study) -> str | None:
     """Return which example a study's data are, if they are one and nothing was done to its table."""
-    key, record = study.settings.get("data.example"), study.record
+    key = study.settings.get("data.example")
+    record = study.record
     if not isinstance(key, str) or key not in STUDY_EXAMPLES or record.steps or record.scheme:
         return None
     options = record.first.options

@@ -25,7 +25,8 @@ def factors(a: Analysis) -> list[str]:
 
 
 def _split(data: lt.LifeData, names: list[str]) -> dict[str, lt.LifeData]:
-    levels, noun = Levels.of(replace(data, counts=np.ones(len(data.counts))), names), NOUNS[data.kind][0]
+    levels = Levels.of(replace(data, counts=np.ones(len(data.counts))), names)
+    noun = NOUNS[data.kind][0]
     if len(levels) > MOST_SIDE_BY_SIDE:
         raise lt.LifeTestError(f"That makes {len(levels):,} groups. Filter the data to {MOST_SIDE_BY_SIDE} or fewer.")
     if are_named(data) and pd.Series(levels.codes).groupby(data.units[0]).nunique().max() > 1:
@@ -35,7 +36,8 @@ def _split(data: lt.LifeData, names: list[str]) -> dict[str, lt.LifeData]:
 
 def rows(a: Analysis) -> dict[str, lt.LifeData]:
     """Return each group's rows by its name, or all the rows with no name."""
-    data, names = a.study.data, factors(a)
+    data = a.study.data
+    names = factors(a)
     groups = a.cached(("rows of groups", *names), "Sorting", lambda: _split(data, names)) if names else {}
     return groups if len(groups) > 1 else {"": data}
 

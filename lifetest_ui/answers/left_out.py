@@ -36,7 +36,8 @@ def _levels(rows: lt.LifeData, factors: list[str]) -> Array:
 
 def on_the_paper(a: Analysis) -> Excluded | None:
     """Return the excluded units, each placed among the units of its own group, stress level or cycle."""
-    data, excluded = a.study.data, a.study.data.excluded
+    data = a.study.data
+    excluded = a.study.data.excluded
     if excluded is None:
         return None
     modelled = a.study.by.factors if a.study.by else ()

@@ -71,7 +71,8 @@ def _claim(a: Analysis, verdict: lt.Verdict) -> str:
 
 def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") -> KeyNumber:
     """Return what a verdict judges, with the bound that decides it."""
-    need, estimate = verdict.requirement, verdict.estimate
+    need = verdict.requirement
+    estimate = verdict.estimate
     label = need.measure(a.unit) + (" life" if need.share and not need.is_reliability else "")
     mean = "mtbf" if need.is_mtbf else "mean_life"
     found = KeyNumber(
@@ -100,7 +101,8 @@ def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Judgeable) -> KeyN
 
 def confidence_text(a: Analysis, verdict: lt.Verdict) -> str:
     """Return the confidence at which a requirement is just met, rounded down but never past the required one."""
-    confidence, level = _confidence(a, verdict), verdict.requirement.level
+    confidence = _confidence(a, verdict)
+    level = verdict.requirement.level
     if math.isnan(confidence):
         return "not settled"
     if confidence > HIGHEST_CONFIDENCE - 1e-9 and verdict.is_reached:
@@ -124,8 +126,10 @@ def _confidence_number(a: Analysis, verdict: lt.Verdict, whose: str) -> KeyNumbe
 def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[lt.Caveat, list[KeyNumber]]:
     """Return what would show a requirement, and the further time if there is one."""
     further = a.cached(("extension", verdict), "Finding what it would take", lambda: verdict.extension)
-    survivors, it = verdict.case.survivors, f"it for {whose}" if whose else "it"
-    (unit, event), is_of_lives = NOUNS[a.study.data.kind], a.study.data.kind == LIVES
+    survivors = verdict.case.survivors
+    it = f"it for {whose}" if whose else "it"
+    (unit, event) = NOUNS[a.study.data.kind]
+    is_of_lives = a.study.data.kind == LIVES
     survivor = "survivor" if is_of_lives else unit
     if survivors is None:
         return warning("needs_more_units", f"No unit is still running. To show {it}, test more units."), []
@@ -134,7 +138,9 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
     if math.isinf(further):
         text = f"Running the {survivor}s on would not show {it}, even with no new {event}. Test more {unit}s."
         return warning("needs_more_units", text), []
-    length, remark, chance = words.amount(further, a.unit, way=1), f"with no {event}", "no fit tells how likely that is"
+    length = words.amount(further, a.unit, way=1)
+    remark = f"with no {event}"
+    chance = "no fit tells how likely that is"
     if not math.isnan(verdict.chance):
         remark += f": {words.chance(verdict.chance)} likely"
         chance = f"by the fit, the chance of that is {words.chance(verdict.chance)}"
@@ -206,13 +212,12 @@ def judged(
         judgement = judge(a, lives, caveats)
     except lt.LifeTestError as error:
         return without_a_verdict(a, answer, words.reason(error))
-    need, each = judgement.requirement, judgement.each
+    need = judgement.requirement
+    each = judgement.each
     numbers = [_number(a, each[name].verdict, lives[name], name) for name in judgement.weakest_first]
     whose = judgement.weakest_first[0]
-    weakest, added = (
-        each[whose],
-        [caveat for one in each.values() for caveat in (*one.verdict.obstacles, *one.verdict.own_caveats)],
-    )
+    weakest = each[whose]
+    added = [caveat for one in each.values() for caveat in (*one.verdict.obstacles, *one.verdict.own_caveats)]
     if in_full:
         if len(each) == 1 and need.share and (other := _stated_otherwise(a, weakest.verdict, lives[whose])):
             numbers.append(other)
@@ -220,15 +225,18 @@ def judged(
             numbers.append(_confidence_number(a, weakest.verdict, whose))
         for name in [name for name in judgement.weakest_first if each[name].is_only_short][:1]:
             caveat, further = _what_it_would_take(a, each[name].verdict, name)
-            added, numbers = [caveat, *added], [*numbers, *further]
+            added = [caveat, *added]
+            numbers = [*numbers, *further]
 
     title = words.capitalised(", ".join(filter(None, [where, _claims(a, need, each)])))
     sentence = f"{title} ({percent(need.level, 6)} confidence).{_exceptions(each)}"
     if len(each) == _MOST_IN_A_SENTENCE:  # both bounds would not fit on one line
         title = words.capitalised(", ".join(filter(None, [where, _outcomes(a, need, each)])))
     if any(one.verdict.is_reached and one.obstacles for one in each.values()):
-        title, sentence = f"{title}, but in doubt", f"{sentence} That bound cannot be relied on."
-    known, own_codes = {x.id for x in numbers}, {caveat.code for caveat in answer.caveats}
+        title = f"{title}, but in doubt"
+        sentence = f"{sentence} That bound cannot be relied on."
+    known = {x.id for x in numbers}
+    own_codes = {caveat.code for caveat in answer.caveats}
     return replace(
         answer,
         sentence=sentence,

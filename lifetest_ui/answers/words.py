@@ -122,7 +122,8 @@ def span(estimate: Estimate, unit: str = "", form: Form = Form.NUMBER) -> str:
         return "set by the fixed values"
     if form is Form.CHANGE and estimate.side == "two-sided" and 2 <= estimate.upper < math.inf:  # one form for both
         return f"{percent(estimate.level, 6)}: ×{write(estimate.lower, way=-1)} to ×{write(estimate.upper, way=1)}"
-    low, high = amount(estimate.lower, unit, form, -1), amount(estimate.upper, unit, form, 1)
+    low = amount(estimate.lower, unit, form, -1)
+    high = amount(estimate.upper, unit, form, 1)
     if estimate.lower == math.inf:
         text = "infinite"
     elif estimate.side == "two-sided":
@@ -138,7 +139,8 @@ def span(estimate: Estimate, unit: str = "", form: Form = Form.NUMBER) -> str:
 
 def with_bounds(estimate: Estimate, unit: str = "", form: Form = Form.NUMBER) -> str:
     """Return "123 h (95%: 114 to 133 h)"."""
-    value, bounds = amount(estimate.value, unit, form), span(estimate, unit, form)
+    value = amount(estimate.value, unit, form)
+    bounds = span(estimate, unit, form)
     return f"{value} ({bounds})" if bounds else value
 
 

@@ -49,7 +49,8 @@ def _read(table: Source, given: argparse.Namespace) -> Source:
 
 
 def _opened(given: argparse.Namespace) -> lt.Study:
-    content, options = content_of(given.source), reader_options(given)
+    content = content_of(given.source)
+    options = reader_options(given)
     if content.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{":
         if options:
             raise lt.LifeTestError(
@@ -101,7 +102,8 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
     if len(given.require) > 1:
         raise lt.LifeTestError("A run judges one requirement. Give --require once, and run again for another.")
     name, _, text = given.require[0].partition("=")
-    value, found = number_of("require", name, text), _REQUIRED.fullmatch(name.strip().lower())
+    value = number_of("require", name, text)
+    found = _REQUIRED.fullmatch(name.strip().lower())
     if not found:
         raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000, mtbf=300 or r500=0.9.")
     if found["mission"]:
@@ -113,7 +115,8 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
 
 def analysis_of(given: argparse.Namespace) -> Analysis:
     """Return the analysis of a table or a study. The flags that are given outrank what a study holds."""
-    study, by = _with_units_left_out(_opened(given), given), _by(given)
+    study = _with_units_left_out(_opened(given), given)
+    by = _by(given)
     refuse_those_of_other_kinds(given, study.data.kind)
     fields: dict[str, Any] = {
         name: value

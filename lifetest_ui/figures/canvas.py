@@ -13,7 +13,9 @@ from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 # Okabe and Ito's colour-blind-safe hues, at strengths that show on both light and dark pages.
-MODEL, CONTRAST, NEUTRAL = "#009E73", "#D55E00", "#85898F"
+MODEL = "#009E73"
+CONTRAST = "#D55E00"
+NEUTRAL = "#85898F"
 _CONDITIONS = ("#2E86C8", "#E69F00", "#CC79A7", "#56B4E9", "#B8A900")
 _SERIES = (MODEL, CONTRAST, "#9467BD", NEUTRAL, "#CC79A7", "#56B4E9")
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -44,7 +46,8 @@ def faded(colour: str, opacity: float) -> str:
 
 def thinned(ages: Array) -> Array:
     """Return which of many sorted ages to draw: evenly by rank, evenly by age, and more at the start."""
-    size, each = len(ages), MOST_POINTS // 3
+    size = len(ages)
+    each = MOST_POINTS // 3
     if size <= MOST_POINTS:
         return np.arange(size)
     by_age = np.searchsorted(ages, np.linspace(ages[0], ages[-1], each)).clip(max=size - 1)
@@ -61,7 +64,11 @@ class Canvas:
     """Gathers traces and marks. All text that is passed in is plain, and is escaped here."""
 
     def __init__(self, title: str, x: str, y: str, caption: str, *, narrow: bool = False, height: int = 470) -> None:
-        self.title, self.names, self.caption, self.narrow, self.height = title, (x, y), caption, narrow, height
+        self.title = title
+        self.names = (x, y)
+        self.caption = caption
+        self.narrow = narrow
+        self.height = height
         self.traces: list[dict[str, Any]] = []
         self.series: list[dict[str, Any]] = []
         axis = {
@@ -292,7 +299,8 @@ class Canvas:
         lines = textwrap.wrap(self.caption, 58 if self.narrow else 118)
         titles = textwrap.wrap(self.title, 38 if self.narrow else 80)
         has_legend = any(trace.get("showlegend", trace["type"] in ("scatter", "bar")) for trace in self.traces)
-        height, top = self.height + 15 * max(0, len(lines) - 3), 12 + 22 * len(titles)
+        height = self.height + 15 * max(0, len(lines) - 3)
+        top = 12 + 22 * len(titles)
         caption = {
             "text": "<br>".join(map(label, lines)),
             "name": "caption",

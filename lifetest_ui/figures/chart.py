@@ -39,7 +39,8 @@ class Chart:
 
     def places_at(self, trace: int, point: int) -> list[Place]:
         """Return the places of a point's units, and of those of any other point that is drawn on top of it."""
-        x, y = self.figure.data[trace].x[point], self.figure.data[trace].y[point]
+        x = self.figure.data[trace].x[point]
+        y = self.figure.data[trace].y[point]
         places: list[Place] = []
         for index, by_point in self.places.items():
             drawn = self.figure.data[index]

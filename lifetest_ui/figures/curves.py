@@ -70,7 +70,8 @@ def cycle_map(
 
     `safe` is (name, values, target): the cycles whose values reach the target are shaded.
     """
-    canvas, number_format = Canvas(title, *axes, caption, height=460), ".3~%" if is_share else ",.4~r"
+    canvas = Canvas(title, *axes, caption, height=460)
+    number_format = ".3~%" if is_share else ",.4~r"
     canvas.contours(name, first, second, values, number_format=number_format, reverse=lower_is_better)
     finite = values[np.isfinite(values)]
     if lower_is_better and finite.size:  # precision blows up at the edges, and would leave no contours in the middle

@@ -21,7 +21,8 @@ def in_total(band: Band, labels: Labels, what: str = "Failures") -> Chart:
     at, value, lower, upper = (np.append(0.0, x) for x in (band.at, band.value, band.lower, band.upper))
     canvas.line("Expected", at, value)
     canvas.band(_interval_name(band), at, lower, upper, only=band.side)
-    canvas.x["range"], canvas.y["rangemode"] = [0, at[-1]], "tozero"
+    canvas.x["range"] = [0, at[-1]]
+    canvas.y["rangemode"] = "tozero"
     return canvas.chart()
 
 

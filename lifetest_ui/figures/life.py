@@ -71,17 +71,17 @@ def timeline(data: LifeData, schedule: Schedule | None, labels: Labels) -> Chart
             and np.all(spans.real < spans.imag)
             and np.all(spans.real[1:] >= spans.imag[:-1])
         ):
-            ages, width, counts = (
-                (spans.real + spans.imag) / 2,
-                0.8 * (spans.imag - spans.real),
-                np.bincount(index, data.counts[rows]),
-            )
+            ages = (spans.real + spans.imag) / 2
+            width = 0.8 * (spans.imag - spans.real)
+            counts = np.bincount(index, data.counts[rows])
         else:
             ages, index = np.unique(data.last_ages[rows], return_inverse=True)
-            counts, width = np.bincount(index, data.counts[rows]), np.full(len(ages), end / 110)
+            counts = np.bincount(index, data.counts[rows])
+            width = np.full(len(ages), end / 110)
             if len(ages) > 45:
                 counts, edges = np.histogram(ages, 48, (0, end), weights=counts)
-                ages, width = (edges[:-1] + edges[1:]) / 2, 0.85 * np.diff(edges)
+                ages = (edges[:-1] + edges[1:]) / 2
+                width = 0.85 * np.diff(edges)
         if len(ages):
             canvas.add(
                 name,
@@ -97,14 +97,17 @@ def timeline(data: LifeData, schedule: Schedule | None, labels: Labels) -> Chart
     canvas.y.update(
         tickvals=step * np.arange(-5, 6), ticktext=[number(step * abs(k)) for k in range(-5, 6)], zeroline=True
     )
-    canvas.x["range"], canvas.layout["barmode"] = [0, end * 1.02], "overlay"
+    canvas.x["range"] = [0, end * 1.02]
+    canvas.layout["barmode"] = "overlay"
     return canvas.chart()
 
 
 def add_observed(canvas: Canvas, curve: StepCurve, end: float, *, with_bounds: bool = False) -> None:
     """Add the non-parametric estimate: steps for exact ages, and points where only counts are known."""
-    keep, name = thinned(curve.age), f"Observed ({curve.method})"
-    ages, surviving = curve.age[keep], curve.reliability[keep]
+    keep = thinned(curve.age)
+    name = f"Observed ({curve.method})"
+    ages = curve.age[keep]
+    surviving = curve.reliability[keep]
     if np.array_equal(curve.start, curve.age):
         canvas.line(
             name,
@@ -139,10 +142,8 @@ def reliability(
     required: Requirement | None = None,
 ) -> Chart:
     """Draw reliability curves with their bands, and `others` without, over the non-parametric estimate."""
-    canvas, ages = (
-        Canvas(title, x or labels.age, "Reliability (share still working)", labels.caption),
-        next(iter(bands.values())).at,
-    )
+    canvas = Canvas(title, x or labels.age, "Reliability (share still working)", labels.caption)
+    ages = next(iter(bands.values())).at
     are_named = 1 < len(bands) <= _MOST_NAMED and max(map(len, bands)) <= _LONGEST_NAME
     for index, (name, band) in enumerate(bands.items()):
         style = series_style(index)
@@ -180,7 +181,8 @@ def over_age(
     canvas.line("Fitted", ages, values)
     _shade_conditions(canvas, schedule, min(oldest, ages[-1]), labels)
     canvas.beyond(oldest, ages[-1])
-    canvas.y["rangemode"], canvas.x["range"] = "tozero", [0, ages[-1]]
+    canvas.y["rangemode"] = "tozero"
+    canvas.x["range"] = [0, ages[-1]]
     return canvas.chart()
 
 
@@ -195,7 +197,8 @@ def observed_against_expected(cells: pd.DataFrame, by_cycle: float, labels: Labe
         name, colour = (
             (labels.conditions[condition - 1], condition_colour(condition - 1)) if named else ("Observed", MODEL)
         )
-        at, group = place[own.index].to_numpy(), {"offsetgroup": str(condition if by_cycle else 0)}
+        at = place[own.index].to_numpy()
+        group = {"offsetgroup": str(condition if by_cycle else 0)}
         counts.add(name, at, own["observed"], type="bar", marker={"color": faded(colour, 0.75)}, **group)
         counts.points(
             "Expected",

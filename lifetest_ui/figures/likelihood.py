@@ -76,7 +76,8 @@ def overlaid(groups: Mapping[str, tuple[Surface, str]], level: float, x: str, y:
 
 def relief(surface: Surface, x: str, y: str, caption: str) -> Chart:
     """Draw the likelihood, relative to its maximum, in three dimensions."""
-    canvas, step = Canvas("Likelihood surface", x, y, caption, height=580), slice(None, None, 1 + len(surface.x) // 60)
+    canvas = Canvas("Likelihood surface", x, y, caption, height=580)
+    step = slice(None, None, 1 + len(surface.x) // 60)
     canvas.grid(_DROP, surface.x, surface.y, surface.drop)
     height = np.exp(-np.maximum(surface.drop, 0))[step, step]
     canvas.traces.append(
@@ -110,7 +111,8 @@ def relief(surface: Surface, x: str, y: str, caption: str) -> Chart:
 
 def profile(curve: ProfileCurve, x: str, level: float, caption: str) -> Chart:
     """Draw a parameter's profile beside its Wald parabola."""
-    canvas, cut = Canvas("Profile likelihood", x, _DROP, caption, narrow=True), special.chdtri(1, 1 - level) / 2
+    canvas = Canvas("Profile likelihood", x, _DROP, caption, narrow=True)
+    cut = special.chdtri(1, 1 - level) / 2
     canvas.line("Profile", curve.x, curve.drop)
     if np.isfinite(curve.wald_drop).any():
         canvas.line("Fisher-matrix parabola", curve.x, curve.wald_drop, NEUTRAL, "dash")

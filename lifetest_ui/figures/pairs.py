@@ -56,7 +56,8 @@ def state_diagram(fit: PairFit, labels: Labels) -> Chart:
         ("b_alone", (5.9, 0.95), (8.1, 0.15)),
         ("a_alone", (5.9, -0.95), (8.1, -0.15)),
     ):
-        own, colour = (a, b)[stem[0] == "b"], condition_colour(int(stem[0] == "b"))
+        own = (a, b)[stem[0] == "b"]
+        colour = condition_colour(int(stem[0] == "b"))
         notes.append(
             {
                 "ax": start[0],
@@ -97,7 +98,9 @@ def age_against_age(data: PairData, labels: Labels) -> Chart:
     step = -(-len(data.counts) // (2 * MOST_POINTS))
     caption = labels.caption + (f" One row in {step:,} is drawn." if step > 1 else "")
     canvas = Canvas("Ages at failure", f"Age of {a} ({labels.unit})", f"Age of {b} ({labels.unit})", caption)
-    x, y, ends = data.time_a[::step], data.time_b[::step], data.time_on_test[::step]
+    x = data.time_a[::step]
+    y = data.time_b[::step]
+    ends = data.time_on_test[::step]
     canvas.line("Equal ages", [0, ends.max()], [0, ends.max()], NEUTRAL, "dot")
     kinds = (
         ("Both failed", True, True, MODEL, "circle"),

@@ -55,7 +55,10 @@ class _Paper:
     """A canvas whose height is the standard law's z."""
 
     def __init__(self, canvas: Canvas, standard: Standard, on_log: bool, unit: str) -> None:
-        self.canvas, self.standard, self.on_log, self.unit = canvas, standard, on_log, unit
+        self.canvas = canvas
+        self.standard = standard
+        self.on_log = on_log
+        self.unit = unit
         self.places: dict[int, list[list[Place]]] = {}
         self.has_use = False
         """Whether lives in use stand beside the tested ones, which then step back."""
@@ -78,7 +81,9 @@ class _Paper:
         return {"text": points.hovers, "hovertemplate": "%{text}<extra></extra>", "hoverlabel": {"align": "left"}}
 
     def draw(self, series: Series, symbol: str) -> None:
-        canvas, curve, band = self.canvas, series.observed, series.band
+        canvas = self.canvas
+        curve = series.observed
+        band = series.band
         if band is not None:
             edges = (1 - band.upper, 1 - band.lower)
             canvas.band(
@@ -105,7 +110,8 @@ class _Paper:
         if curve is not None:
             keep = thinned(curve.age)
             keep = keep[(curve.positions[keep] < 1) & ((curve.age[keep] > 0) | (not self.on_log))]
-            shares, name = curve.positions[keep], series.name
+            shares = curve.positions[keep]
+            name = series.name
             self.shares += shares.tolist()
             hover = self.units(series.rows, series.rows.failed, curve.age[keep]) if series.rows else {}
             canvas.points(
@@ -207,7 +213,8 @@ class _Paper:
 
     def rule(self, *, marks_the_scale: bool) -> tuple[float, float]:
         """Rule the paper over the points drawn, and return its lowest and highest z."""
-        least, most = min(self.shares, default=0.1), max(self.shares, default=0.5)
+        least = min(self.shares, default=0.1)
+        most = max(self.shares, default=0.5)
         low, high = self.height(
             np.array([min(least / 2.5, 0.04), max(1 - (1 - most) / 2.5, 0.3) if most > 0.1 else 0.3])
         )

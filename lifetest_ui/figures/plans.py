@@ -14,10 +14,8 @@ from lifetest_ui.markup import label
 
 def allocation(title: str, x: str, names: Sequence[str], units: Array, failures: Array, caption: str) -> Chart:
     """Draw the units and the expected failures at each level."""
-    canvas, places = (
-        Canvas(f"{title}: units and expected failures", x, "Units", caption, height=430),
-        np.arange(len(names)),
-    )
+    canvas = Canvas(f"{title}: units and expected failures", x, "Units", caption, height=430)
+    places = np.arange(len(names))
     for name, counts, colour in (("On test", units, NEUTRAL), ("Expected to fail", failures, CONTRAST)):
         canvas.add(name, places, counts, type="bar", marker={"color": faded(colour, 0.7)}, texttemplate="%{y:.3~r}")
         canvas.series[-1][x] = list(names)

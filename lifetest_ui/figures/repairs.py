@@ -18,7 +18,9 @@ from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.life import Labels
 from lifetest_ui.markup import label
 
-_MOST_SYSTEMS, _MOST_NAMED, _MOST_EVENTS = 60, 20, 3000
+_MOST_SYSTEMS = 60
+_MOST_NAMED = 20
+_MOST_EVENTS = 3000
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ def _broken(ages: Array, values: Array, gaps: Sequence[tuple[float, float]]) -> 
     for start, end in gaps:
         place = int(np.searchsorted(ages, start, "right"))
         level = values[place - 1]
-        ages, values = np.insert(ages, place, [start, start, end]), np.insert(values, place, [level, np.nan, level])
+        ages = np.insert(ages, place, [start, start, end])
+        values = np.insert(values, place, [level, np.nan, level])
     return ages, values
 
 
@@ -67,12 +70,11 @@ def mean_cumulative(
 ) -> Chart:
     """Draw each group's observed curve, and its fit."""
     measure = what.split(",")[0].capitalize()
-    canvas, is_one = (
-        Canvas(f"Mean cumulative {what}", labels.age, f"{measure} per system", labels.caption),
-        "" in observed,
-    )
+    canvas = Canvas(f"Mean cumulative {what}", labels.age, f"{measure} per system", labels.caption)
+    is_one = "" in observed
     for index, (name, one) in enumerate(observed.items()):
-        colour, (ages, value, lower, upper) = level_colour(index), _as_stairs(one.band)
+        colour = level_colour(index)
+        (ages, value, lower, upper) = _as_stairs(one.band)
         bounds = f"{percent(one.band.level, 6)} band"
         if bands_observed:
             canvas.band(f"{name} {bounds}".strip(), ages, lower, upper, colour, listed=is_one)
@@ -106,7 +108,8 @@ def duane(lines: Mapping[str, Growth], labels: Labels, required: tuple[str, floa
     canvas = Canvas("Duane plot", labels.age, f"MTBF ({labels.unit})", labels.caption)
     heights = [np.array([required[1]])] if required else []
     for index, (name, one) in enumerate(lines.items()):
-        colour, lead = level_colour(index), name and f"{name}: "
+        colour = level_colour(index)
+        lead = name and f"{name}: "
         if one.points:
             canvas.points(name or "Observed, cumulative", *one.points, colour, size=6)
         canvas.line(f"{lead}Cumulative", one.ages, one.cumulative, colour, "dash", width=1.6, showlegend=not name)
@@ -137,7 +140,8 @@ def events(log: RepairLog, labels: Labels) -> Chart:
     """Draw a line for each system's watch, with its repairs on it. Of many systems it draws an even sample."""
     if log.is_by_period:
         return _by_period(log, labels)
-    watches, count = log.watches, len(log.names)
+    watches = log.watches
+    count = len(log.names)
     shown = np.argsort(watches.end, kind="stable")[
         np.unique(np.linspace(0, count - 1, _MOST_SYSTEMS).round()).astype(int)
     ]

@@ -36,7 +36,9 @@ class Points:
 
 
 def _described(rows: LifeData, position: int, place: Place, unit: str) -> str:
-    lower, upper, count = rows.lower[position], rows.upper[position], rows.counts[position]
+    lower = rows.lower[position]
+    upper = rows.upper[position]
+    count = rows.counts[position]
     if upper == np.inf:
         fate = f"still running at {number(lower, 6)}"
     else:

@@ -79,11 +79,15 @@ def to_the_limit(
     required: tuple[str, float] | None,
 ) -> Chart:
     """Draw the readings, the lines running on to the limit, and the life distribution standing on it."""
-    readings, grid, limit = drawing.readings, drawing.grid, drawing.limit
+    readings = drawing.readings
+    grid = drawing.grid
+    limit = drawing.limit
     what = f"{what}, as a share of its start" if drawing.is_share else what
     canvas = Canvas("Readings, on their way to the limit", labels.age, what, _caption(readings, labels))
-    low, high = min(np.nanmin(drawing.values), limit), max(np.nanmax(drawing.values), limit)
-    way, span = 1 if limit > np.nanmedian(drawing.values) else -1, high - low or 1.0
+    low = min(np.nanmin(drawing.values), limit)
+    high = max(np.nanmax(drawing.values), limit)
+    way = 1 if limit > np.nanmedian(drawing.values) else -1
+    span = high - low or 1.0
     for code in np.unique(np.where(drawing.of_rows < 0, -1, colours.codes[drawing.of_rows])):
         lines = drawing.lines[(drawing.of_rows < 0) | (colours.codes[drawing.of_rows] == code)]
         is_past = np.cumsum(way * (lines - limit) > 0, axis=1) > 1
@@ -103,7 +107,8 @@ def to_the_limit(
     if required:
         canvas.mark(required[0], x=required[1], up=0.03 if way > 0 else 0.92, colour=CONTRAST)
     below, above = (0.05, 0.3)[::way]
-    canvas.x["range"], canvas.y["range"] = [0, grid[-1]], [low - below * span, high + above * span]
+    canvas.x["range"] = [0, grid[-1]]
+    canvas.y["range"] = [low - below * span, high + above * span]
     return canvas.chart()
 
 
@@ -133,7 +138,8 @@ def reliability(
         canvas.band(kind, band.at, band.lower, band.upper, colour, listed=not name, only=band.side)
         canvas.line(name or "Fitted", band.at, band.value, colour)
         if steps := seen.get(name):
-            ages, shares = np.append(0, steps.age), np.append(1, steps.reliability)
+            ages = np.append(0, steps.age)
+            shares = np.append(1, steps.reliability)
             canvas.line(
                 f"{name} seen to pass".strip().capitalize(), ages, shares, colour if name else NEUTRAL, steps=True
             )
@@ -159,7 +165,9 @@ def life_against(
     canvas = Canvas(f"{measure} against {across}", across, f"{measure} ({labels.unit})", labels.caption)
     heights = [np.array([required[1] if required else np.nan, *(alone or {}).values()])]
     for index, (name, curve) in enumerate(curves.items()):
-        at, colour, first = np.array(list(curve)), level_colour(index) if name else MODEL, next(iter(curve.values()))
+        at = np.array(list(curve))
+        colour = level_colour(index) if name else MODEL
+        first = next(iter(curve.values()))
         ends = np.array([[x.value, x.lower, x.upper] for x in curve.values()]).T
         value, lower, upper = np.where((ends > 0) & (ends < np.inf), ends, np.nan)
         canvas.band(f"{name} bounds".strip().capitalize(), at, lower, upper, colour, listed=not name, only=first.side)

@@ -50,9 +50,11 @@ def chosen(a: Analysis, kind: str | None = None) -> list[Choice]:
 
 def by_of(choices: Sequence[Choice], *, has_schedule: bool = False) -> By | None:
     """Return choices as the core takes them, or raise what is still missing."""
-    kinds, parts = {choice["kind"] for choice in choices}, []
+    kinds = {choice["kind"] for choice in choices}
+    parts = []
     for choice in choices:
-        part, given = every_part()[choice["kind"]], {key: x for key, x in choice.items() if key != "kind"}
+        part = every_part()[choice["kind"]]
+        given = {key: x for key, x in choice.items() if key != "kind"}
         try:
             parts.append(part.build(given, kinds) if part.build else part.by.from_json(given))
         except (KeyError, TypeError, AttributeError):
@@ -95,7 +97,8 @@ def entry(kind: str, name: str, label: str, widget: Kind = "choice", **more: Any
     """Return the setting for one entry of a kind's choices. With several, they all take the same value."""
 
     def read(a: Analysis) -> Any:
-        value, options = present_or_last(a, kind).get(name), list(more.get("options", ()))
+        value = present_or_last(a, kind).get(name)
+        options = list(more.get("options", ()))
         if widget == "several":
             return [item for item in value or () if item in options]
         return value if not options or value in options else options[0]

@@ -49,7 +49,8 @@ _ROLES = {
 
 def _mapped(a: Analysis) -> MappedFit:
     free = [p for p in a.fit.model.parameters if p.name in a.fit.free]
-    number, caveats = partial(life.parameter, a), partial(concerns.of_the_model, a)
+    number = partial(life.parameter, a)
+    caveats = partial(concerns.of_the_model, a)
     return MappedFit(a.fit, a.model_key, free, a.model_words(a.fit), number, caveats)
 
 

@@ -35,7 +35,8 @@ def _picker(a: Analysis) -> Setting | None:
 
 
 def _seen(a: Analysis) -> list[str]:
-    factor, data = _picked(a), a.study.data
+    factor = _picked(a)
+    data = a.study.data
     return a.cached(("modes", factor), "Reading", lambda: modes_of(data, factor)[0]) if factor in data.factors else []
 
 

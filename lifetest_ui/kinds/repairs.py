@@ -75,7 +75,9 @@ def _record(a: Analysis) -> dict[str, Any]:
 
 
 def _python(a: Analysis, answer: Answer) -> list[str]:
-    level, age, logs = a.study.level, fits.AGE(a) or "data.oldest", fits.logs(a)
+    level = a.study.level
+    age = fits.AGE(a) or "data.oldest"
+    logs = fits.logs(a)
     options = "".join(f", {name}={value}" for name, value in fits.arguments(a).items() if value is not None)
     fitted = [f"fit = lt.fit_repairs(data{options}).at_age({age})", "print(fit)"]
     bounds = ", ".join(f"{name}={value!r}" for name, value in a.bounds.items())

@@ -123,7 +123,8 @@ def _needs(a: Analysis) -> list[Control]:
 
 
 def _options(a: Analysis) -> list[Control]:
-    now, picked = _now(a), _picked(a)
+    now = _now(a)
+    picked = _picked(a)
     found: list[Control] = [mapped("stress", "terms", x, f"Relation for {x}", options=TERM_NAMES) for x in picked]
     if picked and _thermal(now) and not _lacks_the_unit(a):
         found.append(_TEMPERATURE)

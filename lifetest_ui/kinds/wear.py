@@ -61,7 +61,8 @@ def _model(a: Analysis) -> str:
 
 
 def _record(a: Analysis) -> dict[str, Any]:
-    fitted, lives = fits.fit(a), fits.lives(a)
+    fitted = fits.fit(a)
+    lives = fits.lives(a)
     each = {
         name: {"b10": a.ask(life.quantile, 0.1), "direction": life.direction, "reach": life.reach}
         | {"b10_each_unit": next((x.estimate for x in fit.by_each_unit(a, life)), None)}
@@ -115,7 +116,8 @@ def _use(a: Analysis, at: Mapping[str, object]) -> Changes:
 
 
 def _settings_of(a: Analysis, fitted: lt.WearFit, at: Mapping[str, object] | None) -> Changes:
-    criterion, (first, last) = fitted.criterion, fitted.ages
+    criterion = fitted.criterion
+    (first, last) = fitted.ages
     changes = _limit(criterion.threshold, criterion.times) | {
         "study.by": fitted.by,
         fits.PATH.key: fitted.path,

@@ -42,7 +42,8 @@ def _of_a_life(a: Analysis) -> dict[str, Any]:
 
 
 def _of_the_fit(a: Analysis) -> dict[str, Any]:
-    fit, tested = a.fit, a.fit.model.levels
+    fit = a.fit
+    tested = a.fit.model.levels
     found: dict[str, Any] = {"params": dict(fit.params), "stderr": dict(fit.stderr), "loglik": fit.loglik}
     if all(setting.is_given(a) for setting in conditions.settings(a)):
         found |= _of_a_life(a)
@@ -106,7 +107,8 @@ def _of_an_answer(answer: Answer) -> dict[str, Any]:
 
 def record(a: Analysis, answer: Answer) -> dict[str, Any]:
     """Return the answer's own numbers and caveats, and the fit behind them."""
-    study, further = a.study, [_of_an_answer(one) for one in a.kind.further(a)]
+    study = a.study
+    further = [_of_an_answer(one) for one in a.kind.further(a)]
     about = {
         "kind": study.data.kind,
         "notes": list(study.data.notes),

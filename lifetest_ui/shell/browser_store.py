@@ -108,10 +108,12 @@ def unpacked(text: str) -> lt.Study:
 
 
 def _take_answer() -> None:
-    store, answer = _store(), state.widget("keeper").get().get("answer")
+    store = _store()
+    answer = state.widget("keeper").get().get("answer")
     if not isinstance(answer, dict) or answer.get("question") != store.question or store.is_answered:
         return
-    store.is_answered, store.others = True, list(answer.get("others") or [])
+    store.is_answered = True
+    store.others = list(answer.get("others") or [])
     state.FRAGMENT.set(str(answer.get("fragment") or ""))
     if answer.get("too_large"):
         state.REFUSAL.set(
@@ -134,7 +136,8 @@ def _take_answer() -> None:
 
 def _note_the_work(store: BrowserStore, now: Sent) -> None:
     """If the study is other work than was last sent, list any unsaved work that the browser now sets aside."""
-    last, store.sent = store.sent, now
+    last = store.sent
+    store.sent = now
     if last is None or last.work == now.work:
         return
     store.others = [other for other in store.others if other["slot"] != now.work]  # Undo has come back to it
@@ -157,7 +160,9 @@ def _note_trouble() -> None:
 
 def exchange() -> None:
     """Record the study, and send it to the browser. A new session asks for the one kept there, and waits."""
-    store, study, has_browser = _store(), session.study(), st.context.url is not None
+    store = _store()
+    study = session.study()
+    has_browser = st.context.url is not None
     if store.is_answered or not has_browser:
         session.record()
     if not has_browser:
@@ -167,7 +172,8 @@ def exchange() -> None:
         message |= {"asks": True, "wanted": store.wanted}
     elif store.untouched is None or differ(store.untouched, study):
         store.untouched = None
-        packed, work = _packed(store, study), state.WORK.get()
+        packed = _packed(store, study)
+        work = state.WORK.get()
         is_unsaved = session.has_unsaved_work() and session.has_work()
         message |= {"study": packed, "name": study.name, "work": work, "unsaved": is_unsaved}
         message["restored"] = store.restored == work

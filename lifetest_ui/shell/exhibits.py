@@ -98,7 +98,8 @@ def chart(found: Chart, says: Answer, panel: str, index: int) -> None:
     if (title := state.widget(title_key).get()) is None:
         state.widget(title_key).set(title := slide.usual_title)
     slide = replace(slide, own_title="" if title == slide.usual_title else title.strip())
-    key, frame = unique("plot"), unique("chart")
+    key = unique("plot")
+    frame = unique("chart")
     if found.places:
         key += f"-{state.CLICKS.get()}"
     removed = ["select2d", "lasso2d", "toImage"]

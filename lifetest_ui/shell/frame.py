@@ -78,7 +78,8 @@ def _study_menu(*, is_presenting: bool) -> None:
 
 
 def _header(page: str) -> None:
-    a, names_data = session.analysis(), page not in ("data", "two_components")
+    a = session.analysis()
+    names_data = page not in ("data", "two_components")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
         st.title(
             "LifeTest" if page == "data" else PAGES[page], anchor=False, width="content" if names_data else "stretch"

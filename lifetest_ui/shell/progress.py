@@ -50,7 +50,9 @@ def working(label: str) -> Iterator[Progress]:
     if (area := state.PROGRESS_AREA.get()) is None:
         yield lambda share: None
         return
-    (place, for_the_button, began), shown, last_look = area, None, time.monotonic()
+    (place, for_the_button, began) = area
+    shown = None
+    last_look = time.monotonic()
 
     def look(share: float) -> None:
         nonlocal shown, last_look

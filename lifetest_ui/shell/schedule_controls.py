@@ -30,7 +30,8 @@ def _kind(a: Analysis) -> str:
 
 def _switched_to(a: Analysis, kind: str) -> dict[str, Any]:
     """Return the changes to another kind of schedule: as it was when it was switched off, or else a likely one."""
-    oldest, last = a.study.data.oldest, switched_off.kept_times(a.study, f"schedule.{kind}")
+    oldest = a.study.data.oldest
+    last = switched_off.kept_times(a.study, f"schedule.{kind}")
     new: Schedule | None = None
     if kind == "cycle":
         new = lt.Cycle(*(last or (tidy(oldest / 10, 1), tidy(oldest / 20, 1))))

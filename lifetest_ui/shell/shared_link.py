@@ -62,9 +62,11 @@ def follow() -> None:
     page, waiting = state.LINK.get() or ("", "")
     if not waiting:
         return
-    study, name = None, session.study().name
+    study = None
+    name = session.study().name
     try:
-        study, text = _study_of(waiting), f"This link would change your work on “{name}”. Undo can bring that back."
+        study = _study_of(waiting)
+        text = f"This link would change your work on “{name}”. Undo can bring that back."
     except lt.LifeTestError as error:
         text = str(error) if error.code == "other_data" else f"This link cannot be opened. {error} {_ASK_AGAIN}"
     if page != state.PAGE.get():  # the user has gone to load its data
@@ -95,7 +97,8 @@ def box() -> None:
     with st.popover("Link", type="tertiary", key="link menu", on_change="rerun") as menu:
         if not menu.open:
             return
-        fragment, remark = link.without_the_table(a, state.PAGE.get()), "It reopens this view of the example."
+        fragment = link.without_the_table(a, state.PAGE.get())
+        remark = "It reopens this view of the example."
         if not example_key(a.study) or link.lacks(a.study):
             remark = "It holds your choices, and no data. It opens for those who have the same table."
             if st.checkbox("Put the table into the link", key="link table"):

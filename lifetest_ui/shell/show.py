@@ -81,7 +81,8 @@ def _caveat(caveat: Caveat, remedy: Button | Controls | None) -> None:
 def headline(answer: Answer, offer: Button | None = None) -> list[Caveat]:
     """Show the sentence and the gravest caveats, and return the other warnings."""
     state.HEADLINE.set(answer)
-    a, beside = session.analysis(), []
+    a = session.analysis()
+    beside = []
     offered: list[Button | Controls | None] = []
     with st.container(key=unique("answer")):
         badge = f":{_OUTCOME_COLOURS[answer.judgement.outcome]}-badge[{answer.outcome}] " if answer.judgement else ""
@@ -186,7 +187,8 @@ def panels(found: Sequence[Panel]) -> None:
     """Show panels as tabs, of which only the open one is built."""
     if not found:
         return
-    page, tabs = state.PAGE.get(), _in_tabs(found)
+    page = state.PAGE.get()
+    tabs = _in_tabs(found)
     setting = f"view.tab.{page}"
     stored = session.study().settings.get(setting)  # an older study holds the title
     wanted = next((panel for panel in found if stored in (panel.id, panel.title)), found[0])
@@ -195,13 +197,16 @@ def panels(found: Sequence[Panel]) -> None:
     stem = f"tabs {page} {'|'.join(tabs)}"
     count, first = state.TABS.of(stem).get() or (0, label)
     if state.widget(f"{stem} {count}").get() != label:
-        count, first = count + 1, label
+        count = count + 1
+        first = label
     state.TABS.of(stem).set((count, first))
-    key, ids = f"{stem} {count}", {label: own[0].id for label, own in tabs.items()}
+    key = f"{stem} {count}"
+    ids = {label: own[0].id for label, own in tabs.items()}
     drawn = st.tabs(list(tabs), default=first, key=key, on_change=lambda: _open(key, setting, ids))
     with drawn[list(tabs).index(label)], guard():
         if len(tabs[label]) > 1:
-            choice, titles = f"panel {page} {label}", {panel.title: panel.id for panel in tabs[label]}
+            choice = f"panel {page} {label}"
+            titles = {panel.title: panel.id for panel in tabs[label]}
             state.widget(choice).set(wanted.title)
             with controls():
                 st.radio(

@@ -17,7 +17,8 @@ _MOST_MB = 5
 
 
 def _store(setting: Setting, key: str) -> None:
-    a, value = session.analysis(), state.widget(key).get()
+    a = session.analysis()
+    value = state.widget(key).get()
     label = setting.label.replace("{unit}", a.unit)
     try:
         if value is None and not setting.optional:
@@ -45,7 +46,8 @@ def _bound(setting: Setting, key: str, value: Any) -> dict[str, Any]:
 def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
     """Draw a setting, and return its value. `place` tells apart two widgets of one setting on a page."""
     a = session.analysis()
-    value, kind = setting(a), setting.kind
+    value = setting(a)
+    kind = setting.kind
     options = setting.choices(a) if setting.options is not None else {}
     # A widget whose options are renamed must be a new one, or the browser keeps the old label.
     key = f"{setting.key}{place}" + (f" {hash(tuple(options.values()))}" if callable(setting.options) else "")
@@ -93,7 +95,9 @@ def row(*settings: Setting) -> None:
 
 
 def _slider(slider: Slider) -> None:
-    setting, top, bottom = slider.setting, slider.top, slider.bottom
+    setting = slider.setting
+    top = slider.top
+    bottom = slider.bottom
     value = float(ask(setting))
     step = 10.0 ** math.floor(math.log10((top - bottom) / 40))
     st.slider(

@@ -82,7 +82,8 @@ class Adjuster:
         log_j0 = _log_determinant(-tangent.T @ (hessian - multiplier * bend) @ tangent)
 
         value, score = draws.centred(theta)
-        q, s = weighted_score @ (value_at_peak - value), weighted_score @ score.T
+        q = weighted_score @ (value_at_peak - value)
+        s = weighted_score @ score.T
         log_u = np.linalg.slogdet(np.column_stack([q, s @ tangent]))[1] + log_factor - log_j0 / 2
         shift = float((log_u - np.log(abs(root))) / root)
         return shift if abs(shift) <= _LARGEST_SHIFT else np.nan
@@ -94,7 +95,8 @@ class Adjuster:
             if abs(roots[i]) >= _NEAR_ZERO:
                 shifts[i] = self._shift(quantity, ends.psi[i], at[i], ends.theta[:, i], roots[i])
             else:
-                sides, both = np.array([-_NEAR_ZERO, _NEAR_ZERO]), at[[i, i]]
+                sides = np.array([-_NEAR_ZERO, _NEAR_ZERO])
+                both = at[[i, i]]
                 nearby = self._shifts(quantity, both, sides, search_bounds(self.peak, quantity, both, sides))
                 shifts[i] = np.interp(roots[i], sides, nearby)
         return shifts
@@ -104,14 +106,16 @@ class Adjuster:
 
         `ends` are the bounds at which r itself takes them.
         """
-        critical, active = normal.copy(), np.arange(len(at))
+        critical = normal.copy()
+        active = np.arange(len(at))
         for _ in range(_ROUNDS):
             wanted = normal[active] - self._shifts(quantity, at[active], critical[active], ends)
             # A round that finds no bound keeps the last value: starting over would only swing back and forth.
             wanted = np.where(ends.outcome == Outcome.FOUND, wanted, critical[active])
             moved = np.abs(wanted - critical[active]) > _SETTLED_SHIFT
             same_way = np.all(wanted[moved] * critical[active][moved] > 0)
-            critical[active], active = wanted, active[moved]
+            critical[active] = wanted
+            active = active[moved]
             if not len(active):
                 break
             known = (ends.psi[moved], ends.theta[:, moved]) if same_way else None

@@ -54,7 +54,8 @@ def signed_roots(
     peak: Peak, quantity: Quantity, psi: float, at: float, theta: Array, likelihood: Likelihood, count: int
 ) -> Array:
     """Return the signed root at `psi` of each sample in a batch, fitted from `theta`: NaN where it has no estimate."""
-    target, case = np.full(count, psi), np.full(count, at)
+    target = np.full(count, psi)
+    case = np.full(count, at)
     start = np.repeat(theta[:, None], count, axis=1)
     held = constrained_fit(peak, likelihood, quantity, target, case, start, _TOLERANCE, max_steps=30)
     start = likelihood.guess(theta, count) if peak.space.folded else np.where(held.interior, held.theta, theta[:, None])
@@ -81,14 +82,16 @@ def calibrated_values(
 
     `ends` are the bounds at the normal law's. It is NaN where too few runs had an estimate.
     """
-    peak, normal = region.peak, -special.ndtri(tail)
+    peak = region.peak
+    normal = -special.ndtri(tail)
     if tail < _LEAST_TAIL:
         least = -special.ndtri(_LEAST_TAIL)
         nearer = region.bounds(quantity, at, sign * least)
         return normal / least * calibrated_values(region, resampler, quantity, at, sign, _LEAST_TAIL, nearer)
     if resampler.is_near_edge:
         return _near_an_edge(region, resampler, quantity, at, sign, tail, ends)
-    critical, size = sign * normal, max(RESAMPLES, round(40 / tail))
+    critical = sign * normal
+    size = max(RESAMPLES, round(40 / tail))
     if resampler.pivotal and quantity.linear:
         for case in np.unique(at):
             psi = point_values(peak, quantity, peak.theta[:, None], np.array([case]))[0]
@@ -120,7 +123,8 @@ def _near_an_edge(
     region: Region, resampler: Resampler, quantity: Quantity, at: Array, sign: Array, tail: float, ends: Ends
 ) -> Array:
     """Return the tail's quantile of the simulated roots, but never one nearer 0 than the normal law's."""
-    normal, sizes = -special.ndtri(tail), np.full(len(at), -special.ndtri(tail))
+    normal = -special.ndtri(tail)
+    sizes = np.full(len(at), -special.ndtri(tail))
     active = np.flatnonzero(ends.has_fit)
     ends = ends.only(active)
     for runs in work.stages([_FIRST_LOOK, _SECOND_LOOK]):
@@ -130,7 +134,8 @@ def _near_an_edge(
                 break
             ends = region.bounds(quantity, at[active], sign[active] * np.fmax(sizes[active], normal))
         for j in work.stages(np.flatnonzero(ends.has_fit).tolist()):
-            i, size = active[j], round(runs * max(1.0, 0.025 / tail))
+            i = active[j]
+            size = round(runs * max(1.0, 0.025 / tail))
             roots = _simulated_roots(region.peak, resampler, quantity, ends.psi[j], at[i], ends.theta[:, j], size)
             is_enough = len(roots) * tail >= _LEAST_IN_THE_TAIL
             sizes[i] = np.quantile(sign[i] * roots, 1 - tail) if is_enough else np.nan

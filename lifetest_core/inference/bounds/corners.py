@@ -19,12 +19,15 @@ from lifetest_core.jets import Array
 
 _STEPS = np.geomspace(8.0, 0.01, 18)
 """In standard errors: from across the whole region, down to the fourth digit of a bound."""
-_TRIALS, _WALKERS, _RIM_ROUNDS = 300, 20, 4
+_TRIALS = 300
+_WALKERS = 20
+_RIM_ROUNDS = 4
 
 
 def _towards_rim(peak: Peak, points: Array, root: float) -> tuple[Array, Array]:
     """Return points moved along their rays from the peak to just inside the region's rim, and which are inside."""
-    centre, rays = peak.theta[:, None], points - peak.theta[:, None]
+    centre = peak.theta[:, None]
+    rays = points - peak.theta[:, None]
 
     def roots() -> Array:
         return np.sqrt(2 * np.maximum(peak.loglik - peak.likelihood.at(centre + rays), 0.0))
@@ -36,7 +39,9 @@ def _towards_rim(peak: Peak, points: Array, root: float) -> tuple[Array, Array]:
 
 def _furthest(peak: Peak, quantity: Quantity, at: float, critical: float, start: Array) -> tuple[float, Array]:
     """Return the lowest ψ that the walk finds within a positive signed root, or the highest within a negative one."""
-    way, axes, rng = -np.sign(critical), np.linalg.cholesky(peak.covariance), np.random.default_rng(SEED)
+    way = -np.sign(critical)
+    axes = np.linalg.cholesky(peak.covariance)
+    rng = np.random.default_rng(SEED)
     # The walkers start at the stand-in's end and at the peak, as the highest corner can lie on another side.
     walkers = np.column_stack([start, peak.theta])
     for step in _STEPS:
@@ -53,7 +58,8 @@ def _furthest(peak: Peak, quantity: Quantity, at: float, critical: float, start:
 
 def on_the_corners(peak: Peak, quantity: Quantity, at: Array, critical: Array, ends: Ends) -> Ends:
     """Return the ends of a quantity, given those of its stand-in at the same critical values."""
-    psi, theta = ends.psi.copy(), ends.theta.copy()
+    psi = ends.psi.copy()
+    theta = ends.theta.copy()
     has_point = np.isfinite(psi) & np.isfinite(theta[0]) & (ends.outcome != Outcome.UNSETTLED)
     for i in np.flatnonzero(has_point):
         psi[i], theta[:, i] = _furthest(peak, quantity, at[i], critical[i], theta[:, i])

@@ -45,7 +45,9 @@ class _Parabolas(Likelihood):
     width = 1
 
     def __init__(self, space: Space, root: Array, centres: Array) -> None:
-        self.space, self._root, self._centres = space, root, centres
+        self.space = space
+        self._root = root
+        self._centres = centres
 
     def derivatives(self, theta: Array, members: Array) -> tuple[Array, Array, Array]:
         unfolded = _unfolded(self.space, variables(list(theta)))

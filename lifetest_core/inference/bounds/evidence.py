@@ -26,7 +26,8 @@ _MOST_WORK_NEAR_AN_EDGE = 640
 
 def gather(fit: Fit, peak: Peak) -> Evidence:
     """Return the evidence of a fit, around its peak on all rows or on condensed ones."""
-    model, failures = fit.model, fit.data.n_failures
+    model = fit.model
+    failures = fit.data.n_failures
     is_small = model.has_few_failures(fit.rows, fit.fixed)
     is_near_edge = model.is_regular and peak.is_reached and not model.refits_quickly and is_near_an_edge(peak)
     if is_near_edge:

@@ -21,7 +21,8 @@ from lifetest_core.inference.bounds.profile import constraint, estimates, point_
 from lifetest_core.inference.bounds.search import Ends, Outcome
 from lifetest_core.jets import Array
 
-_WEIGHTS, _MOST_STEPS = (0.1, 0.01, 0.001), 60
+_WEIGHTS = (0.1, 0.01, 0.001)
+_MOST_STEPS = 60
 _NUDGE = 1e-6
 """In standard errors: the step over which the constraint's slopes in ψ are taken."""
 
@@ -31,8 +32,10 @@ def _with_slopes(peak: Peak, quantity: Quantity, theta: Array, at: Array, nudge:
     psi = point_values(peak, quantity, theta, at)
     around = np.concatenate([psi - nudge, psi, psi + nudge])
     misses, normals, bends = constraint(peak, quantity, np.tile(theta, 3), around, np.tile(at, 3))
-    (below, middle, above), (left, normal, right) = np.split(misses, 3), np.split(normals, 3, axis=-1)
-    slope, curve = (above - below) / (2 * nudge), (above - 2 * middle + below) / nudge**2
+    (below, middle, above) = np.split(misses, 3)
+    (left, normal, right) = np.split(normals, 3, axis=-1)
+    slope = (above - below) / (2 * nudge)
+    curve = (above - 2 * middle + below) / nudge**2
     gradient = -normal / slope
     cross = (right - left)[:, None] / (2 * nudge) * gradient[None]
     bend = np.split(bends, 3, axis=-1)[1] + cross + cross.swapaxes(0, 1) + curve * gradient[:, None] * gradient[None]
@@ -41,14 +44,17 @@ def _with_slopes(peak: Peak, quantity: Quantity, theta: Array, at: Array, nudge:
 
 def settled_from_inside(peak: Peak, quantity: Quantity, at: Array, critical: Array, ends: Ends) -> Ends:
     """Return the ends, with those settled that this way can settle. Each sets out from its last fit inside."""
-    way, least = np.where(critical > 0, -1.0, 1.0), peak.loglik - critical**2 / 2
+    way = np.where(critical > 0, -1.0, 1.0)
+    least = peak.loglik - critical**2 / 2
     error = starting_point(peak, quantity, at, estimates(peak, quantity, at))[2]
-    theta, weight = ends.theta, _WEIGHTS[0]
+    theta = ends.theta
+    weight = _WEIGHTS[0]
 
     def objective(theta: Array, members: Array) -> tuple[Array, Array, Array, Array]:
         psi, slope, bend = _with_slopes(peak, quantity, theta, at[members], _NUDGE * error[members])
         _, loglik, gradient, hessian = peak.likelihood(theta, members)
-        room, pull = loglik - least[members], (way / error)[members]
+        room = loglik - least[members]
+        pull = (way / error)[members]
         push = gradient / room
         barrier = hessian / room - push[:, None] * push[None]
         return theta, pull * psi + weight * np.log(room), pull * slope + weight * push, pull * bend + weight * barrier

@@ -57,8 +57,11 @@ class Evidence:
     def band(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return the estimates and bounds of a quantity."""
         level = check_share("The confidence level", level)
-        side, asked = check_choice("side", side, SIDES), check_choice("method", method, METHODS)
-        tail, scale, size = (1 - level) / (2 if side == "two-sided" else 1), quantity.scale, len(quantity.at)
+        side = check_choice("side", side, SIDES)
+        asked = check_choice("method", method, METHODS)
+        tail = (1 - level) / (2 if side == "two-sided" else 1)
+        scale = quantity.scale
+        size = len(quantity.at)
         best = self.peak.estimate(quantity)
         if np.isnan(best).any():
             raise NoEstimateError("This quantity has no estimate: the data say nothing about it.")
@@ -68,7 +71,8 @@ class Evidence:
         # Row 0 is the lower end and row 1 the upper. One that is not asked for stays at the limit of the range.
         bounds = np.repeat(np.sort(scale.natural(np.array([-np.inf, np.inf])))[:, None], size, axis=1)
         wanted = [row for row, other in enumerate(("upper", "lower")) if side != other]
-        row, point = np.repeat(wanted, size), np.tile(np.arange(size), len(wanted))
+        row = np.repeat(wanted, size)
+        point = np.tile(np.arange(size), len(wanted))
         sign = np.where((row == 0) == scale.rising, 1.0, -1.0)
         doubts: dict[int, tuple[str, ...]] = {}
         if exact is not None:
@@ -95,7 +99,8 @@ class Evidence:
             return self._ends_at(quantity, roots, adjusted=adjusted)
 
     def _ends_at(self, quantity: Quantity, roots: Array, *, adjusted: bool) -> Array:
-        at, largest = quantity.at, roots[np.argmax(np.abs(roots))]
+        at = quantity.at
+        largest = roots[np.argmax(np.abs(roots))]
         shifts = np.zeros(len(at))
         if adjusted and self.small and (adjuster := self.adjuster):
 
@@ -129,7 +134,8 @@ class Evidence:
         return method
 
     def _wald(self, quantity: Quantity, at: Array, normal: Array) -> Array:
-        peak, best = self.peak, estimates(self.peak, quantity, at)
+        peak = self.peak
+        best = estimates(self.peak, quantity, at)
         theta = np.repeat(peak.theta[:, None], len(at), axis=1)
         errors = standard_errors(peak, quantity.stand_in or quantity, theta, best, at)
         certain = np.isinf(best) & (quantity.kind is QuantityKind.RELIABILITY) & (at == 0)
@@ -144,9 +150,12 @@ class Evidence:
         self, quantity: Quantity, at: Array, sign: Array, tail: float, method: Method
     ) -> tuple[Ends, Method, Array]:
         """Return the ends, the method that made them, and which of them are plain likelihood-ratio bounds."""
-        cornered, quantity = quantity, quantity.stand_in or quantity
-        region, normal = self._region, sign * -special.ndtri(tail)
-        critical, first = np.full(len(at), np.nan), None
+        cornered = quantity
+        quantity = quantity.stand_in or quantity
+        region = self._region
+        normal = sign * -special.ndtri(tail)
+        critical = np.full(len(at), np.nan)
+        first = None
         if method != "profile" and (self.adjuster or method == "calibrated"):
             first = region.bounds(quantity, at, normal) if len(np.unique(at)) <= _BAND_KNOTS else None
 
@@ -168,7 +177,8 @@ class Evidence:
         self, quantity: Quantity, at: Array, sign: Array, tail: float, method: Method, ends: Ends | None
     ) -> Array:
         """Return the corrected critical values, and NaN where there is none. `ends` are the plain bounds, if known."""
-        normal, critical = sign * -special.ndtri(tail), np.full(len(at), np.nan)
+        normal = sign * -special.ndtri(tail)
+        critical = np.full(len(at), np.nan)
         ends = ends or self._region.bounds(quantity, at, normal)
         if method == "adjusted" and self.adjuster:
             critical = self.adjuster.critical_values(quantity, at, normal, ends)
@@ -199,7 +209,8 @@ class Evidence:
         sides = [np.flatnonzero(sign == side) for side in np.unique(sign)]
         knots = [_knots(own, position, np.isfinite(best)) for own in sides]
         every = np.concatenate(knots)
-        at_knots, critical = np.full(len(at), np.nan), np.full(len(at), np.nan)
+        at_knots = np.full(len(at), np.nan)
+        critical = np.full(len(at), np.nan)
         at_knots[every] = correct(at[every], sign[every])
         for own, own_knots in zip(sides, knots, strict=True):
             if len(held := own_knots[np.isfinite(at_knots[own_knots])]):

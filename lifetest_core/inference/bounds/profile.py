@@ -47,7 +47,8 @@ def constraint(peak: Peak, quantity: Quantity, theta: Array, psi: Array, at: Arr
 def standard_errors(peak: Peak, quantity: Quantity, theta: Array, psi: Array, at: Array) -> Array:
     """Return the delta-method standard error of ψ at each point."""
     _, slope, _ = constraint(peak, quantity, theta, psi, at)
-    spread, values = np.sqrt((slope * (peak.covariance @ slope)).sum(0)), columns(peak.space, theta)
+    spread = np.sqrt((slope * (peak.covariance @ slope)).sum(0))
+    values = columns(peak.space, theta)
     nudge = 1e-6 * (np.ones(len(psi)) if quantity.scale.is_logarithmic else np.abs(psi) + spread)
     left, right = (np.ravel(quantity.residual(values, (psi + s * nudge)[:, None], at[:, None])) for s in (-1, 1))
     return spread * 2 * nudge / np.abs(left - right)
@@ -84,7 +85,9 @@ def _onto_constraint(
 
     Returns the points, which of them arrived, and the constraint there.
     """
-    anchor, last_miss, move = theta, np.full(len(psi), np.inf), np.zeros(theta.shape)
+    anchor = theta
+    last_miss = np.full(len(psi), np.inf)
+    move = np.zeros(theta.shape)
     for _ in range(moves):
         miss, normal, bend = constraint(peak, quantity, theta, psi, at)
         towards = _cheapest_way(peak, theta, normal)
@@ -96,7 +99,8 @@ def _onto_constraint(
         closer = usable & (np.abs(miss) < last_miss)
         fresh = -towards * miss / variance
         fresh /= np.maximum(1.0, (np.abs(fresh) / (LONGEST_STEP * (1 + np.abs(theta)))).max(0))
-        anchor, last_miss = np.where(closer, theta, anchor), np.where(closer, np.abs(miss), last_miss)
+        anchor = np.where(closer, theta, anchor)
+        last_miss = np.where(closer, np.abs(miss), last_miss)
         move = np.where(closer, fresh, BACK_OFF * move)
         theta = np.where(arrived, theta, _moved(peak, anchor, move))
     return theta, arrived, (miss, normal, bend)
@@ -145,7 +149,8 @@ def starting_point(peak: Peak, quantity: Quantity, at: Array, best: Array) -> tu
     The error is NaN where no plausible point gives a finite ψ that can move.
     """
     theta = np.repeat(peak.theta[:, None], len(at), axis=1)
-    psi, error = best.copy(), standard_errors(peak, quantity, theta, best, at)
+    psi = best.copy()
+    error = standard_errors(peak, quantity, theta, best, at)
     least = _ROUNDING_ERROR if quantity.scale.is_logarithmic else 0.0
     lost = ~(np.isfinite(psi) & (error > least) & np.isfinite(error))
     if lost.any():

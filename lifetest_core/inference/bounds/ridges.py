@@ -89,7 +89,8 @@ class Region:
             if not len(index):
                 break
             psi, theta = self._further_inside(quantity, at, critical, ends, index)
-            endless, further = np.isinf(psi), np.isfinite(psi)
+            endless = np.isinf(psi)
+            further = np.isfinite(psi)
             unbounded = Ends(psi, np.full(len(psi), Outcome.UNBOUNDED), psi, theta)
             ends = ends.with_some(index[endless], unbounded.only(endless))
             index = index[further]
@@ -103,7 +104,8 @@ class Region:
 
     def _values_at(self, points: Array, quantity: Quantity, at: Array) -> Array:
         """Return ψ at each point (rows) for each entry of `at`. An integral takes the coarse rule of the search."""
-        values, cases = columns(self.peak.space, points), np.tile(at, (points.shape[1], 1))
+        values = columns(self.peak.space, points)
+        cases = np.tile(at, (points.shape[1], 1))
         psi = quantity.residual(values, 0 * cases, cases) if quantity.costly else quantity.point(values, cases)
         return np.broadcast_to(psi, cases.shape)
 
@@ -112,10 +114,12 @@ class Region:
 
         The quantity then has no slope at the peak, and no spread point passes it.
         """
-        peak, way = self.peak, np.where(critical > 0, -1.0, 1.0)
+        peak = self.peak
+        way = np.where(critical > 0, -1.0, 1.0)
         if not peak.is_reached or not peak.is_on_edge:
             return np.zeros(len(at), bool)
-        best, theta = estimates(peak, quantity, at), np.repeat(peak.theta[:, None], len(at), axis=1)
+        best = estimates(peak, quantity, at)
+        theta = np.repeat(peak.theta[:, None], len(at), axis=1)
         is_level = standard_errors(peak, quantity, theta, best, at) < _LEVEL
         if not is_level.any():
             return is_level
@@ -128,7 +132,9 @@ class Region:
 
         They follow a long curved valley, such as that from a small defective share to one slow population.
         """
-        peak, points, heights = self.peak, [], []
+        peak = self.peak
+        points = []
+        heights = []
         for axis in range(len(peak.theta)):
             theta = np.repeat(peak.theta[:, None], 2, axis=1)
             for _ in range(_VALLEY_STEPS):
@@ -165,11 +171,14 @@ class Region:
         Two cycles that start alike have the very same B-life over a whole part of the region. No fit can hold the
         ratio there by its slope, so the spread points show it, and a fit just short of it shows that it is inside.
         """
-        peak, way, (points, roots) = self.peak, np.where(critical > 0, -1.0, 1.0), self._spread_points
+        peak = self.peak
+        way = np.where(critical > 0, -1.0, 1.0)
+        (points, roots) = self._spread_points
         x = way * self._values_at(points, quantity, at)
         furthest = np.round(x.max(axis=0), _PLATEAU_DIGITS)
         is_on = np.round(x, _PLATEAU_DIGITS) == furthest
-        is_plateau, is_inside = is_on.sum(axis=0) > 2, (is_on & (roots[:, None] < np.abs(critical))).any(axis=0)
+        is_plateau = is_on.sum(axis=0) > 2
+        is_inside = (is_on & (roots[:, None] < np.abs(critical))).any(axis=0)
         if (is_plateau & ~is_inside).any():
             start = np.repeat(peak.theta[:, None], len(at), axis=1)
             short = constrained_fit(peak, peak.likelihood, quantity, way * (furthest - 1e-5), at, start)
@@ -199,9 +208,11 @@ class Region:
         Each move adds a share of the gap between two other points (ter Braak's differential evolution), so the steps
         stretch to whatever shape the region has.
         """
-        peak, rng = self.peak, np.random.default_rng(_SEED)
+        peak = self.peak
+        rng = np.random.default_rng(_SEED)
         centre = peak.theta[:, None]
-        points, heights = np.repeat(centre, _POINTS, axis=1), np.full(_POINTS, peak.loglik)
+        points = np.repeat(centre, _POINTS, axis=1)
+        heights = np.full(_POINTS, peak.loglik)
         spread = np.linalg.cholesky(peak.covariance)
         sweeps = int(np.clip(_SAMPLING_BUDGET / (_POINTS * peak.likelihood.width), 3, _SWEEPS))
         for sweep in range(sweeps):
@@ -212,14 +223,17 @@ class Region:
             # A point above the peak is on a threshold's spike, which is no part of the region.
             allowed = (reached > peak.loglik - _SAMPLED_DROP) & (reached <= peak.loglik)
             allowed &= np.abs(trials - centre).max(0) < _FURTHEST
-            points, heights = np.where(allowed, trials, points), np.where(allowed, reached, heights)
+            points = np.where(allowed, trials, points)
+            heights = np.where(allowed, reached, heights)
         return points, np.sqrt(2 * (peak.loglik - heights))
 
     def _further_inside(
         self, quantity: Quantity, at: Array, critical: Array, ends: Ends, index: Array
     ) -> tuple[Array, Array]:
         """Return, for the ends at `index`, a ψ at or past the end that is shown to be inside, and its fit; else NaN."""
-        peak, wanted, way = self.peak, np.abs(critical[index]), np.where(critical[index] > 0, -1.0, 1.0)
+        peak = self.peak
+        wanted = np.abs(critical[index])
+        way = np.where(critical[index] > 0, -1.0, 1.0)
         points, roots = self._spread_points
         points = np.concatenate([points, ends.theta], axis=1)
         roots = np.append(roots, np.sqrt(2 * (peak.loglik - peak.likelihood.at(ends.theta))))
@@ -230,9 +244,11 @@ class Region:
 
         # A spread point that is inside, and past the end, is proof by itself.
         proof = np.where(roots[:, None] ** 2 / 2 < wanted**2 / 2 - _BETTER, x, -np.inf)
-        leader, furthest = proof.argmax(axis=0), proof.max(axis=0)
+        leader = proof.argmax(axis=0)
+        furthest = proof.max(axis=0)
         beaten = (furthest > reached) & (furthest > np.finfo(float).min)
-        found, theta = np.where(beaten, way * furthest, np.nan), points[:, leader]
+        found = np.where(beaten, way * furthest, np.nan)
+        theta = points[:, leader]
 
         # Otherwise refit at the end, from the spread points that went furthest that way and from all round the peak.
         rest = np.flatnonzero(~beaten & np.isfinite(reached))
@@ -243,7 +259,8 @@ class Region:
             if not is_band:
                 around = np.repeat((peak.theta[:, None] + 2 * self._axes)[..., None], len(rest), axis=2)
                 starts = np.concatenate([starts, around, ends.theta[:, None, index[rest]]], axis=1)
-            count, target = starts.shape[1], (way * reached)[rest]
+            count = starts.shape[1]
+            target = (way * reached)[rest]
             fits = constrained_fit(
                 peak,
                 peak.likelihood,
@@ -258,5 +275,6 @@ class Region:
             top = heights.argmax(axis=0) * len(rest) + np.arange(len(rest))
             own = peak.likelihood.at(ends.theta[:, index[rest]])
             better = heights.max(axis=0) > np.fmax(own, peak.loglik - wanted[rest] ** 2 / 2) + _BETTER
-            found[rest[better]], theta[:, rest[better]] = target[better], fits.theta[:, top[better]]
+            found[rest[better]] = target[better]
+            theta[:, rest[better]] = fits.theta[:, top[better]]
         return found, theta

@@ -213,21 +213,27 @@ def _set_out(
     peak: Peak, quantity: Quantity, at: Array, critical: Array, best: Array, known: tuple[Array, Array] | None
 ) -> _State:
     """Return the first state. The first trial value is where a parabola would put the end."""
-    way, wanted, limits = np.where(critical > 0, -1.0, 1.0), np.abs(critical), quantity.scale.limits
+    way = np.where(critical > 0, -1.0, 1.0)
+    wanted = np.abs(critical)
+    limits = quantity.scale.limits
     theta, anchor, error = starting_point(peak, quantity, at, best)
     if known and (is_lost := np.isnan(error) & np.isinf(best) & np.isfinite(known[0])).any():
         anchor = np.where(is_lost, known[0], anchor)
         error = np.where(is_lost, standard_errors(peak, quantity, known[1], known[0], at), error)
     floor, ceiling = np.sort(way * np.reshape(limits, (2, 1)), axis=0)
-    stride, long_stride = error * np.maximum(wanted, 0.1), _LONG_STRIDE * error
+    stride = error * np.maximum(wanted, 0.1)
+    long_stride = _LONG_STRIDE * error
     if quantity.scale.is_logarithmic:
         stride = np.minimum(stride, _FIRST_LOG_STRIDE + np.abs(anchor - np.clip(anchor, *limits)))
         long_stride = np.minimum(long_stride, _LONG_STRIDE)
     if _has_horizon(quantity):
         ceiling = np.fmin(ceiling, way * anchor + _HORIZON)
-    first, safe = np.where(np.isfinite(best), way * best + stride, way * anchor), way * anchor
+    first = np.where(np.isfinite(best), way * best + stride, way * anchor)
+    safe = way * anchor
     if known:
-        first, safe, theta = way * known[0], way * known[0], known[1]
+        first = way * known[0]
+        safe = way * known[0]
+        theta = known[1]
     return _State(
         index=np.arange(len(at)),
         way=way,
@@ -302,7 +308,8 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, is_last
     if gave_up.any():
         stuck = gave_up & (standard_errors(peak, quantity, state.inner_theta, inside, state.at) < _STUCK * state.error)
 
-    x, outcome = np.full(len(miss), np.nan), np.full(len(miss), Outcome.UNSETTLED)
+    x = np.full(len(miss), np.nan)
+    outcome = np.full(len(miss), Outcome.UNSETTLED)
     for applies, verdict, end in (  # a later verdict outranks an earlier one
         (stuck, Outcome.ON_EDGE, state.inner),
         (at_cliff, Outcome.FOUND, state.outer),
@@ -311,7 +318,8 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, is_last
         (never_inside, Outcome.UNBOUNDED, -np.inf),
         (found, Outcome.FOUND, np.where(_in_bracket(state, probe.secant), probe.secant, state.x)),
     ):
-        x, outcome = np.where(applies, end, x), np.where(applies, verdict, outcome)
+        x = np.where(applies, end, x)
+        outcome = np.where(applies, verdict, outcome)
     theta = np.where(found, probe.fit.theta, state.inner_theta)
     return gave_up | (outcome != Outcome.UNSETTLED), Ends(state.way * x, outcome, inside, theta)
 
@@ -323,7 +331,8 @@ def _close_in(state: _State, probe: _Probe) -> None:
     onward = np.where(usable, probe.secant, np.where(probe.inside, np.inf, -np.inf))
     onward = np.clip(onward, state.x - state.stride, state.x + state.stride)
 
-    miss, last_miss = np.abs(probe.root - state.wanted), np.abs(state.last_root - state.wanted)
+    miss = np.abs(probe.root - state.wanted)
+    last_miss = np.abs(state.last_root - state.wanted)
     gaining = (miss < _SECANT_GAIN * last_miss) | (state.last_root == 0)
     narrower = np.where(usable & gaining, probe.secant, (state.inner + state.outer) / 2)
     following = np.clip(np.where(state.is_closed, narrower, onward), np.minimum(state.floor, state.x), state.ceiling)

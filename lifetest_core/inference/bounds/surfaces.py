@@ -63,7 +63,8 @@ class ProfileCurve:
 
 def _grid(peak: Peak, quantity: Quantity, points: int, reach: float) -> tuple[Array, float, float]:
     """Return values of the parameter that cover its plausible range, with ψ̂ and its standard error."""
-    theta, natural = peak.theta[:, None], quantity.scale.natural
+    theta = peak.theta[:, None]
+    natural = quantity.scale.natural
     best = point_values(peak, quantity, theta, quantity.at)
     error = standard_errors(peak, quantity, theta, best, quantity.at)[0]
     roots = np.array([1.0, -1.0]) * np.array([[reach], [2.2], [1.0]])
@@ -93,7 +94,8 @@ def profile_curve(peak: Peak, quantity: Quantity, name: str, points: int = 61) -
     with np.errstate(all="ignore"):
         x, best, error = _grid(peak, quantity, points, 2.9)
         psi = quantity.scale.working(x)
-        at, start = np.repeat(quantity.at, points), np.repeat(peak.theta[:, None], points, axis=1)
+        at = np.repeat(quantity.at, points)
+        start = np.repeat(peak.theta[:, None], points, axis=1)
         fits = constrained_fit(peak, peak.likelihood, quantity, psi, at, start, 1e-5)
         for _ in range(3):  # a point that was too far to reach in one go starts again from its nearest neighbour
             good = np.flatnonzero(fits.settled)
@@ -118,7 +120,8 @@ def surface(
     """Return the surface over two parameters. `grid_peak` is `peak` with one coordinate for each, if it has more."""
     if names[0] == names[1]:
         raise LifeTestError("A surface needs two different parameters.")
-    size, slots = len(peak.theta), [int(quantity.at[0]) for quantity in quantities]
+    size = len(peak.theta)
+    slots = [int(quantity.at[0]) for quantity in quantities]
     cost = grid_peak.likelihood.width * (1 if size == 2 else 150)
     points = points or int(np.clip(np.sqrt(_BUDGET / cost), 11, 100 if size == 2 else 41))
     with np.errstate(all="ignore"):

@@ -45,7 +45,8 @@ class Use:
 @np.errstate(all="ignore")
 def of_the_use(model: Model, values: Values, use: Use) -> list[Caveat]:
     """Return the caveats of taking a fitted model to a use."""
-    relation, caveats = model.relation, []
+    relation = model.relation
+    caveats = []
     if relation:
         for given in use.each_part:
             known = {name.casefold(): name for name in relation.terms}
@@ -96,7 +97,8 @@ def _outside_the_cycles(clock: Cycling, use: Use) -> list[Caveat]:
     lengths = use.under.lengths if isinstance(use.under, Schedule) else [given.get(x.casefold()) for x in clock.factors]
     if None in lengths:
         return []
-    in_use, tested = times_of(*np.array(lengths, float))[2], times_of(*clock.lengths)[2].max()
+    in_use = times_of(*np.array(lengths, float))[2]
+    tested = times_of(*clock.lengths)[2].max()
     if not in_use > tested * (1 + 1e-9):
         return []
     text = (
@@ -110,7 +112,8 @@ def _crossing(model: Model, values: Values, stresses: Mapping[str, Array]) -> li
     """Return a caveat if B10 rises with a stress between the test and the use, as a spread or a square can make it."""
     caveats = []
     for _, formula, own in formulas(model):
-        relation, effects = formula.relation, formula.effects
+        relation = formula.relation
+        effects = formula.effects
         if formula.clock.factors or not (effects.spread or effects.products):
             continue
         for name, term in relation.numeric.items():
@@ -141,8 +144,10 @@ def _gaps(history: History) -> list[Caveat]:
 
 def _of_the_log(cause: str, formula: Formula, values: Values, history: History, at: Conditions | None) -> list[Caveat]:
     """Return the share of the harm that is done outside the tested range, and the constant stress that does as much."""
-    (conditions, times), relation = chain_of(formula, history, at)[0].samples(), formula.relation
-    slopes, by = formula.split(values).location, f"By {cause}: " if cause else ""
+    (conditions, times) = chain_of(formula, history, at)[0].samples()
+    relation = formula.relation
+    slopes = formula.split(values).location
+    by = f"By {cause}: " if cause else ""
 
     def speed(stresses: Mapping[str, Array]) -> Array:
         return np.exp(-formula.location.combine(slopes, formula.location.design(stresses)))
@@ -161,7 +166,8 @@ def _of_the_log(cause: str, formula: Formula, values: Values, history: History, 
             warning("extrapolation", f"{by}{percent(share)} of the wear in this log is outside the tested {ranges}.")
         )
     if len(logged) == 1:
-        (name,), mean_speed = logged, harm.sum() / history.period
+        (name,) = logged
+        mean_speed = harm.sum() / history.period
         grid = np.linspace(conditions[name].min(), conditions[name].max(), 100 * _GRID)
         speeds = speed({key: x[0] for key, x in conditions.items()} | {name: grid})
         if speeds.min() <= mean_speed <= speeds.max():
@@ -185,7 +191,8 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
     if not lead_of_another.any():
         return []
     level = int(np.flatnonzero(lead_of_another == lead_of_another.max())[-1])  # of equals, the highest stress
-    where, leader = formulas(model)[0][1].level_name(level), model.modes[failures[:, level].argmax()].name
+    where = formulas(model)[0][1].level_name(level)
+    leader = model.modes[failures[:, level].argmax()].name
     text = f"Most failures at {where} were {leader}, but {model.modes[in_use].name} sets B10 in use."
     return [warning("leading_mode_changes", text)]
 

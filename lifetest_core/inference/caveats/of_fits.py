@@ -24,7 +24,8 @@ _TOO_MANY_BEFORE_ZERO = 0.005
 
 def of_the_estimates(fit: Fit) -> list[Caveat]:
     """Return the caveats that the estimates themselves call for. They take no time to find."""
-    model, failures = fit.model, fit.data.n_failures
+    model = fit.model
+    failures = fit.data.n_failures
     caveats = model.caveats(fit.peak, fit.rows)
     if failures < FEW_IN_ONE:
         text = f"With only {counted(failures, 'failure')}, the data can hardly check the distribution's form."

@@ -61,7 +61,8 @@ def _counted_cells(fit: Fit) -> pd.DataFrame | None:
 
     Where the units differ, each level has its own cells, and its number stands in for the condition.
     """
-    data, strata = (fit.fitted_rows if fit.fitted_rows.has_intervals else fit.data), fit.model.strata
+    data = fit.fitted_rows if fit.fitted_rows.has_intervals else fit.data
+    strata = fit.model.strata
     if strata is None:
         return _cells_of(data, fit.model, fit.values)
     levels = np.unique(strata[data.failed & (data.counts > 0)])
@@ -73,9 +74,13 @@ def _counted_cells(fit: Fit) -> pd.DataFrame | None:
 
 
 def _cells_of(data: LifeData, hazards: Hazards, values: Values) -> pd.DataFrame | None:
-    design, rows, schedule = design_of(data), Rows.of(data), hazards.schedule
+    design = design_of(data)
+    rows = Rows.of(data)
+    schedule = hazards.schedule
     if isinstance(design, Batches) and design.inspected_once:
-        start, end, at_risk = np.zeros(len(design.ends)), design.ends, design.sizes
+        start = np.zeros(len(design.ends))
+        end = design.ends
+        at_risk = design.sizes
     elif design is not None and design.inspections is not None:
         start, end = design.inspections[:-1], design.inspections[1:]
         at_risk = units_from(Ages(rows.intervals.upper, rows.intervals.weight), end) + units_from(rows.running, end)
@@ -93,13 +98,16 @@ def _cells_of(data: LifeData, hazards: Hazards, values: Values) -> pd.DataFrame 
 
 def _timed_cells(fit: Fit) -> pd.DataFrame:
     """Return each part's failures, and the hazard that the units at risk met in it."""
-    rows, schedule, oldest = fit.rows, fit.model.schedule, fit.data.oldest
+    rows = fit.rows
+    schedule = fit.model.schedule
+    oldest = fit.data.oldest
     by_parts = schedule.repeats and schedule.count_parts(oldest) <= MAX_PARTS
     cuts = schedule.switches(oldest) if by_parts else np.linspace(0, oldest, 11)[1:-1]
     if fit.model.is_scheduled and not schedule.repeats:
         cuts = np.union1d(cuts, schedule.switches(oldest))
     end = np.append(cuts, oldest)
-    hazard, met = fit.cumulative_hazard(end), np.zeros(len(end))
+    hazard = fit.cumulative_hazard(end)
+    met = np.zeros(len(end))
     for group, sign in ((rows.failed, 1), (rows.running, 1), (rows.entered, -1)):
         if group.age.size:
             own = Ages(group.age, group.weight * fit.cumulative_hazard(group.age))
@@ -134,16 +142,21 @@ def observed_and_expected(fit: Fit) -> pd.DataFrame | None:
 
 
 def _pearson(fit: Fit) -> FitCheck:
-    name, cells = "Pearson's χ²", _counted_cells(fit)
+    name = "Pearson's χ²"
+    cells = _counted_cells(fit)
     if cells is None:
         return FitCheck(name, np.nan, np.nan, "the inspections overlap with no pattern, so there are no cells to count")
     group = np.zeros(len(cells), int)
     for condition in cells["condition"].unique():  # pool neighbours in one condition until each expects enough
-        own, number, gathered = np.flatnonzero(cells["condition"] == condition), 0, 0.0
+        own = np.flatnonzero(cells["condition"] == condition)
+        number = 0
+        gathered = 0.0
         for i, expected in zip(own, cells["expected"].to_numpy()[own], strict=True):
-            group[i], gathered = number, gathered + expected
+            group[i] = number
+            gathered = gathered + expected
             if gathered >= _LEAST_EXPECTED:
-                number, gathered = number + 1, 0.0
+                number = number + 1
+                gathered = 0.0
         group[own] = np.minimum(group[own], max(number - 1, 0))
     pooled = _merged(cells, group).query("variance > 0")
     df = len(pooled) - len(fit.free)
@@ -163,10 +176,12 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
     hazard = np.maximum(model.for_rows(codes).cumulative_hazard(values, ages), np.where(ages == 0, 0.1 / units, 1e-300))
     hazard = np.minimum(hazard, np.max(hazard, axis=1, where=weights > 0, initial=0.0, keepdims=True))
     order = np.argsort(ages if codes is None else hazard, axis=1, kind="stable")
-    hazard, weights = np.take_along_axis(hazard, order, 1), np.take_along_axis(weights, order, 1)
+    hazard = np.take_along_axis(hazard, order, 1)
+    weights = np.take_along_axis(weights, order, 1)
     at_risk = units - np.cumsum(weights, axis=1) + weights
     failing = np.where((order < rows.failed.age.shape[-1]) & (weights > 0), weights / at_risk, 0.0)
-    surviving, share = np.cumprod(1 - failing, axis=1), -np.expm1(-hazard)
+    surviving = np.cumprod(1 - failing, axis=1)
+    share = -np.expm1(-hazard)
     rest = np.where(surviving[:, -1] == 0, share[:, -1] - 1 - np.log(share[:, -1]), 0.0)  # F̂ is 1 from then on
     surviving = surviving[:, :-1]
     steps = (1 - surviving) ** 2 * np.diff(np.log(share)) + surviving**2 * np.diff(hazard)
@@ -174,7 +189,9 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
 
 
 def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
-    name, model, rerun = "Anderson–Darling", fit.model, fit.rerun
+    name = "Anderson–Darling"
+    model = fit.model
+    rerun = fit.rerun
     if fit.data.entry.any():
         return FitCheck(name, np.nan, np.nan, "a test with late entry cannot be simulated")
     if rerun is None or not fit.is_reached:

@@ -19,7 +19,9 @@ from lifetest_core.models.by.groups import Groups
 
 def stands_out(fitted: Fit, group: str, next_in_rank: str) -> bool:
     """Return whether a fit by one factor shows that the groups differ, and that this one differs from the next."""
-    same, by, data = fitted.tests.get("same_life"), fitted.by, fitted.data
+    same = fitted.tests.get("same_life")
+    by = fitted.by
+    data = fitted.data
     assert isinstance(by, Groups)
     name = data.factors.header(by.factor)
     if same is None or not same.rejects or len(data.levels(name)) == 2:

@@ -87,7 +87,10 @@ def actuarial(data: LifeData, *, level: float = 0.95) -> StepCurve | None:
 def turnbull(data: LifeData) -> StepCurve:
     """Return Turnbull's estimate, for any rows: self-consistency steps, sped up by convex-minorant steps."""
     used = data.counts > 0
-    lower, upper, counts, entry = data.lower[used], data.upper[used], data.counts[used], data.entry[used]
+    lower = data.lower[used]
+    upper = data.upper[used]
+    counts = data.counts[used]
+    entry = data.entry[used]
     grid = np.unique(np.concatenate([lower, upper, entry, [np.inf]]))
     if len(grid) > _TURNBULL_AGES:
         grid = grid[np.linspace(0, len(grid) - 1, _TURNBULL_AGES).astype(int)]
@@ -95,7 +98,8 @@ def turnbull(data: LifeData) -> StepCurve:
     last = 2 * np.searchsorted(grid, upper)
     first = np.where(lower == upper, last, 2 * np.searchsorted(grid, lower, side="right") - 1)
     watched = np.where(entry > 0, np.minimum(2 * np.searchsorted(grid, entry, side="right") - 1, first), 0)
-    starts, ends = np.unique(first), np.unique(np.concatenate([last, watched[watched > 0] - 1]))
+    starts = np.unique(first)
+    ends = np.unique(np.concatenate([last, watched[watched > 0] - 1]))
     ends = np.unique(ends[np.searchsorted(ends, starts)])
     starts = starts[np.searchsorted(starts, ends, side="right") - 1]
     size = len(ends)
@@ -182,7 +186,8 @@ def shares_by_cause(data: LifeData, causes: Array) -> tuple[Array, Array] | None
     curve = actuarial(data) if data.has_intervals else kaplan_meier(data)
     if curve is None:
         return None
-    rows, size = data.failed & (data.counts > 0), len(curve.age)
+    rows = data.failed & (data.counts > 0)
+    size = len(curve.age)
     places = causes[rows] * size + np.searchsorted(curve.age, data.upper[rows])
     failures = np.bincount(places, data.counts[rows], (causes.max() + 1) * size).reshape(-1, size)
     return curve.age, np.cumsum(failures / failures.sum(axis=0) * -np.diff(curve.reliability, prepend=1.0), axis=1)
@@ -191,7 +196,8 @@ def shares_by_cause(data: LifeData, causes: Array) -> tuple[Array, Array] | None
 def bends(curve: StepCurve) -> bool:
     """Return whether the thirds of the points have clearly different slopes on Weibull paper."""
     shown = (curve.age > 0) & (curve.positions > 0) & (curve.positions < 1)
-    x, y = np.log(curve.age[shown]), np.log(-np.log1p(-curve.positions[shown]))
+    x = np.log(curve.age[shown])
+    y = np.log(-np.log1p(-curve.positions[shown]))
     if len(x) < 6:
         return False
     corners = np.linspace(0, len(x) - 1, 4).astype(int)

@@ -84,7 +84,8 @@ def compare_laws(
         except LifeTestError as error:
             return Candidate(label, None, str(error))
 
-    found, alike = [], []
+    found = []
+    alike = []
     for done, (name, law) in enumerate(LAWS.items(), 1):
         found.append(attempt(name, law.label, schedule))
         if schedule and not by and not law.has_threshold:

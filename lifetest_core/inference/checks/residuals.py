@@ -45,7 +45,8 @@ def _hazards_met(fit: Fit, data: LifeData, model: Model) -> LifeData:
 
 def expected_by_level(fit: Fit) -> Array:
     """Return the failures expected at each level, given the time that its units were at risk."""
-    rows, codes = residuals(fit), fit.model.strata
+    rows = residuals(fit)
+    codes = fit.model.strata
     assert codes is not None
     with np.errstate(all="ignore"):
         width = np.where(rows.failed, rows.upper - rows.lower, 0.0)

@@ -23,7 +23,8 @@ def term_tests(model: Model, data: LifeData, fixed: Mapping[str, float], peak: P
 
     The p-values are those of χ². With few failures they reject too often, and `reason` says that.
     """
-    table, n_free = [], len(model.names) - len(fixed)
+    table = []
+    n_free = len(model.names) - len(fixed)
     for variant in model.variants():
         other = variant.model
         held = {name: value for name, value in fixed.items() if name in other.names}

@@ -82,14 +82,13 @@ class Failures:
     def _bounds_on_the_mean(self, starts: Array, z: float, way: int) -> Array:
         """Return the bound on each period's expected count (columns), at each share of z. NaN is not settled."""
         if (key := (bool(starts.any()), z, way)) not in self._means:
-            failing, at_risk = (
-                self.fleet.failing(self.fit.model, self.fit.values, starts, self.ends),
-                self._at_risk(starts),
-            )
+            failing = self.fleet.failing(self.fit.model, self.fit.values, starts, self.ends)
+            at_risk = self._at_risk(starts)
             means = np.tile(failing.sum(axis=1), (len(_ANGLES), 1))
             if len(open_ := np.flatnonzero(means[0] > (_NEGLIGIBLE if way > 0 else _SURELY_NONE))):
                 quantity = self._expected_share(starts[open_], self.ends[open_], failing[open_], at_risk[open_])
-                evidence, roots = self.fit.evidence(for_band=len(open_) > 8), -way * z * np.sin(_ANGLES)
+                evidence = self.fit.evidence(for_band=len(open_) > 8)
+                roots = -way * z * np.sin(_ANGLES)
                 log_hazards = evidence.ends_at(quantity, roots, adjusted=not self.fit.has_defective_share)
                 means[:, open_] = at_risk[open_] * _share_failing(log_hazards)
             self._means[key] = means
@@ -109,7 +108,8 @@ class Failures:
 
     def _furthest_counts(self, starts: Array, tail: float, way: int) -> tuple[Array, Array]:
         """Return the upper (`way` 1) or lower (−1) end for each period, and which of them were not settled."""
-        at_risk, z = self._at_risk(starts), float(-special.ndtri(tail))
+        at_risk = self._at_risk(starts)
+        z = float(-special.ndtri(tail))
         if self.fit.has_defective_share and way > 0:  # χ² on 2 d.f.: with z itself, the upper end misses in 10 to 16%
             z = float(np.sqrt(-2 * np.log(tail)))
 
@@ -126,7 +126,8 @@ class Failures:
 
     def _expected_share(self, starts: Array, ends: Array, failing: Array, at_risk: Array) -> Quantity:
         """Return m/N for each period. Like cohorts are merged, and shifted to expect at the fit what their rows do."""
-        model, (few, _) = self.fit.model, self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
+        model = self.fit.model
+        (few, _) = self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
 
         merged = few.failing(model, self.fit.values, starts, ends).sum(axis=1)
         shifts = _log_hazard(failing.sum(axis=1) / at_risk) - _log_hazard(merged / at_risk)
@@ -154,13 +155,15 @@ def _share_failing(log_hazard: Array) -> Array:
 
 def _count_at_deviance(means: Array, at_risk: Array, deviance: Array, way: float) -> Array:
     """Return the count on one side of each mean that has a given binomial deviance, or else the limit of its range."""
-    near, far = means, np.broadcast_to(at_risk if way > 0 else 0.0, means.shape)
+    near = means
+    far = np.broadcast_to(at_risk if way > 0 else 0.0, means.shape)
     for _ in range(_HALVINGS):
         count = (near + far) / 2
         is_inside = (
             2 * (special.rel_entr(count, means) + special.rel_entr(at_risk - count, at_risk - means)) <= deviance
         )
-        near, far = np.where(is_inside, count, near), np.where(is_inside, far, count)
+        near = np.where(is_inside, count, near)
+        far = np.where(is_inside, far, count)
     return near
 
 

@@ -40,7 +40,9 @@ class DerivedLife:
         """Return the B-lives on a straight line on Weibull paper between the ends of cycles, so with no switches."""
         if not self.model.is_scheduled or not self.model.schedule.repeats:
             return self.measure(values, shares)
-        own, period, hazard = self.derive(values), self.model.schedule.period, -np.log1p(-shares)
+        own = self.derive(values)
+        period = self.model.schedule.period
+        hazard = -np.log1p(-shares)
         cycles = np.maximum(np.floor(self.model.age_at([plain(value) for value in own], hazard) / period), 1.0)
         before, after = (np.log(self.model.cumulative_hazard(own, period * n)) for n in (cycles, cycles + 1))
         return period * cycles * np.exp(np.log1p(1 / cycles) * ((np.log(hazard) - before) / (after - before)))
@@ -63,7 +65,8 @@ def _age_at(model: Model, values: Values, hazard: Array) -> Number:
     age = model.age_at(numbers, hazard)
     if not any(isinstance(value, Jet) for value in values):
         return age
-    log_rate, reached = model.log_hazard(values, age), model.cumulative_hazard(values, age)
+    log_rate = model.log_hazard(values, age)
+    reached = model.cumulative_hazard(values, age)
     step = (plain(reached) - reached) * np.exp(-log_rate)
     before, after = (plain(log_rate) - model.log_hazard(numbers, age * (1 + way * _NUDGE)) for way in (-1, 1))
     growth = np.where(np.abs(before) < np.abs(after), before, -after) / (age * _NUDGE)  # the side with no switch
@@ -93,7 +96,8 @@ def with_stand_in(ratio: Quantity, top: DerivedLife, bottom: DerivedLife, values
     """Return a ratio of B-lives, with a smooth stand-in if at these values either spans several cycles."""
     if not _FEW_CYCLES < max(life.cycles_to(values, ratio.at[0]) for life in (top, bottom)) < np.inf:
         return ratio
-    one, other = top.coarse(), bottom.coarse()
+    one = top.coarse()
+    other = bottom.coarse()
 
     def log_ratio(values: Values, shares: Array) -> Number:
         return np.log(one.between_cycle_ends(values, shares)) - np.log(other.between_cycle_ends(values, shares))

@@ -108,7 +108,8 @@ def highest_stress(
 
     # A square, or a spread that follows stress, turns the curve round somewhere. The search stays this side of that.
     turns = np.flatnonzero(lives[1:] > lives[:-1] * (1 + 1e-9 * np.sign(lives[:-1])))
-    first, last = turns[turns < start].max(initial=-1) + 1, turns[turns > start].min(initial=len(places) - 1)
+    first = turns[turns < start].max(initial=-1) + 1
+    last = turns[turns > start].min(initial=len(places) - 1)
     if (first > 0 and lives[first] < life) or (last < len(places) - 1 and lives[last] > life):
         raise NoEstimateError(
             f"In this fit, life turns round against “{term.name}” before it meets that target. Use a straight relation "
@@ -123,7 +124,8 @@ def highest_stress(
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             meets = spare_life(values, working(middle)) > 0
-            low, high = np.where(meets, middle, low), np.where(meets, high, middle)
+            low = np.where(meets, middle, low)
+            high = np.where(meets, high, middle)
         return np.select([high == most, low == least], [np.inf, -np.inf], working(low))
 
     return Quantity(QuantityKind.OTHER, scale, point, spare_life)

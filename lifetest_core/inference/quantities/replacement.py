@@ -58,7 +58,8 @@ def best_age(model: Model, cost_ratio: float) -> Quantity:
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             falling = residual(values, middle) > 0
-            low, high = np.where(falling, middle, low), np.where(falling, high, middle)
+            low = np.where(falling, middle, low)
+            high = np.where(falling, high, middle)
         saves = costs.min(axis=1, keepdims=True) * model.mean_life(values) < cost_ratio * (1 - _LEAST_SAVING)
         return np.where(saves & (cost_ratio > 1) & (best < ages.shape[1] - 1), low, np.inf)
 

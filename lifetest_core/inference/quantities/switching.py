@@ -32,7 +32,8 @@ def costs_at(model: Model, at: Mapping[str, object]) -> Costs:
             )
         code = named
     _, formula, own = causes[code]
-    clock, relation = formula.clock, formula.relation
+    clock = formula.clock
+    relation = formula.relation
     assert isinstance(clock, Cycling)
     if at and not relation.terms:
         raise LifeTestError("This fit has no stress or group to set. Leave at= out.")

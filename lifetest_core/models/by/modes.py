@@ -41,14 +41,16 @@ def _mode_law(name: str) -> Law:
 
 def modes_of(data: LifeData, factor: str) -> tuple[list[str], Array]:
     """Return the modes that caused failures, and each row's number among them. Blanks and survivors come after."""
-    values, failed = data.factors[data.factors.header(factor)], data.failed & (data.counts > 0)
+    values = data.factors[data.factors.header(factor)]
+    failed = data.failed & (data.counts > 0)
     index, found = pd.factorize(values[failed], use_na_sentinel=False)
     labels = [level_text(level).strip() for level in found]
     names: dict[str, str] = {}
     for label in labels:
         if label.casefold() not in _UNKNOWN:
             names.setdefault(label.casefold(), label)
-    keys, codes = sorted(names), np.full(len(values), len(names))
+    keys = sorted(names)
+    codes = np.full(len(values), len(names))
     codes[failed] = np.array([keys.index(x.casefold()) if x.casefold() in names else len(keys) for x in labels], int)[
         index
     ]
@@ -95,7 +97,8 @@ class Modes(By):
             raise LifeTestError(
                 f"“{self.factor}” names {len(names):,} modes, and the limit is {_MOST_MODES}. Merge the rare ones."
             )
-        chosen, seen = {mode.casefold(): law for mode, law in self.laws.items()}, [name.casefold() for name in names]
+        chosen = {mode.casefold(): law for mode, law in self.laws.items()}
+        seen = [name.casefold() for name in names]
         unseen = tuple(mode for mode in self.laws if mode.casefold() not in seen)
         if not names or (len(names) == 1 and not unseen):
             return replace(recipe, law=chosen.get(seen[0], recipe.law) if names else recipe.law).model()

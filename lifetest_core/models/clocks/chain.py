@@ -166,7 +166,8 @@ class Chain:
         varying = [name for name, x in self.at_start.items() if np.ptp(x) or name in self.changes]
         if len(self.last) > 1 or not self.repeats or len(varying) != 1 or self.width < POINTS:
             return None
-        (name,), lengths = varying, self.lengths.reshape(-1, 1)
+        (name,) = varying
+        lengths = self.lengths.reshape(-1, 1)
         nodes, weights = np.polynomial.legendre.leggauss(8)
         stretches = np.repeat(np.arange(self.width)[:, None], len(nodes), axis=1)
         stresses = self.conditions_at(stretches, lengths * (1 + nodes) / 2)[name]
@@ -180,7 +181,8 @@ class Chain:
     def place(self, codes: Array, ages: Array) -> tuple[Array, Array, Array]:
         """Return the whole repeats before each age, its stretch in the flattened table, and the time spent in that."""
         codes, ages = np.broadcast_arrays(codes, ages)
-        laps, within = np.zeros(ages.shape), ages
+        laps = np.zeros(ages.shape)
+        within = ages
         if self.repeats:
             laps = np.maximum(np.ceil(ages * (1 - SWITCH_TOLERANCE) / self.periods[codes]) - 1, 0.0)
             within = ages - laps * self.periods[codes]

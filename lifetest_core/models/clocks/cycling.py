@@ -92,7 +92,8 @@ class Cycling(Clock):
             wear.append(np.exp(-location.combine(slopes, design)))
         else:  # a powered stress is 0, and so does no harm
             wear.append(0.0)
-        name, (damage, power) = next(iter(self.off)), own
+        name = next(iter(self.off))
+        (damage, power) = own
         swing = np.abs(conditions[name] - self.off[name]) / self.widest
         return [*wear, damage * by_group * np.exp(power * np.log(np.where(swing > 0, swing, 1.0))) * (swing > 0)]
 

@@ -59,11 +59,15 @@ class OnSchedule:
         if isinstance(schedule, Shifted):  # as if the unit had run from the start of the cycle that it entered
             from_the_start = replace(self, schedule=schedule.cycle)
             return from_the_start.age_at(used + from_the_start.used(schedule.phases)) - schedule.phases
-        age, left, never = np.zeros(np.shape(used)), used, np.isinf(used)
+        age = np.zeros(np.shape(used))
+        left = used
+        never = np.isinf(used)
         if schedule.repeats:
             per_cycle = exposure(schedule.lengths, self.speeds)
             cycles = np.maximum(np.ceil(left / per_cycle) - 1, 0.0)
-            age, left, never = cycles * schedule.period, left - cycles * per_cycle, np.isinf(cycles)
+            age = cycles * schedule.period
+            left = left - cycles * per_cycle
+            never = np.isinf(cycles)
         for speed, length in zip(self.speeds, schedule.lengths, strict=True):
             age = age + np.where(left > 0, np.minimum(left / speed, length), 0.0)
             left = left - speed * length
@@ -153,8 +157,11 @@ class OnChain:
 
     def age_at(self, used: Array) -> Array:
         """Return the first age at which the exposure is reached, for rows that are all on one history."""
-        chain, code = self.chain, int(self.codes)
-        first, laps, left = code * chain.width, np.zeros(1), np.atleast_1d(used)
+        chain = self.chain
+        code = int(self.codes)
+        first = code * chain.width
+        laps = np.zeros(1)
+        left = np.atleast_1d(used)
         if chain.repeats:
             per_period = self._per_period[..., [code]]
             laps = np.maximum(np.ceil(left / per_period) - 1, 0.0)
@@ -195,7 +202,8 @@ class OnChain:
 
     def late_used(self, ages: Array) -> Number:
         """Return the exposure on one repeating history, with its wobble about the mean speed averaged out."""
-        (speed,), lengths = self.late_speeds(), self.chain.lengths.ravel()
+        (speed,) = self.late_speeds()
+        lengths = self.chain.lengths.ravel()
         middles = self.chain.starts.ravel() + lengths / 2
         ahead = self._before + self._in_each / 2 - speed * middles
         return speed * ages + linear(ahead, lambda d: (d @ lengths)[..., None] / lengths.sum())

@@ -68,7 +68,8 @@ class Profiles:
         if len(self.steps) == 1 and "profile" not in map(str.casefold, data.factors):
             only = np.full(len(data.counts), next(iter(self.steps)), dtype=object)
             data = replace(data, factors=Factors({**data.factors, "profile": only}))
-        header, known = data.factors.header("profile"), {name.casefold(): steps for name, steps in self.steps.items()}
+        header = data.factors.header("profile")
+        known = {name.casefold(): steps for name, steps in self.steps.items()}
         levels = Levels.of(data, [header, *constant])
         levels = replace(levels, table=dict(zip([header, *constant], levels.table.values(), strict=True)))
         names = [level_text(level).casefold() for level in levels.table[header]]
@@ -91,7 +92,8 @@ class Profiles:
 def _stretch(step: Step, constant: Mapping[str, Any], changing: Sequence[str], kinds: Mapping[str, str]) -> Stretch:
     """Return a step, with a ramp for each stress whose end is given and differs from its start."""
     cells: dict[str, Any] = {name.casefold(): value for name, value in step.stresses.items()}
-    starts, ends = {name: cells[name.casefold()] for name in changing}, {}
+    starts = {name: cells[name.casefold()] for name in changing}
+    ends = {}
     for name in () if step.is_off else changing:
         end = cells.get(name.casefold() + _END, math.nan)
         if end == starts[name] or (isinstance(end, float) and math.isnan(end)):
@@ -115,7 +117,8 @@ def _check_stresses(histories: Sequence[Sequence[Stretch]], kinds: Mapping[str, 
         columns = _columns(ends)
         for name, term in Relation.of(kinds, temperature, (), columns).terms.items():
             is_ramp = np.array([name in stretch.ends for stretch in on])
-            level_steps, ramps = columns[name][~is_ramp], columns[name][is_ramp]
+            level_steps = columns[name][~is_ramp]
+            ramps = columns[name][is_ramp]
             for values, may_be_zero in ((level_steps, False), (ramps, True)):
                 for bad, fault in term.faults(values, may_be_zero=may_be_zero):
                     for value in values[bad]:
@@ -127,7 +130,8 @@ def _met(history: Sequence[Stretch], oldest: float, kinds: Mapping[str, str]) ->
 
     A ramp from 0 counts from half its top. At the usual powers, all that lies below does under 1% of the harm.
     """
-    met, start = [], 0.0
+    met = []
+    start = 0.0
     for stretch in history:
         if stretch.is_on and not stretch.ends:
             met.append(dict(stretch.conditions))

@@ -11,7 +11,8 @@ from lifetest_core.fitting.reruns import Rerun
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.models.base import Model
 
-RUNS, SEED = 199, 1987
+RUNS = 199
+SEED = 1987
 _MOST_FAILURES = 200
 """A larger test is simulated at this size, by which the statistic's law has settled."""
 

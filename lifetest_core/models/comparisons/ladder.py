@@ -65,7 +65,8 @@ class Ladder:
     @lazy
     def _own_lives(self) -> tuple[float, int]:
         """The log-likelihood with one shape and a life for every level, and its free parameters."""
-        common, quiet = self.common(self.failing), len(self.levels) - len(self.failing)
+        common = self.common(self.failing)
+        quiet = len(self.levels) - len(self.failing)
         return common.loglik, len(common.theta) + quiet * self.per_level
 
     @lazy
@@ -154,8 +155,10 @@ def log_rank(data: LifeData, codes: Array) -> dict[str, ChiSquareTest]:
     left = np.searchsorted(ages, data.lower, side="right")
     at_risk = np.cumsum(tally(entered, data.counts) - tally(left, data.counts), axis=1)[:, :-1]
     failures = tally(np.maximum(left - 1, 0), data.counts * data.failed)[:, :-1]
-    units, failed = at_risk.sum(axis=0), failures.sum(axis=0)
-    shares, weight = at_risk / np.maximum(units, 1), failed * np.maximum(units - failed, 0) / np.maximum(units - 1, 1)
+    units = at_risk.sum(axis=0)
+    failed = failures.sum(axis=0)
+    shares = at_risk / np.maximum(units, 1)
+    weight = failed * np.maximum(units - failed, 0) / np.maximum(units - 1, 1)
     excess = failures.sum(axis=1) - shares @ failed
     variance = np.diag(shares @ weight) - (shares * weight) @ shares.T
     df = np.linalg.matrix_rank(variance, tol=1e-9 * max(variance.max(), 1e-9))

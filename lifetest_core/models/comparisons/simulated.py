@@ -16,7 +16,8 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.jets import Array
 from lifetest_core.models.base import Model
 
-_RUNS, _SEED = 999, 1987
+_RUNS = 999
+_SEED = 1987
 _ROUNDING = 1e-3
 """The refits are this precise, so a run this near the observed statistic is as extreme."""
 _DAMPING = 1e-6
@@ -53,7 +54,8 @@ def of_gain(test: ChiSquareTest, rerun: Rerun, simpler: Model, null: Peak, model
         return test
     rows = rerun.draw(simpler, null.values, _RUNS, _SEED)
     rows = rows.take(rows.n_failures > 0)
-    without, with_all = _refitted(simpler, null, rows), _refitted(model, peak, rows)
+    without = _refitted(simpler, null, rows)
+    with_all = _refitted(model, peak, rows)
     gains = np.maximum(2 * (with_all.value - without.value), 0.0)[without.settled & with_all.settled]
     return _with_pvalue(
         test, gains >= test.statistic - _ROUNDING, max(1.0, float(gains.sum()) / max(len(gains), 1) / test.df)
@@ -66,7 +68,8 @@ def of_shapes(test: ChiSquareTest, rerun: Rerun, plain: Model, one: Peak, common
     `one` is any fit of the `plain` model, and `null` is that of the `common` model, with a life for each level.
     """
     rows = Repetition(common, rerun, null.space).every_run(null.values, _RUNS, _SEED).rows
-    apart, has_fit = np.zeros(_RUNS), np.zeros((_RUNS, len(rerun.designs)), bool)
+    apart = np.zeros(_RUNS)
+    has_fit = np.zeros((_RUNS, len(rerun.designs)), bool)
     for code in range(len(rerun.designs)):
         own = rows.at_level(code)
         if len(runs := np.flatnonzero((own.n_failures > 0) & ~own.has_common_age())):

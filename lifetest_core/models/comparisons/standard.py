@@ -24,7 +24,8 @@ def tests(
     model_of: Callable[[Formula], Model], formula: Formula, data: LifeData, fixed: Mapping[str, float], peak: Peak
 ) -> Tests:
     """Return the tests of a formula's fit. Under changing stress there is no ladder: the residuals are the check."""
-    plain, clock = formula.plain, formula.clock
+    plain = formula.plain
+    clock = formula.clock
     if isinstance(clock, Profiled):
         return {}
 

@@ -50,7 +50,9 @@ def _dropped(formula: Formula) -> Iterator[tuple[str, Effects]]:
 
 
 def _added(formula: Formula) -> Iterator[tuple[str, Effects]]:
-    effects, plain, terms = formula.effects, formula.plain, formula.relation.terms
+    effects = formula.effects
+    plain = formula.plain
+    terms = formula.relation.terms
     present = {frozenset(pair) for pair in effects.products}
     for first, second in itertools.combinations_with_replacement(effects.main, 2):
         is_implied = (first == second and terms[first].labels) or {first, second} & set(effects.own_life)

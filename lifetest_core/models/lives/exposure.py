@@ -106,7 +106,8 @@ class ExposureModel(Exposed):
 
     def harsher(self, factor: Array) -> tuple[Model, Derive]:
         """Return the same model, with condition 1 using up life faster."""
-        first, is_log = len(self.law.parameters) - 1, self.law.parameters[self._slot].domain is Domain.REAL
+        first = len(self.law.parameters) - 1
+        is_log = self.law.parameters[self._slot].domain is Domain.REAL
 
         def derive(values: Values) -> Values:
             return [

@@ -52,7 +52,8 @@ class Mode:
 
 def side_by_side(lives: Mapping[str, Model]) -> tuple[tuple[Mode, ...], tuple[Parameter, ...]]:
     """Return the modes of some lives, each with its own parameters in turn, and all those parameters."""
-    modes, parameters = [], list[Parameter]()
+    modes = []
+    parameters = list[Parameter]()
     for name, life in lives.items():
         own = slice(len(parameters), len(parameters) + len(life.parameters))
         modes.append(Mode(name, life, functools.partial(lambda values, own: values[own], own=own)))
@@ -190,12 +191,14 @@ class FirstOf(Model):
 
     def shares_failed(self, values: Values, ages: Array) -> list[Number]:
         """Return the share of all units that each mode has ended by each age, which may be infinite."""
-        numbers, ends = [plain(value) for value in values], np.maximum(np.atleast_2d(ages), 1e-300)[..., None]
+        numbers = [plain(value) for value in values]
+        ends = np.maximum(np.atleast_2d(ages), 1e-300)[..., None]
         if self.is_steady:
             marks = np.atleast_2d(self.age_at(numbers, np.sqrt(lifetime.HAZARD_GRID[1:] * lifetime.HAZARD_GRID[:-1])))
             edges = np.minimum(marks[:, None], ends)
             return failing_by_mode(lambda count: self.modes, values, np.zeros(edges.shape[:-1]), edges)
-        early, late = lifetime.early_edges(self, numbers), lifetime.late_edges(self, numbers)
+        early = lifetime.early_edges(self, numbers)
+        late = lifetime.late_edges(self, numbers)
         goes_on = early[:, -1:] >= np.reshape(self.late_start, (-1, 1)) * (1 - 1e-9)
         shares = self._shares_over(early, ends, lambda mode, x: mode.cumulative_hazard(values, x))
         if not goes_on.any():
@@ -226,7 +229,8 @@ class FirstOf(Model):
 
     def share_by(self, name: str, age: float) -> Quantity:
         """Return the share of all units that one mode has ended by an age."""
-        code, system = self.code_of(name), self.coarse(lifetime.BOUND_CYCLES)
+        code = self.code_of(name)
+        system = self.coarse(lifetime.BOUND_CYCLES)
 
         def log_odds(values: Values, at: Array) -> Number:
             share = system.shares_failed(values, at)[code]
@@ -334,8 +338,10 @@ def failing_by_mode(
     `modes_at(n)` gives the modes for ages in which each row of `start` stands n times running.
     """
     log_ages, weights = gauss_rule(np.log(edges))
-    ages, count = np.exp(log_ages).reshape(*edges.shape[:-2], -1), weights.shape[-1]
-    of_rows, of_nodes = modes_at(1), modes_at(count)
+    ages = np.exp(log_ages).reshape(*edges.shape[:-2], -1)
+    count = weights.shape[-1]
+    of_rows = modes_at(1)
+    of_nodes = modes_at(count)
     opening = [mode.cumulative_hazard(values, start) for mode in of_rows]
     met = sum(mode.cumulative_hazard(values, ages) for mode in of_nodes)
     log_weight = np.log(ages) - met + linear(sum(opening), lambda d: np.repeat(d, count, axis=-1))

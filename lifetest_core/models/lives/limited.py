@@ -165,12 +165,14 @@ class Limited(Model):
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Start from several shares, each with the inner model fitted to about that share of the survivors."""
         assert rows.codes
-        held, size = _of_the_inner(fixed), len(self.levels or ())
+        held = _of_the_inner(fixed)
+        size = len(self.levels or ())
         failures = np.bincount(rows.codes.failed, rows.failed.weight, size)
         failures += np.bincount(rows.codes.intervals, rows.intervals.weight, size)
         survivors = np.bincount(rows.codes.running, rows.running.weight, size)
         most_failed = np.max(failures / (failures + survivors))
-        whole, starts = self.inner.solve(rows, held), []
+        whole = self.inner.solve(rows, held)
+        starts = []
         if fixed.get("share") == 1:
             return all_fail.peak_from_the_edge(self.likelihood(_joined(1.0, fixed, whole), rows), whole.values)
         for share in [fixed["share"]] if "share" in fixed else np.minimum(most_failed * np.array(_START_SHARES), 0.98):

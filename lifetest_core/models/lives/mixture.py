@@ -176,14 +176,13 @@ class MixtureModel(Model):
         """Return values by sample (rows) and start (columns). Part 1 has the mean and spread of a window of
         failures."""
         middles = (rows.intervals.lower + rows.intervals.upper) / 2
-        logs, weights = (
-            np.log(np.concatenate([rows.failed.age, middles], -1)),
-            np.concatenate([rows.failed.weight, rows.intervals.weight], -1),
-        )
+        logs = np.log(np.concatenate([rows.failed.age, middles], -1))
+        weights = np.concatenate([rows.failed.weight, rows.intervals.weight], -1)
         logs, weights = (np.take_along_axis(x, np.argsort(logs, -1), -1)[:, None] for x in (logs, weights))
         failures = weights.sum(-1)
         windows = np.tile([0.0, 1.0], (len(_LIMITED_STARTS), 1)) if self.limited else _WINDOWS
-        reached, (low, high) = np.cumsum(weights, -1) / failures[..., None], windows.T[..., None]
+        reached = np.cumsum(weights, -1) / failures[..., None]
+        (low, high) = windows.T[..., None]
         inside = np.clip(reached, low, high) - np.clip(reached - weights / failures[..., None], low, high)
         inside /= inside.sum(-1, keepdims=True)
         mean = (inside * logs).sum(-1)
@@ -225,7 +224,8 @@ class MixtureModel(Model):
 
     def _owned(self, values: Values, rows: Rows) -> Array:
         """Return each part's failures: the sum, over all failures, of the chance of belonging to it."""
-        base, (lower, upper, found) = self.single.law, rows.intervals
+        base = self.single.law
+        (lower, upper, found) = rows.intervals
         exact = np.array(log_densities(base, values, rows.failed.age))
         exact = np.exp(exact - exact.max(axis=0))
         within = np.array(
@@ -247,8 +247,11 @@ class MixtureModel(Model):
         if peak.values[0] == 1:
             return {"one_population": ChiSquareTest.of(0.0, 1)}
         one = maximise(self.single, data, {})
-        statistic, space = 2 * (peak.loglik - one.loglik), self._space(one.values, {})
-        repetition, beyond, used = Repetition(self.single, rerun, one.space), 0, 0
+        statistic = 2 * (peak.loglik - one.loglik)
+        space = self._space(one.values, {})
+        repetition = Repetition(self.single, rerun, one.space)
+        beyond = 0
+        used = 0
         for done in work.stages(range(0, RUNS, _RUNS_AT_ONCE)):
             if beyond > _ENOUGH_BEYOND:
                 break

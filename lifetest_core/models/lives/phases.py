@@ -26,7 +26,8 @@ def with_phases(model: Model, data: LifeData, factor: str) -> Model:
     """Return the model for units whose phase at entry is a factor of the data."""
     if not isinstance(model.schedule, Cycle):
         raise LifeTestError("A phase is a place in a cycle. Give the cycle too, as schedule=Cycle(T1, T2).")
-    levels, period = Levels.of(data, [factor]), model.schedule.period
+    levels = Levels.of(data, [factor])
+    period = model.schedule.period
     ((name, phases),) = levels.table.items()
     is_inside = (phases >= 0) & (phases < period) if phases.dtype.kind == "f" else np.zeros(len(phases), bool)
     levels.refuse(
@@ -53,23 +54,27 @@ class PhasedSwitching(Hazards):
         while (
             short := (self.cumulative_hazard(values, high) < hazard) & (high < _MOST_SIMULATED_CYCLES * period)
         ).any():
-            low, high = np.where(short, high, low), np.where(short, 2 * high, high)
+            low = np.where(short, high, low)
+            high = np.where(short, 2 * high, high)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             short = self.cumulative_hazard(values, middle) < hazard
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         return high
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
-        condition, result = self.schedule.condition_at(ages + self.entered), 0.0
+        condition = self.schedule.condition_at(ages + self.entered)
+        result = 0.0
         for c in range(self.schedule.n_conditions):
             result = where(condition == c, self.law.log_hazard(self.of_condition(values, c), ages), result)
         return result
 
     def cumulative_hazard(self, values: Values, ages: Array) -> Number:
         """Return the sum, over each row's own parts, of H_c(stop) − H_c(start)."""
-        schedule, (ages, phases) = self.schedule, np.broadcast_arrays(ages, self.entered)
+        schedule = self.schedule
+        (ages, phases) = np.broadcast_arrays(ages, self.entered)
         cycles = np.arange(schedule.cycles_before(ages + phases).max(initial=0) + 1)
         result: Number = 0.0
         for c, (start, length) in enumerate(zip(schedule.starts, schedule.lengths, strict=True)):

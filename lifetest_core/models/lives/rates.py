@@ -139,7 +139,8 @@ class RateModel(ExposureModel):
 
     @staticmethod
     def _one_pass(rates: Values, lengths: Values) -> tuple[list[Number], Number]:
-        lived, hazard = [], 0.0
+        lived = []
+        hazard = 0.0
         for rate, length in zip(rates, lengths, strict=True):
             endless = np.isinf(length)
             met = rate * np.where(endless, 0.0, length)

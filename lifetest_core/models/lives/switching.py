@@ -89,7 +89,8 @@ class SwitchingModel(Model):
 
     def _beyond(self, own: Values, c: int, cycles: Array) -> Number:
         """Return the hazard met in condition c from `exact_cycles` to `cycles`, by Euler–Maclaurin to fourth order."""
-        period, duty = self.schedule.period, self.schedule.duties[c]
+        period = self.schedule.period
+        duty = self.schedule.duties[c]
 
         def summed(upto: Array) -> Number:
             age = upto * period + self.schedule.lags[c]
@@ -114,7 +115,8 @@ class SwitchingModel(Model):
             for _ in range(64):
                 middle = np.floor(np.sqrt(low * high) + 0.5)
                 short = at(middle) < hazard
-                low, high = np.where(short, middle, low), np.where(short, high, middle)
+                low = np.where(short, middle, low)
+                high = np.where(short, high, middle)
             cycles, before = np.where(low > 0.99e100, np.inf, low), at(low)
         return np.where(np.isinf(cycles), np.inf, self._within_cycle(values, cycles, hazard - before))
 
@@ -143,7 +145,8 @@ class SwitchingModel(Model):
         schedule = self.schedule
         age = cycles * schedule.period
         for c, length in enumerate(schedule.lengths):
-            own, begun = self.of_condition(values, c), cycles * schedule.period + schedule.starts[c]
+            own = self.of_condition(values, c)
+            begun = cycles * schedule.period + schedule.starts[c]
             opening = self._met(own, c, begun)
             lasts = np.clip(
                 self._reach(own, begun, np.maximum(left, 0.0) / self._weighted(c, 1.0)) - begun, 0.0, length

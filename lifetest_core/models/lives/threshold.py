@@ -84,7 +84,8 @@ class ThresholdModel(Model):
         if np.isnan(start).any():
             raise self._no_threshold(rising_to_first=False)
         space = self._polishing_space(start, fixed, rows)
-        likelihood, theta = self.likelihood(space, rows), space.theta(start)[:, None]
+        likelihood = self.likelihood(space, rows)
+        theta = space.theta(start)[:, None]
         result = climb(likelihood, theta, tolerance=1e-13)
         if self.reaches_first and not result.interior[0]:  # the top is a kink, so the scan's point stands
             _, value, _, hessian = likelihood(theta, np.zeros(1, np.intp))
@@ -130,7 +131,8 @@ class ThresholdModel(Model):
 
     def _fit_from(self, threshold: float, rows: Rows, fixed: Mapping[str, float]) -> tuple[float, Values]:
         """Return the best log-likelihood at a threshold, and the base law's values there."""
-        base, moved = self.base, _shifted(rows, threshold)
+        base = self.base
+        moved = _shifted(rows, threshold)
         held = {name: value for name, value in fixed.items() if name != "threshold"}
         if len(held) == len(base.names):
             values = [held[name] for name in base.names]
@@ -199,7 +201,8 @@ class ShiftedExponentialModel(ThresholdModel):
         self, rows: Rows, design: Design | None, fixed: Mapping[str, float], peak: Peak
     ) -> exact_bounds.ExactBounds | None:
         """Return χ² and F bounds on type II data."""
-        failures, (rate, threshold) = int(rows.n_failures), peak.values
+        failures = int(rows.n_failures)
+        (rate, threshold) = peak.values
         if not isinstance(design, FailureStops):
             return None
         if set(fixed) == {"threshold"}:
@@ -218,7 +221,8 @@ class ShiftedExponentialModel(ThresholdModel):
 
     def stderr(self, peak: Peak, data: LifeData) -> list[float]:
         """Return the standard errors. The first of n failures has the spread 1/(n·rate)."""
-        (rate, threshold), errors = peak.values, peak.stderr
+        (rate, threshold) = peak.values
+        errors = peak.stderr
         if not math.isnan(errors[-1]):
             return errors
         return [errors[0], float(1 / (rate * (data.counts @ (data.last_ages >= threshold))))]

@@ -36,7 +36,8 @@ class Combinations:
 
     def pieces(self, cell: int) -> tuple[Piece, ...]:
         """Return the pieces whose product is 1 in a cell, and 0 elsewhere."""
-        pieces, key = list[Piece](), int(self.keys[cell])
+        pieces = list[Piece]()
+        key = int(self.keys[cell])
         for term in reversed(self.terms):
             key, level = divmod(key, len(term.labels))
             pieces.insert(0, Piece(term, level))

@@ -40,7 +40,8 @@ def _main_columns(term: Term, *, on_ages: bool, is_named: bool) -> list[DesignCo
         return [DesignColumn(term.parameters()[0], (Piece(term),), term)]
     parameters = term.parameters()
     if term.is_group:
-        first, prefix = term.labels[0], f"{term.name}_" if is_named else ""
+        first = term.labels[0]
+        prefix = f"{term.name}_" if is_named else ""
         parameters = [
             Parameter(f"shift_{prefix}{label}", f"Life of {label} less that of {first}", "δ", Domain.REAL)
             if on_ages

@@ -103,7 +103,8 @@ class Predictor:
     def design(self, conditions: Encoded) -> DesignMatrix:
         """Return the design under whole arrays of conditions."""
         shape = np.broadcast_shapes(*map(np.shape, conditions.values()))
-        matrix, offset = np.empty((*shape, len(self.columns))), np.zeros(shape)
+        matrix = np.empty((*shape, len(self.columns)))
+        offset = np.zeros(shape)
         for j, column in enumerate(self.columns):
             matrix[..., j] = math.prod(piece.of(conditions) for piece in column.pieces)
         for term in self.eyring:

@@ -88,7 +88,8 @@ class Term:
         """Return a stress as it is, and each label as its place among the `labels`."""
         if self.kind != "factor":
             return values
-        codes, found = np.arange(values.size), values.ravel()
+        codes = np.arange(values.size)
+        found = values.ravel()
         if values.size > MOST_LEVELS:  # for fewer, finding the distinct ones costs more than it saves
             codes, found = pd.factorize(found, use_na_sentinel=False)
         places = {label: place for place, label in enumerate(self.labels)}

@@ -29,7 +29,8 @@ def solve(model: Model, form: LinearForm, chain: Chain, rows: Rows, fixed: Mappi
     """Climb from several slopes, and keep the highest proper maximum."""
     design = form.formula.location.design(form.formula.relation.encoded_tests)
     held, basis, sigma = form.free_part(design.matrix, fixed)
-    is_free, spreads = np.abs(basis).sum(1) > 0, [sigma] if sigma else _START_SPREADS
+    is_free = np.abs(basis).sum(1) > 0
+    spreads = [sigma] if sigma else _START_SPREADS
     starts = [
         _start(form, chain, design, rows, np.where(is_free, np.nan, held), reach, spread)
         for reach in _LIFE_RANGES

@@ -66,7 +66,8 @@ class LinearForm:
 
     def join(self, coefficients: Sequence[Number], sigma: Number) -> list[Number]:
         """Return the parameter values, given β and σ."""
-        formula, location = self.formula, self.formula.plain.parameters[self._slot]
+        formula = self.formula
+        location = self.formula.plain.parameters[self._slot]
         copies: list[Number] = [None] * len(formula.copies.parameters)
         for place, mu in zip(self._own_locations, coefficients, strict=False):
             copies[place] = location.at_location(mu)
@@ -77,7 +78,8 @@ class LinearForm:
 
     def split(self, values: Values) -> tuple[Sequence[Number], Number]:
         """Return β and σ."""
-        formula, location = self.formula, self.formula.plain.parameters[self._slot]
+        formula = self.formula
+        location = self.formula.plain.parameters[self._slot]
         slopes = zip(formula.location.columns, formula.split(values).location, strict=True)
         coefficients = [location.location_at(values[place]) for place in self._own_locations]
         coefficients += [column.coefficient(value) for column, value in slopes]
@@ -129,7 +131,8 @@ def last_ages(rows: Rows) -> tuple[Array, Array, Array]:
 
 def _centred_space(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> LinearSpace:
     """Return the space around a least-squares line through all ages, moved so that it expects the failures seen."""
-    (matrix, offset), (ages, weights, codes) = form.design, last_ages(rows)
+    (matrix, offset) = form.design
+    (ages, weights, codes) = last_ages(rows)
     centre, basis, sigma = form.free_part(matrix, fixed)
     columns = (matrix @ basis).take(codes, axis=0)
     y = response(form.family, np.where(ages > 0, ages, rows.oldest)) - (offset + matrix @ centre)[codes]

@@ -88,7 +88,9 @@ def _no_effect(predictor: Predictor) -> list[float]:
 
 def _starts_without_stress(formula: Formula, rows: Rows, rough: Rough) -> list[Values]:
     """Return the life's own guesses for all groups alike, and first each group's own fit if it shares nothing."""
-    plain, copies, ratios = formula.plain, formula.copies, _no_effect(formula.location)
+    plain = formula.plain
+    copies = formula.copies
+    ratios = _no_effect(formula.location)
     if isinstance(formula.clock, Cycling):
         switchings = times_of(*formula.clock.lengths)[2].max() or 1.0
         shared = [*copies.alike(plain.law.starts(rough)[0]), *ratios]
@@ -135,7 +137,8 @@ def _starts_under_stress(
 
 def solve(model_of: Callable[[Formula], Model], formula: Formula, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     """Return the highest proper maximum. `model_of` makes the model of a formula."""
-    model, rough = model_of(formula), rough_look(rows.thinned(1000) if rows.width > 4000 else rows)
+    model = model_of(formula)
+    rough = rough_look(rows.thinned(1000) if rows.width > 4000 else rows)
     if formula.relation.has_stress:
         starts = _starts_under_stress(model_of, formula, rows, fixed)
     else:

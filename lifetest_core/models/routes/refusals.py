@@ -36,7 +36,8 @@ def failing_levels(formula: Formula, rows: Rows) -> str:
 
 def check_rows(formula: Formula, rows: Rows, fixed: Mapping[str, float], *, is_linear: bool) -> None:
     """Raise where the rows alone show that there is no estimate. A linear form can do without a group's failures."""
-    plain, clock = formula.plain, formula.clock
+    plain = formula.plain
+    clock = formula.clock
     if is_linear or formula.relation.has_stress or isinstance(clock, Cycling):
         existence.check_ages(plain.law, rows)
     else:
@@ -80,7 +81,8 @@ def _check_own_slopes(formula: Formula, rows: Rows, fixed: Mapping[str, float]) 
         return
     has_failed = formula.failures(rows) > 0
     for column in formula.location.columns:
-        term, group = column.owner, column.parameter.level
+        term = column.owner
+        group = column.parameter.level
         if term is None or group is None or term.name not in formula.at_levels or column.parameter.name in fixed:
             continue
         is_in_group = np.all([piece.of(formula.at_levels) for piece in column.pieces[:-1]], axis=0)
@@ -97,7 +99,8 @@ def _check_own_shapes(formula: Formula, rows: Rows, fixed: Mapping[str, float]) 
     cells = formula.shape_cells
     if not cells.terms:
         return
-    failures, cell_of = formula.failures(rows), cells.index(formula.at_levels)
+    failures = formula.failures(rows)
+    cell_of = cells.index(formula.at_levels)
     for cell in range(len(cells)):
         failing = np.flatnonzero((cell_of == cell) & (failures > 0))
         is_free = any(p.level == cells.label(cell) and p.name not in fixed for p in formula.copies.parameters)
@@ -132,7 +135,8 @@ def too_few_levels_failed(formula: Formula, rows: Rows) -> NoEstimateError:
 
 def indistinct(formula: Formula, fixed: Mapping[str, float]) -> NoEstimateError:
     """Return the error for a design whose free columns depend on each other."""
-    relation, columns = formula.relation, formula.location.columns
+    relation = formula.relation
+    columns = formula.location.columns
     matrix = formula.location.design(relation.encoded_tests).matrix
     for column, x in zip(columns, matrix.T, strict=True):
         if column.owner and column.parameter.name not in fixed and np.ptp(x) == 0:
@@ -180,7 +184,8 @@ def check_told_apart(
     ages = np.concatenate([few.failed.age, few.running.age, few.intervals.upper])
     codes = np.concatenate([few.codes.failed, few.codes.running, few.codes.intervals])
     general = theta + 0.05 * np.cos(np.arange(len(theta)))  # off any special value, such as a slope of 0
-    hazards, values = model.for_rows(codes), space.values(variables(list(general)))
+    hazards = model.for_rows(codes)
+    values = space.values(variables(list(general)))
     measures = [np.log(hazards.cumulative_hazard(values, ages)), hazards.log_hazard(values, ages)]
     slopes = np.concatenate([unpack(x, len(theta), len(ages))[1] for x in measures], axis=1).T
     slopes = slopes[np.isfinite(slopes).all(axis=1)]

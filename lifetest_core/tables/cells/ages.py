@@ -52,7 +52,8 @@ def _taken_apart(cell: str, header_unit: str | None) -> tuple[str, float, int, s
         return cell, np.nan, 0, ""
     is_less = (found["before"] or " ")[0] in "<≤"
     mark = -1 if is_less else int(any(found[part] for part in ("before", "early", "after")))
-    amount, unit = found["amount"].strip(), UNITS.get((found["unit"] or "").lower(), "")
+    amount = found["amount"].strip()
+    unit = UNITS.get((found["unit"] or "").lower(), "")
     if ":" not in amount:
         return amount, np.nan, mark, unit
     unit = unit or header_unit or "h"
@@ -61,7 +62,8 @@ def _taken_apart(cell: str, header_unit: str | None) -> tuple[str, float, int, s
 
 def written_ages(cells: pd.Series, header_unit: str | None) -> WrittenAges:
     """Take a column of ages apart. Only the cells that are not plain numbers cost any work."""
-    durations, marks = np.full(len(cells), np.nan), np.zeros(len(cells), np.int8)
+    durations = np.full(len(cells), np.nan)
+    marks = np.zeros(len(cells), np.int8)
     units = np.full(len(cells), "", dtype=object)
     dressed = cells.str.contains("[^0-9.,]").to_numpy(bool)
     if dressed.any():

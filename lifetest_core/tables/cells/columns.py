@@ -41,7 +41,10 @@ class Column:
     """A column's cells. Each distinct cell is examined once, so that a million rows cost little."""
 
     def __init__(self, name: str, cells: pd.Series, delimiter: str | None = None, decimal: str | None = None) -> None:
-        self.name, self.cells, self.delimiter, self.decimal = name, cells, delimiter, decimal
+        self.name = name
+        self.cells = cells
+        self.delimiter = delimiter
+        self.decimal = decimal
         self.has_clear_marks = True
 
     @lazy
@@ -109,11 +112,13 @@ class Column:
         glance = [level for level in self.levels.head(_GLANCE) if level.lower() not in OPEN_ENDS]
         if not glance or not all(map(LOOKS_NUMERIC.fullmatch, glance)):
             return None
-        column, lowered = NumberColumn.of(self.levels), self.levels.str.lower()
+        column = NumberColumn.of(self.levels)
+        lowered = self.levels.str.lower()
         try:
             values = read_numbers(column, self.name, self.delimiter, self.decimal, whole=False)
         except QuestionError:
-            values, self.has_clear_marks = column.values("."), False
+            values = column.values(".")
+            self.has_clear_marks = False
         if np.any(~np.isfinite(values) & ~lowered.isin(OPEN_ENDS).to_numpy(bool)):
             return None
         values[lowered.isin(_ENDLESS).to_numpy(bool)] = np.inf
@@ -132,7 +137,9 @@ class Column:
         """Whether the numbers are a row index, or serial numbers."""
         if self.numbers is None or not self.is_whole or self.n_levels < max(len(self.cells), 3):
             return False
-        low, high, rows = self.numbers.min(), self.numbers.max(), len(self.cells)
+        low = self.numbers.min()
+        high = self.numbers.max()
+        rows = len(self.cells)
         # Three or four counts can make a run by chance, so a short run must also be in order, and start at 0 or 1.
         is_run = high - low == rows - 1 and (rows > 4 or (low <= 1 and bool(np.all(np.diff(self.numbers) == 1))))
         is_padded = bool(self.levels.head(_GLANCE).str.match(r"0\d").any())

@@ -75,7 +75,8 @@ def read_numbers(
 
     `pointed` holds the cells with a point that are text, in a table whose other numbers were typed as numbers.
     """
-    either, commas = column.valid["."] & column.valid[","], column.holding(",")
+    either = column.valid["."] & column.valid[","]
+    commas = column.holding(",")
     if delimiter is None:  # typed numbers have a point; only text is in the user's own style
         is_text = commas | column.cells.isin(pointed).to_numpy(bool)
         values = column.values(".")
@@ -83,7 +84,8 @@ def read_numbers(
             text = NumberColumn(column.cells[is_text], {mark: valid[is_text] for mark, valid in column.valid.items()})
             values[is_text] = read_numbers(text, header, "\t", hint, whole=whole)
         return values
-    for_point, for_comma = column.evidence("."), column.evidence(",")
+    for_point = column.evidence(".")
+    for_comma = column.evidence(",")
     if for_point or for_comma:
         return column.values("." if for_point >= for_comma else ",")
     points = column.holding(".")
@@ -144,7 +146,8 @@ def settle_day_order(cells: list[str], day_first: bool | None) -> bool:
     if day_first is not None:
         return day_first
     dates = [(int(found[1]), int(found[2]), cell) for cell in cells if (found := _NUMERIC_DATE.fullmatch(cell))]
-    for_day, for_month = sum(a > 12 for a, _, _ in dates), sum(b > 12 for _, b, _ in dates)
+    for_day = sum(a > 12 for a, _, _ in dates)
+    for_month = sum(b > 12 for _, b, _ in dates)
     unclear = next((cell for a, b, cell in dates if a != b), None)
     if for_day or for_month or unclear is None:
         return for_day >= for_month

@@ -172,7 +172,8 @@ def read_status(
     header: str, counts: pd.Series, failed_code: object, stated: Mapping[Any, Any] | None, *, settled: bool = False
 ) -> StatusReading:
     """Decide what a status column's codes mean, from how often each occurs. Codes that are left over have no fate."""
-    given, codes = _stated_fates(stated), list(counts.index)
+    given = _stated_fates(stated)
+    codes = list(counts.index)
     if failed_code is not None:
         reading = _by_failed_code(header, codes, failed_code, settled=settled)
     else:

@@ -108,7 +108,8 @@ def _spaced_rows(lines: list[str]) -> list[list[str]]:
     full = [i for i in numeric if len(rows[i]) == width][:TOP_ROWS]
     full = [i for i in full if len(words.findall(lines[i])) == width]  # a cell of two words shows no column's edges
     spans = np.array([[word.span() for word in words.finditer(lines[i])] for i in full]).reshape(-1, width, 2)
-    starts, ends = spans[..., 0].min(axis=0, initial=10**9), spans[..., 1].max(axis=0, initial=0)
+    starts = spans[..., 0].min(axis=0, initial=10**9)
+    ends = spans[..., 1].max(axis=0, initial=0)
     for i in short if full and short and max(short) > min(full) else ():
         places = [np.flatnonzero((starts < word.end()) & (ends > word.start())) for word in words.finditer(lines[i])]
         slots = [int(place[0]) for place in places if len(place) == 1]
@@ -146,7 +147,8 @@ def read_text(text: str, delimiter: str | None = None) -> Sheet:
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
     check_extent(text.count("\n") + 1, 1)
     if stated := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):  # a spreadsheet hides this line
-        delimiter, text = delimiter or stated[1], text[stated.end() :]
+        delimiter = delimiter or stated[1]
+        text = text[stated.end() :]
     head = list(itertools.islice(io.StringIO(text[:1_000_000]), 10 * TOP_ROWS))
     lines = [line.rstrip("\n")[:5000] for line in head if line.strip(' \t\n,;"')][:TOP_ROWS]
     if not lines:

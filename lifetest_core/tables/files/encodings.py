@@ -40,7 +40,8 @@ _NARROWEST_FIRST = ("cp1251", "cp932", "cp949", "gb18030", "cp950")
 
 
 def _unicode_form(content: bytes) -> str:
-    marked, head = next((name for mark, name in _MARKS if content.startswith(mark)), None), content[:_HEAD]
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:_HEAD]
     if marked or head.count(0) <= len(head) / 4:
         return marked or "utf-8-sig"
     return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -110,7 +110,8 @@ def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
     def seven_bit() -> int:
         value = shift = 0
         while byte := stream.read(1):
-            value, shift = value | (byte[0] & 127) << shift, shift + 7
+            value = value | (byte[0] & 127) << shift
+            shift = shift + 7
             if byte[0] < 128:
                 break
         return value
@@ -120,13 +121,16 @@ def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _check_xlsb(content: bytes) -> None:
-    row_header, value_cells, error_cells = 0, range(2, 12), (3, 11)
+    row_header = 0
+    value_cells = range(2, 12)
+    error_cells = (3, 11)
     row = rows = columns = 0
     for kind, record in _records(content):
         if kind == row_header:
             row = struct.unpack_from("<I", record)[0] + 1
         elif kind in value_cells:
-            rows, columns = max(rows, row), max(columns, struct.unpack_from("<I", record)[0] + 1)
+            rows = max(rows, row)
+            columns = max(columns, struct.unpack_from("<I", record)[0] + 1)
             check_extent(rows, columns)
             if kind in error_cells:
                 error = _ERRORS.get(record[8], "an error")
@@ -137,7 +141,8 @@ class _OdsFacts:
     """Follows the repeat counts of an ods file, in which a few bytes can stand for millions of cells."""
 
     def __init__(self, facts: dict[str, SheetFacts]) -> None:
-        self.facts, self.sheet = facts, SheetFacts()
+        self.facts = facts
+        self.sheet = SheetFacts()
         self.first_row = self.row = self.column = self.widest = 0
         self.errors: list[tuple[int, int]] = []
 
@@ -145,12 +150,14 @@ class _OdsFacts:
         if tag == "table:table":
             self.row, self.widest, self.sheet = 0, 0, self.facts[attributes.get("table:name", "")]
         elif tag == "table:table-row":
-            self.first_row, self.column = self.row, 0
+            self.first_row = self.row
+            self.column = 0
             self.row += int(attributes.get("table:number-rows-repeated", 1))
             if attributes.get("table:visibility", "visible") != "visible":
                 self.sheet.hidden += range(self.first_row, min(self.row, self.first_row + 1000, MAX_ROWS))
         elif tag.endswith("table-cell"):
-            first, self.errors = self.column, []
+            first = self.column
+            self.errors = []
             self.column += int(attributes.get("table:number-columns-repeated", 1))
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self.widest = max(self.widest, self.column)
@@ -189,12 +196,15 @@ def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
 def _look_through_archive(content: bytes, facts: dict[str, SheetFacts]) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_bytes(sum(member.file_size for member in archive.infolist()), "Unpacked, the workbook")
-        parts, names = {name: archive.read(name) for name in archive.namelist()}, _sheet_names(archive)
+        parts = {name: archive.read(name) for name in archive.namelist()}
+        names = _sheet_names(archive)
     changed: dict[str, bytes] = {}
     for name, part in parts.items():
         if name == "content.xml":
-            parser, handler = expat.ParserCreate(), _OdsFacts(facts)
-            parser.StartElementHandler, parser.CharacterDataHandler = handler.start, handler.text
+            parser = expat.ParserCreate()
+            handler = _OdsFacts(facts)
+            parser.StartElementHandler = handler.start
+            parser.CharacterDataHandler = handler.text
             parser.Parse(part, True)
         elif name.lower() in names:
             xml = _look_through_xlsx(part, parts.get("xl/sharedStrings.xml", b""), facts[names[name.lower()]])

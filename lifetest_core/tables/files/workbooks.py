@@ -27,7 +27,8 @@ def _sheet(name: str, parsed: list[list[Any]], facts: SheetFacts) -> Sheet:
         cells = rows.setdefault(row, [])
         cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = error
-    numbers, merged = sorted(rows), set()
+    numbers = sorted(rows)
+    merged = set()
     for top, bottom, column in facts.merged:
         for row in numbers[bisect_left(numbers, top + 1) : bisect_right(numbers, bottom)]:
             if column < min(len(rows.get(top, ())), len(rows[row])) and any(cell != "" for cell in rows[row]):
@@ -43,7 +44,8 @@ def read_workbook(content: bytes) -> list[Sheet]:
     """Return the sheets that hold anything. One past the limits has no cells, and is refused only if it is chosen."""
     try:
         content, facts = look_through(content)
-        book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = []
         for name in book.sheet_names:
             own = facts[name]
             parsed = None if own.refusal else book.get_sheet_by_name(name)

@@ -74,7 +74,8 @@ def _mark_the_end(rows: pd.DataFrame, first: pd.Series, totals: Array, notes: Ar
     for i in range(len(rows) - 1, max(len(rows) - _LAST_ROWS, 0), -1):
         if totals[i] or notes[i] or summaries[i]:
             continue
-        cells, above = rows.iloc[i].tolist(), rows.iloc[i - 1].tolist()
+        cells = rows.iloc[i].tolist()
+        above = rows.iloc[i - 1].tolist()
         is_labelled = any(re.fullmatch(_SUMMARY, cell, re.IGNORECASE) for cell in cells)
         label = first.iloc[i]
         follows_one = summaries[i - 1] or totals[i - 1] or re.fullmatch(_SUMMARY_AT_THE_END, first.iloc[i - 1], re.I)
@@ -91,7 +92,8 @@ def _mark_the_end(rows: pd.DataFrame, first: pd.Series, totals: Array, notes: Ar
 
 def split_body(sheet: Sheet, header: Header, leave_out: Collection[int], *, settled: bool = False) -> Body:
     """Return the rows under the header. With `settled`, none is taken for a summary."""
-    filled, has_header = sheet.filled, len(header.blank) < len(header.names)
+    filled = sheet.filled
+    has_header = len(header.blank) < len(header.names)
     rows = filled[filled.index > header.row]
     first = pd.Series("", index=rows.index, dtype="str")
     for _, column in reversed(list(rows.items())):
@@ -106,7 +108,8 @@ def split_body(sheet: Sheet, header: Header, leave_out: Collection[int], *, sett
     if has_header:  # a long printout repeats its header
         names = filled[filled.index == header.row].iloc[0]
         notes |= np.all([(rows[i] == name).to_numpy(bool) for i, name in names.items()], axis=0)
-    labels, places = first[summaries].to_numpy(), np.flatnonzero(summaries)
+    labels = first[summaries].to_numpy()
+    places = np.flatnonzero(summaries)
     if summaries[:1].any() or np.any((np.diff(places) == 1) & (labels[1:] == labels[:-1])):
         summaries[:] = False  # nothing stands above it to sum up, or it comes twice running: it is a level
     _mark_the_end(rows, first, totals, notes, summaries)
@@ -132,7 +135,8 @@ def _summed_up(cell: str, above: Array) -> str | None:
     column = NumberColumn.of(pd.Series([cell], dtype="str"))
     summaries = {"total": above.sum(), "mean": above.mean(), "spread": above.std(ddof=1), "spread ": above.std()}
     for mark in ".,":
-        stated, decimals = float(column.values(mark)[0]), len(cell.partition(mark)[2])
+        stated = float(column.values(mark)[0])
+        decimals = len(cell.partition(mark)[2])
         for name, value in summaries.items():
             is_close = abs(stated - value) <= max(0.5 * 10.0**-decimals, 1e-9 * value)
             # With under three digits, or among equal ages, a real unit would agree too often by chance.
@@ -143,7 +147,8 @@ def _summed_up(cell: str, above: Array) -> str | None:
 
 def unlabelled_summary(cells: pd.Series, ages: Array) -> tuple[list[int], str] | None:
     """Return the last rows, and what the first of them is, if they sum up the ages above them."""
-    least_above, most_summaries = 3, 4
+    least_above = 3
+    most_summaries = 4
     for start in range(max(len(ages) - most_summaries, least_above), len(ages)):
         kinds = [_summed_up(cell, ages[:start]) for cell in cells.iloc[start:]]
         if kinds[0] and 2 * sum(map(bool, kinds)) > len(kinds):

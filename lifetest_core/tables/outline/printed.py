@@ -78,7 +78,9 @@ def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet |
         raise DataError(
             f"Row {min(odd, default=found[-1][0])}: each cycle needs a row for its first part, then one for its second."
         )
-    rows, numbers, started = [], [], set()
+    rows = []
+    numbers = []
+    started = set()
     for (number, first), (_, second) in zip(found[::2], found[1::2], strict=True):
         cells = [[*match[3].split(), *["-"] * batches][:batches] for match in (first, second)]
         for batch, counts in enumerate(zip(*cells, strict=True)):

@@ -26,9 +26,14 @@ class Roles:
     """
 
     def __init__(self, header: Header, body: pd.DataFrame, choices: Choices, options: Options, pairs: bool) -> None:
-        self.names, self.body, self.choices, self.given = header.names, body, choices, choices.given
+        self.names = header.names
+        self.body = body
+        self.choices = choices
+        self.given = choices.given
         self.has_codes = options.failed_code is not None or bool(options.codes)
-        self.failed_code, self.above, self.conditions = options.failed_code, header.above, tuple[str, ...]()
+        self.failed_code = options.failed_code
+        self.above = header.above
+        self.conditions = tuple[str, ...]()
         self.filled = filled_columns(header, body)
         self.roles = {role: self._position(name) for role, name in self.given.items() if name is not None}
         if len(set(self.roles.values())) < len(self.roles):

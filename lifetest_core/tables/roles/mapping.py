@@ -117,7 +117,8 @@ def assign_roles(
     """Return the layout and each column's role. With `hints`, headers that are not known outright count too."""
     roles = Roles(header, body, _as_downloaded(header, Choices.of(options)), options, pairs)
     if warranty:
-        layout, positions = "warranty table", warranty
+        layout = "warranty table"
+        positions = warranty
     else:
         if not pairs:
             if not options.settled:

@@ -53,13 +53,16 @@ def _entry(table: RoleReader, latest: Array) -> Array | None:
 
 def _unit_times(table: RoleReader, options: Options) -> Lives:
     ages, marks = table.marked_ages("time")
-    counts, fates = table.counts("count"), table.fates()
-    running, left = marks > 0, marks < 0
+    counts = table.counts("count")
+    fates = table.fates()
+    running = marks > 0
+    left = marks < 0
     if fates is not None:
         contradicted = (running & ~fates[Fate.RUNNING]) | (left & fates[Fate.RUNNING])
         table.flag(contradicted, "time", "has a mark that the status contradicts")
         table.flag(fates[Fate.INTERVAL], "status", "needs both ends of the interval; give a lower and an upper column")
-        running, left = fates[Fate.RUNNING], left | fates[Fate.LEFT]
+        running = fates[Fate.RUNNING]
+        left = left | fates[Fate.LEFT]
     elif marks.any():
         table.notes.append(
             "An age with + or > was read as still running, one with < as failed before it, and the rest as failures."
@@ -73,7 +76,8 @@ def _unit_times(table: RoleReader, options: Options) -> Lives:
 
 
 def _with_removals(table: RoleReader, options: Options) -> Lives:
-    ages, removed = table.ages("time"), table.counts("removed", blank=0.0)
+    ages = table.ages("time")
+    removed = table.counts("removed", blank=0.0)
     return blocks(
         (ages, ages, 1.0, _all(table), "time"),
         (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0], "removed"),
@@ -83,7 +87,8 @@ def _with_removals(table: RoleReader, options: Options) -> Lives:
 def _two_lists(table: RoleReader, options: Options) -> Lives:
     lists = []
     for role, count_role in (("failures", "failure_counts"), ("right_censored", "right_censored_counts")):
-        ages, counts = table.ages(role, blank=np.inf), table.counts(count_role, blank=np.inf)
+        ages = table.ages(role, blank=np.inf)
+        counts = table.counts(count_role, blank=np.inf)
         used = np.isfinite(ages)
         if count_role in table.roles:
             table.flag(used & np.isinf(counts), count_role, "where a count is needed")
@@ -94,8 +99,10 @@ def _two_lists(table: RoleReader, options: Options) -> Lives:
 
 
 def _intervals(table: RoleReader, options: Options) -> Lives:
-    lower, upper = table.ages("lower", blank=0.0), table.ages("upper", blank=np.inf, minus_one_is_open=True)
-    counts, fates = table.counts("count"), table.fates()
+    lower = table.ages("lower", blank=0.0)
+    upper = table.ages("upper", blank=np.inf, minus_one_is_open=True)
+    counts = table.counts("count")
+    fates = table.fates()
     table.flag(upper < lower, "upper", f"is below {quoted(table.name('lower'))}")
     table.flag(
         np.isinf(upper) & table.text("lower").str.lower().isin(OPEN_ENDS).to_numpy(),
@@ -103,7 +110,8 @@ def _intervals(table: RoleReader, options: Options) -> Lives:
         "leaves both ends open; give at least one",
     )
     if fates is not None:
-        failed, left = ~fates[Fate.RUNNING], fates[Fate.LEFT]
+        failed = ~fates[Fate.RUNNING]
+        left = fates[Fate.LEFT]
         table.flag(
             left & (lower > 0) & (lower < upper) & np.isfinite(upper),
             "status",
@@ -114,7 +122,8 @@ def _intervals(table: RoleReader, options: Options) -> Lives:
         table.flag(
             fates[Fate.INTERVAL] & (lower == upper), "upper", "equals the lower end, but the status says interval"
         )
-        lower, upper = np.where(~failed & np.isfinite(upper), upper, lower), np.where(failed, upper, np.inf)
+        lower = np.where(~failed & np.isfinite(upper), upper, lower)
+        upper = np.where(failed, upper, np.inf)
     return Lives(
         lower,
         upper,
@@ -125,7 +134,9 @@ def _intervals(table: RoleReader, options: Options) -> Lives:
 
 
 def _single_inspections(table: RoleReader, options: Options) -> Lives:
-    ages, inspected, failed = table.ages("time"), table.counts("inspected"), table.counts("failed")
+    ages = table.ages("time")
+    inspected = table.counts("inspected")
+    failed = table.counts("failed")
     table.flag(failed > inspected, "failed", "is more than the units inspected")
     return blocks(
         (0.0, ages, failed, _all(table), "failed"), (ages, np.inf, inspected - failed, _all(table), "inspected")
@@ -147,8 +158,11 @@ def _check_at_risk(table: RoleReader, order: Array, leaving: dict[str, Array], u
 
 
 def _inspection_counts(table: RoleReader, options: Options) -> Lives:
-    ages, failed, removed = table.ages("time"), table.counts("failed"), table.counts("removed", 0.0, blank=0.0)
-    previous, repeated = np.zeros(len(ages)), np.zeros(len(ages), bool)
+    ages = table.ages("time")
+    failed = table.counts("failed")
+    removed = table.counts("removed", 0.0, blank=0.0)
+    previous = np.zeros(len(ages))
+    repeated = np.zeros(len(ages), bool)
     for rows in _groups(table, ages):
         order = rows[np.argsort(ages[rows], kind="stable")]
         previous[order[1:]], repeated[order[1:]] = ages[order[:-1]], np.diff(ages[order]) == 0
@@ -168,8 +182,11 @@ def _dates(table: RoleReader, options: Options) -> Lives:
     if serial := next(filter(date_of_serial, written), None):
         day = str(date_of_serial(serial)).split()[0]
         table.notes.append(f"Numbers among the dates were read as a spreadsheet's day numbers: {serial} is {day}.")
-    start, end = read_dates(starts, day_first), read_dates(ends, day_first)
-    is_open, counts, fates = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool), table.counts("count"), table.fates()
+    start = read_dates(starts, day_first)
+    end = read_dates(ends, day_first)
+    is_open = ends.str.lower().isin(OPEN_ENDS).to_numpy(bool)
+    counts = table.counts("count")
+    fates = table.fates()
     table.flag(np.isnan(start), "start_date", "is not a date like the others, with its year")
     table.flag(np.isnan(end) & ~is_open, "end_date", "is not a date like the others, with its year")
     table.flag(end < start, "end_date", "is before the start")
@@ -242,7 +259,8 @@ def _part_blocks(table: RoleReader, cycle: Cycle, before: Array, leaving: dict[s
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
     parts: list[Block] = []
     for c in range(cycle.n_conditions):
-        failed, removed = f"failed_{c + 1}", f"removed_{c + 1}"
+        failed = f"failed_{c + 1}"
+        removed = f"removed_{c + 1}"
         left = leaving[removed] > 0
         parts.append((edges[c], edges[c + 1], leaving[failed], _all(table), failed))
         parts.append((edges[c + 1][left], np.inf, leaving[removed][left], _all(table)[left], removed))
@@ -269,13 +287,16 @@ def _cycle_table(table: RoleReader, options: Options) -> Lives:
 
 def _staggered_table(table: RoleReader, options: Options) -> Lives:
     cycle, numbers, leaving = _cycle_columns(table, options)
-    added, before, survivors = table.counts("added", blank=0.0), np.zeros(len(numbers)), []
+    added = table.counts("added", blank=0.0)
+    before = np.zeros(len(numbers))
+    survivors = []
     table.flag((table.text("batch") == "").to_numpy(), "batch", "where the batch is needed")
     table.finish()
     for rows in _groups(table, numbers, "batch"):
         first = numbers[rows].min()
         order = _in_sequence(table, rows, numbers, first)
-        before[rows], units = numbers[rows] - first, added[order[0]]
+        before[rows] = numbers[rows] - first
+        units = added[order[0]]
         for i in order[1:][added[order[1:]] > 0][:20]:
             table.flag_row(i, "added", "adds units to a batch that has started; give them a batch of their own")
         _check_at_risk(table, order, leaving, units)

@@ -63,7 +63,8 @@ class RoleReader:
         self._check_widths()
 
     def _check_widths(self) -> None:
-        widths, row = self.sheet.widths, self.header.row
+        widths = self.sheet.widths
+        row = self.header.row
         named = (
             self.sheet.delimiter == "," and 0 < row <= len(widths) and len(self.header.blank) < len(self.header.names)
         )
@@ -89,7 +90,8 @@ class RoleReader:
     def column(self, position: int) -> Column:
         """Return what the column at a position holds."""
         if position not in self._columns:
-            name, cells = self.header.names[position], self.body[position]
+            name = self.header.names[position]
+            cells = self.body[position]
             self._columns[position] = Column(name, cells, self.sheet.delimiter, self._hint)
         return self._columns[position]
 
@@ -190,16 +192,19 @@ class RoleReader:
         self._tidied[position] = cells
 
     def _numbers(self, role: str, blank: float | None, marks: tuple[str, ...], *, whole: bool) -> Array:
-        values, written = self._parsed(role, whole=whole), self._written.get(role)
+        values = self._parsed(role, whole=whole)
+        written = self._written.get(role)
         if written:
             values = np.where(np.isnan(written.durations), values, written.durations)
-        cells, read = self.text(role), values.copy()
+        cells = self.text(role)
+        read = values.copy()
         self.tidy(self.roles[role], read, written.marks if written else None)
         missing = np.isnan(values)
         if missing.any():
             is_open = cells.str.lower().isin(marks).to_numpy(bool)
             if blank is not None:
-                values[is_open], missing = blank, missing & ~is_open
+                values[is_open] = blank
+                missing = missing & ~is_open
             if blank == 0 and whole and is_open.any():
                 self.notes.append(f"Empty cells in the column {quoted(self.name(role))} were read as 0.")
             column = self._numeric[role]
@@ -285,7 +290,8 @@ class RoleReader:
         """Return which rows met each fate, if there is a status column."""
         if "status" not in self.roles:
             return None
-        column, options = self.column(self.roles["status"]), self.options
+        column = self.column(self.roles["status"])
+        options = self.options
         codes = status.codes_of(column.levels)
         counts = pd.Series(np.bincount(column.places), codes).groupby(level=0, sort=False).sum()
         broken = column.levels.str.match(UNREADABLE.pattern).to_numpy(bool)[column.places]

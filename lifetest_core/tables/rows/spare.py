@@ -63,7 +63,8 @@ class _Doubts:
     """Finds the roles that a column might have, among those that are still open."""
 
     def __init__(self, table: RoleReader, mapped: Mapped, found: Lives | None) -> None:
-        self.table, self.mapped = table, mapped
+        self.table = table
+        self.mapped = mapped
         self.found = found if mapped.layout in A_ROW_A_UNIT else None
 
     def is_open(self, role: str) -> bool:
@@ -74,7 +75,8 @@ class _Doubts:
         is_crowd = self.found and self.is_open("count") and is_large_for_survivors(column, np.isinf(self.found.upper))
         if not is_crowd and (column.topic or is_time or not column.is_whole or column.numbers_the_rows):
             return []
-        layout, answer = self.mapped.layout, self.mapped.answer
+        layout = self.mapped.layout
+        answer = self.mapped.answer
         if "cycle" in layout:
             parts = [role.replace("failed", "removed") for role in self.table.roles if role.startswith("failed_")]
             return [
@@ -92,7 +94,8 @@ class _Doubts:
         """Return whether one level holds all the units of the greatest age, as the survivors' code would."""
         assert self.found
         oldest = self.found.lower == self.found.lower.max()
-        levels, units = np.unique(column.places[oldest]), self.found.counts[oldest].sum()
+        levels = np.unique(column.places[oldest])
+        units = self.found.counts[oldest].sum()
         only_there = column.topic is Topic.MODE or levels[0] not in column.places[~oldest]
         return units > 1 and len(levels) == 1 and only_there
 
@@ -113,7 +116,8 @@ class _Doubts:
     def as_status(self, column: Column, others: list[Column]) -> list[Reply]:
         if not self.found or not self.is_open("status") or np.isinf(self.found.upper).any():
             return []
-        has_blanks, chosen = bool(column.blank.any()), self.mapped.answer("", status=column.name)[1]
+        has_blanks = bool(column.blank.any())
+        chosen = self.mapped.answer("", status=column.name)[1]
         has_words = any(code in status.WORDS | NO_MODE and len(code) > 1 for code in column.codes - {"left", "right"})
         if column.topic is Topic.REMARK or (column.is_prose and column.topic is None and not says_failed(column.name)):
             words = "|".join(word for word in status.SURVIVOR_WORDS if len(word) > 4)
@@ -157,13 +161,15 @@ class _Doubts:
     def as_age(self, column: Column) -> list[Reply]:
         if not self.found or self.mapped.layout == "dates" or (numbers := self.ages_in(column)) is None:
             return []
-        known, ages = np.isfinite(numbers), self.found.lower
+        known = np.isfinite(numbers)
+        ages = self.found.lower
         if self.mapped.layout == "intervals":
             ages = np.where(ages == 0, self.found.upper, ages)
         ratios = numbers[known & (ages > 0)] / ages[known & (ages > 0)]
         if not len(ratios) or (known.all() and len(ratios) > 2 and np.ptp(ratios) <= _NEGLIGIBLE * ratios.max()):
             return []  # the same ages in another unit
-        answer, answers = self.mapped.answer, []
+        answer = self.mapped.answer
+        answers = []
         time = self.table.name("time") if self.mapped.layout == "unit times" and self.is_open("lower") else None
         if np.all(numbers[known] <= ages[known]) and not np.isinf(numbers).any():
             if column.has_few_levels and ratios.max() < _NEGLIGIBLE:
@@ -187,7 +193,8 @@ class _Doubts:
         """Return the reading in which two columns are the ends of intervals, and the "age" is the entry."""
         if not self.found or self.mapped.layout != "unit times" or not self.is_open("entry"):
             return []
-        ages, time = self.found.lower, self.table.name("time")
+        ages = self.found.lower
+        time = self.table.name("time")
         later = [(c.name, x) for c in columns[:12] if (x := self.ages_in(c)) is not None and not np.any(x < ages)]
         return [
             self.mapped.answer(
@@ -302,7 +309,8 @@ def _serials(columns: list[Column]) -> Column | None:
 
 def sort_spare(table: RoleReader, mapped: Mapped, found: Lives | None) -> Spare:
     """Decide what becomes of each column that has no role."""
-    spare, doubts = Spare(), _Doubts(table, mapped, found)
+    spare = Spare()
+    doubts = _Doubts(table, mapped, found)
     columns = [table.column(i) for i in mapped.spare]
     failed = np.isfinite(doubts.found.upper) if doubts.found else None
     for i, column in zip(mapped.spare, columns, strict=True):

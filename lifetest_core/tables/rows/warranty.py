@@ -51,7 +51,8 @@ def _periods(shipments: list[str], returns: list[str]) -> tuple[Array, Array] | 
         return None
     has_years = all(year is not None for year, _ in dated)
     counts = np.array([12 * (year or 0) * has_years + month for year, month in dated])
-    shipped, returned = counts[: len(shipments)], counts[len(shipments) :]
+    shipped = counts[: len(shipments)]
+    returned = counts[len(shipments) :]
     if not has_years and counts.max() <= 12:  # each step back from December to January is a new year
         shipped, returned = (x + 12 * np.cumsum(np.diff(x, prepend=x[0]) < -6) for x in (shipped, returned))
         returned += 12 * (returned[0] < shipped[0] - 6)
@@ -84,7 +85,8 @@ def _by_shape(cells: list[str], under: list[list[str]]) -> dict[str, int] | None
     """Return the roles where a column of sizes stands before a triangle of counts."""
     named = [place for place, cell in enumerate(cells) if cell and not re.match("(?i)total|sum", cell)]
     for size in named[:3]:
-        returns, before = [place for place in named if place > size], [i for i in range(size) if under[0][i]]
+        returns = [place for place in named if place > size]
+        before = [i for i in range(size) if under[0][i]]
         if len(returns) < 2 or LOOKS_NUMERIC.fullmatch(cells[size]) or any(meaning(cells[j]) for j in returns):
             continue
         has_sizes = all(LOOKS_NUMERIC.fullmatch(row[size]) for row in under)

@@ -17,7 +17,8 @@ def answer(a: Analysis) -> Answer:
 def failures_and_removals(a: Analysis) -> Chart:
     """Return the picture of failures and removals."""
     a = a.as_one
-    study, schedule = a.study, a.study.schedule
+    study = a.study
+    schedule = a.study.schedule
     run = f"Scheme: {study.data.scheme}" + (f"; {schedule.describe(a.unit)}." if schedule else ".")
     crowded = schedule and schedule.count_parts(study.data.oldest) > life.MOST_SHADED
     labels = a.labels(a.data_words, run, "The parts are too many to shade." if crowded else "", schedule=schedule)

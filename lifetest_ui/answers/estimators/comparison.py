@@ -162,7 +162,8 @@ def table(a: Analysis) -> list[Block]:
 
 def plot(a: Analysis) -> list[Block]:
     """Return every estimate on one probability plot."""
-    found, ages = _results(a)[0], paper_ages(a)
+    found = _results(a)[0]
+    ages = paper_ages(a)
     if not found:
         return ["No estimator applies, so there is nothing to draw."]
     lines = [

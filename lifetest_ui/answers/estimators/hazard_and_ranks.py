@@ -49,7 +49,9 @@ def hazard(a: Analysis) -> list[Block]:
         f"Failure rate (per {a.unit})",
         f"{a.data_words} Failures over exposure, with rough least-squares fits. Estimates only.",
     )
-    keep, ages, rows = thinned(points.age), np.linspace(points.age[0] / 3, 1.15 * points.age[-1], 150), []
+    keep = thinned(points.age)
+    ages = np.linspace(points.age[0] / 3, 1.15 * points.age[-1], 150)
+    rows = []
     canvas.points("Observed", points.age[keep], points.hazard[keep], size=9)
     for index, law in enumerate(HAZARD_FITS):
         try:
@@ -78,11 +80,10 @@ def hazard(a: Analysis) -> list[Block]:
 
 def ranks(a: Analysis) -> list[Block]:
     """Return the efficiency of single failures, and the exact behaviour of the percentile estimators."""
-    n, caption = (
-        UNITS(a),
-        "Exponential distribution with a known threshold. Efficiency is against the mean of all n lives.",
-    )
-    best, shares = order.best_rank(n), np.linspace(0.02, 0.999, 120)
+    n = UNITS(a)
+    caption = "Exponential distribution with a known threshold. Efficiency is against the mean of all n lives."
+    best = order.best_rank(n)
+    shares = np.linspace(0.02, 0.999, 120)
     by_rank = {
         counted(size, "unit"): [order.rank_efficiency(order.percentile_rank(p, size), size) for p in shares]
         for size in (n, 5 * n)
@@ -138,7 +139,9 @@ def _two_ranks(n: int, i: int, j: int) -> list[Block]:
         for rank in (i, j)
     ]
     exact, rough, finer = (number(order.order_correlation(i, j, n, terms=terms)) for terms in (None, 1, 2))
-    low, high, rows = (i - 0.5) / n, (j - 0.5) / n, []
+    low = (i - 0.5) / n
+    high = (j - 0.5) / n
+    rows = []
     for case, shares, given in (
         ("Scale known", (low,), "scale"),
         ("G known", (high,), "threshold"),

@@ -20,7 +20,8 @@ POWER = _panel("power", "Power", power.blocks)
 
 def answer(a: Analysis) -> Answer:
     """Return the verdict, the power curves, and what else the question has."""
-    a, panels = a.as_one, [POWER]
+    a = a.as_one
+    panels = [POWER]
     if questions.QUESTION(a) == "joint" and questions.has_claim(a):
         panels.append(_panel("region", "Confidence region", questions.region))
     if questions.QUESTION(a) == "location":

@@ -71,7 +71,8 @@ def _sizes(text: str) -> list[tuple[int, int]]:
 
 
 def _power(a: Analysis, effect: Any, n: int, r: int, *, shortcut: bool = False, growth: float = 1.0) -> Any:
-    question, alpha = tests.QUESTION(a), tests.ALPHA(a) / 100
+    question = tests.QUESTION(a)
+    alpha = tests.ALPHA(a) / 100
     common = {"alpha": alpha, "alternative": tests.ALTERNATIVE(a)}
     if question == "scale":
         return exact.scale_power(
@@ -95,10 +96,13 @@ def controls(a: Analysis) -> Controls:
 
 def blocks(a: Analysis) -> list[Block]:
     """Return the failures needed, and the power curves."""
-    question, sizes = tests.QUESTION(a), _sizes(SIZES(a))
-    (n, r), by_ratio = sizes[0], question in ("scale", "joint")
+    question = tests.QUESTION(a)
+    sizes = _sizes(SIZES(a))
+    (n, r) = sizes[0]
+    by_ratio = question in ("scale", "joint")
     has_shortcut = question == "scale" or (question == "location" and tests.SCALE(a) is None)
-    effect, shortcut = RATIO(a) if by_ratio else SHIFT(a), has_shortcut and tests.SHORTCUT(a)
+    effect = RATIO(a) if by_ratio else SHIFT(a)
+    shortcut = has_shortcut and tests.SHORTCUT(a)
 
     def power_at(failures: int) -> float:
         return _power(a, effect, -(-failures * n // r), failures, shortcut=shortcut, growth=failures / r)

@@ -121,10 +121,13 @@ def second_lot(a: Analysis) -> lt.LifeData:
 
 def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
     """Return the result, the claim, what the interval is for, and the statistic's name."""
-    data, question, alpha = a.study.data, QUESTION(a), ALPHA(a) / 100
+    data = a.study.data
+    question = QUESTION(a)
+    alpha = ALPHA(a) / 100
     sample(a)
     if question == "scale":
-        location, factor = LOCATION(a) if LOCATION_KNOWN(a) else None, math.gamma(1 + 1 / shape(a))
+        location = LOCATION(a) if LOCATION_KNOWN(a) else None
+        factor = math.gamma(1 + 1 / shape(a))
         found = exact.scale_test(
             data,
             THETA(a) / factor,
@@ -196,7 +199,8 @@ def _note(a: Analysis) -> str:
 
 def _without_a_claim(a: Analysis) -> Answer:
     """Return what the data say by themselves. An interval is the same whatever is claimed."""
-    seen, note = sample(a), _note(a)
+    seen = sample(a)
+    note = _note(a)
     if QUESTION(a) == "lots":
         return Answer("The current data are lot 1. There is no lot 2 yet to compare them with.", (), _caveats(a), note)
     question = "location" if QUESTION(a) == "location" else "scale"
@@ -232,7 +236,8 @@ def answer(a: Analysis) -> Answer:
 
 def region(a: Analysis) -> list[Block]:
     """Return the joint confidence region."""
-    seen, alpha = sample(a), ALPHA(a) / 100
+    seen = sample(a)
+    alpha = ALPHA(a) / 100
     reach = max(1.3 * (seen.first - G0(a)), seen.past(seen.first).time_on_test() / seen.n / 2, seen.first / 2) or 1.0
     guarantee = np.linspace(seen.first - reach, seen.first, 30)
     limit = exact.joint_limit(a.study.data, guarantee, alpha=alpha)
@@ -251,7 +256,8 @@ def region(a: Analysis) -> list[Block]:
 
 def moments(a: Analysis) -> list[Block]:
     """Return the null moments of the two statistics for an unknown scale."""
-    seen, rows = sample(a), []
+    seen = sample(a)
+    rows = []
     for name, shortcut in (("Shortcut (s)", True), ("F ratio (Z)", False)):
         first, second = (exact.location_moment(order, n=seen.n, r=seen.r, shortcut=shortcut) for order in (1, 2))
         rows.append(

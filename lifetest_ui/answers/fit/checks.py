@@ -27,7 +27,8 @@ _MOST_OVERLAID = 3
 
 def check(a: Analysis) -> list[Block]:
     """Return the test of fit, with observed against expected failures."""
-    fit, found = a.fit, fit_check(a)
+    fit = a.fit
+    found = fit_check(a)
     if np.isnan(found.pvalue):
         verdict = f"No {found.name} test can be made: {found.detail}."
     else:
@@ -72,14 +73,16 @@ def _row(a: Analysis, candidate: Candidate, best: float, use: Mapping[str, objec
 
 def _overlaid(a: Analysis, fitted: list[Candidate]) -> list[Block]:
     """Return the best few distributions, and the study's own, over the data."""
-    ages, schedule = paper_ages(a), a.study.model_schedule
+    ages = paper_ages(a)
+    schedule = a.study.model_schedule
     own = [x for x in fitted if x.fit and x.fit.law == a.study.law][:1]
     drawn = {x.label: x.fit for x in (*fitted[:_MOST_OVERLAID], *own) if x.fit and x.fit.model.has_one_life}
     if not drawn:
         return []
     lines = [(label, ages, -np.expm1(-fit.cumulative_hazard(ages))) for label, fit in drawn.items()]
     under = f"{schedule.describe(a.unit).capitalize()}, {a.study.link} link." if schedule else ""
-    title, labels = "The best distributions on Weibull paper", a.labels(a.data_words, under, "Estimates only.")
+    title = "The best distributions on Weibull paper"
+    labels = a.labels(a.data_words, under, "Estimates only.")
     series = paper.lines_over(a.observed, lines)
     return [paper.probability_plot(title, (EXTREME_VALUE, True), series, a.study.data.oldest, labels)]
 
@@ -95,7 +98,8 @@ def _not_fitted(candidates: Sequence[Candidate]) -> Table:
 
 def ranking(a: Analysis) -> list[Block]:
     """Return all distributions, ranked, with the best overlaid."""
-    study, use = a.study, _use(a)
+    study = a.study
+    use = _use(a)
     compare = partial(lt.compare_laws, study.data, schedule=study.model_schedule, link=study.link, by=study.by)
     key = ("ranking", study.by, study.model_schedule, study.link)
     ranked = a.cached_with_progress(key, "Fitting every distribution", lambda progress: compare(progress=progress))

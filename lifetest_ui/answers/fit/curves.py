@@ -31,7 +31,8 @@ from lifetest_ui.figures.canvas import MODEL, NEUTRAL, level_colour
 from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.units import Excluded
 
-MOST_DRAWN, MOST_BANDS = 12, 4
+MOST_DRAWN = 12
+MOST_BANDS = 4
 _IN_USE = (MODEL, "#9467BD", "#A0694B", NEUTRAL)
 """None of these is the colour of one of the first five tested levels."""
 OBSERVED_BOUNDS = Setting("fit.observed_bounds", "Show the bounds of the observed curve too", "toggle", False)
@@ -96,7 +97,9 @@ def _named_looks(a: Analysis, code: int) -> tuple[str, str] | None:
 
 
 def _level_series(a: Analysis, name: str, code: int, ages: Array, *, with_bounds: bool) -> paper.Series:
-    rows, life, (colour, marker) = rows_of(a, code), conditions.at_level(a, code), _looks(a, code)
+    rows = rows_of(a, code)
+    life = conditions.at_level(a, code)
+    (colour, marker) = _looks(a, code)
     observed = a.cached(("observed", a.study.by, code), "Summing up the data", partial(lt.nonparametric, rows))
     series = paper.Series(name, colour, observed, _failing(life, ages) if life.is_finite else None, rows=rows)
     series = replace(series, marker=marker, looks=_named_looks(a, code))
@@ -105,7 +108,10 @@ def _level_series(a: Analysis, name: str, code: int, ages: Array, *, with_bounds
 
 def _mode_series(a: Analysis, ages: Array) -> list[paper.Series]:
     """Return each failure mode as if it were alone."""
-    fit, model, data, series = a.fit, a.fit.model, a.study.data, []
+    fit = a.fit
+    model = a.fit.model
+    data = a.study.data
+    series = []
     for code, mode in enumerate(model.modes if isinstance(model, Causes) else ()):
         assert isinstance(model, Causes)
         alone = replace(data, upper=np.where(model.causes == code, data.upper, np.inf), stated_scheme=None)
@@ -172,9 +178,15 @@ def _is_use_a_tested_level(a: Analysis) -> bool:
 
 def probability(a: Analysis) -> list[Block]:
     """Return the probability plot: the tested units with their lines, and beside them any other lives in use."""
-    fit, data, law, levels = a.fit, a.study.data, paper_law(a), drawn_levels(a)
-    lives, (life, where) = conditions.lives(a), conditions.one_life(a)
-    remarks, oldest, excluded = [], data.oldest, left_out.on_the_paper(a)
+    fit = a.fit
+    data = a.study.data
+    law = paper_law(a)
+    levels = drawn_levels(a)
+    lives = conditions.lives(a)
+    (life, where) = conditions.one_life(a)
+    remarks = []
+    oldest = data.oldest
+    excluded = left_out.on_the_paper(a)
     if fit.model.has_one_life:
         b10 = a.ask(fit.quantile, 0.1)
         ages = paper_ages(a, on_log=law.paper[1], reaching=[b10.lower, b10.value, *_required_ages(a)])
@@ -195,7 +207,8 @@ def probability(a: Analysis) -> list[Block]:
         if not levels and life.is_finite:
             moved = _moved(life, residuals(fit))
             series = [paper.Series("All units, moved to use", NEUTRAL, lt.nonparametric(moved), rows=moved)]
-            oldest, excluded = 0.0, _excluded_moved(a, life)
+            oldest = 0.0
+            excluded = _excluded_moved(a, life)
         series += _in_use_series(a, lives, ages, "" if a.log else conditions.relation(a).describe(conditions.use(a)))
         remarks.append(f"In use: {conditions.describe_use(a, with_groups=len(lives) == 1)}.")
     if cycle := verdict.other_cycle(a) if fit.schedule else None:  # the bounds that count are those under that cycle
@@ -248,7 +261,9 @@ def reliability_chart(a: Analysis, title: str, lives: Mapping[str, LifeDistribut
 
 def without_failures(a: Analysis) -> list[Block]:
     """Return the lower bound on the reliability that a test with no failure gives, at the assumed shape."""
-    data, level, shape = a.study.data, a.study.level, ASSUMED_SHAPE(a)
+    data = a.study.data
+    level = a.study.level
+    shape = ASSUMED_SHAPE(a)
     ages = np.linspace(0, 1.25 * max(data.oldest, MISSION(a), *_required_ages(a)), 80)
     lower = np.array([1.0, *(lt.zero_failure_bound(data, level=level, shape=shape, age=x).lower for x in ages[1:])])
     band = Band(ages, np.nan * ages, lower, np.ones(len(ages)), level, "lower", "exact")
@@ -274,8 +289,10 @@ def reliability(a: Analysis) -> list[Block]:
 
 def functions(a: Analysis) -> list[Block]:
     """Return the hazard, the cumulative hazard or the density."""
-    (life, where), chosen = conditions.one_life(a), FUNCTION(a)
-    end, schedule = _end(a, {"": life}), a.fit.schedule
+    (life, where) = conditions.one_life(a)
+    chosen = FUNCTION(a)
+    end = _end(a, {"": life})
+    schedule = a.fit.schedule
     switches = schedule.switches(end) if schedule and schedule.count_parts(end) <= 400 else np.zeros(0)
     ages = np.unique(np.concatenate([np.linspace(0, end, 400)[1:], switches, switches * (1 + 1e-9)]))
     name, function = {

@@ -46,7 +46,8 @@ def _pause(a: Analysis) -> KeyNumber:
 
 
 def _cost(a: Analysis) -> KeyNumber:
-    asked, help = query(a.fit.switch_cost, at=other_conditions(a) or None), f"In {a.condition(0)}, for as much harm."
+    asked = query(a.fit.switch_cost, at=other_conditions(a) or None)
+    help = f"In {a.condition(0)}, for as much harm."
     return KeyNumber.asked(a, asked, "Cost of one switching", a.unit, help=help)
 
 
@@ -65,7 +66,8 @@ def adds(a: Analysis, _: LifeDistribution | None = None) -> Answer | None:
 
 def advice(a: Analysis) -> str:
     """Return the sentence on the break-even pause."""
-    pause, test = _pause(a), a.tests.get("no_switch_damage")
+    pause = _pause(a)
+    test = a.tests.get("no_switch_damage")
     if math.isinf(pause.estimate.value):
         return f"Switching off never helps: the units wear no slower in {a.condition(1)}."
     if pause.estimate.value == 0:
@@ -76,7 +78,8 @@ def advice(a: Analysis) -> str:
 
 def answer(a: Analysis) -> Answer:
     """Return whether a switching does damage, and the break-even pause."""
-    test, added = a.tests.get("no_switch_damage"), adds(a)
+    test = a.tests.get("no_switch_damage")
+    added = adds(a)
     assert added
     verdict = "Switching does damage" if test and test.rejects else "No sign of switching damage"
     numbers = [

@@ -63,21 +63,26 @@ def _of_many(a: Analysis, factor: str, names: list[str], best: str, other: str) 
 
 def _of_a_pair(a: Analysis, name: str, other: str, ratio: lt.Estimate) -> str:
     """Return the sentence on a ratio. It is two-sided, because the data chose which of the two comes first."""
-    same, what = a.tests.get("same_life"), "" if _has_one_ratio(a) else ", by B10"
+    same = a.tests.get("same_life")
+    what = "" if _has_one_ratio(a) else ", by B10"
     times = f"{words.write(ratio.value)} times as long"
     if not ratio.lower > 1 or (same and not same.rejects and _has_one_ratio(a)):
         lasts = f"{name} had no failure" if math.isinf(ratio.value) else f"{name} lasts {times} as {other}{what}"
         return f"The data cannot tell which lasts longer: {lasts} ({words.span(ratio)})."
     if math.isinf(ratio.value):
-        least, level = words.write(ratio.lower, way=-1), percent(ratio.level, 6)
+        least = words.write(ratio.lower, way=-1)
+        level = percent(ratio.level, 6)
         return f"{name} has only a bound: it lasts at least {least} times as long as {other} ({level} {ratio.side})."
     return f"{name} lasts longer than {other}: {times}{what} ({words.span(ratio)})."
 
 
 def answer(a: Analysis) -> Answer:
     """Return the comparison of the reference with the longest-lived other group."""
-    lives, factor = _lives(a), words.capitalised(next(iter(conditions.levels(a).table)))
-    names, reference, same = list(lives), REFERENCE(a), a.tests.get("same_life")
+    lives = _lives(a)
+    factor = words.capitalised(next(iter(conditions.levels(a).table)))
+    names = list(lives)
+    reference = REFERENCE(a)
+    same = a.tests.get("same_life")
     best, other = sorted((next(name for name in names if name != reference), reference), key=names.index)
     help = "How many times as long one group lasts as the other."
     ratio = KeyNumber.asked(
@@ -104,7 +109,8 @@ def answer(a: Analysis) -> Answer:
 
 def comparison(a: Analysis) -> list[Block]:
     """Return every group beside the reference, and the tests."""
-    lives, reference = _lives(a), REFERENCE(a)
+    lives = _lives(a)
+    reference = REFERENCE(a)
     others = {name: x for name, x in lives.items() if name != reference and (x.is_finite or lives[reference].is_finite)}
     ratios = {name: a.ask(x.life_ratio, lives[reference], 0.1) for name, x in others.items()}
     finite = {name: x for name, x in others.items() if x.is_finite and lives[reference].is_finite}

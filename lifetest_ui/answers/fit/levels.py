@@ -31,7 +31,8 @@ _QUESTIONS = {
 
 def table(a: Analysis, title: str) -> list[Block]:
     """Return each level's units, failures seen and expected, and B10."""
-    tested, data = conditions.levels(a), a.study.data
+    tested = conditions.levels(a)
+    data = a.study.data
     if len(tested) > MOST_LEVELS:
         return [Note(f"The {len(tested):,} levels are too many to list.")]
     columns = {
@@ -63,7 +64,8 @@ def tests_table(a: Analysis) -> Table:
 
 def _residual_plot(a: Analysis) -> Block:
     def series() -> list[paper.Series]:
-        rows, codes = residuals(a.fit), conditions.levels(a).codes
+        rows = residuals(a.fit)
+        codes = conditions.levels(a).codes
         names = conditions.level_names(a) if len(conditions.levels(a)) <= MOST_DRAWN else {}
         parts = {name: (rows.take(codes == code), code) for name, code in names.items()} or {"All units": (rows, 0)}
         seen = rows.upper[rows.failed & (rows.upper > 0)]
@@ -89,7 +91,8 @@ def _residual_plot(a: Analysis) -> Block:
 
 def check(a: Analysis) -> list[Block]:
     """Return the ladder, the test of fit and the residuals."""
-    tested, data = conditions.levels(a), a.study.data
+    tested = conditions.levels(a)
+    data = a.study.data
     failing = len(np.unique(tested.codes[data.failed & (data.counts > 0)]))
     count = dict(enumerate(("One level", "Two levels", "Three levels", "Four levels"), 1)).get(
         failing, f"{number(failing)} levels"

@@ -48,7 +48,8 @@ def reliability(a: Analysis, life: LifeDistribution) -> KeyNumber:
 
 def parameter(a: Analysis, p: Parameter, *, with_bounds: bool = True) -> KeyNumber:
     """Return a parameter. The logarithm of a ratio is given as the ratio."""
-    fit, unit = a.fit, a.unit_of(p).replace("per ", "/")
+    fit = a.fit
+    unit = a.unit_of(p).replace("per ", "/")
     form = Form.SHARE if p.domain is Domain.SHARE else Form.NUMBER
     found = replace(KeyNumber.plain(p.name, a.parameter_label(p), fit.params[p.name], form), unit=unit)
     if p.name in fit.fixed:
@@ -70,7 +71,8 @@ def parameters(a: Analysis) -> list[KeyNumber]:
 
 def condition_ratios(a: Analysis) -> list[KeyNumber]:
     """Return how many times as fast each later condition of the schedule uses up life as the first."""
-    fit, found = a.fit, []
+    fit = a.fit
+    found = []
     for c in range(1, fit.schedule.n_conditions if fit.schedule and fit.model.has_speeds else 0):
         label = f"{'Rate' if fit.law == 'exponential' else 'Wear'} ratio, {a.condition(c)} to {a.condition(0)}"
         with contextlib.suppress(lt.LifeTestError):  # both rates are 0, or each group or mode has its own
@@ -80,7 +82,8 @@ def condition_ratios(a: Analysis) -> list[KeyNumber]:
 
 def without_failures(a: Analysis) -> Answer:
     """Return the bounds that a test with no failure gives."""
-    shape, mission = ASSUMED_SHAPE(a), MISSION(a)
+    shape = ASSUMED_SHAPE(a)
+    mission = MISSION(a)
     bound = partial(lt.zero_failure_bound, a.study.data, level=a.study.level, shape=shape)
     assumed = "the failure rate is constant" if shape == 1 else f"life is Weibull with shape {number(shape)}"
     kind = f"{percent(a.study.level, 6)} exact lower bound"
@@ -127,7 +130,8 @@ def placed(where: str, text: str) -> str:
 
 def _side_by_side(a: Analysis, lives: dict[str, LifeDistribution]) -> Answer:
     """Return each group's B10 in the same use."""
-    where, each = conditions.describe_use(a, with_groups=False), [b10(a, life, name) for name, life in lives.items()]
+    where = conditions.describe_use(a, with_groups=False)
+    each = [b10(a, life, name) for name, life in lives.items()]
     if len(lives) > _MOST_IN_A_SENTENCE or not all(np.isfinite(x.estimate.value) for x in each):
         by_value = sorted((x for x in each if not np.isnan(x.estimate.value)), key=lambda x: x.estimate.value)
         text = f"each of the {len(lives)} groups has its own B10"
@@ -176,7 +180,8 @@ def beyond_the_test(a: Analysis, life: LifeDistribution, oldest: float) -> str:
 
 def answer(a: Analysis) -> Answer:
     """Return life in use, or each group's, with what each part of the model adds."""
-    lives, (life, where) = conditions.lives(a), conditions.one_life(a)
+    lives = conditions.lives(a)
+    (life, where) = conditions.one_life(a)
     own = _side_by_side(a, lives) if len(lives) > 1 else _of_one_life(a, life, where)
     added = [more for part in a.parts if (more := part.adds(a, life))]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *(x for more in added for x in more.caveats)]

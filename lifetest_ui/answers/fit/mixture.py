@@ -32,7 +32,9 @@ def _share(a: Analysis) -> KeyNumber:
 
 def adds(a: Analysis, _: LifeDistribution | None = None) -> Answer:
     """Return the share, and the test against one population."""
-    share, test, caveats = _share(a), a.tests.get("one_population"), []
+    share = _share(a)
+    test = a.tests.get("one_population")
+    caveats = []
     if a.fit.has_defective_share and share.estimate.value < 1 and not share.estimate.upper < _NEARLY_ALL:
         caveats.append(warning("share_open", "The test was too short to tell few defectives from slow ones."))
     if not test:
@@ -44,7 +46,9 @@ def adds(a: Analysis, _: LifeDistribution | None = None) -> Answer:
 
 def answer(a: Analysis) -> Answer:
     """Return the weak share and its life."""
-    fit, added, share = a.fit, adds(a), _share(a)
+    fit = a.fit
+    added = adds(a)
+    share = _share(a)
     weaker, *stronger = (words.amount(median, a.unit) for median in median_lives(a))
     if stronger:
         claim = f"form a weaker population, with a median life of {weaker} against {stronger[0]}"

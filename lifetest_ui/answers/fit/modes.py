@@ -49,7 +49,8 @@ def _leader(life: LifeDistribution, age: float) -> str:
 
 def _unseen(a: Analysis) -> list[lt.Caveat]:
     """Return the bound on each mode that has not struck."""
-    data, shape = a.study.data, ASSUMED_SHAPE(a)
+    data = a.study.data
+    shape = ASSUMED_SHAPE(a)
     survived = replace(data, upper=np.full(len(data.upper), np.inf), stated_scheme=None)
     bound = lt.zero_failure_bound(survived, level=a.study.level, shape=shape, share=0.1)
     least = f"{words.amount(bound.lower, a.unit, way=-1)} ({percent(bound.level, 6)})"
@@ -58,7 +59,8 @@ def _unseen(a: Analysis) -> list[lt.Caveat]:
 
 
 def _early_and_late(a: Analysis) -> str:
-    early, late = _leader(a.fit, a.fit.value_of_quantile(0.01)), _leader(a.fit, a.study.data.oldest or 1.0)
+    early = _leader(a.fit, a.fit.value_of_quantile(0.01))
+    late = _leader(a.fit, a.study.data.oldest or 1.0)
     if early == late:
         return f"The main mode is {early}, early and late."
     return f"Early failures are mostly {early}, and late ones {late}."
@@ -72,7 +74,8 @@ def adds(a: Analysis, life: LifeDistribution) -> Answer:
     if not life.is_finite:
         return Answer("")
     table = a.cached(("mode shares", a.key_of(life)), "Sharing out the failures", life.mode_shares)
-    help, whose = "Its share of all failures, if every unit runs to failure.", next(iter(conditions.lives(a)))
+    help = "Its share of all failures, if every unit runs to failure."
+    whose = next(iter(conditions.lives(a)))
     shares = [
         KeyNumber.plain(
             f"share {name}",
@@ -91,7 +94,8 @@ def adds(a: Analysis, life: LifeDistribution) -> Answer:
 
 
 def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
-    model, data = life.model, a.study.data
+    model = life.model
+    data = a.study.data
     assert isinstance(model, FirstOf)
     end = 1.25 * data.oldest if life is a.fit else life.value_of_quantile(0.9)
     ages = ages_to(max(end if np.isfinite(end) else data.oldest, 1.05 * MISSION(a)))
@@ -104,10 +108,12 @@ def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
             canvas.line(mode.name, ages, np.ravel(share), level_colour(code))
     for code, steps in enumerate(seen[1] if seen else ()):
         assert seen
-        is_named, kept = code < len(model.modes), thinned(seen[0])
+        is_named = code < len(model.modes)
+        kept = thinned(seen[0])
         if steps.any():
             name = f"{model.modes[code].name}, observed" if is_named else "No mode given"
-            at, shares = np.append(0, seen[0][kept]), np.append(0, steps[kept])
+            at = np.append(0, seen[0][kept])
+            shares = np.append(0, steps[kept])
             canvas.line(
                 name, at, shares, level_colour(code) if is_named else NEUTRAL, steps=True, showlegend=not is_named
             )

@@ -61,7 +61,8 @@ def _expected(a: Analysis) -> tuple[dict[str, object], list[Block]]:
 
 def every_number(a: Analysis) -> list[Block]:
     """Return every estimate, with standard errors and expected failures."""
-    fit, (expected_errors, expected) = a.fit, _expected(a)
+    fit = a.fit
+    (expected_errors, expected) = _expected(a)
     errors = {"Standard error": [fit.stderr[name] for name in fit.free], **expected_errors}
     parameters = {label: a.answer(one) for label, one in _of_the_parameters(a).items()}
     shares = sorted({1.0, 10.0, 50.0, life.OTHER_SHARE(a)})
@@ -85,7 +86,8 @@ def every_number(a: Analysis) -> list[Block]:
 def by_method(a: Analysis) -> list[Block]:
     """Return one quantity's bounds by every method."""
     label, asked = list(_compared(a).items())[COMPARED(a)]
-    found, missing = {}, []
+    found = {}
+    missing = []
     for method in METHODS[1:]:
         name = method_name(method).capitalize()
         try:

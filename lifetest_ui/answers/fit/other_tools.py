@@ -53,10 +53,13 @@ def _weibayes(a: Analysis) -> list[Block]:
 
 def blocks(a: Analysis) -> list[Block]:
     """Return the four rank regressions and Weibayes."""
-    fit, data, law = a.fit, a.study.data, a.study.law
+    fit = a.fit
+    data = a.study.data
+    law = a.study.law
     if fit.schedule or not fit.model.law.family:
         return ["Rank regression needs a distribution with a paper of its own, such as the Weibull, and no schedule."]
-    models, straightness = {"Maximum likelihood": lt.model(law, fit.params)}, [np.nan]
+    models = {"Maximum likelihood": lt.model(law, fit.params)}
+    straightness = [np.nan]
     try:
         for (ranks, by), (way, name) in itertools.product(_RANKS.items(), _WAYS.items()):
             line = lt.estimators.rank_regression(data, law, regress=way, ranks=ranks, shape=HELD_SHAPE(a))

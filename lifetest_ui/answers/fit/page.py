@@ -26,7 +26,8 @@ def shown(a: Analysis) -> tuple[Analysis, list[Caveat]]:
 
 
 def _panels(a: Analysis) -> list[Panel]:
-    has_one_life, of_parts = a.fit.model.has_one_life, [panel for part in a.parts for panel in part.panels(a)]
+    has_one_life = a.fit.model.has_one_life
+    of_parts = [panel for part in a.parts for panel in part.panels(a)]
     has_verdicts = a.study.requirement and not has_one_life
     main = [
         Panel("probability", "Probability plot", lambda a: curves.probability(judging(a)), section="bands"),

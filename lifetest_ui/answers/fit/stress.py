@@ -68,8 +68,10 @@ def _acceleration(a: Analysis, stresses: Mapping[str, Any]) -> Query:
 def adds(a: Analysis, life: LifeDistribution) -> Answer:
     """Return the acceleration at the harshest level, and how far B10 lies beyond the test."""
     harshest = min(_tested(a), key=lambda stresses: _at(a, stresses).value_of_quantile(0.1))
-    label, numbers = f"Acceleration at {conditions.relation(a).describe(harshest)}", []
-    lives, oldest = conditions.lives(a).values(), a.study.data.oldest
+    label = f"Acceleration at {conditions.relation(a).describe(harshest)}"
+    numbers = []
+    lives = conditions.lives(a).values()
+    oldest = a.study.data.oldest
     b10 = max(one.value_of_quantile(0.1) for one in lives)
     if len(lives) == 1 and not a.log:
         with contextlib.suppress(lt.NoEstimateError):  # both lives are infinite
@@ -81,10 +83,14 @@ def adds(a: Analysis, life: LifeDistribution) -> Answer:
 
 def _points(a: Analysis, name: str, held: Mapping[str, Any]) -> dict[str, tuple[Array, Array]]:
     """Return the stresses and ages of the units. Each age is moved to where it would have met the same hazard."""
-    fit, data, tested = a.fit, a.study.data, conditions.levels(a)
+    fit = a.fit
+    data = a.study.data
+    tested = conditions.levels(a)
     if conditions.has_profiles(a) or (len(held) > 1 and not fit.is_reached):
         return {}
-    stresses, ages, points = tested.table[name][tested.codes], data.last_ages, {}
+    stresses = tested.table[name][tested.codes]
+    ages = data.last_ages
+    points = {}
     if len(held) > 1:
         there, derive = fit.model.given({**fit.model.checked(held), name: stresses})
         with np.errstate(all="ignore"):
@@ -100,8 +106,10 @@ def life_against(
     a: Analysis, name: str, held: Mapping[str, Any], marks: Mapping[str, float], need: lt.Requirement | None
 ) -> Chart:
     """Return the life–stress plot along one stress, with the other conditions held. It shows the required B-life."""
-    relation, fit = conditions.relation(a), a.fit
-    term, tested = relation.terms[name], relation.tested[name]
+    relation = conditions.relation(a)
+    fit = a.fit
+    term = relation.terms[name]
+    tested = relation.tested[name]
     low, high = term.absolute(np.array([min(tested.min(), *marks.values()), max(tested.max(), *marks.values())]))
     margin = (high - low) / 15 or abs(high) / 20 or 1.0
     first = low - margin if term.kind == "linear" else max(low - margin, low / 1.2)
@@ -113,7 +121,8 @@ def life_against(
     median = fit.life_over(name, grid, 0.5, at=others, method="none").value
     described = ", ".join(relation.describe({k: x}) if k in relation.terms else f"{k} {x:g}" for k, x in others.items())
     moved = f"Held at {described}, with the points moved there." if others else ""
-    labels, points = labels_of(a, moved, words.bounds_words(b10)), _points(a, name, held)
+    labels = labels_of(a, moved, words.bounds_words(b10))
+    points = _points(a, name, held)
     return figures.life_against_stress(
         term, conditions.stress_name(term), b10, median, points, tested, marks, labels, share, target
     )
@@ -121,14 +130,16 @@ def life_against(
 
 def life_and_stress(a: Analysis) -> list[Block]:
     """Return the life–stress plot through the use conditions."""
-    use, name = conditions.use(a), ALONG(a)
+    use = conditions.use(a)
+    name = ALONG(a)
     marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
     return [life_against(judging(a), name, use, marks, a.study.requirement), Controls(which_stress(a))]
 
 
 def by_level(a: Analysis) -> list[Block]:
     """Return the acceleration factors, and each level's failures and life."""
-    describe, (life, where) = conditions.relation(a).describe, conditions.one_life(a)
+    describe = conditions.relation(a).describe
+    (life, where) = conditions.one_life(a)
     known = [stresses for stresses in _tested(a) if life.is_finite or _at(a, stresses).is_finite]
     factors = {describe(stresses): a.answer(_acceleration(a, stresses)) for stresses in known}
     return [

@@ -32,7 +32,8 @@ def as_required(a: Analysis, lives: Mapping[str, LifeDistribution]) -> dict[str,
 
 def _unfailed(a: Analysis) -> dict[str, lt.LifeData]:
     """Return the rows of a test with no failure: each group's, since one group says nothing of another."""
-    data, parts = a.study.data, a.study.by.parts if a.study.by else ()
+    data = a.study.data
+    parts = a.study.by.parts if a.study.by else ()
     if any(isinstance(part, lt.Stress | lt.Cycles) for part in parts):
         raise lt.LifeTestError("With no failure, nothing carries a life to other conditions. Filter to one of them.")
     if not (factors := [name for part in parts if isinstance(part, lt.Groups) for name in part.factors]):

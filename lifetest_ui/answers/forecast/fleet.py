@@ -104,7 +104,8 @@ def _bounded(a: Analysis, find: Callable[..., Band], side: str) -> Band:
 
 
 def _scope(a: Analysis) -> str:
-    shipped, limit = sum(shipments(a).values()), LIMIT(a)
+    shipped = sum(shipments(a).values())
+    limit = LIMIT(a)
     sentences = [f"With {shipped:,} units still to ship."] * bool(shipped) + (
         [f"Only failures up to the age {a.time(limit)} count."] if limit else []
     )
@@ -118,7 +119,9 @@ def controls(a: Analysis) -> list[Control]:
 
 def answer(a: Analysis) -> Answer:
     """Return the failures to come, the spares and the cost."""
-    data, total, confidence = a.study.data, _band(a)[-1], percent(a.study.level, 6)
+    data = a.study.data
+    total = _band(a)[-1]
+    confidence = percent(a.study.level, 6)
     count = KeyNumber(
         "failures_to_come", "Failures to come", total, form=Form.COUNT, help=_INTERVAL, is_in_sentence=True
     )
@@ -132,7 +135,8 @@ def answer(a: Analysis) -> Answer:
     numbers.append(KeyNumber.plain("running", "Still running", data.n_units - data.n_failures, Form.COUNT, failed))
     if cost := COST(a):
         numbers.append(KeyNumber("cost", "Cost", words.scaled(total, cost)))
-    caveats, notes = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"]), [_scope(a), _RUN_ON]
+    caveats = concerns.of_the_fit(a, but=["never_failing", "hopeful_bounds"])
+    notes = [_scope(a), _RUN_ON]
     if data.scheme == "progressive":
         caveats.append(warning("removed_count", "Units that were removed on the way count as still running here."))
     running = data.lower[~data.failed & (data.counts > 0)]
@@ -163,7 +167,8 @@ def _chart(a: Analysis, *, by_period: bool) -> list[Block]:
 
 def table(a: Analysis) -> list[Block]:
     """Return the forecast as a table."""
-    found, columns = _failures(a), {f"Until ({a.unit} from now)": _ends(a)}
+    found = _failures(a)
+    columns = {f"Until ({a.unit} from now)": _ends(a)}
     for name, band in (("In the period", _band(a, by_period=True)), ("In total", _band(a))):
         columns |= {name: band.value, f"{name}, lower": band.lower, f"{name}, upper": band.upper}
     columns["Spares"] = _bounded(a, found.totals, "upper").upper

@@ -33,7 +33,8 @@ def controls(a: Analysis) -> list[Control]:
 def answer(a: Analysis) -> Answer:
     """Return its reliability over the horizon, and its remaining life."""
     new = conditions.one_life(a)[0]
-    aged, more = new.after(AGE(a)), f"{a.time(HORIZON(a))} more"
+    aged = new.after(AGE(a))
+    more = f"{a.time(HORIZON(a))} more"
     lasts = KeyNumber.asked(a, query(aged.reliability, HORIZON(a)), f"Lasts {more}", form=Form.SHARE)
     numbers = [
         lasts.in_sentence(),
@@ -58,7 +59,8 @@ def reliability(a: Analysis) -> list[Block]:
     aged = new.after(AGE(a))
     b10 = aged.value_of_quantile(0.1)
     ages = ages_to(max(1.5 * HORIZON(a), 1.2 * b10 if math.isfinite(b10) else 0.0))
-    band, as_new = a.band(aged, ages), new.band(ages, method="none").value
+    band = a.band(aged, ages)
+    as_new = new.band(ages, method="none").value
     labels = labels_of(a, words.bounds_words(band))
     return [
         life.reliability(

@@ -40,8 +40,10 @@ def answer(a: Analysis) -> Answer:
     """Return the best age, or "Run to failure"."""
     source, where = conditions.one_life(a)
     best = KeyNumber.asked(a, query(source.best_replacement, RATIO(a)), "Best age", a.unit)
-    given, age = f"if a failure costs {number(RATIO(a))} planned replacements", best.estimate.value
-    note, panels = "Each replacement makes the unit as good as new.", [Panel("cost", "Cost", costs, section="forecast")]
+    given = f"if a failure costs {number(RATIO(a))} planned replacements"
+    age = best.estimate.value
+    note = "Each replacement makes the unit as good as new."
+    panels = [Panel("cost", "Cost", costs, section="forecast")]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *concerns.in_use(a, source)]
     if math.isinf(age):
         sentence = f"Run to failure. {life.placed(where, given)}, no planned age is cheaper at the estimate."
@@ -64,7 +66,8 @@ def answer(a: Analysis) -> Answer:
 def costs(a: Analysis) -> list[Block]:
     """Return the cost against the age of replacement."""
     source, where = conditions.one_life(a)
-    best, late = source.best_replacement(RATIO(a), method="none").value, source.value_of_quantile(0.9)
+    best = source.best_replacement(RATIO(a), method="none").value
+    late = source.value_of_quantile(0.9)
     if math.isinf(source.mean_life(method="none").value):
         return [
             "The mean life is infinite, so in the long run running to failure costs nothing, and there is no curve."

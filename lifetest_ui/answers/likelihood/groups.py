@@ -36,7 +36,8 @@ def surfaces(a: Analysis) -> dict[str, Surface]:
     """Return the surface of each group that has a fit of its own."""
 
     def compute() -> dict[str, Surface]:
-        found, (first, second) = {}, (p.name for p in LAWS[a.study.law].parameters)
+        found = {}
+        (first, second) = (p.name for p in LAWS[a.study.law].parameters)
         for name, code in curves.drawn_levels(a).items():
             try:
                 found[name] = lt.fit(curves.rows_of(a, code), a.study.law).surface(first, second)
@@ -53,7 +54,9 @@ def surfaces(a: Analysis) -> dict[str, Surface]:
 
 def answer(a: Analysis) -> Answer:
     """Return which regions lie apart."""
-    found, level, same = surfaces(a), a.study.level, a.tests.get("same_life")
+    found = surfaces(a)
+    level = a.study.level
+    same = a.tests.get("same_life")
     pairs = list(itertools.combinations(found, 2))
     apart = [f"{one} and {other}" for one, other in pairs if not found[one].overlaps(found[other], level)]
     if not pairs:
@@ -75,7 +78,8 @@ def answer(a: Analysis) -> Answer:
 
 def regions(a: Analysis) -> list[Block]:
     """Return every group's region on one pair of axes."""
-    law, codes = LAWS[a.study.law], conditions.level_names(a)
+    law = LAWS[a.study.law]
+    codes = conditions.level_names(a)
     x, y = (a.parameter_label(p, with_unit=True) for p in law.parameters)
     caption = f"{a.data_words} {law.label} distribution, each group by itself. Likelihood-ratio regions."
     coloured = {name: (surface, level_colour(codes[name])) for name, surface in surfaces(a).items()}

@@ -68,7 +68,9 @@ def answer(a: Analysis) -> Answer:
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
-    (x, y), mapped, names = _chosen(a), _mapped(a), _names(a, with_unit=True)
+    (x, y) = _chosen(a)
+    mapped = _mapped(a)
+    names = _names(a, with_unit=True)
     surface = a.cached(("surface", mapped.key, x, y), "Mapping the likelihood", lambda: mapped.fit.surface(x, y))
     caption = f"{a.data_words} {mapped.words}. Likelihood-ratio regions, χ² on 2 degrees of freedom."
     return surface, names[x], names[y], caption + " The other parameters are profiled out." * surface.profiled
@@ -96,7 +98,8 @@ def relief(a: Analysis) -> list[Block]:
 
 def profiles(a: Analysis) -> list[Block]:
     """Return each chosen parameter's profile."""
-    mapped, names = _mapped(a), _names(a, with_unit=True)
+    mapped = _mapped(a)
+    names = _names(a, with_unit=True)
     caption = f"{a.data_words} {mapped.words}."
     curves = [
         a.cached(("profile", mapped.key, name), "Profiling", partial(mapped.fit.profile, name)) for name in _chosen(a)

@@ -76,8 +76,11 @@ LEVELS = Setting("plan.stress.levels", "Levels", "integer", 3, 2, 6)
 
 
 def _fitted_guess(a: Analysis) -> StressGuess:
-    name, use, law = ALONG(a), conditions.use(a), a.study.law
-    in_use, harshest = a.fit.at(use), a.fit.at({**use, name: HIGHEST(a)})
+    name = ALONG(a)
+    use = conditions.use(a)
+    law = a.study.law
+    in_use = a.fit.at(use)
+    harshest = a.fit.at({**use, name: HIGHEST(a)})
     failing = [
         float(np.clip(-np.expm1(-x.cumulative_hazard([LENGTH(a)])[0]), TINY, 1 - 1e-15)) for x in (in_use, harshest)
     ]
@@ -129,7 +132,8 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
 
 
 def _best(a: Analysis, kind: str) -> StressPlan:
-    make, given = lt.planning.optimum_plan if kind == "optimum" else lt.planning.compromise_plan, guess(a)
+    make = lt.planning.optimum_plan if kind == "optimum" else lt.planning.compromise_plan
+    given = guess(a)
     return a.cached(("stress plan", kind, given, UNITS(a)), "Planning", lambda: make(given, UNITS(a)))
 
 
@@ -189,7 +193,8 @@ def _origin(a: Analysis) -> str:
 
 def answer(a: Analysis) -> Answer:
     """Return where the units go, and how well B10 in use will be known."""
-    chosen, level = plan(a), percent(a.study.level, 6)
+    chosen = plan(a)
+    level = percent(a.study.level, 6)
     if math.isinf(chosen.stderr):
         raise lt.LifeTestError(
             "This plan cannot reach the use stress. Give at least two different stresses with failures."

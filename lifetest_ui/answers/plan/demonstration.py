@@ -143,8 +143,11 @@ def _of_a_mean(a: Analysis) -> _Test:
 
 def _of_a_reliability(a: Analysis) -> _Test:
     surviving = replace(claim(a), is_reliability=True).wanted
-    confidence, failures, shape = claim(a).level, FAILURES(a), SHAPE(a)
-    units, missions = UNITS(a), _MISSIONS(a)
+    confidence = claim(a).level
+    failures = FAILURES(a)
+    shape = SHAPE(a)
+    units = UNITS(a)
+    missions = _MISSIONS(a)
     if GOAL(a) == "units":
         units = planning.units_needed(surviving, confidence, failures=failures, missions=missions, shape=shape)
         length = a.time(LENGTH(a))
@@ -179,7 +182,8 @@ def _test(a: Analysis) -> _Test:
 
 
 def _chance_of_passing(a: Analysis) -> list[Block]:
-    test, name = _test(a), "Chance of passing"
+    test = _test(a)
+    name = "Chance of passing"
     chart = curves.share_curves(
         "Chance of passing the demonstration",
         test.truth_name,
@@ -218,7 +222,8 @@ def _if_the_shape_is_wrong(a: Analysis) -> list[lt.Caveat]:
     """Return what the test would take at the unfavourable bound of a shape that is only an estimate."""
     if GOAL(a) == "mean" or SHAPE.is_given(a) or not _fitted_shape(a) or "shape" in a.fit.fixed:
         return []
-    shape, test = a.ask(a.fit.interval, "shape", level=claim(a).level), _test(a)
+    shape = a.ask(a.fit.interval, "shape", level=claim(a).level)
+    test = _test(a)
     ends = [min(max(x, SHAPE.low), SHAPE.high) for x in (shape.lower, shape.upper) if not np.isnan(x)]
     others = [_test(a.changed({SHAPE.key: tidy(end, 3)})) for end in ends]
     worst = max(others, key=lambda other: other.effort, default=test)
@@ -230,7 +235,8 @@ def _if_the_shape_is_wrong(a: Analysis) -> list[lt.Caveat]:
 
 def answer(a: Analysis) -> Answer:
     """Return the size of the test."""
-    test, lead = _test(a), "" if is_set(a) or a.study.requirement else "As an example: "
+    test = _test(a)
+    lead = "" if is_set(a) or a.study.requirement else "As an example: "
     return Answer(
         f"{lead}{test.sentence}{_conditions(a)}",
         test.numbers,

@@ -56,7 +56,8 @@ TARGET = Setting("plan.target", "Precision of", "choice", "ratio", options=_targ
 
 def _caption(a: Analysis) -> str:
     planned = forecast(a)
-    plan, source = planned.plan, planned.source
+    plan = planned.plan
+    source = planned.source
     origin = (
         common.typed_words(source)
         if SOURCE(a) == "typed" and isinstance(source, Prediction)
@@ -117,12 +118,15 @@ def _caveats(a: Analysis) -> list[Caveat]:
 def answer(a: Analysis) -> Answer:
     """Return the expected failures and precision, and the smallest test that reaches the power."""
     planned = forecast(a)
-    plan, failures, is_cycled = planned.plan, planned.failures, planned.model.is_scheduled
+    plan = planned.plan
+    failures = planned.failures
+    is_cycled = planned.model.is_scheduled
     spread = KeyNumber.plain("b10_precision", "Precision of B10", planned.relative("b10"), Form.SPREAD).in_sentence()
     known = "B10 undetermined" if math.isnan(spread.estimate.value) else f"B10 to {spread.value} (one standard error)"
     where = f" {conditions.one_life(a)[1]}".rstrip() if SOURCE(a) == "fit" else ""
     sentence = f"{counted(plan.units, 'unit')} for {a.time(plan.length)}{where} should give about "
-    sentence, numbers = f"{sentence}{number(sum(failures), 3)} failures, and {known}.", [spread]
+    sentence = f"{sentence}{number(sum(failures), 3)} failures, and {known}."
+    numbers = [spread]
     if _tells_conditions_apart(a):
         contrast, _, needed = _needed(a)
         power = min(float(contrast.power(plan.units, ALPHA(a) / 100)), 0.999)
@@ -143,12 +147,13 @@ def answer(a: Analysis) -> Answer:
 
 def precision(a: Analysis) -> list[Block]:
     """Return precision against units and against length."""
-    planned, target = forecast(a), TARGET(a)
-    plan, name, y = planned.plan, _targets(a)[target], "Standard error / value"
-    units, lengths = (
-        np.geomspace(max(plan.units / 10, 2), plan.units * 10, 41),
-        np.geomspace(plan.length / 4, plan.length * 4, 21),
-    )
+    planned = forecast(a)
+    target = TARGET(a)
+    plan = planned.plan
+    name = _targets(a)[target]
+    y = "Standard error / value"
+    units = np.geomspace(max(plan.units / 10, 2), plan.units * 10, 41)
+    lengths = np.geomspace(plan.length / 4, plan.length * 4, 21)
     by_length = a.cached(
         ("lengths", a.key_of(planned.source), plan, target), "Planning", lambda: planned.by_length(target, lengths)
     )
@@ -203,8 +208,10 @@ def recording(a: Analysis) -> list[Block]:
 
 def best_split(a: Analysis) -> list[Block]:
     """Return precision over T1 × T2."""
-    planned, target = forecast(a), TARGET(a)
-    cycle, name = planned.model.schedule, _targets(a)[target]
+    planned = forecast(a)
+    target = TARGET(a)
+    cycle = planned.model.schedule
+    name = _targets(a)[target]
     grid = cycle.period * np.linspace(1, 18, 18) / 12
     values = a.cached(
         ("split", a.key_of(planned.source), planned.plan, target),
@@ -237,12 +244,11 @@ def best_split(a: Analysis) -> list[Block]:
 
 def powers(a: Analysis) -> list[Block]:
     """Return the power curves."""
-    planned, alpha = forecast(a), ALPHA(a) / 100
+    planned = forecast(a)
+    alpha = ALPHA(a) / 100
     contrast, needed, _ = _needed(a)
-    ratios, sizes = (
-        np.geomspace(0.25, 4, 41),
-        sorted({max(planned.plan.units // 2, 2), planned.plan.units, 2 * planned.plan.units}),
-    )
+    ratios = np.geomspace(0.25, 4, 41)
+    sizes = sorted({max(planned.plan.units // 2, 2), planned.plan.units, 2 * planned.plan.units})
     table = a.cached(
         ("powers", a.key_of(planned.source), planned.plan, alpha),
         "Finding the power",
@@ -284,7 +290,8 @@ def simulation(a: Analysis) -> list[Block]:
     """Return the simulated spread and power beside the formula's, once they have been asked for."""
     if SIMULATED(a) != fingerprint(a):
         return simulate_button(fingerprint(a))
-    planned, alpha = forecast(a), ALPHA(a) / 100
+    planned = forecast(a)
+    alpha = ALPHA(a) / 100
     result = a.cached_with_progress(
         ("simulation", fingerprint(a)),
         "Simulating the test",

@@ -18,7 +18,8 @@ from lifetest_ui.answers.blocks import Block, Table
 from lifetest_ui.answers.plan.design import LENGTH
 from lifetest_ui.figures import plans as figures
 
-_MOST_CYCLES, _FEW_FAILURES = 12, 30
+_MOST_CYCLES = 12
+_FEW_FAILURES = 30
 UNITS = Setting("plan.cycles.units", "Units on each", "integer", 30, 1, 10**9)
 COUNT = Setting("plan.cycles.count", "Cycles", "integer", lambda a: len(conditions.tested_cycles(a)), 2, _MOST_CYCLES)
 
@@ -84,7 +85,8 @@ def answer(a: Analysis) -> Answer:
 
 def by_cycle(a: Analysis) -> list[Block]:
     """Return the expected failures under each cycle, and the precision of every answer."""
-    found, names = _outlook(a), [cycle.describe().removeprefix("cycle ") for cycle in _cycles(a)]
+    found = _outlook(a)
+    names = [cycle.describe().removeprefix("cycle ") for cycle in _cycles(a)]
     caption = f"Planning values from {a.data_words} {a.model_words(a.fit)}. The test runs {a.time(LENGTH(a))}."
     rows = [
         {"Quantity": name, "Planning value": found.values[key], "Standard error": found.stderr[key]}

@@ -61,13 +61,15 @@ def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = Fa
     except lt.LifeTestError:
         return []
     remark = ", ".join(filter(None, [words.span(found), "from few systems" * bool(found.doubts)]))
-    label, help = f"{'Cost' if costs else 'Repairs'} per system by {a.time(fits.now(a, log))}", _OBSERVED
+    label = f"{'Cost' if costs else 'Repairs'} per system by {a.time(fits.now(a, log))}"
+    help = _OBSERVED
     number = KeyNumber("", label, replace(found, doubts=()), remark=remark, help=help)
     return [_named(number, "observed_cost" if costs else "observed_count", name)]
 
 
 def _of_one(a: Analysis, log: lt.RepairLog) -> Answer:
-    age, between = a.time(fits.now(a, log)), mtbf(a)
+    age = a.time(fits.now(a, log))
+    between = mtbf(a)
     if not log.n_repairs:
         sentence = f"No system has needed a repair. At a constant rate the MTBF is {between.value}"
         return Answer(f"{sentence} ({percent(a.study.level, 6)} lower bound).", [between.in_sentence()])
@@ -79,12 +81,15 @@ def _of_one(a: Analysis, log: lt.RepairLog) -> Answer:
     parameters = [fits.parameter(a, fit, p) for p in PARAMETERS if p.name in fit.free or p.name == "shape"]
     count = KeyNumber.asked(a, query(fit.count, fit.now, side="two-sided"), "Repairs per system, by the fit")
     if (check := fit.tests.get("power_law_fits")) and check.rejects and seen:
-        said, others = seen[0], [between, *seen[1:]]
+        said = seen[0]
+        others = [between, *seen[1:]]
         sentence = f"{lead}. By {age}, an average system has had {said.value} repairs ({said.detail})."
         title = f"{_TRENDS[fit.trend][1]}: {said.value} per system by {age}"
     else:
-        said, others = between, seen or [count]
-        sentence, title = f"{lead}. At {age}, the MTBF is {said.with_bounds}.", f"MTBF at {age} is {said.with_bounds}"
+        said = between
+        others = seen or [count]
+        sentence = f"{lead}. At {age}, the MTBF is {said.with_bounds}."
+        title = f"MTBF at {age} is {said.with_bounds}"
     numbers = [said.in_sentence(), trend(fit).in_sentence(), *others]
     return Answer(sentence, numbers, [_differ(fit)] if _do_differ(fit) else [], title=title, parameters=parameters)
 

@@ -71,7 +71,8 @@ def arguments(a: Analysis) -> dict[str, Any]:
 
 def fit_of(a: Analysis, log: lt.RepairLog) -> lt.RepairFit:
     """Return the power law fitted to a log, with its checks made."""
-    options, age = arguments(a), now(a, log)
+    options = arguments(a)
+    age = now(a, log)
 
     def fitted() -> lt.RepairFit:
         fit = lt.fit_repairs(log, **options).at_age(age)
@@ -116,7 +117,8 @@ def model_words(fit: lt.RepairFit) -> str:
 
 def parameter(a: Analysis, fit: lt.RepairFit, p: Parameter, name: str = "") -> KeyNumber:
     """Return a parameter, with its bounds unless it is fixed."""
-    label, unit = each_group.labelled(a.parameter_label(p), name), a.unit_of(p)
+    label = each_group.labelled(a.parameter_label(p), name)
+    unit = a.unit_of(p)
     found = replace(KeyNumber.plain(p.name, label, fit.params[p.name], remark="fixed"), unit=unit)
     if p.name in fit.free:
         found = KeyNumber.asked(a, query(fit.interval, p.name), label, unit)

@@ -22,7 +22,9 @@ from lifetest_ui.answers.repairs import fits
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves, forecasts
 
-_MOST_LISTED, _PERIODS, _CURVE_POINTS = 2000, 24, 200
+_MOST_LISTED = 2000
+_PERIODS = 24
+_CURVE_POINTS = 200
 
 
 def _names(a: Analysis) -> dict[str, str]:
@@ -61,7 +63,8 @@ def _placed(where: str, text: str) -> str:
 
 
 def _to_come(a: Analysis, periods: Array) -> Band:
-    fit, side = fits.chosen(a)[0], side_for_failures(a.study.side)
+    fit = fits.chosen(a)[0]
+    side = side_for_failures(a.study.side)
     key = ("to come", fit, periods.tobytes(), NEW(a), tuple(RETIRED(a)), a.study.level, side)
     return a.cached(
         key,
@@ -79,10 +82,12 @@ def _chart_of_repairs(a: Analysis) -> list[Block]:
 
 def repairs(a: Analysis) -> Answer:
     """Return the repairs to come, with a prediction interval, and their expected cost."""
-    (fit, where), period = fits.chosen(a), PERIOD(a)
+    (fit, where) = fits.chosen(a)
+    period = PERIOD(a)
     count = KeyNumber("repairs", "Repairs to come", _to_come(a, np.array([period]))[0], form=Form.COUNT)
     running = counted(fit.n_running(new=NEW(a), retired=RETIRED(a)), "system")
-    numbers, caveats = [count.in_sentence()], [*concerns.of_the_data(a), *fit.caveats]
+    numbers = [count.in_sentence()]
+    caveats = [*concerns.of_the_data(a), *fit.caveats]
     if math.isfinite(each := COST(a) or fit.mean_cost):
         remark = f"at {number(each, 3)} a repair, with no interval"
         numbers.append(KeyNumber.plain("cost", "Expected cost", count.estimate.value * each, remark=remark))
@@ -102,7 +107,8 @@ def repairs(a: Analysis) -> Answer:
 
 
 def _chart_of_costs(a: Analysis) -> list[Block]:
-    fit, cost = fits.chosen(a)[0], OVERHAUL(a)
+    fit = fits.chosen(a)[0]
+    cost = OVERHAUL(a)
     best = fit.best_overhaul(cost, method="none").value
     ages = np.linspace(0, 3 * (best if math.isfinite(best) else fit.log.oldest), _CURVE_POINTS)[1:]
     rates = (cost + fit.counts(ages, method="none").value) / ages
@@ -124,10 +130,8 @@ def overhaul(a: Analysis) -> Answer:
     """Return the best age for an overhaul, or that none pays."""
     fit, where = fits.chosen(a)
     best = KeyNumber.asked(a, query(fit.best_overhaul, OVERHAUL(a), side="two-sided"), "Best age", a.unit)
-    caveats, note = (
-        [*concerns.of_the_data(a), *fit.caveats],
-        "The data cannot show that an overhaul makes a system new.",
-    )
+    caveats = [*concerns.of_the_data(a), *fit.caveats]
+    note = "The data cannot show that an overhaul makes a system new."
     panels = [Panel("overhaul", "Cost", _chart_of_costs, section="forecast")]
     if math.isinf(best.estimate.value):
         sentence = _placed(where, "overhauls do not pay: at the estimate, repairs do not grow more frequent with age.")

@@ -23,7 +23,9 @@ from lifetest_ui.figures import repairs as figures
 from lifetest_ui.figures.canvas import thinned
 from lifetest_ui.figures.chart import Chart
 
-_CURVE_POINTS, _MOST_KINDS, _MOST_RANKED = 30, 12, 15
+_CURVE_POINTS = 30
+_MOST_KINDS = 12
+_MOST_RANKED = 15
 _TESTS = {
     "robust": "No trend: robust Laplace",
     "laplace": "No trend: Laplace",
@@ -46,7 +48,8 @@ def _observed(a: Analysis, log: lt.RepairLog, *, costs: bool = False) -> figures
 
 def _fitted(a: Analysis, fit: lt.RepairFit, *, with_band: bool) -> Band:
     """Return the fitted count. Where the log starts late, it counts from there, as the observed curve does."""
-    end, method = max(fit.log.oldest, fit.now), a.study.method if with_band else "none"
+    end = max(fit.log.oldest, fit.now)
+    method = a.study.method if with_band else "none"
     ages: Array = end * np.linspace(0, 1, _CURVE_POINTS)[1:] ** 1.5
     key = ("counts", fit, a.study.level, method)
     return a.cached(key, "Finding the band", lambda: fit.counts(ages, level=a.study.level, method=method))
@@ -54,7 +57,8 @@ def _fitted(a: Analysis, fit: lt.RepairFit, *, with_band: bool) -> Band:
 
 def cumulative(a: Analysis) -> list[Block]:
     """Return the mean cumulative function with the fit. Alone the fit has the band, and among groups the curves do."""
-    logs, each = fits.logs(a), fits.fits(a)
+    logs = fits.logs(a)
+    each = fits.fits(a)
     is_rejected = any(caveat.code == "power_law_rejected" for fit in each.values() for caveat in fit.caveats)
     is_of_the_fit = len(logs) == 1 and bool(each) and not is_rejected
     observed = {name: _observed(a, log) for name, log in logs.items()}
@@ -97,7 +101,8 @@ def by_kind(a: Analysis) -> list[Block]:
 def difference(a: Analysis) -> list[Block]:
     """Return one group's curve less the other's, as far as both were watched."""
     (one, first), (two, second) = ((name, fits.curve(a, log)) for name, log in fits.logs(a).items())
-    end, rises = min(first.log.oldest, second.log.oldest), np.union1d(first.age, second.age)
+    end = min(first.log.oldest, second.log.oldest)
+    rises = np.union1d(first.age, second.age)
     ages = np.unique([0.0, *rises[thinned(rises)].clip(max=end), end])
     band = first.difference(second, ages, level=a.study.level)
     labels = a.labels(a.data_words, words.bounds_words(band), "Where the band leaves 0 out, the groups differ.")
@@ -106,7 +111,8 @@ def difference(a: Analysis) -> list[Block]:
 
 def duane(a: Analysis) -> list[Block]:
     """Return the Duane plot, with the MTBF now and any requirement."""
-    a, lines = judging(a), {}
+    a = judging(a)
+    lines = {}
     for name, fit in fits.fits(a).items():
         curve = fits.curve(a, fit.log)
         picked = thinned(curve.age)
@@ -137,7 +143,8 @@ def timeline(a: Analysis) -> Chart:
 def systems(a: Analysis) -> list[Block]:
     """Return which systems are the worst."""
     fit, where = fits.chosen(a)
-    table, test = fit.systems().head(_MOST_RANKED), fit.tests.get("systems_alike")
+    table = fit.systems().head(_MOST_RANKED)
+    test = fit.tests.get("systems_alike")
     if test and test.rejects:
         finding = f"The systems differ ({p_value(test.pvalue)}). The worst are {listed(table.index[:3])}."
     elif test:
@@ -196,7 +203,8 @@ def numbers(a: Analysis) -> list[Block]:
 
 def of_the_fit(a: Analysis) -> list[Panel]:
     """Return the Fit page's panels, the main chart first."""
-    logs, each = list(fits.logs(a).values()), fits.fits(a)
+    logs = list(fits.logs(a).values())
+    each = fits.fits(a)
     has_kinds = any(len(a.study.data.levels(name)) > 1 for name in a.study.data.mode_factors)
     are_several = all(log.n_systems > 1 and not log.is_pooled for log in logs)
     offered = [

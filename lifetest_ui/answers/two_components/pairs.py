@@ -139,7 +139,11 @@ def _caveats(a: Analysis) -> list[lt.Caveat]:
 
 def answer(a: Analysis) -> Answer:
     """Return the load factors and the life of the item."""
-    fitted, names, sentences, numbers, system = fit(a), _names(a), [], [], SYSTEM(a)
+    fitted = fit(a)
+    names = _names(a)
+    sentences = []
+    numbers = []
+    system = SYSTEM(a)
     early = _when(a, "a_1") if CHANGE(a) else ""
     for own, other, key in ((names[0], names[1], "a"), (names[1], names[0], "b")):
         if (factor := _ask(a, fitted.load_factor, key, side="two-sided")) is None:
@@ -178,7 +182,8 @@ def states(a: Analysis) -> list[Block]:
 
 def rates(a: Analysis) -> list[Block]:
     """Return the rates and load factors with their bounds."""
-    fitted, missing = fit(a), lt.Estimate(math.nan, math.nan, math.nan, a.study.level, a.study.side, "none")
+    fitted = fit(a)
+    missing = lt.Estimate(math.nan, math.nan, math.nan, a.study.level, a.study.side, "none")
     found = {f"{rate_label(a, name)} ({name})": _ask(a, fitted.interval, name) or missing for name in fitted.names}
     columns = {
         "Failures": fitted.events,
@@ -204,7 +209,9 @@ def rates(a: Analysis) -> list[Block]:
 
 def reliability(a: Analysis) -> list[Block]:
     """Return the item's reliability, beside what independent components would give."""
-    fitted, system, oldest = fit(a), SYSTEM(a), float(data(a).time_on_test.max())
+    fitted = fit(a)
+    system = SYSTEM(a)
+    oldest = float(data(a).time_on_test.max())
     ages = ages_to(max(1.2 * oldest, 1.05 * MISSION(a)), points=40)
     band = _remembered(
         a,

@@ -49,7 +49,8 @@ def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[KeyNumber]
             return []
 
     found = a.cached(("each unit", life, a.study.level, a.study.side), "Finding bounds", b10)
-    id, label = f"b10_each_unit {name}".strip(), labelled("B10, each unit extrapolated", name)
+    id = f"b10_each_unit {name}".strip()
+    label = labelled("B10, each unit extrapolated", name)
     return [KeyNumber(id, label, estimate, a.unit, help=_EACH_UNIT) for estimate in found]
 
 
@@ -73,7 +74,8 @@ def _parameters(a: Analysis, fitted: lt.WearFit) -> list[KeyNumber]:
     found = []
     for group, model in fitted.models.items():
         for name, p in parameters.of_the_stresses(model).items():
-            id, label = f"{name}_{group}" if group else name, labelled(a.parameter_label(p), group)
+            id = f"{name}_{group}" if group else name
+            label = labelled(a.parameter_label(p), group)
             found.append(replace(KeyNumber.asked(a, query(fitted.interval, id), label, p.unit), id=id))
     direction = listed(dict.fromkeys(life.direction for life in fits.lives(a).values()), "or")
     return [*found, replace(KeyNumber.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
@@ -131,7 +133,8 @@ def answer(a: Analysis) -> Answer:
         found = _without_a_limit(a)
         return verdicts.without_a_verdict(a, found, "The limit is not given.") if a.study.requirement else found
     a = judging(a)
-    fitted, lives = fits.fit(a), fits.lives(a)
+    fitted = fits.fit(a)
+    lives = fits.lives(a)
     b10s = {name: b_life(a, life, name) for name, life in lives.items()}
     beside = {name: by_each_unit(a, life, name) for name, life in lives.items()}
     caveats = [*fits.use_not_given(a), *caveats_of(a, lives)]

@@ -76,7 +76,9 @@ def fit(a: Analysis) -> lt.WearFit:
     by_of(draft_of(a.study))  # raises what a draft still lacks
     if (typed := limit_setting(a)(a)) is None:
         raise lt.LifeTestError("When has a unit failed? Give the limit on the Fit page.")
-    limit, path, window = as_a_limit(a, typed), PATH(a), ages(a)
+    limit = as_a_limit(a, typed)
+    path = PATH(a)
+    window = ages(a)
     groups = a.cached(("wear", a.study.by, window), "Sorting", lambda: Grouped.of(readings(a), a.study.by, window))
 
     def fitted() -> lt.WearFit:
@@ -143,7 +145,8 @@ def where(a: Analysis) -> str:
 
 def model_words(a: Analysis) -> str:
     """Return the model in a few words."""
-    fitted, (first, last) = fit(a), ages(a)
+    fitted = fit(a)
+    (first, last) = ages(a)
     direction = listed(dict.fromkeys(life.direction for life in lives(a).values()), "or")
     words = [f"{fitted.on.label} path, {direction} to {fitted.criterion}", *caption_of(fitted.stress)]
     words += ["a fit for each group"] * (len(fitted.groups) > 1)

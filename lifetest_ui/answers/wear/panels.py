@@ -30,7 +30,10 @@ from lifetest_ui.figures import wear as figures
 from lifetest_ui.figures.chart import Chart
 from lifetest_ui.figures.life import Labels
 
-_BAND_POINTS, _STRESS_POINTS, _MOST_SHOWN, _MOST_COLOURS = 24, 7, 30, 8
+_BAND_POINTS = 24
+_STRESS_POINTS = 7
+_MOST_SHOWN = 30
+_MOST_COLOURS = 8
 _CHECKS = {
     "no_bend": "The path does not bend",
     "path_fits": "The path fits each cell's mean",
@@ -74,7 +77,8 @@ def _colours(rows: lt.LifeData, factors: list[str]) -> figures.Colours:
 
 def as_read(a: Analysis) -> Chart:
     """Return every unit's readings, with no model."""
-    readings, labels = fits.readings(a), a.labels(a.as_one.data_words)
+    readings = fits.readings(a)
+    labels = a.labels(a.as_one.data_words)
     colours = _colours(readings.rows, list(a.as_one.pooled)[:2])
     return figures.as_read(readings, colours, fits.reading_name(a), labels)
 
@@ -82,8 +86,10 @@ def as_read(a: Analysis) -> Chart:
 def paths(a: Analysis) -> list[Block]:
     """Return the readings, with their lines running on to the limit, and the life distribution along it."""
     a = judging(a)
-    (life, choice, whose), share = _chosen(a), share_of(a)
-    marked, need = a.ask(life.quantile, share), required(a)
+    (life, choice, whose) = _chosen(a)
+    share = share_of(a)
+    marked = a.ask(life.quantile, share)
+    need = required(a)
     drawing = drawing_of(life, [marked.value, marked.lower, need[1] if need else 0.0])
     sped = "Each reading stands at the age that would wear a unit as much in use." if life.stresses else ""
     labels = labels_of(a, whose, sped, words.bounds_words(marked))
@@ -104,11 +110,14 @@ def paths(a: Analysis) -> list[Block]:
 def reliability(a: Analysis) -> list[Block]:
     """Return the share within the limit against age, with any units that were seen to pass it."""
     a = judging(a)
-    lives, need = fits.lives(a), a.study.requirement
+    lives = fits.lives(a)
+    need = a.study.requirement
     ends = [life.quantile(share, method="none").value for life in lives.values() for share in (0.1, 0.5, 0.9)]
     reach = max(life.reach for life in lives.values())
     end = 1.15 * max([*(x for x in ends if x < math.inf), need.life if need else 0.0]) or reach
-    ages, bands, seen = np.linspace(0, end, _BAND_POINTS + 1), {}, {}
+    ages = np.linspace(0, end, _BAND_POINTS + 1)
+    bands = {}
+    seen = {}
     for name, life in lives.items():
         key = ("wear band", life, end, a.study.level, a.study.side)
         bands[name] = a.cached(
@@ -124,7 +133,8 @@ def reliability(a: Analysis) -> list[Block]:
 def residuals(a: Analysis) -> list[Block]:
     """Return the residuals against age, and the tests."""
     life, choice, whose = _chosen(a)
-    model, rows = life.model, []
+    model = life.model
+    rows = []
     for name, own in fits.lives(a).items():
         for key, test in own.model.checks.items():
             result = "Failed" if fails(test) else "Passed"
@@ -139,7 +149,10 @@ def residuals(a: Analysis) -> list[Block]:
 
 def ranking(a: Analysis) -> list[Block]:
     """Return every path with its log-likelihood, its checks and its B10."""
-    fitted, lives, rows, notes = fits.fit(a), fits.lives(a), [], []
+    fitted = fits.fit(a)
+    lives = fits.lives(a)
+    rows = []
+    notes = []
     for rank in fitted.ranking:
         label = PATHS[rank.path].label
         if rank.reason:
@@ -172,7 +185,9 @@ def _by_level(a: Analysis, life: WearLife, name: str) -> dict[float, float]:
 def against_stress(a: Analysis) -> list[Block]:
     """Return a B-life against each stress, with any other held at its use, and with each level fitted alone."""
     a = judging(a)
-    (life, blocks, whose), share, use = _chosen(a), share_of(a), fits.use(a)
+    (life, blocks, whose) = _chosen(a)
+    share = share_of(a)
+    use = fits.use(a)
     for name, term in life.fit.relation.terms.items():
         tested = life.fit.relation.tested[name]
         stresses = np.linspace(min(tested.min(), use[name]), max(tested.max(), use[name]), _STRESS_POINTS).tolist()
@@ -185,10 +200,8 @@ def against_stress(a: Analysis) -> list[Block]:
         alone = (
             a.cached(("by level", life, share), "Fitting", partial(_by_level, a, life, name)) if len(use) == 1 else {}
         )
-        labels, marks = (
-            labels_of(a, whose, words.bounds_words(found[stresses[0]])),
-            {f"In use: {number(use[name])}": use[name]},
-        )
+        labels = labels_of(a, whose, words.bounds_words(found[stresses[0]]))
+        marks = {f"In use: {number(use[name])}": use[name]}
         measure = f"B{100 * share:g}"
         blocks.append(figures.life_against(stress_name(term), measure, {"": found}, labels, marks, alone, required(a)))
     return blocks
@@ -196,7 +209,8 @@ def against_stress(a: Analysis) -> list[Block]:
 
 def numbers(a: Analysis) -> list[Block]:
     """Return the B-lives and the parameters."""
-    fitted, lives = fits.fit(a), fits.lives(a)
+    fitted = fits.fit(a)
+    lives = fits.lives(a)
     b_lives = {
         labelled(f"B{share:g} life ({a.unit})", name): a.ask(life.quantile, share / 100)
         for name, life in lives.items()

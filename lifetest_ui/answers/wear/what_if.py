@@ -53,14 +53,16 @@ def _changed(a: Analysis) -> Analysis:
 
 def _limits(a: Analysis, changed: Analysis) -> np.ndarray:
     """Return limits from a third of the way to the present one, to half as far again, and any that was typed."""
-    readings, typed = fits.readings(a), [fits.limit_setting(x)(x) for x in (a, changed)]
+    readings = fits.readings(a)
+    typed = [fits.limit_setting(x)(x) for x in (a, changed)]
     start = np.median(readings.value[readings.age == readings.age.min()]) if fits.LIMIT_KIND(a) == "reading" else 100.0
     return np.unique([*(start + (typed[0] - start) * np.linspace(1 / 3, 1.5, _LIMITS)), *typed])
 
 
 def _against_the_limit(a: Analysis) -> list[Block]:
     a = judging(a)
-    changed, share = _changed(a), panels.share_of(a)
+    changed = _changed(a)
+    share = panels.share_of(a)
     curves: dict[str, dict[float, lt.Estimate]] = {name: {} for name in fits.lives(changed)}
 
     def b_lives(life: WearLife, limit: float) -> lt.Estimate:
@@ -72,7 +74,8 @@ def _against_the_limit(a: Analysis) -> list[Block]:
             key = ("at a limit", life, limit, share, a.study.level, a.study.side)
             with contextlib.suppress(lt.LifeTestError):  # such as a limit past 0 on an exponential path
                 curves[name][limit] = a.cached(key, "Finding bounds", partial(b_lives, life, limit))
-    box, typed = fits.limit_setting(a), fits.limit_setting(changed)(changed)
+    box = fits.limit_setting(a)
+    typed = fits.limit_setting(changed)(changed)
     labels = panels.labels_of(changed)
     marks = {f"Limit {number(typed, 8)}": typed}
     return [figures.life_against(box.label, f"B{100 * share:g}", curves, labels, marks, required=panels.required(a))]
@@ -82,7 +85,8 @@ def answer(a: Analysis) -> Answer:
     """Return B10 with the typed limit and stresses, beside that of the Fit page."""
     a = judging(a)
     changed = _changed(a)
-    lives, before = fits.lives(changed), fits.lives(a)
+    lives = fits.lives(changed)
+    before = fits.lives(a)
     b10s = {name: fit.b_life(changed, life, name) for name, life in lives.items()}
     where = ", ".join(filter(None, [fits.where(changed), f"for a limit of {fits.fit(changed).criterion}"]))
     numbers = [b10.in_sentence() for b10 in b10s.values()]

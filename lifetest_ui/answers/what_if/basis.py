@@ -96,7 +96,8 @@ def base_name(a: Analysis) -> str:
 
 def part_settings(a: Analysis, part: int) -> dict[str, Setting]:
     """Return the setting of each stress in one part of a duty cycle. Part 1 starts harsher than use, part 2 at use."""
-    relation, use = conditions.relation(a), conditions.use(a)
+    relation = conditions.relation(a)
+    use = conditions.use(a)
     settings = {}
     for name, term in relation.terms.items():
         if term.is_group:
@@ -214,7 +215,8 @@ def measure_name(a: Analysis, name: str) -> str:
 
 def parts(a: Analysis) -> list[Setting]:
     """Return the setting of each part's length. They start at the required cycle, or else at the base."""
-    start, required = base_cycle(a), a.study.requirement and a.study.requirement.cycle
+    start = base_cycle(a)
+    required = a.study.requirement and a.study.requirement.cycle
     if required and required.n_conditions == start.n_conditions:
         start = required
     return [

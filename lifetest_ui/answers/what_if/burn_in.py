@@ -52,7 +52,9 @@ def _failing(a: Analysis, id: str, label: str, source: LifeDistribution, age: fl
 
 def answer(a: Analysis) -> Answer:
     """Return the units lost, and the failures in the field before and after."""
-    (now, where), length, mission = conditions.one_life(a), LENGTH(a), MISSION(a)
+    (now, where) = conditions.one_life(a)
+    length = LENGTH(a)
+    mission = MISSION(a)
     before = _failing(a, "failing_before", "Field failures without it", now, mission)
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a, but=["never_failing"])]
     if conditions.has_stress(a):
@@ -76,8 +78,10 @@ def answer(a: Analysis) -> Answer:
 
 def trade_off(a: Analysis) -> list[Block]:
     """Return the units lost and the field failures left, against the length of the burn-in."""
-    now, lengths = conditions.one_life(a)[0], np.linspace(0, max(6 * _usual_length(a), 1.2 * LENGTH(a)), 81)
-    start, end = now.cumulative_hazard(lengths), now.cumulative_hazard(lengths + MISSION(a))
+    now = conditions.one_life(a)[0]
+    lengths = np.linspace(0, max(6 * _usual_length(a), 1.2 * LENGTH(a)), 81)
+    start = now.cumulative_hazard(lengths)
+    end = now.cumulative_hazard(lengths + MISSION(a))
     shares = {
         f"Fail in {a.time(MISSION(a))} of service": -np.expm1(start - end),
         "Lost in the burn-in": -np.expm1(-start),

@@ -20,7 +20,10 @@ from lifetest_ui.answers.what_if.question import WhatIf
 
 def _duty_words(a: Analysis) -> str:
     """Return each part's share of the damage, and the constant stress that does the same harm."""
-    tried, stresses, relation, text = cycle(a), basis.part_stresses(a), conditions.relation(a), ""
+    tried = cycle(a)
+    stresses = basis.part_stresses(a)
+    relation = conditions.relation(a)
+    text = ""
     with contextlib.suppress(lt.LifeTestError):  # each mode wears in its own way, or life does not fall with stress
         shares = lt.planning.damage_shares(a.fit, tried, stresses)
         text = f"T1 does {percent(shares[0])} of the damage, and T2 {percent(shares[1])}."
@@ -79,8 +82,11 @@ def _where(a: Analysis) -> str:
 
 def answer(a: Analysis) -> Answer:
     """Return life under the cycle being tried, and the change from the base, with its own bounds."""
-    tried, before, is_duty = cycle(a), base_cycle(a), basis.of(a) is Basis.DUTY
-    new, old = life_under(a, tried), life_under(a, before)
+    tried = cycle(a)
+    before = base_cycle(a)
+    is_duty = basis.of(a) is Basis.DUTY
+    new = life_under(a, tried)
+    old = life_under(a, before)
     mean = life.mean(a, new)
     numbers = [mean.in_sentence(), life.b10(a, new), life.reliability(a, new)]
     sentence = life.placed(basis.whose(a), f"{_with_the_cycle(a)}, the mean life is {mean.with_bounds}")

@@ -64,7 +64,10 @@ def _round_steps(top: float) -> Array:
 
 def _mapped(a: Analysis, measure: str, mission: float, level: float | None = None) -> Array:
     """Return a measure over T1 × T2: its estimate, or with a `level` its one-sided lower bound."""
-    source, first, second, cost = basis.base(a), _side(a, 0), _side(a, 1), basis.switch_cost(a)
+    source = basis.base(a)
+    first = _side(a, 0)
+    second = _side(a, 1)
+    cost = basis.switch_cost(a)
     anchor = lt.Cycle(*base_cycle(a).lengths[:2], *cycle(a).lengths[2:])
     given = (source, measure, mission * (measure == "reliability"), anchor, first, second)
     key = (a.key_of(source), *given[1:4], first[-1], second[-1], cost)
@@ -79,7 +82,8 @@ def _mapped(a: Analysis, measure: str, mission: float, level: float | None = Non
 
 def _meeting(a: Analysis, need: lt.Requirement) -> tuple[str, Array, float]:
     """Return the name of the cycles that meet a requirement, what each is judged by, and what that must reach."""
-    (measure, mission, wanted), level = target.as_measure(need), percent(need.level, 6)
+    (measure, mission, wanted) = target.as_measure(need)
+    level = percent(need.level, 6)
     if basis.is_typed(a):
         return f"Estimate meets {need.describe(a.unit)}", _mapped(a, measure, mission), wanted
     name = f"Meets {need.describe(a.unit)} at {level} confidence"
@@ -90,8 +94,11 @@ def _meeting(a: Analysis, need: lt.Requirement) -> tuple[str, Array, float]:
 
 def over_cycles(a: Analysis) -> list[Block]:
     """Return the map of a measure over T1 × T2, with the cycles that meet the requirement shaded."""
-    measure, need, controls = COMPARED(a), target.of(a), Controls([COMPARED, SHOWN])
-    name, values = basis.measure_name(a, measure), _mapped(a, measure, MISSION(a))
+    measure = COMPARED(a)
+    need = target.of(a)
+    controls = Controls([COMPARED, SHOWN])
+    name = basis.measure_name(a, measure)
+    values = _mapped(a, measure, MISSION(a))
     if not np.isfinite(values).any():
         return [controls, "This measure is infinite under every cycle, so there is no map. Choose another."]
     if SHOWN(a) == "bound":
@@ -124,7 +131,10 @@ def limit(a: Analysis) -> list[Block]:
     """Return the length of one part that just meets the requirement."""
     if not (need := target.of(a)):
         return [target.NONE_YET]
-    source, tried, part, (measure, mission, wanted) = basis.base(a), cycle(a), PART(a), target.as_measure(need)
+    source = basis.base(a)
+    tried = cycle(a)
+    part = PART(a)
+    (measure, mission, wanted) = target.as_measure(need)
     options: dict[str, Any] = {
         "part": part,
         "mission": mission or MISSION(a),

@@ -33,7 +33,8 @@ _SHORT = {"mean": "Mean", "b10": "B10", "reliability": "Reliability"}
 
 def reliability(a: Analysis) -> list[Block]:
     """Return reliability under both cycles."""
-    tried, before = cycle(a), base_cycle(a)
+    tried = cycle(a)
+    before = base_cycle(a)
     shown = {f"{base_name(a).capitalize()} {before.describe(a.unit)}": before}
     shown |= {} if tried == before else {f"What-if {tried.describe(a.unit)}": tried}
     reach = life_under(a, before).value_of_quantile(0.86) if base_name(a) == "present" else 1.25 * basis.oldest(a)
@@ -47,7 +48,8 @@ def reliability(a: Analysis) -> list[Block]:
 def details(a: Analysis) -> list[Block]:
     """Return the change in B10, and where life is spent and lost."""
     tried = cycle(a)
-    new, old = life_under(a, tried), life_under(a, base_cycle(a))
+    new = life_under(a, tried)
+    old = life_under(a, base_cycle(a))
     if basis.of(a) is basis.Basis.SEVERAL:
         return [cycles.three_ways(a, new, tried)]
     rows = {}
@@ -62,7 +64,8 @@ def details(a: Analysis) -> list[Block]:
 
 
 def _scenario_row(a: Analysis, pin: lt.Cycle) -> dict[str, Any]:
-    new, row = life_under(a, pin), {f"T{c + 1} ({a.unit})": length for c, length in enumerate(pin.lengths)}
+    new = life_under(a, pin)
+    row = {f"T{c + 1} ({a.unit})": length for c, length in enumerate(pin.lengths)}
     found = {name: (basis.measure_name(a, key), a.answer(basis.measure(a, new, key))) for key, name in _SHORT.items()}
     for short, (name, e) in found.items():
         row |= {name: e.value} | ({} if basis.is_typed(a) else {f"{short} lower": e.lower, f"{short} upper": e.upper})
@@ -105,7 +108,9 @@ def scenarios(a: Analysis) -> list[Block]:
 
 def switching(a: Analysis) -> list[Block]:
     """Return how much harm a switching would have to do to overturn the conclusion."""
-    tried, before, source = cycle(a), base_cycle(a), basis.base(a)
+    tried = cycle(a)
+    before = base_cycle(a)
+    source = basis.base(a)
     if not basis.can_assume_cost(a):
         return [
             "A cost for each switching needs one rate of wear in each condition. Choose the exponential distribution "

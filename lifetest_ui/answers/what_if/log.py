@@ -61,7 +61,8 @@ def _life(a: Analysis) -> LifeDistribution:
 
 def answer(a: Analysis) -> Answer:
     """Return life under the log, and the change from constant use if that is given."""
-    logged, (constant, usual) = _logged(a), conditions.one_life(a)
+    logged = _logged(a)
+    (constant, usual) = conditions.one_life(a)
     life, where = conditions.one_life(logged)
     is_compared = logged.log and not conditions.stresses_left_open(a)
     found = change.in_b10(a, life, constant if is_compared else None, where, usual, with_mean=False)

@@ -23,7 +23,8 @@ from lifetest_ui.answers.what_if.question import WhatIf
 
 def _settings(a: Analysis) -> dict[str, Setting]:
     """Return the setting of each stress being tried. It starts at the stress in use."""
-    use, terms = conditions.use(a), conditions.relation(a).terms.values()
+    use = conditions.use(a)
+    terms = conditions.relation(a).terms.values()
     return {
         x.name: conditions.stress_setting(a, x, "what_if.stress", "{}", use[x.name]) for x in terms if not x.is_group
     }
@@ -31,7 +32,8 @@ def _settings(a: Analysis) -> dict[str, Setting]:
 
 def _slider(a: Analysis, name: str, setting: Setting) -> Slider:
     """Return a stress's slider, from somewhat under use to the harshest test."""
-    tested, use = conditions.relation(a).tested[name], conditions.use(a)[name]
+    tested = conditions.relation(a).tested[name]
+    use = conditions.use(a)[name]
     low, high = min(tested.min(), use), max(tested.max(), use)
     return Slider(setting, float(high), max(low - ((high - low) or abs(low) or 1.0) / 2, setting.low))
 
@@ -72,7 +74,9 @@ def answer(a: Analysis) -> Answer:
 
 def life_and_stress(a: Analysis) -> list[Block]:
     """Return the life–stress plot through the stresses being tried."""
-    name, stresses, use = ALONG(a), _tried(a), conditions.use(a)
+    name = ALONG(a)
+    stresses = _tried(a)
+    use = conditions.use(a)
     marks = {"Mildest tested" if name in conditions.stresses_left_open(a) else "In use": use[name]}
     if stresses[name] != use[name]:
         marks["What-if"] = stresses[name]
@@ -95,8 +99,10 @@ def highest(a: Analysis) -> list[Block]:
         return [target.NONE_YET]
     if need.share is None:
         return ["The highest stress is found for a B-life or a reliability. For a mean life, move the slider."]
-    name, level = ALONG(a), percent(need.level, 6)
-    others, term = {key: x for key, x in _tried(a).items() if key != name}, conditions.relation(a).terms[name]
+    name = ALONG(a)
+    level = percent(need.level, 6)
+    others = {key: x for key, x in _tried(a).items() if key != name}
+    term = conditions.relation(a).terms[name]
     found = a.ask(a.fit.highest_stress, name, need.life, need.share, at=others, level=need.level, side="lower")
     ends = {"Safe": found.lower, "Highest": found.value}
     marks = {text: x for text, x in ends.items() if np.isfinite(x) and x > _settings(a)[name].low}

@@ -22,7 +22,8 @@ def of(a: Analysis) -> lt.Requirement | None:
     if a.study.requirement or not saved:
         return a.study.requirement
     shown = [a.study.settings.get(key) for key in ("what_if.goal", "what_if.measure")]
-    measure, level = next(name for name in (*shown, *saved) if name in list(saved)), max(a.study.level, 0.5)
+    measure = next(name for name in (*shown, *saved) if name in list(saved))
+    level = max(a.study.level, 0.5)
     if measure == "reliability":
         return lt.Requirement.of_reliability(saved[measure] / 100, mission=MISSION(a), level=level)
     return lt.Requirement(saved[measure], share=0.1 if measure == "b10" else None, level=level)

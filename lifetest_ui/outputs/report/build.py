@@ -71,7 +71,8 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
     answer = conclusion if isinstance(conclusion, Answer) else Answer("", question="How long do these parts last?")
     charts = [block for panel in answer.panels[:1] for block in printed(a, panel.build) if isinstance(block, Chart)]
     further = {key: _in_summary(a, key) for key in SECTIONS if key in IN_SUMMARY(a)}
-    appendix, chosen = [], [key for key in SECTIONS if key in CHOSEN(a)]
+    appendix = []
+    chosen = [key for key in SECTIONS if key in CHOSEN(a)]
     for done, key in enumerate(chosen, 1):
         appendix.append((SECTIONS[key].title, content(a, key)))
         progress(done / len(chosen))

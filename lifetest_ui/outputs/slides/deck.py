@@ -54,13 +54,16 @@ def _box(page: Any, text: Text) -> Any:
 def _write(page: Any, text: Text) -> None:
     frame = _box(page, text).text_frame
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
-    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
+    frame.word_wrap = True
+    frame.auto_size = MSO_AUTO_SIZE.NONE
     frame.vertical_anchor = MSO_ANCHOR.MIDDLE if text.fill else MSO_ANCHOR.TOP
     paragraph = frame.paragraphs[0]
     paragraph.alignment = PP_ALIGN.CENTER if text.fill else PP_ALIGN.LEFT
     run = paragraph.add_run()
     run.text = _clean(" ".join(text.lines))
-    run.font.name, run.font.bold, (run.font.size,) = layout.FONT, text.is_bold, _emu(max(text.size, 2))
+    run.font.name = layout.FONT
+    run.font.bold = text.is_bold
+    (run.font.size,) = _emu(max(text.size, 2))
     run.font.color.rgb = RGBColor.from_string(text.colour[1:])
 
 
@@ -80,10 +83,13 @@ def _add(deck: Any, entry: Entry) -> None:
 
 def build(entries: Sequence[Entry], title: str) -> bytes:
     """Return the deck's file."""
-    deck, file = pptx.Presentation(), io.BytesIO()
+    deck = pptx.Presentation()
+    file = io.BytesIO()
     deck.slide_width, deck.slide_height = _emu(layout.WIDTH, layout.HEIGHT)
     about = deck.core_properties
-    about.title, about.author, about.last_modified_by = _clean(title)[:255], "", ""
+    about.title = _clean(title)[:255]
+    about.author = ""
+    about.last_modified_by = ""
     about.comments = f"Made with LifeTest {lt.__version__}"
     for entry in entries:
         _add(deck, entry)

@@ -8,13 +8,20 @@ from dataclasses import dataclass, replace
 from lifetest_ui.answers.answer import MOST_KEY_NUMBERS
 from lifetest_ui.outputs.slides.slide import Slide
 
-WIDTH, HEIGHT = 1920, 1080
+WIDTH = 1920
+HEIGHT = 1080
 FONT = "Arial"
 LINE_HEIGHT = 1.2
 CHART = (36, 136, 1420, 868)
 """Left, top, width and height: 59% of the slide."""
-_MARGIN, _SIDE_LEFT, _SIDE_WIDTH, _FOOTER_TOP = 56, 1478, 404, 1018
-_INK, _GREY, _AMBER, _WHITE = "#1B1F24", "#4A515B", "#9A3D00", "#FFFFFF"
+_MARGIN = 56
+_SIDE_LEFT = 1478
+_SIDE_WIDTH = 404
+_FOOTER_TOP = 1018
+_INK = "#1B1F24"
+_GREY = "#4A515B"
+_AMBER = "#9A3D00"
+_WHITE = "#FFFFFF"
 _OUTCOMES = {"met": "#00795A", "not shown": "#9A6700", "failed": "#B3261E"}
 _MOST_PARAMETERS = 8
 _SMALLEST = 0.84
@@ -65,7 +72,9 @@ def _wrapped(text: str, size: float, is_bold: bool) -> tuple[str, ...]:
 
 def _heading(slide: Slide) -> list[Text]:
     """Return the verdict's badge, and the title in the largest type that keeps it on one line."""
-    found, left, title = [], float(_MARGIN), " ".join(slide.title.split())
+    found = []
+    left = float(_MARGIN)
+    title = " ".join(slide.title.split())
     if judgement := slide.answer.judgement:
         word = slide.answer.outcome
         width = width_of(word, 48, is_bold=True) + 52
@@ -119,7 +128,8 @@ def _beside(slide: Slide) -> list[Text]:
 
 def _footer(slide: Slide) -> Text:
     """Return as many whole sentences of the caption as one line holds. It always says who was left out."""
-    room, smallest = WIDTH - 2 * _MARGIN, 19
+    room = WIDTH - 2 * _MARGIN
+    smallest = 19
     sentences = " ".join(slide.chart.caption.split()).removesuffix(".").split(". ")
     while len(sentences) > 1 and width_of(". ".join(sentences), smallest) > room:
         sentences.pop()

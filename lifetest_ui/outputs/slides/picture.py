@@ -44,7 +44,8 @@ def _settings() -> Any:
 
 
 def _set_axis(axes: Any, name: str, given: dict[str, Any]) -> None:
-    axis, is_log = getattr(axes, f"{name}axis"), given.get("type") == "log"
+    axis = getattr(axes, f"{name}axis")
+    is_log = given.get("type") == "log"
     axis.set_label_text(plain(given["title"]["text"]), fontsize=14 * SCALE)
     limits = getattr(axes, f"get_{name}lim")()
     if "range" in given:
@@ -73,7 +74,8 @@ def _frame_of(axes: Any, mark: dict[str, Any]) -> Any:
 
 
 def _add_shape(axes: Any, shape: dict[str, Any]) -> None:
-    (x0, x1, y0, y1), line = (shape[key] for key in ("x0", "x1", "y0", "y1")), shape.get("line", {})
+    (x0, x1, y0, y1) = (shape[key] for key in ("x0", "x1", "y0", "y1"))
+    line = shape.get("line", {})
     if shape["type"] == "line":
         axes.plot([x0, x1], [y0, y1], transform=_frame_of(axes, shape), scalex=False, scaley=False, **line_style(line))
     else:

@@ -46,7 +46,8 @@ def _as_kept(a: Analysis, view: View) -> Analysis:
 
 
 def _slide(a: Analysis, view: View) -> Slide:
-    page, answer = page_of(a, view.page), None
+    page = page_of(a, view.page)
+    answer = None
     try:
         answer = page.answer(a)
         answer = replace(answer, caveats=[*concerns.of_the_reading(a), *answer.caveats])
@@ -89,7 +90,8 @@ def _drawn(a: Analysis, view: View) -> Entry:
 
 def entry(a: Analysis, view: View) -> Entry:
     """Return a view as it now is, under the user's own title if it has one."""
-    study, untitled = a.study, replace(view, title="", replaces="")
+    study = a.study
+    untitled = replace(view, title="", replaces="")
     shared = {key: x for key, x in study.settings.items() if key.startswith(("data.", "lot.", "pair."))}
     shared |= _required_use(study)
     depends_on = [vars(untitled), study.name, study.unit, study.conditions, study.totals, shared, words.digits_shown()]

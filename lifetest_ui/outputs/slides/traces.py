@@ -58,7 +58,8 @@ def line_style(line: dict[str, Any]) -> dict[str, Any]:
 
 def _points(axes: Any, trace: dict[str, Any], x: Any, y: Any) -> Any:
     marker = trace["marker"]
-    symbol, colour = marker.get("symbol", "circle"), colour_of(marker["color"])
+    symbol = marker.get("symbol", "circle")
+    colour = colour_of(marker["color"])
     if "error_x" in trace:
         arms = np.abs([trace["error_x"][arm] for arm in ("arrayminus", "array")])
         axes.errorbar(x, y, xerr=arms, fmt="none", color=colour, capsize=5, linewidth=2)
@@ -99,12 +100,14 @@ def _slot(trace: dict[str, Any], chart: Chart) -> tuple[float, Any]:
         return 0.0, trace.get("width")
     gaps = np.diff(np.unique(np.concatenate([bar["x"] for bar in bars])))
     groups = list(dict.fromkeys(bar.get("offsetgroup", id(bar)) for bar in bars))
-    width, own = 0.8 * (gaps.min() if len(gaps) else 1.0) / len(groups), trace.get("offsetgroup", id(trace))
+    width = 0.8 * (gaps.min() if len(gaps) else 1.0) / len(groups)
+    own = trace.get("offsetgroup", id(trace))
     return (groups.index(own) - (len(groups) - 1) / 2) * width if own in groups else 0.0, width
 
 
 def _bar(axes: Any, trace: dict[str, Any], chart: Chart) -> Any:
-    (shift, width), colour = _slot(trace, chart), colour_of(trace["marker"]["color"])
+    (shift, width) = _slot(trace, chart)
+    colour = colour_of(trace["marker"]["color"])
     bars = axes.bar(np.array(trace["x"], float) + shift, trace["y"], width, color=colour, zorder=2)
     if "texttemplate" in trace:
         axes.bar_label(bars, [number(height, 3) for height in trace["y"]])
@@ -113,9 +116,12 @@ def _bar(axes: Any, trace: dict[str, Any], chart: Chart) -> Any:
 
 def _region(axes: Any, trace: dict[str, Any]) -> Any:
     """Draw the side of one contour that Plotly fills, which is where its constraint does not hold."""
-    x, y, cut = trace["x"], trace["y"], trace["contours"]["value"]
+    x = trace["x"]
+    y = trace["y"]
+    cut = trace["contours"]["value"]
     inside = (trace["z"].astype(float) - cut) * (1 if trace["contours"]["operation"] == "<" else -1)
-    style, fill = line_style(trace["line"]), colour_of(trace["fillcolor"])
+    style = line_style(trace["line"])
+    fill = colour_of(trace["fillcolor"])
     axes.contourf(x, y, inside, [0, np.inf], colors=[fill])
     if np.nanmin(inside) < 0 < np.nanmax(inside):
         axes.contour(x, y, inside, [0], colors=[style["color"]], linestyles=[style["linestyle"]], linewidths=2)
@@ -156,7 +162,8 @@ def relief(axes: Any, trace: dict[str, Any], scene: dict[str, Any]) -> None:
     """Draw a surface in three dimensions, where a logarithmic axis must be made by hand."""
     grids = []
     for name in "xy":
-        axis, is_log = getattr(axes, f"{name}axis"), scene[f"{name}axis"]["type"] == "log"
+        axis = getattr(axes, f"{name}axis")
+        is_log = scene[f"{name}axis"]["type"] == "log"
         grids.append(np.log10(trace[name]) if is_log else trace[name])
         ticks = np.linspace(grids[-1][0], grids[-1][-1], 4)
         axis.set_ticks(ticks, [number(10**tick if is_log else tick, 3) for tick in ticks])

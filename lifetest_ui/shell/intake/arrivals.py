@@ -93,10 +93,13 @@ class UnitQuestion:
 def unit_question(study: lt.Study, arrival: Arrival) -> UnitQuestion | None:
     """Return the first open question about a unit. A conversion is sure only if both tables name theirs."""
     if arrival.purpose is Purpose.ADDED:
-        record, first = study.record, 0
-        stated, wanted = record.reading(record.first.name).unit, actions.first_unit(record, study.unit)
+        record = study.record
+        first = 0
+        stated = record.reading(record.first.name).unit
+        wanted = actions.first_unit(record, study.unit)
     elif arrival.purpose is Purpose.NEW:
-        first, stated = 1, _unit_of(arrival, arrival.drafts[0])
+        first = 1
+        stated = _unit_of(arrival, arrival.drafts[0])
         wanted = stated or "h"
     else:
         return None

@@ -42,7 +42,8 @@ def _changes(before: GridContents, after: GridContents, rows: set[int]) -> list[
 def _take(slot: str, draft: Draft, before: GridContents, after: GridContents) -> None:
     """Act on the difference between two states of the grid."""
     assert draft.cells
-    file, gone = draft.source.name, set(before.rows) - set(after.rows)
+    file = draft.source.name
+    gone = set(before.rows) - set(after.rows)
     in_the_file = {row for row in gone if row in draft.cells.numbers}
     if _is_the_studys(slot):
         removed = in_the_file | (gone & {cell.row for cell in draft.edits})  # a half-typed row is simply cleared
@@ -82,7 +83,8 @@ def table(slot: str, height: int = 330) -> None:
         st.caption(f"Tables of up to {MAX_EDITABLE:,} rows can be edited here.")
         return
     rows = _window(slot, numbers)
-    grid, is_own = draft.cells.grid(rows, draft.all_edits), _is_the_studys(slot)
+    grid = draft.cells.grid(rows, draft.all_edits)
+    is_own = _is_the_studys(slot)
     steps = session.study().record.of_kind(LeaveOut) if is_own else []
     sheet = GridContents.of(grid, [step.place.row for step in steps if step.file == draft.source.name])
     has_the_end = not len(rows) or rows[-1] == len(numbers) - 1

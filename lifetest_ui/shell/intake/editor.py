@@ -49,7 +49,8 @@ class Start:
 def edited(start: Start, edits: dict[str, Any]) -> GridContents:
     """Return a sheet after the editor's changes. New rows are numbered on."""
     headers = start.sheet.headers
-    rows, ticked = dict(start.sheet.rows), set(start.sheet.ticked)
+    rows = dict(start.sheet.rows)
+    ticked = set(start.sheet.ticked)
     changes = {start.numbers[int(line)]: new for line, new in edits["edited_rows"].items()}
     changes |= dict(enumerate(edits["added_rows"], max(start.numbers, default=1) + 1))
     for number, new in changes.items():
@@ -92,7 +93,8 @@ def grid_editor(
 ) -> None:
     """Draw a grid, with empty rows from the number `first_spare` on. With `tick_help`, each row has a box to tick."""
     start = _start(name, sheet, first_spare)
-    key, headers = f"{name} {start.edition}", start.sheet.headers
+    key = f"{name} {start.edition}"
+    headers = start.sheet.headers
     names = [f"c{i}" for i in range(len(headers))]
     blank = ("",) * len(headers)
     frame = pd.DataFrame([start.sheet.rows.get(number, blank) for number in start.numbers], columns=names, dtype="str")

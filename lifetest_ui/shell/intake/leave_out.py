@@ -58,7 +58,8 @@ def take_back(file: str, rows: Collection[int]) -> None:
 def _of_a_history(a: Analysis, place: Place, position: int) -> str:
     """Return in words one repair or reading, or the whole unit that a place stands for."""
     record = a.study.record
-    (on_test, recorded), named = NOUNS[record.rows.kind], place.describe(with_file=len(record.tables) > 1)
+    (on_test, recorded) = NOUNS[record.rows.kind]
+    named = place.describe(with_file=len(record.tables) > 1)
     if actions.means_the_whole_unit(record, place, position):
         return f"The whole {on_test} {place.serial or place.file}, with all its {recorded}s"
     return f"{named}: the {recorded} at {number(record.rows.last_ages[position] * record.scale, 6)} {a.unit}"
@@ -73,7 +74,8 @@ def _units_at(place: Place) -> tuple[int, bool, str]:
         return 0, False, place.describe()
     if not a.kind.has_a_row_each:
         return 1, False, _of_a_history(a, place, position)
-    count, failed = int(record.rows.counts[position]), bool(record.rows.failed[position])
+    count = int(record.rows.counts[position])
+    failed = bool(record.rows.failed[position])
     age = f"{number(record.rows.last_ages[position] * record.scale, 6)} {a.unit}"
     is_exact = record.rows.lower[position] == record.rows.upper[position]
     fate = f"failed {'at' if is_exact else 'by'} {age}" if failed else f"still running at {age}"

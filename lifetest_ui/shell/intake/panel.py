@@ -96,7 +96,8 @@ def asks_purpose() -> bool:
 def problem(slot: str) -> None:
     """Show the question or the faults that keep a table from being used."""
     with st.container(key=f"problem-{slot}"):
-        arrival, draft = slots.waiting(slot), slots.current(slot)
+        arrival = slots.waiting(slot)
+        draft = slots.current(slot)
         if not draft or not (arrival or draft.problem):
             return
         if arrival and slot == "data" and asks_purpose():
@@ -124,7 +125,8 @@ def problem(slot: str) -> None:
 
 def account(slot: str) -> None:
     """Say how the table in use was read."""
-    draft, a = slots.current(slot), session.analysis()
+    draft = slots.current(slot)
+    a = session.analysis()
     if not draft or not (reading := draft.reading) or slots.waiting(slot):
         return
     data = a.study.data if slot == "data" else reading.data

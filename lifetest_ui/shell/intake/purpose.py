@@ -17,8 +17,10 @@ from lifetest_ui.shell.intake.arrivals import Arrival, Purpose, UnitQuestion
 
 def _answers(arrival: Arrival) -> list[tuple[str, str, Arrival]]:
     """Return each thing that the tables could be: its button, what it does, and the arrival that does it."""
-    study, is_one = session.study(), len(arrival.drafts) == 1
-    new, added = replace(arrival, purpose=Purpose.NEW), replace(arrival, purpose=Purpose.ADDED)
+    study = session.study()
+    is_one = len(arrival.drafts) == 1
+    new = replace(arrival, purpose=Purpose.NEW)
+    added = replace(arrival, purpose=Purpose.ADDED)
     if example_key(study):
         return [
             ("Add their rows together", "They are parts of one test.", new),
@@ -41,7 +43,8 @@ def _as_copy(arrival: Arrival, file: str) -> None:
 
 def _serials_known(data: lt.LifeData) -> int:
     """Return how many of a new table's serials the study has."""
-    own, known = data.origins, session.study().record.rows.origins
+    own = data.origins
+    known = session.study().record.rows.origins
     if own is None or known is None:
         return 0
     serials = own.frame["serial"]

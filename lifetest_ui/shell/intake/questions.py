@@ -66,7 +66,8 @@ def _preview(draft: Draft, options: dict[str, Any]) -> str | None:
 
 
 def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
-    argument, key = question.argument, f"reply {slot} {edition}"
+    argument = question.argument
+    key = f"reply {slot} {edition}"
     with st.form(key, border=False):
         if argument in _DATES:
             first, last = datetime.date(1900, 1, 1), datetime.date(2200, 1, 1)
@@ -175,7 +176,8 @@ def _add_survivors(slot: str, file: str, n_units: int | None, stopped_at: float 
 
 
 def _survivors(slot: str, draft: Draft) -> None:
-    options, key = draft.source.options, f"survivors {slot} {draft.key}"
+    options = draft.source.options
+    key = f"survivors {slot} {draft.key}"
     with st.form(key, border=False, width="content"), st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input(
             "Units on test",
@@ -213,7 +215,8 @@ def _state_scheme(scheme: str | None) -> None:
 
 def _scheme(draft: Draft) -> None:
     names = {str(scheme): scheme[0].upper() + scheme[1:] for scheme in Scheme}
-    study, stated = session.study(), draft.source.options.get("scheme")
+    study = session.study()
+    stated = draft.source.options.get("scheme")
     if _takes_steps("data"):
         stated = study.data.scheme if (study.record.scheme or stated) == study.data.scheme else None
         found = "Recognise from the rows" if stated else f"Recognised: {study.data.scheme}"
@@ -233,7 +236,8 @@ def choices(slot: str) -> None:
     """Draw the choices that change how a table is read. They stay on offer when one has been refused."""
     if not (draft := slots.current(slot)):
         return
-    reading, options = draft.reading, draft.source.options
+    reading = draft.reading
+    options = draft.source.options
     with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
         if slot == "data" and (draft.kind.has_a_row_each or (reading and reading.data.kind == LIVES)):
             _scheme(draft)

@@ -14,7 +14,8 @@ from lifetest_ui.shell import session, state
 from lifetest_ui.shell.intake import slots
 from lifetest_ui.shell.intake.drafts import Draft
 
-_OPEN, _FACTOR = "", "factor"
+_OPEN = ""
+_FACTOR = "factor"
 _USES = {_OPEN: "Not decided", _FACTOR: "Factor", IGNORE: "Set aside"}
 _PAIR_ROLES = {
     "time_a": "Age of A",
@@ -40,7 +41,8 @@ def _present_uses(draft: Draft) -> dict[str, str]:
 
 def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
     """Read the table with the uses now chosen. What the reader decided for other spare columns stays its own."""
-    before, chosen = _present_uses(draft), {name: state.widget(key).get() for name, key in keys.items()}
+    before = _present_uses(draft)
+    chosen = {name: state.widget(key).get() for name, key in keys.items()}
     roles = [(use, name) for name, use in chosen.items() if use not in _USES]
     if len(dict(roles)) < len(roles):
         state.REFUSAL.set("Two columns were given the same role. Give each role to one column.")
@@ -58,7 +60,8 @@ def _apply(slot: str, draft: Draft, keys: dict[str, str]) -> None:
 
 def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
     """Draw each column with its role."""
-    uses, reasons = _present_uses(draft), draft.reading.set_aside if draft.reading else {}
+    uses = _present_uses(draft)
+    reasons = draft.reading.set_aside if draft.reading else {}
     labels = _USES | (_PAIR_ROLES if slot == "pair" else dict(draft.kind.roles))
     labels |= {use: use.replace("_", " ").capitalize() for use in uses.values() if use not in labels}
     offered = [use for use in labels if not (use == _OPEN and draft.reading) and (use, slot) != (_FACTOR, "pair")]

@@ -34,7 +34,8 @@ SHOWN = Setting(
 def _in_use(slot: str) -> Draft | None:
     a = session.analysis()
     if slot == "data":
-        record, file = a.study.record, SHOWN(a)
+        record = a.study.record
+        file = SHOWN(a)
         return Draft.in_use(record.tables[file], record.edits(file))
     saved = a.study.settings.get(f"{slot}.table")
     if saved is None and slot == "pair":

@@ -42,7 +42,8 @@ class Template:
 
     def diagram(self) -> str:
         """Return the sketch as SVG."""
-        height, shapes = 16 * len(self.sketch) + 6, []
+        height = 16 * len(self.sketch) + 6
+        shapes = []
         for i, mark in enumerate(self.marks):
             if mark == "|":
                 shapes.append(f'<path d="M{16 * i + 8} 0v{height}" stroke="{NEUTRAL}" stroke-dasharray="3"/>')
@@ -69,7 +70,8 @@ class Template:
 
 
 _UNITS = "time,status,count\n120,failed,1\n"
-_END, _DAYS = " " * 11 + "|", "  2  2  2  2"
+_END = " " * 11 + "|"
+_DAYS = "  2  2  2  2"
 TEMPLATES = {
     "complete": Template(
         "Every unit ran until it failed.",

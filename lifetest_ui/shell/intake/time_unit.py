@@ -26,7 +26,8 @@ UNIT = Setting("unit", "Time unit", "text", read=lambda a: state.NEW_UNIT.get() 
 
 
 def _convert(factor: float | None) -> None:
-    a, factor = session.analysis(), factor or state.widget("unit factor").get()
+    a = session.analysis()
+    factor = factor or state.widget("unit factor").get()
     try:
         if not factor or factor <= 0:
             raise LifeTestError("Give a factor above 0.")
@@ -39,7 +40,8 @@ def _convert(factor: float | None) -> None:
 
 def offer(a: Analysis) -> None:
     """Ask whether the numbers should follow the unit that was just typed."""
-    old, new = a.unit, state.NEW_UNIT.get()
+    old = a.unit
+    new = state.NEW_UNIT.get()
     if not new or new == a.study.unit:
         return
     factor = units.factor_between(old, new)

@@ -86,7 +86,8 @@ def _facts(slot: str, template: Template) -> dict[str, Any]:
 
 def draw(slot: str, use: Callable[[Source, str | None], None]) -> None:
     """Draw the facts and the grid. `use` takes the typed table and its time unit."""
-    offered, typed = templates.FOR_SLOT[slot], state.TYPED.of(slot).get()
+    offered = templates.FOR_SLOT[slot]
+    typed = state.TYPED.of(slot).get()
     name = next(iter(offered))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(offered) > 1:
@@ -104,7 +105,8 @@ def draw(slot: str, use: Callable[[Source, str | None], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.image(template.diagram(), width=200)
         st.caption(f"{template.meaning} In the diagram × is a failure and ○ a survivor.", width="stretch")
-    empty, sheet = GridContents(template.headers, {}), typed_so_far(typed, template.headers)
+    empty = GridContents(template.headers, {})
+    sheet = typed_so_far(typed, template.headers)
     grid_editor(
         f"typing {slot}",
         sheet,

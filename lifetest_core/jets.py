@@ -10,15 +10,36 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 Array: TypeAlias = NDArray[Any]
-Number: TypeAlias = Any
-"""A float, an array or a `Jet`."""
+
+
+class ArrayOrJet(Protocol):
+    """What an array and a `Jet` have in common: arithmetic, indexing, and NumPy's functions such as `np.exp`.
+
+    Code that takes one cannot ask for its shape, or compare it, without first taking its `plain` value.
+    """
+
+    def __add__(self, other: Any, /) -> Any: ...
+    def __radd__(self, other: Any, /) -> Any: ...
+    def __sub__(self, other: Any, /) -> Any: ...
+    def __rsub__(self, other: Any, /) -> Any: ...
+    def __mul__(self, other: Any, /) -> Any: ...
+    def __rmul__(self, other: Any, /) -> Any: ...
+    def __truediv__(self, other: Any, /) -> Any: ...
+    def __rtruediv__(self, other: Any, /) -> Any: ...
+    def __neg__(self) -> Any: ...
+    def __getitem__(self, key: Any, /) -> Any: ...
+    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any: ...
+
+
+Number: TypeAlias = float | ArrayOrJet
+"""A float, an array or a `Jet`. Whatever is written for one also gives derivatives."""
 Values: TypeAlias = Sequence[Number]
 """A model's parameter values in order. For a batch, each is a column with one row a member."""
 _FIRST_ORDER = ContextVar("first order", default=False)
@@ -47,6 +68,13 @@ class Jet:
     def each(self, value: Any, change: Callable[[Any], Any]) -> Jet:
         """Return a jet with this `value`, and `change` applied to every derivative."""
         return Jet(value, {i: change(d) for i, d in self.first.items()}, {i: change(d) for i, d in self.second.items()})
+
+    def mapped(self, operation: Callable[[Array], Array]) -> Jet:
+        """Return the jet with a linear array operation applied to its value and its derivatives."""
+        shape = self.value.shape
+        return self.each(
+            operation(self.value), lambda d: operation(d if np.shape(d) == shape else np.broadcast_to(d, shape))
+        )
 
     def chain(self, value: Any, slope: Any, curve: Any) -> Jet:
         """Apply a function whose value, slope and curvature at `self.value` are given."""
@@ -101,9 +129,9 @@ class Jet:
         return self.chain(inverse, -inverse * inverse, 2 * inverse * inverse * inverse) * other
 
     def __getitem__(self, key: Any) -> Jet:
-        return linear(self, lambda d: d[key])
+        return self.mapped(lambda d: d[key])
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> Jet:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Jet:
         if ufunc in _REFLECTED:
             return getattr(self, _REFLECTED[ufunc])(inputs[0])
         value = ufunc(self.value)
@@ -151,16 +179,13 @@ def variables(values: Sequence[Any]) -> list[Jet]:
 
 
 def plain(x: Number) -> Any:
-    """Return the value without its derivatives."""
+    """Return the value without its derivatives: a float or an array, whichever it holds."""
     return x.value if isinstance(x, Jet) else x
 
 
 def linear(x: Number, operation: Callable[[Array], Array]) -> Number:
     """Apply a linear array operation, such as a slice or a sum, to a value and its derivatives."""
-    if not isinstance(x, Jet):
-        return operation(x)
-    shape = x.value.shape
-    return x.each(operation(x.value), lambda d: operation(d if np.shape(d) == shape else np.broadcast_to(d, shape)))
+    return x.mapped(operation) if isinstance(x, Jet) else operation(plain(x))
 
 
 def total(x: Number, weights: Array) -> Number:
@@ -199,7 +224,7 @@ def where(mask: Any, chosen: Number, other: Number) -> Number:
 
 def apply(x: Number, function: Callable[[Array], tuple[Any, Any, Any]]) -> Number:
     """Apply a function that returns its own value, slope and curvature."""
-    return x.chain(*function(x.value)) if isinstance(x, Jet) else function(x)[0]
+    return x.chain(*function(x.value)) if isinstance(x, Jet) else function(plain(x))[0]
 
 
 def log_sum(terms: Sequence[Number]) -> Number:

@@ -14,7 +14,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import MAX_EXPANDED
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, check_choice, check_positive, check_share
 from lifetest_core.inference.results import Estimate
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.laws import LAWS
 
 RANK_LAWS = tuple(name for name, law in LAWS.items() if law.family)
@@ -84,7 +84,7 @@ def rank_regression(
     else:
         sigma = check_positive("The shape", shape) ** (-1 if chosen.parameters[0].name == "shape" else 1)
     values = family.from_location_scale(x.mean() - sigma * y.mean(), sigma)
-    params = {p.name: float(value) for p, value in zip(chosen.parameters, values, strict=True)}
+    params = {p.name: float(plain(value)) for p, value in zip(chosen.parameters, values, strict=True)}
     return RankFit(MappingProxyType(params), float(xy * xy / (xx * yy)) if xx else math.nan, ages, rank, shares)
 
 

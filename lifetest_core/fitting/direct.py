@@ -13,7 +13,7 @@ from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.spaces import ConcaveSpace
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.laws.base import Law
 from lifetest_core.laws.standard import EXTREME_VALUE
 
@@ -96,7 +96,7 @@ def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | 
     sums = _Sums(ages, weights, failed, on_log=family.on_log)
     if not sums.kept:  # a thin slice gives a start from which one pass is enough
         thin = direct_peak(law, *(x[:: 1 + len(ages) // _THIN].copy() for x in (ages, weights, failed)))
-        sums.add_up(1 / float(family.to_location_scale(thin.values)[1]) if thin else 0.0)
+        sums.add_up(1 / float(plain(family.to_location_scale(thin.values)[1])) if thin else 0.0)
     if not (sums.failures and 0 < (spread := -sums.of_failures / sums.failures) < math.inf):
         return None
     theta, loglik, hessian = _solve(sums, spread)

@@ -16,7 +16,7 @@ from lifetest_core.data.designs import Batches, Design, FailureStops
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.protocols import Simulator
 from lifetest_core.fitting.simulation import coarsened
-from lifetest_core.jets import Array, Number, log_sum, unpack, variables, where
+from lifetest_core.jets import Array, Number, log_sum, plain, unpack, variables, where
 from lifetest_core.lazy import lazy
 from lifetest_core.quadrature import gauss_rule
 
@@ -37,7 +37,7 @@ class Outlook:
 
     def _hazard(self, ages: Array) -> Array:
         finite = np.isfinite(ages)
-        return np.where(finite, self.model.cumulative_hazard(self.values, np.where(finite, ages, 1.0)), np.inf)
+        return np.where(finite, plain(self.model.cumulative_hazard(self.values, np.where(finite, ages, 1.0))), np.inf)
 
     @lazy
     def _steps(self) -> tuple[Array, Array, bool]:

@@ -15,7 +15,7 @@ from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import MAX_PARTS, SWITCH_TOLERANCE, Schedule, Shifted
 from lifetest_core.fitting.protocols import Life
 from lifetest_core.fitting.spaces import Space, columns, jets_at
-from lifetest_core.jets import Array, Number, Values, first_order, log_failing, total, unpack, where
+from lifetest_core.jets import Array, Number, Values, first_order, linear, log_failing, plain, total, unpack, where
 
 BLOCK = 32_768
 """Arrays are worked on in blocks of about this many numbers, which stay in the processor's cache."""
@@ -62,7 +62,7 @@ class Likelihood:
 
     def value(self, theta: Array, members: Array) -> Array:
         """Return the value alone for one block of points."""
-        return np.ravel(self.of_values(columns(self.space, theta), members))
+        return np.ravel(plain(self.of_values(columns(self.space, theta), members)))
 
     def _blocks(self, count: int) -> list[slice]:
         size = max(1, BLOCK // max(self.width, 1))
@@ -114,7 +114,8 @@ class HazardLikelihood(Likelihood):
             log_hazard = self.model.for_rows(codes and codes.failed).log_hazard(values, failed.age)
             result = result + total(log_hazard, failed.weight)
         if count:
-            met = where(found.weight > 0, hazard[..., -count:] - hazard[..., -2 * count : -count], 1.0)
+            within = linear(hazard, lambda d: d[..., -count:]) - linear(hazard, lambda d: d[..., -2 * count : -count])
+            met = where(found.weight > 0, within, 1.0)
             result = result + total(log_failing(met), found.weight)
         return result
 

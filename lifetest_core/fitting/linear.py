@@ -15,7 +15,7 @@ import numpy as np
 from lifetest_core.data.rows import Rows
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood
 from lifetest_core.fitting.spaces import Space
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.laws.base import Family
 from lifetest_core.laws.standard import Curve
 
@@ -56,7 +56,7 @@ class LinearSpace(Space):
     def theta(self, values: Values) -> Array:
         """Return the coordinates of these values."""
         coefficients, sigma = self.split(values)
-        *coefficients, sigma = np.broadcast_arrays(*coefficients, sigma)
+        *coefficients, sigma = np.broadcast_arrays(*map(plain, coefficients), plain(sigma))
         moved = np.array([(beta - centre) / sigma for beta, centre in zip(coefficients, self.centre, strict=True)])
         a = np.linalg.pinv(self.basis, rcond=0) @ moved
         return np.concatenate([a, [self.spread / sigma]]) if self.is_spread_free else a

@@ -10,7 +10,7 @@ import numpy as np
 from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import Space
-from lifetest_core.jets import Array, unpack, variables
+from lifetest_core.jets import Array, plain, unpack, variables
 from lifetest_core.lazy import lazy
 
 
@@ -35,7 +35,7 @@ class Peak:
     @lazy
     def values(self) -> list[float]:
         """The parameter values."""
-        return [np.float64(value) for value in self.space.values(list(self.theta))]
+        return [np.float64(plain(value)) for value in self.space.values(list(self.theta))]
 
     @lazy
     def covariance(self) -> Array:
@@ -68,7 +68,7 @@ class Peak:
 
     def estimate(self, quantity: Quantity) -> Array:
         """Return a quantity's estimates, on its working scale."""
-        return np.broadcast_to(np.ravel(quantity.point(self.values, quantity.at)), len(quantity.at))
+        return np.broadcast_to(np.ravel(plain(quantity.point(self.values, quantity.at))), len(quantity.at))
 
     def off_the_edge(self, theta: Array) -> Array:
         """Return points moved a little off the edge of their range, where Newton's method would see no slope."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -31,7 +31,8 @@ class Scale:
     """An unbounded working scale ψ. Past `limits` the quantity itself is 0 or ∞ in floating point."""
 
     natural: Callable[[Array], Array]
-    working: Callable[[Array], Array]
+    working: Callable[[Any], Any]
+    """The inverse of `natural`. That of a life also takes jets."""
     limits: tuple[float, float] = (-np.inf, np.inf)
     rising: bool = True
 

@@ -11,7 +11,7 @@ from lifetest_core.data.designs import Batches, Design, FailureStops, Removals
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.data.schedules import SWITCH_TOLERANCE
 from lifetest_core.fitting.protocols import Life, Seed
-from lifetest_core.jets import Array, Values
+from lifetest_core.jets import Array, Values, plain
 
 MAX_INSPECTIONS = 500
 
@@ -115,11 +115,11 @@ def simulate(model: Life, values: Values, design: Design, size: int, seed: Seed)
     ends = (design.ends if isinstance(design, Batches) else design.ages).astype(float)
     finite = np.isfinite(ends)
     shown_ends = np.where(finite, ends, ends[0] if finite[0] else 1.0)
-    hazard = np.where(finite, model.cumulative_hazard(values, shown_ends), np.inf)
+    hazard = np.where(finite, plain(model.cumulative_hazard(values, shown_ends)), np.inf)
     opening = np.zeros(len(ends)) if isinstance(design, Batches) else np.append(0.0, hazard[:-1])
     entries = design.entries if isinstance(design, Batches) else None
     if entries is not None:
-        opening = np.where(entries > 0, model.cumulative_hazard(values, entries), 0.0)
+        opening = np.where(entries > 0, plain(model.cumulative_hazard(values, entries)), 0.0)
     chance = -np.expm1(opening - hazard)
     uniform = _uniform(rng, size, len(ends))
     if isinstance(design, Batches):

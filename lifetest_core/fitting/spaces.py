@@ -106,7 +106,7 @@ class AxisSpace(Space):
     def around(
         cls,
         parameters: Sequence[Parameter],
-        start: Sequence[float],
+        start: Values,
         fixed: Mapping[str, float],
         time: float,
         first_failure: float = 0.0,
@@ -124,7 +124,7 @@ class AxisSpace(Space):
                 return Axis(domain, value, unit)
             return Axis(domain, 0.0, value or unit)
 
-        return cls(tuple(slot(parameter, value) for parameter, value in zip(parameters, start, strict=True)))
+        return cls(tuple(slot(parameter, plain(value)) for parameter, value in zip(parameters, start, strict=True)))
 
     @property
     def folded(self) -> list[int]:
@@ -139,7 +139,7 @@ class AxisSpace(Space):
     def theta(self, values: Values) -> Array:
         """Return the coordinates of these values."""
         pairs = zip(self.slots, values, strict=True)
-        return np.array(np.broadcast_arrays(*(s.coordinate(v) for s, v in pairs if isinstance(s, Axis))))
+        return np.array(np.broadcast_arrays(*(s.coordinate(plain(v)) for s, v in pairs if isinstance(s, Axis))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +173,7 @@ class JoinedSpace(Space):
 
     def theta(self, values: Values) -> Array:
         """Return the coordinates of these values."""
-        rest = iter(np.broadcast_arrays(*values))
+        rest = iter(np.broadcast_arrays(*map(plain, values)))
         coordinates = [(space.theta(list(islice(rest, count))), size) for space, count, size in self.parts]
         return np.concatenate([theta for theta, size in coordinates if size])
 
@@ -221,7 +221,7 @@ class ConcaveSpace(Space):
         Centred on the failures, the two coordinates stay apart even where the law's own centre is far beyond them.
         """
         centre = np.log(typical) if family.on_log else typical
-        return cls(family, float(centre), float(family.to_location_scale(start)[1]))
+        return cls(family, float(centre), float(plain(family.to_location_scale(start)[1])))
 
     def values(self, coordinates: Sequence[Number]) -> list[Number]:
         """Return the law's two parameter values."""

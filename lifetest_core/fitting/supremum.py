@@ -16,7 +16,7 @@ from lifetest_core.fitting.newton import Climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.lazy import lazy
 
 _START_DROP = 0.5
@@ -83,7 +83,7 @@ class Supremum(Peak):
     @lazy
     def values(self) -> list[float]:
         """Parameter values at which the likelihood is within rounding of its supremum."""
-        return [np.float64(value) for value in self.space.values(list(self.far))]
+        return [np.float64(plain(value)) for value in self.space.values(list(self.far))]
 
     @lazy
     def stderr(self) -> list[float]:
@@ -105,7 +105,7 @@ class Supremum(Peak):
         steps = [length * self.ways for length in (1, *_LONG_STEPS)]
         points = np.column_stack([self.far, *(self.far[:, None] + step for step in steps)])
         at = np.tile(quantity.at, (points.shape[1], 1))
-        psi = np.broadcast_to(quantity.point(columns(self.space, points), at), at.shape)
+        psi = np.broadcast_to(plain(quantity.point(columns(self.space, points), at)), at.shape)
         near, further = np.split(np.nan_to_num((psi[1:] - psi[0]) / (1 + np.abs(psi[0]))), [self.ways.shape[1]])
         rises = (near > _MOVES).any(axis=0)
         falls = (near < -_MOVES).any(axis=0)
@@ -114,7 +114,7 @@ class Supremum(Peak):
 
     def may_move(self, parameter: int, way: int) -> bool:
         """Return whether a parameter can rise (`way` 1) or fall (−1) without end, at no cost."""
-        moved = np.ravel(columns(self.space, self.far[:, None] + self.ways)[parameter])
+        moved = np.ravel(plain(columns(self.space, self.far[:, None] + self.ways)[parameter]))
         return bool(np.any(way * (moved - self.values[parameter]) > _MOVES * (1 + abs(self.values[parameter]))))
 
     def on(self, likelihood: Likelihood) -> Peak:

@@ -20,7 +20,7 @@ from lifetest_core.inference.bounds.intervals import Evidence
 from lifetest_core.inference.caveats.in_use import Use
 from lifetest_core.inference.quantities import comparisons, one_life, replacement
 from lifetest_core.inference.results import Band, Estimate
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.models import Model, build_model, named_values
 from lifetest_core.models.base import Conditions
 from lifetest_core.models.lives.first_of import FirstOf
@@ -96,7 +96,7 @@ class LifeDistribution:
     def estimate(self, quantity: Quantity) -> Array:
         """Return a quantity of the origin's values, without bounds."""
         with np.errstate(all="ignore"):
-            return quantity.scale.natural(np.ravel(quantity.point(self.origin.values, quantity.at)))
+            return quantity.scale.natural(np.ravel(plain(quantity.point(self.origin.values, quantity.at))))
 
     @property
     def params(self) -> Mapping[str, float]:
@@ -185,13 +185,13 @@ class LifeDistribution:
         """Return the share of units that never fail, which is above 0 only for a defective law."""
         with np.errstate(all="ignore"):
             if self.model.is_scheduled and self.model.law.never_failing:
-                return max(0.0, 1 - float(np.ravel(sum(self.model.failure_shares(self.values)))[0]))
-            return float(self.model.law.never_failing(self.values)) if self.model.law.never_failing else 0.0
+                return max(0.0, 1 - float(np.ravel(plain(sum(self.model.failure_shares(self.values))))[0]))
+            return float(plain(self.model.law.never_failing(self.values))) if self.model.law.never_failing else 0.0
 
     def cumulative_hazard(self, ages: ArrayLike) -> Array:
         """Return H = −ln R at each age."""
         with np.errstate(all="ignore"):
-            return self.model.cumulative_hazard(self.values, checked_ages(ages))
+            return plain(self.model.cumulative_hazard(self.values, checked_ages(ages)))
 
     def hazard(self, ages: ArrayLike) -> Array:
         """Return the failure rate of the units still working, at each age."""
@@ -206,7 +206,7 @@ class LifeDistribution:
         """Return the prediction of another model whose values follow from this one's."""
         mine = self.life.derive
         with np.errstate(all="ignore"):
-            values = tuple(np.float64(np.ravel(value)[0]) for value in derive(self.values))
+            values = tuple(np.float64(np.ravel(plain(value))[0]) for value in derive(self.values))
         return Prediction(model, values, self.origin, lambda given: derive(mine(given)), (*self.how, *how), self.use)
 
     def at(self, factors: Mapping[str, object]) -> Prediction:
@@ -262,7 +262,7 @@ class LifeDistribution:
         ratio = check_positive("The cost ratio", cost_ratio)
         with np.errstate(all="ignore"):
             rates = replacement.cost_rates_at(self.model, self.values, ratio, checked_ages(ages))
-            return rates * np.ravel(self.model.mean_life(self.values))[0] / ratio
+            return rates * np.ravel(plain(self.model.mean_life(self.values)))[0] / ratio
 
     def _of_modes(self) -> FirstOf:
         if not isinstance(self.model, FirstOf):
@@ -295,7 +295,7 @@ class LifeDistribution:
         counts = self.origin.failures_by_mode()
         with np.errstate(all="ignore"):
             ages = np.array([np.inf, self.value_of_quantile(0.1)])
-            shares = np.array([np.ravel(share) for share in model.shares_failed(self.values, ages)])
+            shares = np.array([np.ravel(plain(share)) for share in model.shares_failed(self.values, ages)])
         in_use, by_b10 = (shares / shares.sum(axis=0)).T
         columns = {"failures": counts.astype(int), "in_test": counts / counts.sum(), "in_use": in_use, "by_b10": by_b10}
         return pd.DataFrame(columns, index=pd.Index([mode.name for mode in model.modes], name="mode"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -106,11 +106,12 @@ class Law:
     name: str
     label: str
     parameters: tuple[Parameter, ...]
-    log_hazard: Callable[[Values, Array], Number]
-    cumulative: Callable[[Values, Array], Number]
-    starts: Callable[[Rough], Sequence[Sequence[float]]]
+    log_hazard: Callable[[Values, Any], Number]
+    cumulative: Callable[[Values, Any], Number]
+    """Both take the values and the ages. The ages are an array, or a jet where a clock makes them."""
+    starts: Callable[[Rough], Sequence[Values]]
     """One or more guesses at the parameters. The fit tries them all."""
-    inverse: Callable[[Values, Array], Number] | None = None
+    inverse: Callable[[Values, Array], Array] | None = None
     """The age at a given cumulative hazard. Without it, the age is searched for."""
     mean: Callable[[Values], Number] | None = None
     """Without it, the reliability is integrated."""
@@ -143,7 +144,7 @@ class Law:
         """The probability paper: its standard law, and whether the age axis is logarithmic."""
         return (self.family.standard, self.family.on_log) if self.family else (EXTREME_VALUE, True)
 
-    def cumulative_hazard(self, values: Values, ages: Array) -> Number:
+    def cumulative_hazard(self, values: Values, ages: Number) -> Number:
         """Return H at any ages, 0 included."""
         if self.whole_line or self.finite_at_zero or np.min(plain(ages), initial=1.0) > 0:
             return self.cumulative(values, ages)
@@ -154,7 +155,7 @@ class Law:
         """Return H up to a constant, chosen so that differences past `origin` keep their digits where H is huge."""
         family = self.family
         hazard = self.cumulative_hazard(values, ages)
-        if family is None or not np.any(far := family.standardise([plain(v) for v in values], origin) > 5):
+        if family is None or not np.any(far := plain(family.standardise([plain(v) for v in values], origin)) > 5):
             return hazard
         step = (np.log(ages / origin) if family.on_log else ages - origin) / family.to_location_scale(values)[1]
         return where(far, family.standard.growth(family.standardise(values, origin), step), hazard)

@@ -58,7 +58,7 @@ def _log_hazard(values: Values, ages: Array) -> Number:
 
 
 def _inverse(values: Values, hazard: Array) -> Array:
-    shape, hazard = np.broadcast_arrays(values[0], hazard)
+    shape, hazard = np.broadcast_arrays(plain(values[0]), hazard)
     x = np.where(
         hazard < 1, special.gammaincinv(shape, -np.expm1(-hazard)), special.gammainccinv(shape, np.exp(-hazard))
     )

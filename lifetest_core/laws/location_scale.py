@@ -24,7 +24,7 @@ def _law(name: str, label: str, family: Family, parameters: tuple[Parameter, ...
     def cumulative(values: Values, ages: Array) -> Number:
         return apply(family.standardise(values, ages), family.standard.cumulative)
 
-    def inverse(values: Values, hazard: Array) -> Number:
+    def inverse(values: Values, hazard: Array) -> Array:
         mu, sigma = family.to_location_scale(values)
         y = mu + sigma * family.standard.inverse(hazard)
         return np.exp(y) if family.on_log else y

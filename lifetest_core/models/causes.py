@@ -205,7 +205,8 @@ class Causes(FirstOf):
         count = len(self.modes)
         levels = rows.codes or Codes(*(np.zeros(group.weight.shape, int) for group in rows.groups))
 
-        def chances(weights: Sequence[Array]) -> Array:
+        def chances(of_each_mode: Values) -> Array:
+            weights = [plain(weight) for weight in of_each_mode]
             shares = np.nan_to_num(np.stack(weights, -1) / np.sum(weights, axis=0)[..., None], nan=1 / count)
             blank = np.full((*shares.shape[:-1], 1), self.blank_share)
             return np.concatenate([shares * (1 - self.blank_share), blank], -1)

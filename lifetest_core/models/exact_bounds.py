@@ -10,7 +10,7 @@ import scipy
 from scipy import special
 
 from lifetest_core.fitting.quantity import Quantity, QuantityKind
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.quadrature import gauss_rule
 
 ExactBounds: TypeAlias = Callable[[Quantity, float], tuple[Array, Array] | None]
@@ -29,7 +29,7 @@ def one_parameter(failures: int, values_at: Callable[[float], Sequence[float]]) 
 
     def bounds(quantity: Quantity, tail: float) -> tuple[Array, Array]:
         ends = [quantity.point(values_at(y / failures), quantity.at) for y in _gamma_ends(failures, tail)]
-        low, high = (np.broadcast_to(quantity.scale.natural(np.ravel(end)), len(quantity.at)) for end in ends)
+        low, high = (np.broadcast_to(quantity.scale.natural(np.ravel(plain(end))), len(quantity.at)) for end in ends)
         nominal = tail <= 0.5
         return (
             (np.minimum(low, high), np.maximum(low, high))

@@ -11,7 +11,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, check_positive, check_share
 from lifetest_core.fitting.likelihood import Tally
-from lifetest_core.jets import Values
+from lifetest_core.jets import Values, plain
 from lifetest_core.laws.base import Law, Parameter, Rough
 from lifetest_core.models.hazards import Hazards
 from lifetest_core.text import listed, number
@@ -115,7 +115,8 @@ def ran_away(model: Hazards, values: Values, loose: Sequence[Parameter], rough: 
     """Return the error for a fit that found no maximum. The `loose` parameters had not settled."""
     law = model.law
     conditions = sorted({p.condition for p in loose if p.condition is not None})
-    reasons = {c: law.edge(model.of_condition(values, c), rough) if law.edge else None for c in conditions or [0]}
+    plain_values = [plain(value) for value in values]
+    reasons = {c: law.edge(model.of_condition(plain_values, c), rough) if law.edge else None for c in conditions or [0]}
     named = [c for c in conditions if reasons[c]] or conditions
     place = f" in condition {listed(c + 1 for c in named)}" if named else ""
     reason = next(filter(None, reasons.values()), None)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,19 +26,21 @@ from lifetest_core.models.predictors.terms import Relation
 
 _CONSTANT_RATE = Family(EXTREME_VALUE, True, lambda v: (-np.log(v[0]), 1.0), lambda mu, _: (np.exp(-mu),))
 
+T = TypeVar("T")
+
 
 def family_of(law: Law) -> Family | None:
     """Return a law's location-scale family. The exponential law is the Weibull law with σ = 1."""
     return _CONSTANT_RATE if law is EXPONENTIAL else law.family
 
 
-class Split(NamedTuple):
+class Split(NamedTuple, Generic[T]):
     """A formula's values, or anything else that it has one of for each parameter, by part."""
 
-    copies: Values
-    location: Values
-    spread: Values
-    clock: Values
+    copies: Sequence[T]
+    location: Sequence[T]
+    spread: Sequence[T]
+    clock: Sequence[T]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +105,7 @@ class Formula:
         """Those of the copies, the location, the spread and the clock."""
         return (*self.copies.parameters, *self.location.parameters, *self.spread.parameters, *self.clock.parameters)
 
-    def split(self, values: Values) -> Split:
+    def split(self, values: Sequence[T]) -> Split[T]:
         """Return the values by part."""
         first = len(self.copies.parameters)
         second = first + len(self.location)

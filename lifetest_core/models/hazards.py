@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from lifetest_core.data.schedules import STEADY, Schedule
 from lifetest_core.jets import Array, Number, Values
 from lifetest_core.laws.base import Law, Parameter
 from lifetest_core.lazy import lazy
+
+T = TypeVar("T")
 
 
 def in_condition(parameter: Parameter, condition: int) -> Parameter:
@@ -71,7 +74,7 @@ class Hazards:
         """Return the model's values when every condition has these values of the law."""
         return list(values) * self.schedule.n_conditions
 
-    def of_condition(self, values: Values, condition: int) -> Values:
+    def of_condition(self, values: Sequence[T], condition: int) -> Sequence[T]:
         """Return the law's values in one condition."""
         size = len(self.law.parameters)
         return values[condition * size : (condition + 1) * size]
@@ -115,7 +118,7 @@ class Hazards:
         return list(self.schedule.starts)
 
     @property
-    def late_start(self) -> Number:
+    def late_start(self) -> float | Array:
         """The age from which the `late_` methods hold."""
         return self.exact_cycles * self.schedule.period if self.schedule.repeats else self.schedule.starts[-1]
 

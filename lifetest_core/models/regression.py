@@ -21,7 +21,7 @@ from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Derive
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import Space
-from lifetest_core.jets import Array, Number, Values, where
+from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Parameter, Rough
 from lifetest_core.lazy import lazy
 from lifetest_core.models import cautions, in_use
@@ -60,7 +60,7 @@ class _Derived(Hazards):
         return self._each(self.plain.cumulative_hazard, values, ages)
 
     def age_at(self, values: Values, hazard: Array) -> Array:
-        return self._each(self.plain.age_at, values, hazard)
+        return plain(self._each(self.plain.age_at, values, hazard))
 
     @property
     def is_steady(self) -> bool:

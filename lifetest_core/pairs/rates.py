@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 
 STEADY_RATES = ("a", "b", "a_alone", "b_alone")
 CHANGING_RATES = (
@@ -65,7 +65,7 @@ def tally(
 
 def draw(values: Values, ends: Array, change_at: float | None, rng: np.random.Generator) -> tuple[Array, Array, Array]:
     """Return simulated ages of A and B (inf: did not fail by its end), and whether A went first."""
-    a1, b1, a2, b2, a_alone1, b_alone1, a_carried, b_carried, a_alone2, b_alone2 = as_ten(values)
+    a1, b1, a2, b2, a_alone1, b_alone1, a_carried, b_carried, a_alone2, b_alone2 = map(plain, as_ten(values))
     change = np.inf if change_at is None else change_at
 
     def next_event(start: Number, early: Number, late: Number) -> Array:

@@ -53,7 +53,9 @@ def plan_cycles(fit: Fit, cycles: Sequence[Cycle], units: int, length: float) ->
     spread = unpack(sigma, size, 1)[0]
     information = (
         units
-        * np.einsum("ail,lab,bjl->ij", slopes, np.nan_to_num(unit_information(family.standard, hazard)), slopes)
+        * np.einsum(
+            "ail,lab,bjl->ij", slopes, np.nan_to_num(unit_information(family.standard, np.asarray(hazard))), slopes
+        )
         / spread**2
     )
     free = [i for i, name in enumerate(model.names) if name not in fit.fixed]

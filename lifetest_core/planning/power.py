@@ -19,7 +19,7 @@ from lifetest_core.fitting.simulation import MAX_INSPECTIONS, can_simulate
 from lifetest_core.fitting.spaces import AxisSpace, columns
 from lifetest_core.inference.bounds.calibration import SEED
 from lifetest_core.inference.predictions import Prediction
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.models import Model, common_model, named_values
 from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.planning.plans import B10_HAZARD, Forecast
@@ -87,12 +87,14 @@ def at_ratio(forecast: Forecast, ratio: float) -> Forecast:
     ratio = check_positive("The ratio", ratio)
     first = model.of_condition(forecast.source.values, 0)
     law = model.law
-    faster = [value * ratio**-p.time_power for value, p in zip(first, law.parameters, strict=True)]
+    faster: Values = [value * ratio**-p.time_power for value, p in zip(first, law.parameters, strict=True)]
     if law.family and law.family.on_log:
         mu, sigma = law.family.to_location_scale(first)
         faster = list(law.family.from_location_scale(mu - math.log(ratio), sigma))
     both = zip(model.parameters, model.spread(first), model.spread(faster), strict=True)
-    return replace(forecast, source=Prediction(model, tuple(fast if p.condition else slow for p, slow, fast in both)))
+    return replace(
+        forecast, source=Prediction(model, tuple(plain(fast if p.condition else slow) for p, slow, fast in both))
+    )
 
 
 def power_by_ratio(forecast: Forecast, ratios: Sequence[float], units: Sequence[float], alpha: float = 0.05) -> Array:
@@ -144,7 +146,7 @@ def simulate_plan(
                 found["ratio"] = model.speeds(fitted)[1] / model.speeds(fitted)[0]
             for name, collected in estimates.items():
                 collected.append(
-                    np.broadcast_to(np.ravel(found[name]), len(block))[result.interior & (rows.n_failures > 0)]
+                    np.broadcast_to(np.ravel(plain(found[name])), len(block))[result.interior & (rows.n_failures > 0)]
                 )
             if has_conditions:
                 common = _common_fit(forecast, rows)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -19,7 +20,7 @@ from lifetest_core.inference.caveats.in_use import Use
 from lifetest_core.inference.predictions import LifeDistribution, Prediction
 from lifetest_core.inference.quantities import comparisons, one_life
 from lifetest_core.inference.results import Estimate
-from lifetest_core.jets import Array, Number
+from lifetest_core.jets import Array, plain
 from lifetest_core.models import Model
 from lifetest_core.models.base import Conditions
 
@@ -86,7 +87,7 @@ def _over_cycles(
             quantity = _quantity(life.model.coarse(_MAP_CYCLES), measure, mission).through(life.derive)
             values = source.origin.values if theta is None else columns(_peak(source).space, theta[:, block])
             at = np.full((len(block), 1), quantity.at[0])
-            result[block] = quantity.scale.natural(np.ravel(quantity.point(values, at)))
+            result[block] = quantity.scale.natural(np.ravel(plain(quantity.point(values, at))))
     return result
 
 
@@ -255,7 +256,7 @@ def solve_target(
     if level is not None and source.evidence() is None:
         raise LifeTestError("Typed parameters have no bounds. Solve by the estimate instead.")
 
-    def with_part(length: Array | float) -> list[Number]:
+    def with_part(length: Array | float) -> list[Any]:
         return [length if c == index else given for c, given in enumerate(cycle.lengths)]
 
     def margin(length: float) -> float:
@@ -263,7 +264,7 @@ def solve_target(
         if level is None:
             quantity = _quantity(changed.model, measure, mission)
             with np.errstate(all="ignore"):
-                value = quantity.scale.natural(np.ravel(quantity.point(changed.values, quantity.at)))[0]
+                value = quantity.scale.natural(np.ravel(plain(quantity.point(changed.values, quantity.at))))[0]
         else:
             value = measure_of(changed, measure, mission, level=level, side="lower", method=method).lower
         return float(np.nan_to_num(min(value, 1e300)) - target)  # a bound that is not settled meets no target

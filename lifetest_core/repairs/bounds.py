@@ -62,7 +62,9 @@ def sandwich_shape(watches: Watches, events: Events, plain: Values, tail: float)
 
     def moment(power: int) -> Array:
         """Return each system's Λ·(ln Λ)^power, at its end less at its entry."""
-        at_entry, at_end = (np.maximum(mean_count(plain, ages), 1e-300) for ages in (watches.entry, watches.end))
+        at_entry, at_end = (
+            np.maximum(np.asarray(mean_count(plain, ages)), 1e-300) for ages in (watches.entry, watches.end)
+        )
         return at_end * np.log(at_end) ** power - at_entry * np.log(at_entry) ** power
 
     # In ln β and the logarithm of Λ's constant, with z = ln Λ(t).

@@ -22,7 +22,7 @@ from lifetest_core.inference.predictions import checked_ages
 from lifetest_core.inference.quantities import one_life
 from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.inference.summary import summary_of
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.lazy import lazy
 from lifetest_core.repairs import bounds, caveats, forecast, trend
 from lifetest_core.repairs.case import RepairCase
@@ -284,7 +284,7 @@ class RepairFit:
         watches = self.log.watches
         values = self.peak.values
         seen = np.bincount(self.events.watch, self.events.count, len(watches.end))
-        return seen, mean_count(values, watches.end) - mean_count(values, watches.entry)
+        return seen, plain(mean_count(values, watches.end) - mean_count(values, watches.entry))
 
     def systems(self) -> pd.DataFrame:
         """Return, by system and the worst first, its `age`, its `repairs`, those `expected`, and its own `factor`.
@@ -336,7 +336,7 @@ class RepairFit:
     def chance_of_no_repair(self, period: float) -> float:
         """Return the chance, at the estimates, that an average system runs from `now` for a period with no repair."""
         ages = np.array([self.now, self.now + check_positive("The period", period)])
-        expected = float(np.diff(mean_count(self.peak.values, ages))[0])
+        expected = float(np.diff(plain(mean_count(self.peak.values, ages)))[0])
         spread = self.params["spread"]
         return float(np.exp(-np.log1p(spread * expected) / spread if spread else -expected))
 

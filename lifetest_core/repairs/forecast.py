@@ -11,7 +11,7 @@ import scipy
 from lifetest_core.errors import LifeTestError, check_count
 from lifetest_core.fitting.spaces import jets_at
 from lifetest_core.inference.results import Band, tail_of
-from lifetest_core.jets import Array, total, unpack
+from lifetest_core.jets import Array, plain, total, unpack
 from lifetest_core.repairs.likelihood import mean_count
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def repairs_to_come(
         each = (mean_count(values, end + period) - mean_count(values, end)) * own_factor
         (mean,), slope, _ = unpack(total(each, size), len(peak.theta), 1)
         of_the_fit = slope[:held, 0] @ covariance @ slope[:held, 0]
-        of_the_systems = size @ (np.ravel(each.value) ** 2 * spread / (1 + spread * seen))
+        of_the_systems = size @ (np.ravel(plain(each)) ** 2 * spread / (1 + spread * seen))
         means[index] = mean
         variances[index] = (mean + of_the_fit) * (fit.burstiness if fit.has_bursts else 1) + of_the_systems
     if not np.all(variances < 1e30):

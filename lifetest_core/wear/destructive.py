@@ -112,7 +112,7 @@ class Destructive(WearModel):
 def _start(sample: WearSample, coefficients: Array) -> list[float]:
     """Return the least-squares line at some coefficients, with σ and those coefficients."""
     clock = sample.path.sped(sample.clock, sample.stressed.log_speed(list(coefficients)))
-    slope, start = np.polyfit(clock, sample.y, 1)
+    slope, start = np.polyfit(np.asarray(clock), sample.y, 1)
     return [start, slope, np.std(sample.y - start - slope * clock), *coefficients]
 
 

@@ -20,7 +20,7 @@ from lifetest_core.fitting.likelihood import Likelihood
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import Axis, AxisSpace
-from lifetest_core.jets import Array, Number, Values, total
+from lifetest_core.jets import Array, Number, Values, plain, total
 from lifetest_core.laws.base import Domain
 from lifetest_core.lazy import lazy
 from lifetest_core.wear import checks
@@ -223,7 +223,7 @@ def fit_repeated(sample: WearSample) -> Repeated:
     theta = result.theta[:, result.best]
     hessian = result.hessian[..., result.best]
     values = space.values(list(theta))
-    loglik, mean_a, mean_b, variance = (float(np.ravel(x)[0]) for x in likelihood.best(values))
+    loglik, mean_a, mean_b, variance = (float(np.ravel(plain(x))[0]) for x in likelihood.best(values))
     per_coordinate = np.cosh(theta[3:]) / stressed.x.std(axis=1)[: sample.n_stresses]
     of_coefficients = np.linalg.pinv(-np.nan_to_num(hessian), 1e-12)[3:, 3:] * np.outer(per_coordinate, per_coordinate)
     if not (result.settled[result.best] and np.isfinite(loglik) and np.all(np.diag(of_coefficients) > 0)):

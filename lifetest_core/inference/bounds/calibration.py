@@ -20,7 +20,7 @@ from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.bounds.profile import constrained_fit, point_values
 from lifetest_core.inference.bounds.ridges import Region
 from lifetest_core.inference.bounds.search import Ends
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 
 SEED = 1960
 RESAMPLES = 4096
@@ -62,7 +62,7 @@ def signed_roots(
     if not likelihood.is_concave:
         start = peak.off_the_edge(np.where(held.interior, held.theta, start))
     free = climb(likelihood, start, tolerance=_TOLERANCE, max_steps=40)
-    sign = np.sign(np.ravel(quantity.residual(columns(peak.space, free.theta), target[:, None], case[:, None])))
+    sign = np.sign(np.ravel(plain(quantity.residual(columns(peak.space, free.theta), target[:, None], case[:, None]))))
     roots = np.nan_to_num(sign) * np.sqrt(2 * np.maximum(free.value - held.value, 0.0))
     return np.where(free.settled & held.settled, roots, np.nan)
 
@@ -70,7 +70,7 @@ def signed_roots(
 def _simulated_roots(
     peak: Peak, resampler: Resampler, quantity: Quantity, psi: float, at: float, theta: Array, size: int
 ) -> Array:
-    likelihood, count = resampler.draw(peak.space.values(list(theta)), size)
+    likelihood, count = resampler.draw([plain(value) for value in peak.space.values(list(theta))], size)
     roots = signed_roots(peak, quantity, psi, at, theta, likelihood, count) if count else np.zeros(0)
     return roots[~np.isnan(roots)]
 

@@ -13,7 +13,7 @@ from lifetest_core.fitting.newton import BACK_OFF, LONGEST_STEP, Climb, climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns, jets_at
-from lifetest_core.jets import Array, unpack
+from lifetest_core.jets import Array, plain, unpack
 
 _FIRST_MOVES, _LATER_MOVES = 30, 6
 """Moving onto a constraint takes two or three steps, and more from a far start. Once on it, a trial point that needs
@@ -30,7 +30,7 @@ _START_STEPS = (0.7, 1.5, 2.5, 4.0)
 
 def point_values(peak: Peak, quantity: Quantity, theta: Array, at: Array) -> Array:
     """Return ψ at each point, for its own entry of `at`."""
-    return np.broadcast_to(np.ravel(quantity.point(columns(peak.space, theta), at[:, None])), len(at))
+    return np.broadcast_to(np.ravel(plain(quantity.point(columns(peak.space, theta), at[:, None]))), len(at))
 
 
 def estimates(peak: Peak, quantity: Quantity, at: Array) -> Array:
@@ -50,7 +50,7 @@ def standard_errors(peak: Peak, quantity: Quantity, theta: Array, psi: Array, at
     spread = np.sqrt((slope * (peak.covariance @ slope)).sum(0))
     values = columns(peak.space, theta)
     nudge = 1e-6 * (np.ones(len(psi)) if quantity.scale.is_logarithmic else np.abs(psi) + spread)
-    left, right = (np.ravel(quantity.residual(values, (psi + s * nudge)[:, None], at[:, None])) for s in (-1, 1))
+    left, right = (np.ravel(plain(quantity.residual(values, (psi + s * nudge)[:, None], at[:, None]))) for s in (-1, 1))
     return spread * 2 * nudge / np.abs(left - right)
 
 

@@ -13,7 +13,7 @@ from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.bounds.from_inside import settled_from_inside
 from lifetest_core.inference.bounds.profile import constrained_fit, estimates, standard_errors
 from lifetest_core.inference.bounds.search import Ends, Outcome, budget_for, search_bounds
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.lazy import lazy
 from lifetest_core.work import Budget
 
@@ -107,7 +107,7 @@ class Region:
         values = columns(self.peak.space, points)
         cases = np.tile(at, (points.shape[1], 1))
         psi = quantity.residual(values, 0 * cases, cases) if quantity.costly else quantity.point(values, cases)
-        return np.broadcast_to(psi, cases.shape)
+        return np.broadcast_to(plain(psi), cases.shape)
 
     def _is_at_the_limit(self, quantity: Quantity, at: Array, critical: Array) -> Array:
         """Return which ends are the estimate itself, because it lies on an edge and the model allows nothing beyond.

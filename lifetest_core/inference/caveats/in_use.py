@@ -12,7 +12,7 @@ from lifetest_core.caveats import Caveat, grave, note, warning
 from lifetest_core.data.history import History
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
-from lifetest_core.jets import Array, Values
+from lifetest_core.jets import Array, Values, plain
 from lifetest_core.models.base import Conditions, Model
 from lifetest_core.models.causes import Causes
 from lifetest_core.models.clocks.cycling import Cycling, times_of
@@ -185,7 +185,7 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
     b10 = life.age_at(values, _AT_B10)
     if not life.has_one_life or not np.isfinite(b10).all():
         return []
-    in_use = int(np.argmax([np.ravel(share)[0] for share in life.shares_failed(values, b10)]))
+    in_use = int(np.argmax([np.ravel(plain(share))[0] for share in life.shares_failed(values, b10)]))
     failures = model.failures_by_level(rows)
     lead_of_another = failures.max(axis=0) - failures[in_use]
     if not lead_of_another.any():

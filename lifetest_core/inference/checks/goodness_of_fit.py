@@ -18,7 +18,7 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.bounds.calibration import SEED
 from lifetest_core.inference.checks.nonparametric import units_from
-from lifetest_core.jets import Array, Values
+from lifetest_core.jets import Array, Values, plain
 from lifetest_core.models import Model
 from lifetest_core.models.hazards import Hazards
 
@@ -89,7 +89,8 @@ def _cells_of(data: LifeData, hazards: Hazards, values: Values) -> pd.DataFrame 
         return None
     observed = np.bincount(np.searchsorted(end, rows.intervals.upper), rows.intervals.weight, len(end))
     chance = -np.expm1(
-        np.where(start > 0, hazards.cumulative_hazard(values, start), 0.0) - hazards.cumulative_hazard(values, end)
+        np.where(start > 0, plain(hazards.cumulative_hazard(values, start)), 0.0)
+        - hazards.cumulative_hazard(values, end)
     )
     spent = np.array(schedule.time_in(end)) - np.array(schedule.time_in(start))
     condition = np.where(spent.max(axis=0) > (end - start) * (1 - 1e-9), spent.argmax(axis=0) + 1, 0)
@@ -173,7 +174,9 @@ def distance(model: Model, values: Values, rows: Rows) -> Array:
     units = weights.sum(axis=1, keepdims=True)
     # A failure recorded at age 0 was really a little later.
     codes = rows.codes and np.atleast_2d(np.concatenate([rows.codes.failed, rows.codes.running], -1))
-    hazard = np.maximum(model.for_rows(codes).cumulative_hazard(values, ages), np.where(ages == 0, 0.1 / units, 1e-300))
+    hazard = np.maximum(
+        plain(model.for_rows(codes).cumulative_hazard(values, ages)), np.where(ages == 0, 0.1 / units, 1e-300)
+    )
     hazard = np.minimum(hazard, np.max(hazard, axis=1, where=weights > 0, initial=0.0, keepdims=True))
     order = np.argsort(ages if codes is None else hazard, axis=1, kind="stable")
     hazard = np.take_along_axis(hazard, order, 1)

@@ -10,7 +10,7 @@ from lifetest_core.data.life_data import LifeData
 from lifetest_core.errors import LifeTestError
 from lifetest_core.inference.estimation import model_of
 from lifetest_core.inference.fits import Fit
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.models.base import Model
 
 
@@ -36,7 +36,9 @@ def _hazards_met(fit: Fit, data: LifeData, model: Model) -> LifeData:
 
     def met(ages: Array) -> Array:
         is_inside = (ages > 0) & np.isfinite(ages)
-        return np.where(is_inside, hazards.cumulative_hazard(fit.values, np.where(is_inside, ages, data.oldest)), ages)
+        return np.where(
+            is_inside, plain(hazards.cumulative_hazard(fit.values, np.where(is_inside, ages, data.oldest))), ages
+        )
 
     return replace(
         data, lower=met(data.lower), upper=met(data.upper), entry=met(data.entry), batch=None, stated_scheme=None

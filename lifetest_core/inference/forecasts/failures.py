@@ -55,7 +55,7 @@ class Failures:
     @np.errstate(all="ignore")
     def _band(self, starts: Array, level: float, side: str) -> Band:
         tail = (1 - check_share("The level", level)) / (2 if check_choice("side", side, SIDES) == "two-sided" else 1)
-        failing = self.fleet.failing(self.fit.model, self.fit.values, starts, self.ends)
+        failing = self._expected(self.fleet, starts, self.ends)
         bounds = {"lower": np.zeros(len(starts)), "upper": np.full(len(starts), np.inf)}
         doubts: dict[int, tuple[str, ...]] = {}
         for end, way in (("lower", -1), ("upper", 1)):
@@ -76,13 +76,17 @@ class Failures:
             return "So few failures can seem to level off by chance, so there may be many more."
         return ""
 
+    def _expected(self, fleet: Fleet, starts: Array, ends: Array) -> Array:
+        """Return each cohort's failures (columns) in each period, at the estimates."""
+        return plain(fleet.failing(self.fit.model, self.fit.values, starts, ends))
+
     def _at_risk(self, starts: Array) -> Array:
         return (self.fleet.ages_at(self.ends) > self.fleet.ages_at(starts)) @ self.fleet.units
 
     def _bounds_on_the_mean(self, starts: Array, z: float, way: int) -> Array:
         """Return the bound on each period's expected count (columns), at each share of z. NaN is not settled."""
         if (key := (bool(starts.any()), z, way)) not in self._means:
-            failing = self.fleet.failing(self.fit.model, self.fit.values, starts, self.ends)
+            failing = self._expected(self.fleet, starts, self.ends)
             at_risk = self._at_risk(starts)
             means = np.tile(failing.sum(axis=1), (len(_ANGLES), 1))
             if len(open_ := np.flatnonzero(means[0] > (_NEGLIGIBLE if way > 0 else _SURELY_NONE))):
@@ -129,7 +133,7 @@ class Failures:
         model = self.fit.model
         (few, _) = self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
 
-        merged = few.failing(model, self.fit.values, starts, ends).sum(axis=1)
+        merged = self._expected(few, starts, ends).sum(axis=1)
         shifts = _log_hazard(failing.sum(axis=1) / at_risk) - _log_hazard(merged / at_risk)
         shifts = np.where(np.isfinite(shifts), shifts, 0.0)
 

@@ -52,7 +52,7 @@ class DerivedLife:
         if not self.model.is_scheduled or not self.model.schedule.repeats:
             return 0.0
         with np.errstate(all="ignore"):
-            return float(np.ravel(self.measure(values, np.array([share])))[0] / self.model.schedule.period)
+            return float(np.ravel(plain(self.measure(values, np.array([share]))))[0] / self.model.schedule.period)
 
     def hazard(self, values: Values, ages: Array) -> Number:
         """Return H at some ages."""

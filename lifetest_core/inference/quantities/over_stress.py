@@ -10,7 +10,7 @@ from lifetest_core.errors import LifeTestError, NoEstimateError
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import LINEAR, LOG, Quantity, QuantityKind, Scale
 from lifetest_core.inference.quantities.comparisons import DerivedLife
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.models.base import Model
 from lifetest_core.models.predictors.terms import Term
 from lifetest_core.text import listed
@@ -119,11 +119,11 @@ def highest_stress(
     least, most = places[first], places[last]
 
     def point(values: Values, at: Array) -> Array:
-        shape = np.broadcast_shapes(at.shape, *map(np.shape, values))
+        shape = np.broadcast_shapes(at.shape, *(np.shape(plain(value)) for value in values))
         low, high = np.full(shape, least), np.full(shape, most)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            meets = spare_life(values, working(middle)) > 0
+            meets = plain(spare_life(values, working(middle))) > 0
             low = np.where(meets, middle, low)
             high = np.where(meets, high, middle)
         return np.select([high == most, low == least], [np.inf, -np.inf], working(low))

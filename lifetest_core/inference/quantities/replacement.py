@@ -57,7 +57,7 @@ def best_age(model: Model, cost_ratio: float) -> Quantity:
         low, high = (np.log(np.take_along_axis(ages, np.clip(best + way, 0, ages.shape[1] - 1), 1)) for way in (-1, 1))
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            falling = residual(values, middle) > 0
+            falling = plain(residual(values, middle)) > 0
             low = np.where(falling, middle, low)
             high = np.where(falling, high, middle)
         saves = costs.min(axis=1, keepdims=True) * model.mean_life(values) < cost_ratio * (1 - _LEAST_SAVING)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest_core.errors import LifeTestError
 from lifetest_core.fitting.quantity import LOG, Quantity, QuantityKind, of_function
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.cycling import Cycling
 from lifetest_core.models.lives.first_of import FirstOf
@@ -49,7 +49,7 @@ def costs_at(model: Model, at: Mapping[str, object]) -> Costs:
 def switch_cost(costs: Costs) -> Quantity:
     """Return the time in condition 1 that does as much harm as one switching."""
 
-    def log_time(values: Values, _: Array) -> Number:
+    def log_time(values: Values, at: Array) -> Number:
         wear_on, _, damage = costs(values)
         return np.log(damage) - np.log(wear_on)
 
@@ -60,7 +60,7 @@ def break_even(costs: Costs) -> Quantity:
     """Return the pause that saves as much wear as its switching costs. It is infinite if a pause saves none."""
 
     def point(values: Values, _: Array) -> Number:
-        wear_on, wear_off, damage = costs(values)
+        wear_on, wear_off, damage = map(plain, costs(values))
         return np.where(wear_on > wear_off, np.log(damage) - np.log(wear_on - wear_off), np.inf)
 
     def residual(values: Values, psi: Array, _: Array) -> Number:

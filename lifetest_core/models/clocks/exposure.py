@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from lifetest_core.data.schedules import Schedule, Shifted
-from lifetest_core.jets import Array, Number, linear, look_up, running_total
+from lifetest_core.jets import Array, Number, linear, look_up, plain, running_total
 from lifetest_core.lazy import lazy
 from lifetest_core.models.clocks.chain import Chain
 
@@ -163,10 +163,10 @@ class OnChain:
         laps = np.zeros(1)
         left = np.atleast_1d(used)
         if chain.repeats:
-            per_period = self._per_period[..., [code]]
+            per_period = plain(self._per_period)[..., [code]]
             laps = np.maximum(np.ceil(left / per_period) - 1, 0.0)
             left = left - laps * per_period
-        before = self._before[..., first : first + chain.last[code] + 1]
+        before = plain(self._before)[..., first : first + chain.last[code] + 1]
         if before.ndim == 1:
             passed = np.searchsorted(before, left)
         else:  # a batch, in which each member has its own table
@@ -186,7 +186,7 @@ class OnChain:
         is_ramp = self.chain.is_ramp[stretches]
         lengths = np.where(is_ramp, lengths, 1.0)
         # From the faster end of a ramp, Newton's method closes in from one side and cannot overshoot.
-        elapsed = np.where(self._speed_in(stretches, lengths) > at_start, lengths, 0.0)
+        elapsed = np.where(plain(self._speed_in(stretches, lengths)) > at_start, lengths, 0.0)
         for _ in range(_MOST_NEWTON_STEPS):
             step = (left - self._used_in(stretches, elapsed)) / self._speed_in(stretches, elapsed)
             moved = np.clip(elapsed + np.nan_to_num(step), 0.0, lengths)

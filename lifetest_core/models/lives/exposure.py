@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from lifetest_core.models import existence
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.exposure import OnSchedule, Pace
 from lifetest_core.models.hazards import Hazards, in_condition
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class ExposureModel(Exposed):
         """Return the model's values when every condition has these values of the law."""
         return [*values[: self._slot], *values[self._slot + 1 :], *[values[self._slot]] * self.schedule.n_conditions]
 
-    def of_condition(self, values: Values, condition: int) -> Values:
+    def of_condition(self, values: Sequence[T], condition: int) -> Sequence[T]:
         """Return the law's values in one condition."""
         common = len(self.law.parameters) - 1
         return [*values[: self._slot], values[common + condition], *values[self._slot : common]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -34,7 +34,8 @@ class Mode:
 
     name: str
     life: Model
-    own: Derive
+    own: Callable[[Sequence[Any]], Sequence[Any]]
+    """Picks this mode's share of all the values, or of their names."""
     is_removed: bool = False
 
     def log_hazard(self, values: Values, ages: Array) -> Number:
@@ -164,7 +165,7 @@ class FirstOf(Model):
         return self.modes[0].life.part_starts
 
     @property
-    def late_start(self) -> Number:
+    def late_start(self) -> float | Array:
         """The age from which the `late_` methods hold."""
         return self.modes[0].life.late_start
 

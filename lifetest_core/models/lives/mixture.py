@@ -192,14 +192,14 @@ class MixtureModel(Model):
         failed = failures / (failures + rows.running.weight.sum(-1, keepdims=True))
         share = np.minimum(failed * (_LIMITED_STARTS if self.limited else np.ptp(windows, axis=1)), 0.98)
         first = self.family.from_location_scale(mean - sigma * z.mean(), sigma)
-        return np.broadcast_arrays(share, *first, *one)[: len(self.names)]
+        return np.broadcast_arrays(share, *map(plain, first), *map(plain, one))[: len(self.names)]
 
     def _search(self, space: Space, rows: Rows, one: Values, loglik: Array) -> tuple[Climb, Array]:
         """Climb from every start of every sample in a batch, given its fit of `one` population and that `loglik`.
 
         Returns each height too: −∞ where it is not admissible.
         """
-        starts = self._starts(rows, one)
+        starts = [plain(start) for start in self._starts(rows, one)]
         samples, count = starts[0].shape
         each = rows.take(np.repeat(np.arange(samples), count))
         likelihood = self.likelihood(space, each)
@@ -279,9 +279,11 @@ class MixtureModel(Model):
         if not isinstance(peak, _RivalledPeak) or not peak.rival:
             return []
         (share, *own), loglik = peak.rival
-        values = ", ".join(f"{p.label.lower()} {number(x)}" for p, x in zip(self.parameters[1:], own, strict=True))
+        values = ", ".join(
+            f"{p.label.lower()} {number(plain(x))}" for p, x in zip(self.parameters[1:], own, strict=True)
+        )
         text = (
             f"A second fit is nearly as good (log-likelihood {number(peak.loglik - loglik, 2)} lower), and can "
-            f"forecast quite differently: share {percent(share)}, {values}."
+            f"forecast quite differently: share {percent(plain(share))}, {values}."
         )
         return [warning("rival_peak", text)]

@@ -55,7 +55,7 @@ class ChainModel(Exposed):
         return starts[:: -(-len(starts) // _MOST_PARTS)].tolist()
 
     @property
-    def late_start(self) -> Number:
+    def late_start(self) -> float | Array:
         """The age from which the average over a period serves."""
         panels = min(_MOST_PANELS, _PANELS_A_CYCLE * self.exact_cycles)
         return min(self.exact_cycles, max(panels // len(self.part_starts), 1)) * self.schedule.period

@@ -66,7 +66,7 @@ class PhasedSwitching(Hazards):
     def log_hazard(self, values: Values, ages: Array) -> Number:
         """Return ln h."""
         condition = self.schedule.condition_at(ages + self.entered)
-        result = 0.0
+        result: Number = 0.0
         for c in range(self.schedule.n_conditions):
             result = where(condition == c, self.law.log_hazard(self.of_condition(values, c), ages), result)
         return result

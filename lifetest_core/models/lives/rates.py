@@ -114,7 +114,7 @@ class RateModel(ExposureModel):
         """Return the chance of failing in each condition (rows) by each end (columns)."""
         finite = np.isfinite(ends)
         lived = np.array(self.time_lived(values, np.where(finite, ends, 0.0)))
-        lived[:, ~finite] = np.reshape(self.time_lived(values), (-1, 1))
+        lived[:, ~finite] = np.reshape([plain(time) for time in self.time_lived(values)], (-1, 1))
         return np.nan_to_num(np.array(values)[:, None] * lived)
 
     def time_lived(self, values: Values, until: Array | None = None) -> list[Number]:
@@ -140,10 +140,10 @@ class RateModel(ExposureModel):
     @staticmethod
     def _one_pass(rates: Values, lengths: Values) -> tuple[list[Number], Number]:
         lived = []
-        hazard = 0.0
+        hazard: Number = 0.0
         for rate, length in zip(rates, lengths, strict=True):
             endless = np.isinf(length)
-            met = rate * np.where(endless, 0.0, length)
+            met = rate * np.where(endless, 0.0, plain(length))
             time = 1 / rate if np.all(endless) else length * special.exprel(-met)
             lived.append(where(endless & (plain(rate) == 0), np.inf, np.exp(-hazard) * time))
             hazard = hazard + met

@@ -13,7 +13,7 @@ def survivors(model: Model, age: float) -> Model:
     def met(values: Values) -> Number:
         return model.cumulative_hazard(values, np.array([age]))
 
-    def inverse(values: Values, hazard: Array) -> Number:
+    def inverse(values: Values, hazard: Array) -> Array:
         return np.maximum(model.age_at(values, met(values) + hazard) - age, 0.0)
 
     never = None if model.is_scheduled else model.law.never_failing

@@ -73,7 +73,7 @@ class SwitchingModel(Model):
 
     def _reach(self, own: Values, start: Array, hazard: Array) -> Array:
         """Return the age at which one condition alone has added `hazard` since `start`."""
-        opening = self.law.cumulative_hazard(own, start)
+        opening = plain(self.law.cumulative_hazard(own, start))
         # Where H is too large to add to, the hazard is as good as constant.
         steady = start + hazard * np.exp(-self.law.log_hazard(own, start))
         return np.where(opening > 1e8, steady, self.law.age_at(own, opening + hazard))
@@ -130,16 +130,15 @@ class SwitchingModel(Model):
         if not self.schedule.repeats:
             return np.zeros(1), np.zeros(1)
         for last in sorted({min(size, self.exact_cycles) for size in (32, 512, self.exact_cycles)}):
-            table: Number = sum(
-                self._table(self.of_condition(values, c), c, last)[1] for c in range(self.schedule.n_conditions)
-            )
+            conditions = range(self.schedule.n_conditions)
+            table = plain(sum(self._table(self.of_condition(values, c), c, last)[1] for c in conditions))
             if np.all(table[..., -1:] >= hazard):
                 break
         if table.size == last + 1:
             index = np.searchsorted(table.ravel()[1:], hazard)
         else:
             index = (table[:, None, 1:] < np.atleast_2d(hazard)[..., None]).sum(-1)
-        return index.astype(float), look_up(table, np.atleast_1d(index))
+        return index.astype(float), plain(look_up(table, np.atleast_1d(index)))
 
     def _within_cycle(self, values: Values, cycles: Array, left: Array) -> Array:
         schedule = self.schedule

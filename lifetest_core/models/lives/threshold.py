@@ -81,7 +81,7 @@ class ThresholdModel(Model):
         few = self.condensed(rows, 256) if rows.width > _MANY_ROWS else rows
         threshold = self._threshold(rows, few, fixed)
         start = [*self._fit_from(threshold, few, fixed)[1], threshold]
-        if np.isnan(start).any():
+        if np.isnan(np.array(start, float)).any():
             raise self._no_threshold(rising_to_first=False)
         space = self._polishing_space(start, fixed, rows)
         likelihood = self.likelihood(space, rows)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -104,7 +105,7 @@ class Copies:
         """Return the copies' values when every cell has these values of the life."""
         return [values[slot] for slot, _ in self._in_order]
 
-    def picker(self, conditions: Encoded) -> Callable[[Values], list[Number]]:
+    def picker(self, conditions: Encoded) -> Callable[[Sequence[Any]], list[Any]]:
         """Return the way from the copies' values to the life's under some conditions, with None for those it lacks."""
         wanted = [
             None if cells is None else places[cells.index(conditions)]

@@ -12,7 +12,7 @@ from lifetest_core.fitting.linear import LinearSpace
 from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import climb
 from lifetest_core.fitting.peak import Peak
-from lifetest_core.jets import Array
+from lifetest_core.jets import Array, plain
 from lifetest_core.models.base import Model
 from lifetest_core.models.clocks.chain import Chain
 from lifetest_core.models.clocks.exposure import OnChain
@@ -63,7 +63,8 @@ def _start(
         beta[intercepts] = -np.min(design.matrix @ beta + design.offset)
         ages, weights, codes = last_ages(rows)
         slopes = form.formula.split(form.join(list(beta), sigma)).location
-        used = OnChain(chain, codes, lambda x: np.exp(-location.combine(slopes, location.design(x)))).used(ages)
+        pace = OnChain(chain, codes, lambda x: np.exp(-location.combine(slopes, location.design(x))))
+        used = plain(pace.used(ages))
         expected = weights @ (used / used.max()) ** (1 / sigma)
         beta[intercepts] += np.log(used.max()) + sigma * np.log(expected / rows.n_failures)
-    return form.join(list(beta), sigma)
+    return [plain(value) for value in form.join(list(beta), sigma)]

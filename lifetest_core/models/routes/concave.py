@@ -14,7 +14,7 @@ from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import Climb, climb
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.supremum import Supremum, rays
-from lifetest_core.jets import Array, Number, Values
+from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.laws.base import Family
 from lifetest_core.lazy import lazy
 from lifetest_core.models.formula import Formula, family_of
@@ -68,7 +68,7 @@ class LinearForm:
         """Return the parameter values, given β and σ."""
         formula = self.formula
         location = self.formula.plain.parameters[self._slot]
-        copies: list[Number] = [None] * len(formula.copies.parameters)
+        copies: list[Number] = [np.nan] * len(formula.copies.parameters)
         for place, mu in zip(self._own_locations, coefficients, strict=False):
             copies[place] = location.at_location(mu)
         if self._shape is not None:
@@ -90,14 +90,17 @@ class LinearForm:
 
     def free_part(self, matrix: Array, fixed: Mapping[str, float]) -> tuple[Array, Array, float | None]:
         """Return the fixed part of β, the basis of its free part over the rows of a design, and σ if that is fixed."""
-        held, sigma = self.split([np.float64(fixed.get(p.name, np.nan)) for p in self.formula.parameters])
+        values = [np.float64(fixed.get(p.name, np.nan)) for p in self.formula.parameters]
+        coefficients, spread = self.split(values)
+        held = np.array(coefficients, float)
+        sigma = plain(spread)
         is_free = np.isnan(held)
         whitened = whitening(matrix[:, is_free])
         if whitened is None:
             raise refusals.indistinct(self.formula, fixed)
         basis = np.zeros((len(is_free), len(whitened)))
         basis[is_free] = whitened
-        return np.where(is_free, 0.0, held), basis, None if np.isnan(sigma) else float(sigma)
+        return np.where(is_free, 0.0, held), basis, None if np.isnan(sigma) else float(plain(sigma))
 
     def likelihood(self, space: LinearSpace, rows: Rows) -> LinearLikelihood:
         """Return the likelihood with its derivatives written out."""

@@ -61,7 +61,7 @@ def _predictor_space(formula: Formula, predictor: Predictor, start: Values, fixe
     basis = np.zeros((len(predictor), len(whitened)))
     basis[is_free] = whitened
     if predictor is formula.location and formula.plain.law.whole_line:  # its coefficients are ages, of about a σ
-        basis *= np.ptp(predictor.combine(start, predictor.design(formula.relation.encoded_tests))) or 1.0
+        basis *= np.ptp(np.asarray(predictor.combine(start, predictor.design(formula.relation.encoded_tests)))) or 1.0
     starts = zip(predictor.columns, start, strict=True)
     centre = [column.coefficient(fixed.get(column.parameter.name, value)) for column, value in starts]
     return _PredictorSpace(predictor, np.array(centre), basis)
@@ -73,7 +73,9 @@ def _space(formula: Formula, start: Values, fixed: Mapping[str, float], rough: R
         return AxisSpace.around(formula.parameters, start, fixed, rough.typical)
     parts = []
     predictors = (None, formula.location, formula.spread, None)
-    for predictor, parameters, own in zip(predictors, *map(formula.split, (formula.parameters, start)), strict=True):
+    for predictor, parameters, own in zip(
+        predictors, formula.split(formula.parameters), formula.split(start), strict=True
+    ):
         if predictor:
             space = _predictor_space(formula, predictor, own, fixed)
         else:
@@ -82,7 +84,7 @@ def _space(formula: Formula, start: Values, fixed: Mapping[str, float], rough: R
     return JoinedSpace(parts)
 
 
-def _no_effect(predictor: Predictor) -> list[float]:
+def _no_effect(predictor: Predictor) -> Values:
     return [column.value(0.0) for column in predictor.columns]
 
 
@@ -103,7 +105,7 @@ def _starts_without_stress(formula: Formula, rows: Rows, rough: Rough) -> list[V
         own = np.empty(len(copies.parameters))
         for code in range(len(formula.levels)):
             places = copies.picker(formula.conditions_of(np.array(code)))(range(len(own)))
-            own[places] = _own_fit(plain, rows, code)
+            own[places] = np.array(_own_fit(plain, rows, code))
         starts.insert(0, list(own))
     return [[*start, *_no_effect(formula.spread)] for start in starts]
 

@@ -11,6 +11,7 @@ import lifetest_core as lt
 from lifetest_core.caveats import warning
 from lifetest_core.inference.checks.nonparametric import shares_by_cause
 from lifetest_core.inference.predictions import LifeDistribution
+from lifetest_core.jets import plain
 from lifetest_core.models.causes import Causes
 from lifetest_core.models.lives.first_of import FirstOf
 from lifetest_core.text import number, percent
@@ -44,7 +45,7 @@ def _leader(life: LifeDistribution, age: float) -> str:
     """Return the mode with the highest failure rate at an age."""
     assert isinstance(life.model, FirstOf)
     with np.errstate(all="ignore"):
-        return max(life.model.modes, key=lambda mode: mode.log_hazard(life.values, np.array([age]))[0]).name
+        return max(life.model.modes, key=lambda mode: plain(mode.log_hazard(life.values, np.array([age])))[0]).name
 
 
 def _unseen(a: Analysis) -> list[lt.Caveat]:
@@ -105,7 +106,7 @@ def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
     canvas = Canvas("Share failed by each mode", labels.age, "Share of all units", labels.caption)
     with np.errstate(all="ignore"):
         for code, (mode, share) in enumerate(zip(model.modes, model.shares_failed(life.values, ages), strict=True)):
-            canvas.line(mode.name, ages, np.ravel(share), level_colour(code))
+            canvas.line(mode.name, ages, np.ravel(plain(share)), level_colour(code))
     for code, steps in enumerate(seen[1] if seen else ()):
         assert seen
         is_named = code < len(model.modes)

@@ -13,8 +13,8 @@ from lifetest_ui import plots
 PAGE = Path(__file__).with_name("reference.md")
 OPENING = """# Python reference
 
-Made from the docstrings by `make reference`. `help(lt.fit)` shows a name's arguments, result, method and example. A `…` stands for
-its optional arguments. [Python](python.md) has what they share.
+`make reference` writes this from the docstrings. `help(lt.fit)` shows a name's arguments, result, method and example.
+A `…` stands for optional arguments. [Python](python.md) has what the names share.
 """
 
 PUBLIC = [

@@ -47,14 +47,31 @@ def fit(
     by: By | Sequence[By] | None = None,
     phase: str | None = None,
 ) -> Fit:
-    """Fit a law by maximum likelihood. Where no estimate exists, `NoEstimateError` says why and what to do.
+    """Fit a distribution by maximum likelihood.
 
-    `by` says what the units differ by, such as `Groups("supplier")`, or a list of such parts in any order. `phase`
-    names the factor that holds the point of the cycle at which each unit went on test.
+    A failure at t adds ln h(t) − H(t) to the log-likelihood, a survivor −H(t), a failure in (a, b] ln(R(a) − R(b)), and
+    a late entry H(entry). Newton's method finds the maximum.
 
-    >>> data = LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
-    >>> round(fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
-    0.15
+    Args:
+        data: The lives.
+        law: The distribution's name, such as "weibull" or "lognormal". docs/methods.md lists them all.
+        schedule: A `Cycle` or `Steps` of conditions that every unit went through.
+        fixed: Parameters to hold at given values, by name.
+        link: How the conditions are joined: "switching", or "exposure" for cumulative damage.
+        by: What the units differ by, such as `Groups("supplier")`, or a list of such parts in any order.
+        phase: The factor that holds the point of the cycle at which each unit went on test.
+
+    Returns:
+        A `Fit`.
+
+    Raises:
+        NoEstimateError: No estimate exists. It says why, and what to do.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([2, 3, 5, 10], failed=[1, 1, 1, 0])
+        >>> round(lt.fit(data, "exponential").params["rate"], 6)  # 3 failures in 20 hours
+        0.15
     """
     _check_data(data)
     by = as_by([by] if isinstance(by, By) and schedule else by)  # so that a study of `fit.by` keeps the schedule
@@ -72,9 +89,23 @@ def fit(
 
 
 def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float]) -> Fit:
-    """Fit constant rates to a cycle table, given the total of the ages at failure in each condition.
+    """Fit constant rates to a cycle table with totals of ages.
 
     Each rate is failures over exposure, just as if every age were known (Srivastava and Sreedharan).
+
+    Args:
+        data: The counts of a cycle table.
+        schedule: The table's cycle.
+        totals: For each condition, the sum of the ages of the units that failed in it.
+
+    Returns:
+        A `Fit` of the exponential distribution.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit_from_totals(lt.example("tubes"), lt.Cycle(16, 8), (26778, 25304))
+        >>> round(fit.params["rate_1"], 5)
+        0.00627
     """
     _check_data(data)
     model = build_model("exponential", schedule)
@@ -86,13 +117,25 @@ def fit_from_totals(data: LifeData, schedule: Schedule, totals: Sequence[float])
 def zero_failure_bound(
     data: LifeData, *, level: float = 0.95, shape: float = 1.0, share: float | None = None, age: float | None = None
 ) -> Estimate:
-    """Return the lower bound on mean life from a test with no failure, for a Weibull shape that you assume.
+    """Return the lower bound from a test with no failure.
 
-    With `share` the bound is on that B-life instead, and with `age` on the reliability there.
-    With shape 1 it is (total time)/(−ln(1 − level)). There is no estimate, so the value is NaN.
+    For a Weibull shape β that you assume, the scale is at least (Σ age^β/(−ln(1 − level)))^(1/β).
 
-    >>> round(zero_failure_bound(LifeData.from_times([100], failed=[0], counts=[10]), level=0.9).lower, 4)
-    434.2945
+    Args:
+        data: The ages of the survivors.
+        level: The one-sided confidence.
+        shape: The assumed shape. 1 is a constant failure rate.
+        share: Bound this B-life, in place of the mean life.
+        age: Bound the reliability at this age, in place of the mean life.
+
+    Returns:
+        An `Estimate` with its `lower` bound. There is no estimate, so the value is NaN.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> survivors = lt.LifeData.from_times([100], failed=[0], counts=[10])
+        >>> round(lt.zero_failure_bound(survivors, level=0.9).lower, 4)  # 1000/ln 10
+        434.2945
     """
     _check_data(data)
     scale = zero_failure_scale(data, level, shape)

@@ -45,8 +45,26 @@ from lifetest_core.text import number
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(LifeDistribution):
-    """A maximum-likelihood fit. `fitted_rows` differs from `data` where totals stand in for the ages, or the model
-    needs whole cycles."""
+    """A maximum-likelihood fit, as `fit` returns it.
+
+    In a notebook it shows a short summary, with its caveats.
+
+    Attributes:
+        params: The estimates, by name.
+        stderr, expected_stderr: Standard errors from the observed and the expected information: 0 for a fixed
+            parameter, and NaN where there is none.
+        loglik, aicc, bic: The log-likelihood, and two information criteria.
+        expected_failures: What the same test would be expected to show, by condition.
+        tests: The tests that apply, each with its `pvalue`: "same_shape", "same_life", "log_rank", "relation_fits",
+            "no_switch_damage" and "one_population".
+        caveats: What a reader must know before relying on it, the gravest first.
+        data, fitted_rows: The rows. They differ where totals stand in for the ages, or the model needs whole cycles.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.fit(lt.example("fans"), "weibull")
+        <Fit, weibull: shape=1.058, scale=26,300; log-likelihood -135.1527>
+    """
 
     model: Model
     data: LifeData
@@ -124,10 +142,19 @@ class Fit(LifeDistribution):
             return MappingProxyType(self.model.tests(self.fitted_rows, self.fixed, self.peak))
 
     def term_tests(self) -> pd.DataFrame:
-        """Return the likelihood-ratio test of dropping each term, and of adding each one that the model could have.
+        """Return the likelihood-ratio test of dropping or adding each term.
 
-        The columns are mode, term, change ("dropped" or "added"), statistic, df, pvalue, and the reason for any test
-        that cannot be made. Nothing is chosen for you: a term that was picked for its p-value has too narrow bounds.
+        Nothing is chosen for you: a term that was picked for its p-value has too narrow bounds.
+
+        Returns:
+            A DataFrame of mode, term, change ("dropped" or "added"), statistic, df, pvalue, and the reason for any test
+            that cannot be made or is rough.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> tests = lt.fit(lt.example("capacitors"), "weibull", by=lt.Stress({"volts": "power"})).term_tests()
+            >>> tests.loc[0, ["term", "change", "df"]].tolist()[:2]
+            ['volts', 'dropped']
         """
         return term_tests(self.model, self.fitted_rows, self.fixed, self.peak)
 
@@ -212,7 +239,23 @@ class Fit(LifeDistribution):
         return one_life.parameter(index, self.model.parameters[index], first)
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return a parameter with its confidence bounds."""
+        """Return a parameter with its confidence bounds.
+
+        The other parameters are profiled out.
+
+        Args:
+            name: A parameter that was not fixed.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> shape = lt.fit(lt.example("fans"), "weibull").interval("shape", method="wald")
+            >>> [round(x, 3) for x in (shape.value, shape.lower, shape.upper)]
+            [1.058, 0.644, 1.739]
+        """
         return self.bounded(self.parameter(name, bounded_above=method != "wald"), level, side, method)[0]
 
     def _check_reached(self) -> None:
@@ -223,12 +266,43 @@ class Fit(LifeDistribution):
             )
 
     def profile(self, name: str) -> surfaces.ProfileCurve:
-        """Return the profile likelihood of a parameter, beside its Wald parabola."""
+        """Return the profile likelihood of one parameter.
+
+        At each value, the other parameters are fitted again.
+
+        Args:
+            name: A parameter that was not fixed.
+
+        Returns:
+            A curve: the `drop` in log-likelihood over the values `x`, and the parabola `wald_drop` that Fisher-matrix
+            bounds assume.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> curve = lt.fit(lt.example("fans"), "weibull").profile("shape")
+            >>> round(float(curve.x[curve.drop.argmin()]), 1)
+            1.1
+        """
         self._check_reached()
         return surfaces.profile_curve(self.condensed_peak(60), self.parameter(name), name)
 
     def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
-        """Return the likelihood over two parameters, with any others profiled out. The range finds the region."""
+        """Return the likelihood over two parameters.
+
+        Any others are profiled out. The grid reaches a little past the 99% joint region.
+
+        Args:
+            first, second: Two parameters that were not fixed.
+            points: The points along each side. By default, up to 100.
+
+        Returns:
+            A surface: `drop[j, i]` is the drop in log-likelihood at `x[i]` and `y[j]`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.fit(lt.example("fans"), "weibull").surface("shape", "scale", points=20).drop.shape
+            (20, 20)
+        """
         self._check_reached()
         peak = self.condensed_peak(36)
         grid_peak = self.model.by_parameter(peak, self.model.condensed(self.rows, 36))
@@ -239,7 +313,23 @@ class Fit(LifeDistribution):
     def rate_ratio(
         self, condition: int = 2, over: int = 1, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return how many times as fast `condition` uses up life as `over` does: for constant rates, rate_2/rate_1."""
+        """Return how much faster one condition uses up life than another.
+
+        It is the ratio of the constant rates, or under cumulative damage the inverse ratio of the scales.
+
+        Args:
+            condition, over: The two conditions, counted from 1.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_from_totals(lt.example("tubes"), lt.Cycle(16, 8), (26778, 25304))
+            >>> round(fit.rate_ratio().value, 2)  # 0.01226/0.00627
+            1.96
+        """
         top = self._condition(condition)
         bottom = self._condition(over)
         model = self.model
@@ -258,7 +348,18 @@ class Fit(LifeDistribution):
             )
 
     def conditions_test(self) -> ChiSquareTest:
-        """Return the likelihood-ratio test of one common law for all conditions. A small p-value says they differ."""
+        """Test whether the conditions of a schedule differ.
+
+        It is the likelihood-ratio test of one common distribution for them all.
+
+        Returns:
+            A test, with its `statistic`, `df` and `pvalue`. A small p-value says that they differ.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.fit(lt.example("tubes"), "exponential", schedule=lt.Cycle(16, 8)).conditions_test().pvalue < 0.001
+            True
+        """
         self._condition(1)
         self._check_one_cause()
         common = common_model(self.model)
@@ -284,9 +385,26 @@ class Fit(LifeDistribution):
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return the stress at which `share` of the units fail by `life`, with any others held `at` given values.
+        """Return the stress at which a B-life just meets a target.
 
         Its one-sided lower bound is the safe stress: there the B-life's own lower bound meets the target.
+
+        Args:
+            stress: The stress to solve for.
+            life: The target.
+            share: The share that may fail by then.
+            at: The values at which any other stresses and groups are held.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`, in the stress's own unit.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> heat = lt.Stress({"celsius": "arrhenius"}, temperature="C")
+            >>> fit = lt.fit(lt.example("motorettes"), "weibull", by=heat)
+            >>> round(fit.highest_stress("celsius", 22800, method="none").value)
+            130
         """
         life = check_positive("The life", life)
         share = check_share("The share failed", share)
@@ -305,7 +423,25 @@ class Fit(LifeDistribution):
         side: str = "two-sided",
         method: str = "auto",
     ) -> Band:
-        """Return a B-life at many `values` of one stress, with any others held `at` given values."""
+        """Return a B-life at many values of one stress.
+
+        Args:
+            stress: The stress that varies.
+            values: Its values.
+            share: The share failed. 0.1 gives B10.
+            at: The values at which any other stresses and groups are held.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            A `Band`: the fields of an `Estimate`, as arrays. The bounds are pointwise.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> heat = lt.Stress({"celsius": "arrhenius"}, temperature="C")
+            >>> fit = lt.fit(lt.example("motorettes"), "weibull", by=heat)
+            >>> fit.life_over("celsius", [130, 150], method="none").value.round(-2).tolist()
+            [22800.0, 7300.0]
+        """
         stresses = np.array([check_number("A stress", x) for x in np.ravel(values)])
         quantity = life_over(self.model, stress, stresses, check_share("The share failed", share), at or {})
         return self.bounded(quantity, level, side, method)
@@ -318,7 +454,23 @@ class Fit(LifeDistribution):
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return the break-even pause of a fit by `Cycles`, `at` any stresses: for a shorter one, leave the unit on."""
+        """Return the shortest pause that is worth switching off for.
+
+        For a fit by `Cycles`, it is switch_damage/(wear_1 − wear_2). It weighs wear, and not energy.
+
+        Args:
+            at: Any stresses and groups, and with failure modes the one mode.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`, infinite if a pause saves no wear.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit(lt.example("several_cycles"), "weibull", by=lt.Cycles("T1", "T2"))
+            >>> round(fit.break_even(method="none").value, 1)
+            1.0
+        """
         return self.bounded(switching.break_even(switching.costs_at(self.model, at or {})), level, side, method)[0]
 
     def switch_cost(
@@ -329,7 +481,23 @@ class Fit(LifeDistribution):
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return the time in condition 1 that does as much harm as one switching, for a fit by `Cycles`."""
+        """Return the running time that harms as much as one switching.
+
+        For a fit by `Cycles`, it is switch_damage/wear_1.
+
+        Args:
+            at: Any stresses and groups, and with failure modes the one mode.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit(lt.example("several_cycles"), "weibull", by=lt.Cycles("T1", "T2"))
+            >>> round(fit.switch_cost(method="none").value, 1)
+            0.8
+        """
         return self.bounded(switching.switch_cost(switching.costs_at(self.model, at or {})), level, side, method)[0]
 
     @property
@@ -365,9 +533,23 @@ class Fit(LifeDistribution):
         level: float = 0.95,
         side: str = "two-sided",
     ) -> Estimate:
-        """Return how many running units fail within `period` from now, with a prediction interval.
+        """Return how many of the running units will fail.
 
-        Failures past the age `limit` do not count. `shipments` maps a time from now to the new units that start then.
+        The interval is the likelihood-ratio prediction interval, which allows for chance and for the fit's own error.
+
+        Args:
+            period: The time from now.
+            limit: An age past which failures do not count, such as the end of a warranty.
+            shipments: For some times from now, the new units that start then.
+            level, side: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate` of the count.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.fit(lt.example("warranty"), "weibull").forecast(12).value)
+            437
         """
         ends = [check_positive("The period", period)]
         return self.forecasts(ends, limit, shipments=shipments).totals(level=level, side=side)[0]
@@ -375,7 +557,20 @@ class Fit(LifeDistribution):
     def forecasts(
         self, ends: ArrayLike, limit: float | None = None, *, shipments: Mapping[float, int] | None = None
     ) -> Failures:
-        """Return the forecast for several rising times from now. Ask it for its `totals()` or its `periods()`."""
+        """Return the forecast of failures for several periods.
+
+        Args:
+            ends: The end of each period, as rising times from now.
+            limit, shipments: As for `forecast`.
+
+        Returns:
+            The failures to come. Ask them for their `totals()` or their `periods()`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.fit(lt.example("warranty"), "weibull").forecasts([6, 12]).totals()[1].value)
+            437
+        """
         times = checked_ages(ends)
         if np.any(np.diff(times, prepend=0.0) <= 0):
             raise LifeTestError("The ends of the periods must be above 0, and in rising order.")

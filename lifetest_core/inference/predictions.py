@@ -52,11 +52,9 @@ def _load(schedule: Schedule, switch_cost: float) -> Array:
 
 
 class LifeDistribution:
-    """The questions that every model answers.
+    """The life of a unit, and the questions that a fit and a prediction both answer.
 
-    The methods that return an `Estimate` take `level`, `side` ("two-sided", "lower" or "upper") and `method`
-    ("auto", "exact", "calibrated", "adjusted", "profile" or "wald").
-    With the method "none" the estimate comes alone, and at once.
+    Each method states its question as a `Quantity` and hands it to `bounded`, which finds the bounds.
     """
 
     model: Model
@@ -145,15 +143,61 @@ class LifeDistribution:
     def reliability(
         self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the chance of surviving past `age`. For many ages, use `band`."""
+        """Return the chance of surviving past an age.
+
+        It is R = exp(−H), with its bounds found on the scale of ln H. For many ages, use `band`.
+
+        Args:
+            age: The age.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.model("exponential", {"rate": 0.01}).reliability(100).value, 4)  # 1/e
+            0.3679
+        """
         return self.band([check_number("The age", age)], level=level, side=side, method=method)[0]
 
     def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
-        """Return the reliability at many ages, with pointwise bounds."""
+        """Return the reliability at many ages, with pointwise bounds.
+
+        A correction for few failures is found at four of the ages, and interpolated between them.
+
+        Args:
+            ages: The ages.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            A `Band`: the fields of an `Estimate`, as arrays.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.model("exponential", {"rate": 0.01}).band([100, 200]).value.round(3).tolist()
+            [0.368, 0.135]
+        """
         return self.bounded(one_life.reliability(self.model, checked_ages(ages)), level, side, method)
 
     def quantile(self, share: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the age by which `share` of the units have failed: `quantile(0.10)` is B10."""
+        """Return a B-life: the age by which a share has failed.
+
+        It is the age at which the cumulative hazard reaches −ln(1 − share).
+
+        Args:
+            share: The share failed. 0.10 gives B10.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> b10 = lt.fit(lt.example("fans"), "weibull").quantile(0.10)
+            >>> [round(x, -1) for x in (b10.value, b10.lower, b10.upper)]
+            [3140.0, 1330.0, 5530.0]
+        """
         shares = np.array([check_share("The share failed", share)])
         return self.bounded(one_life.quantile(self.model, shares), level, side, method)[0]
 
@@ -164,42 +208,133 @@ class LifeDistribution:
         )
 
     def mean_life(self, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the mean life. It is infinite where some units never fail, or the tail is heavy enough."""
+        """Return the mean life.
+
+        It is the integral of the reliability, and so is infinite where some units never fail, or the tail is heavy.
+
+        Args:
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.fit(lt.LifeData.from_times([10, 20, 60]), "exponential").mean_life().value)
+            30
+        """
         return self.bounded(one_life.mean(self.model), level, side, method)[0]
 
     def time_in(
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the expected time lived in a condition, counted from 1."""
+        """Return the expected time lived in one condition.
+
+        It is the integral of the reliability over that condition's parts of the schedule.
+
+        Args:
+            condition: The condition, counted from 1.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> life = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0}, schedule=lt.Cycle(16, 8))
+            >>> round(life.time_in(1).value)  # it fails only in condition 1
+            100
+        """
         quantity = one_life.time_in(self.model, self._condition(condition))
         return self.bounded(quantity, level, side, method)[0]
 
     def failure_share(
         self, condition: int, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the share of all failures that happen in a condition, counted from 1."""
+        """Return the share of all failures that happen in one condition.
+
+        It is the integral of the density over that condition's parts, with every unit run to failure.
+
+        Args:
+            condition: The condition, counted from 1.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> life = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0.01}, schedule=lt.Steps(100))
+            >>> round(life.failure_share(2).value, 4)  # those that outlive the first step
+            0.3679
+        """
         quantity = one_life.failure_share(self.model, self._condition(condition))
         return self.bounded(quantity, level, side, method)[0]
 
     def never_failing(self) -> float:
-        """Return the share of units that never fail, which is above 0 only for a defective law."""
+        """Return the share of units that never fail.
+
+        Returns:
+            R(∞), which is above 0 only for a defective distribution.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.model("decaying_hazard", {"a": 1, "b": 1}).never_failing(), 4)  # exp(−a/b)
+            0.3679
+        """
         with np.errstate(all="ignore"):
             if self.model.is_scheduled and self.model.law.never_failing:
                 return max(0.0, 1 - float(np.ravel(plain(sum(self.model.failure_shares(self.values))))[0]))
             return float(plain(self.model.law.never_failing(self.values))) if self.model.law.never_failing else 0.0
 
     def cumulative_hazard(self, ages: ArrayLike) -> Array:
-        """Return H = −ln R at each age."""
+        """Return the cumulative hazard, −ln R.
+
+        Args:
+            ages: The ages.
+
+        Returns:
+            An array of estimates, without bounds.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.model("weibull", {"shape": 2, "scale": 10}).cumulative_hazard([10, 20]).round(6).tolist()
+            [1.0, 4.0]
+        """
         with np.errstate(all="ignore"):
             return plain(self.model.cumulative_hazard(self.values, checked_ages(ages)))
 
     def hazard(self, ages: ArrayLike) -> Array:
-        """Return the failure rate of the units still working, at each age."""
+        """Return the failure rate of the units still working.
+
+        Args:
+            ages: The ages.
+
+        Returns:
+            An array of estimates, without bounds.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.model("weibull", {"shape": 2, "scale": 10}).hazard([10, 20]).round(6).tolist()
+            [0.2, 0.4]
+        """
         with np.errstate(all="ignore"):
             return np.exp(self.model.log_hazard(self.values, checked_ages(ages)))
 
     def density(self, ages: ArrayLike) -> Array:
-        """Return the probability density of failure at each age."""
+        """Return the probability density of failure.
+
+        Args:
+            ages: The ages.
+
+        Returns:
+            An array of estimates, without bounds: the hazard times the reliability.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.model("exponential", {"rate": 1}).density([1]).round(4).tolist()
+            [0.3679]
+        """
         return self.hazard(ages) * np.exp(-self.cumulative_hazard(ages))
 
     def _derived(self, model: Model, derive: Derive, *how: Call) -> Prediction:
@@ -210,19 +345,49 @@ class LifeDistribution:
         return Prediction(model, values, self.origin, lambda given: derive(mine(given)), (*self.how, *how), self.use)
 
     def at(self, factors: Mapping[str, object]) -> Prediction:
-        """Return the predictions for one group, or at given stresses, with the fit's uncertainty."""
+        """Return the life of one group, or at given stresses.
+
+        Its parameters are functions of the fit's, so its bounds come from the fit's own likelihood.
+
+        Args:
+            factors: A level or a value for each factor in the model. With failure modes the life is that over all of
+                them, unless the modes' factor names one.
+
+        Returns:
+            A prediction, with the methods of a fit and its own `params` and `caveats`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> heat = lt.Stress({"celsius": "arrhenius"}, temperature="C")
+            >>> in_use = lt.fit(lt.example("motorettes"), "weibull", by=heat).at({"celsius": 130})
+            >>> round(in_use.quantile(0.1, method="none").value, -2)
+            22800.0
+        """
         there = self._derived(*self.model.at(factors), ("at", (dict(factors),), {}))
         return there if self.model.has_one_life else replace(there, use=Use(factors))
 
     def under(
         self, schedule: Schedule | History, *, at: Conditions | None = None, switch_cost: float = 0.0
     ) -> Prediction:
-        """Return the predictions under another schedule, or a log of real use, with the fit's uncertainty.
+        """Return the life under another schedule, or a log of use.
 
-        For a fit by stress, `at` lists the stresses in each part of a schedule. Otherwise it gives whatever else the
-        units differ by. Unless the fit is by `Cycles`, it assumes that
-        switching does no damage in itself, which a test at one cycle length cannot check. Or assume a
-        `switch_cost`: the time in condition 1 that does as much harm as one switching.
+        Unless the fit is by `Cycles`, this assumes that switching does no damage in itself, which a test at one cycle
+        cannot check.
+
+        Args:
+            schedule: A `Cycle`, `Steps` or `History`.
+            at: For a fit by stress, a list of the stresses in each part of the schedule. Otherwise, whatever else the
+                units differ by.
+            switch_cost: An assumed cost: the time in condition 1 that does as much harm as one switching.
+
+        Returns:
+            A prediction, whose bounds carry the fit's uncertainty.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit(lt.example("tubes"), "exponential", schedule=lt.Cycle(16, 8))
+            >>> round(fit.under(lt.Cycle(12, 12)).mean_life().value, 1)
+            110.2
         """
         given = {name: value for name, value in {"at": at, "switch_cost": switch_cost}.items() if value}
         changed = self._derived(*self.model.under(schedule, at), ("under", (schedule,), given))
@@ -238,7 +403,21 @@ class LifeDistribution:
         return changed._derived(*changed.model.harsher(factor))
 
     def after(self, age: float) -> Prediction:
-        """Return the predictions for a unit that has reached `age`, in time from then."""
+        """Return the remaining life of a unit of some age.
+
+        Its reliability is R(age + t)/R(age), as after a burn-in.
+
+        Args:
+            age: The age reached.
+
+        Returns:
+            A prediction, in time from that age.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.model("exponential", {"rate": 0.01}).after(500).mean_life().value)  # it does not age
+            100
+        """
         (age,) = checked_ages([check_number("The age", age)])
         if not self.cumulative_hazard([age])[0] < _HOPELESS:
             raise LifeTestError(f"Under this model no unit reaches the age {number(age)}. Ask about a younger one.")
@@ -247,9 +426,21 @@ class LifeDistribution:
     def best_replacement(
         self, cost_ratio: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the age at which to replace a working unit, if a failure costs `cost_ratio` times a planned change.
+        """Return the cheapest age at which to replace a working unit.
 
-        It is infinite where it is best to run to failure. That verdict, and an age under a schedule, have no bounds.
+        It minimises the long-run cost for each unit of time (Barlow and Proschan, 1965).
+
+        Args:
+            cost_ratio: The cost of a failure, over that of a planned replacement.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`, infinite where it is best to run to failure. Then, and under a schedule, it has no bounds.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> round(lt.model("weibull", {"shape": 2, "scale": 1000}).best_replacement(5).value)
+            511
         """
         quantity = replacement.best_age(self.model, check_positive("The cost ratio", cost_ratio))
         value = float(self.origin.estimate(quantity.through(self.life.derive))[0])
@@ -258,7 +449,20 @@ class LifeDistribution:
         return self.bounded(quantity, level, side, method)[0]
 
     def replacement_costs(self, cost_ratio: float, ages: ArrayLike) -> Array:
-        """Return the cost of replacing at each of some rising `ages`, as a share of the cost of running to failure."""
+        """Return the cost of replacing at each of some ages.
+
+        Args:
+            cost_ratio: The cost of a failure, over that of a planned replacement.
+            ages: The ages, in rising order.
+
+        Returns:
+            An array of long-run costs, each as a share of the cost of running to failure.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.model("weibull", {"shape": 2, "scale": 1000}).replacement_costs(5, [511, 9000]).round(2).tolist()
+            [0.72, 1.0]
+        """
         ratio = check_positive("The cost ratio", cost_ratio)
         with np.errstate(all="ignore"):
             rates = replacement.cost_rates_at(self.model, self.values, ratio, checked_ages(ages))
@@ -270,9 +474,21 @@ class LifeDistribution:
         return self.model
 
     def improved(self, modes: Mapping[str, float]) -> Prediction:
-        """Return the predictions if some failure modes were so many times longer-lived. `math.inf` removes one.
+        """Return the life if some failure modes were longer-lived.
 
         It assumes that the modes are independent, which life data cannot check.
+
+        Args:
+            modes: For each mode, how many times as long it would take to fail. `math.inf` removes it.
+
+        Returns:
+            A prediction.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit(lt.example("pumps"), "weibull", by=lt.Modes("failure mode"))
+            >>> round(fit.improved({"surge": float("inf")}).quantile(0.1, method="none").value)
+            1529
         """
         model = self._of_modes().improved(modes)
         return self._derived(model, lambda values: values, ("improved", (dict(modes),), {}))
@@ -280,16 +496,41 @@ class LifeDistribution:
     def mode_share(
         self, mode: str, age: float = np.inf, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the share of all units that a failure mode has ended by `age`, or by default in the end."""
+        """Return the share of units that one failure mode ends.
+
+        It is the integral of that mode's hazard times the reliability over all modes.
+
+        Args:
+            mode: The mode's name.
+            age: Count the failures up to this age. By default, all of them.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([1, 2, 3, 4], factors={"mode": ["seal", "seal", "rust", "seal"]})
+            >>> round(lt.fit(data, "exponential", by=lt.Modes("mode")).mode_share("seal", method="none").value, 3)
+            0.75
+        """
         model = self._of_modes()
         return self.bounded(
             model.share_by(mode, age if age == np.inf else check_positive("The age", age)), level, side, method
         )[0]
 
     def mode_shares(self) -> pd.DataFrame:
-        """Return, by mode, its `failures` and its share of them `in_test`, and its shares here.
+        """Return each mode's share of failures, in test and in use.
 
-        Those are its share of all failures `in_use`, if every unit runs to failure, and of the failures `by_b10`.
+        Returns:
+            A DataFrame by mode: its `failures` and their share `in_test`; its share `in_use`, if every unit runs to
+            failure; and its share of the failures `by_b10`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([1, 2, 3, 4], factors={"mode": ["seal", "seal", "rust", "seal"]})
+            >>> lt.fit(data, "exponential", by=lt.Modes("mode")).mode_shares()["in_use"].round(3).to_dict()
+            {'rust': 0.25, 'seal': 0.75}
         """
         model = self._of_modes()
         counts = self.origin.failures_by_mode()
@@ -321,7 +562,24 @@ class LifeDistribution:
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return how many times as long this life is as `other`, at a B-life, or with `share=None` on average."""
+        """Return how many times as long this life is as another.
+
+        Both come from one likelihood, so the bounds allow for what the two lives share.
+
+        Args:
+            other: Another prediction of the same fit, or the fit itself.
+            share: The B-life to compare, or None for the mean life.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit(lt.example("suppliers"), "weibull", by=lt.Groups("supplier"))
+            >>> round(fit.at({"supplier": "B"}).life_ratio(fit.at({"supplier": "A"}), method="none").value, 2)
+            1.88
+        """
         lives = self._beside(other)
         quantity = comparisons.life_ratio(*lives, None if share is None else check_share("The share failed", share))
         if share is not None:
@@ -331,14 +589,48 @@ class LifeDistribution:
     def reliability_change(
         self, other: LifeDistribution, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return this reliability at `age`, less that of `other`."""
+        """Return this reliability less that of another life.
+
+        Both come from one likelihood, so the bounds allow for what the two lives share.
+
+        Args:
+            other: Another prediction of the same fit, or the fit itself.
+            age: The age at which to compare them.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> new = lt.model("weibull", {"shape": 2, "scale": 10})
+            >>> round(new.after(10).reliability_change(new, 10).value, 3)  # exp(−3) − exp(−1)
+            -0.318
+        """
         quantity = comparisons.reliability_change(*self._beside(other), checked_ages([age])[0])
         return self.origin.bounded(quantity, level, side, method)[0]
 
     def outlives(
         self, other: LifeDistribution, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the chance that one of these units outlives one of `other`. It leans on the law beyond the test."""
+        """Return the chance that this unit outlives one of another life.
+
+        It is ∫ R·dF over the other's failures, and so leans on the distribution beyond the ages of the test.
+
+        Args:
+            other: Another prediction of the same fit, or the fit itself.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([10, 30, 40, 80], factors={"lot": ["A", "A", "B", "B"]})
+            >>> fit = lt.fit(data, "exponential", by=lt.Groups("lot"))
+            >>> round(fit.at({"lot": "B"}).outlives(fit.at({"lot": "A"}), method="none").value, 3)  # 60/(20 + 60)
+            0.75
+        """
         return self.origin.bounded(comparisons.outlives(*self._beside(other)), level, side, method)[0]
 
     def _condition(self, condition: int) -> int:
@@ -385,10 +677,22 @@ class Prediction(LifeDistribution):
 def model(
     law: str, params: Mapping[str, float], *, schedule: Schedule | None = None, link: str = "switching"
 ) -> Prediction:
-    """Return a model from typed parameters. It answers the same questions as a fit, without bounds.
+    """Return a model from typed parameters.
 
-    >>> model("exponential", {"rate": 0.01}).mean_life().value  # doctest: +NUMBER
-    100.0
+    It answers the same questions as a fit. There are no data, so every bound is NaN.
+
+    Args:
+        law: The distribution's name.
+        params: A value for each of its parameters, by name.
+        schedule, link: The conditions, and how they are joined; see `fit`.
+
+    Returns:
+        A prediction.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> round(lt.model("exponential", {"rate": 0.01}).mean_life().value)
+        100
     """
     built = build_model(law, schedule, link)
     values = named_values(built, params)

@@ -31,11 +31,24 @@ def method_name(method: str) -> str:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its confidence bounds and the method that made them.
+    """A value with its confidence bounds.
 
-    An end that does not exist, or was not asked for, is the limit of the quantity's range, such as 0 or ∞.
-    An end that the search could not settle is NaN. `doubts` has a sentence for that, and for any other end that is not
-    simply what it says. For typed parameters there are no bounds: both are NaN, and the method is "none".
+    Whatever returns one takes `level=0.95`; `side=` "two-sided", "lower" or "upper"; and `method=` "auto", "exact",
+    "calibrated", "adjusted", "profile" or "wald", or "none" for the value alone. docs/methods.md describes each.
+
+    Attributes:
+        value: The estimate.
+        lower, upper: The bounds. One that does not exist, or was not asked for, is the limit of the range, such as 0
+            or ∞. One that the search could not settle is NaN, as both are for typed parameters.
+        level, side: As they were asked for.
+        method: The method that made the bounds.
+        doubts: A sentence for each end that is not simply what it says.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> b10 = lt.fit(lt.example("fans"), "weibull").quantile(0.1, level=0.9, side="lower")
+        >>> round(b10.lower), b10.upper, b10.method, b10.doubts
+        (1866, inf, 'adjusted', ())
     """
 
     value: float

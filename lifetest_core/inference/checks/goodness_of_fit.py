@@ -219,8 +219,23 @@ def _anderson_darling(fit: Fit, runs: int) -> FitCheck:
 
 
 def check_fit(fit: Fit, *, runs: int = 400) -> FitCheck:
-    """Return Pearson's χ² test for counts, or for exact ages an Anderson–Darling test with a seeded, simulated
-    p-value.
+    """Test whether the distribution fits the data.
+
+    Counts take Pearson's χ². Exact ages take the Anderson–Darling distance, with a seeded, simulated p-value.
+
+    Args:
+        fit: The fit to check.
+        runs: How many tests to simulate and refit.
+
+    Returns:
+        A check, with its `name`, `statistic`, `pvalue` and `rejects`. Where none can be made, the p-value is NaN and
+        `detail` says why.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> check = lt.check_fit(lt.fit(lt.example("fans"), "weibull"))
+        >>> check.name, check.rejects
+        ('Anderson–Darling', False)
     """
     with np.errstate(all="ignore"):
         return _pearson(fit) if fit.data.has_intervals else _anderson_darling(fit, runs)

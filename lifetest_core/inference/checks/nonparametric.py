@@ -168,10 +168,22 @@ def _as_far_as_determined(curve: StepCurve, data: LifeData) -> StepCurve:
 
 
 def nonparametric(data: LifeData, *, level: float = 0.95) -> StepCurve:
-    """Return the estimate that suits the rows: Kaplan–Meier, actuarial or Turnbull.
+    """Return the reliability curve that assumes no distribution.
 
-    >>> nonparametric(LifeData.from_times([1, 2, 3, 4], failed=[1, 0, 1, 0])).reliability.round(3)
-    array([0.75 , 0.375])
+    It is Kaplan and Meier's for exact ages, the actuarial one for inspections, and Turnbull's where intervals overlap.
+
+    Args:
+        data: The lives.
+        level: The confidence of the pointwise bounds (Greenwood's, on the log-log scale). Turnbull's curve has none.
+
+    Returns:
+        A curve, with its `method` and the arrays `age`, `reliability`, `lower` and `upper`. Where late entry leaves it
+        undetermined it is NaN, and `doubts` says so.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.nonparametric(lt.LifeData.from_times([1, 2, 3, 4], failed=[1, 0, 1, 0])).reliability.round(3).tolist()
+        [0.75, 0.375]
     """
     data.check_lives()
     curve = (actuarial(data, level=level) or turnbull(data)) if data.has_intervals else kaplan_meier(data, level=level)

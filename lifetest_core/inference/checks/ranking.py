@@ -51,7 +51,19 @@ class Ranking:
         return tuple(c for c in self.candidates if c.fit and c.aicc <= self.candidates[0].aicc + CLOSE)
 
     def describe(self, unit: str = "") -> str:
-        """Return the verdict in a sentence or two."""
+        """Say which distributions lead, and how far their B10 values differ.
+
+        Args:
+            unit: The unit of time.
+
+        Returns:
+            A sentence or two.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.compare_laws(lt.example("fans")).describe("h").split(":")[0]
+            'The data cannot tell 4 models apart'
+        """
         leaders = self.leaders
         if not leaders:
             return "No distribution can be fitted to these data."
@@ -73,9 +85,23 @@ def compare_laws(
     by: By | Sequence[By] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Ranking:
-    """Fit every law and rank them.
+    """Fit every distribution, and rank them by AICc.
 
-    Under a schedule, the exponential and the best other law also stand with no difference between the conditions.
+    Under a schedule, the exponential and the best other one also stand with no difference between the conditions.
+
+    Args:
+        data: The lives.
+        schedule, link, by: The rest of the model; see `fit`.
+        progress: Called with the share of the work that is done.
+
+    Returns:
+        A ranking. Its `candidates`, best first, each have a `label`, and a `fit` or the `reason` that there is none.
+        Its `leaders` are within 2 of the best.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> "Lognormal" in [leader.label for leader in lt.compare_laws(lt.example("fans")).leaders]
+        True
     """
 
     def attempt(name: str, label: str, under: Schedule | None) -> Candidate:

@@ -45,11 +45,39 @@ class Failures:
     _means: dict[tuple[bool, float, int], Array] = field(default_factory=dict)
 
     def totals(self, *, level: float = 0.95, side: str = "two-sided") -> Band:
-        """Return the failures from now until each end."""
+        """Return the failures from now until each end.
+
+        Args:
+            level, side: The prediction interval; see `Estimate`.
+
+        Returns:
+            A `Band`: the fields of an `Estimate`, as arrays.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([10, 10], failed=[1, 0], counts=[10, 90])  # a rate of 0.01
+            >>> lt.fit(data, "exponential").forecasts([100, 200]).totals().value.round().tolist()
+            [57.0, 78.0]
+        """
         return self._band(np.zeros(len(self.ends)), level, side)
 
     def periods(self, *, level: float = 0.95, side: str = "two-sided") -> Band:
-        """Return the failures between one end and the next. Their bounds do not add up to those of the total."""
+        """Return the failures between one end and the next.
+
+        Their bounds do not add up to those of the total.
+
+        Args:
+            level, side: The prediction interval; see `Estimate`.
+
+        Returns:
+            A `Band`: the fields of an `Estimate`, as arrays.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([10, 10], failed=[1, 0], counts=[10, 90])  # a rate of 0.01
+            >>> lt.fit(data, "exponential").forecasts([100, 200]).periods().value.round().tolist()
+            [57.0, 21.0]
+        """
         return self._band(np.append(0.0, self.ends[:-1]), level, side)
 
     @np.errstate(all="ignore")

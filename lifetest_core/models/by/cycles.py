@@ -12,7 +12,19 @@ from lifetest_core.models.recipe import Recipe, scaled_model
 
 @dataclass(frozen=True, eq=False)
 class Cycles(By):
-    """Each unit ran on its own cycle, whose two lengths are the factors `first` (T1) and `second` (T2)."""
+    """Each unit ran on its own on-off cycle.
+
+    One cycle uses up T1·`wear_1` + T2·`wear_2` + `switch_damage` of a life. Under stress, the wear follows the
+    stress's relation, and the damage follows the swing to the `swing_power`.
+
+    Args:
+        first, second: The factors that hold T1 and T2.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> list(lt.fit(lt.example("several_cycles"), "weibull", by=lt.Cycles("T1", "T2")).params)
+        ['shape', 'wear_1', 'wear_2', 'switch_damage']
+    """
 
     first: str
     second: str

@@ -14,11 +14,21 @@ _SHARED_OR_NOT = ("common", "separate")
 
 @dataclass(frozen=True, eq=False)
 class Groups(By):
-    """The units differ by a `factor` such as the supplier. Their `shapes` are "common" or "separate".
+    """The units differ by a label, such as the supplier.
 
-    With `ratio="common"`, one group lives a fixed number of times as long as another, whatever else varies. With
-    "separate", each has its own slope against stress, or its own life in each condition of a schedule. Unset, it is
-    separate under a schedule and for one factor alone, and otherwise common.
+    Each group has its own scale (`scale_A`, …), or with a common ratio a `ratio_B`, … to the first group's life.
+
+    Args:
+        factor: The factor that names the groups.
+        shapes: "common" for one shape, or "separate" for a shape each.
+        ratio: "common" if one group lives a fixed number of times as long as another, whatever else varies. With
+            "separate", each has its own slope against stress, or its own life in each condition of a schedule. Unset,
+            it is separate under a schedule and for one factor alone, and otherwise common.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> list(lt.fit(lt.example("suppliers"), "weibull", by=lt.Groups("supplier")).params)
+        ['shape', 'scale_A', 'scale_B']
     """
 
     factor: str

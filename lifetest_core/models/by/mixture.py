@@ -16,7 +16,18 @@ from lifetest_core.models.recipe import Recipe
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mixture(By):
-    """The units come from two populations. If `limited`, one of them never fails."""
+    """The units come from two populations, with no label.
+
+    R = `share`·R₁ + (1 − `share`)·R₂, with `shape_1`, `scale_1`, … for each. `after(age)` on the fit weighs a burn-in.
+
+    Args:
+        limited: Whether the second population never fails, so that `share` is the defective share.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> list(lt.fit(lt.example("boards"), "weibull", by=lt.Mixture(limited=True)).params)
+        ['share', 'shape', 'scale']
+    """
 
     limited: bool = False
     kind = "mixture"

@@ -59,9 +59,20 @@ def modes_of(data: LifeData, factor: str) -> tuple[list[str], Array]:
 
 @dataclass(frozen=True, eq=False)
 class Modes(By):
-    """The `factor` says how each unit failed, or is blank where that is not known.
+    """The failures have known causes, each with its own life.
 
-    `laws` gives some modes another distribution than the fit's, and may name a mode that has not struck yet.
+    The modes' hazards add. A failure with a blank mode counts for their sum.
+
+    Args:
+        factor: The factor that names each failure's mode.
+        laws: A distribution for some of the modes, by name, even one that has not struck yet. The others take the
+            fit's.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([1, 2, 3, 4], factors={"mode": ["seal", "seal", "rust", "seal"]})
+        >>> round(lt.fit(data, "exponential", by=lt.Modes("mode")).params["rate_seal"], 6)  # 3 in 10 hours
+        0.3
     """
 
     factor: str

@@ -21,14 +21,26 @@ from lifetest_core.text import listed
 
 @dataclass(frozen=True, eq=False)
 class Stress(By):
-    """The units differ by stress. `terms` gives each its kind: arrhenius, eyring, power, linear, reciprocal or factor.
+    """The units differ by stress, as in an accelerated test.
 
-    `temperature` is "C", "F" or "K". `interactions` lists pairs of stresses, `squares` those whose relation bends, and
-    `spread` those that the spread follows too. With `Cycles`, `off` gives the stresses in the second part of a cycle.
+    ln(scale) = `intercept` + Σ coefficient × term, with each coefficient named after its stress.
 
-    For steps and ramps, `profiles` is a DataFrame of profile, start, end and the stresses, and the data have a factor
-    called "profile". A column such as "volts_end" beside "volts" makes a step a ramp. An age past a profile's last
-    step is an error, unless `after_last` is "hold" or "repeat".
+    Args:
+        terms: Each stress's kind of term: "arrhenius", "eyring", "power", "linear", "reciprocal" or "factor".
+        temperature: The unit of the temperatures: "C", "F" or "K".
+        interactions: Pairs of stresses whose product is a term too.
+        profiles: For steps and ramps, a DataFrame of profile, start, end and the stresses. The data then have a factor
+            called "profile". A column such as "volts_end" beside "volts" makes a step a ramp.
+        after_last: What follows a profile's last step: "error", "hold" or "repeat".
+        squares: The stresses whose relation bends.
+        spread: The stresses that the spread follows too.
+        off: With `Cycles`, the stresses in the second part of a cycle.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> heat = lt.Stress({"celsius": "arrhenius"}, temperature="C")
+        >>> round(lt.fit(lt.example("motorettes"), "weibull", by=heat).params["celsius"], 3)  # in eV
+        0.838
     """
 
     terms: Mapping[str, str]

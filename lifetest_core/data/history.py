@@ -21,13 +21,24 @@ _GAP = 5
 
 @dataclass(frozen=True, eq=False, init=False)
 class History:
-    """Readings of each stress at rising `times`, in the data's time unit. The log repeats for a unit's whole life.
+    """A log of the stresses in real use, which repeats.
 
-    `between` two readings the stress runs in a straight line ("ramp"), or the first one holds ("step"). Either way the
-    last time ends the log, so give a week of hourly readings from hour 0 to hour 168.
+    The log starts again at its last time, for a unit's whole life. So give a week of hourly readings from hour 0 to
+    hour 168. Pass it to `under` on a fit with stresses.
 
-    >>> History([0, 8, 24], {"celsius": [70, 20, 70]}, between="step").describe("h")
-    'a log of 3 readings over 24 h, repeated'
+    Args:
+        times: From 2 to 100,000 rising times, in the data's time unit. The first is taken as age 0.
+        readings: Each stress by name, with a reading for each time.
+        between: With "ramp" a stress runs in a straight line from one reading to the next. With "step" each reading
+            holds until the next.
+
+    Raises:
+        DataError: If the times do not rise, or a reading is missing.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.History([0, 8, 24], {"celsius": [70, 20, 70]}, between="step").describe("h")
+        'a log of 3 readings over 24 h, repeated'
     """
 
     times: Array

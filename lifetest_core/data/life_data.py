@@ -28,16 +28,34 @@ OWN_COLUMNS = ("lower", "upper", "count", "entry", "batch", "scheme")
 
 @dataclass(frozen=True, eq=False)
 class LifeData:
-    """Rows of (lower, upper, count, entry), in ages since each unit went on test.
+    """The ages at which units failed or were last seen running.
 
-    Equal ends are a failure at that age, `upper = inf` is a unit still running, and otherwise the unit failed in
-    (lower, upper]. Counts are weights. A row with a count of 0 records an inspection that found nothing.
-    Build one with `from_times`, `from_intervals` or `read_table`.
+    Each row is (lower, upper, count, entry), in ages since its units went on test. Equal ends are a failure at that
+    age, `upper = inf` is a unit still running, and otherwise the unit failed in (lower, upper]. Build one with
+    `from_times`, `from_intervals` or `read_table`. It never changes: its methods return copies.
 
-    `factors` holds the other columns, `notes` what the reader decided, and `selection` the filters that were applied.
-    `origins` says where in a table each row came from, and `excluded` holds the rows that a study left out on purpose.
-    `==` compares the lives alone: not their order, nor any of these. A study of repairs or of wear holds its rows here
-    too, with another `kind` and with `amounts`; see `histories`.
+    `==` compares the lives alone, with their batches and their scheme. The order of the rows, the factors and the
+    notes play no part.
+
+    Attributes:
+        lower, upper: The two ends of each row.
+        counts: The units in each row, as weights. A count of 0 records an inspection that found nothing.
+        entry: The age from which each row was watched.
+        batch: Each row's batch in a staggered test, or None.
+        n_units, n_failures: The number of units, and of those that failed.
+        n_excluded: The number of units that a study excluded. They are not among `n_units`.
+        scheme: The censoring scheme, as stated or else as the rows show it. `with_scheme` lists the schemes.
+        factors: The other columns, as a mapping from each header to a value for each row.
+        notes: What the reader decided, as sentences.
+        selection: The filters that were applied, in words.
+        origins, excluded: For a study's own use: each row's place in its table, and the rows that were excluded.
+        kind, amounts: For a study's own use: "lives", "repairs" or "wear", and each row's cost or reading.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([54, 187, 500], failed=[1, 1, 0], counts=[1, 1, 8])
+        >>> data.upper.tolist(), data.n_units
+        ([54.0, 187.0, inf], 10)
     """
 
     lower: Array
@@ -76,11 +94,28 @@ class LifeData:
         scheme: str | None = None,
         factors: Mapping[str, ArrayLike] | None = None,
     ) -> LifeData:
-        """Return data from each row's age and whether it failed (1 or True) or was still running (0 or False).
+        """Return life data from exact ages.
 
-        >>> data = LifeData.from_times([54, 187, 500], failed=[1, 1, 0], counts=[1, 1, 8])
-        >>> data.n_units, data.n_failures, str(data.scheme)
-        (10, 2, 'type I')
+        Args:
+            times: Each row's age at failure, or the age at which it was last seen running.
+            failed: 1 or True for a failure, and 0 or False for a unit still running. By default every row failed.
+            counts: The whole number of units in each row, by default 1.
+            entry: The age from which each row was watched, by default 0.
+            batch: A label for each row's batch, in a staggered test.
+            scheme: The censoring scheme, as for `with_scheme`. By default it is recognised from the rows.
+            factors: Other columns by name, each with a number or a label for each row.
+
+        Returns:
+            The `LifeData`.
+
+        Raises:
+            DataError: If a value is not valid, there are no units, or the rows contradict the scheme.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([54, 187, 500], failed=[1, 1, 0], counts=[1, 1, 8])
+            >>> data.n_units, data.n_failures, str(data.scheme)
+            (10, 2, 'type I')
         """
         ages = as_column("times", times)
         if failed is None:
@@ -105,10 +140,26 @@ class LifeData:
         scheme: str | None = None,
         factors: Mapping[str, ArrayLike] | None = None,
     ) -> LifeData:
-        """Return data from the ages between which each row failed. `upper = inf` is still running.
+        """Return life data from the ages between which units failed.
 
-        >>> LifeData.from_intervals([0, 10, 20], [10, 20, np.inf], counts=[2, 3, 15]).n_failures
-        5
+        A row failed in (lower, upper]. Equal ends are an exact failure, and `lower = 0` is left-censored.
+
+        Args:
+            lower: The last age at which each row was known to work.
+            upper: The age by which it had failed, or `inf` if it is still running.
+            counts, entry, batch, scheme, factors: As for `from_times`.
+
+        Returns:
+            The `LifeData`.
+
+        Raises:
+            DataError: If a value is not valid, there are no units, or the rows contradict the scheme.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_intervals([0, 10, 20], [10, 20, float("inf")], counts=[2, 3, 15])
+            >>> data.n_units, data.n_failures, str(data.scheme)
+            (20, 5, 'inspection')
         """
         start = as_column("lower", lower)
         end = as_column("upper", upper, len(start))
@@ -215,7 +266,27 @@ class LifeData:
         return histories.units_of(self)
 
     def with_scheme(self, scheme: str | None) -> LifeData:
-        """Return the same rows under a stated scheme, which they must not contradict."""
+        """Return the same rows under a stated censoring scheme.
+
+        The scheme does not change the estimates. It decides which bounds are exact, the expected information, and how
+        the test is simulated.
+
+        Args:
+            scheme: "complete", "type I", "type II", "progressive", "staggered", "inspection" or "field". With None it
+                is recognised from the rows.
+
+        Returns:
+            A changed copy.
+
+        Raises:
+            DataError: If there is no such scheme, or the rows contradict it.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([54, 187, 187], failed=[1, 1, 0])
+            >>> str(data.scheme), str(data.with_scheme("type I").scheme)
+            ('type II', 'type I')
+        """
         stated = None if scheme is None else scheme_named(scheme)
         return replace(self, stated_scheme=stated)
 
@@ -240,7 +311,25 @@ class LifeData:
             raise LifeTestError(f"These rows are of {self.kind}, not lives. Use {histories.FITTED_BY[self.kind]}.")
 
     def levels(self, factor: str) -> list[str]:
-        """Return a factor's levels as text. Those of a failure mode come from the failures alone."""
+        """Return the levels of a factor, as text.
+
+        Numbers come in rising order, and labels in the order of the rows. The levels of a failure mode come from the
+        failures alone.
+
+        Args:
+            factor: The factor's header, in any letter case.
+
+        Returns:
+            A list of the levels, with "(blank)" for rows that have no value.
+
+        Raises:
+            DataError: If the data have no such factor.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.LifeData.from_times([3, 5, 9], factors={"celsius": [105, 85, 105]}).levels("celsius")
+            ['85', '105']
+        """
         name = self.factors.header(factor)
         rows = (self.counts > 0) & (self.failed if name in self.mode_factors else True)
         return levels_of(self.factors[name][rows])
@@ -264,14 +353,26 @@ class LifeData:
         return taken.preferring(self.stated_scheme)
 
     def where(self, levels: Mapping[str, object]) -> LifeData:
-        """Return the rows at the given level, or list of levels, of each factor.
+        """Return the rows at chosen levels of some factors.
 
-        Picking a failure mode keeps every row: a unit that failed in another way is suspended at that age.
+        Picking a failure mode keeps every row. A unit that failed in another way is suspended at the last age at which
+        it was known to work.
 
-        >>> factors = {"supplier": ["A", "B", "A"], "mode": ["seal", "seal", "rust"]}
-        >>> data = LifeData.from_times([3, 5, 9], factors=factors)
-        >>> data.where({"supplier": "A"}).n_units, data.where({"mode": "rust"}).describe()
-        (2, '3 units: 1 failed, 2 still running or removed; ages 3 to 9')
+        Args:
+            levels: The level, or a list of levels, to keep of each factor, such as `{"supplier": "A"}`.
+
+        Returns:
+            A filtered copy, whose `selection` names the filter.
+
+        Raises:
+            DataError: If a factor or a level is not in the data, or no unit is left.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> factors = {"supplier": ["A", "B", "A"], "mode": ["seal", "seal", "rust"]}
+            >>> data = lt.LifeData.from_times([3, 5, 9], factors=factors)
+            >>> data.where({"supplier": "A"}).n_units, data.where({"mode": "rust"}).describe()
+            (2, '3 units: 1 failed, 2 still running or removed; ages 3 to 9')
         """
         if not isinstance(levels, Mapping):
             raise DataError('A filter maps each factor to its level, such as {"supplier": "A"}.')
@@ -300,7 +401,25 @@ class LifeData:
         return replace(self, upper=upper, stated_scheme=None, factors=Factors(factors))
 
     def with_survivors(self, n_units: int, stopped_at: float | None = None) -> LifeData:
-        """Return the data made up to `n_units` with units that ran to `stopped_at`, or to the last age recorded."""
+        """Return the data with the unlisted survivors added.
+
+        The survivors make one more row. They get a factor's level only if all the other rows share it.
+
+        Args:
+            n_units: The number of units on test, with those already in the data.
+            stopped_at: The age that the survivors reached, by default the last age recorded.
+
+        Returns:
+            Data of `n_units` units.
+
+        Raises:
+            DataError: If the data hold more units than that or a later age, have batches, or are not lives.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.LifeData.from_times([54, 187]).with_survivors(10, stopped_at=500).describe()
+            '10 units: 2 failed, 8 still running or removed; ages 54 to 500'
+        """
         if self.kind != histories.LIVES:
             raise DataError(
                 f"Survivors can be added only to lives, and these rows are of {self.kind}. Add rows instead."
@@ -335,7 +454,19 @@ class LifeData:
         )
 
     def describe(self, unit: str = "") -> str:
-        """Return one sentence on what the data hold."""
+        """Return one sentence on what the data hold.
+
+        Args:
+            unit: The unit of time to write after the ages.
+
+        Returns:
+            The numbers of units, failures and survivors, and the range of their ages.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.LifeData.from_times([54, 187, 500], failed=[1, 1, 0]).describe("h")
+            '3 units: 2 failed, 1 still running or removed; ages 54 to 500 h'
+        """
         if self.kind != histories.LIVES:
             return histories.describe(self, unit)
         youngest = number(self.last_ages[self.counts > 0].min(), 6)
@@ -347,7 +478,18 @@ class LifeData:
         ).strip()
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the rows as a table, with their factors."""
+        """Return the rows as a table, with their factors.
+
+        Returns:
+            A DataFrame of lower, upper and count, then entry and batch if the data have them, and then each factor.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.LifeData.from_times([54, 500], failed=[1, 0], counts=[1, 8]).to_frame()
+               lower  upper  count
+            0   54.0   54.0      1
+            1  500.0    inf      8
+        """
         frame = self._lives()
         for name, values in self.factors.items():
             if not (name == "batch" and self.batch is not None):
@@ -366,7 +508,17 @@ class LifeData:
         return frame
 
     def to_csv(self) -> str:
-        """Return the rows and their scheme as CSV text that `read_table` reads back to the same data."""
+        """Return the rows and their scheme as CSV text.
+
+        Returns:
+            The columns of `to_frame`, and one for the scheme. `read_table` reads them back to the same data.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> data = lt.LifeData.from_times([54, 500], failed=[1, 0], counts=[1, 8])
+            >>> data.to_csv().splitlines()[0], lt.read_table(data.to_csv()) == data
+            ('lower,upper,count,scheme', True)
+        """
         return csv_text(self.to_frame().assign(scheme=str(self.scheme)))
 
     def merged(self, factors: Sequence[str] = ()) -> pd.DataFrame:

@@ -19,7 +19,23 @@ TIES = ("a_first", "b_first", "drop")
 
 @dataclass(frozen=True, eq=False)
 class PairData:
-    """One row an item. A component that did not fail has age inf. Build one with `from_times` or `read_pairs`."""
+    """The ages at which each item's two components failed.
+
+    Build one with `from_times`, `read_pairs` or `simulate_pairs`, and fit it with `fit_pair`.
+
+    Attributes:
+        time_a, time_b: The age at which each component failed, or `inf` if it did not.
+        time_on_test: The age up to which each item was watched.
+        counts: The number of items in each row.
+        a_first: Whether component A was the first to fail, with any tie settled.
+        n_units: The number of items.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> pairs = lt.PairData.from_times([120, 250], [180, 95], time_on_test=300)
+        >>> pairs.n_units, pairs.a_first.tolist()
+        (2, [True, False])
+    """
 
     time_a: Array
     time_b: Array
@@ -37,9 +53,25 @@ class PairData:
         *,
         ties: str | None = None,
     ) -> PairData:
-        """Return pairs from ages, where NaN or inf means "did not fail".
+        """Return two-component data from the ages at failure.
 
-        Both failing at one age is impossible in this model: `ties` says "a_first", "b_first" or "drop".
+        Args:
+            time_a, time_b: The age at which each component failed. NaN or `inf` means that it did not.
+            time_on_test: The age up to which each item was watched, or one age for all.
+            counts: The whole number of items in each row, by default 1.
+            ties: How to take an item whose components failed at one age, which the model does not allow: "a_first",
+                "b_first" or "drop".
+
+        Returns:
+            The `PairData`.
+
+        Raises:
+            DataError: If a value is not valid, a failure comes after the time on test, or a tie is not settled.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> lt.PairData.from_times([120, float("inf")], [180, 95], time_on_test=300).describe()
+            '2 items: both components failed in 1, one in 1, neither in 0'
         """
         a = as_column("time_a", time_a)
         a, b = (np.where(np.isnan(x), np.inf, x) for x in (a, as_column("time_b", time_b, len(a))))

@@ -65,7 +65,13 @@ class Schedule:
         return np.maximum(np.ceil(ages * (1 - SWITCH_TOLERANCE) / self.period) - 1, 0.0)
 
     def condition_at(self, ages: Any) -> Array:
-        """Return the condition at each age, counted from 0. A switch belongs to the part that ends there."""
+        """Return the condition at each age, counted from 0. A switch belongs to the part that ends there.
+
+        >>> Cycle(16, 8).condition_at(np.array([16.0, 16.5, 24.0, 25.0]))
+        array([0, 1, 1, 0])
+        >>> Steps(100, 250).condition_at(np.array([100.0, 101.0, 900.0]))
+        array([0, 1, 2])
+        """
         phase = np.maximum(ages * (1 - SWITCH_TOLERANCE) - self.cycles_before(ages) * self.period, 1e-300)
         if self.repeats:
             phase = np.minimum(phase, self.period)
@@ -108,10 +114,23 @@ class Schedule:
 
 @dataclass(frozen=True, init=False)
 class Cycle(Schedule):
-    """Condition 1 for T1, then condition 2 for T2, and so on, over and over. Every unit starts in condition 1.
+    """A schedule of conditions that repeats.
 
-    >>> Cycle(16, 8).condition_at(np.array([16.0, 16.5, 24.0, 25.0]))
-    array([0, 1, 1, 0])
+    `Cycle(T1, T2, …)` is condition 1 for T1, then condition 2 for T2, and so on, over and over. It starts at age 0 in
+    condition 1. An age at a switch belongs to the part that ends there.
+
+    Args:
+        *lengths: The lengths of two parts or more, in the data's time unit. Some may be 0, but not all.
+
+    Attributes:
+        lengths: The length of each part.
+        period: The length of one cycle.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> day = lt.Cycle(16, 8)
+        >>> day.period, day.describe("h")
+        (24.0, 'cycle 16 + 8 h')
     """
 
     lengths: tuple[float, ...]
@@ -132,10 +151,22 @@ class Cycle(Schedule):
 
 @dataclass(frozen=True, init=False)
 class Steps(Schedule):
-    """The condition changes once at each of the given ages, and the last one holds for good.
+    """A schedule whose condition changes at given ages.
 
-    >>> Steps(100, 250).condition_at(np.array([100.0, 101.0, 900.0]))
-    array([0, 1, 2])
+    Condition 1 holds from age 0 up to and including the first age, and condition 2 up to the second. Nothing repeats:
+    the last condition holds for good.
+
+    Args:
+        *ages: The ages of the changes, above 0 and in rising order.
+
+    Attributes:
+        ages: The ages of the changes.
+        lengths: How long each condition lasts.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.Steps(100, 250).lengths
+        (100.0, 150.0, inf)
     """
 
     ages: tuple[float, ...]

@@ -203,19 +203,57 @@ PAIR_EXAMPLES = MappingProxyType(
 
 
 def example(name: str) -> LifeData:
-    """Return one of the example data sets, such as "tubes" (on a 16 h + 8 h cycle) or "fans".
+    """Return one of the example data sets of lives.
 
-    >>> example("fans").n_failures
-    12
+    Published data:
+
+    - "tubes", "tubes_staggered": vacuum tubes on a cycle of 16 h + 8 h, with removals or in staggered batches.
+    - "fans": diesel fans in the field.
+    - "wheels": turbine wheels, each inspected once, in hundreds of hours.
+    - "fluid": an insulating fluid at 34 kV, in minutes.
+    - "motorettes": motor insulation, with the factor "celsius".
+    - "capacitors": glass capacitors, with the factors "celsius" and "volts".
+
+    Simulated data:
+
+    - "cycled_normal", "cycled_normal_staggered": wear-out on a cycle of 16 h + 8 h, with removals or in batches.
+    - "normal_staggered": wear-out in staggered batches.
+    - "suppliers": two groups, with the factor "supplier".
+    - "cable": a step-stress test in minutes, with the factor "profile".
+    - "several_cycles": five on-off cycles, with the factors "T1" and "T2".
+    - "pumps": three ways to fail, with the factor "failure mode".
+    - "boards": a population with a defective share.
+    - "warranty": warranty returns, in months.
+
+    Args:
+        name: One of the names above. The ages are in hours, unless its line gives another unit.
+
+    Returns:
+        The `LifeData`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fans = lt.example("fans")
+        >>> fans.n_units, fans.n_failures
+        (70, 12)
     """
     chosen = EXAMPLES[check_choice("The example", name, EXAMPLES)]
     return read_table(chosen.content(), cycle=chosen.cycle)
 
 
 def example_table(name: str) -> str:
-    """Return an example's table as CSV text, for its reader: "compressors" is of repairs, and "leds" of wear.
+    """Return an example's table as CSV text.
 
-    >>> example_table("compressors").splitlines()[0]
-    'compressor,hours,event,kind of repair,cost'
+    Args:
+        name: A name that `example` takes, "compressors" (repairs, for `read_repairs`) or "leds" (wear, for
+            `read_wear`). The last two are simulated.
+
+    Returns:
+        The text, with its header row.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.example_table("compressors").splitlines()[0]
+        'compressor,hours,event,kind of repair,cost'
     """
     return STUDY_EXAMPLES[check_choice("The example", name, STUDY_EXAMPLES)].content().decode()

@@ -38,21 +38,36 @@ _NO_RECORD = Record(Source(b"", ""))
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Everything needed to get the same numbers again.
+    r"""Everything needed to get the same numbers again.
 
-    A study keeps each table whole, and every step taken on it. `data` is what the steps leave. A study made from
-    `data` has those rows as its table. A study never changes: each step returns a new one.
+    A study holds tables, the steps taken on them, a model and settings. Each table is kept whole, and `data` is what
+    the steps leave. A study never changes: each step returns a new one. Start one with `Study.from_table`, or with
+    `Study(data=, law=, by=, …)`, whose rows are then its table. Every attribute but `steps` is also an argument.
 
-    `schedule` is the one that the test ran under, and `use_schedule` says whether the model lets its conditions differ.
-    `totals` are used when the law is exponential. `settings` holds the pages' own choices, as JSON values.
-    `review` holds the views that were kept for a design review, each of which becomes a slide.
+    Attributes:
+        data: The rows after every step. `data.n_excluded` counts the excluded units, which are not among `n_units`.
+        steps: What was done to the tables, in order. `str(step)` is a sentence.
+        law, link, fixed, by, phase: The model, as for `fit`.
+        schedule: The `Cycle` or `Steps` that the test ran under. It applies to one population and to `Groups`, and to
+            modes when they are given in a list, as `by=[Modes(…)]`.
+        use_schedule: Whether the model lets the schedule's conditions differ.
+        totals: The totals of the ages at failure, as for `fit_from_totals`. `Study.fit` says when they are used.
+        level, side, method: The bounds that the pages and the reports show.
+        requirement: The `Requirement` to judge, or None.
+        name, unit, conditions: The name of the data, the unit of time, and the names of the conditions.
+        scenarios: Cycles that were pinned for comparison, by name.
+        settings: The pages' own choices, as JSON values.
+        review: The views that were kept for a design review, each of which becomes a slide.
+        record: For the study's own use: the tables with their steps.
 
-    >>> study = Study.from_table("serial,hours\\nA1,3\\nA2,500\\nA3,900\\n", name="pumps")
-    >>> study = study.exclude("A1", reason="dropped in set-up")
-    >>> study.data.n_units, str(study.steps[0])
-    (2, 'Excluded A1 (row 2 of “pumps”): dropped in set-up.')
-    >>> Study.from_json(study.to_json()).without_step(0).data.n_units
-    3
+    Example:
+        >>> import lifetest_core as lt
+        >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+        >>> study = study.exclude("A1", reason="dropped in set-up").convert("days")
+        >>> print(*study.steps, study.data.describe(study.unit), sep="\n")
+        Excluded A1 (row 2 of “pumps”): dropped in set-up.
+        Converted the times from h to days (÷ 24).
+        2 units: 2 failed, 0 still running or removed; ages 20 to 40 days
     """
 
     data: LifeData
@@ -128,9 +143,30 @@ class Study:
 
     @classmethod
     def from_table(cls, source: Any, *, name: str | None = None, unit: str | None = None, **options: Any) -> Study:
-        """Return the study of a table: a path, bytes, text or a DataFrame, read with the options of `read_table`.
+        r"""Return a new study of a table.
 
-        The `name` is the file's, and the time `unit` the table's or else hours, unless they are given.
+        A table that surely holds repairs or wear is read as such.
+
+        Args:
+            source: A path, bytes, text of several lines, an open file or a DataFrame.
+            name: The name of the study and its table. By default it is the file's, or else "Life test".
+            unit: The unit of the table's ages. By default it is the one that the table names, or else "h".
+            **options: Those of `read_table`, which explains them: cycle, failed_code, columns, sheet, scheme, decimal,
+                delimiter, day_first, end_of_test, n_units, stopped_at, batch_sizes, group, factors, codes, leave_out,
+                encoding, shipping_age, exact_returns, groups, blocks, block_names, kind and runout_age. Here `kind`
+                may also be "repairs" or "wear", with the options of `read_repairs` or `read_wear`.
+
+        Returns:
+            The `Study`, with the Weibull distribution as its model.
+
+        Raises:
+            DataError: If the table cannot be read.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.name, study.unit, study.data.n_units
+            ('pumps', 'h', 3)
         """
         table = Source.of(source, name, "Life test", options).recognised()
         _warn_of(table.read().doubts)
@@ -175,11 +211,30 @@ class Study:
         column: str | None = None,
         count: int | None = None,
     ) -> Study:
-        """Return the study without a unit, given by its serial or by its row number in the spreadsheet.
+        r"""Return the study with a unit left out.
 
-        A row number is of the first table, unless `file` names another. `column` picks among the units of a row that
-        has them in several columns. All the units there are meant, unless `count` says how many. Where a unit has
-        several rows, of repairs or readings, its serial means them all, and so does the row of a system's end.
+        Where a unit has several rows, of repairs or readings, its serial means them all. So does the row that ends a
+        system's watch.
+
+        Args:
+            unit: The unit's serial as text, or its row number in the spreadsheet.
+            reason: Why it is left out. The report lists it beside the unit.
+            file: The name of the unit's table. Without it, a row number is of the first table.
+            column: The header of the unit's column, where a row holds units in several.
+            count: How many of the units at that place are meant, by default all.
+
+        Returns:
+            A new study, whose `data.n_excluded` counts the unit.
+
+        Raises:
+            DataError: If the reason is blank, the unit is not found or is ambiguous, or it is left out already.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> data = study.exclude("A1", reason="dropped in set-up").data
+            >>> data.n_units, data.n_excluded
+            (2, 1)
         """
         if isinstance(unit, str) and self.data.kind != histories.LIVES:
             unit = replace(actions.places(self.record, unit, file)[0], column=EVERY_ROW)
@@ -195,14 +250,50 @@ class Study:
         column: str | None = None,
         count: int | None = None,
     ) -> Study:
-        """Return the study with a failure counted as still running at its age. The arguments are those of `exclude`."""
+        r"""Return the study with a failure counted as still running.
+
+        The unit stays in the data, as a survivor at the last age at which it was known to work.
+
+        Args:
+            unit: The unit's serial as text, or its row number in the spreadsheet.
+            reason: Why its failure does not count. The report lists it beside the unit.
+            file, column, count: As for `exclude`.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: As for `exclude`, or if the unit did not fail or the rows are not lives.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> data = study.suspend("A2", reason="the rig failed").data
+            >>> data.n_units, data.n_failures
+            (3, 2)
+        """
         at = actions.place(self.record, unit, file, column)
         return self._then(actions.leaving_out(self.record, Suspend, at, reason, count))
 
     def edit(self, unit: str | int, values: Mapping[str, object], *, file: str | None = None) -> Study:
-        """Return the study with new `values`, by header, in the row of a serial or a row number.
+        r"""Return the study with new values in one row.
 
-        Ages are in the table's own unit. A row number past the table's end adds a row.
+        Args:
+            unit: The row's serial as text, or its number in the spreadsheet. A number past the table's end adds a row.
+            values: The new value under each header. Ages are in the table's own unit.
+            file: The name of the table, for a row of an added one.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: If the serial or a header is not found, or the table cannot be read with the new values.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.edit("A1", {"hours": 300}).data.lower.tolist()
+            [300.0, 480.0, 960.0]
         """
         if isinstance(unit, str):
             at = actions.place(self.record, unit, file, None)
@@ -217,16 +308,48 @@ class Study:
         return study
 
     def add_survivors(self, n_units: int, stopped_at: float | None = None, *, file: str | None = None) -> Study:
-        """Return the study made up to `n_units`, with units that ran to `stopped_at` or to the last age recorded.
+        r"""Return the study with the unlisted survivors added.
 
-        Under a filter, these are the units on test at its level. Excluded units count among them.
+        Args:
+            n_units: The number of units on test, with those in the table and any that were excluded. Under a filter,
+                it is the number at the filter's level.
+            stopped_at: The age that the survivors reached, in the study's unit. By default it is the last age recorded.
+            file: The name of the table that they belong to, if the study has several.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: If the table holds more units than that or a later age, or their table or level is not clear.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.add_survivors(10, stopped_at=1000).data.describe()
+            '10 units: 3 failed, 7 still running or removed; ages 3 to 1,000'
         """
         return self._then(actions.survivors(self.record, self.unit, n_units, stopped_at, file))
 
     def where(self, levels: Mapping[str, object]) -> Study:
-        """Return the study filtered as by `LifeData.where`. The hidden rows stay in it.
+        r"""Return the study filtered to chosen levels of some factors.
 
-        Filters on other factors stay. An empty list of levels lifts one factor's filter, and `{}` lifts them all.
+        It filters as `LifeData.where` does, but the hidden rows stay in the study. Filters on other factors stay too.
+
+        Args:
+            levels: The level, or a list of levels, to keep of each factor. An empty list lifts that factor's filter,
+                and `{}` lifts them all.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: If a factor or a level is not in the data, or no unit is left.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("hours,supplier\n120,A\n340,B\n510,A\n").where({"supplier": "A"})
+            >>> study.data.n_units, study.where({}).data.n_units
+            (2, 3)
         """
         return self._then(actions.filtering(self.record, levels))
 
@@ -239,10 +362,30 @@ class Study:
         factor: float | None = None,
         **options: Any,
     ) -> Study:
-        """Return the study with the rows of another table, which has its own options, and with the factor "file".
+        r"""Return the study with the rows of another table added.
 
-        Ages in another known `unit` are converted. Otherwise `factor` says how many of the first table's unit make one
-        of this table's. A table that names no unit is taken to be in the first table's.
+        Each table is read by itself, and then their factors are matched. The factor "file" names each row's table.
+
+        Args:
+            source: A path, bytes, text of several lines, an open file or a DataFrame.
+            name: The table's name. By default it is the file's, or else "Table 2" and so on.
+            unit: The unit of its ages, which are converted. By default it is the one that the table names, or else the
+                first table's.
+            factor: How many of the first table's unit make one of this table's, for units that are not known.
+            **options: The reader's options for this table alone, as for `from_table`.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: If the table cannot be read, its unit cannot be converted, or it ran under another cycle.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> data = study.add_table("serial,days\nB1,10\nB2,30\n", name="spares").data
+            >>> data.levels("file"), data.lower.tolist()
+            (['pumps', 'spares'], [3.0, 480.0, 960.0, 240.0, 720.0])
         """
         unnamed = f"Table {len(self.record.tables) + 1}"
         table = self.record.of_its_kind(Source.of(source, name, unnamed, options))
@@ -252,16 +395,51 @@ class Study:
         return self.with_record(record)
 
     def convert(self, unit: str, *, factor: float | None = None) -> Study:
-        """Return the study in another time unit: its ages, cycles, fixed parameters and targets, but not its tables.
+        r"""Return the study in another unit of time.
 
-        `factor` is how many of the new unit make one of the old, where that is not known. With 1, only the label
-        changes.
+        The ages, cycles, fixed parameters and targets are converted, and the tables stay as they were given. The known
+        units run from seconds to years. A month is a twelfth of 365¼ days.
+
+        Args:
+            unit: The new unit, such as "days".
+            factor: How many of the new unit make one of the old, for units that are not known. With 1, only the label
+                changes.
+
+        Returns:
+            A new study.
+
+        Raises:
+            DataError: If a unit is not known and there is no `factor`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.convert("days").data.lower.tolist()
+            [0.125, 20.0, 40.0]
         """
         step = actions.conversion(self.unit, unit, factor)
         return self._in_unit(unit, self.record.then(step))
 
     def without_step(self, index: int) -> Study:
-        """Return the study with one of its `steps` taken back, and any that speak only of what that one added."""
+        r"""Return the study with one step taken back.
+
+        Steps that rest on it go with it, such as an exclusion from a table that it added.
+
+        Args:
+            index: The step's position in `steps`, counted from 0. The last is also −1.
+
+        Returns:
+            A new study.
+
+        Raises:
+            LifeTestError: If there is no such step, or the table cannot be read without it.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.exclude("A1", reason="dropped in set-up").without_step(0).data.n_units
+            3
+        """
         if type(index) is not int or not -len(self.steps) <= index < len(self.steps):
             raise LifeTestError(f"There is no step {index!r}. The study has {len(self.steps)}, counted from 0.")
         index %= len(self.steps)
@@ -338,7 +516,23 @@ class Study:
         return len(self.record.tables) == 1 and self.data.n_failures == self.record.rows.n_failures
 
     def fit(self) -> Fit:
-        """Return the study's fit."""
+        """Return the fit of the study's model to its data.
+
+        The `totals` are used for the exponential distribution on a schedule, with no `fixed`, `by` or `phase`. The
+        study must then have one table, with none of its failures left out.
+
+        Returns:
+            The `Fit`.
+
+        Raises:
+            NoEstimateError: If the estimate does not exist.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study(data=lt.LifeData.from_times([100, 200, 600]), law="exponential")
+            >>> round(study.fit().mean_life().value, 6)
+            300.0
+        """
         if self.uses_totals and self.schedule and self.totals:
             return fit_from_totals(self.data, self.schedule, self.totals)
         return fit(
@@ -352,9 +546,20 @@ class Study:
         )
 
     def fingerprint(self) -> str:
-        """Return the start of the SHA-256 of the sorted rows, with the factors that the model uses.
+        """Return a short code that identifies the study's data.
 
-        It is the same for the same data, in any order or layout.
+        It covers the sorted, merged rows, with the factors that the model uses. So it does not depend on the order of
+        the rows or the layout of the file.
+
+        Returns:
+            The first 16 hexadecimal digits of their SHA-256.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> listed = lt.Study(data=lt.LifeData.from_times([9, 5, 5]))
+            >>> counted = lt.Study(data=lt.LifeData.from_times([5, 9], counts=[2, 1]))
+            >>> listed.fingerprint() == counted.fingerprint()
+            True
         """
         wanted = {name.casefold() for name in (*(self.by.factors if self.by else ()), self.model_phase or "")}
         factors = sorted((name for name in self.data.factors if name.casefold() in wanted), key=str.casefold)
@@ -367,12 +572,44 @@ class Study:
         return digest.hexdigest()[:16]
 
     def to_json(self) -> str:
-        """Return the study as JSON text, one entry a line."""
+        r"""Return the whole study as JSON text.
+
+        Returns:
+            The text of a study file, which `Study.from_json` and the dashboard open in this and every later version.
+
+        Raises:
+            LifeTestError: If a setting is not a plain, finite JSON value, or the text is over 500 MB.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> study.to_json().splitlines()[1]
+            '  "format": "lifetest-study",'
+        """
         return saved.to_text(vars(self))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Study:
-        """Return the study in JSON text. A damaged file, or one from a newer version, raises `DataError`."""
+        r"""Return the study that was saved as JSON text.
+
+        The tables are read again, and the steps are replayed. If they give other data than the study was saved with,
+        it opens with a `ReadingWarning`.
+
+        Args:
+            text: The content of a study file, from this version or an earlier one.
+
+        Returns:
+            The `Study`.
+
+        Raises:
+            DataError: If the file is damaged, or from a newer version.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> study = lt.Study.from_table("serial,hours\nA1,3\nA2,480\nA3,960\n", name="pumps")
+            >>> lt.Study.from_json(study.to_json()).data == study.data
+            True
+        """
         study = saved.from_text(text, cls)
         if study.settings.get(saved.READS_OTHERWISE):
             _warn_of((study.settings[saved.READS_OTHERWISE],))

@@ -35,14 +35,11 @@ _HOURS = {
 
 def _hours_in(unit: str) -> float | None:
     word = unit.strip().lower()
-    return next(
-        (
-            hours
-            for names, hours in _HOURS.items()
-            if word in names or (len(word) > 2 and word.removesuffix("s") in names)
-        ),
-        None,
-    )
+    singular = word.removesuffix("s") if len(word) > 2 else word
+    for names, hours in _HOURS.items():
+        if word in names or singular in names:
+            return hours
+    return None
 
 
 def factor_between(old: str, new: str) -> float | None:
@@ -57,14 +54,14 @@ def factor_between(old: str, new: str) -> float | None:
 
 
 def converted_time(time: float, factor: float) -> float:
-    """Return a time multiplied. One that was converted there and back is the number that was typed, to the last digit.
+    """Return a time multiplied by a factor, without the rounding error, so that converting back gives what was typed.
 
     >>> converted_time(converted_time(23.0, 1 / 168), 168)
     23.0
     """
     product = time * factor
-    short = float(f"{product:.12g}")
-    return short if math.isclose(short, product, rel_tol=2e-15) else product  # a few roundings of a float
+    rounded = float(f"{product:.12g}")
+    return rounded if math.isclose(rounded, product, rel_tol=2e-15) else product  # a few roundings of a float
 
 
 def converted_schedule(schedule: Timed, factor: float) -> Timed:
@@ -79,9 +76,10 @@ def converted_data(data: LifeData, factor: float, columns: Iterable[str] = ()) -
         return data
     if not data.oldest * factor < MAX_AGE:
         raise LifeTestError("That factor makes the ages too large. Give a smaller one.")
-    timed = {name.casefold() for name in (*columns, UNWATCHED)}
+    time_columns = {name.casefold() for name in (*columns, UNWATCHED)}
     factors = {
-        name: x * factor if name.casefold() in timed and x.dtype.kind == "f" else x for name, x in data.factors.items()
+        name: values * factor if name.casefold() in time_columns and values.dtype.kind == "f" else values
+        for name, values in data.factors.items()
     }
     return replace(
         data,
@@ -89,7 +87,7 @@ def converted_data(data: LifeData, factor: float, columns: Iterable[str] = ()) -
         upper=data.upper * factor,
         entry=data.entry * factor,
         factors=Factors(factors),
-        excluded=data.excluded and converted_data(data.excluded, factor, timed),
+        excluded=data.excluded and converted_data(data.excluded, factor, time_columns),
     )
 
 

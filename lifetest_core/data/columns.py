@@ -12,6 +12,7 @@ from lifetest_core.jets import Array
 from lifetest_core.text import counted
 
 MAX_LISTED = 20
+"""A message lists at most this many rows, to stay readable."""
 
 
 def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
@@ -39,10 +40,10 @@ def units_in(counts: Array, rows: Array) -> float:
 
 def refuse_rows(checks: Sequence[tuple[Array, str, Array, str]]) -> None:
     """Raise one error for all rows that fail the checks, each (bad rows, column, values, what is wrong)."""
-    found = sorted(
+    faults = sorted(
         (int(row), f"Row {row + 1}, {name}: {values[row]:g} {fault}.")
         for bad, name, values, fault in checks
         for row in np.flatnonzero(bad)[:MAX_LISTED]
     )
-    if found:
-        raise DataError("\n".join(["Correct these rows:", *(line for _, line in found[:MAX_LISTED])]))
+    if faults:
+        raise DataError("\n".join(["Correct these rows:", *(line for _, line in faults[:MAX_LISTED])]))

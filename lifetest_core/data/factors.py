@@ -23,7 +23,10 @@ NO_MODE = frozenset(
     | {"survived", "survivor", "keine", "kein", "aucun", "ninguno", "nenhum", "nessuno", "无", "なし"}
 )
 """What a failure-mode column holds for a unit that did not fail."""
+_MOST_OFFERED = 12
+"""A message offers at most this many levels, to stay readable."""
 _MOST_MODES = 1000
+"""This many levels show whether a factor holds failure modes, so a column of serials costs no more."""
 _FAILURE_MODE = re.compile(
     r"(fail\w*|fault|defect)[\W_]*(mode|cause|type|mechanism|reason|code)|(mode|cause|type|reason)[\W_]+(of|for)[\W_]+fail|"
     r"^(root[\W_]*)?(cause|causa|ursache|mechanism)$|(ausfall|fehler|schadens)(art|ursache|modus|bild)|"
@@ -91,13 +94,18 @@ def _as_factor(name: str, values: ArrayLike, size: int) -> Array:
     if column.dtype.kind in "fiu":
         numbers = column.astype(float)
     else:
-        codes, found = pd.factorize(column)  # a missing value has the code −1, and so takes the last entry
-        if not all(isinstance(level, Real) and not isinstance(level, bool) for level in found):
-            return np.array([*(level_text(level).strip() for level in found), ""], dtype=object)[codes]
-        numbers = np.array([*found, np.nan], dtype=float)[codes]
+        codes, levels = pd.factorize(column)  # a missing value has the code −1, and so takes the last entry
+        if not all(isinstance(level, Real) and not isinstance(level, bool) for level in levels):
+            return np.array([*(level_text(level).strip() for level in levels), ""], dtype=object)[codes]
+        numbers = np.array([*levels, np.nan], dtype=float)[codes]
     if np.isinf(numbers).any():
         raise DataError(f"Row {np.argmax(np.isinf(numbers)) + 1}, factor “{name}”: the value must be finite.")
     return numbers
+
+
+def blank_of(values: Array) -> float | str:
+    """Return what a factor holds for a row with no value: NaN among numbers, and "" among labels."""
+    return np.nan if values.dtype.kind == "f" else ""
 
 
 def level_text(level: object) -> str:
@@ -128,7 +136,9 @@ def rows_at(name: str, values: Array, level: object) -> Array:
         rows = pd.Series(values, dtype=object).isin(alike).to_numpy()
     if not rows.any():
         known = levels_of(values)
-        choices = listed([*known[:12], *["another of its levels"] * (len(known) > 12)], "or")
+        if len(known) > _MOST_OFFERED:
+            known = [*known[:_MOST_OFFERED], "another of its levels"]
+        choices = listed(known, "or")
         raise DataError(f"No row has “{name}” at “{text or BLANK}”. Choose {choices}.")
     return rows
 
@@ -138,13 +148,16 @@ def names_failure_mode(header: str) -> bool:
     return bool(_FAILURE_MODE.search(header.strip()[:200]))
 
 
+def _lowered_levels(values: Array) -> set[str]:
+    return {level_text(level).lower() for level in pd.unique(values)[:_MOST_MODES]}
+
+
 def is_failure_mode(name: str, values: Array, failed: Array) -> bool:
     """Return whether a factor says how each unit failed, and not what kind of unit it was."""
     if names_failure_mode(name):
         return True
-    of_survivors, of_failures = (
-        {level_text(level).lower() for level in pd.unique(values[rows])[:_MOST_MODES]} for rows in (~failed, failed)
-    )
+    of_survivors = _lowered_levels(values[~failed])
+    of_failures = _lowered_levels(values[failed])
     if name.strip().lower() in ("mode", "modes"):  # an operating mode is one that survivors have too
         return not (of_survivors - NO_MODE) & of_failures
     return bool(of_survivors) and of_survivors <= NO_MODE and len(of_failures - NO_MODE) > 1

@@ -47,25 +47,29 @@ def units_of(rows: LifeData) -> tuple[Array, list[str]]:
     """
     assert rows.origins
     files, file_names = pd.factorize(rows.origins.frame["file"])
-    serials, names = pd.factorize(rows.origins.frame["serial"])
+    serials, serial_names = pd.factorize(rows.origins.frame["serial"])
     if len(file_names) == 1:
-        return serials, [name or file_names[0] or "the one" for name in names]
-    pieces, keys = pd.factorize(serials * len(file_names) + files)
+        return serials, [name or file_names[0] or "the one" for name in serial_names]
+    # A piece is the rows of one serial in one table. Pieces are numbered in the order in which they come.
+    piece_of_row, piece_keys = pd.factorize(serials * len(file_names) + files)
     ages = {"entry": rows.entry, "first": np.where(rows.failed, rows.last_ages, np.inf), "last": rows.last_ages}
-    spans = pd.DataFrame(ages).groupby(pieces).agg({"entry": "min", "first": "min", "last": "max"}).to_numpy()
-    is_specimen = np.bincount(pieces, rows.origins.having(column=SPECIMEN)) > 0
-    found: list[str] = []
-    latest: dict[str, tuple[int, float]] = {}
+    spans = pd.DataFrame(ages).groupby(piece_of_row).agg({"entry": "min", "first": "min", "last": "max"}).to_numpy()
+    are_specimens = np.bincount(piece_of_row, rows.origins.having(column=SPECIMEN)) > 0
+    unit_names: list[str] = []
+    unit_of_serial: dict[str, int] = {}
+    age_reached: dict[str, float] = {}
     unit_of_piece = []
-    for key, (entry, first, last), is_alone in zip(keys, spans, is_specimen, strict=True):
-        name = names[key // len(file_names)]
+    for key, (entry, first_event, last_age), is_specimen in zip(piece_keys, spans, are_specimens, strict=True):
+        serial = serial_names[key // len(file_names)]
         file = file_names[key % len(file_names)]
-        if is_alone or not (name and name in latest and entry <= latest[name][1] <= last and first > latest[name][1]):
-            found.append(f"{name} ({file})" if name in latest and name else name or file)
-            latest[name] = (len(found) - 1, last)
-        latest[name] = (latest[name][0], last)
-        unit_of_piece.append(latest[name][0])
-    return np.array(unit_of_piece)[pieces], found
+        is_known = bool(serial) and serial in unit_of_serial
+        goes_on = is_known and entry <= age_reached[serial] <= last_age and first_event > age_reached[serial]
+        if is_specimen or not goes_on:
+            unit_of_serial[serial] = len(unit_names)
+            unit_names.append(f"{serial} ({file})" if is_known else serial or file)
+        age_reached[serial] = last_age
+        unit_of_piece.append(unit_of_serial[serial])
+    return np.array(unit_of_piece)[piece_of_row], unit_names
 
 
 def names_by_row(rows: LifeData) -> Array:
@@ -93,8 +97,14 @@ def left_behind(rows: LifeData) -> int:
     """Return how many units are not in the last table, though others go on in it."""
     assert rows.origins
     files = pd.factorize(rows.origins.frame["file"])[0]
-    spans = pd.Series(files).groupby(rows.units[0]).agg(["min", "max"]) if files.any() else None
-    return 0 if spans is None or spans["min"].equals(spans["max"]) else int((spans["max"] < files.max()).sum())
+    if not files.any():
+        return 0
+    by_unit = pd.Series(files).groupby(rows.units[0])
+    first_file = by_unit.min()
+    last_file = by_unit.max()
+    if first_file.equals(last_file):
+        return 0
+    return int((last_file < files.max()).sum())
 
 
 def is_by_period(rows: LifeData) -> bool:
@@ -114,7 +124,7 @@ def describe(rows: LifeData, unit: str) -> str:
 
 def excluded_words(rows: LifeData) -> str:
     """Return what was excluded, as in "1 system and 2 repairs excluded", or nothing."""
-    (on_test, recorded) = NOUNS[rows.kind]
+    on_test, recorded = NOUNS[rows.kind]
     gone = rows.excluded
     if gone is None or rows.kind == LIVES:
         return f"{counted(gone.n_units, on_test)} excluded" if gone else ""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from lifetest_core.data import histories
 from lifetest_core.data.columns import as_column, refuse_rows, units_in
-from lifetest_core.data.factors import BLANK, Factors, is_failure_mode, level_text, levels_of, rows_at
+from lifetest_core.data.factors import BLANK, Factors, blank_of, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
 from lifetest_core.errors import DataError, LifeTestError, check_count
@@ -21,7 +21,9 @@ from lifetest_core.lazy import lazy
 from lifetest_core.text import counted, csv_text, listed, number
 
 MAX_COUNT = 1e15
+"""A float holds every whole number up to this exactly."""
 MAX_AGE = 1e100
+"""Far above any real age, and low enough that its square and its cube are finite."""
 OWN_COLUMNS = ("lower", "upper", "count", "entry", "batch", "scheme")
 """The headers that `to_csv` writes. Every other column in such a table is a factor."""
 
@@ -382,11 +384,14 @@ class LifeData:
         for factor, wanted in levels.items():
             name = self.factors.header(factor)
             several = list(wanted) if isinstance(wanted, list | tuple | set | np.ndarray) else [wanted]
-            rows = np.any([np.zeros_like(kept), *(rows_at(name, self.factors[name], x) for x in several)], axis=0)
+            rows = np.zeros_like(kept)
+            for level in several:
+                rows |= rows_at(name, self.factors[name], level)
             words.append(f"{name} = {listed((level_text(level) or BLANK for level in several), 'or')}")
             if name in self.mode_factors:
                 counts_as_failed = counts_as_failed & rows
-                words[-1] += ", with the other failures as suspensions" * (self.kind == histories.LIVES)
+                if self.kind == histories.LIVES:
+                    words[-1] += ", with the other failures as suspensions"
             else:
                 kept &= rows
         data = self if counts_as_failed is self.failed else self.suspending(self.failed & ~counts_as_failed)
@@ -396,7 +401,7 @@ class LifeData:
         """Return the data with some failures suspended at the last age at which they were known to work."""
         factors = dict(self.factors)
         for name in self.mode_factors:
-            factors[name] = np.where(rows, np.nan if factors[name].dtype.kind == "f" else "", factors[name])
+            factors[name] = np.where(rows, blank_of(factors[name]), factors[name])
         upper = np.where(rows, np.inf, self.upper)
         return replace(self, upper=upper, stated_scheme=None, factors=Factors(factors))
 
@@ -437,12 +442,17 @@ class LifeData:
             raise DataError("With batches, each has its own survivors. Add them to the table as rows.")
         if not extra:
             return self
-        added = zip((self.lower, self.upper, self.counts, self.entry), (end, np.inf, extra, 0.0), strict=True)
         factors = {}
         for name, values in self.factors.items():  # the survivors' level is known only if all units share one
             is_shared = name not in self.mode_factors and len(pd.unique(values)) == 1
-            factors[name] = np.append(values, values[0] if is_shared else np.nan if values.dtype.kind == "f" else "")
-        data = LifeData.from_intervals(*(np.append(*pair) for pair in added), scheme=self.stated_scheme)
+            factors[name] = np.append(values, values[0] if is_shared else blank_of(values))
+        data = LifeData.from_intervals(
+            np.append(self.lower, end),
+            np.append(self.upper, np.inf),
+            np.append(self.counts, extra),
+            np.append(self.entry, 0.0),
+            scheme=self.stated_scheme,
+        )
         origins = self.origins and Origins.joined([self.origins, Origins.of([NO_ROW], file=self.origins[0].file)])
         return replace(
             data,

@@ -73,11 +73,13 @@ class PairData:
             >>> lt.PairData.from_times([120, float("inf")], [180, 95], time_on_test=300).describe()
             '2 items: both components failed in 1, one in 1, neither in 0'
         """
-        a = as_column("time_a", time_a)
-        a, b = (np.where(np.isnan(x), np.inf, x) for x in (a, as_column("time_b", time_b, len(a))))
-        ends = as_column("time_on_test", time_on_test, len(a))
-        weights = as_column("counts", 1 if counts is None else counts, len(a))
-        tied = (a == b) & np.isfinite(a)
+        ages_a = as_column("time_a", time_a)
+        ages_b = as_column("time_b", time_b, len(ages_a))
+        ages_a = np.where(np.isnan(ages_a), np.inf, ages_a)
+        ages_b = np.where(np.isnan(ages_b), np.inf, ages_b)
+        ends = as_column("time_on_test", time_on_test, len(ages_a))
+        weights = as_column("counts", 1 if counts is None else counts, len(ages_a))
+        tied = (ages_a == ages_b) & np.isfinite(ages_a)
         checks = [
             (~((ends >= 0) & np.isfinite(ends)), "time_on_test", ends, "is not a finite age of 0 or more"),
             (
@@ -86,16 +88,19 @@ class PairData:
                 weights,
                 "is not a whole number",
             ),
-            (tied & (ties is None), "time_a", a, "equals time_b; set ties= to 'a_first', 'b_first' or 'drop'"),
+            (tied & (ties is None), "time_a", ages_a, "equals time_b; set ties= to 'a_first', 'b_first' or 'drop'"),
         ]
-        for name, ages in (("time_a", a), ("time_b", b)):
+        for name, ages in (("time_a", ages_a), ("time_b", ages_b)):
             checks.append((ages < 0, name, ages, "is negative"))
             checks.append((np.isfinite(ages) & (ages > ends), name, ages, "is after the item's time on test"))
         refuse_rows(checks)
-        keep = (weights > 0) & ~(tied & (ties is not None and check_choice("ties", ties, TIES) == "drop"))
+        keep = weights > 0
+        if ties is not None and check_choice("ties", ties, TIES) == "drop":
+            keep &= ~tied
         if not keep.any():
             raise DataError("There are no items in the data. Give at least one row.")
-        kept = [column[keep] for column in (a, b, ends, weights, (a < b) | (tied & (ties == "a_first")))]
+        a_first = (ages_a < ages_b) | (tied & (ties == "a_first"))
+        kept = [column[keep] for column in (ages_a, ages_b, ends, weights, a_first)]
         for column in kept:
             column.flags.writeable = False
         return cls(*kept)

@@ -15,8 +15,9 @@ from lifetest_core.text import number
 
 OFF = "off"
 """Written in place of a stress, it marks a step in which nothing wears."""
-_OWN = ("profile", "start", "end")
-_OWN_WORDS = {
+_ROLES = ("profile", "start", "end")
+"""The columns that every table of profiles can have. Any other is a stress."""
+_ROLE_WORDS = {
     "profile": {"profile"},
     "start": {"start", "starts", "begin", "begins", "from"},
     "end": {"end", "ends", "stop", "finish", "to", "until"},
@@ -33,19 +34,21 @@ def own_column(header: str) -> str | None:
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
     words = set(re.findall(r"[^\W_]+", spaced.lower())) - _FILLERS - _TIME_UNITS
-    return next((name for name, known in _OWN_WORDS.items() if len(words) == 1 and words <= known), None)
+    return next((name for name, known in _ROLE_WORDS.items() if len(words) == 1 and words <= known), None)
 
 
 def _headers(table: pd.DataFrame) -> list[str]:
     """Return the headers, with profile, start and end under those names. The plain name comes first."""
     headers = [str(name).strip() for name in table.columns]
-    for own in _OWN:
-        places = [i for i, name in enumerate(headers) if name.lower() == own]
-        places = places or [i for i, name in enumerate(headers) if own_column(name) == own]
+    for role in _ROLES:
+        places = [i for i, name in enumerate(headers) if name.lower() == role]
+        places = places or [i for i, name in enumerate(headers) if own_column(name) == role]
         if len(places) > 1:
-            raise DataError(f"More than one column of the profiles could be the {own}. Keep one, and call it “{own}”.")
+            raise DataError(
+                f"More than one column of the profiles could be the {role}. Keep one, and call it “{role}”."
+            )
         if places:
-            headers[places[0]] = own
+            headers[places[0]] = role
     return headers
 
 
@@ -77,19 +80,18 @@ def read_profiles(table: pd.DataFrame) -> dict[str, tuple[Step, ...]]:
     if not isinstance(table, pd.DataFrame):
         raise DataError("The profiles must be a DataFrame with the columns profile, start, end and each stress.")
     headers = _headers(table)
-    if not {"start", "end"} <= set(headers) or not set(headers) - set(_OWN) or table.empty:
+    if not {"start", "end"} <= set(headers) or not set(headers) - set(_ROLES) or table.empty:
         raise DataError("The profiles need a row for each step, and the columns profile, start, end and each stress.")
     profiles: dict[str, list[Step]] = {}
     for row, cells in enumerate(table.itertuples(index=False), 1):
         record = dict(zip(headers, cells, strict=True))
-        start, end = _cell(record["start"]), _cell(record["end"])
-        if (
-            isinstance(start, str)
-            or isinstance(end, str)
-            or not 0 <= start < (end := math.inf if math.isnan(end) else end)
-        ):
+        start = _cell(record["start"])
+        end = _cell(record["end"])
+        if isinstance(end, float) and math.isnan(end):
+            end = math.inf
+        if isinstance(start, str) or isinstance(end, str) or not 0 <= start < end:
             raise DataError(f"Profiles, row {row}: start and end must be ages, with the end after the start.")
-        stresses = {name: _cell(value) for name, value in record.items() if name not in _OWN}
+        stresses = {name: _cell(value) for name, value in record.items() if name not in _ROLES}
         profiles.setdefault(level_text(record.get("profile", "")).strip(), []).append(Step(start, end, stresses))
     for name, steps in profiles.items():
         steps.sort(key=lambda step: step.start)
@@ -109,4 +111,7 @@ def profile_records(profiles: Mapping[str, tuple[Step, ...]]) -> list[dict[str, 
         for name, steps in profiles.items()
         for step in steps
     ]
-    return [{key: x if isinstance(x, str) or math.isfinite(x) else None for key, x in row.items()} for row in rows]
+    return [
+        {key: cell if isinstance(cell, str) or math.isfinite(cell) else None for key, cell in row.items()}
+        for row in rows
+    ]

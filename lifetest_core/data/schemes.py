@@ -101,6 +101,7 @@ def _batch_fault(lower: Array, upper: Array, counts: Array, batch: Array) -> str
     oldest = np.zeros(len(labels))
     np.minimum.at(first_end, index[running & (counts > 0)], lower[running & (counts > 0)])
     np.maximum.at(oldest, index, np.where(running, lower, upper) * (counts > 0))
-    for label in labels[first_end < oldest][:1]:
-        return f"batch {label} has units that went on after its first survivors left"
+    overrunning = labels[first_end < oldest]
+    if len(overrunning):
+        return f"batch {overrunning[0]} has units that went on after its first survivors left"
     return None

@@ -38,10 +38,10 @@ def place(record: Record, unit: str | int | Place, file: str | None, column: str
     """Return the one place that a serial or a row number means."""
     if isinstance(unit, Place):
         return unit
-    found = places(record, unit, file)
-    if column is None and record.rows.kind == REPAIRS and any(not place.column for place in found):
+    candidates = places(record, unit, file)
+    if column is None and record.rows.kind == REPAIRS and any(not place.column for place in candidates):
         column = ""  # the row's own repair, and not the end of the watch that was added to it
-    return only_place(found, column)
+    return only_place(candidates, column)
 
 
 def means_the_whole_unit(record: Record, at: Place, position: int) -> bool:
@@ -80,8 +80,12 @@ def leaving_out(
         return step
     if kind is Suspend and not rows.failed[position]:
         raise DataError(f"Only a failure can count as suspended, and {named} did not fail. Exclude it instead.")
-    held = left = int(rows.counts[position])
-    for earlier in (*record.of_kind(Exclude), *(record.of_kind(Suspend) if kind is Suspend else ())):
+    held = int(rows.counts[position])
+    left = held
+    earlier_steps: list[Exclude | Suspend] = [*record.of_kind(Exclude)]
+    if kind is Suspend:
+        earlier_steps += record.of_kind(Suspend)
+    for earlier in earlier_steps:
         if earlier.place.column != EVERY_ROW and position_of(rows, earlier.place) == position:
             left -= earlier.count or held
             if left <= 0:
@@ -223,19 +227,20 @@ def stating_scheme(record: Record, scheme: str | None) -> Record:
     return replace(record, scheme=scheme)
 
 
-def _factor_of_copy(record: Record, unit: str, file: str, own: str | None) -> float:
+def _factor_of_copy(record: Record, unit: str, file: str, copy_unit: str | None) -> float:
     """Return what a corrected copy's ages are multiplied by. It may name another unit than the old table does."""
-    old = record.reading(file).unit
+    old_unit = record.reading(file).unit
     factor = record.tables[file].factor
-    if own in (None, old):
+    if copy_unit in (None, old_unit):
         return factor
-    if old is None:
-        old = first_unit(record, unit)
+    if old_unit is None:
+        old_unit = first_unit(record, unit)
         factor = 1.0
-    between = 1.0 if own == old else factor_between(own or "", old)
+    between = 1.0 if copy_unit == old_unit else factor_between(copy_unit or "", old_unit)
     if between is None:
         raise DataError(
-            f"The copy is in {own}, and “{file}” in {old or 'no stated unit'}. Load it as a new table instead."
+            f"The copy is in {copy_unit}, and “{file}” in {old_unit or 'no stated unit'}. "
+            "Load it as a new table instead."
         )
     return factor * between
 
@@ -276,6 +281,7 @@ def corrected(record: Record, unit: str, file: str, table: Source, edits: tuple[
 
 
 def _found_again(at: Place, before: LifeData, after: LifeData) -> Place | None:
+    """Return where the unit at a place stands in a corrected copy, or None if it cannot be told."""
     assert before.origins
     assert after.origins
     if at.column == EVERY_ROW:
@@ -286,8 +292,10 @@ def _found_again(at: Place, before: LifeData, after: LifeData) -> Place | None:
         return replace(after.origins[int(np.argmax(same))], file=at.file) if same.any() else None
     if at.serial and np.count_nonzero(same := after.origins.having(serial=at.serial, column=at.column)) == 1:
         return replace(after.origins[int(np.argmax(same))], file=at.file)
-    old, new = (np.flatnonzero(rows.having(row=at.row, column=at.column)) for rows in (before.origins, after.origins))
-    if not len(old) or not len(new) or after.origins[new[0]].serial != at.serial:
+    old_rows = np.flatnonzero(before.origins.having(row=at.row, column=at.column))
+    new_rows = np.flatnonzero(after.origins.having(row=at.row, column=at.column))
+    if not len(old_rows) or not len(new_rows) or after.origins[new_rows[0]].serial != at.serial:
         return None
-    was, now = ((data.lower[rows[0]], data.upper[rows[0]]) for data, rows in ((before, old), (after, new)))
-    return at if np.allclose(was, now, rtol=1e-12, atol=0) else None
+    old_ends = (before.lower[old_rows[0]], before.upper[old_rows[0]])
+    new_ends = (after.lower[new_rows[0]], after.upper[new_rows[0]])
+    return at if np.allclose(old_ends, new_ends, rtol=1e-12, atol=0) else None

@@ -16,6 +16,9 @@ from lifetest_core.study.steps import Exclude, Suspend
 from lifetest_core.text import listed
 
 _MOST_LISTED = 6
+"""A message names at most this many places, to stay readable."""
+_MOST_PLACES = 1000
+"""A serial may stand in very many rows, and this many are enough to show that it is ambiguous."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ def places_of(rows: LifeData, unit: str | int, files: Sequence[str], file: str |
     else:
         is_meant = (rows.origins.rows == unit) & (unit != NO_ROW)
         file = file or files[0]
-    places = [rows.origins[position] for position in np.flatnonzero(is_meant & (rows.counts > 0))[:1000].tolist()]
+    positions = np.flatnonzero(is_meant & (rows.counts > 0))[:_MOST_PLACES]
+    places = [rows.origins[position] for position in positions.tolist()]
     places = [place for place in places if file in (None, place.file)]
     if places:
         return places
@@ -97,16 +101,17 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
     excluded: dict[int, float] = {}
     suspended: dict[int, float] = {}
     done = {}
-    gone = list[int]()
+    of_whole_units: list[int] = []
     for step in sorted(steps, key=lambda step: isinstance(step, Suspend)):  # what is excluded cannot be suspended
         if step.place.column == EVERY_ROW:
-            if own := {
-                position: counts[position] for position in _positions_of_a_unit(rows, step.place) if counts[position]
-            }:
-                excluded |= {position: excluded.get(position, 0.0) + taken for position, taken in own.items()}
-                done[id(step)] = LeftOut(step, _units_at(rows, own))
-                counts[list(own)] = 0
-                gone += _positions_of_a_unit(rows, step.place)
+            positions = _positions_of_a_unit(rows, step.place)
+            remaining = {position: counts[position] for position in positions if counts[position]}
+            if remaining:
+                for row, count in remaining.items():
+                    excluded[row] = excluded.get(row, 0.0) + count
+                done[id(step)] = LeftOut(step, _units_at(rows, remaining))
+                counts[list(remaining)] = 0
+                of_whole_units += positions
             continue
         position = position_of(rows, step.place)
         if position is None or not counts[position] or (isinstance(step, Suspend) and not rows.failed[position]):
@@ -123,7 +128,7 @@ def leave_out(rows: LifeData, steps: Sequence[Exclude | Suspend]) -> tuple[LifeD
     is_kept = np.ones(len(counts), bool)
     emptied = [position for position in (*excluded, *suspended) if not counts[position]]
     is_kept[[position for position in emptied if not _records_an_inspection(rows, position)]] = False
-    is_kept[gone] = False
+    is_kept[of_whole_units] = False
     order = np.concatenate([np.flatnonzero(is_kept), np.array(list(suspended), dtype=int)])
     counts = np.concatenate([counts[is_kept], list(suspended.values())])
     is_suspended = np.arange(len(order)) >= np.count_nonzero(is_kept)

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from lifetest_core.data.factors import Factors
+from lifetest_core.data.factors import Factors, blank_of
 from lifetest_core.data.histories import LIVES, SPECIMEN
 from lifetest_core.data.joining import joined
 from lifetest_core.data.life_data import LifeData
@@ -33,17 +33,17 @@ def _labels(values: Array) -> set[str]:
 
 
 def same_factor(name: str, data: LifeData, earlier: LifeData) -> str:
-    """Return the earlier tables' header for a factor, or its own.
+    """Return the header under which the earlier tables hold a factor, or `name` if they do not hold it.
 
     Numbers match by header alone, since “Temp (°F)” must not run on into “Temp (°C)”.
     """
-    own = set(map(_spelling, data.factors))
+    its_spellings = set(map(_spelling, data.factors))
     for known in earlier.factors:
         if _spelling(known) == _spelling(name):
             return known
     labels = _labels(data.factors[name])
     for known in earlier.factors:
-        if _spelling(known) in own:
+        if _spelling(known) in its_spellings:
             continue
         if name in data.mode_factors and known in earlier.mode_factors:
             return known
@@ -61,7 +61,8 @@ def _spelt_as(values: Array, earlier: Array) -> Array:
     known = pd.unique(earlier).tolist()
     by_folded = {label.casefold(): label for label in reversed(known)} | {label: label for label in known}
     places, labels = pd.factorize(values)
-    return np.array([by_folded.get(x) or by_folded.get(x.casefold(), x) for x in labels], dtype=object)[places]
+    respelt = [by_folded.get(label) or by_folded.get(label.casefold(), label) for label in labels]
+    return np.array(respelt, dtype=object)[places]
 
 
 def _set_aside_column(reading: Reading[LifeData], rows: LifeData, header: str) -> Array | None:
@@ -74,7 +75,7 @@ def _set_aside_column(reading: Reading[LifeData], rows: LifeData, header: str) -
     if len(column.levels) == 1:
         return np.repeat(values[:1], len(rows.counts))
     places = reading.table.body.index.get_indexer(rows.origins.rows)  # −1 for added survivors, which take the blank
-    return np.append(values, np.nan if values.dtype.kind == "f" else "")[places]
+    return np.append(values, blank_of(values))[places]
 
 
 def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
@@ -82,8 +83,9 @@ def _varying_constants(readings: Mapping[str, Reading[LifeData]]) -> list[str]:
     headers: dict[str, str] = {}
     values: dict[str, set[str]] = {}
     for reading in readings.values():
-        for name in reading.set_aside if reading.table and not reading.side_by_side else ():
-            assert reading.table
+        if not reading.table or reading.side_by_side:
+            continue
+        for name in reading.set_aside:
             column = reading.table.column(reading.table.shown[name])
             if column.topic is Topic.GROUP and len(column.levels) == 1:
                 headers.setdefault(_spelling(name), name)
@@ -105,7 +107,7 @@ def shared_serials(tables: Sequence[pd.Series]) -> list[str]:
 
 
 def counted_twice(rows: LifeData) -> list[str]:
-    """Return that remark for joined rows. A system or a worn unit that goes on in a later table is counted once."""
+    """Return the remark on shared serials, for joined rows. A unit that goes on in a later table is counted once."""
     if rows.origins is None:
         return []
     frame = rows.origins.frame
@@ -117,8 +119,10 @@ def counted_twice(rows: LifeData) -> list[str]:
 
 def _with_one_file_each(rows: LifeData) -> LifeData:
     """Return rows of repairs or wear in which a unit belongs to the table that it began in, however long it goes on."""
-    first_rows = np.unique(rows.units[0], return_index=True)[1]
-    return replace(rows, factors=Factors({**rows.factors, FILE: rows.factors[FILE][first_rows][rows.units[0]]}))
+    unit_of_row = rows.units[0]
+    first_rows = np.unique(unit_of_row, return_index=True)[1]
+    file_of_unit = rows.factors[FILE][first_rows]
+    return replace(rows, factors=Factors({**rows.factors, FILE: file_of_unit[unit_of_row]}))
 
 
 def _on_one_calendar(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> dict[str, LifeData]:
@@ -126,63 +130,82 @@ def _on_one_calendar(parts: Mapping[str, LifeData], readings: Mapping[str, Readi
 
     Specimens, which are read once, all count from the first date of all. Units with no name have a table each.
     """
-    days = [reading.first_days for reading in readings.values()]
-    first = pd.concat([pd.Series(own, dtype=float) for own in days]).groupby(level=0).min()
+    days_by_table = [reading.first_days for reading in readings.values()]
+    earliest = pd.concat([pd.Series(days, dtype=float) for days in days_by_table]).groupby(level=0).min()
+    first_table = next(iter(parts.values()))
     aligned = dict(parts)
-    for (file, part), own in zip(parts.items(), days, strict=True):
-        if own and "" not in own and part.origins:
+    for (file, part), first_days in zip(parts.items(), days_by_table, strict=True):
+        if first_days and "" not in first_days and part.origins:
             serials = part.origins.frame["serial"]
-            began = next(iter(parts.values()))
-            are_specimens = len(began.units[1]) == len(began.lower) and np.ptp(began.lower) > 0
-            later = (
-                (serials.map(own) - (first.min() if are_specimens else serials.map(first))).fillna(0).to_numpy(float)
-            )
-            aligned[file] = replace(part, lower=part.lower + later, upper=part.upper + later)
+            are_specimens = len(first_table.units[1]) == len(first_table.lower) and np.ptp(first_table.lower) > 0
+            day_zero = earliest.min() if are_specimens else serials.map(earliest)
+            shift = (serials.map(first_days) - day_zero).fillna(0).to_numpy(float)
+            aligned[file] = replace(part, lower=part.lower + shift, upper=part.upper + shift)
     return aligned
+
+
+def _matched_to(earlier: LifeData, part: LifeData, file: str) -> tuple[LifeData, list[str]]:
+    """Return a table with its factors headed and spelt as in an earlier one, and a note on each that is renamed."""
+    factors: dict[str, Array] = {}
+    notes = []
+    for name, values in part.factors.items():
+        header = same_factor(name, part, earlier)
+        if header in factors:  # another column has matched it already
+            header = name
+        if _spelling(header) != _spelling(name):
+            notes.append(f"The column “{name}” of “{file}” was taken for “{header}”.")
+        factors[header] = _spelt_as(values, earlier.factors[header]) if header in earlier.factors else values
+    return replace(part, factors=Factors(factors)), notes
+
+
+def _all_headers(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> list[str]:
+    """Return the factors of the joined rows: those of any table, and the columns that differ only between tables."""
+    headers = list(dict.fromkeys(name for part in parts.values() for name in part.factors))
+    spellings = set(map(_spelling, headers))
+    return headers + [name for name in _varying_constants(readings) if _spelling(name) not in spellings]
+
+
+def _completed(
+    part: LifeData, file: str, reading: Reading[LifeData], headers: Sequence[str]
+) -> tuple[LifeData, list[str]]:
+    """Return a table with the factor "file" and all the `headers` that it can supply, and a note on any it lacks."""
+    factors = dict(part.factors)
+    lacking = []
+    for header in headers:
+        if header in factors:
+            continue
+        column = _set_aside_column(reading, part, header)
+        if column is None:
+            lacking.append(f"“{header}”")
+        else:
+            factors[header] = column
+    notes = [f"“{file}” has no column {listed(lacking, 'or')}, so its rows are blank there."] if lacking else []
+    if FILE in factors:
+        factors[f"{FILE} (column)"] = factors.pop(FILE)
+    factors[FILE] = np.full(len(part.counts), file, dtype=object)
+    batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
+    return replace(part, factors=Factors(factors), batch=batch), notes
 
 
 def combined(parts: Mapping[str, LifeData], readings: Mapping[str, Reading[LifeData]]) -> tuple[LifeData, list[str]]:
     """Return the rows of several tables, each given by its name, and remarks on how they were matched."""
     notes: list[str] = []
-    parts = _on_one_calendar(parts, readings)
     matched: dict[str, LifeData] = {}
-    for file, part in parts.items():
-        factors = dict(part.factors)
+    for file, part in _on_one_calendar(parts, readings).items():
         for earlier in matched.values():
-            renamed: dict[str, Array] = {}
-            for name, values in factors.items():
-                header = same_factor(name, replace(part, factors=Factors(factors)), earlier)
-                header = name if header in renamed else header
-                if _spelling(header) != _spelling(name):
-                    notes.append(f"The column “{name}” of “{file}” was taken for “{header}”.")
-                renamed[header] = _spelt_as(values, earlier.factors[header]) if header in earlier.factors else values
-            factors = renamed
-        matched[file] = replace(part, factors=Factors(factors))
-    headers = dict.fromkeys([*(name for part in matched.values() for name in part.factors)])
-    spellings = set(map(_spelling, headers))
-    headers |= dict.fromkeys(name for name in _varying_constants(readings) if _spelling(name) not in spellings)
+            part, on_renaming = _matched_to(earlier, part, file)
+            notes += on_renaming
+        matched[file] = part
+    headers = _all_headers(matched, readings)
     completed = []
     for file, part in matched.items():
-        factors = dict(part.factors)
-        lacking: list[str] = []
-        for header in headers:
-            if header in factors:
-                continue
-            column = _set_aside_column(readings[file], part, header)
-            if column is None:
-                lacking.append(f"“{header}”")
-            else:
-                factors[header] = column
-        if lacking:
-            notes.append(f"“{file}” has no column {listed(lacking, 'or')}, so its rows are blank there.")
-        if FILE in factors:
-            factors[f"{FILE} (column)"] = factors.pop(FILE)
-        factors[FILE] = np.full(len(part.counts), file, dtype=object)
-        batch = None if part.batch is None else np.char.add(f"{file} ", part.batch)
-        completed.append(replace(part, factors=Factors(factors), batch=batch))
-    selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
+        part, on_lacking = _completed(part, file, readings[file], headers)
+        completed.append(part)
+        notes += on_lacking
     rows = joined(completed)
-    rows = rows if rows.kind == LIVES else _with_one_file_each(rows)
+    if rows.kind != LIVES:
+        rows = _with_one_file_each(rows)
     notes += counted_twice(rows)
-    of_each = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
-    return replace(rows, notes=(*of_each, *notes), selection=selection), notes
+    selection = tuple(f"{words} in “{file}”" for file, part in parts.items() for words in part.selection)
+    notes_of_tables = [f"“{file}”: {note}" for file, part in parts.items() for note in part.notes]
+    return replace(rows, notes=(*notes_of_tables, *notes), selection=selection), notes

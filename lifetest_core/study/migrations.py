@@ -1,4 +1,4 @@
-"""Studies of earlier format versions, as they are held today."""
+"""Turning a study file of format version 1 or 2 into a record of tables and steps."""
 
 from __future__ import annotations
 
@@ -81,5 +81,5 @@ def _gives(data: LifeData, saved: LifeData) -> bool:
     """Return whether a table gives the saved rows, each with its saved factors. It may have more factors."""
     if data != saved or not set(saved.factors) <= set(data.factors):
         return False
-    first, second = (rows.merged(list(saved.factors)) for rows in (data, saved))
-    return first.equals(second)
+    factors = list(saved.factors)
+    return data.merged(factors).equals(saved.merged(factors))

@@ -189,7 +189,9 @@ class Record:
         """Return the record with one of its tables, the one of that name, read otherwise or replaced."""
         if source.name == self.first.name:
             return replace(self, first=source)
-        steps = [AddTable(source) if isinstance(x, AddTable) and x.file == source.name else x for x in self.steps]
+        steps = [
+            AddTable(source) if isinstance(step, AddTable) and step.file == source.name else step for step in self.steps
+        ]
         return replace(self, steps=tuple(steps))
 
     def without(self, index: int) -> Record:

@@ -96,7 +96,7 @@ def _lines(value: Any, depth: int) -> str:
         entries = [_lines(item, depth + 1) for item in value]
         brackets = "[]"
     else:
-        entries = [f"{_lines(str(key), 2)}: {_lines(x, depth + 1)}" for key, x in value.items()]
+        entries = [f"{_lines(str(key), 2)}: {_lines(item, depth + 1)}" for key, item in value.items()]
         brackets = "{}"
     indent = "  " * depth
     return f"{brackets[0]}\n" + ",\n".join(f"{indent}  {entry}" for entry in entries) + f"\n{indent}{brackets[1]}"
@@ -113,6 +113,15 @@ def _refuse(constant: str) -> NoReturn:
 
 def _finite(text: str) -> float:
     return float(text) if math.isfinite(float(text)) else _refuse(text)
+
+
+def _version_by_entries(saved: Mapping[str, Any]) -> int:
+    """Return the format version that a file's entries show, whatever it is marked as."""
+    if "tables" in saved or "steps" in saved:
+        return 3
+    if "by" in saved or "phase" in saved:
+        return 2
+    return 1
 
 
 def _entries(text: str | bytes) -> dict[str, Any]:
@@ -135,7 +144,7 @@ def _entries(text: str | bytes) -> dict[str, Any]:
             f"This study has format version {version}, from a newer LifeTest; this one reads up to version "
             f"{FORMAT_VERSION}. Upgrade LifeTest to open it."
         )
-    looks_like = 3 if {"tables", "steps"} & set(saved) else 2 if {"by", "phase"} & set(saved) else 1
+    looks_like = _version_by_entries(saved)
     if looks_like < version:
         raise DataError(
             f"The study file is damaged: it has the entries of version {looks_like}, but is marked as from a newer "
@@ -169,12 +178,12 @@ def _record(saved: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
     if not len(added) == len(record.of_kind(AddTable)) == len(record.tables) - 1:
         raise DataError("Each table after the first must have a name of its own, and one step that adds it.")
     settings = dict(typed(saved["settings"], dict))
-    then = saved["check"]
-    now = _check(record.data)
-    if not all(math.isclose(then[name], now[name], rel_tol=1e-9) for name in now):
+    as_saved = saved["check"]
+    as_read = _check(record.data)
+    if not all(math.isclose(as_saved[name], as_read[name], rel_tol=1e-9) for name in as_read):
         settings[READS_OTHERWISE] = (
-            f"This study was saved with {_in_words(then)}. Its tables now give {_in_words(now)}. Check them before "
-            "you rely on an answer."
+            f"This study was saved with {_in_words(as_saved)}. Its tables now give {_in_words(as_read)}. "
+            "Check them before you rely on an answer."
         )
     return record, settings
 
@@ -187,7 +196,9 @@ def _in_words(check: Mapping[str, float]) -> str:
 
 def schedule_of(entry: Mapping[str, Any] | None) -> Cycle | Steps | None:
     """Return the schedule of the entry "schedule"."""
-    return None if entry is None else Steps(*entry["steps"]) if "steps" in entry else Cycle(*entry["cycle"])
+    if entry is None:
+        return None
+    return Steps(*entry["steps"]) if "steps" in entry else Cycle(*entry["cycle"])
 
 
 def _fields(saved: dict[str, Any]) -> dict[str, Any]:

@@ -81,7 +81,9 @@ def rows_to_json(data: LifeData) -> dict[str, Any]:
         saved["numbers"] = data.origins.rows.tolist()
         saved["serials"] = None if data.origins.having(serial="").all() else data.origins.frame["serial"].tolist()
     if data.kind != LIVES:
-        amounts = None if data.amounts is None else [None if math.isnan(x) else x for x in data.amounts.tolist()]
+        amounts = (
+            None if data.amounts is None else [None if math.isnan(value) else value for value in data.amounts.tolist()]
+        )
         saved |= {"kind": data.kind, "amounts": amounts}
     if data.excluded:
         saved["excluded"] = rows_to_json(data.excluded)
@@ -140,7 +142,7 @@ def source_from_json(saved: dict[str, Any], *, pairs: bool = False) -> Source:
         headers = texts(saved["headers"])
         rows = tuple(map(texts, saved["rows"]))
         numbers = tuple(map(_row, saved["numbers"]))
-        if len(set(numbers)) != len(rows) or len(numbers) != len(rows) or any(len(x) != len(headers) for x in rows):
+        if len(set(numbers)) != len(rows) or len(numbers) != len(rows) or any(len(row) != len(headers) for row in rows):
             raise TypeError("a number of its own for each row, and a cell for each header, expected")
         content = Grid(headers, rows, numbers)
     options = {key: value for key, value in saved["options"].items() if key in OPTIONS and value is not None}
@@ -160,7 +162,10 @@ def step_from_json(saved: dict[str, Any], tables: Mapping[str, Source]) -> Step:
     """Return what `step_to_json` wrote."""
     match saved["kind"]:
         case Edit.kind:
-            cells = [CellEdit(_row(x["row"]), *texts([x["column"], x["old"], x["new"]])) for x in saved["cells"]]
+            cells = [
+                CellEdit(_row(cell["row"]), *texts([cell["column"], cell["old"], cell["new"]]))
+                for cell in saved["cells"]
+            ]
             if not cells:
                 raise TypeError("cells expected")
             return Edit(typed(saved["file"], str), tuple(cells))

@@ -126,7 +126,8 @@ class Study:
         record = self._own_record()
         object.__setattr__(self, "record", record)
         object.__setattr__(self, "data", record.data)
-        if self.requirement and self.requirement.is_mtbf != (is_mtbf := record.data.kind == histories.REPAIRS):
+        is_mtbf = record.data.kind == histories.REPAIRS
+        if self.requirement and self.requirement.is_mtbf != is_mtbf:
             object.__setattr__(self, "requirement", replace(self.requirement, is_mtbf=is_mtbf))
 
     def _own_record(self) -> Record:
@@ -195,8 +196,7 @@ class Study:
 
     def with_record(self, record: Record) -> Study:
         """Return the study of other tables or steps, less any choice of model that needs a factor which is gone."""
-        had, has = ({name.casefold() for name in data.factors} for data in (self.data, record.data))
-        gone = had - has
+        gone = {name.casefold() for name in self.data.factors} - {name.casefold() for name in record.data.factors}
         study = replace(self, data=record.data, record=record)
         if self.by and gone & {name.casefold() for name in self.by.factors}:
             study = replace(study, by=None, fixed={})
@@ -464,6 +464,10 @@ class Study:
         held = {**LAWS[self.law].defaults, **self.fixed}  # a default is a number in the old unit too
         model = model_of(self.data, self.law, self.model_schedule, self.link, self.by) if held else None
         parameters = {name: p for p in (model.parameters if model else ()) for name in p.aliases}
+        fixed = {
+            name: converted_value(parameters[name], value, factor) if name in parameters else value
+            for name, value in held.items()
+        }
         schedule = self.schedule
         return replace(
             self.with_record(record),
@@ -471,7 +475,7 @@ class Study:
             schedule=converted_schedule(schedule, factor) if isinstance(schedule, Cycle | Steps) else None,
             scenarios={name: converted_schedule(cycle, factor) for name, cycle in self.scenarios.items()},
             totals=self.totals and tuple(converted_time(total, factor) for total in self.totals),
-            fixed={k: converted_value(parameters[k], x, factor) if k in parameters else x for k, x in held.items()},
+            fixed=fixed,
             by=converted_by(self.by, factor),
             settings=converted_settings(self.settings, factor),
             requirement=self.requirement and self.requirement.converted(factor),

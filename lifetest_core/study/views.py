@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _PLAIN_FIELDS = ("law", "link", "use_schedule", "phase", "level", "side", "method")
 _OF_THE_STUDY = ("data.", "lot.", "pair.table", "report.", "off.", "view.")
-"""Settings that belong to the data or to the whole study, and that every view therefore takes as they now are."""
+"""Settings that belong to the data or to the whole study, so a view keeps no copy of them."""
 
 
 def choices_of(study: Study) -> dict[str, Any]:
@@ -26,16 +26,18 @@ def choices_of(study: Study) -> dict[str, Any]:
         "by": study.by and combined.written(study.by),
         "scenarios": {name: list(cycle.lengths) for name, cycle in study.scenarios.items()},
         "filter": {name: list(levels) for name, levels in study.record.filter.items()},
-        "settings": {key: x for key, x in study.settings.items() if not key.startswith(_OF_THE_STUDY)},
+        "settings": {key: value for key, value in study.settings.items() if not key.startswith(_OF_THE_STUDY)},
     }
 
 
 def with_choices(study: Study, choices: Mapping[str, Any]) -> Study:
     """Return the study's present tables and requirement, under the choices that `choices_of` gave."""
     if choices["filter"] != choices_of(study)["filter"]:
-        study = study.where({}) if study.record.filter else study
-        study = study.where(choices["filter"]) if choices["filter"] else study
-    kept = {key: x for key, x in study.settings.items() if key.startswith(_OF_THE_STUDY)}
+        if study.record.filter:
+            study = study.where({})
+        if choices["filter"]:
+            study = study.where(choices["filter"])
+    kept = {key: value for key, value in study.settings.items() if key.startswith(_OF_THE_STUDY)}
     return replace(
         study,
         **{name: choices[name] for name in (*_PLAIN_FIELDS, "fixed")},

@@ -77,10 +77,10 @@ def doubt_blocks(header: Header, filled: list[int], options: Options) -> Questio
     plan = side_by_side.repeated_blocks(header, filled)
     if plan is None or options.blocks is not None:
         return None
-    named = [position_of(name, header.names) for name in Choices.of(options).given.values() if name is not None]
+    choices = Choices.of(options)
+    named = [position_of(name, header.names) for name in choices.given.values() if name is not None]
     if not set(named) <= set(plan.blocks[0]):
         return None
-    choices = Choices.of(options)
     rest = [header.names[i] for block in plan.blocks[1:] for i in block]
     label, without_the_rest = choices.answer("Read only the first block", **{IGNORE: [*choices.ignored, *rest]})
     answers: list[Reply] = [

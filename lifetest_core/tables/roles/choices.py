@@ -21,8 +21,10 @@ def _is_role(name: object) -> bool:
 
 
 def as_tuple(names: Any) -> tuple[Any, ...]:
-    """Return an argument that may be one name, several or None."""
-    return () if names is None else tuple(names) if isinstance(names, list | tuple | set) else (names,)
+    """Return as a tuple an argument that may be one name, several or None."""
+    if names is None:
+        return ()
+    return tuple(names) if isinstance(names, list | tuple | set) else (names,)
 
 
 def position_of(name: object, headers: Sequence[str]) -> int | None:
@@ -65,7 +67,10 @@ class Choices:
 
     def answer(self, label: str, **roles: Any) -> Reply:
         """Return the answer that gives some roles to columns, or to none."""
-        return label, {"columns": {**self.given, **({IGNORE: list(self.ignored)} if self.ignored else {}), **roles}}
+        columns = dict(self.given)
+        if self.ignored:
+            columns[IGNORE] = list(self.ignored)
+        return label, {"columns": columns | roles}
 
     def keeping(self, name: str) -> Reply:
         """Return the answer that keeps a column as a factor."""

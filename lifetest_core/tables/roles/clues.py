@@ -25,150 +25,168 @@ _RIVALS = {
     **{word: {word} for word in ("count", "entry", "removed", "inspected")},
 }
 """A header's hint is taken only if no column is known outright as one of these."""
+_ROWS_FOR_DATES = 500
+"""Enough rows to meet a date in a column that is mostly blank, as the ends of running units are."""
+_ROWS_FOR_NUMBERING = 50
+"""Counts would not go up by 1 for this many rows, so no more are looked at."""
 
 
-def settle_named_lists(found: Roles) -> None:
+def _failed_holds_numbers(draft: Roles) -> bool:
+    """Return whether there is a column called "failed" that holds ages or counts, and not a status."""
+    return "failed" in draft.meant and not draft.is_status(draft.meant["failed"][0])
+
+
+def settle_named_lists(draft: Roles) -> None:
     """Read the user's `time` beside `right_censored` as the failures, and `failures` alone as the ages."""
-    if "right_censored" in found.roles:
+    if "right_censored" in draft.roles:
         changes = {"time": "failures"}
-    elif "failures" in found.roles and not found.has("censored", "time"):
+    elif "failures" in draft.roles and not draft.has("censored", "time"):
         changes = {"failures": "time", "failure_counts": "count"}
     else:
         return
     for role, other in changes.items():
-        if role in found.roles and other not in found.roles:
-            found.roles[other] = found.roles.pop(role)
-            found.given[other] = found.given[role]
-            found.given[role] = None
-    if "right_censored" in found.roles and "failures" not in found.given:
-        found.rename("failed" if found.has("failed") else "time", "failures")
+        if role in draft.roles and other not in draft.roles:
+            draft.roles[other] = draft.roles.pop(role)
+            draft.given[other] = draft.given[role]
+            draft.given[role] = None
+    if "right_censored" in draft.roles and "failures" not in draft.given:
+        draft.rename("failed" if draft.has("failed") else "time", "failures")
 
 
-def take_hints(found: Roles) -> None:
+def take_hints(draft: Roles) -> None:
     """Give the roles that are still open to the columns whose headers suggest them."""
-    known = {*found.meant, *found.given}
-    if (
-        "failed" in found.meant
-        and not found.is_status(found.meant["failed"][0])
-        and not found.has("removed", "inspected")
-    ):
+    known = {*draft.meant, *draft.given}
+    if _failed_holds_numbers(draft) and not draft.has("removed", "inspected"):
         known.add("time")  # with no other ages, "failures" is a list of them
-    for i in (i for i in found.free if not meaning(found.names[i])):
-        word = hint(found.names[i]) or ""
+    for i in draft.free:
+        if meaning(draft.names[i]):
+            continue
+        word = hint(draft.names[i]) or ""
         is_numeric = word not in _STATUS_WORDS | {"start", "end", "start_date", "end_date"}
-        if word in _RIVALS and not known & _RIVALS[word] and (not is_numeric or found.holds_ages(i)):
-            found.meant.setdefault("lower" if word == "last seen" else word, []).append(i)
-    times = [i for i in found.meant.get("time", ()) if topic(found.names[i]) is not Topic.CONSEQUENCE]
+        if word in _RIVALS and not known & _RIVALS[word] and (not is_numeric or draft.holds_ages(i)):
+            draft.meant.setdefault("lower" if word == "last seen" else word, []).append(i)
+    times = [i for i in draft.meant.get("time", ()) if topic(draft.names[i]) is not Topic.CONSEQUENCE]
     if times:  # beside an age, a downtime is no rival
-        found.meant["time"] = times
-    is_age = any(re.search(r"(?i)age\b", found.names[i]) for i in found.meant.get("start", ()))
-    if is_age and found.has("time") and not found.has("end", "upper", "entry") and "entry" not in found.given:
-        found.rename("start", "entry")
-    _take_named_parts(found)
+        draft.meant["time"] = times
+    is_age = any(re.search(r"(?i)age\b", draft.names[i]) for i in draft.meant.get("start", ()))
+    if is_age and draft.has("time") and not draft.has("end", "upper", "entry") and "entry" not in draft.given:
+        draft.rename("start", "entry")
+    _take_named_parts(draft)
 
 
-def _take_named_parts(found: Roles) -> None:
+def _take_named_parts(draft: Roles) -> None:
     """Recognise a cycle table with headers such as "Failed hot" and "Removed cold"."""
-    parts = {i: part for i in found.filled if not meaning(found.names[i]) and (part := named_part(found.names[i]))}
+    parts = {i: part for i in draft.filled if not meaning(draft.names[i]) and (part := named_part(draft.names[i]))}
     names = {name.casefold(): name for kind, name in parts.values() if kind == "failed"}
-    if found.has("cycle") and len(names) > 1 and "failed_1" not in found.meant:
-        found.conditions = tuple(names.values())
+    if draft.has("cycle") and len(names) > 1 and "failed_1" not in draft.meant:
+        draft.conditions = tuple(names.values())
         for i, (kind, name) in parts.items():
-            if name.casefold() in names and i in found.free:
-                found.meant.setdefault(f"{kind}_{list(names).index(name.casefold()) + 1}", []).append(i)
+            if name.casefold() in names and i in draft.free:
+                draft.meant.setdefault(f"{kind}_{list(names).index(name.casefold()) + 1}", []).append(i)
 
 
-def take_only_numbers(found: Roles) -> None:
+def take_only_numbers(draft: Roles) -> None:
     """Take the one column of numbers as the ages, where no header names any."""
-    if found.has(*_AGE_WORDS, "censored") or "time" in found.given:
+    if draft.has(*_AGE_WORDS, "censored") or "time" in draft.given:
         return
-    if "failed" in found.meant and not found.is_status(found.meant["failed"][0]):
+    if _failed_holds_numbers(draft):
         return
     numeric = []
-    for i in found.free:
-        column = Column(found.names[i], found.body[i])
+    for i in draft.free:
+        column = Column(draft.names[i], draft.body[i])
         is_label = column.topic in (Topic.IDENTIFIER, Topic.GROUP) or (column.topic and column.has_few_levels)
-        is_index = len(found.filled) > 1 and column.numbers_the_rows and column.levels.iloc[0] in ("0", "1")
-        is_known = any(i in places for places in found.meant.values())
-        if found.holds_ages(i) and (len(found.filled) == 1 or not (is_label or is_index)) and not is_known:
+        is_index = len(draft.filled) > 1 and column.numbers_the_rows and column.levels.iloc[0] in ("0", "1")
+        is_known = any(i in places for places in draft.meant.values())
+        if draft.holds_ages(i) and (len(draft.filled) == 1 or not (is_label or is_index)) and not is_known:
             numeric.append(i)
     if len(numeric) > 1:
-        numeric = [i for i in numeric if topic(found.names[i]) is not Topic.CONSEQUENCE]
-    if len(numeric) == 1 and not re.search("(?i)temp|°|serial", found.names[numeric[0]]):
-        found.meant["time"] = numeric
+        numeric = [i for i in numeric if topic(draft.names[i]) is not Topic.CONSEQUENCE]
+    if len(numeric) == 1 and not re.search("(?i)temp|°|serial", draft.names[numeric[0]]):
+        draft.meant["time"] = numeric
 
 
-def settle_ends(found: Roles) -> None:
+def settle_ends(draft: Roles) -> None:
     """Decide whether "start" and "end" are dates, the ends of an interval, or entry and exit."""
     for word, dated in (("start", "start_date"), ("end", "end_date")):
-        if word in found.meant and any(map(looks_like_date, found.body[found.meant[word][0]].head(500))):
-            found.rename(word, dated)
-    if found.has("start_date") and not found.has("end_date"):
-        found.rename("end", "end_date")
-    if (
-        found.has("start")
-        and found.has("end")
-        and found.has("status", "failed", "censored", "code")
-        and not found.has("time", "lower")
-    ):
-        start, end = found.meant["start"][0], found.meant["end"][0]
+        if word in draft.meant and any(map(looks_like_date, draft.body[draft.meant[word][0]].head(_ROWS_FOR_DATES))):
+            draft.rename(word, dated)
+    if draft.has("start_date") and not draft.has("end_date"):
+        draft.rename("end", "end_date")
+    has_status = draft.has("status", "failed", "censored", "code")
+    if draft.has("start") and draft.has("end") and has_status and not draft.has("time", "lower"):
+        start = draft.meant["start"][0]
+        end = draft.meant["end"][0]
         options = [
-            found.choice("The unit was watched from the start, and failed or left at the end", entry=start, time=end),
-            found.choice("A failure happened somewhere between the start and the end", lower=start, upper=end),
+            draft.choice("The unit was watched from the start, and failed or left at the end", entry=start, time=end),
+            draft.choice("A failure happened somewhere between the start and the end", lower=start, upper=end),
         ]
         raise QuestionError(
-            f"What do {quoted(found.names[start])} and {quoted(found.names[end])} mean?", "columns", options
+            f"What do {quoted(draft.names[start])} and {quoted(draft.names[end])} mean?", "columns", options
         )
-    if "time" not in found.roles:
-        found.rename("start", "lower" if found.has("end", "upper") else "start")
-        found.rename("end", "upper" if found.has("lower") else "time" if not found.has("time") else "end")
-        found.rename("time", "upper" if found.has("lower") and not found.has("upper") else "time")
+    if "time" in draft.roles:
+        return
+    if draft.has("end", "upper"):
+        draft.rename("start", "lower")
+    if draft.has("lower"):
+        draft.rename("end", "upper")
+    elif not draft.has("time"):
+        draft.rename("end", "time")
+    if draft.has("lower") and not draft.has("upper"):
+        draft.rename("time", "upper")
 
 
-def settle_cycles(found: Roles) -> None:
+def settle_cycles(draft: Roles) -> None:
     """Decide whether "cycle" numbers the rows of a cycle table, or is the age itself."""
-    if len(found.meant.get("failed", ())) > 1 and found.has("cycle"):  # the lower row of a two-row header
-        found.conditions = found.above if len(found.above) == len(found.meant["failed"]) else ()
+    if len(draft.meant.get("failed", ())) > 1 and draft.has("cycle"):  # the lower row of a two-row header
+        draft.conditions = draft.above if len(draft.above) == len(draft.meant["failed"]) else ()
         for word in ("failed", "removed"):
-            found.meant.update({f"{word}_{part}": [i] for part, i in enumerate(found.meant.pop(word, []), 1)})
-    if found.has("failed_1"):
-        found.rename("time", "time" if found.has("cycle") else "cycle")
-        found.rename("group", "batch" if found.has("added") and not found.has("batch") else "group")
-    elif not found.has("time"):
-        found.rename("cycle", "time")
-        found.rename("time_on_test", "time_on_test" if found.has("time", "time_a") else "time")
+            draft.meant.update({f"{word}_{part}": [i] for part, i in enumerate(draft.meant.pop(word, []), 1)})
+    if draft.has("failed_1"):
+        if not draft.has("cycle"):
+            draft.rename("time", "cycle")
+        if draft.has("added") and not draft.has("batch"):
+            draft.rename("group", "batch")
+    elif not draft.has("time"):
+        draft.rename("cycle", "time")
+        if not draft.has("time", "time_a"):
+            draft.rename("time_on_test", "time")
 
 
-def settle_lists(found: Roles) -> None:
+def settle_lists(draft: Roles) -> None:
     """Recognise a column of failure ages beside one of survivors' ages, or alone."""
-    anchors = [i for word in ("time", "lower", "start_date") for i in found.meant.get(word, [])]
-    anchored = found.has("time", "lower", "start_date", "time_a", "failed_1")
-    if "censored" not in found.meant:
-        if not anchored and "failed" in found.meant and not found.is_status(found.meant["failed"][0]):
-            found.rename("failed", "time")
+    age_columns = [i for word in ("time", "lower", "start_date") for i in draft.meant.get(word, [])]
+    has_ages = draft.has("time", "lower", "start_date", "time_a", "failed_1")
+    if "censored" not in draft.meant:
+        if not has_ages and _failed_holds_numbers(draft):
+            draft.rename("failed", "time")
         return
-    of_failures = len(anchors) == 1 and "fail" in found.names[anchors[0]].lower() and not found.has("failed", "status")
-    if anchored and not (of_failures and not found.is_status(found.meant["censored"][0])):
+    ages_are_failures = (
+        len(age_columns) == 1 and "fail" in draft.names[age_columns[0]].lower() and not draft.has("failed", "status")
+    )
+    if has_ages and not (ages_are_failures and not draft.is_status(draft.meant["censored"][0])):
         return
-    found.rename("time", "failed")
+    draft.rename("time", "failed")
     lists = (("failed", "failures", "failure_counts"), ("censored", "right_censored", "right_censored_counts"))
     for word, ages, counts in lists:
-        for i in found.meant.pop(word, []):
-            found.meant.setdefault(counts if _COUNTING.search(found.names[i]) else ages, []).append(i)
-    for i in found.meant.pop("count", []):
-        beside_survivors = i - 1 in found.meant.get("right_censored", ())
-        found.meant["right_censored_counts" if beside_survivors else "failure_counts"] = [i]
+        for i in draft.meant.pop(word, []):
+            draft.meant.setdefault(counts if _COUNTING.search(draft.names[i]) else ages, []).append(i)
+    for i in draft.meant.pop("count", []):
+        beside_survivors = i - 1 in draft.meant.get("right_censored", ())
+        draft.meant["right_censored_counts" if beside_survivors else "failure_counts"] = [i]
 
 
-def settle_count(found: Roles) -> None:
+def settle_count(draft: Roles) -> None:
     """Ask before taking row numbers, under a header such as "Number", as counts."""
-    for i in found.meant.get("count", []) if "count" not in found.given else ():
-        cells = found.body[i].head(50).tolist()
-        least = 3 if found.names[i] == "n" else 2  # "n" is the usual header for counts, so it takes more to doubt it
-        whole = len(cells) >= least and all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells)
-        if whole and _VAGUE_COUNT.fullmatch(found.names[i]) and all(int(b) == int(a) + 1 for a, b in pairwise(cells)):
+    if "count" in draft.given:
+        return
+    for i in draft.meant.get("count", []):
+        cells = draft.body[i].head(_ROWS_FOR_NUMBERING).tolist()
+        least_rows = 3 if draft.names[i] == "n" else 2  # "n" usually heads counts, so it takes more to doubt it
+        are_whole = all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells)
+        counts_up = are_whole and all(int(below) == int(above) + 1 for above, below in pairwise(cells))
+        if len(cells) >= least_rows and counts_up and _VAGUE_COUNT.fullmatch(draft.names[i]):
             options = [
-                found.choice("It only numbers the rows", count=None),
-                found.choice("It counts the units in each row", count=i),
+                draft.choice("It only numbers the rows", count=None),
+                draft.choice("It counts the units in each row", count=i),
             ]
-            raise QuestionError(f"What does the column {quoted(found.names[i])} hold?", "columns", options)
+            raise QuestionError(f"What does the column {quoted(draft.names[i])} hold?", "columns", options)

@@ -35,7 +35,6 @@ def is_plainly_count(column: Column, ages: Array, survivors: Array) -> bool:
     of_failures = column.numbers[~survivors][np.argsort(ages[~survivors], kind="stable")]
     grows_with_age = len(np.unique(of_failures)) > 2 and np.all(np.diff(of_failures) >= 0)
     # Survivors that are listed one by one, each with a large number, carry a score and not a count.
-    is_listed = np.count_nonzero(survivors) > len(np.unique(ages[survivors])) and not np.any(
-        column.numbers[survivors] <= of_failures.max()
-    )
-    return bool(np.median(of_failures) >= 1 and of_failures.min() >= 1 and not grows_with_age and not is_listed)
+    are_listed_singly = np.count_nonzero(survivors) > len(np.unique(ages[survivors]))
+    is_score = are_listed_singly and not np.any(column.numbers[survivors] <= of_failures.max())
+    return bool(of_failures.min() >= 1 and not grows_with_age and not is_score)

@@ -17,6 +17,9 @@ from lifetest_core.tables.problems import QuestionError, Reply, quoted
 from lifetest_core.tables.roles.choices import Choices, position_of
 from lifetest_core.text import listed
 
+_ROWS_FOR_AGES = 200
+"""This many rows show whether a column holds ages, so a long table costs no more."""
+
 
 class Roles:
     """A draft, begun from the user's mapping and the headers' meanings. Columns are named by their positions.
@@ -33,12 +36,13 @@ class Roles:
         self.has_codes = options.failed_code is not None or bool(options.codes)
         self.failed_code = options.failed_code
         self.above = header.above
-        self.conditions = tuple[str, ...]()
+        self.conditions: tuple[str, ...] = ()
         self.filled = filled_columns(header, body)
         self.roles = {role: self._position(name) for role, name in self.given.items() if name is not None}
         if len(set(self.roles.values())) < len(self.roles):
             raise self.unknown("One column was given two roles.")
-        picked, ignored = ([self.names[self._position(name)] for name in x] for x in (choices.picked, choices.ignored))
+        picked = [self.names[self._position(name)] for name in choices.picked]
+        ignored = [self.names[self._position(name)] for name in choices.ignored]
         self.choices = replace(choices, picked=tuple(picked), ignored=tuple(ignored))
         self.free = [i for i in self.filled if i not in self.roles.values() and self.names[i] not in ignored]
         self.meant: dict[str, list[int]] = {}
@@ -72,6 +76,11 @@ class Roles:
         if word in self.meant and word != role:
             self.meant.setdefault(role, []).extend(self.meant.pop(word))
 
+    def drop_guesses(self, i: int) -> None:
+        """Take a column out of every guess."""
+        remaining = {word: [j for j in columns if j != i] for word, columns in self.meant.items()}
+        self.meant = {word: columns for word, columns in remaining.items() if columns}
+
     def codes(self, i: int) -> set[str]:
         """Return the distinct codes in a column's cells."""
         return Column(self.names[i], self.body[i]).codes
@@ -82,7 +91,7 @@ class Roles:
 
     def holds_ages(self, i: int) -> bool:
         """Return whether most of a column's first cells look like ages."""
-        cells = [cell for cell in self.body[i].head(200) if cell]
+        cells = [cell for cell in self.body[i].head(_ROWS_FOR_AGES) if cell]
         return 2 * sum(map(looks_like_age, cells)) > len(cells)
 
     def is_status(self, i: int) -> bool:

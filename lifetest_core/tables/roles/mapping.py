@@ -42,43 +42,67 @@ class Mapped(Choices):
     conditions: tuple[str, ...] = ()
 
 
-def _incomplete(found: Roles, tried: list[str]) -> QuestionError:
+def _needed_roles(layout: str) -> list[str]:
+    return LAYOUTS[layout][0].split()
+
+
+def _all_roles(layout: str) -> list[str]:
+    needed, optional = LAYOUTS[layout]
+    return [*needed.split(), *optional.split()]
+
+
+def _incomplete(draft: Roles, tried: list[str]) -> QuestionError:
     """Return the question for a table that fits no layout, naming what the nearest one lacks."""
-    needs = {name: LAYOUTS[name][0].split() for name in tried}
-    nearest, needed = max(needs.items(), key=lambda item: (sum(map(found.has, item[1])), -len(item[1])))
-    lacking = [role for role in needed if not found.has(role)]
+
+    def nearness(layout: str) -> tuple[int, int]:
+        roles = _needed_roles(layout)
+        return sum(map(draft.has, roles)), -len(roles)
+
+    nearest = max(tried, key=nearness)
+    needed = _needed_roles(nearest)
+    lacking = [role for role in needed if not draft.has(role)]
     if not lacking or (len(needed) - len(lacking) < 2 and len(tried) > 1):
-        return found.unknown("The headers do not show a known layout.")
-    return found.unknown(f"The layout “{nearest}” needs a column for {listed(lacking)}.", lacking[0])
+        return draft.unknown("The headers do not show a known layout.")
+    return draft.unknown(f"The layout “{nearest}” needs a column for {listed(lacking)}.", lacking[0])
 
 
-def _layout(found: Roles, pairs: bool) -> tuple[str, dict[str, int]]:
-    """Return the layout that the roles fit, and the position of the column that has each role."""
-    tried = [name for name in LAYOUTS if (name == "pairs") == pairs]
-    possible = [name for name in tried if all(found.has(role) for role in LAYOUTS[name][0].split())]
-    if not possible or (found.has("failed_1", "failed_2") and "cycle" not in possible[0]):
-        if not pairs and found.has("time_a") and found.has("time_b"):
+def _best_layout(draft: Roles, pairs: bool) -> str:
+    """Return the layout that has all the roles it needs, and uses the most of those that are settled."""
+    tried = [layout for layout in LAYOUTS if (layout == "pairs") == pairs]
+    possible = [layout for layout in tried if all(map(draft.has, _needed_roles(layout)))]
+    if not possible or (draft.has("failed_1", "failed_2") and "cycle" not in possible[0]):
+        if not pairs and draft.has("time_a") and draft.has("time_b"):
             raise DataError("This table holds items with two components. Use the Two components page, or read_pairs.")
-        raise _incomplete(found, tried)
-    name = max(possible, key=lambda name: len(set(" ".join(LAYOUTS[name]).split()) & set(found.roles)))
-    usable = [*" ".join(LAYOUTS[name]).split(), "group"]
-    usable += [role for role in (*found.roles, *found.meant) if PART_ROLE.fullmatch(role) and "cycle" in name]
-    roles = {role: i for role, i in found.roles.items() if role in usable}
+        raise _incomplete(draft, tried)
+    return max(possible, key=lambda layout: len(set(_all_roles(layout)) & set(draft.roles)))
+
+
+def _positions(draft: Roles, layout: str) -> dict[str, int]:
+    """Return the position of the column that has each of a layout's roles, asking where several could."""
+    usable = [*_all_roles(layout), "group"]
+    if "cycle" in layout:
+        usable += [role for role in (*draft.roles, *draft.meant) if PART_ROLE.fullmatch(role)]
+    positions = {role: i for role, i in draft.roles.items() if role in usable}
     for role in usable:
-        if role not in found.given and role not in roles and (places := found.meant.get(role)):
-            exact = [i for i in places if found.names[i].lower().split(" [")[0] == role]
-            if len(places) > 1 and len(exact) != 1 and role != "group":
-                options = [found.choice(f"Use {quoted(found.names[i])}", **{role: i}) for i in places]
+        if role not in draft.given and role not in positions and (candidates := draft.meant.get(role)):
+            exact = [i for i in candidates if draft.names[i].lower().split(" [")[0] == role]
+            if len(candidates) > 1 and len(exact) != 1 and role != "group":
+                options = [draft.choice(f"Use {quoted(draft.names[i])}", **{role: i}) for i in candidates]
                 raise QuestionError(
                     f"More than one column could be the {role.replace('_', ' ')}. Which is it?", "columns", options
                 )
-            roles[role] = (exact or places)[0]
-    # These change what the rows mean, so they are never left out without being asked.
-    for role in ("status", "count", "entry", "removed", "added", "at risk") if "cycle" not in name else ():
-        derivable = role == "at risk" and "removed" in roles
-        if role not in roles and found.has(role) and not found.given and name != "pairs" and not derivable:
-            raise found.unknown(f"The {role} column has no place in the layout “{name}”.")
-    return name, roles
+            positions[role] = (exact or candidates)[0]
+    return positions
+
+
+def _check_unused_roles(draft: Roles, layout: str, positions: dict[str, int]) -> None:
+    """Ask before leaving out a column that would change what the rows mean."""
+    if "cycle" in layout or layout == "pairs" or draft.given:
+        return
+    for role in ("status", "count", "entry", "removed", "added", "at risk"):
+        is_derivable = role == "at risk" and "removed" in positions
+        if role not in positions and draft.has(role) and not is_derivable:
+            raise draft.unknown(f"The {role} column has no place in the layout “{layout}”.")
 
 
 def _as_downloaded(header: Header, choices: Choices) -> Choices:
@@ -92,15 +116,15 @@ def _as_downloaded(header: Header, choices: Choices) -> Choices:
     return Choices({role: None for role in closed if role in ("time", "group")} | given, tuple(others), choices.ignored)
 
 
-def _obeyed(found: Roles, layout: str, positions: dict[str, int]) -> Choices:
+def _obeyed(draft: Roles, layout: str, positions: dict[str, int]) -> Choices:
     """Return the user's choices, or refuse a role that the layout has no use for. A batch can always be a factor."""
-    choices = found.choices
+    choices = draft.choices
     for role, name in choices.given.items():
-        if name is None or positions.get(role) == found.roles[role]:
+        if name is None or positions.get(role) == draft.roles[role]:
             continue
-        header = found.names[found.roles[role]]
-        if role not in ("batch", "group") or found.roles[role] in positions.values():
-            raise found.unknown(f"The layout “{layout}” has no use for {quoted(header)} as {role}.")
+        header = draft.names[draft.roles[role]]
+        if role not in ("batch", "group") or draft.roles[role] in positions.values():
+            raise draft.unknown(f"The layout “{layout}” has no use for {quoted(header)} as {role}.")
         choices = replace(choices, picked=(*choices.picked, header))
     return choices
 
@@ -115,26 +139,28 @@ def assign_roles(
     warranty: dict[str, int] | None = None,
 ) -> Mapped:
     """Return the layout and each column's role. With `hints`, headers that are not known outright count too."""
-    roles = Roles(header, body, _as_downloaded(header, Choices.of(options)), options, pairs)
+    draft = Roles(header, body, _as_downloaded(header, Choices.of(options)), options, pairs)
     if warranty:
         layout = "warranty table"
         positions = warranty
     else:
         if not pairs:
             if not options.settled:
-                clues.settle_named_lists(roles)
+                clues.settle_named_lists(draft)
             if hints:
-                clues.take_hints(roles)
-                clues.take_only_numbers(roles)
-            clues.settle_ends(roles)
-            clues.settle_cycles(roles)
-            clues.settle_lists(roles)
+                clues.take_hints(draft)
+                clues.take_only_numbers(draft)
+            clues.settle_ends(draft)
+            clues.settle_cycles(draft)
+            clues.settle_lists(draft)
             if not options.settled:
-                status_column.prefer_status_to_tally(roles)
-            status_column.settle_failed(roles)
-            clues.settle_count(roles)
-            status_column.settle_status(roles)
-        layout, positions = _layout(roles, pairs)
-    spare = tuple(i for i in roles.filled if i not in positions.values() or i == positions.get("group"))
-    choices = roles.choices if options.settled else _obeyed(roles, layout, positions)
-    return Mapped(choices.given, choices.picked, choices.ignored, layout, positions, spare, roles.conditions)
+                status_column.prefer_status_to_tally(draft)
+            status_column.settle_failed(draft)
+            clues.settle_count(draft)
+            status_column.settle_status(draft)
+        layout = _best_layout(draft, pairs)
+        positions = _positions(draft, layout)
+        _check_unused_roles(draft, layout, positions)
+    spare = tuple(i for i in draft.filled if i not in positions.values() or i == positions.get("group"))
+    choices = draft.choices if options.settled else _obeyed(draft, layout, positions)
+    return Mapped(choices.given, choices.picked, choices.ignored, layout, positions, spare, draft.conditions)

@@ -48,12 +48,12 @@ def _duration(text: str, unit: str) -> float:
 
 
 def _taken_apart(cell: str, header_unit: str | None) -> tuple[str, float, int, str]:
-    if not (found := _WRITTEN.fullmatch(cell)):
+    if not (match := _WRITTEN.fullmatch(cell)):
         return cell, np.nan, 0, ""
-    is_less = (found["before"] or " ")[0] in "<≤"
-    mark = -1 if is_less else int(any(found[part] for part in ("before", "early", "after")))
-    amount = found["amount"].strip()
-    unit = UNITS.get((found["unit"] or "").lower(), "")
+    is_less = (match["before"] or " ")[0] in "<≤"
+    mark = -1 if is_less else int(any(match[part] for part in ("before", "early", "after")))
+    amount = match["amount"].strip()
+    unit = UNITS.get((match["unit"] or "").lower(), "")
     if ":" not in amount:
         return amount, np.nan, mark, unit
     unit = unit or header_unit or "h"

@@ -145,10 +145,10 @@ def settle_day_order(cells: list[str], day_first: bool | None) -> bool:
     """Return whether the day comes before the month, asking where the dates do not show it."""
     if day_first is not None:
         return day_first
-    dates = [(int(found[1]), int(found[2]), cell) for cell in cells if (found := _NUMERIC_DATE.fullmatch(cell))]
-    for_day = sum(a > 12 for a, _, _ in dates)
-    for_month = sum(b > 12 for _, b, _ in dates)
-    unclear = next((cell for a, b, cell in dates if a != b), None)
+    dates = [(int(match[1]), int(match[2]), cell) for cell in cells if (match := _NUMERIC_DATE.fullmatch(cell))]
+    for_day = sum(first > 12 for first, _, _ in dates)
+    for_month = sum(second > 12 for _, second, _ in dates)
+    unclear = next((cell for first, second, cell in dates if first != second), None)
     if for_day or for_month or unclear is None:
         return for_day >= for_month
     options = [("The day comes first", {"day_first": True}), ("The month comes first", {"day_first": False})]
@@ -163,10 +163,12 @@ def read_dates(cells: pd.Series, day_first: bool) -> Array:
     def year_first(cell: str) -> str:
         if date := date_of_serial(cell):
             return date
-        if found := _NUMERIC_DATE.fullmatch(cell):
-            day, month = (found[1], found[2]) if day_first else (found[2], found[1])
-            year = found[3] if len(found[3]) == 4 else str(int(found[3]) + (2000 if int(found[3]) < 69 else 1900))
-            return f"{year}-{month:0>2}-{day:0>2} {found[4] or ''}".strip() if int(month) <= 12 else ""
+        if match := _NUMERIC_DATE.fullmatch(cell):
+            day, month = (match[1], match[2]) if day_first else (match[2], match[1])
+            year = match[3]
+            if len(year) != 4:  # two digits mean 1969 to 2068, as in POSIX
+                year = str(int(year) + (2000 if int(year) < 69 else 1900))
+            return f"{year}-{month:0>2}-{day:0>2} {match[4] or ''}".strip() if int(month) <= 12 else ""
         return re.sub(r"^(\d{1,2})-([^\W\d]+)-(\d\d)$", r"\1 \2 20\3", cell) if _CLEAR_DATE.fullmatch(cell) else ""
 
     codes, distinct = pd.factorize(cells)

@@ -130,9 +130,11 @@ def _stated_fates(stated: Mapping[Any, Any] | None) -> dict[str, Fate]:
 
 
 def _by_failed_code(header: str, codes: list[str], failed_code: object, *, settled: bool) -> StatusReading:
+    """Return the fates of a column's codes, given the code or codes that the user says mean failed."""
     failed = set(_spelt(failed_code if isinstance(failed_code, list | tuple | set) else [failed_code]))
     for family in (_YES, _NO - {"f"}):
-        failed |= family if failed & family and set(codes) <= FLAGS else set()
+        if failed & family and set(codes) <= FLAGS:  # among flags, “1” stands for “yes” and “true” too
+            failed |= family
     others = [code for code in codes if code not in failed]
     if not failed & set(codes) and (len(others) > 1 or not (failed | set(others)) <= FLAGS | WORDS | {"2"}):
         raise ask(header, codes[:6])
@@ -150,6 +152,7 @@ def _by_failed_code(header: str, codes: list[str], failed_code: object, *, settl
 
 
 def _by_header(header: str, counts: pd.Series) -> StatusReading:
+    """Return the fates that status words give, or that the header gives to flags such as 0 and 1."""
     codes = [code for code in counts.index if code]
     flags = [code for code in codes if code in FLAGS and (code != "f" or "t" in codes)]
     words = {code: _FATES[code] for code in codes if code in WORDS and code not in flags}
@@ -162,9 +165,11 @@ def _by_header(header: str, counts: pd.Series) -> StatusReading:
     says_otherwise = any(mark in header for mark in "=:")  # "status (1 = censored)" must not be read by its first word
     has_other_numbers = any(LOOKS_NUMERIC.fullmatch(code) for code in set(codes) - FLAGS)
     if flags and kind in ("status", "failed", "censored") and not says_otherwise and not has_other_numbers:
-        yes, no = (_NO, _YES) if kind == "censored" else (_YES, _NO)
-        switch = next((code for code in codes if code in no), "1" if kind == "censored" else "0")
-        return StatusReading(dict.fromkeys(yes, Fate.FAILED) | dict.fromkeys(no, Fate.RUNNING), switch)
+        failed_flags, running_flags = (_NO, _YES) if kind == "censored" else (_YES, _NO)
+        switch = next((code for code in codes if code in running_flags), "1" if kind == "censored" else "0")
+        return StatusReading(
+            dict.fromkeys(failed_flags, Fate.FAILED) | dict.fromkeys(running_flags, Fate.RUNNING), switch
+        )
     return StatusReading({})
 
 

@@ -103,7 +103,10 @@ def _spaced_rows(lines: list[str]) -> list[list[str]]:
     for i in set(range(len(lines))) - {i for i in numeric if len(rows[i]) <= width}:
         if len(rows[i]) > width:
             phrases = re.split(r"\s{2,}", lines[i].strip())
-            rows[i] = phrases if len(phrases) == width else rows[i] if i in numeric[1:-1] else [lines[i].strip()]
+            if len(phrases) == width:
+                rows[i] = phrases
+            elif i not in numeric[1:-1]:  # a title or a note, which is one cell
+                rows[i] = [lines[i].strip()]
     short = [i for i in numeric if len(rows[i]) < width and _ONE_NUMBER.fullmatch(rows[i][0])]
     full = [i for i in numeric if len(rows[i]) == width][:TOP_ROWS]
     full = [i for i in full if len(words.findall(lines[i])) == width]  # a cell of two words shows no column's edges

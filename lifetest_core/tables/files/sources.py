@@ -53,24 +53,25 @@ def _sheets(source: TableInput, options: Options) -> list[Sheet]:
     return [replace(delimited.read_text(text, options.delimiter), notes=notes)]
 
 
-def _choose_sheet(found: list[Sheet], wanted: str | int | None) -> Sheet:
-    if not found or not (len(found[0].filled) or found[0].refusal):
+def _holds_a_table(sheet: Sheet) -> bool:
+    """Return whether a sheet starts with several rows of numbers, or with a header that names the ages."""
+    rows_with_numbers = sum(any(cell[:1].isdigit() for cell in cells) for _, cells in sheet.top)
+    return rows_with_numbers > 1 or any(meaning(cell) == "time" for _, cells in sheet.top[:1] for cell in cells)
+
+
+def _choose_sheet(all_sheets: list[Sheet], wanted: str | int | None) -> Sheet:
+    if not all_sheets or not (len(all_sheets[0].filled) or all_sheets[0].refusal):
         raise DataError("The table is empty. Give a header row and at least one row of data.")
-    names = [sheet.name for sheet in found]
-    if wanted in names or (isinstance(wanted, int) and 0 <= wanted < len(found)):
-        return found[wanted if isinstance(wanted, int) else names.index(str(wanted))]
-    tables = [
-        sheet
-        for sheet in found
-        if sum(any(cell[:1].isdigit() for cell in cells) for _, cells in sheet.top) > 1
-        or any(meaning(cell) == "time" for _, cells in sheet.top[:1] for cell in cells)
-    ]
-    if len(found) == 1 and (wanted is None or not names[0]):
-        return found[0]
+    names = [sheet.name for sheet in all_sheets]
+    if wanted in names or (isinstance(wanted, int) and 0 <= wanted < len(all_sheets)):
+        return all_sheets[wanted if isinstance(wanted, int) else names.index(str(wanted))]
+    tables = [sheet for sheet in all_sheets if _holds_a_table(sheet)]
+    if len(all_sheets) == 1 and (wanted is None or not names[0]):
+        return all_sheets[0]
     if wanted is None and len(tables) == 1:
         notes = [f"Read the sheet {quoted(tables[0].name)}, the only one with a table that can be read."]
         notes += [
-            f"The sheet {quoted(sheet.name)} was passed over. {sheet.refusal}" for sheet in found if sheet.refusal
+            f"The sheet {quoted(sheet.name)} was passed over. {sheet.refusal}" for sheet in all_sheets if sheet.refusal
         ]
         return replace(tables[0], notes=(*notes, *tables[0].notes))
     lead = (
@@ -78,21 +79,18 @@ def _choose_sheet(found: list[Sheet], wanted: str | int | None) -> Sheet:
         if wanted is None
         else f"The workbook has no sheet {quoted(wanted)} with anything on it."
     )
-    raise QuestionError(
-        f"{lead} Which holds the data?",
-        "sheet",
-        [(name, {"sheet": name}) for name in names if not found[names.index(name)].refusal]
-        or [(names[0], {"sheet": names[0]})],
-    )
+    readable = [name for name in names if not all_sheets[names.index(name)].refusal]
+    answers = [(name, {"sheet": name}) for name in readable or names[:1]]
+    raise QuestionError(f"{lead} Which holds the data?", "sheet", answers)
 
 
 def open_sheet(source: TableInput, options: Options) -> tuple[Sheet, tuple[str, ...]]:
     """Return the sheet to read, and the names of all sheets."""
-    found = _sheets(source, options)
-    chosen = _choose_sheet(found, options.sheet)
+    all_sheets = _sheets(source, options)
+    chosen = _choose_sheet(all_sheets, options.sheet)
     if chosen.refusal:
         raise chosen.refusal
-    return chosen, tuple(sheet.name for sheet in found)
+    return chosen, tuple(sheet.name for sheet in all_sheets)
 
 
 def as_text(content: bytes) -> str:

@@ -78,7 +78,7 @@ def _closed_up(xml: bytes, facts: SheetFacts) -> bytes:
     filled = sorted({int(row) for _, row in _PLACE.findall(xml)})
     new = {row: b"%d" % place for place, row in enumerate(filled, 1)}
     facts.rows = [row - 1 for row in filled]
-    return re.sub(rb'(\sr=["\'][A-Z]*)(\d+)', lambda found: found[1] + new.get(int(found[2]), b"1"), xml)
+    return re.sub(rb'(\sr=["\'][A-Z]*)(\d+)', lambda match: match[1] + new.get(int(match[2]), b"1"), xml)
 
 
 def _look_through_xlsx(xml: bytes, shared: bytes, facts: SheetFacts) -> bytes:
@@ -148,7 +148,9 @@ class _OdsFacts:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
-            self.row, self.widest, self.sheet = 0, 0, self.facts[attributes.get("table:name", "")]
+            self.row = 0
+            self.widest = 0
+            self.sheet = self.facts[attributes.get("table:name", "")]
         elif tag == "table:table-row":
             self.first_row = self.row
             self.column = 0
@@ -180,10 +182,13 @@ def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
 
     def tags(part: str, tag: str) -> list[dict[str, str]]:
         xml = archive.read(part).decode() if part in archive.namelist() else ""
-        found = re.findall(rf"""<(?:\w+:)?{tag}\s((?:[^>"']|"[^"]*"|'[^']*')*)>""", xml)
+        elements = re.findall(rf"""<(?:\w+:)?{tag}\s((?:[^>"']|"[^"]*"|'[^']*')*)>""", xml)
         return [
-            {key.lower(): html.unescape(x[1:-1]) for key, x in re.findall(r"""(\w+)=("[^"]*"|'[^']*')""", one)}
-            for one in found
+            {
+                key.lower(): html.unescape(value[1:-1])
+                for key, value in re.findall(r"""(\w+)=("[^"]*"|'[^']*')""", element)
+            }
+            for element in elements
         ]
 
     targets = {link["id"]: link["target"] for link in tags("xl/_rels/workbook.xml.rels", "Relationship")}

@@ -37,8 +37,14 @@ def other_kind(sample: Sample, *, has_other_layout: bool = False, fits_it: bool 
     """
     if any("interval" in column.codes and column.codes <= status.WORDS for column in sample.columns):
         return None  # only lives are censored to intervals, whose two ends would pass for a trend
+    if not has_other_layout:
+        signs = _SIGNS
+    elif fits_it:
+        signs = _LOGS
+    else:
+        signs = _SIGNS_UNDER_ANY_HEADERS
     doubt = None
-    for sign in _SIGNS if not has_other_layout else _LOGS if fits_it else _SIGNS_UNDER_ANY_HEADERS:
+    for sign in signs:
         message = sign(sample)
         if message and message.is_sure:
             return message

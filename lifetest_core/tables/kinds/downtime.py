@@ -18,6 +18,7 @@ _SECONDS_IN = {"h": 3600.0, "min": 60.0, None: 3600.0}
 _SHARE_DOWN = 0.05
 """A machine is down for less than this share of the time that its log spans."""
 _LEAST_STOPS = 4
+"""Fewer dates say too little about the time that a log spans."""
 _NAMES_TEST = re.compile(r"(?i)test|made|buil[dt]|manufact|produc|install")
 """Dates under such a header say when a unit was made or tested, and not when a machine stopped."""
 _NAMES_LIFE = re.compile(r"(?i)life|\bage\b|\bttf\b|operat|\brun|breakdown|rupture|cycles|revs|revolutions")

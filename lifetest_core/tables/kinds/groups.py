@@ -19,9 +19,11 @@ from lifetest_core.tables.roles.choices import IGNORE
 from lifetest_core.text import listed
 
 _LEAST_ROWS = 3
+"""Fewer rows are too few to show that columns are alike."""
 _ALIKE = 10
 """Groups' medians seldom differ by more than this factor. Stress levels do, but their headers show what they are."""
 _MOST_OFFERED = 4
+"""A question names or offers at most this many columns, to stay readable."""
 _LOW_AND_HIGH = ("low", "high")
 """These name the ends of an interval, but also two levels of stress."""
 _OF_AGES = (None, "time", "group", "batch", "failed_1", "failed_2", "failed_3")

@@ -55,7 +55,8 @@ def counted_repairs(sample: Sample) -> KindError | None:
     meanings = {meaning(column.name) for column in sample.columns}
     counts = [c for c in sample.columns if c.is_whole and re.search(r"(?i)repairs|breakdowns", c.name)]
     has_periods = meanings & {"start", "lower"} and meanings & {"end", "upper"}
-    if not (counts and (has_periods or ("status" not in sample.roles and any(map(names_time, sample.columns))))):
+    has_ages_without_status = "status" not in sample.roles and any(map(names_time, sample.columns))
+    if not counts or not (has_periods or has_ages_without_status):
         return None
     text = f"The column {quoted(counts[0].name)} counts repairs, so these may be repeated repairs, not lives."
     return KindError(Kind.REPAIRS, text, _AS_LIVES, is_sure=False)

@@ -38,6 +38,7 @@ _ROWS_AN_AGE = 3
 _ROWS_FOR_SURE = 20
 """In a shorter table, such ties can come by chance."""
 _MOST_SET_TIMES = 200
+"""More different ages than this are not taken for a plan of measurements, however often they tie."""
 
 
 def _measured_beside(sample: Sample, ages: Column) -> list[Column]:
@@ -60,8 +61,9 @@ def _is_share(column: Column, ages: Array) -> bool:
     if column.cells.str.endswith("%").any():
         shares = values(Column(column.name, column.cells.str.rstrip("% "), column.delimiter, column.decimal)) / 100
     elif "%" in column.name or "percent" in column.name.lower():
-        is_named = says_failed(column.name) or _NAMES_SHARE.search(column.name)
-        shares = shares / 100 if is_named else shares * np.nan  # "Drift (%)" is a reading
+        if not (says_failed(column.name) or _NAMES_SHARE.search(column.name)):
+            return False  # "Drift (%)" is a reading
+        shares = shares / 100
     elif _NAMES_SHARE.search(column.name):
         shares = shares / (100 if np.any(shares > 1) else 1)
     elif column.topic is Topic.STRESS:
@@ -139,12 +141,12 @@ def readings_by_age(sample: Sample) -> KindError | None:
 
 def age_in_heading(heading: str, *, is_bare: bool) -> float | None:
     """Return the age in a heading such as "250 h" or "Week 4". With `is_bare`, a number alone is one too."""
-    found = re.fullmatch(r"(\D*)(\d+(?:\.\d+)?)(\D*)", heading)
-    if not found:
+    match = re.fullmatch(r"(\D*)(\d+(?:\.\d+)?)(\D*)", heading)
+    if not match:
         return None
-    words = re.findall(r"[^\W\d_]+", f"{found[1]} {found[3]}".lower())
+    words = re.findall(r"[^\W\d_]+", f"{match[1]} {match[3]}".lower())
     has_unit = any(word in UNITS or word in ("t", "cycle") for word in words)
-    return float(found[2]) if has_unit or (is_bare and looks_like_age(heading)) else None
+    return float(match[2]) if has_unit or (is_bare and looks_like_age(heading)) else None
 
 
 def ages_in_headings(sample: Sample) -> KindError | None:

@@ -22,12 +22,15 @@ from lifetest_core.tables.problems import quoted
 
 _REPAIR_WORDS = frozenset({"repair", "repaired", "replacement", "replaced", "end", "reparatur", "reparation", "ende"})
 _MOST_EVENTS = 20
+"""A column of events has fewer levels than this. Among more, a word such as "end" may turn up by chance."""
 _MOST_LABEL_COLUMNS = 6
+"""Only the likeliest columns are tried as the units' names, since each is judged against every column of ages."""
 _BY_CHANCE = 0.05
 """Ages that rise within each label are a sign only if shuffled rows would do so less often than this."""
 _LEAST_TREND = 0.6
 """Noisy wear, such as a disk's error rate, still has this rank correlation with the age. A repair's cost has none."""
 _LEAST_ALONE = 4
+"""One machine needs this many rising ages to be a sign. Fewer are often in order by chance."""
 _NAMES_PRODUCT = re.compile(r"(?i)part|p/?n\b|item|device|article|component|test|project|report|job|file")
 """A label that is the same in every row names, under such a header, what was tested and not one unit."""
 _NAMES_LIVES = re.compile(r"(?i)to fail|\bttf\b|life")
@@ -57,14 +60,14 @@ class _Histories:
         ends = np.bincount(units, survivors)
         steps = by_unit.diff().to_numpy()
         falls = np.any(steps < 0) or np.any(steps[~survivors] == 0)
-        chance = math.exp(-sum(math.lgamma(size + 1) for size in sizes))
+        chance_of_rising = math.exp(-sum(math.lgamma(size + 1) for size in sizes))
         is_sorted = np.all(np.diff(ages) >= 0)
         end_last = np.all(ages[survivors] == by_unit.transform("max").to_numpy()[survivors])
         return cls(
             units=units,
             sizes=sizes,
             repeats=by_unit.transform("nunique").to_numpy() > 1,
-            rise=bool(not falls and not is_sorted and chance < _BY_CHANCE and ends.max() <= 1),
+            rise=bool(not falls and not is_sorted and chance_of_rising < _BY_CHANCE and ends.max() <= 1),
             are_closed=bool(np.all(ends == 1) and end_last),
             end_twice=bool(ends.max() > 1),
             are_together=bool(np.count_nonzero(np.diff(units)) < len(sizes)),
@@ -137,19 +140,23 @@ class _Repairs(Enum):
 
 
 def _are_repairs(label: Column, ages: Column, histories: _Histories) -> _Repairs:
-    count = len(histories.sizes)
-    differ = len(set(histories.sizes)) > 1
+    n_units = len(histories.sizes)
+    sizes_differ = len(set(histories.sizes)) > 1
     names_units = label.topic is Topic.IDENTIFIER or names_machine(label.name)
     if label.topic is Topic.GROUP:  # sorted lives by supplier look just the same, so it takes many of them
-        return _Repairs.MAYBE if histories.are_closed and count > 4 and differ else _Repairs.NO
-    if histories.are_closed and count > 2 and (names_units or _is_numbered(label) or (differ and histories.rise)):
-        is_sure = (names_units and (histories.rise or _is_numbered(label))) or (histories.rise and differ)
+        return _Repairs.MAYBE if histories.are_closed and n_units > 4 and sizes_differ else _Repairs.NO
+    if (
+        histories.are_closed
+        and n_units > 2
+        and (names_units or _is_numbered(label) or (sizes_differ and histories.rise))
+    ):
+        is_sure = (names_units and (histories.rise or _is_numbered(label))) or (histories.rise and sizes_differ)
         return _Repairs.SURE if is_sure else _Repairs.MAYBE
     if names_units and histories.rise:
-        is_sure = names_machine(label.name) and _is_numbered(label) and count > 2 and differ
+        is_sure = names_machine(label.name) and _is_numbered(label) and n_units > 2 and sizes_differ
         return _Repairs.SURE if is_sure else _Repairs.MAYBE
-    if histories.rise and histories.are_together and (_is_numbered(label) or (count > 2 and differ)):
-        return _Repairs.MAYBE if count > 2 or histories.are_closed else _Repairs.NO
+    if histories.rise and histories.are_together and (_is_numbered(label) or (n_units > 2 and sizes_differ)):
+        return _Repairs.MAYBE if n_units > 2 or histories.are_closed else _Repairs.NO
     if _GAPS.search(ages.name):
         return _Repairs.MAYBE
     is_group = label.has_few_levels and (histories.end_twice or not _is_numbered(label))
@@ -174,6 +181,7 @@ def _one_unit(sample: Sample, label: Column, ages: Column) -> KindError | None:
 
 
 def _judge(sample: Sample, label: Column, ages: Column) -> KindError | None:
+    """Return the message on repairs or readings, if the rows look like those with `label` as each row's unit."""
     has_repair_words = _has_repair_words(sample)
     if label.n_levels == 1 and not (has_repair_words and label.topic is Topic.IDENTIFIER):
         return _one_unit(sample, label, ages)

@@ -21,9 +21,15 @@ from lifetest_core.tables.rows.role_reader import RoleReader
 _ROWS = 3000
 """Every pattern shows in this many rows, so a million cost no more."""
 _REPEATED_UNITS = 200
+"""In a longer table, this many units that are named twice are looked at too, since their rows may lie far apart."""
 _MOST_AGE_COLUMNS = 8
+"""Where no header names the ages, only the first columns of numbers are tried, so a wide table stays quick."""
 _MOST_STEPS = 400
 """Set times are multiples of one step, and a test has at most about this many steps."""
+_STEP_TOLERANCE = 0.02
+"""Steps within this share of the usual one are even, which allows for rounding."""
+_SHARE_EVEN = 0.8
+"""More than this share of the steps must be even, which allows for a skipped one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,11 +160,14 @@ def trend(ages: Array, readings: Array, units: Array | None = None) -> float:
 def in_even_steps(numbers: Array) -> bool:
     """Return whether the distinct numbers are evenly spaced, but for rounding and a skipped step or two."""
     steps = np.diff(np.unique(numbers[np.isfinite(numbers)]))
-    return len(steps) > 1 and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.02) > 0.8)
+    if len(steps) < 2:
+        return False
+    is_even = np.abs(steps / np.median(steps) - 1) < _STEP_TOLERANCE
+    return bool(np.mean(is_even) > _SHARE_EVEN)
 
 
 def are_set_times(ages: Array) -> bool:
-    """Return whether ages look chosen, as inspections are, and not met with, as failures are.
+    """Return whether ages look like planned times of inspection, and not like random ages at failure.
 
     >>> are_set_times(np.array([0, 168, 504, 1008.0])), are_set_times(np.array([410, 655, 720, 980.0]))
     (True, False)

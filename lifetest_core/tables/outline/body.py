@@ -30,6 +30,11 @@ _SUMMARY = (
 _SUMMARY_AT_THE_END = r"(min(imum)?|max(imum)?|range|count|n|sd|std|s\.d|cv|m[ée]dia|mediana|ø|b ?10)\.? ?[:=]?"
 """These could also be a level or a name, so they count only in the last rows, and only once."""
 _LAST_ROWS = 100
+"""Closing notes and summaries are looked for among this many last rows, since each is examined by itself."""
+_LEAST_ABOVE = 3
+"""An unlabelled summary needs this many ages above it. With fewer, a real unit could agree by chance."""
+_MOST_SUMMARIES = 4
+"""The most unlabelled rows at the end that are tried as summaries, such as a total, a mean and a spread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +121,8 @@ def split_body(sheet: Sheet, header: Header, leave_out: Collection[int], *, sett
     if settled:
         summaries[:] = False
     data = rows[~(notes | totals | summaries | unwanted)]
-    titles = filled.index[filled.index < header.row + (not has_header)].tolist()
+    last_title = header.row - 1 if has_header else header.row
+    titles = filled.index[filled.index <= last_title].tolist()
     empty = pd.RangeIndex(data.index[0], data.index[-1]).difference(rows.index).tolist() if len(data) else []
     kinds = {
         "Passed over as titles or notes: {}.": titles + rows.index[notes].tolist(),
@@ -133,23 +139,21 @@ def split_body(sheet: Sheet, header: Header, leave_out: Collection[int], *, sett
 def _summed_up(cell: str, above: Array) -> str | None:
     """Return which summary of the ages above a cell agrees with, to the digits that it shows."""
     column = NumberColumn.of(pd.Series([cell], dtype="str"))
-    summaries = {"total": above.sum(), "mean": above.mean(), "spread": above.std(ddof=1), "spread ": above.std()}
+    summaries = [("total", above.sum()), ("mean", above.mean()), ("spread", above.std(ddof=1)), ("spread", above.std())]
     for mark in ".,":
         stated = float(column.values(mark)[0])
         decimals = len(cell.partition(mark)[2])
-        for name, value in summaries.items():
+        for name, value in summaries:
             is_close = abs(stated - value) <= max(0.5 * 10.0**-decimals, 1e-9 * value)
             # With under three digits, or among equal ages, a real unit would agree too often by chance.
             if is_close and (name == "total" or (stated * 10.0**decimals >= 100 and stated not in above)):
-                return name.strip()
+                return name
     return None
 
 
 def unlabelled_summary(cells: pd.Series, ages: Array) -> tuple[list[int], str] | None:
     """Return the last rows, and what the first of them is, if they sum up the ages above them."""
-    least_above = 3
-    most_summaries = 4
-    for start in range(max(len(ages) - most_summaries, least_above), len(ages)):
+    for start in range(max(len(ages) - _MOST_SUMMARIES, _LEAST_ABOVE), len(ages)):
         kinds = [_summed_up(cell, ages[:start]) for cell in cells.iloc[start:]]
         if kinds[0] and 2 * sum(map(bool, kinds)) > len(kinds):
             return cells.index[start:].tolist(), kinds[0]

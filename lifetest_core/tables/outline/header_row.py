@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,6 +13,11 @@ from lifetest_core.tables.cells.headers import UNITS, meaning
 from lifetest_core.tables.cells.numbers import looks_like_date
 from lifetest_core.tables.cells.vocabulary import hint
 from lifetest_core.tables.files.sheets import UNREADABLE, Sheet
+
+_ROWS_SEARCHED = 60
+"""The header is looked for among this many first rows, which leaves room for a long preamble."""
+_RUN = 3
+"""This many consecutive rows of values show that the data have begun. A header has values within as many rows."""
 
 
 @dataclass(frozen=True)
@@ -35,58 +41,78 @@ def _is_unit(cell: str) -> bool:
     return (cell.lower() in UNITS and cell != "S") or (cell[0] + cell[-1] in ("()", "[]") and not _is_value(cell[1:-1]))
 
 
+class _Score(NamedTuple):
+    """How well a row would serve as the header. The fields are compared in order."""
+
+    n_known: int
+    """The cells that name a role, or −1 for a row that cannot be the header."""
+    spans_the_data: bool
+    """Whether the next row holds values, and has no more cells than this one."""
+    n_filled: int
+
+
+def _n_filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _score(rows: list[list[str]], has_values: list[bool], i: int, wanted: list[str]) -> _Score:
+    names = [cell for cell in rows[i] if cell]
+    is_above_values = i + 1 < len(rows) and has_values[i + 1]
+    n_known = sum(bool(meaning(name) or name.lower() in wanted) for name in names)
+    if len(names) > 1 and is_above_values:
+        n_known += sum(bool(hint(name)) for name in names if not meaning(name))
+    if any(map(_is_value, names)) or not any(has_values[i + 1 : i + 1 + _RUN]):
+        return _Score(-1 if any(has_values) else n_known, False, 0)
+    return _Score(n_known, is_above_values and len(names) >= _n_filled(rows[i + 1]), len(names))
+
+
+def _start_of_data(rows: list[list[str]]) -> int:
+    """Return where the first run of rows that start with a value begins. Text below it is a note or a bad row."""
+    for i in range(len(rows) - _RUN + 1):
+        if all(_is_value(next(filter(None, cells), "")) for cells in rows[i : i + _RUN]):
+            return i
+    return len(rows)
+
+
+def _best_row(rows: list[list[str]], has_values: list[bool], wanted: list[str]) -> int | None:
+    """Return the position of the likeliest header, or None if the table has none."""
+    scores = [_score(rows, has_values, i, wanted) for i in range(_start_of_data(rows))]
+    if not scores:
+        return None
+    score = max(scores)
+    best = scores.index(score)
+    is_alone = _n_filled(rows[best]) == 1 and _n_filled(rows[-1]) > 1
+    is_title = is_alone and not score.n_known and not score.spans_the_data
+    return None if score.n_known < 0 or is_title else best
+
+
 def find_header(sheet: Sheet, wanted: Sequence[str] = ()) -> Header:
-    """Return the row that best names the columns of the numbers under it."""
-    top = sheet.top[:60]
-    numeric = [any(map(_is_value, cells)) for _, cells in top]
-    wanted = [name.lower() for name in wanted]
+    """Return the row that best names the columns of the numbers under it.
 
-    def score(i: int) -> tuple[int, bool, int]:
-        cells, under = top[i][1], [cells for _, cells in top[i + 1 : i + 4]]
-        named = [cell for cell in cells if cell]
-        known = sum(bool(meaning(cell) or cell.lower() in wanted) for cell in named)
-        known += (
-            sum(bool(hint(cell)) for cell in named if not meaning(cell))
-            if len(named) > 1 and numeric[i + 1 :][:1] == [True]
-            else 0
-        )
-        if any(map(_is_value, named)) or not any(any(map(_is_value, row)) for row in under):
-            return (-1 if any(numeric) else known), False, 0
-        return known, numeric[i + 1] and len(named) >= sum(map(bool, under[0])), len(named)
-
-    # A text row far down is a bad row or a note, not a header.
-    first_run = next(
-        (
-            i
-            for i in range(len(top) - 2)
-            if all(numeric[i : i + 3]) and all(_is_value(next(filter(None, c))) for _, c in top[i : i + 3])
-        ),
-        len(top),
-    )
-    above: tuple[str, ...] = ()
-    best = max(range(first_run), key=score, default=None)
-    if (
-        best is None
-        or score(best)[0] < 0
-        or (not any(score(best)[:2]) and sum(map(bool, top[best][1])) == 1 < sum(map(bool, top[-1][1])))
-    ):
-        row = top[numeric.index(True)][0] - 1 if any(numeric) else 0
-        cells = [""] * sheet.cells.shape[1]
-    else:
-        row, cells = top[best]
-        below = ["" if cell in ("-", "–") else cell for cell in top[best + 1][1]] if best + 1 < len(top) else []
-        units_below = any(below) and all(map(_is_unit, filter(None, below)))
-        if units_below and best + 2 < len(top):
-            row = top[best + 1][0]
-            cells = [
-                f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, below, strict=True)
+    A row of units under it, or the upper row of a two-row header, is joined to it. `wanted` are headers that the user
+    has named, which count as known.
+    """
+    numbers = [number for number, _ in sheet.top[:_ROWS_SEARCHED]]
+    rows = [cells for _, cells in sheet.top[:_ROWS_SEARCHED]]
+    has_values = [any(map(_is_value, cells)) for cells in rows]
+    best = _best_row(rows, has_values, [name.lower() for name in wanted])
+    if best is None:
+        above_the_data = numbers[has_values.index(True)] - 1 if any(has_values) else 0
+        return named_header([""] * sheet.cells.shape[1], above_the_data)
+    cells = rows[best]
+    if best + 2 < len(rows):
+        units = ["" if cell in ("-", "–") else cell for cell in rows[best + 1]]
+        if any(units) and all(map(_is_unit, filter(None, units))):
+            names = [
+                f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(cells, units, strict=True)
             ]
-        elif best and top[best - 1][0] == row - 1 and not numeric[best - 1]:
-            above = tuple(
-                high for high, low in zip(top[best - 1][1], cells, strict=True) if high and low and high != low
-            )
-            cells = [low or (high if meaning(high) else "") for high, low in zip(top[best - 1][1], cells, strict=True)]
-    return named_header(cells, row, above)
+            return named_header(names, numbers[best + 1])
+    if best > 0 and numbers[best - 1] == numbers[best] - 1 and not has_values[best - 1]:
+        pairs = list(zip(rows[best - 1], cells, strict=True))
+        above = tuple(upper for upper, lower in pairs if upper and lower and upper != lower)
+        names = [lower or (upper if meaning(upper) else "") for upper, lower in pairs]
+        return named_header(names, numbers[best], above)
+    return named_header(cells, numbers[best])
 
 
 def header_naming(sheet: Sheet, names: Sequence[str]) -> Header | None:

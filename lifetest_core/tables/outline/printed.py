@@ -22,10 +22,10 @@ def _lines(sheet: Sheet) -> list[tuple[int, str]]:
 def stated_cycle(sheet: Sheet) -> Cycle | None:
     """Return the cycle that a header such as "First 16 hrs of cycle … Last 8 hrs of cycle" states."""
     text = " ".join(line for _, line in _lines(sheet)[:10])
-    found = re.search(
+    match = re.search(
         r"first (\d{1,9}(?:\.\d+)?) \w+ of cycle.*?last (\d{1,9}(?:\.\d+)?) \w+ of cycle", text, re.IGNORECASE
     )
-    return Cycle(float(found[1]), float(found[2])) if found and float(found[1]) > 0 else None
+    return Cycle(float(match[1]), float(match[2])) if match and float(match[1]) > 0 else None
 
 
 def _table_one(sheet: Sheet) -> Sheet | None:
@@ -33,9 +33,9 @@ def _table_one(sheet: Sheet) -> Sheet | None:
     lines = _lines(sheet)
     start = next((i for i, (_, line) in enumerate(lines) if re.fullmatch(r"[\d.,]+( [\d.,]+){4,5}", line)), 0)
     above = re.sub(r"[\W_]", "", " ".join(line for _, line in lines[:start]).lower())
-    if not re.search("n1j.*r1j.*n2j.*r2j", above) or (
-        not re.search("hrsofcycle|nooftubes", above) and sheet.delimiter != " "
-    ):
+    has_symbols = re.search("n1j.*r1j.*n2j.*r2j", above)
+    is_printed = re.search("hrsofcycle|nooftubes", above) or sheet.delimiter == " "
+    if not (has_symbols and is_printed):
         return None
     number, cells = sheet.top[start]
     names = ["Time (hrs)" if "hrs" in above else "time", "cycle", "failed_1", "removed_1", "failed_2", "removed_2"]
@@ -47,41 +47,44 @@ def _table_one(sheet: Sheet) -> Sheet | None:
 
 def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet | None:
     """Turn Table 2, with two rows a cycle and a column a batch, into a row for each batch and cycle."""
-    found = [(number, match) for number, line in _lines(sheet) if (match := _PART_ROW.fullmatch(line))]
-    found = [(number, match) for number, match in found if re.match(r"[\d—–-]", match[3])]
-    if len(found) < 2 or found[0][1][1] is None:
+    part_rows = [(number, match) for number, line in _lines(sheet) if (match := _PART_ROW.fullmatch(line))]
+    part_rows = [(number, match) for number, match in part_rows if re.match(r"[\d—–-]", match[3])]
+    # The groups of a match are the cycle's number, the part, and the counts.
+    if len(part_rows) < 2 or part_rows[0][1][1] is None:
         return None
     if len(sheet.filled) > TOP_ROWS:
         raise DataError(
             f"The printed layout takes at most {TOP_ROWS} rows. Use batch, cycle, added, failed_1, failed_2."
         )
-    batches = max(len(match[3].split()) for _, match in found)
+    batches = max(len(match[3].split()) for _, match in part_rows)
     if batch_sizes is None:
         question = f"The table has {batches} batches but not their sizes. How many units did each start with?"
         raise QuestionError(question, "batch_sizes", example=str([25] * batches))
     sizes = list(batch_sizes) if isinstance(batch_sizes, Sequence) else [batch_sizes]
-    sizes *= batches if len(sizes) == 1 else 1
+    if len(sizes) == 1:
+        sizes *= batches
     if len(sizes) != batches:
         raise QuestionError(
             f"The table has {batches} batches, but {counted(len(sizes), 'size')} came with it.",
             "batch_sizes",
             example="[…]",
         )
-    known = {number for number, _ in found}
-    odd = [
+    known = {number for number, _ in part_rows}
+    misplaced = [
         number
         for number, line in _lines(sheet)
-        if number > found[0][0] and number not in known and (number < found[-1][0] or line[0].isdigit())
+        if number > part_rows[0][0] and number not in known and (number < part_rows[-1][0] or line[0].isdigit())
     ]
-    odd += [number for i, (number, match) in enumerate(found) if match[2].lower() != ("first", "second")[i % 2]]
-    if odd or len(found) % 2:
-        raise DataError(
-            f"Row {min(odd, default=found[-1][0])}: each cycle needs a row for its first part, then one for its second."
-        )
+    misplaced += [
+        number for i, (number, match) in enumerate(part_rows) if match[2].lower() != ("first", "second")[i % 2]
+    ]
+    if misplaced or len(part_rows) % 2:
+        row = min(misplaced, default=part_rows[-1][0])
+        raise DataError(f"Row {row}: each cycle needs a row for its first part, then one for its second.")
     rows = []
     numbers = []
     started = set()
-    for (number, first), (_, second) in zip(found[::2], found[1::2], strict=True):
+    for (number, first), (_, second) in zip(part_rows[::2], part_rows[1::2], strict=True):
         cells = [[*match[3].split(), *["-"] * batches][:batches] for match in (first, second)]
         for batch, counts in enumerate(zip(*cells, strict=True)):
             if batch in started or any(cell.strip("—–-") for cell in counts):
@@ -89,7 +92,7 @@ def _table_two(sheet: Sheet, batch_sizes: int | Sequence[int] | None) -> Sheet |
                 numbers.append(number)
                 started.add(batch)
     return from_rows(
-        [["batch", "cycle", "added", "failed_1", "failed_2"], *rows], [found[0][0] - 1, *numbers], sheet.name
+        [["batch", "cycle", "added", "failed_1", "failed_2"], *rows], [part_rows[0][0] - 1, *numbers], sheet.name
     )
 
 

@@ -12,6 +12,7 @@ from lifetest_core.tables.files.sheets import Sheet, from_rows
 
 _AGE_WORDS = ("time", "lower", "upper", "failed", "censored")
 _MOST_FIELDS = 12
+"""A table with more rows than this is not taken to have a row for each field."""
 
 
 def _names_ages(cell: str) -> bool:
@@ -19,6 +20,7 @@ def _names_ages(cell: str) -> bool:
 
 
 def _one_line(sheet: Sheet) -> list[list[str]] | None:
+    """Return one line of times as a column under a header, or None if the sheet is not such a line."""
     *above, (_, last) = sheet.top
     times = [cell for cell in last if cell]
     if len(times) == 1 and not re.search(r"[, ]0\d", times[0]):  # 1,250,000 is one number
@@ -32,6 +34,7 @@ def _one_line(sheet: Sheet) -> list[list[str]] | None:
 
 
 def _transposed(sheet: Sheet) -> list[list[str]] | None:
+    """Return a table that has a row for each field with its rows as columns, or None if it is not one."""
     rows = [cells for _, cells in sheet.top if sum(map(bool, cells)) > 1]
     if not 0 < len(rows) <= _MOST_FIELDS:
         return None

@@ -125,10 +125,10 @@ def even_blocks(header: Header, filled: Sequence[int], count: int) -> SideBySide
         printed = [_printed_name(header.names[i]) for i in columns]
         words = [re.findall(r"[^\s_]+", name) for name in printed]
         shared = [word for word in words[0] if all(word in others for others in words)]
-        own = tuple(" ".join(word for word in each if word not in shared) for each in words)
+        differing = tuple(" ".join(word for word in each if word not in shared) for each in words)
         name = " ".join(shared)
-        if not labels and all(own) and len(set(own)) == count:
-            labels = own
+        if not labels and all(differing) and len(set(differing)) == count:
+            labels = differing
             if not _has_role(name):  # "Supplier A" and "Supplier B" head the ages
                 labels = tuple(printed)
                 name = _age_header(printed)
@@ -142,13 +142,13 @@ def stress_levels(labels: Sequence[str]) -> tuple[str, list[float]] | None:
     >>> stress_levels(["85 C", "105 C"]), stress_levels(["26kV", "30kV"]), stress_levels(["Lot 1", "Lot 2"])
     (('temperature (°C)', [85.0, 105.0]), ('stress (kV)', [26.0, 30.0]), None)
     """
-    parts = [found for label in labels if (found := _LEVEL.fullmatch(label))]
-    around = {(found[1].strip(" =:_"), found[3].strip()) for found in parts}
-    if len(parts) < len(labels) or len(around) > 1:
+    matches = [match for label in labels if (match := _LEVEL.fullmatch(label))]
+    around = {(match[1].strip(" =:_"), match[3].strip()) for match in matches}
+    if len(matches) < len(labels) or len(around) > 1:
         return None
     before, after = around.pop()
     unit = re.sub(r"[(\[].*?[)\]]|[()\[\]]", "", after).strip()
-    levels = [float(found[2].replace("−", "-")) for found in parts]
+    levels = [float(match[2].replace("−", "-")) for match in matches]
     if scale := re.fullmatch(r"(?:°|º|deg)? ?([CF])", unit):
         is_lot = topic(before) in (Topic.GROUP, Topic.IDENTIFIER) and len(unit) == 1  # as in "Lot 12C"
         return None if is_lot else (f"temperature (°{scale[1]})", levels)

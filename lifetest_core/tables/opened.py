@@ -140,6 +140,14 @@ class Opened:
         table.notes.append(side_by_side.describe(stack.plan, self.header))
         return table
 
+    def _key_column(self, mapped: Mapped) -> int | None:
+        """Return the column that every row must fill, if there is one. A last row that is blank there holds totals."""
+        if self.warranty:
+            return mapped.roles.get("batch")
+        if "cycle" in mapped.roles:
+            return mapped.roles["cycle"]
+        return mapped.roles.get("time") if "inspection" in mapped.layout else None
+
     def map_columns(self, *, hints: bool) -> RoleReader:
         """Give the columns their roles."""
         rows = self.body.rows
@@ -150,14 +158,13 @@ class Opened:
         mapped = self.mapped = self._roles(hints=hints)
         if self.stack and self.stack.factors and mapped.layout not in (*A_ROW_A_UNIT, *_A_ROW_AN_AGE):
             raise DataError(f"Groups in the layout “{mapped.layout}” cannot stand side by side. Add a group column.")
-        roles = mapped.roles
-        key = roles.get("cycle", roles.get("time") if "inspection" in mapped.layout else None)
-        key = roles.get("batch") if self.warranty else key
+        key = self._key_column(mapped)
         if key is not None and not self.stack and len(rows) > 1 and not rows[key].iloc[-1] and not len(totals):
-            rows, totals = rows.iloc[:-1], rows.iloc[-1:]
+            totals = rows.iloc[-1:]
+            rows = rows.iloc[:-1]
             name = self.header.names[key]
             self.left_out.append(f"Row {totals.index[0]} has no {name}, so it was checked as a row of totals.")
-        self.table = self._table(rows, totals, roles)
+        self.table = self._table(rows, totals, mapped.roles)
         self.table.conditions = mapped.conditions
         self.table.picked = mapped.picked
         return self.table
@@ -165,14 +172,14 @@ class Opened:
     def find_lives(self) -> Lives:
         """Return the rows of a table of lives. What kind of table it is comes before any fault in its roles or rows."""
         try:
-            found = self._find_rows()
+            lives = self._find_rows()
         except DataError as error:
             is_about_marks = getattr(error, "argument", "") == "decimal"  # until then the values are not known
             if not is_about_marks and (message := self._other_kind(None)):
                 raise message from None
             raise
-        found = self._with_plain_count(found)
-        if message := self._other_kind(found):
+        lives = self._with_plain_count(lives)
+        if message := self._other_kind(lives):
             if message.is_sure:
                 raise message
             self.table.doubts.insert(0, message)
@@ -180,63 +187,63 @@ class Opened:
             raise DataError("runout_age is for a list of ages with no status. Drop it, or set the status column aside.")
         if not self.stack and (doubt := arrangement.doubt_blocks(self.header, self.filled, self.options)):
             self.table.doubts.insert(0, doubt)
-        self._doubt_last_rows(found)
-        return found
+        self._doubt_last_rows(lives)
+        return lives
 
-    def _other_kind(self, found: Lives | None) -> KindError | None:
-        """Return the message on a table that may hold something else. `found` is None if its rows could not be read."""
+    def _other_kind(self, lives: Lives | None) -> KindError | None:
+        """Return the message on a table that may hold something else. `lives` is None if its rows could not be read."""
         if self.options.kind or self.options.settled or self.options.groups or self.warranty:
             return None
         try:
-            mapped = self.mapped if found else self._roles(hints=True)
+            mapped = self.mapped if lives else self._roles(hints=True)
         except DataError:
             mapped = None
         choices = mapped or self.said
         named = [name for name in (*choices.given.values(), *choices.picked, *choices.ignored) if name is not None]
         has_other_layout = mapped is not None and mapped.layout != "unit times"
-        if mapped and has_other_layout and found and not {"start_date", "lower"} & set(mapped.roles):
+        if mapped and has_other_layout and lives and not {"start_date", "lower"} & set(mapped.roles):
             return None  # several columns fit together as that layout needs
         if named and (has_other_layout or not mapped):
             return None  # the fault lies in what the user said of the columns
         roles = mapped.roles if mapped and not has_other_layout else {}
-        table = self.table if found else self._table(self.body.rows, self.body.totals, roles)
-        survivors = np.isinf(found.upper) if found and not has_other_layout else None
+        table = self.table if lives else self._table(self.body.rows, self.body.totals, roles)
+        survivors = np.isinf(lives.upper) if lives and not has_other_layout else None
         message = other_kind(
-            take_sample(table, choices, survivors), has_other_layout=has_other_layout, fits_it=bool(found)
+            take_sample(table, choices, survivors), has_other_layout=has_other_layout, fits_it=bool(lives)
         )
         if message is None or (self.stack and message.kind is Kind.GROUPS):
             return None
-        if message.is_sure or not found:
+        if message.is_sure or not lives:
             message.grid = table.grid()
         return message
 
-    def _with_plain_count(self, found: Lives) -> Lives:
+    def _with_plain_count(self, lives: Lives) -> Lives:
         """Return the rows, read again with a count if a spare column plainly is one."""
         mapped = self.mapped
         if mapped.layout not in A_ROW_A_UNIT or "count" in (*mapped.roles, *mapped.given) or self.options.settled:
-            return found
+            return lives
         spare = [self.table.column(i) for i in mapped.spare]
         spare = [column for column in spare if column.name not in (*mapped.picked, *mapped.ignored)]
-        counts = [column for column in spare if is_plainly_count(column, found.lower, np.isinf(found.upper))]
+        counts = [column for column in spare if is_plainly_count(column, lives.lower, np.isinf(lives.upper))]
         if len(counts) != 1:
-            return found
+            return lives
         self.options = replace(self.options, **mapped.answer("", count=counts[0].name)[1])
-        found = self._find_rows()
+        lives = self._find_rows()
         self.table.notes.append(
             f"The column {quoted(counts[0].name)} is large on the survivors' row, so it was read as a count of units."
         )
-        return found
+        return lives
 
     def _find_rows(self) -> Lives:
-        """Return the rows. Where the headers' hints lead to no reading, the headers that are known outright may."""
+        """Return the rows. If the hints in the headers lead to no reading, try again without them, and add a doubt."""
 
         def attempt(*, hints: bool) -> Lives:
             table = self.map_columns(hints=hints)
             check_totals(table, self.mapped)
-            found = BUILDERS[self.mapped.layout](table, self.options)
-            self.check_end(found)
+            lives = BUILDERS[self.mapped.layout](table, self.options)
+            self.check_end(lives)
             table.finish()
-            return found
+            return lives
 
         try:
             return attempt(hints=not self.options.settled)
@@ -244,11 +251,11 @@ class Opened:
             if getattr(error, "argument", "") in _FACTS:
                 raise
             try:
-                found = attempt(hints=False)
+                lives = attempt(hints=False)
             except DataError:
                 raise error from None
             self.table.doubts.append(error if isinstance(error, QuestionError) else self.unhinted(error))
-            return found
+            return lives
 
     def unhinted(self, error: DataError) -> QuestionError:
         """Return the doubt about a table that can be read only by passing over a column that seems to have a role."""
@@ -261,17 +268,17 @@ class Opened:
         question.grid = self.table.grid()
         return question
 
-    def check_end(self, found: Lives) -> None:
+    def check_end(self, lives: Lives) -> None:
         """Flag the rows that lie after the stated end of the test."""
         table = self.table
         end = self.options.stopped_at
         if end is None or self.options.where:  # with a filter, the end is that of the rows that are left
             return
-        late = (np.where(np.isinf(found.upper), found.lower, found.upper) > end) & (found.counts > 0)
-        late &= self.in_group()[found.origin]
+        late = (np.where(np.isinf(lives.upper), lives.lower, lives.upper) > end) & (lives.counts > 0)
+        late &= self.in_group()[lives.origin]
         role = next(role for role in ("cycle", "upper", "end_date", *AGE_ROLES, "shipped") if role in table.roles)
         table.flag(
-            np.isin(np.arange(len(table.body)), found.origin[late]), role, f"is after the end of the test at {end:g}"
+            np.isin(np.arange(len(table.body)), lives.origin[late]), role, f"is after the end of the test at {end:g}"
         )
 
     @property
@@ -289,13 +296,16 @@ class Opened:
         if wanted is None:
             return np.ones(len(self.table.body), bool)
         if labels is None or as_it_looks(cell_text(wanted)) not in self.groups:
-            options: list[Reply] = [("All rows", {"group": None}), *((x, {"group": x}) for x in self.groups[:20])]
+            options: list[Reply] = [
+                ("All rows", {"group": None}),
+                *((name, {"group": name}) for name in self.groups[:20]),
+            ]
             raise QuestionError(
                 f"The table has no group {quoted(wanted)}. Which rows should be used?", "group", options
             )
         return labels == as_it_looks(cell_text(wanted))
 
-    def _doubt_last_rows(self, found: Lives) -> None:
+    def _doubt_last_rows(self, lives: Lives) -> None:
         """Doubt last rows that have no status to show that they are units, and that sum up the rows above."""
         table = self.table
         options = self.options
@@ -304,7 +314,7 @@ class Opened:
         if "status" in table.roles and not table.column(table.roles["status"]).blank[-1]:
             return
         last_block = self.stack.block == self.stack.block[-1] if self.stack else slice(None)
-        if summary := unlabelled_summary(table.text("time")[last_block], found.lower[last_block]):
+        if summary := unlabelled_summary(table.text("time")[last_block], lives.lower[last_block]):
             rows, kind = summary
             answers: list[Reply] = [
                 (f"Leave out {rows_named(rows)}", {"leave_out": rows}),
@@ -327,11 +337,11 @@ class Opened:
         ]
         return QuestionError("What do the columns “S” and “N” hold?", "columns", answers)
 
-    def doubt_runouts(self, found: Lives) -> QuestionError | None:
+    def doubt_runouts(self, lives: Lives) -> QuestionError | None:
         """Return the doubt about tied oldest units, in a table that says nothing of survivors."""
         options = self.options
         if self.mapped.layout != "unit times" or "status" in (*self.mapped.roles, *self.mapped.given):
             return None
         if options.runout_age is not None or options.n_units is not None or options.scheme:
             return None
-        return doubt_runouts(found, self.said)
+        return doubt_runouts(lives, self.said)

@@ -62,6 +62,17 @@ Reply: TypeAlias = tuple[str, dict[str, Any]]
 """One answer to a question: its label, and the arguments that give it."""
 _NEED_A_LABEL = ("columns", "factors", "codes", "leave_out", "kind", "groups", "blocks", "runout_age", "gaps")
 """The arguments whose values do not speak for themselves."""
+_MOST_REPLIES = 8
+"""A message spells out no more answers than this, to stay readable."""
+
+
+def _as_arguments(reply: Reply, argument: str) -> str:
+    """Return an answer as it would be typed in a call, with its label if `argument` needs one."""
+    label, arguments = reply
+    typed = ", ".join(f"{key}={value!r}" for key, value in arguments.items())
+    if argument in _NEED_A_LABEL:
+        typed += f" ({label[:1].lower()}{label[1:]})"
+    return typed
 
 
 class QuestionError(DataError):
@@ -81,13 +92,9 @@ class QuestionError(DataError):
         *,
         is_also_free: bool = False,
     ) -> None:
-        explains = argument in _NEED_A_LABEL
-        calls = " or ".join(
-            ", ".join(f"{key}={value!r}" for key, value in answer.items())
-            + f" ({label[:1].lower()}{label[1:]})" * explains
-            for label, answer in options[:8]
-        )
-        calls += f" or {argument}={example}" * is_also_free
+        calls = " or ".join(_as_arguments(reply, argument) for reply in options[:_MOST_REPLIES])
+        if is_also_free:
+            calls += f" or {argument}={example}"
         self.is_also_free = is_also_free
         super().__init__(f"{question} Pass {calls or f'{argument}={example}'}." if argument else question)
         self.question = question

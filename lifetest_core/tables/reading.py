@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from lifetest_core.data.columns import MAX_LISTED
 from lifetest_core.data.factors import UNWATCHED, Factors
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.origins import Origins
@@ -123,7 +124,7 @@ class Reading(Generic[Data]):
         )
 
 
-def _factors(opened: Opened, found: Lives, spare: Spare) -> dict[str, Array]:
+def _factors(opened: Opened, lives: Lives, spare: Spare) -> dict[str, Array]:
     """Return the factors of each row found. Batches, and a status that names failure modes, are factors too."""
     table = opened.table
     factors = dict(spare.factors)
@@ -132,32 +133,33 @@ def _factors(opened: Opened, found: Lives, spare: Spare) -> dict[str, Array]:
     if "status" in table.roles and table.status_reading:
         column = table.column(table.roles["status"])
         fates = table.status_reading.fates
-        ways = [code for code in column.codes if fates.get(code) == "failed" and not status.fate_of(code)]
-        if column.topic is Topic.MODE or (len(ways) > 1 and column.has_few_levels and not set(ways) <= status.FLAGS):
-            factors[column.name] = modes_in(column, np.isfinite(found.upper))
+        failure_codes = [code for code in column.codes if fates.get(code) == "failed" and not status.fate_of(code)]
+        are_modes = len(failure_codes) > 1 and column.has_few_levels and not set(failure_codes) <= status.FLAGS
+        if column.topic is Topic.MODE or are_modes:
+            factors[column.name] = modes_in(column, np.isfinite(lives.upper))
     if opened.stack:
         factors = opened.stack.factors | factors
-    if found.unwatched is not None:
-        factors[UNWATCHED] = found.unwatched
-    return {name: values[found.origin] for name, values in factors.items()}
+    if lives.unwatched is not None:
+        factors[UNWATCHED] = lives.unwatched
+    return {name: values[lives.origin] for name, values in factors.items()}
 
 
-def _origins(opened: Opened, found: Lives, spare: Spare) -> Origins:
+def _origins(opened: Opened, lives: Lives, spare: Spare) -> Origins:
     """Return the row number, the column and the serial of each row found."""
     table = opened.table
     columns: object = ""
     if isinstance(table, StackedTable):
         ages = next(role for role in (*AGE_ROLES, "start_date", "cycle") if role in table.roles)
-        roles = np.full(len(found.origin), ages) if found.roles is None else found.roles
+        roles = np.full(len(lives.origin), ages) if lives.roles is None else lives.roles
         columns = np.full(len(roles), "", dtype=object)
         for role in table.roles:
-            columns[roles == role] = table.headers_of(role)[found.origin[roles == role]]
-    elif found.roles is not None:
-        columns = pd.Series(found.roles).map({role: table.name(role) for role in table.roles}).fillna("").array
+            columns[roles == role] = table.headers_of(role)[lives.origin[roles == role]]
+    elif lives.roles is not None:
+        columns = pd.Series(lives.roles).map({role: table.name(role) for role in table.roles}).fillna("").array
     return Origins.of(
-        table.body.index[found.origin],
+        table.body.index[lives.origin],
         columns=columns,
-        serials="" if spare.serials is None else spare.serials.cells.array[found.origin],
+        serials="" if spare.serials is None else spare.serials.cells.array[lives.origin],
     )
 
 
@@ -176,8 +178,8 @@ def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list
     used = [f"{quoted(name)} as {role}" for role, name in columns.items() if not role.startswith(("returns", "group"))]
     lead = f"Layout: {layout}. Read {listed(used)}." if used else f"Layout: {layout}."
     notes = [lead, *opened.sheet.notes, *opened.left_out, *table.notes]
-    for name, found in levels.items():
-        notes.append(f"The column {quoted(name)} is kept as a factor, with {counted(len(found), 'group')}.")
+    for name, names in levels.items():
+        notes.append(f"The column {quoted(name)} is kept as a factor, with {counted(len(names), 'group')}.")
     if spare.set_aside:
         reasons = (f"{quoted(name)} ({reason})" for name, reason in spare.set_aside.items())
         notes.append(f"Columns that were not used: {listed(reasons)}.")
@@ -212,10 +214,10 @@ def _reading(opened: Opened, data: Data, spare: Spare, levels: Mapping[str, list
     )
 
 
-def _narrowed(data: LifeData, opened: Opened, found: Lives) -> LifeData:
+def _narrowed(data: LifeData, opened: Opened, lives: Lives) -> LifeData:
     """Return the rows that `group=` and the filter ask for."""
     options = opened.options
-    rows = opened.in_group()[found.origin]
+    rows = opened.in_group()[lives.origin]
     if options.group is not None:
         name = GROUP if opened.stack and opened.stack.factors else opened.table.name(opened.group_role)
         if name in data.mode_factors and not options.settled:
@@ -239,21 +241,21 @@ def inspect_table(source: TableInput, options: Options, progress: Progress = Non
     """Read a life-test table, and return the data with an account of how it was read."""
     with np.errstate(all="ignore"):
         opened = Opened(source, options, progress, pairs=False)
-        found = opened.find_lives()
+        lives = opened.find_lives()
         table = opened.table
-        spare = sort_spare(table, opened.mapped, found)
-    if not (table.doubts or spare.doubts) and (doubt := opened.doubt_fatigue_headers() or opened.doubt_runouts(found)):
+        spare = sort_spare(table, opened.mapped, lives)
+    if not (table.doubts or spare.doubts) and (doubt := opened.doubt_fatigue_headers() or opened.doubt_runouts(lives)):
         table.doubts.append(doubt)
-    if options.n_units is None and not found.counts[np.isinf(found.upper)].any():
+    if options.n_units is None and not lives.counts[np.isinf(lives.upper)].any():
         table.notes.append(NO_SURVIVORS)
     batch = table.labels("batch")
     data = LifeData.from_intervals(
-        found.lower, found.upper, found.counts, found.entry, batch=None if batch is None else batch[found.origin]
+        lives.lower, lives.upper, lives.counts, lives.entry, batch=None if batch is None else batch[lives.origin]
     )
-    data = replace(data, factors=Factors(_factors(opened, found, spare)), origins=_origins(opened, found, spare))
+    data = replace(data, factors=Factors(_factors(opened, lives, spare)), origins=_origins(opened, lives, spare))
     levels = {name: data.levels(name) for name in data.factors}
-    data = _with_stated_end(_narrowed(data, opened, found), options)
-    suggested = table.text("scheme").iloc[0] if "scheme" in table.roles else found.scheme
+    data = _with_stated_end(_narrowed(data, opened, lives), options)
+    suggested = table.text("scheme").iloc[0] if "scheme" in table.roles else lives.scheme
     if suggested and not options.scheme:
         with contextlib.suppress(DataError):  # a scheme that the table only suggests gives way to the rows
             data = data.with_scheme(suggested)
@@ -264,16 +266,17 @@ def inspect_pairs(source: TableInput, options: Options, progress: Progress = Non
     """Read a table of two-component items, and return the data with an account of how it was read."""
     opened = Opened(source, options, progress, pairs=True)
     table = opened.map_columns(hints=False)
-    a = table.ages("time_a", np.inf)
-    b = table.ages("time_b", np.inf)
+    time_a = table.ages("time_a", np.inf)
+    time_b = table.ages("time_b", np.inf)
     ends = table.ages("time_on_test")
     counts = table.counts("count")
-    for role, ages in (("time_a", a), ("time_b", b)):
+    for role, ages in (("time_a", time_a), ("time_b", time_b)):
         table.flag(np.isfinite(ages) & (ages > ends), role, "is after the item's time on test")
     keep = opened.in_group()
     table.finish()
-    if tied := table.body.index[keep & (a == b) & np.isfinite(a)].tolist():
-        where = f"row{'s' * (len(tied) > 1)} {listed([*tied[:20], *['more'] * (len(tied) > 20)])}"
+    if tied := table.body.index[keep & (time_a == time_b) & np.isfinite(time_a)].tolist():
+        shown = tied if len(tied) <= MAX_LISTED else [*tied[:MAX_LISTED], "more"]
+        where = f"{'rows' if len(tied) > 1 else 'row'} {listed(shown)}"
         choices = {"a_first": "A failed first", "b_first": "B failed first", "drop": "Leave those items out"}
         if options.ties is None:
             question = (
@@ -286,5 +289,5 @@ def inspect_pairs(source: TableInput, options: Options, progress: Progress = Non
     for name in spare.factors:
         is_filtered = options.group is not None and name == table.name("group")
         spare.set_aside[name] = f"only {quoted(options.group)} is used" if is_filtered else "its groups are pooled"
-    data = PairData.from_times(a[keep], b[keep], ends[keep], counts[keep], ties=options.ties)
+    data = PairData.from_times(time_a[keep], time_b[keep], ends[keep], counts[keep], ties=options.ties)
     return _reading(opened, data, spare, {})

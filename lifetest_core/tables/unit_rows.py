@@ -37,7 +37,13 @@ _NAMES_AN_ENTRY = re.compile(r"(?i)ticket|order|event|record|repair|failure|job|
 """Such a column numbers the lines of a log, and not the units."""
 _OF_LIVES = ("group", "groups", "failed_code", "codes", "n_units", "stopped_at", "runout_age", "blocks", "batch_sizes")
 A_DAY = 86_400
+"""In seconds."""
 _GLANCE = 200
+"""This many distinct cells show what a column holds, so a long table costs no more."""
+_GLANCE_FOR_BRACKETS = 10_000
+"""Ends in brackets may be few among the ages, so more cells are searched for them."""
+_MOST_SETTINGS = 50
+"""A column with more levels than this is not taken for a group or a set stress."""
 _BRACKETED = r"^[(\[](.+)[)\]]$"
 
 
@@ -91,7 +97,8 @@ class UnitRows:
         self.roles: dict[str, Column] = {}
         self.several: list[Column] = []
         """The columns of a wide table, which share one role."""
-        self.picked, self.ignored = [self._named(x) for x in picked], [self._named(x) for x in ignored]
+        self.picked = [self._named(name) for name in picked]
+        self.ignored = [self._named(name) for name in ignored]
         self.roles |= {role: self._named(name) for role, name in said.items() if name is not None}
         if len(set(self.roles.values())) < len(self.roles):
             raise DataError("One column was given two roles. Give each role a column of its own.")
@@ -115,12 +122,18 @@ class UnitRows:
         return [column for column in map(self.table.column, self.table.shown.values()) if column not in used]
 
     def take(self, role: str, *guesses: Callable[[Column], object]) -> Column | None:
-        """Give a role to the first free column that the first guess accepts, or else the next, unless the user has."""
-        if role not in self.said and role not in self.roles:
-            for column in (column for guess in guesses for column in self.free if column.n_levels and guess(column)):
-                self.roles[role] = column
-                break
-        return self.roles.get(role)
+        """Return the column that has a role, guessing it if the user has said nothing of that role.
+
+        The guesses are tried in order, and the first free column that one accepts gets the role.
+        """
+        if role in self.said or role in self.roles:
+            return self.roles.get(role)
+        for guess in guesses:
+            for column in self.free:
+                if column.n_levels and guess(column):
+                    self.roles[role] = column
+                    return column
+        return None
 
     def answer(self, label: str, **roles: str | None) -> Reply:
         """Return the answer that gives some roles to columns."""
@@ -131,11 +144,11 @@ class UnitRows:
     def which(self, role: str, question: str, columns: list[Column]) -> QuestionError:
         """Return the question of which column has a role. With none to offer, every column is asked about."""
         answers = [self.answer(f"It is {quoted(column.name)}", **{role: column.name}) for column in columns]
-        found = QuestionError(
+        error = QuestionError(
             question, "columns", answers, f"{{{role!r}: HEADER}}", () if answers else tuple(self.table.shown)
         )
-        found.grid = self.table.grid()
-        return found
+        error.grid = self.table.grid()
+        return error
 
     def _as(self, role: str, column: Column, cells: pd.Series | None = None) -> RoleReader:
         """Return a view of the table with one role, and perhaps other `cells` there. It shares its faults and notes."""
@@ -152,10 +165,9 @@ class UnitRows:
 
     def ages(self, column: Column, blank: float | None = None) -> tuple[Array, Array]:
         """Return a column of ages, and which of them are marked as ends: "761+", ">761" or "(761)"."""
-        has_brackets = column.levels.head(50 * _GLANCE).str.match(_BRACKETED).any()
-        view = self._as(
-            "time", column, column.cells.str.replace(_BRACKETED, r"\1+", regex=True) if has_brackets else None
-        )
+        has_brackets = column.levels.head(_GLANCE_FOR_BRACKETS).str.match(_BRACKETED).any()
+        cells = column.cells.str.replace(_BRACKETED, r"\1+", regex=True) if has_brackets else None
+        view = self._as("time", column, cells)
         ages, marks = view.marked_ages("time", blank)
         view.flag(marks < 0, "time", "is marked as less than its age, which has no meaning here")
         return ages, marks > 0
@@ -172,13 +184,16 @@ class UnitRows:
         """Return columns of dates as days since 1970, with NaN for a blank or for a column that is not there."""
         cells = [cell for column in columns if column for cell in column.levels]
         day_first = settle_day_order(cells, self.options.day_first)
-        found = []
+        days_by_column = []
         for column in columns:
-            found.append(read_dates(column.cells, day_first) / A_DAY if column else np.full(self.size, np.nan))
             if column:
-                self.flag(np.isnan(found[-1]) & ~column.is_missing, column, "is not a date")
+                days = read_dates(column.cells, day_first) / A_DAY
+                self.flag(np.isnan(days) & ~column.is_missing, column, "is not a date")
+            else:
+                days = np.full(self.size, np.nan)
+            days_by_column.append(days)
         self.unit = "days"
-        return found
+        return days_by_column
 
     def day_of(self, argument: str) -> float:
         """Return the date that an option gives as days since 1970, or NaN if it is not given."""
@@ -205,17 +220,24 @@ class UnitRows:
 
     def settings(self) -> list[Column]:
         """Return the columns that may say what kind of unit a row is of: its group, or its stress."""
-        likely = [c for c in self.free if c.topic in (Topic.GROUP, Topic.STRESS) and 1 < c.n_levels <= 50]
-        labels = [c for c in self.free if c.topic is None and c.numbers is None and c.has_few_levels and c.n_levels > 1]
-        return [*self.picked, *likely, *(c for c in labels if not c.is_prose and not c.holds_dates)]
+        named = []
+        labels = []
+        for column in self.free:
+            if column.topic in (Topic.GROUP, Topic.STRESS) and 1 < column.n_levels <= _MOST_SETTINGS:
+                named.append(column)
+            elif column.topic is None and _holds_a_few_labels(column):
+                labels.append(column)
+        return [*self.picked, *named, *labels]
 
     def renumbered(self, names: Array, is_twice: Callable[[Array], bool]) -> Array:
         """Return the names with their group before them, where each group numbers its units afresh."""
-        for column in self.settings() if is_twice(names) else ():
-            if not (longer := column.labels() + " " + names).tolist() or is_twice(longer):
-                continue
-            self.table.notes.append(f"Each level of {quoted(column.name)} was taken to number its own units.")
-            return longer
+        if not is_twice(names):
+            return names
+        for column in self.settings():
+            with_group = column.labels() + " " + names
+            if len(with_group) and not is_twice(with_group):
+                self.table.notes.append(f"Each level of {quoted(column.name)} was taken to number its own units.")
+                return with_group
         return names
 
     def reading(self, kind: Kind, layout: str, cells: Entries, factors: Mapping[str, Array]) -> Reading[LifeData]:
@@ -232,14 +254,16 @@ class UnitRows:
         data = replace(data, kind=str(kind), amounts=cells.amounts, factors=Factors(kept), origins=origins)
 
         levels = {name: data.levels(name) for name in kept}
-        data = data.where(self.options.where) if self.options.where else data
+        if self.options.where:
+            data = data.where(self.options.where)
         set_aside = {c.name: "it has no role here" for c in (*self.free, *self.picked) if c.name not in kept}
         set_aside |= {column.name: "as you asked" for column in self.ignored}
         used = [f"{quoted(column.name)} as {role}" for role, column in self.roles.items()]
         if self.several:
             used.append(f"{quoted(self.several[0].name)} to {quoted(self.several[-1].name)} side by side")
         notes = [f"Layout: {layout}. Read {listed(used)}.", *table.sheet.notes, *self.left_out, *table.notes]
-        notes += [f"The column {quoted(x)} is kept as a factor, with {counted(len(levels[x]), 'group')}." for x in kept]
+        for name in kept:
+            notes.append(f"The column {quoted(name)} is kept as a factor, with {counted(len(levels[name]), 'group')}.")
         if set_aside:
             notes.append(f"Columns that were not used: {listed(map(quoted, set_aside))}.")
         notes += [f"In doubt: {doubt.question}" for doubt in table.doubts]
@@ -262,6 +286,11 @@ class UnitRows:
             sheets=self.sheets,
             unit=self.unit or next(iter(table.units), None),
         )
+
+
+def _holds_a_few_labels(column: Column) -> bool:
+    has_levels = column.numbers is None and column.has_few_levels and column.n_levels > 1
+    return has_levels and not column.is_prose and not column.holds_dates
 
 
 def _is_a_row_of_headings(first: list[str], others: list[tuple[int, list[str]]]) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from lifetest_core.data.columns import MAX_LISTED
 from lifetest_core.data.schedules import Cycle
 from lifetest_core.data.schemes import Scheme
 from lifetest_core.errors import DataError
@@ -22,8 +23,12 @@ from lifetest_core.tables.rows.role_reader import RoleReader
 from lifetest_core.tables.rows.warranty import warranty_rows
 from lifetest_core.text import counted, listed, number
 
+_CYCLE_TOLERANCE = 1e-3
+"""The share of a cycle by which an age in a cycle table may be off, since printed ages are rounded."""
 
-def _all(table: RoleReader) -> Array:
+
+def _positions(table: RoleReader) -> Array:
+    """Return the position of every row of a table."""
     return np.arange(len(table.body))
 
 
@@ -34,7 +39,7 @@ def _groups(table: RoleReader, sequence: Array, *roles: str) -> Iterator[Array]:
     """
 
     def split(keys: list[Array]) -> list[Array]:
-        return list(pd.Series(_all(table)).groupby(keys).indices.values()) if keys else [_all(table)]
+        return list(pd.Series(_positions(table)).groupby(keys).indices.values()) if keys else [_positions(table)]
 
     keys = [table.column(table.roles[role]).places for role in ("group", *roles) if role in table.roles]
     steps = [np.diff(sequence[rows]) for rows in split(keys)]
@@ -72,15 +77,17 @@ def _unit_times(table: RoleReader, options: Options) -> Lives:
     if options.runout_age is not None:
         running = running | ((ages >= options.runout_age) & ~left)
         table.notes.append(f"Units that reached {options.runout_age:,.10g} were read as still running.")
-    return Lives(np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _all(table), _entry(table, ages))
+    return Lives(
+        np.where(left, 0.0, ages), np.where(running, np.inf, ages), counts, _positions(table), _entry(table, ages)
+    )
 
 
 def _with_removals(table: RoleReader, options: Options) -> Lives:
     ages = table.ages("time")
     removed = table.counts("removed", blank=0.0)
     return blocks(
-        (ages, ages, 1.0, _all(table), "time"),
-        (ages[removed > 0], np.inf, removed[removed > 0], _all(table)[removed > 0], "removed"),
+        (ages, ages, 1.0, _positions(table), "time"),
+        (ages[removed > 0], np.inf, removed[removed > 0], _positions(table)[removed > 0], "removed"),
     )
 
 
@@ -94,7 +101,7 @@ def _two_lists(table: RoleReader, options: Options) -> Lives:
             table.flag(used & np.isinf(counts), count_role, "where a count is needed")
             table.flag(~used & np.isfinite(counts) & (counts > 0), role, "where the count beside it needs an age")
         upper = ages[used] if role == "failures" else np.inf
-        lists.append((ages[used], upper, counts[used], _all(table)[used], role))
+        lists.append((ages[used], upper, counts[used], _positions(table)[used], role))
     return blocks(*lists)
 
 
@@ -117,20 +124,17 @@ def _intervals(table: RoleReader, options: Options) -> Lives:
             "status",
             "has two different ends; write interval",
         )
-        lower, upper = np.where(left, 0.0, lower), np.where(left & np.isinf(upper), lower, upper)
+        upper = np.where(left & np.isinf(upper), lower, upper)
+        lower = np.where(left, 0.0, lower)
         table.flag(failed & np.isinf(upper), "upper", "is open, but the status says that the unit failed")
         table.flag(
             fates[Fate.INTERVAL] & (lower == upper), "upper", "equals the lower end, but the status says interval"
         )
         lower = np.where(~failed & np.isfinite(upper), upper, lower)
         upper = np.where(failed, upper, np.inf)
-    return Lives(
-        lower,
-        upper,
-        counts,
-        _all(table),
-        _entry(table, np.where((lower == 0) & np.isfinite(upper), np.nextafter(upper, 0), lower)),
-    )
+    is_left_censored = (lower == 0) & np.isfinite(upper)
+    latest_entry = np.where(is_left_censored, np.nextafter(upper, 0), lower)
+    return Lives(lower, upper, counts, _positions(table), _entry(table, latest_entry))
 
 
 def _single_inspections(table: RoleReader, options: Options) -> Lives:
@@ -139,7 +143,8 @@ def _single_inspections(table: RoleReader, options: Options) -> Lives:
     failed = table.counts("failed")
     table.flag(failed > inspected, "failed", "is more than the units inspected")
     return blocks(
-        (0.0, ages, failed, _all(table), "failed"), (ages, np.inf, inspected - failed, _all(table), "inspected")
+        (0.0, ages, failed, _positions(table), "failed"),
+        (ages, np.inf, inspected - failed, _positions(table), "inspected"),
     )
 
 
@@ -149,11 +154,11 @@ def _check_at_risk(table: RoleReader, order: Array, leaving: dict[str, Array], u
     if units is not None and gone[-1] > units:
         first = int(np.argmax(gone > units))
         row, column = divmod(first, len(leaving))
-        left = units - (gone[first - 1] if first else 0)
+        at_risk = units - (gone[first - 1] if first else 0)
         table.flag_row(
             order[row],
             list(leaving)[column],
-            f"is more than the {counted(left, 'unit')} then at risk, of {units:,.0f} on test",
+            f"is more than the {counted(at_risk, 'unit')} then at risk, of {units:,.0f} on test",
         )
 
 
@@ -165,19 +170,23 @@ def _inspection_counts(table: RoleReader, options: Options) -> Lives:
     repeated = np.zeros(len(ages), bool)
     for rows in _groups(table, ages):
         order = rows[np.argsort(ages[rows], kind="stable")]
-        previous[order[1:]], repeated[order[1:]] = ages[order[:-1]], np.diff(ages[order]) == 0
+        previous[order[1:]] = ages[order[:-1]]
+        repeated[order[1:]] = np.diff(ages[order]) == 0
         _check_at_risk(table, order, {"failed": failed, "removed": removed}, options.n_units)
     table.flag(
         repeated, "time", "is a repeated inspection; merge the rows, or for exact ages use time, status and count"
     )
     table.notes.append("Each row's failures were read as found at that inspection, some time after the one before.")
-    return blocks((previous, ages, failed, _all(table), "failed"), (ages, np.inf, removed, _all(table), "removed"))
+    return blocks(
+        (previous, ages, failed, _positions(table), "failed"), (ages, np.inf, removed, _positions(table), "removed")
+    )
 
 
 def _dates(table: RoleReader, options: Options) -> Lives:
-    starts, ends = table.text("start_date"), table.text("end_date")
-    closing = "" if options.end_of_test is None else cell_text(options.end_of_test)
-    written = [*starts.unique(), *ends.unique(), closing]
+    starts = table.text("start_date")
+    ends = table.text("end_date")
+    end_of_test = "" if options.end_of_test is None else cell_text(options.end_of_test)
+    written = [*starts.unique(), *ends.unique(), end_of_test]
     day_first = settle_day_order(written, options.day_first)
     if serial := next(filter(date_of_serial, written), None):
         day = str(date_of_serial(serial)).split()[0]
@@ -194,8 +203,8 @@ def _dates(table: RoleReader, options: Options) -> Lives:
     if fates is None:
         table.notes.append("There is no status column, so every row with an end date was read as a failure.")
     table.flag(failed & is_open, "end_date", "where the status says that the unit failed; give the date")
-    if closing or is_open.any():
-        last = read_dates(pd.Series([closing], dtype="str"), day_first)[0]
+    if end_of_test or is_open.any():
+        last = read_dates(pd.Series([end_of_test], dtype="str"), day_first)[0]
         if np.isnan(last):
             table.finish()
             raise QuestionError(
@@ -209,13 +218,13 @@ def _dates(table: RoleReader, options: Options) -> Lives:
     days = (end - start) / 86_400
     table.notes.append("Ages are in days.")
     earliest = days if fates is None else np.where(fates[Fate.LEFT] | fates[Fate.INTERVAL], 0.0, days)
-    return Lives(earliest, np.where(failed, days, np.inf), counts, _all(table))
+    return Lives(earliest, np.where(failed, days, np.inf), counts, _positions(table))
 
 
 def _cycle_columns(table: RoleReader, options: Options) -> tuple[Cycle, Array, dict[str, Array]]:
     """Return the cycle, each row's cycle number, and the counts in the order in which units leave."""
-    parts = max(int(found[2]) for role in table.roles if (found := PART_ROLE.fullmatch(role)))
-    if missing := [f"failed_{c}" for c in range(1, parts + 1) if f"failed_{c}" not in table.roles]:
+    parts = max(int(match[2]) for role in table.roles if (match := PART_ROLE.fullmatch(role)))
+    if missing := [f"failed_{part}" for part in range(1, parts + 1) if f"failed_{part}" not in table.roles]:
         raise DataError(f"The cycle table has no column {missing[0]}. Add it, with 0 where nothing failed.")
     cycle = options.cycle
     if not isinstance(cycle, Cycle) or cycle.n_conditions != parts or not min(cycle.lengths):
@@ -224,18 +233,20 @@ def _cycle_columns(table: RoleReader, options: Options) -> tuple[Cycle, Array, d
         raise QuestionError(
             question,
             "cycle",
-            example=f"Cycle({', '.join(f'T{c + 1}' for c in range(parts))})",
-            headers=[f"T{c + 1}" for c in range(parts)],
+            example=f"Cycle({', '.join(f'T{part + 1}' for part in range(parts))})",
+            headers=[f"T{part + 1}" for part in range(parts)],
         )
     leaving = {}
-    for c in range(1, parts + 1):
-        leaving[f"failed_{c}"], leaving[f"removed_{c}"] = (
-            table.counts(f"failed_{c}"),
-            table.counts(f"removed_{c}", 0.0, blank=0.0),
-        )
+    for part in range(1, parts + 1):
+        leaving[f"failed_{part}"] = table.counts(f"failed_{part}")
+        leaving[f"removed_{part}"] = table.counts(f"removed_{part}", 0.0, blank=0.0)
     if meaning(table.name("cycle")) == "time" and unit_of(table.name("cycle")) != "cycles":  # the age at each start
         passed = table.ages("cycle") / cycle.period
-        table.flag(np.abs(passed - np.round(passed)) > 1e-3, "cycle", "is not the start of a cycle; check T1 and T2")
+        table.flag(
+            np.abs(passed - np.round(passed)) > _CYCLE_TOLERANCE,
+            "cycle",
+            "is not the start of a cycle; check T1 and T2",
+        )
         return cycle, np.round(passed) + 1, leaving
     numbers = table.counts("cycle")
     table.flag(numbers == 0, "cycle", "is not a cycle number; the first cycle is 1")
@@ -243,9 +254,10 @@ def _cycle_columns(table: RoleReader, options: Options) -> tuple[Cycle, Array, d
 
 
 def _in_sequence(table: RoleReader, rows: Array, numbers: Array, first: float) -> Array:
+    """Return some rows in the order of their cycle numbers, and flag any cycle that is missing or repeated."""
     order = rows[np.argsort(numbers[rows], kind="stable")]
     steps = np.diff(numbers[order], prepend=first - 1)
-    for i in np.flatnonzero((steps == 0) | (steps > 1))[:20]:
+    for i in np.flatnonzero((steps == 0) | (steps > 1))[:MAX_LISTED]:
         gap = (
             f"leaves cycle {numbers[order[i]] - steps[i] + 1:.0f} missing; give every cycle, "
             "with 0 where nothing happened"
@@ -258,12 +270,20 @@ def _part_blocks(table: RoleReader, cycle: Cycle, before: Array, leaving: dict[s
     """Return the rows of each part, where `before` is the number of cycles that the units have already run."""
     edges = [before * cycle.period + start for start in cycle.starts] + [(before + 1) * cycle.period]
     parts: list[Block] = []
-    for c in range(cycle.n_conditions):
-        failed = f"failed_{c + 1}"
-        removed = f"removed_{c + 1}"
-        left = leaving[removed] > 0
-        parts.append((edges[c], edges[c + 1], leaving[failed], _all(table), failed))
-        parts.append((edges[c + 1][left], np.inf, leaving[removed][left], _all(table)[left], removed))
+    for part in range(cycle.n_conditions):
+        failed = f"failed_{part + 1}"
+        removed = f"removed_{part + 1}"
+        has_removals = leaving[removed] > 0
+        parts.append((edges[part], edges[part + 1], leaving[failed], _positions(table), failed))
+        parts.append(
+            (
+                edges[part + 1][has_removals],
+                np.inf,
+                leaving[removed][has_removals],
+                _positions(table)[has_removals],
+                removed,
+            )
+        )
     return parts
 
 
@@ -273,9 +293,10 @@ def _cycle_table(table: RoleReader, options: Options) -> Lives:
         _check_at_risk(table, _in_sequence(table, rows, numbers, 1), leaving, options.n_units)
     if "time" in table.roles:
         ages = table.ages("time")
-        wrong = min(
-            (np.abs(ages - (numbers - back) * cycle.period) > 1e-3 * cycle.period for back in (1, 0)), key=np.sum
-        )
+        tolerance = _CYCLE_TOLERANCE * cycle.period
+        is_not_the_start = np.abs(ages - (numbers - 1) * cycle.period) > tolerance
+        is_not_the_end = np.abs(ages - numbers * cycle.period) > tolerance
+        wrong = min(is_not_the_start, is_not_the_end, key=np.sum)  # the column may hold either
         table.flag(
             wrong, "time", f"is not where that cycle starts when a cycle lasts {number(cycle.period)}; check T1 and T2"
         )
@@ -297,17 +318,17 @@ def _staggered_table(table: RoleReader, options: Options) -> Lives:
         order = _in_sequence(table, rows, numbers, first)
         before[rows] = numbers[rows] - first
         units = added[order[0]]
-        for i in order[1:][added[order[1:]] > 0][:20]:
+        for i in order[1:][added[order[1:]] > 0][:MAX_LISTED]:
             table.flag_row(i, "added", "adds units to a batch that has started; give them a batch of their own")
         _check_at_risk(table, order, leaving, units)
-        left = units - sum(counts[rows].sum() for counts in leaving.values())
-        if left > 0 and numbers[order[-1]] < numbers.max():
+        still_running = units - sum(counts[rows].sum() for counts in leaving.values())
+        if still_running > 0 and numbers[order[-1]] < numbers.max():
             table.flag_row(
                 order[-1],
                 "cycle",
                 f"is this batch's last, but the test ran to cycle {numbers.max():.0f}; add the missing rows",
             )
-        survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, left, order[-1:], "added"))
+        survivors.append(((numbers.max() - first + 1) * cycle.period, np.inf, still_running, order[-1:], "added"))
     has_removals = any(counts.any() for role, counts in leaving.items() if role.startswith("removed"))
     return blocks(
         *_part_blocks(table, cycle, before, leaving),

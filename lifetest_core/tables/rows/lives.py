@@ -32,7 +32,6 @@ class Lives:
 
 def blocks(*parts: Block, entry: Array | None = None, scheme: Scheme | None = None) -> Lives:
     """Join blocks of rows, in which one value may stand for all."""
-    lower, upper, counts, origin, roles = (
-        np.concatenate(x) for x in zip(*(np.broadcast_arrays(*b) for b in parts), strict=True)
-    )
+    full_blocks = [np.broadcast_arrays(*block) for block in parts]
+    lower, upper, counts, origin, roles = map(np.concatenate, zip(*full_blocks, strict=True))
     return Lives(lower, upper, counts, origin, entry, scheme, roles=roles)

@@ -26,6 +26,9 @@ from lifetest_core.tables.outline.header_row import Header, filled_columns
 from lifetest_core.tables.problems import BadRowsError, Grid, QuestionError, quoted
 
 MAX_EDITABLE = 5000
+"""The most rows that the grid shows at once."""
+_TOTAL_TOLERANCE = 1e-4
+"""The share by which a stated total may miss a sum with decimals, since it may be rounded. Whole sums are exact."""
 _TEXT_ROLES = ("status", "batch", "group", "scheme", "start_date", "end_date")
 
 
@@ -63,21 +66,23 @@ class RoleReader:
         self._check_widths()
 
     def _check_widths(self) -> None:
+        """Record the rows with more cells than the header, as when a cell holds the delimiter."""
         widths = self.sheet.widths
         row = self.header.row
-        named = (
-            self.sheet.delimiter == "," and 0 < row <= len(widths) and len(self.header.blank) < len(self.header.names)
-        )
-        if named or (self.sheet.delimiter == " " and 0 not in self.header.blank):
-            width = widths[row - 1] if named else min(self.header.blank, default=len(self.header.names))
-            for number in self.body.index[(self.body.iloc[:, width:] != "").any(axis=1)][:MAX_LISTED]:
-                self._faults.append(
-                    (
-                        number,
-                        f"Row {number} has more cells than the header. If a cell holds a comma or a space, "
-                        "put it in quotation marks, or separate the cells with semicolons.",
-                    )
-                )
+        has_header = len(self.header.blank) < len(self.header.names)
+        if self.sheet.delimiter == "," and has_header and 0 < row <= len(widths):
+            width = widths[row - 1]
+        elif self.sheet.delimiter == " " and 0 not in self.header.blank:
+            width = min(self.header.blank, default=len(self.header.names))
+        else:
+            return
+        is_too_wide = (self.body.iloc[:, width:] != "").any(axis=1)
+        for number in self.body.index[is_too_wide][:MAX_LISTED]:
+            fault = (
+                f"Row {number} has more cells than the header. If a cell holds a comma or a space, "
+                "put it in quotation marks, or separate the cells with semicolons."
+            )
+            self._faults.append((number, fault))
 
     def name(self, role: str) -> str:
         """Return the header of a role's column."""
@@ -145,12 +150,12 @@ class RoleReader:
         if self._faults:
             lines = list(dict.fromkeys(line for _, line in sorted(self._faults)))
             total = max(len(lines), sum(int(seen.sum()) for seen in self._flagged.values()))
-            lead = (
-                "Correct this, and the table will be read:"
-                if total == 1
-                else f"Correct these {total:,} faults, and the table will be read"
-            )
-            lead += "" if total == 1 else f" (the first {MAX_LISTED} are shown):" if total > MAX_LISTED else ":"
+            if total == 1:
+                lead = "Correct this, and the table will be read:"
+            elif total <= MAX_LISTED:
+                lead = f"Correct these {total:,} faults, and the table will be read:"
+            else:
+                lead = f"Correct these {total:,} faults, and the table will be read (the first {MAX_LISTED} are shown):"
             raise BadRowsError("\n".join([lead, *lines[:MAX_LISTED]]), self.grid())
 
     @lazy
@@ -169,6 +174,7 @@ class RoleReader:
 
     @lazy
     def _hint(self) -> str | None:
+        """The decimal mark that the user stated, or else the only one that the table's numbers show."""
         shown = [mark for mark in ".," if any(column.evidence(mark) for column in self._numeric.values())]
         return self.options.decimal or (shown[0] if len(shown) == 1 and self.sheet.delimiter else None)
 
@@ -221,11 +227,12 @@ class RoleReader:
 
     def _wrong_totals(self, position: int, values: Array) -> list[tuple[int, str]]:
         total = float(np.nansum(values))
+        tolerance = _TOTAL_TOLERANCE * total if total % 1 else 0
         faults = []
         for number, cell in self.totals[position].items():
             column = NumberColumn.of(pd.Series([cell], dtype="str"))
             stated = [float(column.values(mark)[0]) for mark in ".," if column.valid[mark][0]]
-            if stated and not any(abs(x - total) <= (1e-4 * total if total % 1 else 0) for x in stated):
+            if stated and not any(abs(value - total) <= tolerance for value in stated):
                 fault = (
                     f"Row {number}, column {quoted(self.header.names[position])}: the total {quoted(cell)} is not the "
                     f"sum of the rows, {total:.10g}. A row may be missing or mistyped."

@@ -25,27 +25,30 @@ def is_round(age: float) -> bool:
     return age >= 100 and (float(f"{age:.2g}") == age or age % 168 == 0 or age % 8760 == 0)
 
 
-def doubt_runouts(found: Lives, choices: Choices) -> QuestionError | None:
+def doubt_runouts(lives: Lives, choices: Choices) -> QuestionError | None:
     """Return the doubt about a table of failures whose oldest units are tied, as they are where a test was stopped."""
-    top = float(found.lower.max())
-    at_top = found.counts[found.lower == top].sum()
-    is_at_a_limit = top >= _FATIGUE_LIMIT and is_round(top)
-    if np.isinf(found.upper).any() or (at_top < 2 and not is_at_a_limit):
+    oldest_age = float(lives.lower.max())
+    n_oldest = lives.counts[lives.lower == oldest_age].sum()
+    is_at_a_limit = oldest_age >= _FATIGUE_LIMIT and is_round(oldest_age)
+    if np.isinf(lives.upper).any() or (n_oldest < 2 and not is_at_a_limit):
         return None
-    ages, places = np.unique(found.lower, return_inverse=True)
+    ages, places = np.unique(lives.lower, return_inverse=True)
     if len(ages) < 3:
         return None
-    most_elsewhere = np.bincount(places, found.counts)[:-1].max()
+    most_elsewhere = np.bincount(places, lives.counts)[:-1].max()
     next_oldest = ages[:-1][-_COMPARED:]
-    only_top_is_round = is_round(top) and 2 * sum(map(is_round, next_oldest)) < len(next_oldest)
-    is_pile = at_top >= _SURE_TIE and at_top >= 2 * most_elsewhere
-    is_set_age = only_top_is_round and (at_top > most_elsewhere or is_at_a_limit)
+    only_oldest_is_round = is_round(oldest_age) and 2 * sum(map(is_round, next_oldest)) < len(next_oldest)
+    is_pile = n_oldest >= _SURE_TIE and n_oldest >= 2 * most_elsewhere
+    is_set_age = only_oldest_is_round and (n_oldest > most_elsewhere or is_at_a_limit)
     if not (is_pile or is_set_age):
         return None
     answers: list[Reply] = [
-        ("The test was stopped there: they had not failed", {"runout_age": int(top) if top % 1 == 0 else top}),
+        (
+            "The test was stopped there: they had not failed",
+            {"runout_age": int(oldest_age) if oldest_age % 1 == 0 else oldest_age},
+        ),
         choices.answer("Every unit failed", status=None),
     ]
-    oldest = "The oldest unit stands" if at_top == 1 else f"The {at_top:,.0f} oldest units all stand"
-    question = f"{oldest} at exactly {top:,.10g}, as run-outs do, and the table has no status. Did they fail?"
+    oldest = "The oldest unit stands" if n_oldest == 1 else f"The {n_oldest:,.0f} oldest units all stand"
+    question = f"{oldest} at exactly {oldest_age:,.10g}, as run-outs do, and the table has no status. Did they fail?"
     return QuestionError(question, "runout_age", answers)

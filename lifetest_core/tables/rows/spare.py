@@ -42,8 +42,11 @@ _OPEN_COUNTS = {
 _MOST_CODES = 6
 """A status has a few codes. A column with more words than this, and no blanks, is a label."""
 _GLANCE = 200
+"""This many rows show whether two columns hold like numbers, so a long table costs no more."""
 _NEGLIGIBLE = 0.02
 """Levels that are all under this share of their rows' ages, such as ovens 1 and 2, are not taken for ages."""
+_MOST_PAIRED = 12
+"""Every pair among this many columns is tried as an interval. The pairs grow as the square of it."""
 _IN_STEP = 0.7
 """The correlation from which a column "pairs up" with the ages, as the other end of an interval would."""
 
@@ -62,17 +65,19 @@ class Spare:
 class _Doubts:
     """Finds the roles that a column might have, among those that are still open."""
 
-    def __init__(self, table: RoleReader, mapped: Mapped, found: Lives | None) -> None:
+    def __init__(self, table: RoleReader, mapped: Mapped, lives: Lives | None) -> None:
         self.table = table
         self.mapped = mapped
-        self.found = found if mapped.layout in A_ROW_A_UNIT else None
+        self.lives = lives if mapped.layout in A_ROW_A_UNIT else None
 
     def is_open(self, role: str) -> bool:
+        """Return whether no column has a role, and the user has not said that none has."""
         return role not in self.table.roles and role not in self.mapped.given
 
     def as_count(self, column: Column) -> list[Reply]:
+        """Return the readings in which a column counts units."""
         is_time = unit_of(column.name) and not says_failed(column.name)
-        is_crowd = self.found and self.is_open("count") and is_large_for_survivors(column, np.isinf(self.found.upper))
+        is_crowd = self.lives and self.is_open("count") and is_large_for_survivors(column, np.isinf(self.lives.upper))
         if not is_crowd and (column.topic or is_time or not column.is_whole or column.numbers_the_rows):
             return []
         layout = self.mapped.layout
@@ -92,10 +97,10 @@ class _Doubts:
 
     def ends_the_test(self, column: Column) -> bool:
         """Return whether one level holds all the units of the greatest age, as the survivors' code would."""
-        assert self.found
-        oldest = self.found.lower == self.found.lower.max()
+        assert self.lives
+        oldest = self.lives.lower == self.lives.lower.max()
         levels = np.unique(column.places[oldest])
-        units = self.found.counts[oldest].sum()
+        units = self.lives.counts[oldest].sum()
         only_there = column.topic is Topic.MODE or levels[0] not in column.places[~oldest]
         return units > 1 and len(levels) == 1 and only_there
 
@@ -113,32 +118,35 @@ class _Doubts:
         heads = [Column(c.name, c.cells.head(_GLANCE), c.delimiter, c.decimal) for c in both]
         return [("It holds the ages of another group", {"groups": [c.name for c in both]})] if are_alike(heads) else []
 
-    def as_status(self, column: Column, others: list[Column]) -> list[Reply]:
-        if not self.found or not self.is_open("status") or np.isinf(self.found.upper).any():
-            return []
+    def _may_be_status(self, column: Column, others: list[Column]) -> bool:
+        """Return whether a column could say which units failed. The signs depend on what its header is about."""
         has_blanks = bool(column.blank.any())
-        chosen = self.mapped.answer("", status=column.name)[1]
         has_words = any(code in status.WORDS | NO_MODE and len(code) > 1 for code in column.codes - {"left", "right"})
         if column.topic is Topic.REMARK or (column.is_prose and column.topic is None and not says_failed(column.name)):
             words = "|".join(word for word in status.SURVIVOR_WORDS if len(word) > 4)
-            suspect = any(re.search(rf"\b({words}|no failure|did not fail)\b", code) for code in column.codes)
-        elif column.topic is Topic.MODE:
-            suspect = has_blanks or has_words or "0" in column.codes or self.ends_the_test(column)
-        elif column.topic is Topic.CONSEQUENCE:
-            suspect = has_blanks  # only a failure has a cost
-        elif column.topic:
-            suspect = column.topic is Topic.GROUP and (has_words or self.ends_the_test(column))
-        elif column.numbers is not None:
+            return any(re.search(rf"\b({words}|no failure|did not fail)\b", code) for code in column.codes)
+        if column.topic is Topic.MODE:
+            return has_blanks or has_words or "0" in column.codes or self.ends_the_test(column)
+        if column.topic is Topic.CONSEQUENCE:
+            return has_blanks  # only a failure has a cost
+        if column.topic:
+            return column.topic is Topic.GROUP and (has_words or self.ends_the_test(column))
+        if column.numbers is not None:
             are_codes = column.codes <= {"-1", "0", "1", "2", "3"} and not column.numbers_the_rows
-            suspect = has_blanks or are_codes or (column.has_few_levels and self.ends_the_test(column))
-        else:
-            is_few = column.n_levels <= _MOST_CODES and column.n_levels < len(column.cells) and not column.holds_dates
-            if is_few and "time" in self.table.roles:
-                is_few = not describes_the_units(column, self.table.column(self.table.roles["time"]), others)
-            suspect = has_blanks or has_words or is_few
-        if not suspect:
+            return has_blanks or are_codes or (column.has_few_levels and self.ends_the_test(column))
+        is_few = column.n_levels <= _MOST_CODES and column.n_levels < len(column.cells) and not column.holds_dates
+        if is_few and "time" in self.table.roles:
+            is_few = not describes_the_units(column, self.table.column(self.table.roles["time"]), others)
+        return has_blanks or has_words or is_few
+
+    def as_status(self, column: Column, others: list[Column]) -> list[Reply]:
+        """Return the readings in which a column is the status, in a table that shows no survivors without it."""
+        if not self.lives or not self.is_open("status") or np.isinf(self.lives.upper).any():
             return []
-        if not has_blanks:
+        if not self._may_be_status(column, others):
+            return []
+        chosen = self.mapped.answer("", status=column.name)[1]
+        if not column.blank.any():
             return [("It says which units failed", chosen)]
         return [
             (
@@ -159,12 +167,13 @@ class _Doubts:
         return numbers
 
     def as_age(self, column: Column) -> list[Reply]:
-        if not self.found or self.mapped.layout == "dates" or (numbers := self.ages_in(column)) is None:
+        """Return the readings in which a column holds a second age: the entry, or an end of an interval."""
+        if not self.lives or self.mapped.layout == "dates" or (numbers := self.ages_in(column)) is None:
             return []
         known = np.isfinite(numbers)
-        ages = self.found.lower
+        ages = self.lives.lower
         if self.mapped.layout == "intervals":
-            ages = np.where(ages == 0, self.found.upper, ages)
+            ages = np.where(ages == 0, self.lives.upper, ages)
         ratios = numbers[known & (ages > 0)] / ages[known & (ages > 0)]
         if not len(ratios) or (known.all() and len(ratios) > 2 and np.ptp(ratios) <= _NEGLIGIBLE * ratios.max()):
             return []  # the same ages in another unit
@@ -191,23 +200,25 @@ class _Doubts:
 
     def as_interval(self, columns: list[Column]) -> list[Reply]:
         """Return the reading in which two columns are the ends of intervals, and the "age" is the entry."""
-        if not self.found or self.mapped.layout != "unit times" or not self.is_open("entry"):
+        if not self.lives or self.mapped.layout != "unit times" or not self.is_open("entry"):
             return []
-        ages = self.found.lower
+        ages = self.lives.lower
         time = self.table.name("time")
-        later = [(c.name, x) for c in columns[:12] if (x := self.ages_in(c)) is not None and not np.any(x < ages)]
-        return [
-            self.mapped.answer(
-                f"Units failed between {quoted(low)} and {quoted(high)}, and were watched from {quoted(time)}",
-                lower=low, upper=high, entry=time, time=None,
-            )
-            for (low, lower), (high, upper) in permutations(later, 2)
-            if np.isfinite(lower).all() and not np.any(upper < lower)
-        ]  # fmt: skip
+        later = []
+        for column in columns[:_MOST_PAIRED]:
+            numbers = self.ages_in(column)
+            if numbers is not None and not np.any(numbers < ages):
+                later.append((column.name, numbers))
+        answers = []
+        for (low, lower), (high, upper) in permutations(later, 2):
+            if np.isfinite(lower).all() and not np.any(upper < lower):
+                label = f"Units failed between {quoted(low)} and {quoted(high)}, and were watched from {quoted(time)}"
+                answers.append(self.mapped.answer(label, lower=low, upper=high, entry=time, time=None))
+        return answers
 
     def as_other_status(self, column: Column) -> list[Reply]:
         """Return the reading by a second status column, if that disagrees with the first."""
-        if not self.found or "status" not in self.table.roles or "status" in self.mapped.given:
+        if not self.lives or "status" not in self.table.roles or "status" in self.mapped.given:
             return []
         are_words = column.codes <= status.WORDS and bool(column.codes & (status.SURVIVOR_WORDS | {"failed", "fail"}))
         if not are_words and not (says_failed(column.name) and column.codes <= status.FLAGS):
@@ -216,9 +227,9 @@ class _Doubts:
 
     def mirrors_status(self, column: Column) -> bool:
         """Return whether a column parts the rows just as the status in use does."""
-        if not self.found or "status" not in self.table.roles:
+        if not self.lives or "status" not in self.table.roles:
             return False
-        failed = np.isfinite(self.found.upper)
+        failed = np.isfinite(self.lives.upper)
         return not set(column.places[failed]) & set(column.places[~failed])
 
     def about(self, column: Column, others: list[Column]) -> QuestionError | None:
@@ -250,7 +261,7 @@ class _Doubts:
 
 
 def _filled_down(column: Column, table: RoleReader) -> Column:
-    """Return a column in which each label stands once, above its rows, with the label in every row."""
+    """Return a column with its labels carried down, if each stands only once, as a heading above its rows."""
     filled = np.count_nonzero(~column.blank)
     is_heading = column.topic in (Topic.GROUP, Topic.STRESS) or meaning(column.name) == "batch"
     if not is_heading or column.blank[0] or not 1 < filled == column.n_levels <= len(column.cells) / 2:
@@ -307,12 +318,12 @@ def _serials(columns: list[Column]) -> Column | None:
     return min(named, key=lambda column: (is_row_index(column), column.topic is None), default=None)
 
 
-def sort_spare(table: RoleReader, mapped: Mapped, found: Lives | None) -> Spare:
+def sort_spare(table: RoleReader, mapped: Mapped, lives: Lives | None) -> Spare:
     """Decide what becomes of each column that has no role."""
     spare = Spare()
-    doubts = _Doubts(table, mapped, found)
+    doubts = _Doubts(table, mapped, lives)
     columns = [table.column(i) for i in mapped.spare]
-    failed = np.isfinite(doubts.found.upper) if doubts.found else None
+    failed = np.isfinite(doubts.lives.upper) if doubts.lives else None
     for i, column in zip(mapped.spare, columns, strict=True):
         if column.name in mapped.ignored:
             spare.set_aside[column.name] = "as you asked"

@@ -26,6 +26,9 @@ _MONTHS = (
 )  # fmt: skip
 _EMPTY = ("", "-", "–", "—", "*")
 _TITLE_ROWS = 20
+"""The header is looked for among this many first rows, which leaves room for titles above it."""
+_HALF_A_YEAR = 6
+"""A month that lies further back than this is taken to be in the next year."""
 _NAMES_PERIOD = re.compile(r"(?i)month|week|period|date|monat|mois|mes")
 _OF_OTHER_LAYOUTS = ("status", "failed", "censored", "removed", "lower", "upper")
 
@@ -33,15 +36,21 @@ _OF_OTHER_LAYOUTS = ("status", "failed", "censored", "removed", "lower", "upper"
 def _month(label: str) -> tuple[int | None, int] | None:
     """Return the year, if there is one, and the month or number of a period."""
     text = folded(label.lower())
-    if found := re.match(r"(\d{4})[-/.](\d{1,2})\b", text):
-        return int(found[1]), int(found[2])
-    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
-        return int(found[2]), int(found[1])
+    if match := re.match(r"(\d{4})[-/.](\d{1,2})\b", text):
+        return int(match[1]), int(match[2])
+    if match := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
+        return int(match[2]), int(match[1])
     for month, names in enumerate(_MONTHS, 1):
-        if found := re.fullmatch(rf"(?:{names})[a-z]{{0,7}}\.?(?:[ '/-]*(\d{{4}}|\d{{2}}))?(?: \[\d+\])?", text):
-            return (2000 + int(found[1]) % 100 if found[1] else None), month
-    found = re.fullmatch(r"(?:month|m|period|week|wk|w)? ?(\d{1,4})(?:[.,]0+)?", text)
-    return (None, int(found[1])) if found else None
+        if match := re.fullmatch(rf"(?:{names})[a-z]{{0,7}}\.?(?:[ '/-]*(\d{{4}}|\d{{2}}))?(?: \[\d+\])?", text):
+            return (2000 + int(match[1]) % 100 if match[1] else None), month
+    match = re.fullmatch(r"(?:month|m|period|week|wk|w)? ?(\d{1,4})(?:[.,]0+)?", text)
+    return (None, int(match[1])) if match else None
+
+
+def _across_years(months: Array) -> Array:
+    """Return months counted on past 12, where a step back such as from December to January starts a new year."""
+    is_new_year = np.diff(months, prepend=months[0]) < -_HALF_A_YEAR
+    return months + 12 * np.cumsum(is_new_year)
 
 
 def _periods(shipments: list[str], returns: list[str]) -> tuple[Array, Array] | None:
@@ -50,12 +59,14 @@ def _periods(shipments: list[str], returns: list[str]) -> tuple[Array, Array] | 
     if len(dated) < len(shipments) + len(returns):
         return None
     has_years = all(year is not None for year, _ in dated)
-    counts = np.array([12 * (year or 0) * has_years + month for year, month in dated])
+    counts = np.array([12 * (year or 0) + month if has_years else month for year, month in dated])
     shipped = counts[: len(shipments)]
     returned = counts[len(shipments) :]
-    if not has_years and counts.max() <= 12:  # each step back from December to January is a new year
-        shipped, returned = (x + 12 * np.cumsum(np.diff(x, prepend=x[0]) < -6) for x in (shipped, returned))
-        returned += 12 * (returned[0] < shipped[0] - 6)
+    if not has_years and counts.max() <= 12:
+        shipped = _across_years(shipped)
+        returned = _across_years(returned)
+        if returned[0] < shipped[0] - _HALF_A_YEAR:
+            returned += 12
     return shipped, returned
 
 
@@ -97,9 +108,10 @@ def _by_shape(cells: list[str], under: list[list[str]]) -> dict[str, int] | None
 
 
 def _roles(size: int, names: list[int], returns: list[int]) -> dict[str, int]:
-    return {"shipped": size, **dict(zip(["batch"], names, strict=False))} | {
-        f"returns_{k}": place for k, place in enumerate(returns, 1)
-    }
+    roles = {"shipped": size}
+    if names:
+        roles["batch"] = names[0]
+    return roles | {f"returns_{k}": place for k, place in enumerate(returns, 1)}
 
 
 def find_warranty(sheet: Sheet) -> tuple[Header, dict[str, int]] | None:
@@ -115,7 +127,8 @@ def find_warranty(sheet: Sheet) -> tuple[Header, dict[str, int]] | None:
 def _periods_in_service(table: RoleReader, roles: list[str], filled: Array) -> Array:
     """Return, for each cell, how many periods after its shipment it lies."""
     rows, columns = np.mgrid[: len(filled), : len(roles)]
-    if len(filled) > 1 and filled[:-1, 0].all() and filled[-1, 0] >= filled[-1].any() and not filled[-1, -1]:
+    all_start_in_first = np.all(filled[:-1, 0]) and (filled[-1, 0] or not filled[-1].any())
+    if len(filled) > 1 and all_start_in_first and not filled[-1, -1]:
         table.notes.append("The columns were read as periods in service, since every shipment starts in the first.")
         return columns + (0 if _month(table.name(roles[0])) == (None, 0) else 1)
     shipments = table.text("batch").tolist() if "batch" in table.roles else [""]
@@ -159,20 +172,16 @@ def warranty_rows(table: RoleReader, options: Options) -> Lives:
     table.flag(periods[:, 0] > 1, roles[0], "is this shipment's first column, so its earlier returns are missing")
     table.shipping_age = offset
     start = ages if options.exact_returns else np.maximum(ages - 1, 0)
+    when = "is taken to fail at the end of its period" if options.exact_returns else "failed at some time in its period"
     table.notes.append(
         f"Ages are in the table's periods. A shipment is {offset:g} old at the end of its own period, and each return "
-        + (
-            "is taken to fail at the end of its period."
-            if options.exact_returns
-            else "failed at some time in its period."
-        )
+        f"{when}."
     )
     origin, column = np.indices(filled.shape)
-    found = blocks(
+    lives = blocks(
         (start[watched], ages[watched], returns[watched], origin[watched], np.array(roles)[column[watched]]),
         (last, np.inf, shipped - returns.sum(axis=1), origin[:, 0], "shipped"),
     )
-    unwatched = np.maximum(ages[:, -1] - last, 0.0) * np.any(
-        periods != periods[0]
-    )  # only a calendar shows the true age
-    return replace(found, unwatched=unwatched) if unwatched.any() else found
+    has_calendar = np.any(periods != periods[0])  # only a calendar shows a shipment's true age
+    unwatched = np.maximum(ages[:, -1] - last, 0.0)
+    return replace(lives, unwatched=unwatched) if has_calendar and unwatched.any() else lives

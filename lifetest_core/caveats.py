@@ -20,7 +20,35 @@ class Severity(StrEnum):
 
 @dataclass(frozen=True)
 class Caveat:
-    """A `code` for programs, a `severity`, and a `text` for people. The text names no page, flag or argument."""
+    """Something to know before relying on an answer.
+
+    Fits, predictions and verdicts list theirs in `caveats`. The codes, by subject, are:
+
+    - The data: pooled, pooled_modes, few_failures, few_failures_in_mode, few_failures_in_population, blank_modes,
+      unseen_mode, whole_cycles.
+    - A check: rejected, shapes_differ, relation_fails, one_population_fits.
+    - The estimates: only_bounds, undetermined, estimate_on_edge, shape_held, survivors_set_slope, one_profile,
+      life_rises_with_stress, never_failing, fails_before_zero, rival_peak, steep_threshold, modes_seen, hopeful_bounds.
+    - Repairs: no_ends, left_behind, none_without_repair, repairs_at_zero, bursts, these_systems_only,
+      power_law_rejected, held_shape_rejected.
+    - Wear: path_bends, stress_does_more, no_path_passes, paths_differ, paths_disagree, each_unit_disagrees,
+      wild_reading, starts_beyond, start_not_read, failed_otherwise, no_wear, beyond_the_readings, no_reading_error,
+      destructive, defined_start, copies.
+    - The use: extrapolation, beyond_the_ages, required_beyond, leading_mode_changes, switching_unchecked, log_gaps,
+      log_has_no_switching, equivalent_stress.
+    - A verdict's `obstacles`: bound_in_doubt.
+
+    Attributes:
+        code: The kind of caveat, for programs.
+        severity: "grave" if the number may be wrong, "warning" if it is rough or unchecked, or else "note".
+        text: The caveat for people, which `str` gives too. It names no page, flag or argument.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit(lt.LifeData.from_times([10, 20, 40]), "exponential")
+        >>> "few_failures" in [caveat.code for caveat in fit.caveats]
+        True
+    """
 
     code: str
     severity: Severity

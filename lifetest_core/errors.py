@@ -9,7 +9,24 @@ Choice = TypeVar("Choice", bound=str)
 
 
 class LifeTestError(ValueError):
-    """Base of all our errors. The message names the cause and the remedy, and `code` names the cause for programs."""
+    """The base of every error that LifeTest raises on purpose.
+
+    It is a `ValueError`. The message names the cause and the remedy.
+
+    Attributes:
+        code: The cause, for programs. The faults of a design are "confounded", "one_level", "empty_cell",
+            "no_own_slope", "no_own_shape", "too_few_levels", "stress_or_shape", "switching_or_wear",
+            "no_defective_share" and "unsupported". Where no more is known, it is "bad_argument", or in the
+            subclasses "bad_data" and "no_estimate".
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> try:
+        ...     lt.Requirement(life=-1)
+        ... except lt.LifeTestError as error:
+        ...     print(error.code, error)
+        bad_argument The required life must be above 0, not -1.
+    """
 
     code = "bad_argument"
 
@@ -20,19 +37,52 @@ class LifeTestError(ValueError):
 
 
 class DataError(LifeTestError):
-    """The data cannot be read, or cannot be true."""
+    """The data cannot be read, or cannot be true.
+
+    It is a `LifeTestError`, whose `code` is "bad_data" where no more is known.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> try:
+        ...     lt.LifeData.from_times([-5, 10])
+        ... except lt.DataError as error:
+        ...     print(error.code)
+        bad_data
+    """
 
     code = "bad_data"
 
 
 class NoEstimateError(LifeTestError):
-    """The data are valid, but the estimate that was asked for does not exist."""
+    """The data are valid, but the estimate does not exist.
+
+    It is a `LifeTestError`, whose `code` is "no_estimate" where no more is known.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> try:
+        ...     lt.fit(lt.LifeData.from_times([100, 100], failed=[0, 0]), "weibull")
+        ... except lt.NoEstimateError:
+        ...     print("Nothing failed.")
+        Nothing failed.
+    """
 
     code = "no_estimate"
 
 
 class ReadingWarning(UserWarning):
-    """A table was read, but it could also be read in another way. The message names the argument that settles it."""
+    r"""A table was read, but another reading is possible.
+
+    The message names the argument that settles it.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always", category=lt.ReadingWarning) as caught:
+        ...     data = lt.read_table("Hours between failures\n12\n7\n40")  # lives, or the repairs of one system?
+        >>> caught[0].category.__name__
+        'ReadingWarning'
+    """
 
 
 def check_number(name: str, value: object) -> float:

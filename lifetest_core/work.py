@@ -42,18 +42,25 @@ _BUDGET: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 @contextmanager
 def watching(hook: Progress) -> Iterator[None]:
-    """Call `hook(share)` at every step of the work that this thread does inside the block.
+    """Follow the progress of long work, or stop it.
 
-    The share is how much of the present job is done, and 0 where that is not known. To stop the work, raise any error
-    from the hook. It reaches the caller, and the fit stays whole, so the same question can be asked again.
+    The hook is called at every step of the work that this thread does inside the `with` block. To stop the work, raise
+    any error from the hook. It reaches the caller, and the fit stays whole, so the same question can be asked again.
 
-    >>> import lifetest_core as lt
-    >>> def stop(share):
-    ...     raise TimeoutError("stopped")
-    >>> with lt.watching(stop):
-    ...     lt.fit(lt.example("fans"), "gamma")
-    Traceback (most recent call last):
-    TimeoutError: stopped
+    Args:
+        hook: Called with the share of the present job that is done, or with 0 where that is not known.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> def stop(share):
+        ...     raise TimeoutError("stopped")
+        >>> with lt.watching(stop):
+        ...     lt.fit(lt.example("fans"), "gamma")
+        Traceback (most recent call last):
+        TimeoutError: stopped
     """
     token = _WATCH.set(_Watch(hook))
     try:
@@ -90,7 +97,8 @@ def stages(items: Sequence[T]) -> Iterator[T]:
 @contextmanager
 def budget(calls: float) -> Iterator[Budget]:
     """Count each `spend` inside the block against a budget. A block inside another shares the outer one's."""
-    token = _BUDGET.set(allowed := _BUDGET.get() or Budget(calls))
+    allowed = _BUDGET.get() or Budget(calls)
+    token = _BUDGET.set(allowed)
     try:
         yield allowed
     finally:

@@ -54,7 +54,7 @@ class HasCase(Protocol):
     """A fit of another kind of data than lives."""
 
     def case(self, need: Requirement, method: str) -> Case:
-        """Return it as a requirement judges it, with bounds by a method."""
+        """Return the evidence on which `need` is judged, with bounds by `method`."""
 
 
 Judgeable: TypeAlias = LifeDistribution | LifeData | HasCase
@@ -129,14 +129,15 @@ class Fitted:
 
     @np.errstate(all="ignore")
     def chance_of_no_failure(self, further: float) -> float:
-        """Return that chance at the estimates, with each survivor at its own tested conditions."""
+        """Return the chance that no survivor fails in a `further` time, each at its own tested conditions."""
         fit = self._fit
         running = _running(fit.data)
         strata = fit.model.strata
         hazards = fit.model.for_rows(None if strata is None else strata[running])
         ages = fit.data.lower[running]
-        met = hazards.cumulative_hazard(fit.values, ages + further) - hazards.cumulative_hazard(fit.values, ages)
-        return float(np.exp(-fit.data.counts[running] @ np.ravel(met)))
+        so_far = hazards.cumulative_hazard(fit.values, ages)
+        by_the_end = hazards.cumulative_hazard(fit.values, ages + further)
+        return float(np.exp(-fit.data.counts[running] @ np.ravel(by_the_end - so_far)))
 
 
 @dataclass(frozen=True)
@@ -175,10 +176,10 @@ class Unfailed:
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the lower bound. There is no upper one."""
         if need.is_reliability:
-            found = zero_failure_bound(self.data, level=level, shape=self.shape, age=need.life)
+            bound = zero_failure_bound(self.data, level=level, shape=self.shape, age=need.life)
         else:
-            found = zero_failure_bound(self.data, level=level, shape=self.shape, share=need.share)
-        return found if side == "lower" else replace(found, lower=0.0, side=side)
+            bound = zero_failure_bound(self.data, level=level, shape=self.shape, share=need.share)
+        return bound if side == "lower" else replace(bound, lower=0.0, side=side)
 
     def extended(self, further: float) -> Unfailed:
         """Return the longer test."""

@@ -19,15 +19,23 @@ _TYPED_DIGITS = 12
 
 @dataclass(frozen=True)
 class Requirement:
-    """No more than `share` of the units may fail by `life`, shown with the one-sided confidence `level`.
+    """The life that a product must be shown to reach.
 
-    With `share=None` it is the mean life that must reach `life`. `cycle` is the cycle that it holds for, where that
-    is not the tested one. One that `is_reliability` is the same demand, stated and judged as a reliability at `life`.
+    It is met when the one-sided lower bound on the B-life, or on the mean life, is at least `life`.
+    `Study(requirement=)` keeps it with the data.
 
-    >>> import lifetest_core as lt
-    >>> verdict = Requirement(life=1500, share=0.1, level=0.9).verdict(lt.fit(lt.example("fans"), "weibull"))
-    >>> verdict.outcome, round(verdict.bound, -1)
-    ('met', 1870.0)
+    Attributes:
+        life: The age that must be reached.
+        share: The greatest share of the units that may fail by then. With None, the mean life must reach `life`.
+        level: The one-sided confidence, at least 0.5.
+        cycle: The cycle that it holds for, where that is not the tested one.
+        is_reliability: Whether the same demand is stated and judged as a reliability at `life`; see `of_reliability`.
+        is_mtbf: Whether its mean is called an MTBF, as it is in a study of repairs.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> print(lt.Requirement(life=1500, share=0.1, level=0.9))
+        B10 ≥ 1,500
     """
 
     life: float
@@ -37,7 +45,6 @@ class Requirement:
     cycle: Cycle | None = None
     is_reliability: bool = False
     is_mtbf: bool = field(default=False, compare=False)
-    """Whether its mean is called an MTBF, as it is in a study of repairs."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "life", check_positive("The required life", self.life))
@@ -51,10 +58,22 @@ class Requirement:
 
     @classmethod
     def of_reliability(cls, reliability: float, *, mission: float, level: float = 0.95) -> Requirement:
-        """Return the requirement that a share `reliability` of the units outlives the `mission` time.
+        """Return a requirement stated as a reliability at a mission time.
 
-        >>> str(Requirement.of_reliability(0.99, mission=500))
-        'Reliability at 500 ≥ 99%'
+        It is the same demand as a B-life with share = 1 − reliability, but its verdict's `bound` is a reliability.
+
+        Args:
+            reliability: The share of the units that must outlive the mission.
+            mission: The mission time.
+            level: The one-sided confidence.
+
+        Returns:
+            A `Requirement`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> print(lt.Requirement.of_reliability(0.99, mission=500))
+            Reliability at 500 ≥ 99%
         """
         share = round(1 - check_share("The reliability", reliability), 15)
         return cls(mission, share=share, level=level, is_reliability=True)
@@ -68,11 +87,9 @@ class Requirement:
         """Return the name of what is judged, such as "B10"."""
         if self.is_reliability:
             return f"Reliability at {number(self.life, _TYPED_DIGITS)} {unit}".strip()
-        return (
-            ("MTBF" if self.is_mtbf else "Mean life")
-            if self.share is None
-            else f"B{number(100 * self.share, _TYPED_DIGITS)}"
-        )
+        if self.share is None:
+            return "MTBF" if self.is_mtbf else "Mean life"
+        return f"B{number(100 * self.share, _TYPED_DIGITS)}"
 
     def amount(self, unit: str = "") -> str:
         """Return what is wanted, such as "1,500 h"."""
@@ -88,12 +105,32 @@ class Requirement:
         return self.describe()
 
     def verdict(self, source: Judgeable, *, method: str = "auto", shape: float | None = None) -> Verdict:
-        """Return the verdict on a fit or a prediction, or on data with no failure at an assumed Weibull `shape`.
+        """Judge a fit, a prediction or a test with no failure.
 
-        A fit of repairs is judged by its MTBF now, with `share=None`.
+        A fit of repairs is judged by its MTBF at the age `now`, and needs a requirement with `share=None`.
+
+        Args:
+            source: A fit of any kind of data, a prediction from one, or `LifeData` in which nothing failed.
+            method: The method of a fit's bounds; see `Estimate`.
+            shape: The Weibull shape to assume. Data with no failure need it, and a fit refuses it.
+
+        Returns:
+            A `Verdict`.
+
+        Raises:
+            LifeTestError: If the source has no bounds, as with typed parameters, or is `LifeData` with failures.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> unfailed = lt.LifeData.from_times([500], failed=[0], counts=[45])
+            >>> verdict = lt.Requirement.of_reliability(0.95, mission=500, level=0.9).verdict(unfailed, shape=1)
+            >>> verdict.outcome, round(verdict.bound, 4)  # 0.1^(1/45)
+            ('met', 0.9501)
         """
         case = self._case(source, method, shape)
-        return Verdict(replace(self, is_mtbf=True) if getattr(case, "judges_an_mtbf", False) else self, case)
+        if getattr(case, "judges_an_mtbf", False):
+            return Verdict(replace(self, is_mtbf=True), case)
+        return Verdict(self, case)
 
     def _case(self, source: Judgeable, method: str, shape: float | None) -> Case:
         if isinstance(source, LifeData):

@@ -28,27 +28,60 @@ HIGHEST_CONFIDENCE = 0.9999
 LONGEST_EXTENSION = 16
 """In lengths of the test, or of the required life if that is longer. Nobody would run a test on for more."""
 _WELL_BEYOND = 1.5
+"""A required age of more than this many times the oldest age gets a caveat."""
 _FIRST_EXTENSION = 1 / 16
+"""The first extension that is tried, in lengths of the test. Each later one is twice as long."""
 _PRECISION = 1e-4
-"""Of a search, as a share of the extension, or in normal deviates for the confidence."""
+"""The tolerance of a search: as a share of the extension, or in normal deviates for the confidence."""
+_WIDEST_MARGIN = 50.0
+"""Margins are cut off here, because a root search needs finite values."""
+_DEVIATE_STEPS = (0, 1, 2.1, 4)
+"""How far from the required level the confidence is tried, in normal deviates. Few levels then land on 50%."""
 
 
-def _log_hazard(reliability: float) -> float:
-    return math.log(-math.log(reliability)) if 0 < reliability < 1 else math.copysign(math.inf, 0.5 - reliability)
+def _log_cumulative_hazard(reliability: float) -> float:
+    """Return ln(−ln R), which is ∞ at R = 0 and −∞ at R = 1."""
+    if 0 < reliability < 1:
+        return math.log(-math.log(reliability))
+    return math.copysign(math.inf, 0.5 - reliability)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
-    """The verdict on one life. Each number is worked out when it is first asked for."""
+    """Whether a requirement is met, and what it would take.
+
+    `Requirement.verdict` makes one. Each number is worked out when it is first asked for.
+
+    Attributes:
+        requirement: The `Requirement` that was judged.
+        outcome: "met" if the lower bound reaches it with no obstacle, "failed" if even the upper bound falls short, and
+            otherwise "not shown".
+        bound: The one-sided lower bound: on the life, or on the reliability if the requirement is stated as one.
+        estimate, upper: What is judged, as an `Estimate` with its lower bound, and with its upper bound.
+        confidence: The one-sided level at which the requirement is just met.
+        is_reached: Whether the bound alone reaches the requirement.
+        obstacles: The caveats that keep a reached bound from being "met".
+        caveats: All the caveats of what was judged, and of the required age.
+        extension: The further time with no new failure in which the bound would reach it, or `inf`.
+        chance: The chance, by the fit, that no unit fails in that time.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> unfailed = lt.LifeData.from_times([100], failed=[0], counts=[10])
+        >>> verdict = lt.Requirement(1000, share=None, level=0.9).verdict(unfailed, shape=1)
+        >>> verdict.outcome, round(verdict.bound)  # 1,000 hours on test, over ln 10
+        ('not shown', 434)
+        >>> round(verdict.confidence, 3), round(verdict.extension)  # 1 − 1/e, and 100·ln 10 − 100
+        (0.632, 130)
+    """
 
     requirement: Requirement
     case: Case
 
     def __repr__(self) -> str:
         lower = f"the {percent(self.requirement.level, 6)} lower bound is {number(self.bound, 6)}"
-        return (
-            " ".join([f"<Verdict, {self.outcome}: {self.requirement}, and {lower}.", *map(str, self.obstacles)]) + ">"
-        )
+        summary = f"Verdict, {self.outcome}: {self.requirement}, and {lower}."
+        return "<" + " ".join([summary, *map(str, self.obstacles)]) + ">"
 
     @lazy
     def estimate(self) -> Estimate:
@@ -104,29 +137,30 @@ class Verdict:
         """Return how far a bound is above the requirement, on a scale where that is nearly linear in the deviate."""
         wanted = self.requirement.wanted
         if self.requirement.is_reliability:
-            margin = _log_hazard(wanted) - _log_hazard(bound)
+            margin = _log_cumulative_hazard(wanted) - _log_cumulative_hazard(bound)
         else:
             margin = math.log(bound / wanted) if bound > 0 else -math.inf
-        return math.nan if math.isnan(bound) else min(max(margin, -50.0), 50.0)  # a root search needs finite values
+        return math.nan if math.isnan(bound) else min(max(margin, -_WIDEST_MARGIN), _WIDEST_MARGIN)
 
     @lazy
     def confidence(self) -> float:
         """The one-sided level at which the lower bound is just the requirement. It is NaN if that is not settled."""
         need = self.requirement
-        own = float(special.ndtri(self.requirement.level))
+        required = float(special.ndtri(need.level))
 
         @functools.cache
         def margin_at(deviate: float) -> float:
-            if deviate == own:
+            if deviate == required:
                 return self._margin(self.bound)
             if deviate >= 0 or isinstance(self.case, Unfailed):
                 return self._margin(self.case.estimate(need, float(special.ndtr(deviate)), "lower").lower)
             # A lower bound at less than 50% is the upper bound at more.
             return self._margin(self.case.estimate(need, float(special.ndtr(-deviate)), "upper").upper)
 
-        way = 1 if self.is_reached else -1
-        last = way * max(float(special.ndtri(HIGHEST_CONFIDENCE)), own)
-        steps = [own + way * k for k in (0, 1, 2.1, 4) if way * (own + way * k) < way * last]  # few land on 50%
+        direction = 1 if self.is_reached else -1
+        last = direction * max(float(special.ndtri(HIGHEST_CONFIDENCE)), required)
+        deviates = [required + direction * step for step in _DEVIATE_STEPS]
+        steps = [deviate for deviate in deviates if direction * deviate < direction * last]
         deviate = _first_root(margin_at, [*steps, last], xtol=_PRECISION)
         level = float(special.ndtr(last if math.isinf(deviate) else deviate))
         return max(level, need.level) if self.is_reached else min(level, math.nextafter(need.level, 0))
@@ -136,13 +170,15 @@ class Verdict:
         """The further time that every survivor must run, with no new failure, for the bound to reach the requirement.
 
         It is 0 if the bound does already, infinite if no test of a sensible length would do or no unit is left, and
-        NaN if the longer test has no answer. The length must be fixed now: stopping at the first pass inflates the
-        confidence.
+        NaN if the longer test has no answer. The length must be fixed beforehand: stopping at the first pass
+        inflates the confidence.
         """
         need = self.requirement
         survivors = self.case.survivors
-        if self.is_reached or survivors is None:
-            return 0.0 if self.is_reached else math.inf
+        if self.is_reached:
+            return 0.0
+        if survivors is None:
+            return math.inf
 
         @functools.cache
         def margin_after(further: float) -> float:

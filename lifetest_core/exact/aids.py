@@ -14,14 +14,29 @@ from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import check_share
 
 MOST_FAILURES = 100_000
+_FEWEST_SHARES = 3
+"""With fewer uniform shares than this, their sum is not taken to be normal."""
 
 
 def failures_needed(power_at: Callable[[int], float], power: float, *, least: int = 2) -> int | None:
-    """Return the fewest failures r with `power_at(r)` ≥ `power`, or None if 100,000 are not enough.
+    """Return the fewest failures that give a test a stated power.
 
-    >>> from lifetest_core.exact import scale_power
-    >>> failures_needed(lambda r: scale_power(0.5, n=r, r=r, location_known=True, alternative="less"), 0.9)
-    19
+    The number is doubled until it is enough, and then found by bisection, so the power must rise with it.
+
+    Args:
+        power_at: Gives the test's power for a number of failures r.
+        power: The power that is wanted.
+        least: The fewest failures that the test can take.
+
+    Returns:
+        The smallest r with `power_at(r)` ≥ `power`, or None if 100,000 are not enough.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> def power_at(r):
+        ...     return lt.exact.scale_power(0.5, n=r, r=r, location_known=True, alternative="less")
+        >>> lt.exact.failures_needed(power_at, 0.9)
+        19
     """
     check_share("The power", power)
     enough = least
@@ -34,17 +49,32 @@ def failures_needed(power_at: Callable[[int], float], power: float, *, least: in
 
 
 def constant_rate_pvalue(data: LifeData, location: float | None = None, shape: float = 1.0) -> float:
-    """Return the two-sided p-value of the cumulative total-time-on-test statistic, or NaN with too few failures.
+    """Test the constant failure rate that the exact tests assume.
 
-    At a constant rate the time on test at each failure, as a share of the total, is uniform. Ages are counted from
-    `location` or the first failure, and raised to `shape`. The mean share is referred to the normal law.
+    At a constant rate, the total time on test at each failure, as a share of that at the last, is uniform. The sum of
+    the m shares is referred to the normal law with mean m/2 and variance m/12.
+
+    Args:
+        data: Complete or type II data.
+        location: The guarantee time, from which ages are counted. With None they are counted from the first failure.
+        shape: A known Weibull shape, to which the ages are raised.
+
+    Returns:
+        The two-sided p-value, or NaN with fewer than 4 failures (5 with no `location`).
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([3, 7, 13, 25])  # times on test 12, 24, 36, 48: evenly spread
+        >>> round(lt.exact.constant_rate_pvalue(data, location=0), 6)
+        1.0
     """
     sample = Ordered.of(data, type_two=True)
     sample = sample.past(sample.first if location is None else location)
-    inner = sample.r - (2 if location is None else 1)
-    if inner < 3 or not sample.end:
+    n_shares = sample.r - (2 if location is None else 1)  # the last share is always 1, and that of an origin 0
+    if n_shares < _FEWEST_SHARES or not sample.end:
         return math.nan
     sample = sample.scaled(sample.end, shape)
-    spent = np.cumsum(sample.counts * sample.ages) + (sample.n - np.cumsum(sample.counts)) * sample.ages
-    total = sample.counts @ (spent / spent[-1]) - 1
-    return float(2 * special.ndtr(-abs(total - inner / 2) / math.sqrt(inner / 12)))
+    still_running = sample.n - np.cumsum(sample.counts)
+    time_on_test = np.cumsum(sample.counts * sample.ages) + still_running * sample.ages
+    sum_of_shares = sample.counts @ (time_on_test / time_on_test[-1]) - 1
+    return float(2 * special.ndtr(-abs(sum_of_shares - n_shares / 2) / math.sqrt(n_shares / 12)))

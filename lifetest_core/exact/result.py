@@ -18,7 +18,25 @@ _SIDES = {"two-sided": "two-sided", "less": "upper", "greater": "lower"}
 
 @dataclass(frozen=True)
 class ExactResult:
-    """The claim is rejected when `statistic` falls outside `critical`. Not rejecting a claim does not show it."""
+    """The result of an exact test.
+
+    Not rejecting a claim does not show that it is true.
+
+    Attributes:
+        statistic: The test statistic.
+        critical: The range (low, high) of the statistic, outside which the claim is rejected.
+        pvalue: The smallest level at which the claim is rejected.
+        rejected: Whether `pvalue` is below `alpha`.
+        alpha: The level of the test.
+        alternative: "two-sided", "less" or "greater".
+        interval: An `Estimate` of what was tested, whose bounds at 1 − `alpha` hold the claims that are not rejected.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> result = lt.exact.scale_test(lt.LifeData.from_times([100, 200, 300]), 50, location=0)
+        >>> result.statistic, result.rejected, result.interval.value  # 600/50, and 600/3
+        (12.0, True, 200.0)
+    """
 
     statistic: float
     critical: tuple[float, float]
@@ -40,14 +58,21 @@ class ExactResult:
         )
 
 
-def result(
-    statistic: float, critical: tuple[float, float], pvalue: float, alpha: float, alternative: str, *ends: float
+def exact_result(
+    statistic: float,
+    critical: tuple[float, float],
+    pvalue: float,
+    alpha: float,
+    alternative: str,
+    *,
+    value: float,
+    lower: float,
+    upper: float,
 ) -> ExactResult:
-    """Return a result whose interval is (estimate, lower, upper)."""
-    value, lower, upper = map(float, ends)
-    interval = Estimate(value, lower, upper, 1 - alpha, _SIDES[alternative], "exact")
-    limits = (float(critical[0]), float(critical[1]))
-    return ExactResult(float(statistic), limits, float(np.clip(pvalue, 0, 1)), alpha, alternative, interval)
+    """Return a result in plain floats, with the estimate `value` and its bounds."""
+    interval = Estimate(float(value), float(lower), float(upper), 1 - alpha, _SIDES[alternative], "exact")
+    low, high = map(float, critical)
+    return ExactResult(float(statistic), (low, high), float(np.clip(pvalue, 0, 1)), alpha, alternative, interval)
 
 
 def check_test(alpha: float, alternative: str) -> None:

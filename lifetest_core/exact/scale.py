@@ -2,126 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
-from scipy import special
 
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import LifeTestError, check_positive
-from lifetest_core.exact.result import ExactResult, check_sizes, check_test, power_curve, result
-
-
-@dataclass(frozen=True)
-class TotalTime:
-    """The law of X/θ when X is a total time on test: Gamma(k). `height` is ln(y·density), up to a constant."""
-
-    k: int
-
-    def cdf(self, y: Any) -> Any:
-        """Return Pr(Y ≤ y)."""
-        return special.gammainc(self.k, y)
-
-    def sf(self, y: Any) -> Any:
-        """Return Pr(Y > y)."""
-        return special.gammaincc(self.k, y)
-
-    def below(self, share: Any) -> Any:
-        """Return the point with this share below it."""
-        return special.gammaincinv(self.k, share)
-
-    def above(self, share: float) -> float:
-        """Return the point with this share above it."""
-        return special.gammainccinv(self.k, share)
-
-    def height(self, y: float) -> float:
-        """Return the function that is equal at the two limits of the unbiased test."""
-        return self.k * np.log(y) - y
-
-    def peak(self) -> float:
-        """Return where `height` is greatest."""
-        return float(self.k)
-
-    def mean(self) -> float:
-        """Return E Y."""
-        return float(self.k)
-
-    def limits(self, alpha: float, alternative: str) -> tuple[float, float]:
-        """Return the range outside which the test rejects. Two-sided, it is the unbiased one, not the equal-tailed."""
-        if alternative != "two-sided":
-            return (self.below(alpha), np.inf) if alternative == "less" else (0.0, self.above(alpha))
-
-        def imbalance(share: float) -> float:
-            return self.height(self.below(share * alpha)) - self.height(self.above((1 - share) * alpha))
-
-        share = scipy.optimize.brentq(imbalance, 1e-9, 1 - 1e-9, xtol=1e-15)
-        return self.below(share * alpha), self.above((1 - share) * alpha)
-
-    def pvalue(self, y: float, alternative: str) -> float:
-        """Return the smallest level that rejects."""
-        if alternative != "two-sided":
-            return self.cdf(y) if alternative == "less" else self.sf(y)
-        peak = self.peak()
-        if not 0 < y < np.inf or self.height(y) >= self.height(peak):
-            return float(0 < y < np.inf)
-        factor = 2.0 if y < peak else 0.5
-        far = peak * factor
-        while far > 1e-300 and self.height(far) > self.height(y):
-            far *= factor
-        twin = 0.0
-        if far > 1e-300:
-            ends = (peak if far == peak * factor else far / factor, far)
-            twin = scipy.optimize.brentq(lambda x: self.height(x) - self.height(y), *ends, xtol=1e-305, rtol=1e-14)
-        return self.cdf(min(y, twin)) + self.sf(max(y, twin))
-
-
-@dataclass(frozen=True)
-class Span(TotalTime):
-    """The law of X/θ when X spans k failures and a − 1 units outlive it: exp(−X/θ) ~ Beta(a, k)."""
-
-    a: int
-
-    def cdf(self, y: Any) -> Any:
-        """Return Pr(Y ≤ y)."""
-        return np.where(
-            y < 1, special.betainc(self.k, self.a, -np.expm1(-y)), special.betaincc(self.a, self.k, np.exp(-y))
-        )
-
-    def sf(self, y: Any) -> Any:
-        """Return Pr(Y > y)."""
-        return np.where(
-            y < 1, special.betaincc(self.k, self.a, -np.expm1(-y)), special.betainc(self.a, self.k, np.exp(-y))
-        )
-
-    def below(self, share: Any) -> Any:
-        """Return the point with this share below it."""
-        return -np.log1p(-special.betaincinv(self.k, self.a, share))
-
-    def above(self, share: float) -> float:
-        """Return the point with this share above it."""
-        return -np.log(special.betaincinv(self.a, self.k, share))
-
-    def height(self, y: float) -> float:
-        """Return the function that is equal at the two limits of the unbiased test."""
-        return np.log(y) - self.a * y + (self.k - 1) * np.log(-np.expm1(-y))
-
-    def peak(self) -> float:
-        """Return where `height` is greatest."""
-        if self.k == 1:
-            return 1 / self.a
-        return scipy.optimize.brentq(
-            lambda y: 1 / y - self.a + (self.k - 1) * np.exp(-y) / -np.expm1(-y),
-            1 / self.a,
-            self.k / self.a,
-            xtol=1e-300,
-        )
-
-    def mean(self) -> float:
-        """Return E Y."""
-        return float(special.digamma(self.a + self.k) - special.digamma(self.a))
+from lifetest_core.exact.result import ExactResult, check_sizes, check_test, exact_result, power_curve
+from lifetest_core.exact.sampling_laws import Span, TotalTime
 
 
 def _law(n: int, r: int, location_known: bool, shortcut: bool) -> TotalTime:
@@ -131,7 +20,7 @@ def _law(n: int, r: int, location_known: bool, shortcut: bool) -> TotalTime:
 
 
 def spread_out(sample: Ordered) -> Ordered:
-    """Return the sample with ages counted from its first failure, which must not be its last too."""
+    """Return the sample with ages counted from its first failure. It needs failures at two ages at least."""
     if len(sample.ages) < 2:
         raise LifeTestError(
             "This test needs failures at two different ages at least. Run the test longer, "
@@ -150,24 +39,38 @@ def scale_test(
     alpha: float = 0.05,
     shape: float = 1.0,
 ) -> ExactResult:
-    """Test θ = `theta0` on complete or type II exponential data, with the guarantee time `location` known or not.
+    """Test a claim about the exponential scale θ.
 
-    The statistic is the total time on test over θ₀, or with `shortcut` the last failure's age over θ₀, both counted
-    from the guarantee time or the first failure (Dubey 1960, chapter III). With a known Weibull `shape` and a known
-    location, `theta0` and the interval are for the Weibull scale.
+    The statistic is the total time on test over θ₀, counted from the guarantee time or the first failure. Under the
+    claim it is Gamma(r), or Gamma(r − 1) if the guarantee time is not known. The two-sided test is the unbiased one,
+    not the one with equal tails (Dubey 1960, chapter III).
 
-    >>> data = LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
-    >>> round(scale_test(data, 100).pvalue, 4)
-    0.0183
+    Args:
+        data: Complete or type II data, with r failures.
+        theta0: The claimed scale θ₀: the mean life beyond the guarantee time.
+        location: The guarantee time, or None if it is not known.
+        shortcut: Whether to use the last failure's age in place of the total time on test.
+        alternative: "two-sided", or "less" or "greater" for θ against θ₀.
+        alpha: The level of the test.
+        shape: A known Weibull shape, which needs a `location`. θ then stands for the Weibull scale.
+
+    Returns:
+        An `ExactResult`, whose interval is for θ.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
+        >>> result = lt.exact.scale_test(data, 100)
+        >>> round(result.statistic, 2), round(result.pvalue, 4)  # 1,243 hours on test past the first failure
+        (12.43, 0.0183)
     """
     check_test(alpha, alternative)
     sample = Ordered.of(data, type_two=True)
     if check_positive("The shape", shape) != 1 and location is None:
         raise LifeTestError("A Weibull shape needs a known guarantee time. Give location=, often 0.")
     with np.errstate(all="ignore"):
-        sample = (spread_out(sample) if location is None else sample.past(location)).scaled(
-            check_positive("theta0", theta0), shape
-        )
+        sample = spread_out(sample) if location is None else sample.past(location)
+        sample = sample.scaled(check_positive("theta0", theta0), shape)
         law = _law(sample.n, sample.r, location is not None, shortcut)
         y = np.float64(sample.end if shortcut else sample.time_on_test())
         if not 0 < y < np.inf:
@@ -175,8 +78,9 @@ def scale_test(
                 "The time on test past the threshold is 0, or out of all scale with the claim. Check both."
             )
         low, high = law.limits(alpha, alternative)
-        ends = theta0 * (y / np.array([law.mean(), high, low])) ** (1 / shape)
-        return result(y, (low, high), law.pvalue(y, alternative), alpha, alternative, *ends)
+        value, lower, upper = theta0 * (y / np.array([law.mean(), high, low])) ** (1 / shape)
+        pvalue = law.pvalue(y, alternative)
+        return exact_result(y, (low, high), pvalue, alpha, alternative, value=value, lower=lower, upper=upper)
 
 
 def scale_power(
@@ -190,10 +94,24 @@ def scale_power(
     alternative: str = "two-sided",
     shape: float = 1.0,
 ) -> Any:
-    """Return the power of `scale_test` when θ/θ₀ is `ratio`, a number or an array.
+    """Return the power of `scale_test`.
 
-    >>> round(scale_power(0.5, n=10, r=10, location_known=True), 4)
-    0.5368
+    It is Pr(Y < low/ρ) + Pr(Y > high/ρ), where Y has the statistic's law under the claim, low and high are the critical
+    values, and ρ = ratio^shape.
+
+    Args:
+        ratio: The true scale over the claimed one, θ/θ₀: a number or an array.
+        n, r: The numbers of units and of failures.
+        location_known: Whether the guarantee time is known.
+        shortcut, alpha, alternative, shape: As in `scale_test`.
+
+    Returns:
+        The chance of rejecting the claim, in the form of `ratio`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.exact.scale_power([1, 0.5], n=10, r=10, location_known=True).round(4).tolist()  # alpha if it is true
+        [0.05, 0.5368]
     """
     check_test(alpha, alternative)
     law = _law(n, r, location_known, shortcut)

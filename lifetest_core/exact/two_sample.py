@@ -1,4 +1,8 @@
-"""Do two lots have the same guarantee time? Epstein and Tsao's test, for a common unknown scale."""
+"""Do two lots have the same guarantee time? Epstein and Tsao's test, for a common unknown scale.
+
+D is the second lot's first failure less the first lot's, less the claimed difference. U is the total time on test of
+both lots past their first failures, and U/θ ~ Gamma(k) with k = r₁ + r₂ − 2.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +15,8 @@ from scipy import special
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import LifeTestError, check_number
-from lifetest_core.exact.location import beyond, log_poisson
-from lifetest_core.exact.result import ExactResult, check_sizes, check_test, power_curve, result
+from lifetest_core.exact.poisson_sums import decay_above, decay_below
+from lifetest_core.exact.result import ExactResult, check_sizes, check_test, exact_result, power_curve
 from lifetest_core.jets import Array
 
 
@@ -43,57 +47,59 @@ def _limits(alpha: float, alternative: str, k: int, n1: int, n2: int) -> tuple[f
 def two_sample_test(
     first: LifeData, second: LifeData, *, difference: float = 0.0, alternative: str = "two-sided", alpha: float = 0.05
 ) -> ExactResult:
-    """Test G₂ − G₁ = `difference`; "greater" means that the second lot's guarantee time is longer.
+    """Test whether two lots have the same guarantee time.
 
-    Two-sided, the statistic is w ~ F(2, 2(r₁ + r₂ − 2)). One-sided, it is w with the sign of the difference.
+    Both are exponential with one unknown scale. The statistic is w = k·n·|D|/U ~ F(2, 2k), with k = r₁ + r₂ − 2.
+    D is the gap between the first failures less `difference`, n the size of the lot that starts later by D, and U the
+    total time on test past each lot's first failure. One-sided, w has the sign of D. This is Epstein and Tsao's test,
+    after Dubey (1960).
+
+    Args:
+        first, second: The two lots, each as complete or type II data.
+        difference: The claimed G₂ − G₁.
+        alternative: "two-sided", "less", or "greater" for a G₂ − G₁ above the claim.
+        alpha: The level of the test.
+
+    Returns:
+        An `ExactResult`, whose interval is for G₂ − G₁.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lots = lt.LifeData.from_times([10, 20]), lt.LifeData.from_times([40, 50])
+        >>> result = lt.exact.two_sample_test(*lots)
+        >>> round(result.statistic, 4), round(result.pvalue, 4)  # 2 × 2 × 30/20, and (1 + 6/2)^−2
+        (6.0, 0.0625)
     """
     check_test(alpha, alternative)
-    a = Ordered.of(first, type_two=True)
-    b = Ordered.of(second, type_two=True)
-    k = _degrees(a.r, b.r)
-    pooled = a.past(a.first).time_on_test() + b.past(b.first).time_on_test()
+    lot1 = Ordered.of(first, type_two=True)
+    lot2 = Ordered.of(second, type_two=True)
+    k = _degrees(lot1.r, lot2.r)
+    pooled = lot1.past(lot1.first).time_on_test() + lot2.past(lot2.first).time_on_test()
     if not pooled:
         raise LifeTestError(
             "In each lot all failures are at one age, so the scale cannot be estimated. Record finer ages."
         )
-    gap = b.first - a.first
-    slope = (gap - check_number("The difference", difference)) / pooled
-    low, high = _limits(alpha, alternative, k, a.n, b.n)
+    gap = lot2.first - lot1.first
+    ratio = (gap - check_number("The difference", difference)) / pooled  # D/U
+    low, high = _limits(alpha, alternative, k, lot1.n, lot2.n)
 
-    def signed(x: float) -> float:
-        return k * x * (b.n if x >= 0 else a.n)
+    def signed_w(d_over_u: float) -> float:
+        return k * d_over_u * (lot2.n if d_over_u >= 0 else lot1.n)
 
-    tail, statistic, critical = (
-        math.exp(-k * math.log1p(abs(signed(slope)) / k)),
-        signed(slope),
-        (signed(low), signed(high)),
-    )
+    statistic = signed_w(ratio)
+    both_tails = math.exp(-k * math.log1p(abs(statistic) / k))
     if alternative == "two-sided":
-        pvalue = tail
         statistic = abs(statistic)
-        critical = (0.0, critical[1])
+        critical = (0.0, signed_w(high))
+        pvalue = both_tails
     else:
-        further = tail * (a.n if slope >= 0 else b.n) / (a.n + b.n)
-        pvalue = further if (slope >= 0) == (alternative == "greater") else 1 - further
-    return result(statistic, critical, pvalue, alpha, alternative, gap, gap - high * pooled, gap - low * pooled)
-
-
-def _within(k: int, x: float, rate: float) -> float:
-    """Return E[exp(−rate·(x − Y)); Y < x] for Y ~ Gamma(k), by whichever form is stable."""
-    z = (1 - rate) * x
-    lead = math.exp(log_poisson(k, x))
-    if z >= k:
-        return float(math.exp(-rate * x - k * math.log1p(-rate)) * special.gammainc(k, z))
-    if not lead:
-        return 0.0
-    if z > -k:
-        return float(lead * (1 + np.cumprod(z / (k + np.arange(1, 10 * math.sqrt(k) + 60))).sum()))
-    reach = 12 * math.sqrt(-z) + 40
-    if reach > 1e5:  # the Poisson weights are then so narrow that their mean will do
-        return lead * k / (k - z)
-    i = np.arange(max(0, math.floor(-z - reach)), math.ceil(-z + reach))
-    weights = np.exp(log_poisson(i, -z))
-    return float(lead * (weights @ (k / (k + i))) / weights.sum())
+        critical = (signed_w(low), signed_w(high))
+        own_tail = both_tails * (lot1.n if ratio >= 0 else lot2.n) / (lot1.n + lot2.n)
+        leans_to_alternative = (ratio >= 0) == (alternative == "greater")
+        pvalue = own_tail if leans_to_alternative else 1 - own_tail
+    return exact_result(
+        statistic, critical, pvalue, alpha, alternative, value=gap, lower=gap - high * pooled, upper=gap - low * pooled
+    )
 
 
 def _exceeds(h: Array, tau: float, k: int, n1: int, n2: int) -> Array:
@@ -112,8 +118,8 @@ def _exceeds(h: Array, tau: float, k: int, n1: int, n2: int) -> Array:
         x = h[later] / tau
         chance[later] = (
             special.gammainc(k, x)
-            + w1 * beyond(k, x, n2 * tau)
-            - w2 * np.array([_within(k, point, n1 * tau) for point in x])
+            + w1 * decay_above(k, x, n2 * tau)
+            - w2 * np.array([decay_below(k, point, n1 * tau) for point in x])
         )
     return chance
 
@@ -121,14 +127,26 @@ def _exceeds(h: Array, tau: float, k: int, n1: int, n2: int) -> Array:
 def two_sample_power(
     shift: Any, *, n1: int, r1: int, n2: int, r2: int, alpha: float = 0.05, alternative: str = "two-sided"
 ) -> Any:
-    """Return the power of `two_sample_test` when (G₂ − G₁)/θ is `shift`, a number or an array.
+    """Return the power of `two_sample_test`.
 
-    >>> round(two_sample_power(0.3, n1=10, r1=6, n2=15, r2=5), 4)
-    0.6285
+    It comes from the exact law of the statistic when the difference is not the claimed one.
+
+    Args:
+        shift: The true G₂ − G₁ less the claimed one, over the scale θ: a number or an array.
+        n1, r1, n2, r2: The numbers of units and of failures in each lot.
+        alpha, alternative: As in `two_sample_test`.
+
+    Returns:
+        The chance of rejecting the claim, in the form of `shift`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.exact.two_sample_power([0, 0.3], n1=10, r1=6, n2=15, r2=5).round(4).tolist()  # alpha if it is true
+        [0.05, 0.6285]
     """
     check_test(alpha, alternative)
-    (n1, r1) = check_sizes(n1, r1, 1)
-    (n2, r2) = check_sizes(n2, r2, 1)
+    n1, r1 = check_sizes(n1, r1, 1)
+    n2, r2 = check_sizes(n2, r2, 1)
     k = _degrees(r1, r2)
     low, high = _limits(alpha, alternative, k, n1, n2)
     return power_curve("shift", shift, lambda h: _exceeds(h, high, k, n1, n2) + _exceeds(-h, -low, k, n2, n1))

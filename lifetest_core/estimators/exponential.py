@@ -1,6 +1,4 @@
-"""Percentile estimators for the exponential law, with their exact moments and sampling laws (Dubey 1960,
-chapter IV).
-"""
+"""Percentile estimators for the exponential law, with their exact sampling laws (Dubey 1960, chapter IV)."""
 
 from __future__ import annotations
 
@@ -16,16 +14,33 @@ from lifetest_core.data.ordered import Ordered
 from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
 from lifetest_core.estimators.order import best_rank, best_ranks, order_cdf, percentile_rank, power_sum
 from lifetest_core.estimators.result import QuickEstimate, estimate
-from lifetest_core.exact.scale import Span
+from lifetest_core.exact.sampling_laws import Span
 from lifetest_core.quadrature import gauss_rule
+
+_PANEL_EDGES = special.ndtr(np.arange(-7, 7.1, 0.2))
+"""The edges of the panels for an integral over a probability. They crowd into both tails."""
 
 
 @dataclass(frozen=True)
 class PercentileRule:
-    """How sample percentiles give the estimates, and how those are distributed when G = 0 and θ = 1.
+    """An exponential percentile estimator, with its exact sampling law.
 
-    With one share, `known` is "scale" (case I) or "threshold" (case II). With two, both are estimated (case III).
-    A plain rule equates sample and population percentiles; an unbiased one uses the order statistic's own mean.
+    Each failure that is used is taken to lie at G + mark·θ, and those equations give the threshold G, the scale θ or
+    both (Dubey 1960, chapter IV). For G = 0 and θ = 1, `means()` and `covariance()` give the moments of the two
+    estimates, and `threshold_cdf(x)` and `scale_cdf(x)` their distributions.
+
+    Attributes:
+        n: The number of units.
+        shares: The percentiles as shares: one if a parameter is known, and otherwise two.
+        known: "scale" (Dubey's case I), "threshold" (case II), or None to estimate both (case III).
+        unbiased: Whether a mark is the order statistic's own mean. Otherwise it is the percentile, −ln(1 − share).
+        ranks, marks: The rank, ⌊n·share⌋ + 1, and the mark of each failure that is used.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> rule = lt.estimators.PercentileRule(10, (0.05,), known="scale")
+        >>> rule.ranks, round(rule.marks[0], 6)  # the first of ten failures comes θ/10 after G on average
+        ((1,), 0.1)
     """
 
     n: int
@@ -57,9 +72,12 @@ class PercentileRule:
 
     def _weights(self) -> np.ndarray:
         """Return threshold and scale (rows) as linear in the order statistics and a constant (columns)."""
-        first, last = self.marks[0], self.marks[-1]
-        if self.known:
-            return np.array([[1.0, -first], [0.0, 1.0]] if self.known == "scale" else [[0.0, 0.0], [1 / first, 0.0]])
+        first = self.marks[0]
+        last = self.marks[-1]
+        if self.known == "scale":
+            return np.array([[1.0, -first], [0.0, 1.0]])
+        if self.known == "threshold":
+            return np.array([[0.0, 0.0], [1 / first, 0.0]])
         return np.array([[last, -first, 0.0], [-1.0, 1.0, 0.0]]) / (last - first)
 
     def means(self) -> tuple[float, float]:
@@ -69,29 +87,52 @@ class PercentileRule:
 
     def covariance(self, *, limit: bool = False) -> np.ndarray:
         """Return the covariance of (threshold, scale): exact, or the `limit` of n times it."""
-        spreads = [p / (1 - p) for p in self.shares] if limit else [power_sum(rank, self.n, 2) for rank in self.ranks]
-        weights = (PercentileRule(self.n, self.shares, self.known, False) if limit else self)._weights()[:, :-1]
-        return weights @ np.minimum.outer(spreads, spreads) @ weights.T
+        if limit:
+            variances = [share / (1 - share) for share in self.shares]
+            rule = PercentileRule(self.n, self.shares, self.known, unbiased=False)
+        else:
+            variances = [power_sum(rank, self.n, 2) for rank in self.ranks]
+            rule = self
+        weights = rule._weights()[:, :-1]
+        # The covariance of two order statistics is the variance of the earlier one.
+        return weights @ np.minimum.outer(variances, variances) @ weights.T
 
     def scale_cdf(self, x: float) -> float:
         """Return Pr(scale estimate ≤ x)."""
-        i, mark = (0, 0.0) if self.known else (self.ranks[0], self.marks[0])
-        return float(
-            x >= 1 if self.known == "scale" else order_cdf(x * (self.marks[-1] - mark), self.ranks[-1] - i, self.n - i)
-        )
+        if self.known == "scale":
+            return float(x >= 1)
+        if self.known == "threshold":
+            return float(order_cdf(x * self.marks[0], self.ranks[0], self.n))
+        # The gap between the two failures is an order statistic of the units that outlive the earlier one.
+        earlier, later = self.ranks
+        earlier_mark, later_mark = self.marks
+        return float(order_cdf(x * (later_mark - earlier_mark), later - earlier, self.n - earlier))
 
     def threshold_cdf(self, x: float) -> float:
         """Return Pr(threshold estimate ≤ x)."""
-        i = self.ranks[0]
-        j = self.ranks[-1]
-        first = self.marks[0]
-        if self.known:
-            return float(x >= 0 if self.known == "threshold" else order_cdf(x + first, i, self.n))
-        slope = first / (self.marks[1] - first)
-        gap = Span(j - i, self.n - j + 1)
+        if self.known == "threshold":
+            return float(x >= 0)
+        if self.known == "scale":
+            return float(order_cdf(x + self.marks[0], self.ranks[0], self.n))
+        # The estimate is the earlier failure less slope × gap. The two are independent, so integrate over the gap.
+        earlier, later = self.ranks
+        earlier_mark, later_mark = self.marks
+        slope = earlier_mark / (later_mark - earlier_mark)
+        gap = Span(later - earlier, self.n - later + 1)
         kink = float(gap.cdf(np.float64(max(-x / slope, 0.0))))
-        shares, weights = gauss_rule(np.unique([0.0, kink, *special.ndtr(np.arange(-7, 7.1, 0.2))]))
-        return float(weights @ order_cdf(x + slope * gap.below(shares), i, self.n))
+        shares, weights = gauss_rule(np.unique([0.0, kink, *_PANEL_EDGES]))
+        return float(weights @ order_cdf(x + slope * gap.below(shares), earlier, self.n))
+
+
+def _best_shares(sample: Ordered, known: str | None) -> list[float]:
+    """Return the percentiles that pick the best of the failures seen."""
+    if known == "scale":
+        ranks = [1]
+    elif known == "threshold":
+        ranks = [min(best_rank(sample.n), sample.r)]
+    else:
+        ranks = list(best_ranks(sample.n, sample.r))
+    return [(rank - 0.5) / sample.n for rank in ranks]
 
 
 def exponential_percentiles(
@@ -102,27 +143,37 @@ def exponential_percentiles(
     scale: float | None = None,
     unbiased: bool = True,
 ) -> QuickEstimate:
-    """Estimate whichever of `threshold` and `scale` is not given, from one percentile or two: by default the best.
+    """Estimate an exponential law from one or two percentiles.
 
-    With a known threshold and the default share, this is the best single order statistic.
+    It estimates whichever of the threshold and the scale is not given, by a `PercentileRule`. With a known threshold
+    and the default share, this is the best single order statistic.
 
-    >>> data = LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
-    >>> round(exponential_percentiles(data, threshold=100).params["scale"], 2)
-    242.42
+    Args:
+        data: The first failures of a test with one end.
+        shares: The percentiles as shares: one if a parameter is given, and otherwise two. By default they are the best.
+        threshold, scale: The one that is known, if either is.
+        unbiased: Whether to use the order statistics' own means in place of the law's percentiles.
+
+    Returns:
+        A `QuickEstimate` with shape 1, and the standard errors of what was estimated.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> data = lt.LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
+        >>> quick = lt.estimators.exponential_percentiles(data, threshold=100)
+        >>> round(quick.params["scale"], 2)  # 205/(1/10 + 1/9 + … + 1/5)
+        242.42
     """
     sample = Ordered.of(data)
     if threshold is not None and scale is not None:
         raise LifeTestError("With both the threshold and the scale given there is nothing to estimate. Leave one out.")
-    known = "scale" if scale is not None else "threshold" if threshold is not None else None
+    known = None
+    if scale is not None:
+        known = "scale"
+    elif threshold is not None:
+        known = "threshold"
     if shares is None:
-        best = (
-            (1,)
-            if known == "scale"
-            else (min(best_rank(sample.n), sample.r),)
-            if known
-            else best_ranks(sample.n, sample.r)
-        )
-        shares = [(rank - 0.5) / sample.n for rank in best]
+        shares = _best_shares(sample, known)
     rule = PercentileRule(sample.n, tuple(shares), known, unbiased)
     ages = [sample.at_rank(rank) for rank in rule.ranks]
     marks = rule.marks
@@ -133,7 +184,8 @@ def exponential_percentiles(
             raise NoEstimateError("The two percentiles fall at the same age. Spread them further apart.")
         scale = (ages[1] - ages[0]) / (marks[1] - marks[0])
     origin = ages[0] - marks[0] * check_positive("The scale", scale) if threshold is None else threshold
-    errors = dict(zip(("threshold", "scale"), (scale * np.sqrt(np.diag(rule.covariance()))).tolist(), strict=True))
-    return estimate(
-        1.0, scale, origin, sample.first, stderr={name: error for name, error in errors.items() if name != known}
-    )
+    threshold_error, scale_error = (scale * np.sqrt(np.diag(rule.covariance()))).tolist()
+    errors = {"threshold": threshold_error, "scale": scale_error}
+    if known:
+        del errors[known]
+    return estimate(1.0, scale, origin, sample.first, stderr=errors)

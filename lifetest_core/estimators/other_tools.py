@@ -16,6 +16,7 @@ from lifetest_core.errors import DataError, LifeTestError, NoEstimateError, chec
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, plain
 from lifetest_core.laws import LAWS
+from lifetest_core.laws.location_scale import SHAPE
 
 RANK_LAWS = tuple(name for name, law in LAWS.items() if law.family)
 
@@ -57,10 +58,26 @@ def johnson_ranks(data: LifeData) -> tuple[Array, Array]:
 def rank_regression(
     data: LifeData, law: str = "weibull", *, regress: str = "x_on_y", ranks: str = "benard", shape: float | None = None
 ) -> RankFit:
-    """Return the least-squares line on the law's paper. It uses only the order of the suspensions, and has no bounds.
+    """Fit a line on probability paper, as other tools do.
 
-    `regress` is "x_on_y" or "y_on_x", and `ranks` is "benard" or "exact". `shape` holds the shape, or for a law that
-    has none, sigma.
+    The failures get Johnson's ranks, adjusted for the suspensions before them, and are plotted at their median ranks
+    (Abernethy, The New Weibull Handbook). It uses only the order of the suspensions, and has no bounds.
+
+    Args:
+        data: Exact ages, with no late entry.
+        law: "weibull", "normal", "lognormal", "loglogistic", "logistic" or "extreme_value".
+        regress: "x_on_y" for the least squares in age, or "y_on_x" for those in probability.
+        ranks: "benard" for (i − 0.3)/(n + 0.4), or "exact" for the median of the beta law.
+        shape: A shape to hold, or for a law that has none, sigma.
+
+    Returns:
+        The line's `params` and `r_squared`, and its points: `ages`, `ranks` and `shares`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> line = lt.estimators.rank_regression(lt.LifeData.from_times([10, 20, 30]), "normal")
+        >>> round(line.params["mu"], 6), round(line.r_squared, 6), line.shares.round(3).tolist()
+        (20.0, 1.0, [0.206, 0.5, 0.794])
     """
     _check_exact(data, "Rank regression")
     chosen = LAWS[check_choice("The law", law, RANK_LAWS)]
@@ -81,23 +98,42 @@ def rank_regression(
     (xx, xy), (_, yy) = np.cov(x, y, bias=True)
     if shape is None:
         sigma = xy / yy if regress == "x_on_y" else xx / xy
+    elif SHAPE in chosen.parameters:
+        sigma = check_positive("The shape", shape) ** -1
     else:
-        sigma = check_positive("The shape", shape) ** (-1 if chosen.parameters[0].name == "shape" else 1)
+        sigma = check_positive("The shape", shape)
     values = family.from_location_scale(x.mean() - sigma * y.mean(), sigma)
     params = {p.name: float(plain(value)) for p, value in zip(chosen.parameters, values, strict=True)}
-    return RankFit(MappingProxyType(params), float(xy * xy / (xx * yy)) if xx else math.nan, ages, rank, shares)
+    r_squared = float(xy * xy / (xx * yy)) if xx else math.nan
+    return RankFit(MappingProxyType(params), r_squared, ages, rank, shares)
 
 
 def weibayes(data: LifeData, shape: float, *, level: float = 0.9) -> Estimate:
-    """Return the Weibull scale for an assumed shape, with the handbook's lower bound on 2r + 2 degrees of freedom.
+    """Return the Weibull scale and its bound for an assumed shape.
 
-    With no failure there is only the bound, and the value is NaN.
+    With S = Σ age^shape over all units and r failures, the scale is (S/r)^(1/shape). Its lower bound is
+    (2S/χ²)^(1/shape), with χ² on 2r + 2 degrees of freedom (Abernethy, The New Weibull Handbook).
+
+    Args:
+        data: Exact ages, with no late entry.
+        shape: The assumed shape.
+        level: The one-sided confidence.
+
+    Returns:
+        An `Estimate` with a lower bound. With no failure there is only the bound, and the value is NaN.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> unfailed = lt.LifeData.from_times([100], failed=[0], counts=[10])
+        >>> round(lt.estimators.weibayes(unfailed, shape=1).lower, 1)  # 1000/ln 10
+        434.3
     """
     _check_exact(data, "Weibayes")
     shape = check_positive("The shape", shape)
     failures = data.n_failures
-    top = data.oldest or 1.0
-    used = float(data.counts @ (data.lower / top) ** shape)
-    lower = top * (used / special.gammaincinv(failures + 1, check_share("The level", level))) ** (1 / shape)
-    value = top * (used / failures) ** (1 / shape) if failures else math.nan
+    unit = data.oldest or 1.0  # in this unit, no power of an age overflows
+    exposure = float(data.counts @ (data.lower / unit) ** shape)
+    most_failures = special.gammaincinv(failures + 1, check_share("The level", level))
+    lower = unit * (exposure / most_failures) ** (1 / shape)
+    value = unit * (exposure / failures) ** (1 / shape) if failures else math.nan
     return Estimate(value, float(lower), math.inf, level, "lower", "Weibayes")

@@ -13,12 +13,28 @@ from lifetest_core.errors import NoEstimateError
 from lifetest_core.jets import Array
 from lifetest_core.text import number
 
+LARGEST_EXPONENT = 700
+"""The exponential of much more than this overflows."""
+
 
 @dataclass(frozen=True)
 class QuickEstimate:
-    """Values of shape, scale and threshold in R = exp(−((t − threshold)/scale)^shape); the exponential has shape 1.
+    """The result of a quick estimator.
 
-    Where the estimating equation has two roots, `shapes` holds both, and `params` uses the first.
+    Its law is R = exp(−((t − threshold)/scale)^shape). The exponential law has shape 1.
+
+    Attributes:
+        params: "shape", "scale" and "threshold".
+        stderr: The standard errors by name, for those parameters that have a formula for one.
+        warnings: Sentences on what is doubtful, such as a threshold past the first failure.
+        shapes: Every root of the estimating equation. Where there are two, `params` uses the first.
+        log_theta: ln θ, where Dubey's θ is scale^shape.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> quick = lt.estimators.weibull_known_shape(lt.LifeData.from_times([100, 300]), shape=1)
+        >>> {name: round(value, 6) for name, value in quick.params.items()}
+        {'shape': 1.0, 'scale': 200.0, 'threshold': 0.0}
     """
 
     params: Mapping[str, float]

@@ -34,6 +34,8 @@ from lifetest_core.text import listed
 
 _MOST_SIMULATED = 500
 """The most items for which bounds are calibrated."""
+_SLIVER = 1e-9
+"""The share of the real exposure that each simulated run gets too, so that a rate which it never reached stays free."""
 
 
 def _partner(name: str) -> str:
@@ -41,15 +43,23 @@ def _partner(name: str) -> str:
     return name.replace("_alone", "").replace("_carried", "_2")
 
 
+def _own_group(name: str) -> str:
+    """Return a group that holds this rate alone."""
+    return name
+
+
 _HYPOTHESES: dict[str, Callable[[str], str]] = {
     "no_load_effect": _partner,
     "alike": lambda name: name[1:],
     "no_change": lambda name: name.rpartition("_")[0],
 }
+"""For each test, a rate's group. The hypothesis is that the rates in each group are equal."""
 
 
 @dataclass(frozen=True, eq=False)
 class _System(LifeDistribution):
+    """The life of the whole item, with the bounds of the fit of its rates."""
+
     model: Model
     pair: PairFit
 
@@ -63,9 +73,27 @@ class _System(LifeDistribution):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PairFit:
-    """The fitted rates. One with no exposure cannot be estimated, and is NaN; the others still are.
+    """The fitted failure rates of two components that share a load.
 
-    Methods that return an `Estimate` take `level`, `side` and `method`, as those of `Fit` do.
+    `fit_pair` makes one, and names the rates. A rate with no exposure is NaN, and the others are still estimated.
+
+    Attributes:
+        data, change_at: What was fitted.
+        params: Each rate, by name: its events over its exposure.
+        events, exposure: The failures at each rate, and the time during which it applied.
+        stderr: rate/√events, or NaN for a rate with no events.
+        expected_events: The failures that the same test would be expected to show at each rate.
+        expected_stderr: rate/√(expected events).
+        loglik: The log-likelihood, Σ (events·ln rate − rate·exposure).
+        tests: Likelihood-ratio tests, each with a `statistic`, `df` and `pvalue`, where the data allow them:
+            "no_load_effect" (a failure leaves the other's rate as it was), "alike" (A and B have the same rates) and
+            "no_change" (the rates do not change at `change_at`).
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+        >>> pair.events["a"], pair.exposure["a"]  # both worked for 10 + 20 hours, and A went first once
+        (1.0, 30.0)
     """
 
     data: PairData
@@ -84,7 +112,8 @@ class PairFit:
         return MappingProxyType(dict(zip(self.names, np.ravel(values).tolist(), strict=True)))
 
     def _ratio(self, top: Array, bottom: Array) -> Mapping[str, float]:
-        top, bottom = np.ravel(top), np.ravel(bottom)
+        top = np.ravel(top)
+        bottom = np.ravel(bottom)
         return self._named(np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0))
 
     @lazy
@@ -117,13 +146,14 @@ class PairFit:
 
     @lazy
     def expected_stderr(self) -> Mapping[str, float]:
-        """rate/√(expected events), as in the paper."""
+        """rate/√(expected events), as Srivastava gives it."""
         return self._ratio(np.array(list(self.params.values())), np.sqrt(list(self.expected_events.values())))
 
     @lazy
     def loglik(self) -> float:
         """Σ (events·ln rate − rate·exposure)."""
-        return self._pooled(str)[0]
+        loglik, _ = self._pooled(_own_group)
+        return loglik
 
     def _pooled(self, group_of: Callable[[str], str]) -> tuple[float, int]:
         """Return the log-likelihood and the number of rates when those in one group are equal."""
@@ -135,15 +165,15 @@ class PairFit:
     @lazy
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """Likelihood-ratio tests of "no_load_effect", "alike" (A and B) and "no_change", where the data allow them."""
-        free = self._pooled(str)[1]
-        pooled = {key: self._pooled(rule) for key, rule in _HYPOTHESES.items() if self.change_at or key != "no_change"}
-        return MappingProxyType(
-            {
-                key: ChiSquareTest.of(2 * (self.loglik - value), free - count)
-                for key, (value, count) in pooled.items()
-                if count < free
-            }
-        )
+        _, n_free = self._pooled(_own_group)
+        tests = {}
+        for name, group_of in _HYPOTHESES.items():
+            if name == "no_change" and not self.change_at:
+                continue
+            loglik, n_pooled = self._pooled(group_of)
+            if n_pooled < n_free:
+                tests[name] = ChiSquareTest.of(2 * (self.loglik - loglik), n_free - n_pooled)
+        return MappingProxyType(tests)
 
     def _model(self, system: str) -> Model:
         return Model(states.system_law(check_choice("system", system, states.SYSTEMS), self.change_at))
@@ -154,9 +184,8 @@ class PairFit:
         unknown = {name: 0.0 for name, time in self.exposure.items() if not time}
         start = [rate or 1 / self.exposure[name] for name, rate in self.params.items()]
         space = AxisSpace.around(self._model("series").parameters, start, unknown, 1.0)
-        likelihood = RateLikelihood(
-            space, Tally.of_events(self.tally.events * (self.tally.exposure > 0), self.tally.exposure)
-        )
+        events = np.where(self.tally.exposure > 0, self.tally.events, 0.0)
+        likelihood = RateLikelihood(space, Tally.of_events(events, self.tally.exposure))
         theta = space.theta(list(self.params.values()))
         with np.errstate(all="ignore"):
             hessian = likelihood(theta[:, None], np.zeros(1, np.intp))[3][..., 0]
@@ -172,14 +201,13 @@ class PairFit:
             ends = np.tile(np.repeat(data.time_on_test, data.counts.astype(np.intp)), (size, 1))
             a, b, a_first = rates.draw(values, ends, self.change_at, np.random.default_rng(SEED))
             events, exposure = rates.tally(a, b, ends, a_first, np.ones(1), self.change_at)
-            # A rate that a run never reached gets a sliver of exposure, which leaves it free.
-            return RateLikelihood(self.peak.space, Tally.of_events(events, exposure + 1e-9 * self.tally.exposure)), size
+            tally = Tally.of_events(events, exposure + _SLIVER * self.tally.exposure)
+            return RateLikelihood(self.peak.space, tally), size
 
-        small = sum(self.events.values()) < FEW_FAILURES or min(self.events[name] for name in known) < FEW_IN_ONE
-        none = {self.names.index(name): self.exposure[name] for name in known if not self.events[name]}
-        return Evidence(
-            self.peak, zero_rates(none), Resampler(draw) if data.n_units <= _MOST_SIMULATED else None, small
-        )
+        is_small = sum(self.events.values()) < FEW_FAILURES or min(self.events[name] for name in known) < FEW_IN_ONE
+        without_events = {self.names.index(name): self.exposure[name] for name in known if not self.events[name]}
+        resampler = Resampler(draw) if data.n_units <= _MOST_SIMULATED else None
+        return Evidence(self.peak, zero_rates(without_events), resampler, is_small)
 
     def _require(self, names: Sequence[str]) -> None:
         if unknown := [name for name in names if not self.exposure[check_choice("The rate", name, self.names)]]:
@@ -194,17 +222,50 @@ class PairFit:
         return one_life.parameter(index, self._model("series").parameters[index])
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return a rate with its bounds. One with no events is 0, with an upper bound."""
+        """Return one rate with its bounds.
+
+        Args:
+            name: The rate, as in `params`.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`. A rate with no events is 0, with an upper bound.
+
+        Raises:
+            NoEstimateError: If no item spent any time at that rate.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> round(pair.interval("b_alone", method="wald").value, 6)  # one failure in 20 hours alone
+            0.05
+        """
         return self.evidence.band(self._parameter(name), level, side, method)[0]
 
     def load_factor(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return an alone rate over the same component's rate while both work. "a" and "b" stand for the first such."""
+        """Return how many times as fast a component fails alone.
+
+        It is an alone rate over the same component's rate, at the same ages, while both work.
+
+        Args:
+            name: An alone rate. "a" and "b" stand for that component's first one.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> round(pair.load_factor("b", method="wald").value, 6)  # 1/20 over 1/30
+            1.5
+        """
         alone = [rate for rate in self.names if "alone" in rate]
         name = check_choice("The rate", {"a": alone[0], "b": alone[1]}.get(name, name), alone)
         self._require([name, _partner(name)])
         top = self.names.index(name)
         bottom = self.names.index(_partner(name))
-        quantity = of_function(LOG, lambda v, _: np.log(v[top]) - np.log(v[bottom]))
+        quantity = of_function(LOG, lambda values, _: np.log(values[top]) - np.log(values[bottom]))
         return self.evidence.band(quantity, level, side, method)[0]
 
     def system(self, system: str = "parallel", *, until: float = np.inf) -> LifeDistribution:
@@ -228,10 +289,24 @@ class PairFit:
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return the chance that the item still works at `age`."""
-        return self.system(system, until=check_number("The age", age)).reliability(
-            age, level=level, side=side, method=method
-        )
+        """Return the chance that the item still works at an age.
+
+        Args:
+            age: The age.
+            system: "parallel" if the item needs one component working, or "series" if it needs both.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> round(pair.reliability(15, system="series", method="wald").value, 4)  # exp(−15 × 2/30)
+            0.3679
+        """
+        life = self.system(system, until=check_number("The age", age))
+        return life.reliability(age, level=level, side=side, method=method)
 
     def quantile(
         self,
@@ -242,28 +317,86 @@ class PairFit:
         side: str = "two-sided",
         method: str = "auto",
     ) -> Estimate:
-        """Return the age by which `share` of the items have failed."""
+        """Return the age by which a share of items have failed.
+
+        Args:
+            share: The share failed, such as 0.1 for B10.
+            system: "parallel" if the item needs one component working, or "series" if it needs both.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> round(pair.quantile(0.5, system="series", method="wald").value, 2)  # 15·ln 2
+            10.4
+        """
         return self.system(system).quantile(share, level=level, side=side, method=method)
 
     def mean_life(
         self, *, system: str = "parallel", level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the item's mean life."""
+        """Return the item's mean life.
+
+        With steady rates it is 1/(a + b) in series. In parallel, (b/a_alone + a/b_alone)/(a + b) is added to that.
+
+        Args:
+            system: "parallel" if the item needs one component working, or "series" if it needs both.
+            level, side, method: The bounds; see `Estimate`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> round(pair.mean_life(method="wald").value, 6)  # 15 hours together, and 20 alone
+            35.0
+        """
         return self.system(system).mean_life(level=level, side=side, method=method)
 
     def surface(self, first: str, second: str, *, points: int | None = None) -> surfaces.Surface:
-        """Return the likelihood over two rates."""
+        """Return the likelihood over two rates.
+
+        Args:
+            first, second: The two rates, as in `params`.
+            points: The number of points along each axis. By default it suits the size of the problem.
+
+        Returns:
+            A grid: `drop[j, i]` is how far the profile log-likelihood at (`x[i]`, `y[j]`) is below its maximum.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> pair = lt.fit_pair(lt.PairData.from_times([10, 40], [30, 20], time_on_test=50))
+            >>> pair.surface("a", "b", points=5).drop.shape
+            (5, 5)
+        """
         return surfaces.surface(
             self.peak, self.peak, (self._parameter(first), self._parameter(second)), (first, second), points
         )
 
 
 def fit_pair(data: PairData, *, change_at: float | None = None) -> PairFit:
-    """Fit four rates, or ten where they change at the age `change_at` (T₀).
+    """Fit the failure rates of two components that share a load.
 
-    >>> pairs = PairData.from_times([10, None, 40], [30, 20, None], time_on_test=50)
-    >>> fit_pair(pairs).params["b_alone"]  # B failed once in the 20 + 10 hours that it ran alone
-    0.03333333333333333
+    In Freund's model, as extended by Srivastava, components A and B fail at the rates `a` and `b` while both work, and
+    at `a_alone` and `b_alone` once the other has failed. Each rate is its events over its exposure.
+
+    Args:
+        data: The items, as `PairData`.
+        change_at: An age T₀ at which the rates change. There are then ten. Their names end in `_1` up to T₀, in `_2`
+            after it, and in `_carried` after it for a component that was already alone at T₀.
+
+    Returns:
+        A `PairFit`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> pairs = lt.PairData.from_times([10, None, 40], [30, 20, None], time_on_test=50)
+        >>> round(lt.fit_pair(pairs).params["b_alone"], 4)  # B failed once in the 20 + 10 hours that it ran alone
+        0.0333
     """
     if not isinstance(data, PairData):
         raise LifeTestError("The data must be a PairData. Make one with read_pairs or PairData.from_times.")
@@ -277,7 +410,24 @@ def fit_pair(data: PairData, *, change_at: float | None = None) -> PairFit:
 def simulate_pairs(
     params: Mapping[str, float], time_on_test: ArrayLike, *, change_at: float | None = None, seed: int = 0
 ) -> PairData:
-    """Return simulated items, one for each time on test."""
+    """Simulate items with two components that share a load.
+
+    Args:
+        params: Every rate of the model, by name; see `fit_pair`.
+        time_on_test: How long each item runs. There is one item for each time.
+        change_at: The age at which the rates change, if they do.
+        seed: The seed of the random numbers.
+
+    Returns:
+        The items, as `PairData`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> rates = {"a": 0.01, "b": 0.01, "a_alone": 0.03, "b_alone": 0.03}
+        >>> pairs = lt.simulate_pairs(rates, [300] * 2000)
+        >>> round(lt.fit_pair(pairs).params["a_alone"], 2)
+        0.03
+    """
     names = rates.rate_names(change_at)
     if set(params) != set(names) or any(check_number(name, params[name]) < 0 for name in names):
         raise LifeTestError(f"Give the rates {listed(names)}, each 0 or more.")

@@ -28,7 +28,10 @@ def rate_names(change_at: float | None) -> tuple[str, ...]:
 
 def as_ten(values: Values) -> list[Number]:
     """Return the ten rates of the changing model, of which the four steady ones are a special case."""
-    return list(values) if len(values) == len(CHANGING_RATES) else [*values[:2]] * 2 + [*values[2:]] * 3
+    if len(values) == len(CHANGING_RATES):
+        return list(values)
+    a, b, a_alone, b_alone = values
+    return [a, b, a, b, a_alone, b_alone, a_alone, b_alone, a_alone, b_alone]
 
 
 def tally(
@@ -47,19 +50,23 @@ def tally(
     both_early = np.minimum(both, change)
     alone_early = np.minimum(alone, change) - np.minimum(both, change)
     alone_late = alone - both - alone_early
-    stages = [
-        (early_first, both_early, False),
-        (late_first, both - both_early, False),
-        (early_second, alone_early, True),
-        (late_second & early_first, alone_late * early_first, True),
-        (late_second & late_first, alone_late * late_first, True),
-    ]
+    # Each stage is the items that failed in it, and each item's time in it. They are in the order of the rates.
+    together_stages = [(early_first, both_early)]
+    alone_stages = [(early_second, alone_early)]
+    if change_at is not None:
+        together_stages.append((late_first, both - both_early))
+        alone_stages.append((late_second & early_first, np.where(early_first, alone_late, 0.0)))
+        alone_stages.append((late_second & late_first, np.where(late_first, alone_late, 0.0)))
     events = []
     exposure = []
-    for happened, time, is_second in stages if change_at is not None else stages[0:3:2]:
-        for own in (~a_first, a_first) if is_second else (a_first, ~a_first):
-            events.append((counts * (happened & own)).sum(-1))
-            exposure.append((counts * time * (own if is_second else 1)).sum(-1))
+    for failed, time in together_stages:
+        for went_first in (a_first, ~a_first):
+            events.append((counts * (failed & went_first)).sum(-1))
+            exposure.append((counts * time).sum(-1))
+    for failed, time in alone_stages:
+        for left_alone in (~a_first, a_first):
+            events.append((counts * (failed & left_alone)).sum(-1))
+            exposure.append((counts * np.where(left_alone, time, 0.0)).sum(-1))
     return np.array(events, float), np.array(exposure, float)
 
 
@@ -69,6 +76,7 @@ def draw(values: Values, ends: Array, change_at: float | None, rng: np.random.Ge
     change = np.inf if change_at is None else change_at
 
     def next_event(start: Number, early: Number, late: Number) -> Array:
+        """Return the age of the next failure after `start`, at one rate up to the change and another after it."""
         needed = rng.standard_exponential(ends.shape)
         room = np.maximum(change - start, 0.0)
         return np.where(needed / early <= room, start + needed / early, start + room + (needed - early * room) / late)
@@ -77,7 +85,9 @@ def draw(values: Values, ends: Array, change_at: float | None, rng: np.random.Ge
         first = next_event(0.0, a1 + b1, a2 + b2)
         early = first <= change
         a_first = rng.random(ends.shape) < np.where(early, np.divide(a1, a1 + b1), np.divide(a2, a2 + b2))
-        late = np.where(early, np.where(a_first, b_carried, a_carried), np.where(a_first, b_alone2, a_alone2))
-        second = next_event(first, np.where(a_first, b_alone1, a_alone1), late)
+        rate_before_change = np.where(a_first, b_alone1, a_alone1)
+        carried_rate = np.where(a_first, b_carried, a_carried)
+        rate_after_change = np.where(early, carried_rate, np.where(a_first, b_alone2, a_alone2))
+        second = next_event(first, rate_before_change, rate_after_change)
         first, second = (np.where(age <= ends, age, np.inf) for age in (first, second))
     return np.where(a_first, first, second), np.where(a_first, second, first), a_first

@@ -12,7 +12,8 @@ from lifetest_core.planning.demonstration import (
 from lifetest_core.planning.duty import damage_shares, equivalent_stress
 from lifetest_core.planning.plans import Forecast, Plan
 from lifetest_core.planning.power import at_ratio, contrast, power_by_ratio, simulate_plan
-from lifetest_core.planning.what_if import cycle_map, held_at, lower_bound_map, overturning_cost, solve_target
+from lifetest_core.planning.switching_cost import overturning_cost
+from lifetest_core.planning.what_if import cycle_map, held_at, lower_bound_map, solve_target
 
 __all__ = [
     "Forecast",

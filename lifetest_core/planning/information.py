@@ -7,7 +7,9 @@ from lifetest_core.laws.standard import Standard
 from lifetest_core.quadrature import gauss_rule
 
 _NODES, _WEIGHTS = gauss_rule(np.append(0.0, np.geomspace(1e-14, 1, 48)))
+"""A rule for integrals from 0 to 1. Its panels shrink towards 0, where z runs to −∞."""
 _LAST_HAZARD = 40.0
+"""The integral stops here, since the share of units that are left, exp(−40), is lost in rounding."""
 
 
 def unit_information(standard: Standard, hazard: Array) -> Array:
@@ -19,4 +21,5 @@ def unit_information(standard: Standard, hazard: Array) -> Array:
     z = standard.inverse(end * _NODES)
     slope = standard.log_hazard(z)[1]
     score = np.stack([slope, 1 + z * slope], axis=-2)
-    return (score * (end * _WEIGHTS * np.exp(-end * _NODES))[..., None, :]) @ score.swapaxes(-1, -2)
+    probability = end * _WEIGHTS * np.exp(-end * _NODES)
+    return (score * probability[..., None, :]) @ score.swapaxes(-1, -2)

@@ -18,7 +18,7 @@ from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
 from lifetest_core.inference.caveats.in_use import Use
 from lifetest_core.inference.predictions import LifeDistribution, Prediction
-from lifetest_core.inference.quantities import comparisons, one_life
+from lifetest_core.inference.quantities import one_life
 from lifetest_core.inference.results import Estimate
 from lifetest_core.jets import Array, plain
 from lifetest_core.models import Model
@@ -27,8 +27,21 @@ from lifetest_core.models.base import Conditions
 MEASURES = ("mean", "b10", "reliability")
 _MAP_CYCLES = 24
 """Cycles taken one by one for a map, whose values are then good to about 1e-4."""
-_RIM_STEPS, _SLOPE_STEP = 6, 0.3
+_BLOCK_SIZE = 100
+"""About how many cycles are worked out together."""
+_RIM_STEPS = 6
+"""The corrections that bring a point onto the rim of the likelihood region."""
+_SLOPE_STEP = 0.3
 """The slope is taken over a good part of a standard error, so that it sees past a switch."""
+_NEAR_EDGE = 3
+"""A parameter within this many standard errors of the edge of its range is near it."""
+_ROOT_OFFSETS = np.linspace(-1, 1.5, 26)
+"""The widths of rim that are tried, as signed roots less the normal deviate of the level."""
+_SCAN_OF_ESTIMATES = 400
+_SCAN_OF_BOUNDS = 14
+"""The lengths that are tried for a target. Estimates come all at once, but each bound takes a search of its own."""
+_CHARACTERISTIC_SHARE = 0.632
+"""The share failed at the characteristic life, 1 − 1/e."""
 
 
 def _quantity(model: Model, measure: str, mission: float) -> Quantity:
@@ -48,8 +61,30 @@ class _Held(Prediction):
 
 
 def held_at(fit: LifeDistribution, at: Mapping[str, object]) -> LifeDistribution:
-    """Return a fit over several cycles with its groups and stresses set, so that the maps can try any cycle on it."""
-    return _Held(fit.model, tuple(fit.values), fit, how=(("at", (dict(at),), {}),), use=Use(at)) if at else fit
+    """Set a fit's groups and stresses, and leave its cycle open.
+
+    The maps and `solve_target` can then try any cycle on a fit over several cycles.
+
+    Args:
+        fit: A fit by `Cycles`, with groups or stresses too.
+        at: The value of each of those factors.
+
+    Returns:
+        A prediction whose `under(cycle)` needs no `at`. With an empty `at` it is the fit itself.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> factors = {"on": [10] * 4, "off": [10] * 4, "lot": ["A", "A", "B", "B"]}
+        >>> data = lt.LifeData.from_times([90, 110, 190, 210], factors=factors)
+        >>> by = [lt.Cycles("on", "off"), lt.Groups("lot")]
+        >>> fit = lt.fit(data, "exponential", by=by, fixed={"wear_2": 0, "switch_damage": 0})
+        >>> lot_b = lt.planning.held_at(fit, {"lot": "B"})
+        >>> round(lot_b.under(lt.Cycle(10, 10)).mean_life(method="none").value, -1)
+        200.0
+    """
+    if not at:
+        return fit
+    return _Held(fit.model, tuple(fit.values), fit, how=(("at", (dict(at),), {}),), use=Use(at))
 
 
 def measure_of(
@@ -82,7 +117,7 @@ def _over_cycles(
     period = table.sum(axis=0)
     order = np.argsort(period)[np.count_nonzero(period <= 0) :]  # like cycles need like numbers of panels
     with np.errstate(all="ignore"):
-        for block in np.array_split(order, max(1, len(order) // 100)):
+        for block in np.array_split(order, max(1, len(order) // _BLOCK_SIZE)):
             life = source.under(Parts(*table[:, block, None]), switch_cost=switch_cost).life
             quantity = _quantity(life.model.coarse(_MAP_CYCLES), measure, mission).through(life.derive)
             values = source.origin.values if theta is None else columns(_peak(source).space, theta[:, block])
@@ -98,6 +133,7 @@ def _peak(source: LifeDistribution) -> Peak:
 
 
 def _grid(cycle: Cycle, first: Array, second: Array) -> list[Array]:
+    """Return the lengths of each part, as flat arrays over all pairs of a first and a second length."""
     t1, t2 = np.meshgrid(first, second)
     return list(np.broadcast_arrays(t1.ravel(), t2.ravel(), *cycle.lengths[2:]))
 
@@ -112,8 +148,29 @@ def cycle_map(
     *,
     switch_cost: float = 0.0,
 ) -> Array:
-    """Return the estimate at T1 = first[i] and T2 = second[j] as entry [j, i]. Further parts stay as in `cycle`."""
-    source.under(cycle)
+    """Return a measure of life over a grid of cycles.
+
+    The values are good to about four digits.
+
+    Args:
+        source: A fit or a typed `model` that can be put `under` a cycle.
+        measure: "mean", "b10" or "reliability".
+        mission: The age at which a reliability is taken. The other measures ignore it.
+        cycle: The present cycle. Any parts past its second keep their lengths.
+        first, second: The lengths T1 and T2 to try.
+        switch_cost: The assumed cost of a switching, as in `under`.
+
+    Returns:
+        An array whose entry [j, i] is the estimate at T1 = first[i] and T2 = second[j].
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> life = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0.03}, schedule=lt.Cycle(10, 10))
+        >>> grid = lt.planning.cycle_map(life, "reliability", 20, lt.Cycle(10, 10), first=[10, 20], second=[10])
+        >>> grid.round(3).tolist()  # exp(−0.1 − 0.3), and exp(−0.2)
+        [[0.67, 0.819]]
+    """
+    source.under(cycle)  # raises if the source cannot be put under such a cycle
     return _over_cycles(source, measure, mission, _grid(cycle, first, second), switch_cost).reshape(len(second), -1)
 
 
@@ -130,10 +187,29 @@ def lower_bound_map(
     method: str = "auto",
     switch_cost: float = 0.0,
 ) -> Array:
-    """Return `cycle_map` for the one-sided lower bound. It is exact at `cycle`, and close elsewhere.
+    """Return a measure's lower bound over a grid of cycles.
 
     Each cycle takes its lowest value at a few points on the rim of the likelihood region, reached by steepest descent.
-    The rim is drawn so wide that at `cycle` this gives the bound of the chosen method.
+    The rim is drawn so wide that at `cycle` this gives the bound of the chosen method. Elsewhere it is close to that.
+
+    Args:
+        source: A fit that can be put `under` a cycle.
+        measure, mission, cycle, first, second, switch_cost: As in `cycle_map`.
+        level, method: The one-sided bound; see `Estimate`.
+
+    Returns:
+        An array whose entry [j, i] is the bound at T1 = first[i] and T2 = second[j].
+
+    Raises:
+        NoEstimateError: If the fit has no maximum.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> day = lt.Cycle(10, 10)
+        >>> fit = lt.fit(lt.LifeData.from_times([5, 12, 15, 28, 33]), "exponential", schedule=day)
+        >>> grid = lt.planning.lower_bound_map(fit, "reliability", 20, day, first=[10], second=[10], method="wald")
+        >>> round(float(grid[0, 0]), 2), round(fit.reliability(20, side="lower", method="wald").lower, 2)
+        (0.06, 0.06)
     """
     peak = _peak(source)
     if not peak.is_reached:
@@ -147,16 +223,13 @@ def lower_bound_map(
 
         return _lowest_on_rim(peak, at, root)
 
-    exact = measure_of(
-        source.under(cycle, switch_cost=switch_cost), measure, mission, level=level, side="lower", method=method
-    )
-    roots = special.ndtri(level) + np.linspace(-1, 1.5, 26)
-    rough = lowest([np.full(len(roots), length) for length in cycle.lengths], np.maximum(roots, 0.0))
-    root = (
-        np.interp(-exact.lower, -rough, roots)
-        if np.ptp(rough) > 0 and np.isfinite(exact.lower)
-        else special.ndtri(level)
-    )
+    at_cycle = source.under(cycle, switch_cost=switch_cost)
+    bound = measure_of(at_cycle, measure, mission, level=level, side="lower", method=method).lower
+    root = special.ndtri(level)
+    roots = root + _ROOT_OFFSETS
+    bound_by_root = lowest([np.full(len(roots), length) for length in cycle.lengths], np.maximum(roots, 0.0))
+    if np.ptp(bound_by_root) > 0 and np.isfinite(bound):
+        root = np.interp(-bound, -bound_by_root, roots)  # the signs make it a rising curve
     lengths = _grid(cycle, first, second)
     return lowest(lengths, np.full(len(lengths[0]), max(root, 0.0))).reshape(len(second), -1)
 
@@ -178,54 +251,17 @@ def _lowest_on_rim(peak: Peak, values_at: Callable[[Array], Array], root: Array)
     slopes = np.array([values_at(centre + _SLOPE_STEP * axis[:, None]) - best for axis in axes.T])
     points = [on_rim(-slopes)]
     # A parameter near the edge of its range has no slope to follow, and still may matter most.
-    near_edge = [i for i in peak.space.folded if peak.theta[i] ** 2 < 9 * peak.covariance[i, i]]
+    near_edge = [i for i in peak.space.folded if peak.theta[i] ** 2 < _NEAR_EDGE**2 * peak.covariance[i, i]]
     points += [on_rim(np.repeat(axes[i][:, None], len(root), axis=1)) for i in near_edge]
     return np.fmin.reduce([best, *map(values_at, points)])
 
 
-def overturning_cost(
-    source: LifeDistribution,
-    tested: Cycle,
-    tried: Cycle,
-    share: float | None,
-    *,
-    level: float | None = None,
-    side: str = "two-sided",
-    method: str = "auto",
-) -> float:
-    """Return the assumed cost of a switching at which life under `tried` no longer differs from that under `tested`.
-
-    With a `level`, that is where the bounds on the change reach "no change". It is infinite if no cost does that.
-    """
-
-    def log_ratio(cost: float) -> float:
-        new, old = (source.under(cycle, switch_cost=cost) for cycle in (tried, tested))
-        return float(np.log(source.origin.estimate(comparisons.life_ratio(new.life, old.life, share))[0]))
-
-    def margin(cost: float) -> float:
-        new, old = (source.under(cycle, switch_cost=cost) for cycle in (tried, tested))
-        found = new.life_ratio(old, share, level=level or 0.95, side=side, method=method)
-        return way * float(np.nan_to_num(found.lower if way > 0 else found.upper, nan=1.0, posinf=1e9) - 1)
-
-    costs, way = np.append(0.0, tested.lengths[0] * np.geomspace(1e-3, 1e3, 25)), np.sign(log_ratio(0.0))
-    crossed = next((i for i, cost in enumerate(costs) if way * log_ratio(cost) <= 0), None)
-    if crossed == 0 or (level and margin(0.0) <= 0):
-        return 0.0
-    highest = (
-        costs[-1]
-        if crossed is None
-        else scipy.optimize.brentq(log_ratio, costs[crossed - 1], costs[crossed], rtol=1e-6)
-    )
-    if level and margin(highest) <= 0:
-        return float(scipy.optimize.brentq(margin, 0.0, highest, rtol=2e-3))
-    return np.inf if crossed is None else float(highest)
-
-
 @dataclass(frozen=True)
 class TargetAnswer:
-    """`outcome` is "longest", "shortest", "every" or "none".
+    """The lengths of one part that meet a target.
 
-    With `irregular`, some lengths past the answer work too.
+    `outcome` is "longest" or "shortest" for the `length` that does, or else "every" or "none". With `irregular`, some
+    lengths past the answer work too.
     """
 
     outcome: str
@@ -246,18 +282,38 @@ def solve_target(
     switch_cost: float = 0.0,
     progress: Callable[[float], object] | None = None,
 ) -> TargetAnswer:
-    """Return the length of one part up to which, or from which, a measure stays at or above `target`.
+    """Return the length of a cycle's part that meets a target.
 
-    With a `level`, the one-sided lower bound must meet the target, and otherwise the estimate.
+    The lengths are scanned, and the crossing is taken on whose safe side every length meets the target.
+
+    Args:
+        source: A fit or a typed `model` that can be put `under` a cycle.
+        measure, mission, switch_cost: As in `cycle_map`.
+        target: The least that the measure may be.
+        cycle: The present cycle, whose other parts keep their lengths.
+        part: The part to change, counting from 1.
+        level, method: With a level, the one-sided lower bound must meet the target, and otherwise the estimate.
+        progress: Called with the share that is done, while bounds are scanned.
+
+    Returns:
+        An `outcome`: "longest" or "shortest" for the `length` that meets the target, or else "every" or "none".
+        `irregular` says whether some lengths past the answer meet it too.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> life = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0.03}, schedule=lt.Cycle(10, 10))
+        >>> answer = lt.planning.solve_target(life, "reliability", 0.75, lt.Cycle(10, 10), part=2, mission=20)
+        >>> answer.outcome, round(answer.length, 2)  # 0.2 + 0.02·T2 = −ln 0.75
+        ('longest', 4.38)
     """
     check_positive("The target", target)
     index = part - 1
-    rest = sum(cycle.lengths) - cycle.lengths[part - 1]
+    rest = sum(cycle.lengths) - cycle.lengths[index]
     if level is not None and source.evidence() is None:
         raise LifeTestError("Typed parameters have no bounds. Solve by the estimate instead.")
 
     def with_part(length: Array | float) -> list[Any]:
-        return [length if c == index else given for c, given in enumerate(cycle.lengths)]
+        return [length if i == index else given for i, given in enumerate(cycle.lengths)]
 
     def margin(length: float) -> float:
         changed = source.under(Cycle(*with_part(float(length))), switch_cost=switch_cost)
@@ -270,11 +326,12 @@ def solve_target(
         return float(np.nan_to_num(min(value, 1e300)) - target)  # a bound that is not settled meets no target
 
     with np.errstate(all="ignore"):
-        life = float(np.nan_to_num(source.under(cycle).value_of_quantile(0.632), posinf=0.0))
+        life = float(np.nan_to_num(source.under(cycle).value_of_quantile(_CHARACTERISTIC_SHARE), posinf=0.0))
     far = max(cycle.period, life, mission)
-    lengths = np.concatenate(
-        [[0.0] if rest else [], np.geomspace(cycle.period * 1e-3, far * 30, 400 if level is None else 14), [far * 1e5]]
-    )
+    scan = np.geomspace(cycle.period * 1e-3, far * 30, _SCAN_OF_ESTIMATES if level is None else _SCAN_OF_BOUNDS)
+    lengths = np.append(scan, far * 1e5)  # the last stands for a part that never ends
+    if rest:
+        lengths = np.append(0.0, lengths)
     if level is None:
         meets = _over_cycles(source, measure, mission, with_part(lengths), switch_cost) >= target
     else:
@@ -283,13 +340,16 @@ def solve_target(
             meets[i] = margin(length) >= 0
             if progress:
                 progress((i + 1) / len(lengths))
-    if meets.all() or not meets.any():
-        return TargetAnswer("every" if meets.all() else "none")
+    if meets.all():
+        return TargetAnswer("every")
+    if not meets.any():
+        return TargetAnswer("none")
     changes = np.flatnonzero(meets[1:] != meets[:-1])
     # Take the crossing on whose safe side every length works.
     # A length of 0 can work all alone, because nothing is then switched. That is no answer to how long it must be.
     at = changes[-1] if meets[-1] and not meets[:2].all() else changes[0]
-    low, high = lengths[at], lengths[at + 1]
+    low = lengths[at]
+    high = lengths[at + 1]
     if margin(low) * margin(high) > 0:  # the quick scan and the exact value differ in the last digits
         length = low if meets[at] else high
     else:

@@ -12,6 +12,12 @@ import numpy as np
 from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.standard import EXTREME_VALUE, Standard
 
+_FAR_TAIL = 5
+"""Past this standardised age, differences of H are taken from the standard law's `growth`."""
+_WIDEST_LOG_AGE = 230.0
+"""An age is searched for between exp(−230) and exp(230), which are about 1e-100 and 1e100."""
+_MOST_STEPS = 100
+
 
 class Domain(Enum):
     """The values that a parameter can take."""
@@ -69,7 +75,8 @@ class Parameter:
     def aliases(self) -> tuple[str, str, str]:
         """The name, the name without its level, and the law's own name for it."""
         of_all = self.name if self.level is None else self.name.removesuffix(f"_{self.level}")
-        return self.name, of_all, of_all if self.condition is None else of_all.removesuffix(f"_{self.condition + 1}")
+        in_law = of_all if self.condition is None else of_all.removesuffix(f"_{self.condition + 1}")
+        return self.name, of_all, in_law
 
 
 class Rough(NamedTuple):
@@ -155,9 +162,13 @@ class Law:
         """Return H up to a constant, chosen so that differences past `origin` keep their digits where H is huge."""
         family = self.family
         hazard = self.cumulative_hazard(values, ages)
-        if family is None or not np.any(far := plain(family.standardise([plain(v) for v in values], origin)) > 5):
+        if family is None:
             return hazard
-        step = (np.log(ages / origin) if family.on_log else ages - origin) / family.to_location_scale(values)[1]
+        far = plain(family.standardise([plain(value) for value in values], origin)) > _FAR_TAIL
+        if not np.any(far):
+            return hazard
+        _, sigma = family.to_location_scale(values)
+        step = (np.log(ages / origin) if family.on_log else ages - origin) / sigma
         return where(far, family.standard.growth(family.standardise(values, origin), step), hazard)
 
     def age_at(self, values: Values, hazard: Array) -> Array:
@@ -165,17 +176,25 @@ class Law:
         values = [plain(value) for value in values]
         if self.inverse:
             return self.inverse(values, hazard)
-        shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, values))
-        low, high = np.full(shape, -230.0), np.full(shape, 230.0)
+        return self._search_for_age(values, hazard)
+
+    def _search_for_age(self, values: Values, hazard: Array) -> Array:
+        """Use Newton's method on ln H against ln age, which is nearly a line, and bisect if it leaves the bracket."""
+        shape = np.broadcast_shapes(np.shape(hazard), *(np.shape(plain(value)) for value in values))
+        low = np.full(shape, -_WIDEST_LOG_AGE)
+        high = np.full(shape, _WIDEST_LOG_AGE)
         never = self.cumulative(values, np.exp(high)) < hazard
-        x = np.zeros(shape)
-        for _ in range(100):  # Newton's method on ln H against ln age, which is nearly a line, kept within a bracket
-            reached = self.cumulative(values, np.exp(x))
-            low = np.where(reached < hazard, x, low)
-            high = np.where(reached < hazard, high, x)
-            step = np.log(hazard / reached) * reached * np.exp(-self.log_hazard(values, np.exp(x)) - x)
+        log_age = np.zeros(shape)
+        for _ in range(_MOST_STEPS):
+            age = np.exp(log_age)
+            reached = self.cumulative(values, age)
+            low = np.where(reached < hazard, log_age, low)
+            high = np.where(reached < hazard, high, log_age)
+            step = np.log(hazard / reached) * reached * np.exp(-self.log_hazard(values, age) - log_age)
             done = (np.abs(step) < 1e-9) | (high - low < 1e-13)
-            x = np.where((x + step >= low) & (x + step <= high), x + step, np.where(done, x, (low + high) / 2))
+            by_newton = log_age + step
+            by_bisection = np.where(done, log_age, (low + high) / 2)
+            log_age = np.where((by_newton >= low) & (by_newton <= high), by_newton, by_bisection)
             if np.all(done | never | ~(hazard > 0)):
                 break
-        return np.where(never, np.inf, np.where(hazard > 0, np.exp(x), 0.0))
+        return np.where(never, np.inf, np.where(hazard > 0, np.exp(log_age), 0.0))

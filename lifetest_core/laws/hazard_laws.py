@@ -12,11 +12,36 @@ _CONSTANT = (
     "the hazard does not fall with age, and the distribution has become the exponential law. Use that, or "
     "the Weibull distribution"
 )
-_SPREAD = (0.03, 1.0, 30.0)
+
+
+def _lomax_log_hazard(values: Values, ages: Array) -> Number:
+    a, b = values
+    return np.log(a / (b + ages))
+
+
+def _lomax_cumulative(values: Values, ages: Array) -> Number:
+    a, b = values
+    return a * np.log1p(ages / b)
+
+
+def _lomax_inverse(values: Values, hazard: Array) -> Array:
+    a, b = values
+    return b * np.expm1(hazard / a)
+
+
+def _lomax_mean(values: Values) -> Number:
+    a, b = values
+    return where(plain(a) > 1, b / (a - 1), np.inf)
+
+
+def _lomax_starts(rough: Rough) -> list[Values]:
+    """Return guesses with b far below, at and far above a typical age."""
+    return [(k * rough.typical / rough.mean + 0.1 * k, k * rough.typical) for k in (0.03, 1.0, 30.0)]
 
 
 def _lomax_edge(values: Sequence[float], rough: Rough) -> str:
-    if values[1] > rough.typical:
+    _, b = values
+    if b > rough.typical:
         return _CONSTANT
     return (
         "b runs to 0, and the distribution has become a Pareto distribution, with hazard a/age. Try the Weibull or "
@@ -28,11 +53,11 @@ LOMAX = Law(
     "lomax",
     "Lomax",
     (Parameter("a", "Tail index", "a"), Parameter("b", "Time scale", "b", time_power=1)),
-    log_hazard=lambda v, ages: np.log(v[0] / (v[1] + ages)),
-    cumulative=lambda v, ages: v[0] * np.log1p(ages / v[1]),
-    starts=lambda rough: [(k * rough.typical / rough.mean + 0.1 * k, k * rough.typical) for k in _SPREAD],
-    inverse=lambda v, hazard: v[1] * np.expm1(hazard / v[0]),
-    mean=lambda v: where(plain(v[0]) > 1, v[1] / (v[0] - 1), np.inf),
+    log_hazard=_lomax_log_hazard,
+    cumulative=_lomax_cumulative,
+    starts=_lomax_starts,
+    inverse=_lomax_inverse,
+    mean=_lomax_mean,
     finite_at_zero=True,
     can_concentrate=False,
     scale=("b", 1.0, lambda x: x),
@@ -41,26 +66,58 @@ LOMAX = Law(
 )
 
 
+def _decaying_log_hazard(values: Values, ages: Array) -> Number:
+    a, b = values
+    return np.log(a) - b * ages
+
+
+def _decaying_cumulative(values: Values, ages: Array) -> Number:
+    a, b = values
+    return -a / b * np.expm1(-b * ages)
+
+
 def _decaying_inverse(values: Values, hazard: Array) -> Array:
-    used = values[1] * hazard / values[0]
-    return np.where(used < 1, -np.log1p(-used) / values[1], np.inf)
+    a, b = values
+    used = b * hazard / a  # the share of a/b, which is all the hazard that there is
+    return np.where(used < 1, -np.log1p(-used) / b, np.inf)
+
+
+def _decaying_mean(values: Values) -> Number:
+    """Return ∞ for each set of values, since some units never fail."""
+    a, b = values
+    return np.full(np.shape(plain(a * b)), np.inf)
+
+
+def _decaying_never_failing(values: Values) -> Number:
+    a, b = values
+    return np.exp(-a / b)
+
+
+def _decaying_edge(values: Sequence[float], rough: Rough) -> str | None:
+    _, b = values
+    return _CONSTANT if b * rough.typical < 1 else None
 
 
 DECAYING = Law(
     "decaying_hazard",
     "Decaying hazard",
     (Parameter("a", "Hazard when new", "a", time_power=-1), Parameter("b", "Rate of decay", "b", time_power=-1)),
-    log_hazard=lambda v, ages: np.log(v[0]) - v[1] * ages,
-    cumulative=lambda v, ages: -v[0] / v[1] * np.expm1(-v[1] * ages),
+    log_hazard=_decaying_log_hazard,
+    cumulative=_decaying_cumulative,
     starts=lambda rough: [((1 + k) / rough.mean, k / rough.typical) for k in (0.03, 0.5, 2.0)],
     inverse=_decaying_inverse,
-    mean=lambda v: np.full(np.shape(plain(v[0] * v[1])), np.inf),
-    never_failing=lambda v: np.exp(-v[0] / v[1]),
+    mean=_decaying_mean,
+    never_failing=_decaying_never_failing,
     finite_at_zero=True,
     can_concentrate=False,
-    edge=lambda v, rough: _CONSTANT if v[1] * rough.typical < 1 else None,
+    edge=_decaying_edge,
     about="A hazard a·exp(−b·age) that dies away, so that some units never fail.",
 )
+
+
+def _logistic_log_hazard(values: Values, ages: Array) -> Number:
+    alpha, beta, cap = values
+    return np.log(cap) + special.log_expit(alpha + beta * ages)
 
 
 def _logistic_cumulative(values: Values, ages: Array) -> Number:
@@ -71,7 +128,8 @@ def _logistic_cumulative(values: Values, ages: Array) -> Number:
     slope = np.exp(special.log_expit(alpha)) * ages * special.exprel(where(near, growth, 0.0))
     rise = slope * beta
     shrink = where(np.abs(plain(rise)) < 1e-4, 1 - rise * (1 / 2 - rise * (1 / 3 - rise / 4)), np.log1p(rise) / rise)
-    return cap * where(near, slope * shrink, (special.log_expit(-alpha) - special.log_expit(-alpha - growth)) / beta)
+    closed_form = (special.log_expit(-alpha) - special.log_expit(-alpha - growth)) / beta
+    return cap * where(near, slope * shrink, closed_form)
 
 
 def _logistic_inverse(values: Values, hazard: Array) -> Array:
@@ -81,6 +139,11 @@ def _logistic_inverse(values: Values, hazard: Array) -> Array:
     level = beta * used - special.log_expit(-alpha)
     age = np.where(beta * used > 1, level + np.log(-np.expm1(-level)) - alpha, np.log1p(growth)) / beta
     return np.where(beta == 0, used / special.expit(alpha), np.where(growth > -1, age, np.inf))
+
+
+def _logistic_never_failing(values: Values) -> Number:
+    alpha, beta, cap = values
+    return where(plain(beta) < 0, np.exp(-special.log_expit(-alpha) * cap / beta), 0.0)
 
 
 def _logistic_starts(rough: Rough) -> list[tuple[float, float, float]]:
@@ -96,31 +159,42 @@ LOGISTIC_HAZARD = Law(
         Parameter("beta", "Growth of the log-odds", "β", Domain.REAL, -1),
         Parameter("kappa", "Greatest hazard", "κ", time_power=-1),
     ),
-    log_hazard=lambda v, ages: np.log(v[2]) + special.log_expit(v[0] + v[1] * ages),
+    log_hazard=_logistic_log_hazard,
     cumulative=_logistic_cumulative,
     starts=_logistic_starts,
     inverse=_logistic_inverse,
-    never_failing=lambda v: where(plain(v[1]) < 0, np.exp(-special.log_expit(-v[0]) * v[2] / v[1]), 0.0),
+    never_failing=_logistic_never_failing,
     finite_at_zero=True,
     can_concentrate=False,
     defaults={"kappa": 1.0},
-    edge=lambda v, rough: (
+    edge=lambda values, rough: (
         "the hazard sits at its cap κ or jumps to it, and the distribution has become an exponential distribution "
-        "with that rate. "
-        "Fix kappa at a higher value, or use the exponential distribution with or without a threshold"
+        "with that rate. Fix kappa at a higher value, or use the exponential distribution with or without a threshold"
     ),
     about="An S-shaped hazard that levels off at κ (1 unless you fix it), so the fit depends on the time unit.",
 )
 
+
+def _polynomial_log_hazard(values: Values, ages: Array) -> Number:
+    a0, a1, a2 = values
+    return np.log(a0 + ages * (a1 + ages * a2))
+
+
+def _polynomial_cumulative(values: Values, ages: Array) -> Number:
+    a0, a1, a2 = values
+    return ages * (a0 + ages * (a1 / 2 + ages * (a2 / 3)))
+
+
 POLYNOMIAL = Law(
     "polynomial_hazard",
     "Polynomial hazard",
-    tuple(
-        Parameter(f"a{power}", f"{label} term of the hazard", f"a{'₀₁₂'[power]}", Domain.NON_NEGATIVE, -1 - power)
-        for power, label in enumerate(("Constant", "Linear", "Square"))
+    (
+        Parameter("a0", "Constant term of the hazard", "a₀", Domain.NON_NEGATIVE, time_power=-1),
+        Parameter("a1", "Linear term of the hazard", "a₁", Domain.NON_NEGATIVE, time_power=-2),
+        Parameter("a2", "Square term of the hazard", "a₂", Domain.NON_NEGATIVE, time_power=-3),
     ),
-    log_hazard=lambda v, ages: np.log(v[0] + ages * (v[1] + ages * v[2])),
-    cumulative=lambda v, ages: ages * (v[0] + ages * (v[1] / 2 + ages * (v[2] / 3))),
+    log_hazard=_polynomial_log_hazard,
+    cumulative=_polynomial_cumulative,
     starts=lambda rough: [tuple(1 / (3 * rough.mean * rough.typical**power) for power in range(3))],
     finite_at_zero=True,
     can_concentrate=False,

@@ -18,7 +18,8 @@ _ON_LOG = (Parameter("mu", "Mean of ln life", "μ", Domain.REAL), Parameter("sig
 
 def _law(name: str, label: str, family: Family, parameters: tuple[Parameter, ...], **more: Any) -> Law:
     def log_hazard(values: Values, ages: Array) -> Number:
-        stretch = np.log(family.to_location_scale(values)[1]) + (np.log(ages) if family.on_log else 0.0)
+        _, sigma = family.to_location_scale(values)
+        stretch = np.log(sigma) + (np.log(ages) if family.on_log else 0.0)
         return apply(family.standardise(values, ages), family.standard.log_hazard) - stretch
 
     def cumulative(values: Values, ages: Array) -> Number:
@@ -53,28 +54,55 @@ def _law(name: str, label: str, family: Family, parameters: tuple[Parameter, ...
     )
 
 
+def _from_shape_and_scale(values: Values) -> tuple[Number, Number]:
+    shape, scale = values
+    return np.log(scale), 1 / shape
+
+
 def _with_shape(name: str, label: str, standard: Standard, mean: Callable[[Values], Number], about: str) -> Law:
-    family = Family(standard, True, lambda v: (np.log(v[1]), 1 / v[0]), lambda mu, sigma: (1 / sigma, np.exp(mu)))
+    """Return a law on the log of the age whose parameters are the shape 1/σ and the scale exp(μ)."""
+    family = Family(standard, True, _from_shape_and_scale, lambda mu, sigma: (1 / sigma, np.exp(mu)))
     return _law(name, label, family, (SHAPE, SCALE), mean=mean, scale=("scale", 1.0, lambda x: x), about=about)
 
 
-def _as_given(standard: Standard, on_log: bool) -> Family:
-    return Family(standard, on_log, lambda v: (v[0], v[1]), lambda mu, sigma: (mu, sigma))
+def _mu_and_sigma(values: Values) -> tuple[Number, Number]:
+    mu, sigma = values
+    return mu, sigma
+
+
+def _as_given(standard: Standard, *, on_log: bool) -> Family:
+    """Return a family whose parameters are μ and σ themselves."""
+    return Family(standard, on_log, _mu_and_sigma, lambda mu, sigma: (mu, sigma))
 
 
 def _no_wear_out(values: Sequence[float], rough: Rough) -> str | None:
-    if values[0] > -rough.typical:
+    mu, _ = values
+    if mu > -rough.typical:
         return None
     return (
         "the data show no wear-out there. This distribution's hazard can only rise with age, so the likelihood "
-        "keeps climbing "
-        "towards a constant failure rate (μ → −∞). Use the exponential or the Weibull distribution"
+        "keeps climbing towards a constant failure rate (μ → −∞). Use the exponential or the Weibull distribution"
     )
 
 
-def _on_age(name: str, label: str, standard: Standard, offset: float, about: str) -> Law:
-    family = _as_given(standard, False)
-    return _law(name, label, family, _ON_AGE, mean=lambda v: v[0] + offset * v[1], edge=_no_wear_out, about=about)
+def _on_age(name: str, label: str, standard: Standard, standard_mean: float, about: str) -> Law:
+    """Return a law on the age itself."""
+
+    def mean(values: Values) -> Number:
+        mu, sigma = values
+        return mu + standard_mean * sigma
+
+    return _law(name, label, _as_given(standard, on_log=False), _ON_AGE, mean=mean, edge=_no_wear_out, about=about)
+
+
+def _weibull_mean(values: Values) -> Number:
+    shape, scale = values
+    return scale * np.exp(special.gammaln(1 + 1 / shape))
+
+
+def _lognormal_mean(values: Values) -> Number:
+    mu, sigma = values
+    return np.exp(mu + sigma * sigma / 2)
 
 
 def _loglogistic_mean(values: Values) -> Number:
@@ -87,7 +115,7 @@ WEIBULL = _with_shape(
     "weibull",
     "Weibull",
     EXTREME_VALUE,
-    lambda v: v[1] * np.exp(special.gammaln(1 + 1 / v[0])),
+    _weibull_mean,
     "A shape below 1 is early failure, 1 is random failure, and above 1 is wear-out.",
 )
 LAWS = (
@@ -96,9 +124,9 @@ LAWS = (
     _law(
         "lognormal",
         "Lognormal",
-        _as_given(NORMAL, True),
+        _as_given(NORMAL, on_log=True),
         _ON_LOG,
-        mean=lambda v: np.exp(v[0] + v[1] * v[1] / 2),
+        mean=_lognormal_mean,
         scale=("mu", 0.0, np.exp),
         about="Damage that grows in proportion to itself, such as fatigue or corrosion.",
     ),

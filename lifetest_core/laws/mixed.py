@@ -11,14 +11,20 @@ from lifetest_core.laws.base import Domain, Law, Parameter
 
 DEFECTIVE_SHARE = Parameter("share", "Defective share", "p", Domain.SHARE)
 _WEAKER_SHARE = Parameter("share", "Share of the weaker population", "p", Domain.SHARE)
-_LATE, _UNDERFLOW = 5.0, 300.0
-"""Past the first H, 1 − F has lost its digits. Past the second, the square of R is too small for floating point."""
+_LATE = 5.0
+"""Past this H, 1 − F has lost its digits."""
+_UNDERFLOW = 300.0
+"""Past this H, the square of R is too small for floating point."""
 
 
 def parts_of(base: Law, values: Values) -> list[tuple[Number, Values]]:
     """Return the share and the values of each part that can fail."""
     size = len(base.parameters)
-    return [(values[0], values[1 : 1 + size]), (1 - values[0], values[1 + size :])][: (len(values) - 1) // size]
+    share = values[0]
+    parts = [(share, values[1 : 1 + size])]
+    if len(values) > 1 + size:
+        parts.append((1 - share, values[1 + size :]))
+    return parts
 
 
 def log_densities(base: Law, values: Values, ages: Array) -> list[Number]:
@@ -29,7 +35,7 @@ def log_densities(base: Law, values: Values, ages: Array) -> list[Number]:
 
 
 def hazard_of_a_share(share: Number, met: Number) -> Number:
-    """Return H where only a share of the units can fail, and those have `met` so much."""
+    """Return H where only a share of the units can fail, and `met` is the cumulative hazard of those."""
     early = -np.log1p(share * np.expm1(-met))
     if np.all(plain(early) < _LATE):
         return early
@@ -60,21 +66,26 @@ def mixed_law(base: Law, *, limited: bool) -> Law:
         mean_of = base.mean
         assert mean_of
         if limited:
-            return if_all_fail(values[0], lambda: mean_of(values[1:]))
+            ((share, own),) = parts_of(base, values)
+            return if_all_fail(share, lambda: mean_of(own))
         return sum(share * mean_of(own) for share, own in parts_of(base, values))
 
-    own = base.parameters if limited else tuple(p.of_level(part) for part in "12" for p in base.parameters)
+    def never_failing(values: Values) -> Number:
+        defective_share = values[0]
+        return 1 - defective_share
+
+    if limited:
+        parameters = (DEFECTIVE_SHARE, *base.parameters)
+    else:
+        parameters = (_WEAKER_SHARE, *(p.of_level(part) for part in ("1", "2") for p in base.parameters))
     return Law(
         base.name,
         base.label,
-        (
-            DEFECTIVE_SHARE if limited else _WEAKER_SHARE,
-            *own,
-        ),
+        parameters,
         log_hazard=lambda values, ages: log_sum(log_densities(base, values, ages)) + cumulative(values, ages),
         cumulative=cumulative,
         starts=lambda rough: [],
         mean=mean,
-        never_failing=(lambda values: 1 - values[0]) if limited else None,
+        never_failing=never_failing if limited else None,
         about="Only a share of the units can fail." if limited else "Each unit belongs to one of two populations.",
     )

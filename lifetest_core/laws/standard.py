@@ -11,6 +11,10 @@ from lifetest_core.jets import Array, Number, apply
 
 Curve: TypeAlias = Callable[[Array], tuple[Array, Array, Array]]
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
+_FAR_LEFT = -30
+"""Below this z the normal hazard is its density, and is about to underflow."""
+_FAR_RIGHT = 40
+"""Above this z the derivatives of the normal log hazard cancel, and come from their asymptotic series."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,8 @@ def _extreme_cumulative(z: Array) -> tuple[Array, Array, Array]:
 
 
 def _extreme_density(z: Array) -> tuple[Array, Array, Array]:
-    hazard = -np.exp(z)
-    return z + hazard, 1 + hazard, hazard
+    hazard = np.exp(z)
+    return z - hazard, 1 - hazard, -hazard
 
 
 def _normal_hazard(z: Array) -> Array:
@@ -49,10 +53,11 @@ def _normal_cumulative(z: Array) -> tuple[Array, Array, Array]:
 
 def _normal_log_hazard(z: Array) -> tuple[Array, Array, Array]:
     hazard = _normal_hazard(z)
-    value = np.where(z < -30, -z * z / 2 - _LOG_ROOT_2PI, np.log(hazard))
+    value = np.where(z < _FAR_LEFT, -z * z / 2 - _LOG_ROOT_2PI, np.log(hazard))
     slope = hazard - z
     curve = hazard * (hazard - z) - 1
-    if np.any(far := z > 40):  # both cancel there, so take the asymptotic series
+    far = z > _FAR_RIGHT
+    if np.any(far):
         u = 1 / (z * z)
         slope = np.where(far, (1 - u * (2 - u * (10 - u * (74 - u * 706)))) / z, slope)
         curve = np.where(far, -u * (1 - u * (6 - u * (50 - u * (518 - u * 6354)))), curve)

@@ -11,20 +11,30 @@ from lifetest_core.laws.location_scale import WEIBULL
 
 
 def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> Law:
-    inverse = base.inverse
-    mean = base.mean
-    assert inverse is not None
-    assert mean is not None
+    """Return `base` counted from a threshold, which is the last parameter."""
+
+    def has_started(past: Number) -> Array:
+        return plain(past) >= 0 if base.finite_at_zero else plain(past) > 0
 
     def log_hazard(values: Values, ages: Array) -> Number:
-        past = ages - values[-1]
-        started = plain(past) >= 0 if base.finite_at_zero else plain(past) > 0
-        return where(started, base.log_hazard(values[:-1], plain(past) if base.finite_at_zero else past), -np.inf)
+        *own, threshold = values
+        past = ages - threshold
+        return where(has_started(past), base.log_hazard(own, plain(past) if base.finite_at_zero else past), -np.inf)
 
     def cumulative(values: Values, ages: Array) -> Number:
-        past = ages - values[-1]
-        started = plain(past) >= 0 if base.finite_at_zero else plain(past) > 0
-        return where(started, base.cumulative(values[:-1], past), 0.0)
+        *own, threshold = values
+        past = ages - threshold
+        return where(has_started(past), base.cumulative(own, past), 0.0)
+
+    def inverse(values: Values, hazard: Array) -> Array:
+        *own, threshold = values
+        assert base.inverse
+        return base.inverse(own, hazard) + threshold
+
+    def mean(values: Values) -> Number:
+        *own, threshold = values
+        assert base.mean
+        return base.mean(own) + threshold
 
     return Law(
         name,
@@ -33,8 +43,8 @@ def _shifted(base: Law, name: str, label: str, domain: Domain, about: str) -> La
         log_hazard,
         cumulative,
         starts=lambda rough: [(*guess, 0.0) for guess in base.starts(rough)],
-        inverse=lambda v, hazard: inverse(v[:-1], hazard) + v[-1],
-        mean=lambda v: mean(v[:-1]) + v[-1],
+        inverse=inverse,
+        mean=mean,
         whole_line=True,
         finite_at_zero=True,
         about=about,

@@ -33,7 +33,7 @@ from lifetest_core.tables.unit_rows import (
     of_each_unit,
     rows_saying,
 )
-from lifetest_core.wear.headings import ages_in_headings
+from lifetest_core.wear.headings import read_headings
 from lifetest_core.wear.readings import FAILED_ROWS, WearReadings
 
 ROLES = {"unit": "Unit", "age": "Age or date", "reading": "Reading", "censoring": "Censoring", "start": "Start date"}
@@ -129,13 +129,17 @@ def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Entr
 
 
 def _row_for_each_unit(rows: UnitRows) -> Entries | None:
-    if {"age", "reading"} & set(rows.roles) or not (ages := ages_in_headings(rows)):
+    if {"age", "reading"} & set(rows.roles) or not (headings := read_headings(rows)):
         return None
-    rows.several = list(ages)
+    rows.several = list(headings.ages)
     unit = rows.take("unit", lambda c: c.n_levels == rows.size and c.topic is not Topic.STRESS)
     names = rows.names(unit) if unit else rows.row_names()
     names = rows.renumbered(names, lambda own: pd.Series(own).duplicated().any())
-    return _side_by_side(rows, [names] * len(ages), [np.full(rows.size, age) for age in ages.values()])
+    ages = [np.full(rows.size, age) for age in headings.ages.values()]
+    cells = _side_by_side(rows, [names] * len(ages), ages)
+    if headings.first_day is not None:
+        rows.first_days = dict.fromkeys(cells.names, headings.first_day)
+    return cells
 
 
 def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[str, Entries]:

@@ -1,0 +1,43 @@
+"""Dates that head the columns of a wide table go on from one table to the next. The ages are counted by hand."""
+
+import pytest
+
+import lifetest_core as lt
+
+JANUARY = "unit,2025-01-01,2025-01-11\nA,5.1,5.6\nB,4.9,5.3"
+FEBRUARY = "unit,2025-02-01,2025-02-15\nA,6.3,6.9\nB,5.8,6.2"
+LONG_JANUARY = "unit,date,drift\nA,2025-01-01,5.1\nA,2025-01-11,5.6\nB,2025-01-01,4.9\nB,2025-01-11,5.3"
+LONG_FEBRUARY = "unit,date,drift\nA,2025-02-01,6.3\nA,2025-02-15,6.9\nB,2025-02-01,5.8\nB,2025-02-15,6.2"
+AGES = [0, 10, 31, 45]  # January has 31 days, so 1 February is day 31, and 15 February is day 45
+
+
+def ages_by_unit(study):
+    frame = lt.WearReadings(study.data).to_frame()
+    return {unit: sorted(ages) for unit, ages in frame.groupby("unit")["age"]}
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(JANUARY, FEBRUARY), (LONG_JANUARY, FEBRUARY), (JANUARY, LONG_FEBRUARY)],
+    ids=["both wide", "long then wide", "wide then long"],
+)
+def test_ages_count_from_the_first_date_in_any_table(first, second):
+    study = lt.Study.from_table(first, kind="wear").add_table(second)
+    assert ages_by_unit(study) == {"A": AGES, "B": AGES}
+    assert ages_by_unit(lt.Study.from_json(study.to_json())) == {"A": AGES, "B": AGES}
+
+
+def test_a_new_unit_starts_at_the_first_date_of_its_own_table():
+    study = lt.Study.from_table(JANUARY, kind="wear").add_table(FEBRUARY + "\nC,5.0,5.5")
+    assert ages_by_unit(study) == {"A": AGES, "B": AGES, "C": [0, 14]}
+
+
+def test_a_missed_reading_does_not_move_the_later_ones():
+    study = lt.Study.from_table(JANUARY.replace("4.9", ""), kind="wear").add_table(FEBRUARY.replace("6.3", ""))
+    assert ages_by_unit(study) == {"A": [0, 10, 45], "B": [10, 31, 45]}
+
+
+def test_headings_that_are_ages_stay_as_they_are():
+    study = lt.Study.from_table("unit,0 days,10 days\nA,5.1,5.6\nB,4.9,5.3", kind="wear")
+    later = study.add_table("unit,31 days,45 days\nA,6.3,6.9\nB,5.8,6.2")
+    assert ages_by_unit(later) == {"A": AGES, "B": AGES}

@@ -115,10 +115,25 @@ class MeanCumulative:
 
     @np.errstate(all="ignore")
     def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
-        """Return the curve at some ages, with pointwise bounds on the log scale.
+        r"""Return the curve at many ages, with pointwise bounds.
 
-        They take Student's t and n/(n − 1) for n systems. The `method` "normal" takes neither, as other tools do.
-        There are none for one system, for counts with no names, or where all systems are alike.
+        The bounds are on the log scale, from the robust variance of Lawless and Nadeau. There are none for one
+        system, for counts with no names, or where all systems are alike.
+
+        Args:
+            ages: Ages up to the oldest that was watched.
+            level, side: The bounds; see `Estimate`.
+            method: "auto" or "robust" takes Student's t and n/(n − 1) for n systems. "normal" takes neither, as other
+                tools do. "none" gives the estimates alone.
+
+        Returns:
+            A `Band`, with the arrays `at`, `value`, `lower` and `upper`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> log = lt.read_repairs("pump,days,event\nA,3,repair\nA,7,repair\nA,9,end\nB,5,end")
+            >>> lt.mean_cumulative(log).band([2, 4, 8]).value.tolist()
+            [0.0, 0.5, 1.5]
         """
         at = self._checked(ages)
         tail = tail_of(level, side)
@@ -141,12 +156,46 @@ class MeanCumulative:
         return self.log.watched_at(at) < FEW_WATCHED
 
     def at(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the mean count or cost up to an age, with bounds."""
+        r"""Return the mean count or cost up to an age.
+
+        It is one point of `band`.
+
+        Args:
+            age: An age up to the oldest that was watched.
+            level, side, method: The bounds; see `band`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> log = lt.read_repairs("pump,days,event\nA,3,repair\nA,7,repair\nA,9,end\nB,5,end")
+            >>> lt.mean_cumulative(log).at(8).value  # 1 of 2 watched, and then 1 of 1
+            1.5
+        """
         return self.band([check_number("The age", age)], level=level, side=side, method=method)[0]
 
     @np.errstate(all="ignore")
     def difference(self, other: MeanCumulative, ages: ArrayLike, *, level: float = 0.95) -> Band:
-        """Return this curve less that of another group, with two-sided bounds on Welch's degrees of freedom."""
+        r"""Return this curve less that of another group.
+
+        The groups are taken as independent. The bounds are two-sided and pointwise, on Welch's degrees of freedom.
+
+        Args:
+            other: The other group's curve.
+            ages: Ages that both curves reach.
+            level: The confidence level.
+
+        Returns:
+            A `Band`, with the arrays `at`, `value`, `lower` and `upper`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> old = lt.mean_cumulative(lt.read_repairs("pump,days\nA,2\nA,4\nA,7\nB,5", watched_to=9))
+            >>> new = lt.mean_cumulative(lt.read_repairs("pump,days\nC,3\nD,8", watched_to=9))
+            >>> old.difference(new, [9]).value.tolist()  # 4 repairs of 2 pumps, against 2 of 2
+            [1.0]
+        """
         at = other._checked(self._checked(ages))
         (one, free) = self._spread(at)
         (two, other_free) = other._spread(at)
@@ -159,9 +208,23 @@ class MeanCumulative:
 
     @np.errstate(all="ignore")
     def same_as(self, other: MeanCumulative) -> ChiSquareTest:
-        """Return the test that two groups have one curve, over all ages. It is blind to curves that cross.
+        r"""Test whether two groups have the same curve.
 
-        The statistic is a normal deviate, above 0 if this group has more.
+        It sums the differences of the curves' steps over all ages, weighted by the systems watched, so it is blind to
+        curves that cross. Each group needs several named systems.
+
+        Args:
+            other: The other group's curve.
+
+        Returns:
+            A test, with `pvalue` and `rejects`. Its `statistic` is a normal deviate, above 0 if this group has more.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> old = lt.mean_cumulative(lt.read_repairs("pump,days\nA,2\nA,4\nA,7\nB,5", watched_to=9))
+            >>> new = lt.mean_cumulative(lt.read_repairs("pump,days\nC,3\nD,8", watched_to=9))
+            >>> round(old.same_as(new).statistic, 3)
+            1.414
         """
         sums = []
         variance = 0.0
@@ -196,12 +259,22 @@ def _on_common_periods(log: RepairLog) -> Events:
 
 
 def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCumulative:
-    """Return the mean cumulative function of a log's repairs, or with `costs` of what they cost.
+    r"""Return the mean repairs per system against age, with no model.
 
-    >>> import lifetest_core as lt
-    >>> log = lt.read_repairs("pump,days,event\\nA,3,repair\\nA,9,end\\nB,5,end\\nA,7,repair")
-    >>> mean_cumulative(log).at(8).value  # 1 of 2 watched, and then 1 of 1
-    1.5
+    At each repair the curve rises by the count, or the cost, over the number of systems then watched.
+
+    Args:
+        log: A `RepairLog`, or the `data` of a study of repairs.
+        costs: Whether to add up the costs in place of the repairs. Every repair then needs its cost.
+
+    Returns:
+        The curve, with `at`, `band`, `difference` and `same_as`. It has the height `value` from each `age` on.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> log = lt.read_repairs("pump,days,event\nA,3,repair\nA,7,repair\nA,9,end\nB,5,end")
+        >>> lt.mean_cumulative(log).value.tolist()  # 1 of 2 watched, and then 1 of 1
+        [0.5, 1.5]
     """
     log = RepairLog.of(log)
     events = _on_common_periods(log) if log.is_by_period else log.events

@@ -49,10 +49,27 @@ def _log_mtbf(values: Values, ages: Array) -> Number:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RepairFit:
-    """The mean count of repairs by the age t is (t/scale)^shape, and each system has a factor of its own on that.
+    r"""The power-law process, fitted to a log of repairs.
 
-    The methods that give an `Estimate` take `level`, `side`, and `method` ("auto", "exact", "profile" or "wald").
-    `now` is the age whose MTBF a requirement judges: the oldest, unless `at_age` has said otherwise.
+    The mean count of repairs by the age t is (t/scale)^shape. With a spread, each system has a factor of its own on
+    that. `fit_repairs` makes one.
+
+    Attributes:
+        params, stderr: The estimates and standard errors of `shape`, `scale` and `spread`.
+        loglik: The maximum of the log-likelihood.
+        tests: Those that apply of `no_trend`, `laplace`, `mil_hdbk_189`, `robust`, `power_law_fits` and
+            `systems_alike`. Each has a `statistic`, a `pvalue` and `rejects`.
+        trend: What `no_trend` finds at 5%: "worse", "better", "not shown", or with no test "untested".
+        caveats: What a reader must know, the gravest first. Each is a `Caveat`.
+        now: The age whose MTBF a `Requirement` with `share=None` judges: the oldest, unless `at_age` has moved it.
+        log: The `RepairLog`.
+        fixed: The parameters that were held, with their values.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+        >>> fit.trend, fit.now, round(fit.params["shape"], 4)
+        ('not shown', 270.0, 0.4551)
     """
 
     log: RepairLog
@@ -98,7 +115,22 @@ class RepairFit:
         return tuple(name for name in _NAMES if name not in self.fixed)
 
     def at_age(self, age: float) -> RepairFit:
-        """Return the fit, with another age as `now`."""
+        r"""Return the fit, with another age as `now`.
+
+        A requirement judges the MTBF at `now`. The estimates stay as they are.
+
+        Args:
+            age: An age above 0.
+
+        Returns:
+            A `RepairFit`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+            >>> fit.now, fit.at_age(100).now
+            (270.0, 100.0)
+        """
         return replace(self, now=check_positive("The age", age))
 
     def case(self, need: Requirement, method: str) -> RepairCase:
@@ -216,7 +248,26 @@ class RepairFit:
         return one_life.parameter(index, PARAMETERS[index])
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return a parameter with its bounds. The shape's are exact for one system, and robust under bursts."""
+        r"""Return a parameter with its bounds.
+
+        By default they are likelihood-ratio bounds, widened for few systems and for bursts. The shape's are exact for
+        one system with known ages and no late entry, and robust for five systems or more with repairs in bursts.
+
+        Args:
+            name: "shape", "scale" or "spread". One that is held has no bounds, and is refused.
+            level, side: The bounds; see `Estimate`.
+            method: "auto", "exact" (for the shape), "profile", "wald", or "none" for the estimate alone.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+            >>> shape = fit.interval("shape")
+            >>> shape.method, round(shape.lower, 3), round(shape.upper, 3)
+            ('exact', 0.094, 1.096)
+        """
         quantity = self._parameter(name)
         tail = tail_of(level, side)
         log = self.log
@@ -233,11 +284,46 @@ class RepairFit:
         return self._bounded(of_function(LOG, _log_count, at), level, side, method, is_a_count=True)
 
     def count(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the repairs that an average system has had by an age."""
+        r"""Return the repairs of an average system by an age.
+
+        That is (age/scale)^shape, with likelihood-ratio bounds by default. For the repairs to come, see `forecast`.
+
+        Args:
+            age: An age above 0.
+            level, side: The bounds; see `Estimate`.
+            method: "auto", "profile", "wald", or "none" for the estimate alone.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+            >>> round(fit.count(270).value, 3)  # the fit passes through the count at the end
+            3.0
+        """
         return self.counts([check_positive("The age", age)], level=level, side=side, method=method)[0]
 
     def mtbf(self, age: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return the current mean time between failures at an age: one over an average system's rate of repairs."""
+        r"""Return the current mean time between failures at an age.
+
+        It is one over an average system's rate of repairs there. By default the bounds are Crow's exact ones at the
+        end of one system's test, where those apply, and otherwise likelihood-ratio bounds.
+
+        Args:
+            age: An age above 0.
+            level, side: The bounds; see `Estimate`.
+            method: "auto", "exact", "profile", "wald", or "none" for the estimate alone.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+            >>> round(fit.mtbf(270, method="none").value, 1)  # 270/(3 × 0.4551)
+            197.8
+        """
         quantity = of_function(LOG, _log_mtbf, np.array([check_positive("The age", age)]))
         log = self.log
         count = int(self.events.count.sum())
@@ -255,9 +341,24 @@ class RepairFit:
     def best_overhaul(
         self, cost: float, *, level: float = 0.95, side: str = "two-sided", method: str = "auto"
     ) -> Estimate:
-        """Return the best age for an overhaul that makes a system new, and costs as much as `cost` repairs.
+        r"""Return the overhaul age with the least cost per unit time.
 
-        It is infinite, with no bounds, if repairs do not grow more frequent: overhauls then do not pay.
+        An overhaul makes a system new, and the best age is scale·(cost/(shape − 1))^(1/shape). The upper bound is
+        infinite unless the shape is held, or is shown to be above 1.
+
+        Args:
+            cost: What an overhaul costs, as a number of repairs.
+            level, side: The bounds; see `Estimate`.
+            method: "auto", "profile", "wald", or "none" for the estimate alone.
+
+        Returns:
+            An `Estimate`. It is infinite, with no bounds, if repairs do not grow more frequent.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n50\n70\n85\n95", watched_to=100), shape=2)
+            >>> round(fit.best_overhaul(9).value, 1)  # the scale is 100/√4, and 50·√9 = 150
+            150.0
         """
         cost = check_positive("The cost of an overhaul", cost)
         if self.params["shape"] <= 1:
@@ -287,9 +388,19 @@ class RepairFit:
         return seen, plain(mean_count(values, watches.end) - mean_count(values, watches.entry))
 
     def systems(self) -> pd.DataFrame:
-        """Return, by system and the worst first, its `age`, its `repairs`, those `expected`, and its own `factor`.
+        r"""Return a table of the systems, the worst first.
 
-        The factor is drawn towards 1 by as much as chance can explain, and is 1 for all if they do not differ.
+        A system's own factor on the rate of repairs is drawn towards 1 by as much as chance can explain. With no
+        spread it is 1 for all, and the order is by the repairs beyond those expected.
+
+        Returns:
+            A DataFrame by system, of its `age`, its `repairs`, those `expected` of an average one, and its `factor`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> log = lt.read_repairs("pump,days\nA,5\nB,2\nB,4\nB,7", watched_to=9)
+            >>> lt.fit_repairs(log).systems()["repairs"].to_dict()
+            {'B': 3.0, 'A': 1.0}
         """
         if self.log.is_pooled:
             raise LifeTestError("These counts do not name the systems, so none can be ranked.")
@@ -321,9 +432,25 @@ class RepairFit:
         level: float = 0.95,
         side: str = "two-sided",
     ) -> Estimate:
-        """Return the repairs if each system runs for a further `period`, with a prediction interval.
+        r"""Predict the repairs of all systems in a further period.
 
-        `new` systems start now, and those named as `retired` are left out.
+        Each system runs on from its own age, with its own factor. The count is taken as negative binomial, with a
+        variance that allows for chance, for the error of the fit and for the differences between the systems.
+
+        Args:
+            period: How much longer each system runs.
+            new: How many new systems start at age 0 beside them.
+            retired: The names of the systems to leave out.
+            level, side: The prediction interval; see `Estimate`.
+
+        Returns:
+            An `Estimate`: the expected repairs, between whole numbers.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270), shape=1)
+            >>> round(fit.forecast(180, new=1).value, 3)  # two systems, with a repair every 90 hours
+            4.0
         """
         return self.forecasts([check_positive("The period", period)], new=new, retired=retired, level=level, side=side)[
             0
@@ -359,15 +486,24 @@ class RepairFit:
 
 
 def fit_repairs(log: RepairLog | LifeData, *, spread: bool | None = None, shape: float | None = None) -> RepairFit:
-    """Fit the power-law process (Crow–AMSAA) to a log by maximum likelihood, and return a `RepairFit`.
+    r"""Fit the power-law process (Crow–AMSAA) to a log of repairs.
 
-    `spread` lets the systems differ by a gamma factor, as they do by default from five systems. `shape` holds the
-    shape: 1 is a constant rate. With fewer than two repairs to tell it by, it is held at 1.
+    The fit is by maximum likelihood. Repairs at age 0 are left out of it.
 
-    >>> import lifetest_core as lt
-    >>> fit = fit_repairs(lt.read_repairs("hours\\n10\\n30\\n90", watched_to=270))
-    >>> round(fit.params["shape"], 4)  # 3/(ln 27 + ln 9 + ln 3)
-    0.4551
+    Args:
+        log: A `RepairLog`, or the `data` of a study of repairs.
+        spread: Whether the systems differ by a gamma factor. By default they do from five named systems on.
+        shape: A value at which to hold the shape: 1 is a constant rate. With too few repairs or periods to tell the
+            shape by, it is held at 1.
+
+    Returns:
+        A `RepairFit`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit_repairs(lt.read_repairs("hours\n10\n30\n90", watched_to=270))
+        >>> round(fit.params["shape"], 4)  # 3/(ln 27 + ln 9 + ln 3)
+        0.4551
     """
     log = RepairLog.of(log)
     events = log.events.take(log.events.age > 0)

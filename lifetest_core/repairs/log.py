@@ -46,12 +46,24 @@ class Events:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RepairLog:
-    """The repairs of some systems, as `read_repairs` gives them. The gaps between repairs are not lives.
+    r"""When each system was watched, and when it was repaired.
 
-    >>> import lifetest_core as lt
-    >>> log = lt.read_repairs("pump,days,event\\nA,40,repair\\nA,90,end\\nB,70,end")
-    >>> log.n_systems, log.n_repairs, log.first_failures().describe()
-    (2, 1, '2 units: 1 failed, 1 still running or removed; ages 40 to 70')
+    `read_repairs` makes one, and `RepairLog(study.data)` that of a study. The gaps between repairs are not lives.
+
+    Attributes:
+        n_systems: The number of systems, those with no repair among them.
+        n_repairs: The number of repairs.
+        names: The systems' names.
+        oldest: The greatest age to which any system was watched.
+        factors: The other columns, such as a group or the kind of repair.
+        notes: What the reader decided.
+        rows: The repairs and the ends, as a study holds them.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> log = lt.read_repairs("pump,days,event\nA,3,repair\nA,7,repair\nA,9,end\nB,5,end")
+        >>> log.n_systems, log.n_repairs, log.oldest
+        (2, 2, 9.0)
     """
 
     rows: LifeData
@@ -146,7 +158,22 @@ class RepairLog:
         return self.events.cost is not None and bool(np.isfinite(self.events.cost).any())
 
     def where(self, levels: Mapping[str, object]) -> RepairLog:
-        """Return the log of some groups, or of some kinds of repair. With a kind, every system keeps its watch."""
+        r"""Return the log of some groups or kinds of repair.
+
+        Picking a group drops the other systems. Picking a kind drops only repairs: every system keeps its watch.
+
+        Args:
+            levels: Factor → the level, or the list of levels, to keep.
+
+        Returns:
+            A `RepairLog`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> log = lt.read_repairs("pump,site,days\nA,north,3\nA,north,7\nB,south,5", watched_to=9)
+            >>> log.where({"site": "north"}).names
+            ['A']
+        """
         return RepairLog(self.rows.where(levels))
 
     def by_kind(self) -> dict[str, RepairLog]:
@@ -176,9 +203,19 @@ class RepairLog:
         return up_to(np.where(watches.entry > 0, watches.entry, -1.0)) - up_to(watches.end)  # age 0 is watched too
 
     def first_failures(self) -> LifeData:
-        """Return each system's first failure, or else its end, as a life.
+        r"""Return each system's first failure as a life.
 
-        A system that entered late is left out, since its first failure may have come before it was watched.
+        A system with no repair is a survivor at its end. One that entered late is left out, since its first failure
+        may have come before it was watched. Counts that do not name the systems are refused.
+
+        Returns:
+            `LifeData` with a row for each system, for `fit`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> log = lt.read_repairs("pump,days,event\nA,3,repair\nA,7,repair\nA,9,end\nB,5,end")
+            >>> log.first_failures().describe()
+            '2 units: 1 failed, 1 still running or removed; ages 3 to 5'
         """
         if self.is_pooled:
             raise LifeTestError("Counts with no systems' names do not show first failures. Add a column of systems.")

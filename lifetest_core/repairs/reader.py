@@ -219,17 +219,30 @@ def read_repairs(
     day_first: bool | None = None,
     encoding: str | None = None,
 ) -> RepairLog:
-    r"""Read a log of repairs from anything that `read_table` takes, and return a `RepairLog`.
+    r"""Read a log of the repairs of some systems.
 
-    - `columns`: role → header, for system, age, event, count, cost, kind, entry, end, from, to and watched.
-    - `watched_to`: where the log gives no end: an age, "last failure", or "last row" if each system's last age is it.
-      Without it such a system is taken to end at its last failure, with a `ReadingWarning`.
-    - `gaps`: whether the numbers are the times between a system's failures, and not its ages.
-    - `in_service`, `end_of_test`: for a log of dates, the dates for the systems that have none of their own.
+    The layout is recognised: a row for each event, a row or a column for each system, or counts by period. What is
+    only in doubt gives a `ReadingWarning`, and what cannot be read without an answer raises a `DataError`.
 
-    >>> log = read_repairs("pump,hours\nA,410\nA,950\nB,620", watched_to=1500)
-    >>> log.n_systems, log.n_repairs, log.oldest
-    (2, 3, 1500.0)
+    Args:
+        source: A path, bytes, text of several lines, an open file or a DataFrame.
+        columns: Role → header, for system, age, event, count, cost, kind, entry, end, from, to and watched.
+        factors: Columns to keep as groups, besides those that look like one.
+        watched_to: The end of a watch that the log does not give: an age, "last failure", or "last row" if each
+            system's last age is its end. Without it such a system is taken to end at its last failure.
+        gaps: Whether the numbers are the times between a system's failures, and not its ages.
+        in_service, end_of_test: For a log of dates, the dates for the systems that have none of their own.
+        leave_out: The numbers of rows to skip.
+        sheet, decimal, delimiter, day_first, encoding: How the file is written; see `read_table`.
+
+    Returns:
+        A `RepairLog`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> log = lt.read_repairs("pump,hours\nA,410\nA,950\nB,620", watched_to=1500)
+        >>> log.n_systems, log.n_repairs, log.oldest
+        (2, 3, 1500.0)
     """
     options = Options(
         columns=columns,

@@ -1,8 +1,4 @@
-"""The dashboard's answer and figures for any fit, for a notebook. Nothing here imports Streamlit.
-
-Each takes the `name` of the data and its time `unit` for the labels, `level`, `side` and `method` for the bounds, and
-for a fit by stress the conditions in use as `at`.
-"""
+"""The dashboard's answer and figures for any fit, for a notebook. Nothing here imports Streamlit."""
 
 from __future__ import annotations
 
@@ -75,19 +71,73 @@ def _finished(figure: go.Figure) -> go.Figure:
 
 
 def answer(fit: AnyFit, **options: Unpack[_Options]) -> Shown:
-    """Return the Fit page's answer, with its numbers and caveats, as a notebook shows it."""
+    """Return the Fit page's sentence, numbers and caveats, for a notebook.
+
+    The fit is taken as it is, and nothing imports Streamlit. The other functions here take the same options.
+
+    Args:
+        fit: A `Fit`, a `RepairFit` or a `WearFit`.
+        **options: `name` and `unit`, the name of the data and their time unit, for the labels; `level`, `side` and
+            `method` for the bounds (see `Estimate`); and `at`, factor → value, for the conditions in use.
+
+    Returns:
+        An object that a notebook shows as HTML, and that prints as the sentence and its warnings.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> from lifetest_ui import plots
+        >>> fit = lt.fit(lt.LifeData.from_times([54, 187, 216, 240, 500]), "weibull")
+        >>> "10% of units fail by" in str(plots.answer(fit, unit="h", method="wald"))
+        True
+    """
     a = _analysis(fit, **options)
     return Shown(page_of(a, "fit").answer(a))
 
 
 def chart(fit: AnyFit, panel: str | None = None, **options: Unpack[_Options]) -> go.Figure:
-    """Return the Fit page's main chart, or that of another panel, such as "duane" or "timeline" for repairs."""
+    """Return any chart of the Fit page.
+
+    Each panel of the page has a name. One that this fit lacks raises an error, which lists those that it has.
+
+    Args:
+        fit: A `Fit`, a `RepairFit` or a `WearFit`.
+        panel: Such as "hazard" for lives, "duane" for repairs, "paths" for wear, or "timeline" for the data
+            themselves. By default it is the main chart. Of a panel with several charts, it is the first.
+        **options: `name`, `unit`, `level`, `side`, `method` and `at`; see `answer`.
+
+    Returns:
+        A Plotly figure.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> from lifetest_ui import plots
+        >>> fit = lt.fit(lt.LifeData.from_times([54, 187, 216, 240, 500]), "weibull")
+        >>> plots.chart(fit, method="wald").layout.title.text
+        'Probability plot on Weibull paper'
+    """
     a = _analysis(fit, **options)
     return _finished(_chart(a, [*page_of(a, "fit").panels_of(a), summary.TIMELINE], panel).figure)
 
 
 def probability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
-    """Return the probability plot, with a line for each group, stress level, cycle or mode, and the parameters."""
+    """Return the probability plot, with the parameters and B10.
+
+    It has a line for each group, stress level, cycle or mode. A box gives the numbers.
+
+    Args:
+        fit: A `Fit` of lives.
+        **options: `name`, `unit`, `level`, `side`, `method` and `at`; see `answer`.
+
+    Returns:
+        A Plotly figure.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> from lifetest_ui import plots
+        >>> fit = lt.fit(lt.LifeData.from_times([54, 187, 216, 240, 500]), "weibull")
+        >>> plots.probability(fit, unit="h", method="wald").layout.title.text
+        'Probability plot on Weibull paper'
+    """
     a = _analysis(fit, **options)
     found = _chart(a, page_of(a, "fit").panels_of(a), "probability")
     lives = [life.b10(a, one, name) for name, one in conditions.lives(a).items()]
@@ -98,12 +148,47 @@ def probability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
 
 
 def reliability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
-    """Return the reliability against age, with its band."""
+    """Return the chart of reliability against age, with its band.
+
+    The band is pointwise: it holds at each age by itself.
+
+    Args:
+        fit: A `Fit` of lives.
+        **options: `name`, `unit`, `level`, `side`, `method` and `at`; see `answer`.
+
+    Returns:
+        A Plotly figure.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> from lifetest_ui import plots
+        >>> fit = lt.fit(lt.LifeData.from_times([54, 187, 216, 240, 500]), "weibull")
+        >>> plots.reliability(fit, unit="h", method="wald").layout.xaxis.title.text
+        'Age (h)'
+    """
     a = _analysis(fit, **options)
     return _finished(_chart(a, page_of(a, "fit").panels_of(a), "reliability").figure)
 
 
 def likelihood(fit: AnyFit, **options: Unpack[_Options]) -> go.Figure:
-    """Return the joint regions of the first two parameters, each group's own region, or one parameter's profile."""
+    """Return the chart of the parameter values that the data allow.
+
+    It has the joint likelihood-ratio regions of the first two parameters. A few groups get a region each, and a fit
+    with one free parameter gets its profile.
+
+    Args:
+        fit: A `Fit` or a `RepairFit`.
+        **options: `name`, `unit`, `level`, `side`, `method` and `at`; see `answer`.
+
+    Returns:
+        A Plotly figure.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> from lifetest_ui import plots
+        >>> fit = lt.fit(lt.LifeData.from_times([54, 187, 216, 240, 500]), "weibull")
+        >>> plots.likelihood(fit, unit="h").layout.yaxis.title.text
+        'Scale (η), h'
+    """
     a = _analysis(fit, **options)
     return _finished(_chart(a, page_of(a, "likelihood").panels_of(a)).figure)

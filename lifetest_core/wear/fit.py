@@ -39,7 +39,29 @@ from lifetest_core.wear.repeated import Repeated
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WearFit:
-    """With groups or stresses, `at` gives the life under some conditions. With neither, the fit answers itself."""
+    r"""A path fitted to readings of wear, with a failure limit.
+
+    `fit_wear` makes one. With groups or stresses, `at` gives the life under some conditions. With neither, the fit
+    answers for that life itself. A `Requirement` judges either.
+
+    Attributes:
+        path: The path's name.
+        params: The mean `start` and `slope` at the lowest stress tested, `sigma`, and each stress's coefficient.
+            Repeated readings add `start_spread`, `slope_spread` and `correlation`. A group's name is a suffix.
+        stderr: The standard error of each stress's coefficient.
+        loglik: The log-likelihood of the raw readings, so that paths can be compared.
+        tests: Those that apply of `no_bend`, `same_start`, `same_slope` and `path_fits`. One fails below 1%.
+        ranking: Every path, the best first, with those that pass the tests before those that do not. Each has its
+            `path`, its `loglik`, the tests that it `failed`, and the `reason` if it has no fit.
+        caveats: What a reader must know, the gravest first. Each is a `Caveat`.
+        readings: The `WearReadings`, also those that are not fitted.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+        >>> fit.path, round(fit.params["slope"], 3)
+        ('linear', 0.2)
+    """
 
     grouped: Grouped
     on: Path
@@ -155,7 +177,26 @@ class WearFit:
         return {name: float(np.sqrt(x.of_coefficients[i, i])) for name, (x, i) in self.coefficients.items()}
 
     def interval(self, name: str, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Estimate:
-        """Return a stress's coefficient, such as the activation energy, with its bounds."""
+        r"""Return a stress's coefficient, such as the activation energy, with bounds.
+
+        Repeated readings take Student's t between the units. Destructive ones take the likelihood ratio, which is
+        adjusted in a small test. The path's own parameters have no bounds.
+
+        Args:
+            name: The coefficient's name in `params`.
+            level, side: The bounds; see `Estimate`.
+            method: For destructive readings, "auto", "adjusted", "profile" or "wald". Repeated readings ignore it.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> table = "unit,volts,10 h,20 h\nA,10,1.9,3.8\nB,10,2.1,4.2\nC,20,3.8,7.6\nD,20,4.2,8.4"
+            >>> fit = lt.fit_wear(lt.read_wear(table), threshold=10, by=lt.Stress({"volts": "power"}))
+            >>> round(fit.interval("volts").value, 1)  # twice the voltage wears twice as fast
+            -1.0
+        """
         if name not in self.coefficients:
             raise LifeTestError(f"Only a stress's coefficient has bounds, and “{name}” is none. Ask for a B-life.")
         (model, place) = self.coefficients[name]
@@ -170,7 +211,23 @@ class WearFit:
         return Estimate(value, lower, upper, level, side, "Student's t")
 
     def at(self, conditions: Mapping[str, object]) -> WearLife:
-        """Return the life of one group under some stresses. Each factor of the model needs its value."""
+        r"""Return the life of one group under some stresses.
+
+        Stress only speeds the clock of the path, so the conditions may lie outside the test. A caveat then says so.
+
+        Args:
+            conditions: Factor → value, for each stress and each column of groups in the model.
+
+        Returns:
+            A life with `quantile`, `reliability`, `band` and `caveats`, which a `Requirement` can judge.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> table = "unit,volts,10 h,20 h\nA,10,1.9,3.8\nB,10,2.1,4.2\nC,20,3.8,7.6\nD,20,4.2,8.4"
+            >>> fit = lt.fit_wear(lt.read_wear(table), threshold=10, by=lt.Stress({"volts": "power"}))
+            >>> round(fit.at({"volts": 5}).quantile(0.5, method="none").value)  # twice the 50 at 10 volts
+            100
+        """
         relation = self.relation
         if not (names := [*self.levels.table, *relation.terms]) and conditions:
             raise LifeTestError("This fit has no conditions to set. Fit it by stress or by group.")
@@ -185,15 +242,65 @@ class WearFit:
         return self.at({})
 
     def quantile(self, share: float, **bounds: Any) -> Estimate:
-        """Return `WearLife.quantile`."""
+        r"""Return the age by which a share have passed the limit.
+
+        The bounds are pivotal for repeated readings. For destructive ones they are exact, or with stress or censoring
+        from the adjusted likelihood ratio. With groups or stresses, call this on `at(conditions)`.
+
+        Args:
+            share: The share of the units, such as 0.1 for B10.
+            **bounds: `level` and `side` (see `Estimate`), and `method`: "auto", or "none" for the estimate alone.
+
+        Returns:
+            An `Estimate`. It is infinite if so many never reach the limit.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> round(fit.quantile(0.5).value)  # the mean slope is 0.2
+            50
+        """
         return self._life.quantile(share, **bounds)
 
     def reliability(self, age: float, **bounds: Any) -> Estimate:
-        """Return `WearLife.reliability`."""
+        r"""Return the share still within the limit at an age.
+
+        It is one point of `band`. With groups or stresses, call this on `at(conditions)`.
+
+        Args:
+            age: An age of 0 or more.
+            **bounds: `level`, `side` and `method`, as for `quantile`.
+
+        Returns:
+            An `Estimate`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> round(fit.reliability(50).value, 2)
+            0.5
+        """
         return self._life.reliability(age, **bounds)
 
     def band(self, ages: ArrayLike, **bounds: Any) -> Band:
-        """Return `WearLife.band`."""
+        r"""Return the reliability at many ages, with pointwise bounds.
+
+        A unit that has passed the limit stays failed, so the curve never rises. The bounds are found as those of
+        `quantile` are. With groups or stresses, call this on `at(conditions)`.
+
+        Args:
+            ages: Ages of 0 or more.
+            **bounds: `level`, `side` and `method`, as for `quantile`.
+
+        Returns:
+            A `Band`, with the arrays `at`, `value`, `lower` and `upper`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> fit.band([10, 50]).value.round(2).tolist()
+            [1.0, 0.5]
+        """
         return self._life.band(ages, **bounds)
 
     def mean_life(self, **bounds: Any) -> Estimate:
@@ -212,17 +319,61 @@ class WearFit:
         return gravest_first([caveat for group in self.groups for caveat in caveats.of_the_model(self, group)])
 
     def each_unit(self) -> LifeData:
-        """Return the age at which each unit's own line meets the limit, with its factors, as lives."""
+        r"""Return the age at which each unit's line meets the limit.
+
+        Each unit has its own least-squares line, at its own stress. One that points away is a survivor at the longest
+        of the other ages. Units with one reading are left out, and destructive readings are refused.
+
+        Returns:
+            `LifeData` with the units' factors, for `fit`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> fit.each_unit().lower.round(1).tolist()  # 10 over each slope
+            [100.0, 50.0, 33.3]
+        """
         return units.extrapolated([(model, self.limit_of(group)) for group, model in self.models.items()])
 
     def on_path(self, path: str) -> WearFit:
-        """Return the fit on another path."""
+        r"""Return the fit on another path.
+
+        The readings, the limit and `by` stay. A path is fitted only once, however often it is asked for.
+
+        Args:
+            path: One of the names that `fit_wear` lists.
+
+        Returns:
+            A `WearFit`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> fit.on_path("sqrt").path
+            'sqrt'
+        """
         return replace(self, on=PATHS[check_choice("The path", path, PATHS)])._checked()
 
     def with_limit(
         self, *, threshold: float | None = None, times: float | None = None, direction: str | None = None
     ) -> WearFit:
-        """Return the same fit with another limit."""
+        r"""Return the same fit with another limit.
+
+        The path does not depend on the limit, so nothing is fitted again.
+
+        Args:
+            threshold, times: The new limit, as for `fit_wear`. Give one of the two.
+            direction: As for `fit_wear`. That of the old limit is not kept.
+
+        Returns:
+            A `WearFit`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+            >>> round(fit.with_limit(threshold=20).quantile(0.5).value)
+            100
+        """
         return replace(self, criterion=Criterion(threshold, times, direction))._checked()
 
     def _checked(self) -> WearFit:
@@ -261,18 +412,28 @@ def fit_wear(
     direction: str | None = None,
     ages: tuple[float, float] = (0.0, np.inf),
 ) -> WearFit:
-    """Fit a path to readings of wear by maximum likelihood, and return a `WearFit`.
+    r"""Fit a path to readings of wear, to predict life.
 
-    - `path`: linear, sqrt, log, exponential, exponential_sqrt, power or reciprocal. With None, the best ranked.
-    - `threshold`, `times`: a unit has failed at that reading, or at so many times its first one.
-    - `by`: a `Stress`, which speeds the clock, and any `Groups`, which get a fit each.
-    - `direction`: "rising" or "falling", where the mean slope is not to decide it.
-    - `ages`: the first and the last age whose readings are fitted.
+    On the path's own scales the readings are a straight line, fitted by maximum likelihood. With repeated readings
+    each unit draws its own start and slope from a normal law. Destructive readings share one line.
 
-    >>> import lifetest_core as lt
-    >>> readings = lt.read_wear("unit,0,10,20\\nA,0,1,2\\nB,0,2,4\\nC,0,3,6")
-    >>> round(fit_wear(readings, threshold=10).quantile(0.5).value)  # the mean slope is 0.2
-    50
+    Args:
+        readings: `WearReadings`, or the `data` of a study of wear.
+        path: "linear", "sqrt", "log", "exponential", "exponential_sqrt", "power" or "reciprocal". With None, the best
+            ranked, or a commoner one that is level with it.
+        threshold, times: A unit has failed at that reading, or at so many times its first one. Give one of the two.
+        by: A `Stress`, which speeds the clock, and any `Groups`, which get a fit each.
+        direction: "rising" or "falling", where the mean slope is not to decide it.
+        ages: The first and the last age whose readings are fitted.
+
+    Returns:
+        A `WearFit`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> fit = lt.fit_wear(lt.read_wear("unit,0,10,20\nA,0,1,2\nB,0,2,4\nC,0,3,6"), threshold=10)
+        >>> round(fit.quantile(0.5).value)  # the mean slope is 0.2
+        50
     """
     criterion = Criterion(threshold, times, direction)
     return WearFit.of(Grouped.of(WearReadings.of(readings), by, ages), path, criterion)

@@ -244,15 +244,27 @@ def read_wear(
     day_first: bool | None = None,
     encoding: str | None = None,
 ) -> WearReadings:
-    r"""Read readings of wear from anything that `read_table` takes, and return `WearReadings`.
+    r"""Read a table of readings of wear.
 
-    - `columns`: role → header, for unit, age, reading, censoring and start.
-    - `factors`: columns to keep as stresses or groups, besides those that are named like one.
-    - `destructive`: whether each row is another unit. By default it is if the ages tie and no column names units.
-    - `gaps`: whether the ages are the intervals between readings.
+    The layout is recognised: a row for each reading, or a row or a column for each unit. Dates become days since the
+    unit's start or first date. A reading such as ">5" is censored, and a blank is one that was missed.
 
-    >>> read_wear("hours,A,B\n0,5.1,4.9\n100,5.6,5.2\n200,6.3,")
-    <WearReadings: 2 units, 5 readings, up to the age 200>
+    Args:
+        source: A path, bytes, text of several lines, an open file or a DataFrame.
+        columns: Role → header, for unit, age, reading, censoring and start.
+        factors: Columns to keep as stresses or groups, besides those that look like one.
+        destructive: Whether each row is another unit. By default it is if the ages tie and no column names units.
+        gaps: Whether the ages are the intervals between readings. By default their header decides.
+        leave_out: The numbers of rows to skip.
+        sheet, decimal, delimiter, day_first, encoding: How the file is written; see `read_table`.
+
+    Returns:
+        `WearReadings`.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> lt.read_wear("hours,A,B\n0,5.1,4.9\n100,5.6,5.2\n200,6.3,")
+        <WearReadings: 2 units, 5 readings, up to the age 200>
     """
     options = Options(
         columns=columns,

@@ -22,11 +22,25 @@ _TOO_MANY_FOR_CHANCE = 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WearReadings:
-    """The readings of some units, as `read_wear` gives them.
+    r"""What was measured on each unit, and at what age.
 
-    >>> import lifetest_core as lt
-    >>> lt.read_wear("unit,0 h,100 h,200 h\\nA,0,1.1,2.3\\nB,0,0.8,").defined_start
-    0.0
+    `read_wear` makes them, and `WearReadings(study.data)` those of a study.
+
+    Attributes:
+        n_units, n_readings: How many there are.
+        names: The units' names.
+        unit, age, value: For each reading: its unit's place among the names, its age, and what was read.
+        factors: The stresses and groups, with a value for each reading.
+        is_destructive: Whether each unit was measured only once.
+        defined_start: A first reading that all units share by definition, which is not fitted, or None.
+        notes: What the reader decided.
+        rows: The readings, as a study holds them.
+
+    Example:
+        >>> import lifetest_core as lt
+        >>> readings = lt.read_wear("unit,0 h,100 h,200 h\nA,0,1.1,2.3\nB,0,0.8,")
+        >>> readings.n_units, readings.n_readings, readings.defined_start
+        (2, 5, 0.0)
     """
 
     rows: LifeData
@@ -123,7 +137,20 @@ class WearReadings:
         return copies
 
     def where(self, levels: Mapping[str, object]) -> WearReadings:
-        """Return the readings of the units at some levels."""
+        r"""Return the readings of the units at some levels.
+
+        Args:
+            levels: Factor → the level, or the list of levels, to keep.
+
+        Returns:
+            `WearReadings`.
+
+        Example:
+            >>> import lifetest_core as lt
+            >>> readings = lt.read_wear("unit,lot,0 h,100 h\nA,old,0,1.1\nB,old,0,0.8\nC,new,0,0.5")
+            >>> readings.where({"lot": "old"}).names
+            ['A', 'B']
+        """
         return WearReadings(self.rows.where(levels))
 
     def to_frame(self) -> pd.DataFrame:

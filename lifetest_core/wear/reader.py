@@ -137,7 +137,7 @@ def _row_for_each_unit(rows: UnitRows) -> Entries | None:
     names = rows.renumbered(names, lambda own: pd.Series(own).duplicated().any())
     ages = [np.full(rows.size, age) for age in headings.ages.values()]
     cells = _side_by_side(rows, [names] * len(ages), ages)
-    if headings.first_day is not None:
+    if unit and headings.first_day is not None:  # a row number does not show which unit goes on
         rows.first_days = dict.fromkeys(cells.names, headings.first_day)
     return cells
 

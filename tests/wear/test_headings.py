@@ -41,3 +41,9 @@ def test_headings_that_are_ages_stay_as_they_are():
     study = lt.Study.from_table("unit,0 days,10 days\nA,5.1,5.6\nB,4.9,5.3", kind="wear")
     later = study.add_table("unit,31 days,45 days\nA,6.3,6.9\nB,5.8,6.2")
     assert ages_by_unit(later) == {"A": AGES, "B": AGES}
+
+
+def test_rows_with_no_names_are_other_units_in_a_later_table():
+    study = lt.Study.from_table("2025-01-01,2025-01-11,2025-01-21\n5.1,5.6,6.0\n4.9,5.3,5.9", kind="wear")
+    later = study.add_table("2025-02-01,2025-02-08,2025-02-15\n5.0,5.4,5.7\n5.2,5.5,5.8")
+    assert sorted(ages_by_unit(later).values()) == [[0, 7, 14], [0, 7, 14], [0, 10, 20], [0, 10, 20]]

@@ -44,8 +44,8 @@ class RepairCase:
     @property
     def survivors(self) -> LifeData:
         """The systems at their present ages. All of them can run on."""
-        _, end, _, size = forecast.fleet(self.fit)
-        return LifeData.from_times(end, np.zeros(len(end), bool), size)
+        fleet = forecast.fleet(self.fit)
+        return LifeData.from_times(fleet.end, np.zeros(len(fleet.end), bool), fleet.size)
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the MTBF, with a one-sided bound."""
@@ -54,7 +54,7 @@ class RepairCase:
     def extended(self, further: float) -> RepairCase:
         """Return the case after every system has run on with no repair. "Now" moves on with the oldest."""
         fit = self.fit
-        rows = self.fit.log.rows
+        rows = fit.log.rows
         if fit.log.is_by_period:
             raise LifeTestError("Counts by period cannot be run on.")
         rows = replace(rows, origins=Origins.of(np.arange(len(rows.lower)), serials=names_by_row(rows)))  # as one table

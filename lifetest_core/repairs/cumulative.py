@@ -25,18 +25,12 @@ from lifetest_core.repairs.trend import normal_test
 from lifetest_core.text import number
 
 FEW_WATCHED = 5
-_MOST_PIECES, _FEWEST_EDGES = 5_000_000, 200
+_MOST_PIECES = 5_000_000
 """Many systems that each have periods of their own are shared out over a coarser grid, to bound the memory."""
+_FEWEST_EDGES = 200
+"""The edges of that coarser grid."""
 
 _METHODS = ("auto", "robust", "normal", "none")
-
-
-def _band(
-    at: Array, value: Array, ends: Array, limits: tuple[float, float], level: float, side: str, method: str
-) -> Band:
-    lower = np.full(len(at), limits[0]) if side == "upper" else ends[0]
-    upper = np.full(len(at), limits[1]) if side == "lower" else ends[1]
-    return Band(at, value, lower, upper, level, side, method)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,14 +75,16 @@ class MeanCumulative:
         last = np.searchsorted(self.age, watches.end, "right")
         own = np.zeros(len(last))
         done = 0
-        found = np.zeros(len(ages))
+        variances = np.zeros(len(ages))
         for index in np.argsort(ages):
             steps = np.searchsorted(self.age, ages[index], "right")
-            new = slice(done, done := int(np.searchsorted(self._step, steps)))
+            reached = int(np.searchsorted(self._step, steps))
+            new = slice(done, reached)
+            done = reached
             own += np.bincount(self._system[new], self._amount[new] * weight[self._step[new]], len(last))
             errors = own - (expected[np.minimum(last, steps)] - expected[np.minimum(first, steps)])
-            found[index] = errors @ errors
-        return np.where(found > 1e-24 * self._heights(ages) ** 2, found, 0.0)  # the rest is rounding
+            variances[index] = errors @ errors
+        return np.where(variances > 1e-24 * self._heights(ages) ** 2, variances, 0.0)  # the rest is rounding
 
     def _heights(self, ages: Array) -> Array:
         return np.append(0, self.value)[np.searchsorted(self.age, ages, "right")]
@@ -138,14 +134,21 @@ class MeanCumulative:
         at = self._checked(ages)
         tail = tail_of(level, side)
         value = self._heights(at)
-        (variance, freedom) = self._spread(at)
+        variance, freedom = self._spread(at)
         if check_choice("method", method, _METHODS) == "normal":
             reach = -special.ndtri(tail) * np.sqrt(variance * freedom / (freedom + 1))
         else:
             reach = -special.stdtrit(freedom, tail) * np.sqrt(variance)
         factor = np.where((variance > 0) & (method != "none"), np.exp(reach / value), np.nan)
-        used = "none" if np.isnan(factor).all() else "normal" if method == "normal" else "robust"
-        band = _band(at, value, np.array([value / factor, value * factor]), (0.0, np.inf), level, side, used)
+        if np.isnan(factor).all():
+            used = "none"
+        elif method == "normal":
+            used = "normal"
+        else:
+            used = "robust"
+        lower = np.zeros(len(at)) if side == "upper" else value / factor
+        upper = np.full(len(at), np.inf) if side == "lower" else value * factor
+        band = Band(at, value, lower, upper, level, side, used)
         band = band.with_doubt(
             f"Fewer than {FEW_WATCHED} systems were watched there.", self._are_few(at) & (factor > 0)
         )
@@ -197,14 +200,14 @@ class MeanCumulative:
             [1.0]
         """
         at = other._checked(self._checked(ages))
-        (one, free) = self._spread(at)
-        (two, other_free) = other._spread(at)
+        variance, freedom = self._spread(at)
+        other_variance, other_freedom = other._spread(at)
         value = self._heights(at) - other._heights(at)
-        freedom = (one + two) ** 2 / (one**2 / free + two**2 / other_free)
-        reach = -special.stdtrit(freedom, tail_of(level, "two-sided")) * np.sqrt(one + two)
-        return Band(
-            at, value, value - reach, value + reach, level, "two-sided", "robust" if np.any(reach > 0) else "none"
-        )
+        summed = variance + other_variance
+        welch_freedom = summed**2 / (variance**2 / freedom + other_variance**2 / other_freedom)
+        reach = -special.stdtrit(welch_freedom, tail_of(level, "two-sided")) * np.sqrt(summed)
+        method = "robust" if np.any(reach > 0) else "none"
+        return Band(at, value, value - reach, value + reach, level, "two-sided", method)
 
     @np.errstate(all="ignore")
     def same_as(self, other: MeanCumulative) -> ChiSquareTest:
@@ -289,6 +292,5 @@ def mean_cumulative(log: RepairLog | LifeData, *, costs: bool = False) -> MeanCu
     ages = events.age[is_new]
     step = np.cumsum(is_new) - 1
     watched = log.watched_at(ages)
-    return MeanCumulative(
-        log, ages, watched, np.bincount(step, amount, len(ages)) / watched, step, events.watch, amount
-    )
+    rise = np.bincount(step, amount, len(ages)) / watched
+    return MeanCumulative(log, ages, watched, rise, step, events.watch, amount)

@@ -24,7 +24,7 @@ from lifetest_core.inference.results import Band, Estimate, tail_of
 from lifetest_core.inference.summary import summary_of
 from lifetest_core.jets import Array, Number, Values, plain
 from lifetest_core.lazy import lazy
-from lifetest_core.repairs import bounds, caveats, forecast, trend
+from lifetest_core.repairs import bounds, caveats, checks, forecast, trend
 from lifetest_core.repairs.case import RepairCase
 from lifetest_core.repairs.likelihood import PARAMETERS, maximum, mean_count
 from lifetest_core.repairs.log import Events, RepairLog
@@ -84,9 +84,8 @@ class RepairFit:
         return f"<RepairFit: {values}; log-likelihood {self.loglik:.4f}>"
 
     def _repr_html_(self) -> str:
-        estimates = {name: self.interval(name) for name in self.free} | {
-            f"MTBF at {number(self.now)}": self.mtbf(self.now)
-        }
+        estimates = {name: self.interval(name) for name in self.free}
+        estimates[f"MTBF at {number(self.now)}"] = self.mtbf(self.now)
         return summary_of(f"Power-law process: {self.log.rows.describe()}", estimates, self.caveats)
 
     @property
@@ -165,45 +164,34 @@ class RepairFit:
         return is_plain and self.places.size >= 2 and self.places.log_sum > 0
 
     @lazy
-    def _plain(self) -> Peak:
+    def _without_spread(self) -> Peak:
         return maximum(self.log.watches, self.events, {**self.fixed, "spread": 0.0})
 
     @lazy
     def tests(self) -> Mapping[str, ChiSquareTest]:
         """The tests that apply: `no_trend`, which is one of the next three; `laplace`, `mil_hdbk_189` and `robust`;
         `power_law_fits`; and `systems_alike`."""
-        log = self.log
-        found = {}
         with np.errstate(all="ignore"):
-            if not log.is_by_period and self.places.size >= 2:
-                found = self.places.trend_tests(log.n_systems)
-                is_robust = "robust" in found and log.n_systems >= trend.FEWEST_FOR_ROBUST
-                found["no_trend"] = found["robust" if is_robust else "mil_hdbk_189"]
-                if self.has_bursts and not is_robust:
-                    deviate = found["laplace"].statistic / np.sqrt(self.burstiness)
-                    found["no_trend"] = ChiSquareTest.of(deviate**2, 1)
-                if self.has_exact_shape and "shape" in self.free and self.events.count.max() < 1e4:
-                    found["power_law_fits"] = self.places.cramer_von_mises()
-            elif log.is_by_period and "shape" in self.free:
-                level = maximum(log.watches, self.events, {**self.fixed, "shape": 1.0})
-                found["no_trend"] = ChiSquareTest.of(2 * (self.loglik - level.loglik), 1)
-                if check := trend.pearson(log.watches, self.events, self.peak.values):
-                    found["power_law_fits"] = check
+            tests = checks.of_counts(self) if self.log.is_by_period else checks.of_ages(self)
         if "spread" in self.free and not self.has_bursts:
-            test = ChiSquareTest.of(2 * (self.loglik - self._plain.loglik), 1)
-            found["systems_alike"] = replace(test, pvalue=test.pvalue / 2, detail="half of χ² on 1 d.f., at an edge")
-        return MappingProxyType(found)
+            test = ChiSquareTest.of(2 * (self.loglik - self._without_spread.loglik), 1)
+            tests["systems_alike"] = replace(test, pvalue=test.pvalue / 2, detail="half of χ² on 1 d.f., at an edge")
+        return MappingProxyType(tests)
 
     @property
     def trend(self) -> str:
         """What `tests["no_trend"]` finds at 5%: "worse", "better", "not shown", or with no test "untested"."""
         test = self.tests.get("no_trend")
-        if test is None or not test.rejects:
-            return "not shown" if test else "untested"
+        if test is None:
+            return "untested"
+        if not test.rejects:
+            return "not shown"
         if test is self.tests.get("mil_hdbk_189"):
             is_worse = test.statistic < test.df
+        elif self.log.is_by_period:
+            is_worse = self.params["shape"] > 1
         else:
-            is_worse = self.params["shape"] > 1 if self.log.is_by_period else self.tests["laplace"].statistic > 0
+            is_worse = self.tests["laplace"].statistic > 0
         return "worse" if is_worse else "better"
 
     @lazy
@@ -211,11 +199,13 @@ class RepairFit:
         """The likelihood-ratio test of a shape that is held, if the log could have told it."""
         if "shape" in self.free or _tells_no_trend(self.log, self.events):
             return None
+        still_fixed = {name: value for name, value in self.fixed.items() if name != "shape"}
         try:
-            free = maximum(self.log.watches, self.events, {x: y for x, y in self.fixed.items() if x != "shape"})
+            freed = maximum(self.log.watches, self.events, still_fixed)
         except NoEstimateError:
             return None
-        return ChiSquareTest.of(2 * (free.loglik - self.loglik) / (self.burstiness if self.has_bursts else 1), 1)
+        inflation = self.burstiness if self.has_bursts else 1
+        return ChiSquareTest.of(2 * (freed.loglik - self.loglik) / inflation, 1)
 
     @lazy
     def caveats(self) -> tuple[Caveat, ...]:
@@ -271,10 +261,11 @@ class RepairFit:
         quantity = self._parameter(name)
         tail = tail_of(level, side)
         log = self.log
-        if name == "shape" and self.has_exact_shape and (method == "exact" or (method, log.n_systems) == ("auto", 1)):
+        wants_exact = method == "exact" or (method == "auto" and log.n_systems == 1)
+        if name == "shape" and wants_exact and self.has_exact_shape:
             return Estimate.positive(self.params[name], bounds.exact_shape(self.places, tail), level, side, "exact")
         if name == "shape" and method == "auto" and self.has_bursts and log.n_systems >= FEWEST_FOR_SPREAD:
-            ends = bounds.sandwich_shape(log.watches, self.events, self._plain.values, tail)
+            ends = bounds.sandwich_shape(log.watches, self.events, self._without_spread.values, tail)
             return Estimate.positive(self.params[name], ends, level, side, "robust")
         return self._bounded(quantity, level, side, method)[0]
 
@@ -370,15 +361,14 @@ class RepairFit:
         def residual(values: Values, psi: Array, _: Array) -> Number:  # smooth as the shape passes 1
             return cost * np.exp(-_log_count(values, np.exp(psi))) - (values[0] - 1)
 
-        found = self._bounded(Quantity(QuantityKind.OTHER, LOG, log_age, residual), level, side, method)[0]
+        age = self._bounded(Quantity(QuantityKind.OTHER, LOG, log_age, residual), level, side, method)[0]
         if method == "none" or side == "lower" or "shape" in self.fixed:
-            return found
+            return age
         shape = self._bounded(self._parameter("shape"), 1 - tail_of(level, side), "lower", method)[0]
-        return (
-            found
-            if shape.lower > 1
-            else replace(found, upper=np.inf, doubts=found.doubts * bool(np.isnan(found.lower)))
-        )
+        if shape.lower > 1:
+            return age
+        # The shape may be 1, and then no overhaul pays. Only a doubt about the lower bound is left.
+        return replace(age, upper=np.inf, doubts=age.doubts if np.isnan(age.lower) else ())
 
     def expected_by_system(self) -> tuple[Array, Array]:
         """Return each system's repairs, and those that an average system would have had in its watch."""
@@ -404,7 +394,7 @@ class RepairFit:
         """
         if self.log.is_pooled:
             raise LifeTestError("These counts do not name the systems, so none can be ranked.")
-        (seen, expected) = self.expected_by_system()
+        seen, expected = self.expected_by_system()
         spread = self.params["spread"]
         columns = {"age": self.log.watches.end, "repairs": seen, "expected": expected}
         table = pd.DataFrame(columns, index=pd.Index(self.log.names, name="system"))
@@ -452,13 +442,12 @@ class RepairFit:
             >>> round(fit.forecast(180, new=1).value, 3)  # two systems, with a repair every 90 hours
             4.0
         """
-        return self.forecasts([check_positive("The period", period)], new=new, retired=retired, level=level, side=side)[
-            0
-        ]
+        periods = [check_positive("The period", period)]
+        return self.forecasts(periods, new=new, retired=retired, level=level, side=side)[0]
 
     def n_running(self, *, new: int = 0, retired: Collection[str] = ()) -> int:
         """Return how many systems a `forecast` is for."""
-        return int(forecast.fleet(self, new, retired)[3].sum())
+        return int(forecast.fleet(self, new, retired).size.sum())
 
     def chance_of_no_repair(self, period: float) -> float:
         """Return the chance, at the estimates, that an average system runs from `now` for a period with no repair."""
@@ -511,8 +500,9 @@ def fit_repairs(log: RepairLog | LifeData, *, spread: bool | None = None, shape:
         raise NoEstimateError("There is no repair after age 0, so the power law has no estimate.", code="no_failures")
     if spread and (log.is_pooled or log.n_systems < 2):
         raise LifeTestError("A spread between systems needs several systems with names. Leave it out.")
-    has_spread = log.n_systems >= FEWEST_FOR_SPREAD and not log.is_pooled if spread is None else spread
-    fixed = {} if has_spread else {"spread": 0.0}
+    if spread is None:
+        spread = log.n_systems >= FEWEST_FOR_SPREAD and not log.is_pooled
+    fixed = {} if spread else {"spread": 0.0}
     if shape is not None:
         fixed["shape"] = check_positive("The shape", shape)
     elif _tells_no_trend(log, events):

@@ -47,13 +47,15 @@ def without_currency(cells: pd.Series) -> pd.Series:
 
 def _planned(rows: UnitRows) -> Array:
     """Return which rows are of planned maintenance, which is no repair, and say so."""
-    found = np.zeros(rows.size, bool)
+    is_planned = np.zeros(rows.size, bool)
     for column in (rows.roles[role] for role in ("event", "kind") if role in rows.roles):
-        is_planned = column.levels.str.fullmatch(_PLANNED).to_numpy(bool)
-        found |= is_planned[column.places]
-        if is_planned.any():
-            rows.table.notes.append(f"Not counted as repairs: {listed(map(quoted, column.levels[is_planned][:5]))}.")
-    return found
+        planned_levels = column.levels.str.fullmatch(_PLANNED).to_numpy(bool)
+        is_planned |= planned_levels[column.places]
+        if planned_levels.any():
+            rows.table.notes.append(
+                f"Not counted as repairs: {listed(map(quoted, column.levels[planned_levels][:5]))}."
+            )
+    return is_planned
 
 
 def _ends_by_event(rows: UnitRows, event: Column) -> Array:
@@ -63,9 +65,10 @@ def _ends_by_event(rows: UnitRows, event: Column) -> Array:
     system = rows.roles.get("system")
     is_no = rows_saying(event, _NO)
     units = system.places if system else np.zeros(rows.size, int)
-    could_end = [np.bincount(units, flags).max() <= 1 for flags in (is_no, ~is_no)]
+    no_could_end = np.bincount(units, is_no).max() <= 1  # a system has one end at most
+    yes_could_end = np.bincount(units, ~is_no).max() <= 1
     says_censored = meaning(event.name) in ("censored", "code") and "censor" in event.name.lower()
-    yes_ends = could_end[1] if could_end[0] != could_end[1] else says_censored
+    yes_ends = yes_could_end if no_could_end != yes_could_end else says_censored
     rows.table.notes.append(f"In {quoted(event.name)}, {'1' if yes_ends else '0'} was read as the end of a watch.")
     return ~is_no if yes_ends else is_no
 
@@ -100,7 +103,7 @@ def _kinds(rows: UnitRows, is_repair: Array) -> dict[str, Array]:
     labels = Column(column.name, spelt_alike).labels()[column.places]
     if len(kinds := pd.unique(labels[is_repair])) < 2:
         return {}
-    more = f", and {len(kinds) - _MOST_NAMED} more" * (len(kinds) > _MOST_NAMED)
+    more = f", and {len(kinds) - _MOST_NAMED} more" if len(kinds) > _MOST_NAMED else ""
     rows.table.notes.append(f"Counted as repairs: {listed(map(quoted, kinds[:_MOST_NAMED]))}{more}.")
     return {f"kind:{column.name}": np.where(is_repair, labels, "")}
 
@@ -115,7 +118,8 @@ def _counts_and_costs(rows: UnitRows) -> tuple[Array | None, Array | None]:
     costs = rows.numbers(cost, without_currency(cost.cells)) if cost else None
     if cost and costs is not None:
         rows.flag(costs < 0, cost, "is negative, and a cost must be 0 or more")
-    return rows.counts(count, np.nan) if count else None, costs
+    counts = rows.counts(count, np.nan) if count else None
+    return counts, costs
 
 
 def _names(rows: UnitRows, is_end: Array) -> Array:
@@ -127,9 +131,10 @@ def long(rows: UnitRows) -> pd.DataFrame:
     """Return the lines of a table with a row for each event."""
     age = rows.roles["age"]
     event = rows.roles.get("event")
-    (counts, costs) = _counts_and_costs(rows)
+    counts, costs = _counts_and_costs(rows)
     nothing = np.zeros(rows.size, bool)
-    is_start, is_idle = (rows_saying(event, words) if event else nothing for words in (START_WORDS, _NO_REPAIR))
+    is_start = rows_saying(event, START_WORDS) if event else nothing
+    is_idle = rows_saying(event, _NO_REPAIR) if event else nothing
     is_end = _ends_by_event(rows, event) if event else nothing
     if not event and counts is not None:  # a last 0 marks the end, and any other a look that found nothing
         is_idle = counts == 0
@@ -147,20 +152,23 @@ def long(rows: UnitRows) -> pd.DataFrame:
     counts = np.where(is_repair, 1.0 if counts is None else np.nan_to_num(counts, nan=1.0), 1.0)
     what = np.select([is_start, is_end, is_repair & (counts > 0)], [START, END, REPAIR], "")
     lines = {"row": np.arange(rows.size), "name": names, "age": ages, "what": what, "column": "", "count": counts}
-    more = {"entry": entries, "end": ends, **({} if costs is None else {"cost": costs}), **_kinds(rows, is_repair)}
-    return pd.DataFrame(lines | more)
+    lines |= {"entry": entries, "end": ends}
+    if costs is not None:
+        lines["cost"] = costs
+    return pd.DataFrame(lines | _kinds(rows, is_repair))
 
 
 def _entries_and_ends(rows: UnitRows) -> tuple[Array, Array]:
     entry = rows.roles.get("entry")
     end = rows.roles.get("end")
     entries = rows.ages(entry, 0.0)[0] if entry else np.zeros(rows.size)
-    return entries, rows.ages(end, np.nan)[0] if end else np.full(rows.size, np.nan)
+    ends = rows.ages(end, np.nan)[0] if end else np.full(rows.size, np.nan)
+    return entries, ends
 
 
 def wide(rows: UnitRows, is_by_row: bool) -> pd.DataFrame:
     """Return the lines of a table with a row, or a column, of ages for each system."""
-    (entries, ends) = _entries_and_ends(rows)
+    entries, ends = _entries_and_ends(rows)
     pieces = []
     names = rows.names(rows.roles["system"]) if "system" in rows.roles else rows.row_names()
     for column in rows.several:

@@ -38,7 +38,8 @@ _MOST_TERMS = 5000
 def mean_count(values: Values, ages: Array) -> Number:
     """Return Λ at some ages."""
     is_positive = ages > 0
-    return np.exp(values[0] * (np.log(np.where(is_positive, ages, 1.0)) - np.log(values[1]))) * is_positive
+    log_ages = np.log(np.where(is_positive, ages, 1.0))
+    return np.exp(values[0] * (log_ages - np.log(values[1]))) * is_positive
 
 
 def _log1p_over(x: Array) -> tuple[Array, Array, Array]:
@@ -46,11 +47,12 @@ def _log1p_over(x: Array) -> tuple[Array, Array, Array]:
     value = np.log1p(x) / x
     slope = (1 / (1 + x) - value) / x
     curve = (-1 / (1 + x) ** 2 - 2 * slope) / x
-    series = (1 - x / 2 + x**2 / 3 - x**3 / 4, -1 / 2 + 2 * x / 3 - 3 * x**2 / 4, 2 / 3 - 3 * x / 2)
-    value, slope, curve = (
-        np.where(x < _SERIES_BELOW, *pair) for pair in zip(series, (value, slope, curve), strict=True)
+    is_small = x < _SERIES_BELOW
+    return (
+        np.where(is_small, 1 - x / 2 + x**2 / 3 - x**3 / 4, value),
+        np.where(is_small, -1 / 2 + 2 * x / 3 - 3 * x**2 / 4, slope),
+        np.where(is_small, 2 / 3 - 3 * x / 2, curve),
     )
-    return value, slope, curve
 
 
 def _earlier_repairs(counts: Array) -> tuple[Array, Array]:
@@ -59,9 +61,9 @@ def _earlier_repairs(counts: Array) -> tuple[Array, Array]:
     edges = np.arange(min(most, _MOST_TERMS) + 1.0)
     if most > _MOST_TERMS:
         edges = np.unique(np.concatenate([edges, np.geomspace(_MOST_TERMS, most, _MOST_TERMS).round(), counts]))
-    return (edges[:-1] + edges[1:] - 1) / 2, np.diff(edges) * (
-        len(counts) - np.searchsorted(np.sort(counts), edges[1:])
-    )
+    middles = (edges[:-1] + edges[1:] - 1) / 2
+    systems_reaching = len(counts) - np.searchsorted(np.sort(counts), edges[1:])
+    return middles, np.diff(edges) * systems_reaching
 
 
 class ProcessLikelihood(Likelihood):
@@ -113,11 +115,11 @@ def maximum(watches: Watches, events: Events, fixed: Mapping[str, float]) -> Pea
         repairs / (events.count @ np.log(watches.end[events.watch] / middles)), 0.1, 20
     )
     exposure = watches.size @ ((watches.end / oldest) ** shape - (watches.entry / oldest) ** shape)
-    start = [shape, oldest * (exposure / repairs) ** (1 / shape), 1.0]
-    space = AxisSpace.around(PARAMETERS, start, fixed, oldest)
+    scale = oldest * (exposure / repairs) ** (1 / shape)
+    space = AxisSpace.around(PARAMETERS, [shape, scale, 1.0], fixed, oldest)
     likelihood = ProcessLikelihood(space, watches, events, has_spread="spread" not in fixed)
     spreads = np.array([0.3] if "spread" in fixed else [0.3, 0.01])
-    theta = space.theta([np.full(len(spreads), start[0]), np.full(len(spreads), start[1]), spreads])
+    theta = space.theta([np.full(len(spreads), shape), np.full(len(spreads), scale), spreads])
     if peak := proper_peak(likelihood, climb(likelihood, theta, tolerance=1e-12 * max(1.0, repairs / 100))):
         return peak
     raise NoEstimateError(

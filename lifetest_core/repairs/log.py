@@ -178,10 +178,12 @@ class RepairLog:
 
     def by_kind(self) -> dict[str, RepairLog]:
         """Return the log of each kind of repair, the commonest first."""
-        kinds = {x: self.where({name: x}) for name in list(self.rows.mode_factors)[:1] for x in self.rows.levels(name)}
-        return dict(
-            sorted(((x, log) for x, log in kinds.items() if log.n_repairs), key=lambda pair: -pair[1].n_repairs)
-        )
+        if not self.rows.mode_factors:
+            return {}
+        factor = self.rows.mode_factors[0]
+        logs = {kind: self.where({factor: kind}) for kind in self.rows.levels(factor)}
+        commonest_first = sorted(logs, key=lambda kind: -logs[kind].n_repairs)
+        return {kind: logs[kind] for kind in commonest_first if logs[kind].n_repairs}
 
     def time_watched(self) -> LifeData:
         """Return each system's time under watch, as a unit that is still running. With no repair it bounds the MTBF."""
@@ -222,9 +224,11 @@ class RepairLog:
         rows = self.rows
         watch = self._watch_of_row
         is_repair = rows.failed & (rows.counts > 0)
+        # Within each system, its earliest repair comes first, or with none its latest end.
         order = np.lexsort((np.where(is_repair, rows.upper, -rows.lower), rows.failed, ~is_repair, watch))
         first = order[np.unique(watch[order], return_index=True)[1]]
-        if not len(first := first[self.watches.entry == 0]):
+        first = first[self.watches.entry == 0]
+        if not len(first):
             raise LifeTestError("Every system entered late, so no first failure is known. Analyse them as repairs.")
         lives = rows.take(first)
         notes = ["Each system's first failure, or else its end, is taken as a life."]
@@ -243,8 +247,10 @@ class RepairLog:
             frame = frame.assign(**{"from": rows.lower, "to": rows.upper, "repairs": rows.counts.astype(np.int64)})
         else:
             frame = frame.assign(age=rows.last_ages, event=np.where(rows.failed, "repair", "end"))
-            frame = frame.assign(count=rows.counts.astype(np.int64)) if np.any(rows.counts != 1) else frame
-            frame = frame.assign(entry=rows.entry) if rows.entry.any() else frame
+            if np.any(rows.counts != 1):
+                frame["count"] = rows.counts.astype(np.int64)
+            if rows.entry.any():
+                frame["entry"] = rows.entry
         if rows.amounts is not None:
             frame["systems watched" if self.is_pooled else "cost"] = rows.amounts
         for name, values in rows.factors.items():

@@ -83,16 +83,12 @@ def _take_roles(rows: UnitRows) -> None:
     rows.take("watched", lambda c: _WATCHED.search(c.name) and c.is_whole and not names_an_age(c))
     rows.take("event", _says_what_happened)
     ends = [c for side in (("start", "lower"), ("end", "upper")) for c in rows.free if meaning(c.name) in side]
-    if (
-        len(ends) == 2
-        and all(map(holds_ages, ends))
-        and not [c for c in rows.free if c not in ends and names_an_age(c)]
-    ):
+    has_another_age = any(c not in ends and names_an_age(c) for c in rows.free)
+    if len(ends) == 2 and all(map(holds_ages, ends)) and not has_another_age:
         rows.take("from", lambda c: c is ends[0])
         rows.take("to", lambda c: c is ends[1])
-    if {"to", "watched"} & set(rows.roles) or any(
-        names_an_age(c) or c.holds_dates for c in (*rows.free, *rows.roles.values())
-    ):
+    is_by_period = "to" in rows.roles or "watched" in rows.roles
+    if is_by_period or any(names_an_age(c) or c.holds_dates for c in (*rows.free, *rows.roles.values())):
         rows.take("count", _counts_repairs)
     rows.take("cost", _is_cost)
     if "to" in rows.roles:
@@ -120,11 +116,13 @@ def _take_the_ages(rows: UnitRows) -> None:
     if "system" not in rows.roles and len(numeric) > 1:  # the systems may have numbers, under an unknown header
         first = numeric[0]
         is_a_label = first.is_whole and not first.blank.any() and not names_an_age(first)
-        if (is_a_label and first.numbers_the_rows and len(numeric) == 2) or (
-            is_a_label
-            and (first.has_few_levels or first.numbers_the_rows)
-            and rows.take("system", lambda c: c is first)
-        ):  # it counts one system's failures
+        numbers_the_failures = is_a_label and first.numbers_the_rows and len(numeric) == 2  # those of one system
+        numbers_the_systems = (
+            is_a_label and not numbers_the_failures and (first.has_few_levels or first.numbers_the_rows)
+        )
+        if numbers_the_systems:
+            rows.take("system", lambda c: c is first)
+        if numbers_the_failures or "system" in rows.roles:
             numeric = numeric[1:]
     system = rows.roles.get("system")
     named = [column for column in numeric if names_an_age(column)]
@@ -188,9 +186,10 @@ def inspect_repairs(source: TableInput, options: Options, progress: Progress = N
         layout, cells = _cells(rows)
         names = cells.name_of_each_row(rows.size)
         groups = [] if rows.several and "system" not in rows.roles else rows.settings()
-        factors = {column.name: of_each_unit(names, column) for column in groups if is_constant_within(names, column)}
         if cells.starts is not None and "system" not in rows.roles:  # each period may be another group's
             factors = {column.name: column.as_factor() for column in groups}
+        else:
+            factors = {c.name: of_each_unit(names, c) for c in groups if is_constant_within(names, c)}
         return rows.reading(Kind.REPAIRS, layout, cells, factors)
 
 

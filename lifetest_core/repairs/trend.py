@@ -16,8 +16,11 @@ from lifetest_core.repairs.log import Events, Watches
 
 FEWEST_FOR_ROBUST = 10
 """With fewer systems, the robust test's variance is too rough."""
-_SIMULATED_REPAIRS, _SIMULATED_NUMBERS = 400, 4_000_000
-"""The law of C² has settled by so many repairs. The runs are as many as this many random numbers allow."""
+_SIMULATED_REPAIRS = 400
+"""The law of C² has settled by so many repairs."""
+_SIMULATED_NUMBERS = 4_000_000
+"""The simulated logs are as many as this many random numbers allow, up to `_MOST_RUNS`."""
+_MOST_RUNS = 40_000
 _LEAST_EXPECTED = 5
 
 
@@ -93,7 +96,7 @@ def _distance(ordered: Array) -> Array:
 
 @functools.lru_cache(maxsize=32)
 def _simulated_distances(size: int) -> Array:
-    runs = min(_SIMULATED_NUMBERS // size, 40_000)
+    runs = min(_SIMULATED_NUMBERS // size, _MOST_RUNS)
     return _distance(np.sort(np.random.default_rng(1981).random((runs, size))))
 
 
@@ -111,13 +114,14 @@ def pearson(watches: Watches, events: Events, values: Values) -> ChiSquareTest |
         observed = float(seen[seen.index <= edge].sum()) - counted
         if expected >= _LEAST_EXPECTED:
             pooled.append([observed, expected])
-            counted = counted + observed
-            reached = reached + expected
+            counted += observed
+            reached += expected
         elif edge == edges[-1] and pooled:
             pooled[-1] = [pooled[-1][0] + observed, pooled[-1][1] + expected]
     if len(pooled) < 3:
         return None
-    return ChiSquareTest.of(sum((seen - due) ** 2 / due for seen, due in pooled), len(pooled) - 2)
+    statistic = sum((observed - expected) ** 2 / expected for observed, expected in pooled)
+    return ChiSquareTest.of(statistic, len(pooled) - 2)
 
 
 def burstiness(events: Events) -> float:

@@ -16,6 +16,7 @@ LAST_ROW = "last row"
 _SHARE_FALLING = 0.2
 """Half of all gaps are shorter than the one before. A smaller share of falling ages is a slip, and is named as one."""
 _BY_CHANCE = 0.01
+"""Where each end is its system's greatest number, and gaps would do that more rarely than this, they are ages."""
 
 
 def _flag(rows: UnitRows, lines: pd.DataFrame, bad: pd.Series, fault: str) -> None:
@@ -27,8 +28,10 @@ def _flag(rows: UnitRows, lines: pd.DataFrame, bad: pd.Series, fault: str) -> No
 def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
     """Return whether the numbers are times between failures, and ask if only their order hints at that."""
     columns = rows.several or [rows.roles["age"]]
-    if rows.options.gaps is not None or columns[0].holds_dates:
-        return bool(rows.options.gaps) and not columns[0].holds_dates
+    if columns[0].holds_dates:
+        return False
+    if rows.options.gaps is not None:
+        return bool(rows.options.gaps)
     if NAMES_GAPS.search(columns[0].name):
         return True
     timed = lines[lines["what"].isin([REPAIR, END])]
@@ -36,7 +39,9 @@ def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
     steps = by_system.diff().dropna()
     falls = int((steps < 0).sum())
     rises = int((steps > 0).sum())
-    if falls < max(_SHARE_FALLING * len(steps), 1 + timed["what"].eq(END).any()) or (not rises and falls > 3):
+    fewest_falls = 2 if timed["what"].eq(END).any() else 1
+    is_newest_first = not rises and falls > 3
+    if falls < max(_SHARE_FALLING * len(steps), fewest_falls) or is_newest_first:
         return False
     ends = timed[timed["what"] == END]
     ends_are_oldest = len(ends) and (ends["age"] == by_system.transform("max")[ends.index]).all()
@@ -52,7 +57,12 @@ def _are_gaps(rows: UnitRows, lines: pd.DataFrame) -> bool:
 
 
 def _where_did_it_end(rows: UnitRows, names: pd.Series) -> QuestionError:
-    who = quoted(names.iloc[0]) if len(names) == 1 and names.iloc[0] else "any system" if len(names) > 1 else "it"
+    if len(names) > 1:
+        who = "any system"
+    elif len(names) == 1 and names.iloc[0]:
+        who = quoted(names.iloc[0])
+    else:
+        who = "it"
     question = f"The log does not say how long {who} was watched. Where did the watch end?"
     answers: list[Reply] = [("At its last failure", {"watched_to": LAST_FAILURE})]
     if "age" in rows.roles and rows.roles["age"].holds_dates:

@@ -21,8 +21,10 @@ from lifetest_core.wear.destructive import Destructive
 from lifetest_core.wear.repeated import Repeated
 
 _MIDPOINTS = (np.arange(48) + 0.5) / 48
-_CHANCES, _WEIGHTS = 3 * _MIDPOINTS**2 - 2 * _MIDPOINTS**3, _MIDPOINTS * (1 - _MIDPOINTS)
-"""The pivot's integral over (0, 1), with its points drawn towards the ends, where it changes fastest."""
+_CHANCES = 3 * _MIDPOINTS**2 - 2 * _MIDPOINTS**3
+"""The points of the pivot's integral over (0, 1), drawn towards the ends, where it changes fastest."""
+_WEIGHTS = _MIDPOINTS * (1 - _MIDPOINTS)
+"""Their weights, in proportion to the slope of that map."""
 
 _AGE_STEPS = 0.02 * 1.6 ** np.arange(18)
 """In ln t, from the estimate outwards. The last is a factor of 10²⁵, beyond which a bound is 0 or infinite."""
@@ -45,8 +47,8 @@ def _root(falling: Callable[[float], float], start: float, steps: Array) -> floa
 
 def _student(value: Array, freedom: float, shift: Array) -> Array:
     """Return the noncentral t distribution function. Far in a tail SciPy gives NaN for 0 or 1."""
-    found = special.nctdtr(freedom, shift, value)
-    return np.where(np.isnan(found), value > shift, found)
+    chance = special.nctdtr(freedom, shift, value)
+    return np.where(np.isnan(chance), value > shift, chance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,10 @@ class Bounds(ABC):
         first = float(crossing.age(crossing.model.first_clock))
         if not 0 < best < np.inf:  # with no estimate to start from, go up from an age before any wear
             best = max(first, 1e-6 * crossing.reach)
-        found = float(np.exp(_root(lambda x: margin(np.exp(x)), np.log(best), _AGE_STEPS)))
-        return found if found > first else first if way > 0 else 0.0  # on ln t, nothing is known before the first
+        age = float(np.exp(_root(lambda x: margin(np.exp(x)), np.log(best), _AGE_STEPS)))
+        if age > first:
+            return age
+        return first if way > 0 else 0.0  # on ln t, nothing is known before the first reading
 
 
 class _ByConfidence(Bounds):
@@ -92,20 +96,25 @@ class _ByConfidence(Bounds):
     def _before_widening(self, age: float, z: float, tail: float, way: int) -> float:
         """Return the bound that, once widened, is `age`. The two distances from the estimate add in squares."""
         best = self.crossing.age_at(z)
-        if not (0 < best < np.inf and age > 0) or not (added := self.widening(best, tail)):
+        if not (0 < best < np.inf and age > 0):
+            return age
+        added = self.widening(best, tail)
+        if not added:
             return age
         whole = way * np.log(age / best)
-        return best * np.exp(way * (np.sqrt(whole**2 - added**2) if whole > added else whole - added))
+        distance = np.sqrt(whole**2 - added**2) if whole > added else whole - added
+        return best * np.exp(way * distance)
 
     def age(self, z: float, tail: float, way: int) -> tuple[float, tuple[str, ...]]:
         """Return the age at which C is what is wanted."""
         wanted = tail if way > 0 else 1 - tail
         best = self.crossing.age_at(z)
-        found = self._age_where(lambda age: self._at(age)(z) - wanted, z, way)
-        if 0 < best < np.inf and 0 < found < np.inf:
-            distance = way * np.log(found / best)
-            found = best * np.exp(way * (np.hypot(max(distance, 0), self.widening(best, tail)) + min(distance, 0)))
-        return float(found), ()
+        bound = self._age_where(lambda age: self._at(age)(z) - wanted, z, way)
+        if 0 < best < np.inf and 0 < bound < np.inf:
+            distance = way * np.log(bound / best)
+            widened = np.hypot(max(distance, 0), self.widening(best, tail)) + min(distance, 0)
+            bound = best * np.exp(way * widened)
+        return float(bound), ()
 
     def deviates(self, ages: Array, tail: float, way: int) -> Array:
         """Return, for each age, the z whose B-life has that age as its bound."""
@@ -116,7 +125,8 @@ class _ByConfidence(Bounds):
 
             def margin(z: float) -> float:
                 moved = self._before_widening(age, z, tail, way)
-                return wanted - (plain if moved == age else self._at(moved))(z)
+                confidence = plain if moved == age else self._at(moved)
+                return wanted - confidence(z)
 
             return _root(margin, float(np.clip(best, -_FURTHEST_DEVIATE, _FURTHEST_DEVIATE)), _DEVIATE_STEPS)
 
@@ -168,7 +178,11 @@ class Pivot(_ByConfidence):
         leverage = lines.leverage(limit.weight, clock)
         if not leverage.any():  # every unit is at its own start
             return lambda z: float(short.min() > 0)
-        ratio, leverage = (self._ratios(short, leverage), leverage) if within else (np.ones(1), 0 * leverage)
+        if within:
+            ratio = self._ratios(short, leverage)
+        else:  # no reading error, so all units weigh the same
+            ratio = np.ones(1)
+            leverage = 0 * leverage
         weights = 1 / (ratio[:, None] + leverage)
         freedom = self.model.freedom + within
         weight = weights.sum(1)
@@ -203,7 +217,7 @@ class Tolerance(_ByConfidence):
         """Return C at τ."""
         model = self.model
         limit = self.crossing.limit
-        size = len(self.model.clock)
+        size = len(model.clock)
         centred = model.clock - model.clock.mean()
         error = np.sqrt(limit.weight**2 / size + (clock - limit.weight * model.clock.mean()) ** 2 / (centred @ centred))
         short = limit.sign * (limit.level - limit.weight * model.mean[0] - clock * model.mean[1])
@@ -220,7 +234,7 @@ class Adjusted(Bounds):
     method = "adjusted"
 
     def _z(self, values: Values, log_ages: Array) -> Number:
-        (start, slope, sigma, *coefficients) = values
+        start, slope, sigma, *coefficients = values
         limit = self.crossing.limit
         sample = self.model.sample
         unsped = sample.path.clock(np.exp(log_ages) / sample.oldest)
@@ -241,8 +255,9 @@ class Adjusted(Bounds):
             return own + np.log(sample.oldest) - self.crossing.use.log_speed(coefficients)
 
         quantity = Quantity(QuantityKind.OTHER, LOG, log_age, lambda values, psi, _: z - self._z(values, psi))
-        found = self.model.evidence.band(quantity, 1 - tail, "upper" if way > 0 else "lower", "auto")[0]
-        return found.upper if way > 0 else found.lower, found.doubts
+        estimate = self.model.evidence.band(quantity, 1 - tail, "upper" if way > 0 else "lower", "auto")[0]
+        bound = estimate.upper if way > 0 else estimate.lower
+        return bound, estimate.doubts
 
     def deviates(self, ages: Array, tail: float, way: int) -> Array:
         """Return the bound on z at each age."""

@@ -43,18 +43,18 @@ class WearCase:
     @lazy
     def caveats(self) -> Sequence[Caveat]:
         """Those of the life, and that another reading of the same data would not show the requirement."""
-        found = list(self.life.caveats)
         life = self.life
+        caveats = list(life.caveats)
         if not self._is_shown_by(life):
-            return found
+            return caveats
         if short := [rival.fit.on.label.lower() for rival in life.rivals.values() if not self._is_shown_by(rival)]:
             text = (
                 f"It is not shown on the {listed(short, 'or')} path, which the readings bear out as well as this one."
             )
-            found.insert(0, grave("paths_disagree", text))
+            caveats.insert(0, grave("paths_disagree", text))
         if life.by_each_unit and not self._is_shown_by(life.by_each_unit):
-            found.append(warning("each_unit_disagrees", "With each unit extrapolated by itself, it is not shown."))
-        return found
+            caveats.append(warning("each_unit_disagrees", "With each unit extrapolated by itself, it is not shown."))
+        return caveats
 
     @property
     def reach(self) -> float:
@@ -71,12 +71,12 @@ class WearCase:
 
     def estimate(self, need: Requirement, level: float, side: str) -> Estimate:
         """Return the B-life or the reliability, with a one-sided bound."""
-        found = _judged(self.life, need, level, side)
+        estimate = _judged(self.life, need, level, side)
         is_all_beyond = self.life.reliability(0, method="none").value < 0.5
         if side == "upper" and is_all_beyond and self.life.fit.criterion.direction is None:
             # The readings may just as well be moving away from the limit, so nothing has been shown to fail.
-            return replace(found, upper=1.0 if need.is_reliability else math.inf)
-        return found
+            return replace(estimate, upper=1.0 if need.is_reliability else math.inf)
+        return estimate
 
     def extended(self, further: float) -> NoReturn:
         """Raise: what a longer test shows depends on readings that have not been made."""

@@ -31,48 +31,47 @@ _PATHS_DIFFER = 1.25
 def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
     """Return the caveats of one group's fitted path."""
     model = fit.groups[group].model(fit.on)
-    found = []
+    caveats = []
     tests = model.checks
     readings = model.sample.readings
     if (wild := model.wild_reading) is not None and readings.rows.origins:
         text = f"The reading {number(readings.value[wild], 6)} of {readings.rows.origins[wild].describe()}"
-        found.append(grave("wild_reading", f"{text} lies far from the rest. Correct it, or exclude it."))
-    for name in (name for name in ("no_bend", "path_fits") if fails(tests.get(name))):
-        text = f"The readings bend away from the {fit.on.label.lower()} path ({p_value(tests[name].pvalue)})."
-        found.append(grave("path_bends", f"{text} Try another, or leave out early or late readings."))
+        caveats.append(grave("wild_reading", f"{text} lies far from the rest. Correct it, or exclude it."))
+    for name in ("no_bend", "path_fits"):
+        if fails(tests.get(name)):
+            text = f"The readings bend away from the {fit.on.label.lower()} path ({p_value(tests[name].pvalue)})."
+            caveats.append(grave("path_bends", f"{text} Try another, or leave out early or late readings."))
     if failed := [tests[name].pvalue for name in ("same_start", "same_slope") if fails(tests.get(name))]:
         text = (
             f"Stress does more than speed the wear up ({p_value(min(failed))}), so the data contradict a life in use."
         )
-        found.append(grave("stress_does_more", text))
+        caveats.append(grave("stress_does_more", text))
     for term, coefficient in zip(model.sample.speeds.relation.terms.values(), model.coefficients, strict=True):
         if term.harmful_sign * coefficient < 0:
-            found.append(warning("life_rises_with_stress", f"By this fit, more of “{term.name}” slows the wear."))
+            caveats.append(warning("life_rises_with_stress", f"By this fit, more of “{term.name}” slows the wear."))
     if not isinstance(model, Repeated):
-        found.append(
+        caveats.append(
             note("destructive", "Measurement error counts as spread between units, so early B-lives are cautious.")
         )
     elif model.has_no_error:
-        found.append(note("no_reading_error", "The readings cannot show their own error, which so counts as spread."))
+        caveats.append(note("no_reading_error", "The readings cannot show their own error, which so counts as spread."))
     elif model.is_on_edge:
         text = "Too few units or readings to separate the units' differences from reading error."
-        found.append(note("estimate_on_edge", f"{text} The curve may be too steep, but the bounds stand."))
+        caveats.append(note("estimate_on_edge", f"{text} The curve may be too steep, but the bounds stand."))
     if (start := fit.readings.defined_start) is not None:
-        found.append(
-            note(
-                "defined_start",
-                f"The first reading, {number(start)} for every unit, is a definition, and is not fitted.",
-            )
-        )
+        text = f"The first reading, {number(start)} for every unit, is a definition, and is not fitted."
+        caveats.append(note("defined_start", text))
     if copies := fit.groups[group].n_copies:
-        found.append(note("copies", f"{counted(copies, 'reading')} at age 0 are copies of others, and are not fitted."))
-    if any(note.endswith(FAILED_ROWS) for note in fit.readings.notes):
-        found.append(
+        caveats.append(
+            note("copies", f"{counted(copies, 'reading')} at age 0 are copies of others, and are not fitted.")
+        )
+    if any(remark.endswith(FAILED_ROWS) for remark in fit.readings.notes):
+        caveats.append(
             warning("failed_otherwise", f"{FAILED_ROWS} If they failed before the limit, this life is too long.")
         )
-    found += _of_the_start(fit, group)
+    caveats += _of_the_start(fit, group)
     modelled = fit.by.factors if fit.by else ()
-    return [*found, *pooling.caveats(fit.data, pooling.pooled(fit.data, modelled, is_carried=False))]
+    return [*caveats, *pooling.caveats(fit.data, pooling.pooled(fit.data, modelled, is_carried=False))]
 
 
 def _of_the_direction(life: WearLife) -> list[Caveat]:
@@ -109,7 +108,8 @@ def _of_the_start(fit: WearFit, group: str) -> list[Caveat]:
     if fit.criterion.times is None or fit.readings.defined_start is not None or not first:
         return []
     text = "The share is of where each line starts at age 0, and not of a reading. Give the limit as a reading."
-    return [(grave if first > fit.readings.age.min() else warning)("start_not_read", text)]
+    say = grave if first > fit.readings.age.min() else warning
+    return [say("start_not_read", text)]
 
 
 def _of_the_paths(life: WearLife, b10: float) -> list[Caveat]:
@@ -118,10 +118,13 @@ def _of_the_paths(life: WearLife, b10: float) -> list[Caveat]:
     none_passes = all(rank.failed for rank in ranking)
     others = [life.on_path(rank.path) for rank in ranking] if none_passes else list(life.rivals.values())
     lives = [b10, *(other.quantile(_B10, method="none").value for other in others)]
-    if not max(lives) > _PATHS_DIFFER * min(lives):
+    shortest = min(lives)
+    longest = max(lives)
+    if not longest > _PATHS_DIFFER * shortest:
         return [warning("no_path_passes", "Every path fails a check.")] if none_passes else []
-    moves = f"B10 lies between {number(min(lives), 3)} and {number(max(lives), 3) if max(lives) < np.inf else 'never'}"
-    moves += f", a factor of {number(max(lives) / min(lives), 2)}" if min(lives) > 0 and max(lives) < np.inf else ""
+    moves = f"B10 lies between {number(shortest, 3)} and {number(longest, 3) if longest < np.inf else 'never'}"
+    if shortest > 0 and longest < np.inf:
+        moves += f", a factor of {number(longest / shortest, 2)}"
     if none_passes:
         return [grave("no_path_passes", f"Every path fails a check, and over them {moves}.")]
     return [warning("paths_differ", f"Over the paths that fit about as well, or better, {moves}.")]

@@ -13,7 +13,10 @@ from lifetest_core.wear.sample import WearSample
 FAILS_BELOW = 0.01
 """A model has up to three checks, and a user tries several paths, so 5% would cry wolf too often."""
 
-_FEWEST_FOR_A_SLIP, _SHARE_OF_A_SLIP = 5, 0.25
+_FEWEST_FOR_A_SLIP = 5
+"""With fewer degrees of freedom, no reading is called a slip."""
+
+_SHARE_OF_A_SLIP = 0.25
 """A reading with a smaller share of all the squared error does not move the answer, however rare it is."""
 
 

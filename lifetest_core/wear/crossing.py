@@ -27,7 +27,8 @@ class Crossing:
 
     @lazy
     def _terms(self) -> tuple[float, float, float, float, float]:
-        (start, slope) = self.model.mean
+        """α, β, q₀, q₁ and q₂."""
+        start, slope = self.model.mean
         limit = self.limit
         margin = limit.sign * (limit.weight * start - limit.level)
         return margin, limit.sign * slope, *self.model.variance_terms(limit.weight)
@@ -54,18 +55,19 @@ class Crossing:
 
     @np.errstate(all="ignore")
     def _z(self, clock: Array | float) -> Array:
-        return (self._terms[0] + self._terms[1] * clock) / np.sqrt(self.variance(clock) + 1e-300)
+        alpha, beta = self._terms[:2]
+        return (alpha + beta * clock) / np.sqrt(self.variance(clock) + 1e-300)
 
     @np.errstate(all="ignore")
     def deviate(self, ages: Array) -> Array:
         """Return the running maximum of z at some ages."""
-        (alpha, beta, q0, q1, q2) = self._terms
+        alpha, beta, q0, q1, q2 = self._terms
         first = np.float64(self.model.first_clock)
         clock = self.clock(ages)
         turn = np.nan_to_num(np.float64(alpha * q1 - beta * q0) / (beta * q1 - alpha * q2), nan=first)
-        return np.max(
-            [self._z(clock), self._z(np.clip(turn, first, clock)), np.full(len(ages), self._z(first))], axis=0
-        )
+        at_first = np.full(len(ages), self._z(first))
+        at_the_turn = self._z(np.clip(turn, first, clock))
+        return np.max([self._z(clock), at_the_turn, at_first], axis=0)
 
     @property
     def final_deviate(self) -> float:
@@ -75,7 +77,7 @@ class Crossing:
     @np.errstate(all="ignore")
     def age_at(self, z: float) -> float:
         """Return the first age at which the share rises through Φ(z): 0 if it starts above, and ∞ if it never does."""
-        (alpha, beta, q0, q1, q2) = self._terms
+        alpha, beta, q0, q1, q2 = self._terms
         first = np.float64(self.model.first_clock)
         if self._z(first) >= z:
             return 0.0

@@ -77,9 +77,8 @@ class Destructive(WearModel):
         """Each y less the mean path. A censored one has the value that it is expected to have."""
         way = self.sample.orientation
         plain = self.sample.y - self.mean[0] - self.mean[1] * self.clock
-        return np.where(
-            self.sample.readings.is_censored, way * self.sigma * _log_below(-way * plain / self.sigma)[1], plain
-        )
+        expected = way * self.sigma * _log_below(-way * plain / self.sigma)[1]
+        return np.where(self.sample.readings.is_censored, expected, plain)
 
     @lazy
     def checks(self) -> dict[str, ChiSquareTest]:
@@ -124,11 +123,17 @@ def fit_destructive(sample: WearSample) -> Destructive:
     units = 1 / sample.stressed.x.std(axis=1)[: sample.n_stresses]
     # Over the test's own range of stress, the speed is tried from no change up to factors of thousands.
     tried = itertools.product(np.linspace(-4, 4, 9), repeat=len(units))
-    best = min((_start(sample, np.array(steps) * units) for steps in tried), key=lambda start: start[2])
-    if not best[2] > 1e-9 * sample.y.std() or len(sample.y) < 4 + len(units):
+    starts = [_start(sample, np.array(steps) * units) for steps in tried]
+    best = min(starts, key=lambda values: values[2])  # the one with the least σ
+    start, slope, sigma = best[:3]
+    if not sigma > 1e-9 * sample.y.std() or len(sample.y) < 4 + len(units):
         raise NoEstimateError("These readings show no spread between the units. Measure more.", code="too_few_units")
-    axes = [Axis(Domain.REAL, best[0], sample.y.std()), Axis(Domain.REAL, best[1], abs(best[1]) + best[2])]
-    axes += [Axis(Domain.POSITIVE, 0.0, best[2]), *(Axis(Domain.REAL, 0.0, unit) for unit in units)]
+    axes = [
+        Axis(Domain.REAL, start, sample.y.std()),
+        Axis(Domain.REAL, slope, abs(slope) + sigma),
+        Axis(Domain.POSITIVE, 0.0, sigma),
+        *(Axis(Domain.REAL, 0.0, unit) for unit in units),
+    ]
     space = AxisSpace(tuple(axes))
     likelihood = _Regression(space, sample, sample.y, sample.readings.is_censored)
     peak = proper_peak(likelihood, climb(likelihood, space.theta(best)[:, None], tolerance=1e-12))
@@ -139,11 +144,11 @@ def fit_destructive(sample: WearSample) -> Destructive:
     of_coefficients = peak.covariance[3:, 3:] * np.outer(per_coordinate, per_coordinate)
     return Destructive(
         sample,
-        np.array([start, slope]),
-        np.zeros((2, 2)),
-        sigma,
-        np.array(coefficients),
-        of_coefficients,
-        peak.loglik,
-        peak,
+        mean=np.array([start, slope]),
+        covariance=np.zeros((2, 2)),
+        sigma=sigma,
+        coefficients=np.array(coefficients),
+        of_coefficients=of_coefficients,
+        loglik=peak.loglik,
+        peak=peak,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ def drawing_of(life: WearLife, reaching: Sequence[float]) -> Drawing:
     grid = np.linspace(0, 1.08 * max(end for end in ends if end < np.inf), _POINTS)
     if isinstance(model, Repeated):
         units = np.flatnonzero(model.has_a_line)
-        units = units[:: -(-len(units) // _MOST_LINES)]
+        units = units[:: math.ceil(len(units) / _MOST_LINES)]
         starts = model.lines.start[units]
         slopes = model.lines.slope[units]
         of_rows = readings.first_rows[units]
@@ -62,9 +63,10 @@ def drawing_of(life: WearLife, reaching: Sequence[float]) -> Drawing:
     lines = path.reading(starts[:, None] + slopes[:, None] * crossing.clock(grid), sign)
     values = readings.value
     limit = criterion.reading(life.fit.readings.defined_start)
-    if is_share := limit is None:
+    is_share = limit is None
+    if limit is None:
+        limit = criterion.times or 0.0
         values = values / path.reading(own_starts, sign)
         lines = lines / path.reading(line_starts, sign)[:, None]
     density = np.gradient(special.ndtr(crossing.deviate(grid)), grid)
-    level = criterion.times or 0.0 if limit is None else limit
-    return Drawing(readings, crossing.age(model.clock), values, level, is_share, grid, lines, of_rows, density)
+    return Drawing(readings, crossing.age(model.clock), values, limit, is_share, grid, lines, of_rows, density)

@@ -148,8 +148,12 @@ class WearFit:
         """The log-likelihood of the raw readings."""
         return sum(model.loglik + model.sample.log_jacobian for model in self.models.values())
 
-    def _of_each(self, found: Mapping[str, Mapping[str, Any]]) -> Mapping[str, Any]:
-        named = {f"{name}_{group}" if group else name: x for group, own in found.items() for name, x in own.items()}
+    def _of_each(self, by_group: Mapping[str, Mapping[str, Any]]) -> Mapping[str, Any]:
+        """Return all groups' entries in one mapping, with the group's name as a suffix."""
+        named = {}
+        for group, entries in by_group.items():
+            for name, entry in entries.items():
+                named[f"{name}_{group}" if group else name] = entry
         return MappingProxyType(named)
 
     @property
@@ -199,10 +203,11 @@ class WearFit:
         """
         if name not in self.coefficients:
             raise LifeTestError(f"Only a stress's coefficient has bounds, and “{name}” is none. Ask for a B-life.")
-        (model, place) = self.coefficients[name]
+        model, place = self.coefficients[name]
         value = self.params[name]
         if isinstance(model, Destructive):
-            return model.evidence.band(of_function(LINEAR, lambda x, _: x[3 + place]), level, side, method)[0]
+            coefficient = of_function(LINEAR, lambda values, _: values[3 + place])  # after the start, slope and σ
+            return model.evidence.band(coefficient, level, side, method)[0]
         assert isinstance(model, Repeated)
         error = self.stderr[name] * np.sqrt(len(model.own.count) / model.freedom)
         reach = float(-special.stdtrit(model.freedom, tail_of(level, side)) * error)
@@ -229,11 +234,13 @@ class WearFit:
             100
         """
         relation = self.relation
-        if not (names := [*self.levels.table, *relation.terms]) and conditions:
+        names = [*self.levels.table, *relation.terms]
+        if conditions and not names:
             raise LifeTestError("This fit has no conditions to set. Fit it by stress or by group.")
         given = by_header(conditions, names)
         code = self.levels.code_of({name: given[name] for name in self.levels.table}) if self.levels.table else 0
-        return WearLife(self, list(self.groups)[code], given, relation.checked({x: given[x] for x in relation.terms}))
+        stresses = relation.checked({name: given[name] for name in relation.terms})
+        return WearLife(self, list(self.groups)[code], given, stresses)
 
     @lazy
     def _life(self) -> WearLife:

@@ -34,19 +34,19 @@ class Group:
 
     def model(self, path: Path, *, after_zero: bool = False) -> WearModel:
         """Return a path's model, or raise why there is none. With `after_zero` it leaves out readings at age 0."""
-        key = (path, after_zero and path.has_a_start and self.readings.age.min() == 0)
+        drops_zero = after_zero and path.has_a_start and self.readings.age.min() == 0
+        key = (path, drops_zero)
         if key not in self._models:
             try:
-                sample = WearSample.of(
-                    only(self.readings, self.readings.age > 0) if key[1] else self.readings, path, self.stress
-                )
+                readings = only(self.readings, self.readings.age > 0) if drops_zero else self.readings
+                sample = WearSample.of(readings, path, self.stress)
                 self._models[key] = fit_destructive(sample) if self.is_destructive else fit_repeated(sample)
             except NoEstimateError as error:
                 self._models[key] = error
-        found = self._models[key]
-        if isinstance(found, NoEstimateError):
-            raise found.with_traceback(None)
-        return found
+        outcome = self._models[key]
+        if isinstance(outcome, NoEstimateError):
+            raise outcome.with_traceback(None)
+        return outcome
 
     def failed_checks(self, path: Path) -> list[str]:
         """Return the names of the checks that a path fails."""

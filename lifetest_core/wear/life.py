@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _METHODS = ("auto", "none")
 _SIDES = {-1: ("two-sided", "lower"), 1: ("two-sided", "upper")}
+"""The sides that ask for the bound towards shorter life (−1), and towards longer life (1)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +83,10 @@ class WearLife:
         value = self.crossing.age_at(z)
         if check_choice("method", method, _METHODS) == "none":
             return Estimate(value, np.nan, np.nan, level, side, "none")
-        (lower, doubts), (upper, more) = (
-            self._bounds.age(z, tail, way) if side in _SIDES[way] else (limit, ())
-            for way, limit in ((-1, 0.0), (1, np.inf))
-        )
-        return Estimate(value, min(lower, value), max(upper, value), level, side, self._bounds.method, doubts + more)
+        lower, lower_doubts = self._bounds.age(z, tail, -1) if side in _SIDES[-1] else (0.0, ())
+        upper, upper_doubts = self._bounds.age(z, tail, 1) if side in _SIDES[1] else (np.inf, ())
+        doubts = lower_doubts + upper_doubts
+        return Estimate(value, min(lower, value), max(upper, value), level, side, self._bounds.method, doubts)
 
     def band(self, ages: ArrayLike, *, level: float = 0.95, side: str = "two-sided", method: str = "auto") -> Band:
         """Return the share that has not passed the limit at many ages, with pointwise bounds."""
@@ -95,10 +95,8 @@ class WearLife:
         value = special.ndtr(-self.crossing.deviate(at))
         if check_choice("method", method, _METHODS) == "none":
             return Band(at, value, value * np.nan, value * np.nan, level, side, "none")
-        lower, upper = (
-            special.ndtr(-self._bounds.deviates(at, tail, way)) if side in _SIDES[way] else np.full(len(at), limit)
-            for way, limit in ((-1, 0.0), (1, 1.0))
-        )
+        lower = special.ndtr(-self._bounds.deviates(at, tail, -1)) if side in _SIDES[-1] else np.zeros(len(at))
+        upper = special.ndtr(-self._bounds.deviates(at, tail, 1)) if side in _SIDES[1] else np.ones(len(at))
         return Band(at, value, np.minimum(lower, value), np.maximum(upper, value), level, side, self._bounds.method)
 
     def reliability(
@@ -151,5 +149,5 @@ class WearLife:
 
     def case(self, need: Requirement, method: str) -> WearCase:
         """Return the life as a requirement judges it."""
-        check_choice("method", method, _METHODS[:1])
+        check_choice("method", method, ("auto",))
         return WearCase(self, need)

@@ -20,8 +20,8 @@ LABELS = {
 
 def of_the_stresses(model: WearModel) -> dict[str, Parameter]:
     """Return each stress's coefficient by its name. They are named and signed as in a life fit."""
-    found = (term.parameters()[0] for term in model.sample.speeds.relation.terms.values())
-    return {f"{p.name} coefficient" if p.name in LABELS else p.name: p for p in found}
+    coefficients = (term.parameters()[0] for term in model.sample.speeds.relation.terms.values())
+    return {f"{p.name} coefficient" if p.name in LABELS else p.name: p for p in coefficients}
 
 
 @np.errstate(all="ignore")
@@ -32,15 +32,15 @@ def of(model: WearModel) -> dict[str, float]:
     log_speed = model.log_speed(lowest)[0] - np.log(model.sample.oldest)
     stretch, shift = model.sample.path.stretch_and_shift(log_speed)
     change = np.array([[1.0, shift], [0.0, stretch]])
-    (start, slope) = change @ model.mean
+    start, slope = change @ model.mean
     covariance = change @ model.covariance @ change.T
-    found = {"start": start, "slope": slope}
+    values = {"start": start, "slope": slope}
     if isinstance(model, Repeated):
         spreads = np.sqrt(np.diag(covariance))
-        found |= {
+        values |= {
             "start_spread": spreads[0],
             "slope_spread": spreads[1],
             "correlation": covariance[0, 1] / spreads.prod(),
         }
-    found |= {"sigma": model.sigma, **dict(zip(of_the_stresses(model), model.coefficients, strict=True))}
-    return {name: float(value) for name, value in found.items()}
+    values |= {"sigma": model.sigma, **dict(zip(of_the_stresses(model), model.coefficients, strict=True))}
+    return {name: float(value) for name, value in values.items()}

@@ -76,7 +76,10 @@ def _ages(rows: UnitRows, names: Array, has_reading: Array) -> Array:
         rows.flag(ages < 0, column, "is before the unit's start")
     else:
         ages = rows.ages(column, np.nan)[0]
-        if NAMES_GAPS.search(column.name) if rows.options.gaps is None else rows.options.gaps:
+        are_gaps = rows.options.gaps
+        if are_gaps is None:
+            are_gaps = bool(NAMES_GAPS.search(column.name))
+        if are_gaps:
             rows.table.notes.append("The ages were read as intervals, and summed in the order of the rows.")
             ages = pd.Series(ages).groupby(names).cumsum().to_numpy()
     rows.flag(np.isnan(ages) & has_reading & column.is_missing, column, "where the age of a reading is needed")
@@ -129,7 +132,11 @@ def _side_by_side(rows: UnitRows, names: list[Array], ages: list[Array]) -> Entr
 
 
 def _row_for_each_unit(rows: UnitRows) -> Entries | None:
-    if {"age", "reading"} & set(rows.roles) or not (headings := read_headings(rows)):
+    """Return the cells of a table whose headings are ages or dates, or None if it is no such table."""
+    if "age" in rows.roles or "reading" in rows.roles:
+        return None
+    headings = read_headings(rows)
+    if headings is None:
         return None
     rows.several = list(headings.ages)
     unit = rows.take("unit", lambda c: c.n_levels == rows.size and c.topic is not Topic.STRESS)
@@ -162,7 +169,11 @@ def _long(rows: UnitRows, names: Array | None, measured: list[Column]) -> tuple[
     if names is None:  # one unit's ages differ, where specimens share theirs
         said = rows.options.destructive
         is_destructive = 3 * rows.roles["age"].n_levels <= 2 * rows.size if said is None else said
-        names, columns = (rows.row_names(), SPECIMEN) if is_destructive else (rows.names(None), "")
+        if is_destructive:
+            names = rows.row_names()
+            columns = SPECIMEN
+        else:
+            names = rows.names(None)
     ages = _ages(rows, names, has)
     if "unit" in rows.roles:
         names = rows.renumbered(names, lambda own: pd.DataFrame({"unit": own, "age": ages}).duplicated().any())
@@ -191,7 +202,8 @@ def _cells(rows: UnitRows) -> tuple[str, Entries]:
     measured = _measured(rows, names)
     if unit or len(measured) < 2 or age.n_levels < rows.size or "reading" in rows.roles:
         return _long(rows, names, measured)
-    rows.several = measured = [column for column in measured if not _SUMS_UP.search(column.name)] or measured
+    measured = [column for column in measured if not _SUMS_UP.search(column.name)] or measured
+    rows.several = measured
     ages = _ages(rows, rows.names(None), ~np.all([column.is_missing for column in measured], axis=0))
     each = [np.full(rows.size, column.name, dtype=object) for column in measured]
     return "readings, a column for each unit", _side_by_side(rows, each, [ages] * len(measured))
@@ -202,10 +214,9 @@ def _factors(rows: UnitRows, cells: Entries) -> dict[str, Array]:
     is_by_column = bool(rows.several) and "age" in rows.roles
     names = rows.names(None) if is_by_column else cells.name_of_each_row(rows.size)
     numbered = [c for c in rows.free if c.topic is None and c.numbers is not None and _is_set(c) and c.n_levels > 1]
+    logged = [c for c in rows.free if _held_at(names, c) is not None]
     factors = {}
-    for column in dict.fromkeys(
-        [*rows.settings(), *numbered, *(c for c in rows.free if _held_at(names, c) is not None)]
-    ):
+    for column in dict.fromkeys([*rows.settings(), *numbered, *logged]):
         if (held := _held_at(names, column)) is not None:
             factors[column.name] = held
             rows.table.notes.append(f"{quoted(column.name)} was taken as held at each unit's mean, rounded.")

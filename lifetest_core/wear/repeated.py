@@ -82,25 +82,23 @@ class Repeated(WearModel):
     @lazy
     def checks(self) -> dict[str, ChiSquareTest]:
         """`no_bend`, and under stress `same_start` and `same_slope` across the levels."""
-        found = {"no_bend": None if self.has_no_error else checks.bend(self.sample, self.residuals)}
         level = self.sample.level[self.sample.readings.first_rows][self.has_a_line]
-        found |= {
+        tests = {
+            "no_bend": None if self.has_no_error else checks.bend(self.sample, self.residuals),
             "same_start": checks.one_way(self.own.start, level),
             "same_slope": checks.one_way(self.own.slope, level),
         }
-        return {name: test for name, test in found.items() if test}
+        return {name: test for name, test in tests.items() if test}
 
     @lazy
     def wild_reading(self) -> int | None:
         """The place of a reading that lies far from its unit's line."""
+        if self.has_no_error:
+            return None
         lines = self.lines.take(self.sample.readings.unit)
         with np.errstate(all="ignore"):
             leverage = np.nan_to_num(1 / lines.count + (self.clock - lines.centre) ** 2 / lines.squares, nan=1.0)
-        return (
-            None
-            if self.has_no_error
-            else checks.wild_reading(self.residuals, leverage, int(np.sum(self.own.count - 2)))
-        )
+        return checks.wild_reading(self.residuals, leverage, int(np.sum(self.own.count - 2)))
 
     @lazy
     def residuals(self) -> Array:
@@ -129,6 +127,7 @@ class _Profiled(Likelihood):
         l11, l21, l22, *coefficients = values
         lines = self.lines.sped(self.path, self.stressed.log_speed(coefficients))
         each = np.ones(self.width)
+        # G = LLᵀ, and each unit's M.
         g11 = l11 * l11
         g12 = l11 * l21
         g22 = l21 * l21 + l22 * l22
@@ -136,6 +135,7 @@ class _Profiled(Likelihood):
         m12 = lines.count * lines.centre
         det_m = lines.count * lines.squares
         m22 = lines.squares + m12 * lines.centre
+        # Each unit's det(I + MG) and W.
         at_the_centre = l11 + l21 * lines.centre  # tr MG as a sum of squares, in which nothing cancels
         trace = m11 * at_the_centre * at_the_centre + m12 * lines.centre * l22 * l22 + lines.squares * g22
         det = 1 + trace + det_m * (g11 * l22 * l22)
@@ -143,7 +143,8 @@ class _Profiled(Likelihood):
         w12 = (m12 - det_m * g12) / det
         w22 = (m22 + det_m * g11) / det
         # The weighted mean of the lines.
-        a, b = lines.start, lines.slope
+        a = lines.start
+        b = lines.slope
         s11 = total(w11, each)
         s12 = total(w12, each)
         s22 = total(w22, each)
@@ -153,7 +154,8 @@ class _Profiled(Likelihood):
         mean_a = (s22 * r1 - s12 * r2) / s_det
         mean_b = (s11 * r2 - s12 * r1) / s_det
         # The squares about it, and the likelihood.
-        a, b = a - mean_a, b - mean_b
+        a = a - mean_a
+        b = b - mean_b
         level = a + b * lines.centre
         across = l21 * a - l11 * b
         along = l22 * a
@@ -217,8 +219,9 @@ def fit_repeated(sample: WearSample) -> Repeated:
     if not floor:
         raise NoEstimateError("Every reading is the same, so no wear is shown. Measure more finely.", code="no_wear")
     sigma = max(np.sqrt(lines.error.sum() / freedom) if freedom else 0.0, floor)
+    has_no_error = sigma == floor
     space, theta = _starts(sample, lines.take(has_a_line), stressed.take(has_a_line), sigma)
-    likelihood = _Profiled(space, sample, lines, stressed, floor if sigma == floor else None)
+    likelihood = _Profiled(space, sample, lines, stressed, floor if has_no_error else None)
     result = climb(likelihood, theta, tolerance=1e-11 * max(1.0, len(sample.y) / 100))
     theta = result.theta[:, result.best]
     hessian = result.hessian[..., result.best]
@@ -232,13 +235,13 @@ def fit_repeated(sample: WearSample) -> Repeated:
     coefficients = np.array(values[3:], float)
     return Repeated(
         sample,
-        np.array([mean_a, mean_b]),
-        variance * factor @ factor.T,
-        0.0 if sigma == floor else np.sqrt(variance),
-        coefficients,
-        of_coefficients,
-        loglik,
-        lines.sped(sample.path, stressed.log_speed(list(coefficients))),
-        stressed,
-        sigma == floor,
+        mean=np.array([mean_a, mean_b]),
+        covariance=variance * factor @ factor.T,
+        sigma=0.0 if has_no_error else np.sqrt(variance),
+        coefficients=coefficients,
+        of_coefficients=of_coefficients,
+        loglik=loglik,
+        lines=lines.sped(sample.path, stressed.log_speed(list(coefficients))),
+        stressed=stressed,
+        has_no_error=has_no_error,
     )

@@ -25,7 +25,8 @@ def extrapolated(groups: Sequence[tuple[WearModel, Limit]]) -> LifeData:
     before its first reading. Units with one reading have no line, and are left out.
     """
     lives = joined([_of_one_group(model, limit) for model, limit in groups])
-    if not (crossing := lives.lower == lives.upper).any():
+    crossing = lives.lower == lives.upper
+    if not crossing.any():
         raise NoEstimateError("No unit's own line runs to the limit.", code="no_failures")
     return replace(lives, lower=np.where(lives.failed, lives.lower, lives.upper[crossing].max()))
 
@@ -35,7 +36,7 @@ def _of_one_group(model: WearModel, limit: Limit) -> LifeData:
     if not isinstance(model, Repeated):
         raise LifeTestError("Each unit was measured once, so none has a line of its own.", code="unsupported")
     sample = model.sample
-    readings = model.sample.readings
+    readings = sample.readings
     lines = model.lines
     first_ages = pd.Series(np.where(readings.age > 0, readings.age, np.inf)).groupby(readings.unit).min().to_numpy()
     clock = (limit.level - limit.weight * lines.start) / lines.slope
@@ -61,9 +62,9 @@ def seen_to_cross(crossing: Crossing) -> LifeData | None:
     beyond = limit.sign * (model.sample.y - (1 - limit.weight) * model.lines.start[unit] - limit.level)
     table = pd.DataFrame({"unit": unit, "clock": model.clock, "beyond": beyond}).sort_values(["unit", "clock"])
     before = table.groupby("unit").shift()
-    between = table["clock"] - table["beyond"] * (table["clock"] - before["clock"]) / (
-        table["beyond"] - before["beyond"]
-    )
+    run = table["clock"] - before["clock"]
+    rise = table["beyond"] - before["beyond"]
+    between = table["clock"] - table["beyond"] * run / rise  # where the line from the reading before meets the limit
     passed = between.fillna(table["clock"])[table["beyond"] >= 0].groupby(table["unit"]).first()
     if passed.empty:
         return None

@@ -83,20 +83,21 @@ def sample(a: Analysis) -> Ordered:
 
 
 def _results(a: Analysis) -> tuple[dict[str, QuickEstimate], dict[str, str]]:
+    """Return each estimator's result by its name, and the reason of each that has none."""
     results = a.cached(
         ("estimators", LAW(a), known(a)), "Estimating", lambda: comparison.compare(a.study.data, LAW(a), known(a))
     )
-    return {name: r for name, r in results.items() if not isinstance(r, str)}, {
-        name: r for name, r in results.items() if isinstance(r, str)
-    }
+    estimates = {name: result for name, result in results.items() if not isinstance(result, str)}
+    reasons = {name: result for name, result in results.items() if isinstance(result, str)}
+    return estimates, reasons
 
 
 def answer(a: Analysis) -> Answer:
     """Return how far the estimators differ."""
-    found, reasons = _results(a)
-    if comparison.LIKELIHOOD not in found:
+    estimates, reasons = _results(a)
+    if comparison.LIKELIHOOD not in estimates:
         raise lt.NoEstimateError(reasons[comparison.LIKELIHOOD])
-    likeliest, *others = (float(result.age_at(comparison.B10_HAZARD)) for result in found.values())
+    likeliest, *others = (float(result.age_at(comparison.B10_HAZARD)) for result in estimates.values())
     lives = [life for life in others if life > 0]
     sentence = f"Maximum likelihood puts B10 at {words.amount(likeliest, a.unit)}"
     if likeliest <= 0:
@@ -117,11 +118,11 @@ def answer(a: Analysis) -> Answer:
     return Answer(sentence, [b10.in_sentence()], caveats, note)
 
 
-def _summary(a: Analysis, found: QuickEstimate | None) -> list[Block]:
+def _summary(a: Analysis, estimate: QuickEstimate | None) -> list[Block]:
     """Return the moments, median and mode of the maximum-likelihood law."""
-    if found is None or not 0.05 <= found.params["shape"] <= 100:  # past these they overflow or lose their digits
+    if estimate is None or not 0.05 <= estimate.params["shape"] <= 100:  # past these they overflow or lose their digits
         return []
-    law = weibull_summary(**found.params)
+    law = weibull_summary(**estimate.params)
     row = {
         f"Mean ({a.unit})": law.mean,
         f"Standard deviation ({a.unit})": math.sqrt(law.variance),
@@ -135,8 +136,8 @@ def _summary(a: Analysis, found: QuickEstimate | None) -> list[Block]:
 
 def table(a: Analysis) -> list[Block]:
     """Return every estimator's result, and the reason for each that does not apply."""
-    found, reasons = _results(a)
-    remarks = list(dict.fromkeys(warning for result in found.values() for warning in result.warnings))
+    estimates, reasons = _results(a)
+    remarks = list(dict.fromkeys(warning for result in estimates.values() for warning in result.warnings))
     rows = [
         {
             "Estimator": name,
@@ -150,24 +151,26 @@ def table(a: Analysis) -> list[Block]:
             ),
             "Warning": ", ".join(f"note {remarks.index(warning) + 1}" for warning in r.warnings),
         }
-        for name, r in found.items()
+        for name, r in estimates.items()
     ]
     blocks: list[Block] = [Table("Estimates", pd.DataFrame(rows))] if rows else []
     blocks += [Note(f"Note {i}: {remark}") for i, remark in enumerate(remarks, 1)]
-    blocks += _summary(a, found.get(comparison.LIKELIHOOD))
-    return blocks + [
-        Table("Estimators that do not apply", pd.DataFrame({"Estimator": list(reasons), "Why": list(reasons.values())}))
-    ] * bool(reasons)
+    blocks += _summary(a, estimates.get(comparison.LIKELIHOOD))
+    if reasons:
+        why_not = pd.DataFrame({"Estimator": list(reasons), "Why": list(reasons.values())})
+        blocks.append(Table("Estimators that do not apply", why_not))
+    return blocks
 
 
 def plot(a: Analysis) -> list[Block]:
     """Return every estimate on one probability plot."""
-    found = _results(a)[0]
+    estimates = _results(a)[0]
     ages = paper_ages(a)
-    if not found:
+    if not estimates:
         return ["No estimator applies, so there is nothing to draw."]
     lines = [
-        (name, ages, -np.expm1(-lt.model("weibull3", r.params).cumulative_hazard(ages))) for name, r in found.items()
+        (name, ages, -np.expm1(-lt.model("weibull3", r.params).cumulative_hazard(ages)))
+        for name, r in estimates.items()
     ]
     labels = a.labels(a.data_words, f"{LAW.options[LAW(a)]} distribution. G is the threshold. Estimates only.")
     return [

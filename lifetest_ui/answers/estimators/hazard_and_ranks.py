@@ -42,7 +42,7 @@ def hazard(a: Analysis) -> list[Block]:
         "Counting",
         lambda: empirical_hazard(a.study.data, block=BLOCK(a), threshold=THRESHOLD(a)),
     )
-    age = f"Age{' past the threshold' * bool(THRESHOLD(a))} ({a.unit})"
+    age = f"Age past the threshold ({a.unit})" if THRESHOLD(a) else f"Age ({a.unit})"
     canvas = Canvas(
         "Empirical hazard",
         age,
@@ -92,7 +92,7 @@ def ranks(a: Analysis) -> list[Block]:
     sizes = np.unique(np.geomspace(2, 1000, 60).astype(int))
     by_size = {
         name: [order.rank_efficiency(pick(size), size) for size in sizes.tolist()]
-        for name, pick in (("Best", order.best_rank), ("Middle", lambda m: m // 2 + 1), ("Last", int))
+        for name, pick in (("Best", order.best_rank), ("Middle", lambda m: m // 2 + 1), ("Last", lambda m: m))
     }
     charts = [
         curves.share_curves(
@@ -124,6 +124,24 @@ def ranks(a: Analysis) -> list[Block]:
     return [Finding(sentence), ChartPair(charts), *_two_ranks(n, FIRST(a), SECOND(a))]
 
 
+def _rows_of_a_rule(case: str, rule: PercentileRule, given: str | None) -> list[dict[str, object]]:
+    """Return how a rule's estimates behave, but for the one that is `given`. The true G is 0, and the scale 1."""
+    parameters = (("threshold", 0.0, rule.threshold_cdf), ("scale", 1.0, rule.scale_cdf))
+    return [
+        {
+            "Case": case,
+            "Estimate of": name.replace("threshold", "G"),
+            "Bias": round(rule.means()[slot] - truth, 12),
+            "Variance": rule.covariance()[slot, slot],
+            "Limit of n × variance": rule.covariance(limit=True)[slot, slot],
+            "Covariance": rule.covariance()[0, 1],
+            "Chance of being too low": cdf(truth),
+        }
+        for slot, (name, truth, cdf) in enumerate(parameters)
+        if name != given
+    ]
+
+
 def _two_ranks(n: int, i: int, j: int) -> list[Block]:
     if not i < j <= n:
         return [f"Choose an earlier rank below the later one, and both at most {n:,}."]
@@ -149,21 +167,7 @@ def _two_ranks(n: int, i: int, j: int) -> list[Block]:
     ):
         for unbiased in (False, True):
             rule = PercentileRule(n, shares, given, unbiased)
-            for slot, (name, truth, cdf) in enumerate(
-                (("threshold", 0.0, rule.threshold_cdf), ("scale", 1.0, rule.scale_cdf))
-            ):
-                if name != given:
-                    rows.append(
-                        {
-                            "Case": f"{case}, {'unbiased' if unbiased else 'plain'}",
-                            "Estimate of": name.replace("threshold", "G"),
-                            "Bias": round(rule.means()[slot] - truth, 12),
-                            "Variance": rule.covariance()[slot, slot],
-                            "Limit of n × variance": rule.covariance(limit=True)[slot, slot],
-                            "Covariance": rule.covariance()[0, 1],
-                            "Chance of being too low": cdf(truth),
-                        }
-                    )
+            rows += _rows_of_a_rule(f"{case}, {'unbiased' if unbiased else 'plain'}", rule, given)
     return [
         Table("The two failures' ages past G, in mean lives", pd.DataFrame(moments)),
         Note(f"Their correlation is {exact} (approximations: {rough} to leading order, and {finer} to the next)."),

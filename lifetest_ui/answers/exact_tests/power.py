@@ -12,6 +12,7 @@ import lifetest_core as lt
 from lifetest_core import exact
 from lifetest_core.data.ordered import Ordered
 from lifetest_core.exact.aids import MOST_FAILURES
+from lifetest_core.jets import Array
 from lifetest_core.text import counted, number
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.glossary import HELP
@@ -31,11 +32,16 @@ def _size(a: Analysis, *, second: bool = False) -> tuple[int, int]:
     return (seen.n, seen.r) if seen.r >= 2 and 2 * seen.n <= _LARGEST else (10, 6)
 
 
+def _size_and_double(a: Analysis) -> str:
+    n, r = _size(a)
+    return f"{n}/{r}, {2 * n}/{2 * r}"
+
+
 SIZES = Setting(
     "exact.sizes",
     "Tests, as units/failures",
     "text",
-    lambda a: "{}/{}, {}/{}".format(*_size(a), *(2 * x for x in _size(a))),
+    _size_and_double,
     help="Up to four, such as 10/6, 20/12. The first sets the share that fails when the failures needed are found.",
 )
 SECOND = Setting("exact.second", "Lot 2, as units/failures", "text", lambda a: "{}/{}".format(*_size(a, second=True)))
@@ -58,11 +64,11 @@ POWER = percentage("exact.power", "Power wanted", 80.0, low=1.0, help=HELP["powe
 
 
 def _sizes(text: str) -> list[tuple[int, int]]:
-    found = [
+    matches = [
         re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", part) for part in re.split("[,;]", text.strip(" ,;"))
     ]
-    sizes = [(int(pair[1]), int(pair[2])) for pair in found if pair]
-    if len(sizes) < len(found) or len(sizes) > 4 or not all(0 < r <= n <= _LARGEST for n, r in sizes):
+    sizes = [(int(pair[1]), int(pair[2])) for pair in matches if pair]
+    if len(sizes) < len(matches) or len(sizes) > 4 or not all(0 < r <= n <= _LARGEST for n, r in sizes):
         raise lt.LifeTestError(
             "Write up to four tests as units/failures, such as 10/6, 20/12, "
             f"with no more failures than units and at most {_LARGEST:,} units."
@@ -94,42 +100,66 @@ def controls(a: Analysis) -> Controls:
     return Controls([SIZES, *own, POWER])
 
 
-def blocks(a: Analysis) -> list[Block]:
-    """Return the failures needed, and the power curves."""
+def _is_by_ratio(a: Analysis) -> bool:
+    """Return whether the effect is a ratio of mean lives, and not a shift of the threshold."""
+    return tests.QUESTION(a) in ("scale", "joint")
+
+
+def _effect(a: Analysis) -> float:
+    return RATIO(a) if _is_by_ratio(a) else SHIFT(a)
+
+
+def _has_shortcut(a: Analysis) -> bool:
     question = tests.QUESTION(a)
-    sizes = _sizes(SIZES(a))
-    (n, r) = sizes[0]
-    by_ratio = question in ("scale", "joint")
-    has_shortcut = question == "scale" or (question == "location" and tests.SCALE(a) is None)
-    effect = RATIO(a) if by_ratio else SHIFT(a)
-    shortcut = has_shortcut and tests.SHORTCUT(a)
+    return question == "scale" or (question == "location" and tests.SCALE(a) is None)
+
+
+def _what_it_takes(a: Analysis, n: int, r: int) -> str:
+    """Return the sentence on the smallest test that has the wanted power, where r of every n units fail."""
+    question = tests.QUESTION(a)
+    effect = _effect(a)
+    shortcut = _has_shortcut(a) and tests.SHORTCUT(a)
+
+    def units_for(failures: int) -> int:
+        return math.ceil(failures * n / r)
 
     def power_at(failures: int) -> float:
-        return _power(a, effect, -(-failures * n // r), failures, shortcut=shortcut, growth=failures / r)
+        return _power(a, effect, units_for(failures), failures, shortcut=shortcut, growth=failures / r)
 
     needed = exact.failures_needed(power_at, POWER(a) / 100)
-    truth = f"a mean life {number(effect)} times the claim" if by_ratio else f"a shift of {number(effect)} mean lives"
-    truth += f" with a shift of {number(SHIFT(a))} mean lives" * (question == "joint")
-    sentence = (
-        f"No test of up to {MOST_FAILURES:,} failures detects {truth} with {number(POWER(a))}% power. "
-        "Check the direction of the effect."
+    if _is_by_ratio(a):
+        truth = f"a mean life {number(effect)} times the claim"
+    else:
+        truth = f"a shift of {number(effect)} mean lives"
+    if question == "joint":
+        truth += f" with a shift of {number(SHIFT(a))} mean lives"
+    if not needed:
+        return (
+            f"No test of up to {MOST_FAILURES:,} failures detects {truth} with {number(POWER(a))}% power. "
+            "Check the direction of the effect."
+        )
+    lot = " in lot 1, with lot 2 in proportion" if question == "lots" else ""
+    return (
+        f"To detect {truth} with {number(POWER(a))}% power takes {counted(needed, 'failure')} of "
+        f"{counted(units_for(needed), 'unit')}{lot}."
     )
-    if needed:
-        lot = " in lot 1, with lot 2 in proportion" * (question == "lots")
-        sentence = (
-            f"To detect {truth} with {number(POWER(a))}% power takes {counted(needed, 'failure')} of "
-            f"{counted(-(-needed * n // r), 'unit')}{lot}."
-        )
-    reach = max(8 / min(n, _sizes(SECOND(a))[0][0] if question == "lots" else n), 1.1 * abs(effect))
-    spread = math.exp(max(4 / math.sqrt(r) / tests.shape(a), 1.1 * abs(math.log(effect)))) if by_ratio else 0.0
-    at = np.geomspace(1 / spread, spread, 201) if by_ratio else np.linspace(-reach, reach, 201)
-    lines = {
-        f"{units} units, {counted(failures, 'failure')}{', shortcut' * quick}": _power(
-            a, at, units, failures, shortcut=quick
-        )
-        for units, failures in sizes
-        for quick in (False, True)[: 1 + has_shortcut]
-    }
+
+
+def _effects_to_draw(a: Analysis, n: int, r: int) -> Array:
+    """Return effects on both sides of none, over which the power of a test rises, and past the one asked about."""
+    effect = _effect(a)
+    if _is_by_ratio(a):
+        spread = math.exp(max(4 / math.sqrt(r) / tests.shape(a), 1.1 * abs(math.log(effect))))
+        return np.geomspace(1 / spread, spread, 201)
+    if tests.QUESTION(a) == "lots":
+        second_n, _ = _sizes(SECOND(a))[0]
+        n = min(n, second_n)
+    reach = max(8 / n, 1.1 * abs(effect))
+    return np.linspace(-reach, reach, 201)
+
+
+def _caption(a: Analysis) -> str:
+    question = tests.QUESTION(a)
     known = {
         "scale": f"Threshold {'known' if tests.LOCATION_KNOWN(a) else 'unknown'}.",
         "location": f"Mean life {'known' if tests.SCALE(a) else 'unknown'}.",
@@ -137,20 +167,34 @@ def blocks(a: Analysis) -> list[Block]:
         "lots": f"Lot 2: {SECOND(a)} units/failures.",
     }[question]
     law = "Exponential distribution" if tests.shape(a) == 1 else f"Weibull distribution, shape {number(tests.shape(a))}"
-    caption = (
+    alternative = "less" if question == "joint" else tests.ALTERNATIVE(a)
+    return (
         f"{tests.QUESTION.options[question]} {law}, type II. "
-        f"{known} Exact power against the alternative “{'less' if question == 'joint' else tests.ALTERNATIVE(a)}”."
+        f"{known} Exact power against the alternative “{alternative}”."
     )
-    x = "True mean life / claimed mean life" if by_ratio else "Shift of the threshold (mean lives)"
+
+
+def blocks(a: Analysis) -> list[Block]:
+    """Return the failures needed, and the power curves."""
+    sizes = _sizes(SIZES(a))
+    sentence = _what_it_takes(a, *sizes[0])
+    at = _effects_to_draw(a, *sizes[0])
+    lines = {}
+    for units, failures in sizes:
+        name = f"{units} units, {counted(failures, 'failure')}"
+        lines[name] = _power(a, at, units, failures)
+        if _has_shortcut(a):
+            lines[f"{name}, shortcut"] = _power(a, at, units, failures, shortcut=True)
+    x = "True mean life / claimed mean life" if _is_by_ratio(a) else "Shift of the threshold (mean lives)"
     chart = curves.share_curves(
         "Power curve",
         x,
         "Chance of rejecting the claim",
         at,
         lines,
-        caption,
+        _caption(a),
         levels={f"α = {number(tests.ALPHA(a))}%": tests.ALPHA(a) / 100},
-        log_x=by_ratio,
-        paired=has_shortcut,
+        log_x=_is_by_ratio(a),
+        paired=_has_shortcut(a),
     )
     return [chart, sentence, controls(a)]

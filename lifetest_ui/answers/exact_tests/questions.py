@@ -128,7 +128,7 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
     if question == "scale":
         location = LOCATION(a) if LOCATION_KNOWN(a) else None
         factor = math.gamma(1 + 1 / shape(a))
-        found = exact.scale_test(
+        result = exact.scale_test(
             data,
             THETA(a) / factor,
             location,
@@ -139,23 +139,22 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
         )
         what = "mean life" if location == 0 else "mean life past the threshold"
         return (
-            found.scaled(factor),
+            result.scaled(factor),
             f"a {what} of {a.time(THETA(a))}",
             what,
             "Last failure / θ₀" if SHORTCUT(a) else "Total time on test / θ₀",
         )
     if question == "location":
-        found = exact.location_test(
+        result = exact.location_test(
             data, G0(a), scale=SCALE(a), shortcut=SHORTCUT(a), alternative=ALTERNATIVE(a), alpha=alpha
         )
-        name = (
-            "n × lead of the first failure / θ"
-            if SCALE(a)
-            else "Lead of the first failure / range (s)"
-            if SHORTCUT(a)
-            else "F ratio (Z)"
-        )
-        return found, f"a threshold of {a.time(G0(a))}", "threshold", name
+        if SCALE(a):
+            name = "n × lead of the first failure / θ"
+        elif SHORTCUT(a):
+            name = "Lead of the first failure / range (s)"
+        else:
+            name = "F ratio (Z)"
+        return result, f"a threshold of {a.time(G0(a))}", "threshold", name
     if question == "joint":
         claim = f"a threshold of {a.time(G0(a))} with a mean life of {a.time(THETA(a))} past it"
         return (
@@ -164,13 +163,13 @@ def _result(a: Analysis) -> tuple[exact.ExactResult, str, str, str]:
             "mean life past the claimed threshold",
             "Total time on test / θ₀",
         )
-    found = exact.two_sample_test(
+    result = exact.two_sample_test(
         data, second_lot(a), difference=DIFFERENCE(a), alternative=ALTERNATIVE(a), alpha=alpha
     )
     claim = (
         f"a difference of {a.time(DIFFERENCE(a))} in threshold" if DIFFERENCE(a) else "the same threshold in both lots"
     )
-    return found, claim, "difference in threshold, lot 2 − lot 1", "F ratio (w)"
+    return result, claim, "difference in threshold, lot 2 − lot 1", "F ratio (w)"
 
 
 def _caveats(a: Analysis) -> list[lt.Caveat]:
@@ -205,8 +204,8 @@ def _without_a_claim(a: Analysis) -> Answer:
         return Answer("The current data are lot 1. There is no lot 2 yet to compare them with.", (), _caveats(a), note)
     question = "location" if QUESTION(a) == "location" else "scale"
     any_claim = {QUESTION.key: question, THETA.key: a.study.data.oldest or 1.0, G0.key: seen.first}
-    found, _, what, _ = _result(a.changed(any_claim))
-    interval = KeyNumber(question, words.capitalised(what), found.interval, a.unit, is_in_sentence=True)
+    result, _, what, _ = _result(a.changed(any_claim))
+    interval = KeyNumber(question, words.capitalised(what), result.interval, a.unit, is_in_sentence=True)
     sentence = f"The {what} is {interval.with_bounds}. No claim has been given to test."
     return Answer(sentence, [interval], _caveats(a), note)
 
@@ -215,22 +214,25 @@ def answer(a: Analysis) -> Answer:
     """Return the verdict, or with no claim the interval."""
     if not has_claim(a):
         return _without_a_claim(a)
-    found, claim, what, statistic = _result(a)
-    level = f"at the {number(ALPHA(a))}% level ({p_value(found.pvalue)})"
+    result, claim, what, statistic = _result(a)
+    level = f"at the {number(ALPHA(a))}% level ({p_value(result.pvalue)})"
     sentence = f"The claim of {claim} is not rejected {level}. That does not prove it."
-    if found.rejected:
-        way = {"less": ": the true value is less", "greater": ": the true value is greater"}.get(found.alternative, "")
+    if result.rejected:
+        way = {"less": ": the true value is less", "greater": ": the true value is greater"}.get(result.alternative, "")
         way = ": at least one is less" if QUESTION(a) == "joint" else way
         sentence = f"The claim of {claim} is rejected {level}{way}."
-    low, high = found.critical
-    sides = [f"below {number(low)}"] if math.isfinite(low) and (low != 0 or QUESTION(a) == "location") else []
-    sides += [f"above {number(high)}"] if math.isfinite(high) else []
+    low, high = result.critical
+    sides = []
+    if math.isfinite(low) and (low != 0 or QUESTION(a) == "location"):
+        sides.append(f"below {number(low)}")
+    if math.isfinite(high):
+        sides.append(f"above {number(high)}")
     numbers = [
-        KeyNumber.plain("pvalue", "p-value", found.pvalue).in_sentence(),
-        KeyNumber.plain("statistic", statistic, found.statistic, remark=f"rejects {' or '.join(sides)}"),
+        KeyNumber.plain("pvalue", "p-value", result.pvalue).in_sentence(),
+        KeyNumber.plain("statistic", statistic, result.statistic, remark=f"rejects {' or '.join(sides)}"),
     ]
-    if not math.isnan(found.interval.value):
-        numbers.insert(1, KeyNumber(QUESTION(a), words.capitalised(what), found.interval, a.unit))
+    if not math.isnan(result.interval.value):
+        numbers.insert(1, KeyNumber(QUESTION(a), words.capitalised(what), result.interval, a.unit))
     return Answer(sentence, numbers, _caveats(a), _note(a))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 import lifetest_core as lt
 from lifetest_core.caveats import warning
+from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.laws import LAWS
 from lifetest_core.models.predictors.terms import THERMAL
 from lifetest_core.models.recipe import SCALED_LAWS
@@ -78,21 +79,24 @@ LEVELS = Setting("plan.stress.levels", "Levels", "integer", 3, 2, 6)
 def _fitted_guess(a: Analysis) -> StressGuess:
     name = ALONG(a)
     use = conditions.use(a)
-    law = a.study.law
     in_use = a.fit.at(use)
     harshest = a.fit.at({**use, name: HIGHEST(a)})
-    failing = [
-        float(np.clip(-np.expm1(-x.cumulative_hazard([LENGTH(a)])[0]), TINY, 1 - 1e-15)) for x in (in_use, harshest)
-    ]
+    term = conditions.relation(a).terms[name]
+
+    def failing(life: LifeDistribution) -> float:
+        """Return the share that fails within the test, kept off 0 and 1."""
+        share = -np.expm1(-life.cumulative_hazard([LENGTH(a)])[0])
+        return float(np.clip(share, TINY, 1 - 1e-15))
+
     return StressGuess(
         use=use[name],
         highest=HIGHEST(a),
-        failing_in_use=failing[0],
-        failing_at_highest=failing[1],
+        failing_in_use=failing(in_use),
+        failing_at_highest=failing(harshest),
         sigma=in_use.params.get("sigma") or 1 / in_use.params.get("shape", 1.0),
-        law=law,
-        term=conditions.relation(a).terms[name].kind,
-        temperature=conditions.relation(a).terms[name].temperature,
+        law=a.study.law,
+        term=term.kind,
+        temperature=term.temperature,
     )
 
 
@@ -123,7 +127,8 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
     else:
         in_view += [(USE, HIGHEST), (IN_USE, AT_HIGHEST)]
         rare += [TERM, TEMPERATURE, LAW] if TERM(a) in THERMAL else [TERM, LAW]
-        rare += [] if LAW(a) == "exponential" else [SPREAD]
+        if LAW(a) != "exponential":
+            rare.append(SPREAD)
     if KIND(a) == "own":
         in_view.append(LEVELS)
         with contextlib.suppress(lt.LifeTestError):  # the answer says what is wrong with the planning values
@@ -186,8 +191,7 @@ def _origin(a: Analysis) -> str:
     )
     return (
         f"{origin} {LAWS[given.law].label}, {TERM_NAMES[given.term]}: {percent(given.failing_in_use)} would fail in "
-        f"use, and "
-        f"{percent(given.failing_at_highest)} at the highest stress. Large-sample formulas."
+        f"use, and {percent(given.failing_at_highest)} at the highest stress. Large-sample formulas."
     )
 
 

@@ -92,11 +92,13 @@ SHAPE = Setting(
 
 def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
     """Return the settings that the goal needs, and the rare ones."""
+    given = LENGTH if GOAL(a) == "units" else UNITS  # the other of the two is what is found
     if a.study.requirement:
-        return [GOAL, LENGTH if GOAL(a) == "units" else UNITS], [FAILURES] if GOAL(a) == "mean" else [SHAPE, FAILURES]
+        rare: list[Control] = [FAILURES] if GOAL(a) == "mean" else [SHAPE, FAILURES]
+        return [GOAL, given], rare
     if GOAL(a) == "mean":
         return [GOAL, MEAN, UNITS, CONFIDENCE], [FAILURES]
-    return [GOAL, RELIABILITY, MISSION, LENGTH if GOAL(a) == "units" else UNITS], [CONFIDENCE, SHAPE, FAILURES]
+    return [GOAL, RELIABILITY, MISSION, given], [CONFIDENCE, SHAPE, FAILURES]
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,8 @@ def _allowing(a: Analysis) -> str:
 def _of_a_mean(a: Analysis) -> _Test:
     mean = claim(a).life
     total = planning.time_needed(mean, claim(a).level, failures=FAILURES(a))
-    in_all, each = (words.amount(time, a.unit, way=1) for time in (total, total / UNITS(a)))
+    in_all = words.amount(total, a.unit, way=1)
+    each = words.amount(total / UNITS(a), a.unit, way=1)
     sentence = (
         f"To show a mean life of {a.time(mean)} at {percent(claim(a).level, 6)} confidence, test for {in_all} in all, "
         f"or {each} on each of {counted(UNITS(a), 'unit')}, {_allowing(a)}."
@@ -131,13 +134,13 @@ def _of_a_mean(a: Analysis) -> _Test:
     return _Test(
         sentence,
         [KeyNumber.plain("total_time", "Time in all", total).in_sentence()],
-        "Assumes a constant failure rate, with failed units replaced.",
-        f"True mean life ({a.unit})",
-        mean,
-        truths,
-        planning.chance_of_passing_time(truths, total, failures=FAILURES(a)),
-        f"test for {in_all} in all, {_allowing(a)}",
-        total,
+        assumption="Assumes a constant failure rate, with failed units replaced.",
+        truth_name=f"True mean life ({a.unit})",
+        claim=mean,
+        truths=truths,
+        chances=planning.chance_of_passing_time(truths, total, failures=FAILURES(a)),
+        briefly=f"test for {in_all} in all, {_allowing(a)}",
+        effort=total,
     )
 
 
@@ -167,13 +170,13 @@ def _of_a_reliability(a: Analysis) -> _Test:
     return _Test(
         sentence,
         [KeyNumber.plain("units", "Units", units, Form.COUNT).in_sentence()],
-        assumption,
-        "True reliability at the mission time (%)",
-        100 * surviving,
-        truths,
-        planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape),
-        f"test {counted(units, 'unit')} for {length}, {_allowing(a)}",
-        units * missions * claim(a).life,
+        assumption=assumption,
+        truth_name="True reliability at the mission time (%)",
+        claim=100 * surviving,
+        truths=truths,
+        chances=planning.chance_of_passing(truths / 100, units, failures=failures, missions=missions, shape=shape),
+        briefly=f"test {counted(units, 'unit')} for {length}, {_allowing(a)}",
+        effort=units * missions * claim(a).life,
     )
 
 

@@ -69,14 +69,12 @@ def _origin(a: Analysis) -> Schedule | None:
 def parts(a: Analysis) -> list[Setting]:
     """Return the setting of each part's length, if the test runs on a cycle."""
     origin = _origin(a)
-    return (
-        [
-            Setting(f"plan.t{c}", f"T{c} ({{unit}})", default=length, low=TINY)
-            for c, length in enumerate(origin.lengths, 1)
-        ]
-        if isinstance(origin, lt.Cycle)
-        else []
-    )
+    if not isinstance(origin, lt.Cycle):
+        return []
+    return [
+        Setting(f"plan.t{c}", f"T{c} ({{unit}})", default=length, low=TINY)
+        for c, length in enumerate(origin.lengths, 1)
+    ]
 
 
 def schedule(a: Analysis) -> Schedule | None:
@@ -117,7 +115,10 @@ def controls(a: Analysis) -> tuple[list[Control], list[Control]]:
         return [*in_view, CYCLED, *common.typed_controls(a, schedule(a))], rare
     with contextlib.suppress(lt.LifeTestError):  # the answer says why there is no fit
         for setting in conditions.settings(a):  # beside a stress, the choice of one group is folded away, as on Fit
-            (in_view if setting.options is None or conditions.is_by_level(a) else rare).append(setting)
+            if setting.options is None or conditions.is_by_level(a):
+                in_view.append(setting)
+            else:
+                rare.append(setting)
     return in_view, rare
 
 

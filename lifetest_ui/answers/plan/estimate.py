@@ -44,11 +44,10 @@ _FEW_FAILURES = 10
 
 def _targets(a: Analysis) -> dict[str, str]:
     planned = forecast(a)
-    names = {"b10": "B10 life", "ratio": "Ratio of the conditions"} | {
-        p.name: a.parameter_label(p) for p in planned.model.parameters
-    }
-    found = {key: name for key, name in names.items() if key in planned.targets}
-    return {key: name for key, name in found.items() if np.isfinite(planned.relative(key))} or found
+    names = {"b10": "B10 life", "ratio": "Ratio of the conditions"}
+    names |= {p.name: a.parameter_label(p) for p in planned.model.parameters}
+    offered = {key: name for key, name in names.items() if key in planned.targets}
+    return {key: name for key, name in offered.items() if np.isfinite(planned.relative(key))} or offered
 
 
 TARGET = Setting("plan.target", "Precision of", "choice", "ratio", options=_targets, help=HELP["precision"])
@@ -63,13 +62,12 @@ def _caption(a: Analysis) -> str:
         if SOURCE(a) == "typed" and isinstance(source, Prediction)
         else f"Planning values from {a.data_words}"
     )
-    leaving = (
-        f", {plan.removed:,} removed every {a.time(EVERY(a))}"
-        if plan.removed
-        else f" in {plan.batches} batches"
-        if plan.batches > 1
-        else ""
-    )
+    if plan.removed:
+        leaving = f", {plan.removed:,} removed every {a.time(EVERY(a))}"
+    elif plan.batches > 1:
+        leaving = f" in {plan.batches} batches"
+    else:
+        leaving = ""
     return (
         f"{origin} {a.model_words(Prediction(source.model, ()))}. Plan: {counted(plan.units, 'unit')}{leaving}, "
         f"{a.time(plan.length)}, {COUNTS.options[COUNTS(a)].lower()}. Large-sample formulas."
@@ -91,12 +89,9 @@ def _needed(a: Analysis) -> tuple[Contrast, float, str]:
     contrast = _contrast(a, planned if RATIO(a) is None else planning.at_ratio(planned, RATIO(a)))
     units = contrast.units_for(POWER(a) / 100, ALPHA(a) / 100)
     effect = "tell the conditions apart" if RATIO(a) is None else f"detect a ratio of {number(RATIO(a))}"
-    sentence = f"To {effect} with {number(POWER(a))}% power takes {counted(units, 'unit')}."
-    return (
-        contrast,
-        units,
-        sentence if math.isfinite(units) else "The conditions are alike, so no test can tell them apart.",
-    )
+    if not math.isfinite(units):
+        return contrast, units, "The conditions are alike, so no test can tell them apart."
+    return contrast, units, f"To {effect} with {number(POWER(a))}% power takes {counted(units, 'unit')}."
 
 
 def _tells_conditions_apart(a: Analysis) -> bool:
@@ -137,8 +132,10 @@ def answer(a: Analysis) -> Answer:
     label = "Chance of no failure in a condition" if is_cycled else "Chance of no failure"
     none = round(planned.chance_of_none, 4)
     numbers.append(KeyNumber.plain("chance_of_none", label, none, Form.SHARE, "approximate" if plan.removed else ""))
-    for c, count in enumerate(failures if is_cycled else ()):
-        numbers.append(KeyNumber.plain(f"failures_{c + 1}", f"Failures in {a.condition(c)}", count, remark="expected"))
+    if is_cycled:
+        for c, count in enumerate(failures):
+            label = f"Failures in {a.condition(c)}"
+            numbers.append(KeyNumber.plain(f"failures_{c + 1}", label, count, remark="expected"))
     note = "The planning values are taken as true."
     if planned.b10_near_switch:
         note += " B10 lies close to a switch, so its precision is rough: check it by simulation."
@@ -181,16 +178,21 @@ def precision(a: Analysis) -> list[Block]:
 def recording(a: Analysis) -> list[Block]:
     """Return each quantity's precision with times and with counts only."""
     planned = forecast(a)
-    timed, counts = (replace(planned, plan=replace(planned.plan, counts_only=only)) for only in (False, True))
+    timed = replace(planned, plan=replace(planned.plan, counts_only=False))
+    counts = replace(planned, plan=replace(planned.plan, counts_only=True))
+
+    def extra_share(key: str) -> float:
+        if not timed.stderr[key]:
+            return math.nan
+        return max((counts.stderr[key] / timed.stderr[key]) ** 2 - 1, 0.0)
+
     rows = [
         {
             "Quantity": name,
             "Planning value": planned.targets[key][0],
             "Standard error, times": timed.stderr[key],
             "Standard error, counts only": counts.stderr[key],
-            "Extra units to make up for counts": max((counts.stderr[key] / timed.stderr[key]) ** 2 - 1, 0.0)
-            if timed.stderr[key]
-            else math.nan,
+            "Extra units to make up for counts": extra_share(key),
         }
         for key, name in _targets(a).items()
     ]
@@ -222,7 +224,9 @@ def best_split(a: Analysis) -> list[Block]:
         return ["No cycle determines this quantity. Run longer, or record times.", Controls([TARGET])]
     row, column = np.unravel_index(np.nanargmin(values), values.shape)
     marks = {"Planned cycle": [cycle.lengths], "Best split": [(grid[column], grid[row])]}
-    caption = _caption(a) + " B10 is that of the planned cycle throughout." * (target == "b10")
+    caption = _caption(a)
+    if target == "b10":
+        caption += " B10 is that of the planned cycle throughout."
     chart = curves.cycle_map(
         f"Precision of {name} over T1 and T2",
         (f"T1 ({a.unit})", f"T2 ({a.unit})"),
@@ -316,12 +320,12 @@ def simulation(a: Analysis) -> list[Block]:
 
 
 def _panels(a: Analysis) -> list[Panel]:
-    found = [Panel("power", "Power", powers, section="plan")] if _tells_conditions_apart(a) else []
-    found.append(Panel("precision", "Precision", precision, section="plan"))
-    found.append(Panel("recording", "Times or counts", recording, section="plan"))
+    offered = [Panel("power", "Power", powers, section="plan")] if _tells_conditions_apart(a) else []
+    offered.append(Panel("precision", "Precision", precision, section="plan"))
+    offered.append(Panel("recording", "Times or counts", recording, section="plan"))
     if parts(a):
-        found.append(Panel("split", "Best split", best_split, section="plan"))
+        offered.append(Panel("split", "Best split", best_split, section="plan"))
     return [
-        *found,
+        *offered,
         Panel("simulation", "Simulation", simulation, section="plan" if SIMULATED(a) == fingerprint(a) else ""),
     ]

@@ -24,12 +24,16 @@ def _compares_cycles(a: Analysis) -> bool:
 
 
 def _purposes(a: Analysis) -> dict[str, str]:
-    found = {"estimate": "Estimate life", "demonstrate": "Demonstrate", "accelerate": "Run at higher stress"}
-    return found | ({"cycles": "Compare cycles"} if _compares_cycles(a) else {})
+    purposes = {"estimate": "Estimate life", "demonstrate": "Demonstrate", "accelerate": "Run at higher stress"}
+    if _compares_cycles(a):
+        purposes["cycles"] = "Compare cycles"
+    return purposes
 
 
 def _purpose_of_the_data(a: Analysis) -> str:
-    return "cycles" if _compares_cycles(a) else "accelerate" if accelerated.has_fit(a) else "estimate"
+    if _compares_cycles(a):
+        return "cycles"
+    return "accelerate" if accelerated.has_fit(a) else "estimate"
 
 
 def _usual_purpose(a: Analysis) -> str:
@@ -64,8 +68,7 @@ def answer(a: Analysis) -> Answer:
     """Return the answer. Until the user has set anything, it says that its plan is only an example."""
     if PURPOSE(a) == "demonstrate":
         return demonstration.answer(a)
-    found = {"estimate": estimate.answer, "accelerate": accelerated.answer, "cycles": several_cycles.answer}[
-        PURPOSE(a)
-    ](a)
-    sentence = found.sentence if is_set(a) else f"As an example: {found.sentence}"
-    return concerns.qualified(a, replace(found, sentence=sentence, question="How should the next test run?"))
+    by_purpose = {"estimate": estimate.answer, "accelerate": accelerated.answer, "cycles": several_cycles.answer}
+    reply = by_purpose[PURPOSE(a)](a)
+    sentence = reply.sentence if is_set(a) else f"As an example: {reply.sentence}"
+    return concerns.qualified(a, replace(reply, sentence=sentence, question="How should the next test run?"))

@@ -60,24 +60,24 @@ def _names(a: Analysis) -> dict[str, str]:
 
 def answer(a: Analysis) -> Answer:
     """Return the precision of the break-even pause and of the cost of a switching."""
-    found = _outlook(a)
+    outlook = _outlook(a)
     numbers = [
-        KeyNumber.plain(key, name, found.values[key], remark=f"standard error {number(found.stderr[key], 2)}")
+        KeyNumber.plain(key, name, outlook.values[key], remark=f"standard error {number(outlook.stderr[key], 2)}")
         for key, name in list(_names(a).items())[:2]
     ]
     key = next(iter(_names(a)))
     name = "break-even pause" if key == "break_even" else "cost of one switching"
     relative = (
-        f"±{percent(found.stderr[key] / found.values[key])}"
-        if found.values[key]
-        else f"±{number(found.stderr[key], 2)}"
+        f"±{percent(outlook.stderr[key] / outlook.values[key])}"
+        if outlook.values[key]
+        else f"±{number(outlook.stderr[key], 2)}"
     )
     sentence = (
         f"{counted(UNITS(a), 'unit')} on each of {COUNT(a)} cycles for {a.time(LENGTH(a))} should give about "
-        f"{number(found.failures.sum(), 3)} failures, and the {name} to {relative} (one standard error)."
+        f"{number(outlook.failures.sum(), 3)} failures, and the {name} to {relative} (one standard error)."
     )
     caveats = concerns.of_the_model(a)
-    if found.failures.sum() < _FEW_FAILURES:
+    if outlook.failures.sum() < _FEW_FAILURES:
         caveats.append(warning("few_planned_failures", "With so few failures the formulas are rough."))
     panels = [Panel("cycles", "Cycles", by_cycle, section="plan")]
     return Answer(sentence, numbers, caveats, "The fit's values are taken as true.", panels=panels)
@@ -85,16 +85,16 @@ def answer(a: Analysis) -> Answer:
 
 def by_cycle(a: Analysis) -> list[Block]:
     """Return the expected failures under each cycle, and the precision of every answer."""
-    found = _outlook(a)
+    outlook = _outlook(a)
     names = [cycle.describe().removeprefix("cycle ") for cycle in _cycles(a)]
     caption = f"Planning values from {a.data_words} {a.model_words(a.fit)}. The test runs {a.time(LENGTH(a))}."
     rows = [
-        {"Quantity": name, "Planning value": found.values[key], "Standard error": found.stderr[key]}
+        {"Quantity": name, "Planning value": outlook.values[key], "Standard error": outlook.stderr[key]}
         for key, name in _names(a).items()
     ]
     return [
         figures.allocation(
-            "Proposed cycles", f"T1 + T2 ({a.unit})", names, np.full(len(names), UNITS(a)), found.failures, caption
+            "Proposed cycles", f"T1 + T2 ({a.unit})", names, np.full(len(names), UNITS(a)), outlook.failures, caption
         ),
         Table("Expected precision", pd.DataFrame(rows)),
     ]

@@ -91,7 +91,10 @@ def fit(a: Analysis) -> lt.PairFit:
 
 
 def _remembered(a: Analysis, key: Hashable, compute: Callable[[], Any]) -> Any:
-    return a.cached((id(fit(a)), key, a.study.level, a.study.side), "Finding bounds", lambda: (fit(a), compute()))[1]
+    """Return a result of the fit, computed once. The fit is kept beside it, so that its id stays its own."""
+    whole_key = (id(fit(a)), key, a.study.level, a.study.side)
+    _, result = a.cached(whole_key, "Finding bounds", lambda: (fit(a), compute()))
+    return result
 
 
 def _ask(a: Analysis, method: Callable[..., lt.Estimate], *given: Any, **more: Any) -> lt.Estimate | None:
@@ -108,6 +111,7 @@ def _names(a: Analysis) -> list[str]:
 
 
 def _when(a: Analysis, name: str) -> str:
+    """Return the words for the stage that a rate's name ends with, or nothing if the rates never change."""
     at = f"{number(CHANGE(a) or 0)} {UNIT(a)}"
     late = f"other failed after {at}" if "alone" in name else f"after {at}"
     return {"1": f", up to {at}", "2": f", {late}", "carried": f", carried past {at}"}.get(name.rpartition("_")[2], "")
@@ -115,7 +119,10 @@ def _when(a: Analysis, name: str) -> str:
 
 def rate_label(a: Analysis, name: str) -> str:
     """Return a rate in words."""
-    return f"{_names(a)[name[0] == 'b']} {'alone' if 'alone' in name else 'with both working'}{_when(a, name)}"
+    first, second = _names(a)
+    component = second if name.startswith("b") else first
+    state = "alone" if "alone" in name else "with both working"
+    return f"{component} {state}{_when(a, name)}"
 
 
 def _labels(a: Analysis, *more: str) -> life.Labels:
@@ -184,7 +191,7 @@ def rates(a: Analysis) -> list[Block]:
     """Return the rates and load factors with their bounds."""
     fitted = fit(a)
     missing = lt.Estimate(math.nan, math.nan, math.nan, a.study.level, a.study.side, "none")
-    found = {f"{rate_label(a, name)} ({name})": _ask(a, fitted.interval, name) or missing for name in fitted.names}
+    estimates = {f"{rate_label(a, name)} ({name})": _ask(a, fitted.interval, name) or missing for name in fitted.names}
     columns = {
         "Failures": fitted.events,
         "Exposure": fitted.exposure,
@@ -199,7 +206,7 @@ def rates(a: Analysis) -> list[Block]:
     return [
         words.estimate_table(
             f"Failure rates (per {UNIT(a)})",
-            found,
+            estimates,
             "Rate",
             **{name: list(values.values()) for name, values in columns.items()},
         ),
@@ -222,9 +229,8 @@ def reliability(a: Analysis) -> list[Block]:
         {"If independent": np.exp(-fitted.independent(system).cumulative_hazard(ages))} if system == "parallel" else {}
     )
     observed = _remembered(a, ("observed", system), lambda: lt.nonparametric(data(a).system_life(system)))
-    labels = _labels(
-        a, words.bounds_words(band), "Independent: a failure leaves the other's rate unchanged." * bool(others)
-    )
+    independent = "Independent: a failure leaves the other's rate unchanged." if others else ""
+    labels = _labels(a, words.bounds_words(band), independent)
     return [
         life.reliability(
             f"Reliability of the item ({system})",
@@ -259,10 +265,11 @@ UP = Setting(
 
 def surface(a: Analysis) -> list[Block]:
     """Return the likelihood over two rates."""
-    x, y = ACROSS(a), UP(a)
-    found = _remembered(a, ("surface", x, y), lambda: fit(a).surface(x, y))
-    titles = (f"{rate_label(a, name)} (per {UNIT(a)})" for name in (x, y))
-    chart = likelihood.contours(found, next(titles), next(titles), _labels(a, "Likelihood-ratio regions.").caption)
+    x = ACROSS(a)
+    y = UP(a)
+    mapped = _remembered(a, ("surface", x, y), lambda: fit(a).surface(x, y))
+    x_title, y_title = (f"{rate_label(a, name)} (per {UNIT(a)})" for name in (x, y))
+    chart = likelihood.contours(mapped, x_title, y_title, _labels(a, "Likelihood-ratio regions.").caption)
     return [Controls([ACROSS, UP]), chart]
 
 
@@ -280,10 +287,9 @@ def tests(a: Analysis) -> list[Block]:
     ]
     left = [question for key, (question, _, _) in _HYPOTHESES.items() if key not in fit(a).tests]
     note = "Likelihood-ratio tests at the 5% level. An effect that is not shown may still be there."
-    return [
-        Table("Tests", pd.DataFrame(rows)),
-        Note(note + f" Not tested, for want of data or of a T₀: {listed(left)}" * bool(left)),
-    ]
+    if left:
+        note += f" Not tested, for want of data or of a T₀: {listed(left)}"
+    return [Table("Tests", pd.DataFrame(rows)), Note(note)]
 
 
 _PANELS = [

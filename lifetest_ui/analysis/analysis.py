@@ -91,7 +91,9 @@ class Analysis:
 
     def time(self, value: float) -> str:
         """Return a time with its unit."""
-        return f"{number(value)} {self.unit}" if np.isfinite(value) else "infinite" if value > 0 else number(value)
+        if np.isfinite(value):
+            return f"{number(value)} {self.unit}"
+        return "infinite" if value > 0 else number(value)
 
     def condition(self, index: int) -> str:
         """Return a condition's name."""
@@ -199,9 +201,12 @@ class Analysis:
     def unit_of(self, parameter: Parameter) -> str:
         """Return a parameter's unit."""
         power = parameter.time_power
-        return (
-            parameter.unit if not power else self.unit if power > 0 else f"per {self.unit}{['', '²', '³'][-power - 1]}"
-        )
+        if not power:
+            return parameter.unit
+        if power > 0:
+            return self.unit
+        exponent = {-1: "", -2: "²", -3: "³"}[power]
+        return f"per {self.unit}{exponent}"
 
     def model_words(self, source: LifeDistribution) -> str:
         """Return the model in a few words."""

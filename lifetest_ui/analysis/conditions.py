@@ -88,7 +88,8 @@ def named_as_fitted(a: Analysis, log: lt.History) -> lt.History:
     names = list(relation(a).numeric) if has_stress(a) else []
     if len(names) != 1 or len(log.readings) != 1:
         return log
-    term, ((header, readings),) = relation(a).terms[names[0]], log.readings.items()
+    term = relation(a).terms[names[0]]
+    header, readings = next(iter(log.readings.items()))
     if not term.unit or not (unit := temperature_unit([header])):
         return log
     if unit != term.temperature:
@@ -103,7 +104,12 @@ def stress_setting(a: Analysis, term: Term, prefix: str, label: str, default: An
     if term.kind == "factor":
         return Setting(key, label, "choice", default, options={level: level for level in term.labels})
     mildest = float(relation(a).tested[term.name].min())
-    low = -LARGEST if term.kind == "linear" else float(term.from_absolute(np.array(1.0))) if term.unit else TINY
+    if term.kind == "linear":
+        low = -LARGEST
+    elif term.unit:  # a temperature, which must be at least 1 K
+        low = float(term.from_absolute(np.array(1.0)))
+    else:
+        low = TINY
     return Setting(key, label, default=mildest if default is None else default, low=low)
 
 
@@ -120,11 +126,13 @@ def use_settings(a: Analysis) -> dict[str, Setting]:
     if a.fit.model.has_one_life:
         return {}
     logged = [name.casefold() for name in a.log.readings] if a.log else []
-    found = {name: _use_setting(a, term) for name, term in relation(a).terms.items() if name.casefold() not in logged}
+    by_factor = {
+        name: _use_setting(a, term) for name, term in relation(a).terms.items() if name.casefold() not in logged
+    }
     for name in formula(a).clock.factors:
         first_tested = float(levels(a).table[name][0])
-        found[name] = Setting(f"use_length.{name}", f"In use: {name} ({a.unit})", default=first_tested, low=0.0)
-    return found
+        by_factor[name] = Setting(f"use_length.{name}", f"In use: {name} ({a.unit})", default=first_tested, low=0.0)
+    return by_factor
 
 
 def stresses_left_open(a: Analysis) -> list[str]:
@@ -174,7 +182,7 @@ def every_group(a: Analysis) -> dict[str, Analysis]:
 
 def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
     """Return how far some stresses lie from those tested."""
-    found = []
+    clauses = []
     for name, term in relation(a).terms.items():
         if term.kind != "factor":
             low = relation(a).tested[name].min()
@@ -182,11 +190,13 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
             value = stresses[name]
             gap = f"{number(max(low - value, value - high))} {term.unit}".strip()
             place = "within" if low <= value <= high else f"{gap} {'below' if value < low else 'above'}"
-            found.append(
+            clauses.append(
                 f"{term.describe(value)} is {place} the tested {number(low)} to {number(high)} {term.unit}".strip()
             )
-    text = "; ".join(found)
-    return f"{text}." if text[:1].isdigit() else text and f"Here {text}."
+    text = "; ".join(clauses)
+    if not text:
+        return ""
+    return f"{text}." if text[0].isdigit() else f"Here {text}."
 
 
 LEVEL = Setting("conditions.level", "Answer for", "choice", options=lambda a: {name: name for name in level_names(a)})
@@ -266,13 +276,13 @@ def as_settings(a: Analysis, at: Mapping[str, object]) -> dict[str, Any]:
     named = {str(name).strip().casefold() for name in at}
     left_out = [name for name, term in terms.items() if term.is_group and name.casefold() not in named]
     given = by_header(at, [name for name in wanted if name not in left_out])
-    found: dict[str, Any] = {}
+    changes: dict[str, Any] = {}
     for name, value in given.items():
         if name not in terms:  # a length of the cycle
-            found[wanted[name].key] = check_number(f"“{name}”", value)
+            changes[wanted[name].key] = check_number(f"“{name}”", value)
             continue
         term = terms[name]
         checked = relation(a).checked({name: value}, [name])[name]
-        found[wanted[name].key] = term.labels[int(term.encoded(checked))] if term.labels else float(checked)
+        changes[wanted[name].key] = term.labels[int(term.encoded(checked))] if term.labels else float(checked)
     life_at(a, {**use(a), **given})  # raises if they do not go together, such as two groups that no unit was in
-    return found
+    return changes

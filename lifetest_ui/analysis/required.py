@@ -18,7 +18,9 @@ _CHOSEN_SHARE = percentage("required.share", "", 10.0, low=1e-7)
 def _kind(a: Analysis) -> str:
     if not (need := a.study.requirement):
         return _CHOSEN_KIND(a)
-    return "mean" if need.share is None else "reliability" if need.is_reliability else "b_life"
+    if need.share is None:
+        return "mean"
+    return "reliability" if need.is_reliability else "b_life"
 
 
 def _percent_failed(a: Analysis) -> float:
@@ -84,14 +86,14 @@ def controls(a: Analysis) -> list[Control]:
         "reliability": (replace(LIFE, label="At the mission time ({unit})"), RELIABILITY),
         "mean": LIFE if len(offered) > 1 else replace(LIFE, label=f"{offered['mean']} of at least ({{unit}})"),
     }
-    found = [
+    boxes = [
         *([KIND] if len(offered) > 1 or _kind(a) not in offered else []),
         own[_kind(a)],
         replace(LEVEL, key="required.level", label="One-sided confidence (%)"),
     ]
     if need and isinstance(tested, lt.Cycle):
-        found.append(tuple(_part_of_the_cycle(need, tested, part) for part in range(tested.n_conditions)))
-    return found
+        boxes.append(tuple(_part_of_the_cycle(need, tested, part) for part in range(tested.n_conditions)))
+    return boxes
 
 
 def judging(a: Analysis) -> Analysis:

@@ -58,11 +58,9 @@ class Setting:
         default = self.default(analysis) if callable(self.default) else self.default
         if self.kind in ("choice", "radio") and default not in self.choices(analysis):
             return next(iter(self.choices(analysis)))
-        return (
-            min(max(default, self.low), self.high)
-            if self.kind in ("number", "integer") and default is not None
-            else default
-        )
+        if self.kind in ("number", "integer") and default is not None:
+            return min(max(default, self.low), self.high)
+        return default
 
     def is_given(self, analysis: Any) -> bool:
         """Return whether the value is one that the user gave, and not a default."""

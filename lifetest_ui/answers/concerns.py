@@ -47,8 +47,8 @@ def of_the_model(a: Analysis) -> list[Caveat]:
 
 def of_the_fit(a: Analysis, *, but: Collection[str] = ()) -> list[Caveat]:
     """Return those, and the caveats of the estimates and of the chosen method, `but` for some codes."""
-    found = [*of_the_model(a), *of_fits.of_the_method(a.fit, a.study.method), *of_fits.of_the_estimates(a.fit)]
-    return [caveat for caveat in found if caveat.code not in but]
+    caveats = [*of_the_model(a), *of_fits.of_the_method(a.fit, a.study.method), *of_fits.of_the_estimates(a.fit)]
+    return [caveat for caveat in caveats if caveat.code not in but]
 
 
 def in_use(a: Analysis, life: LifeDistribution) -> list[Caveat]:
@@ -62,10 +62,16 @@ def of_each_in_use(a: Analysis, lives: Mapping[str, LifeDistribution]) -> list[C
     return whose_caveats({name: in_use(a, life) for name, life in lives.items()})
 
 
+def stresses_not_given(stresses: Collection[str]) -> list[Caveat]:
+    """Return the caveat that these stresses in use have not been given, or none if there are no such."""
+    if not stresses:
+        return []
+    return [grave("use_not_given", f"This is not life in use: {listed(stresses)} in use has not been given.")]
+
+
 def use_not_given(a: Analysis) -> list[Caveat]:
-    """Return the caveat that a stress in use has not been given, and so stands at the mildest tested."""
-    names = listed(conditions.stresses_left_open(a))
-    return [grave("use_not_given", f"This is not life in use: {names} in use has not been given.")] if names else []
+    """Return that caveat for a fit of lives, in which such a stress stands at the mildest tested."""
+    return stresses_not_given(conditions.stresses_left_open(a))
 
 
 def as_a_note(caveat: Caveat) -> Caveat:

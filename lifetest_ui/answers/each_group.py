@@ -13,8 +13,8 @@ from lifetest_core.data.histories import NOUNS, are_named
 from lifetest_core.data.levels import Levels
 from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
-from lifetest_ui.analysis.conditions import MOST_SIDE_BY_SIDE
-from lifetest_ui.analysis.settings import Control, Setting
+from lifetest_ui.analysis.conditions import LEVEL, MOST_SIDE_BY_SIDE
+from lifetest_ui.analysis.settings import Control
 from lifetest_ui.kinds.part import every_part
 
 
@@ -42,13 +42,16 @@ def rows(a: Analysis) -> dict[str, lt.LifeData]:
     return groups if len(groups) > 1 else {"": data}
 
 
-GROUP = Setting("conditions.level", "Answer for", "choice", options=lambda a: {name: name for name in rows(a)})
+GROUP = replace(LEVEL, options=lambda a: {name: name for name in rows(a)})
+"""The one choice of whom to answer for, with these groups as its options."""
 
 
 def picker(a: Analysis) -> list[Control]:
     """Return the control that picks the columns of groups, if the table has any."""
-    found = every_part()["groups"].picker(a)
-    return [replace(found, help="Columns such as the site or the design. Each group is fitted alone.")] if found else []
+    setting = every_part()["groups"].picker(a)
+    if not setting:
+        return []
+    return [replace(setting, help="Columns such as the site or the design. Each group is fitted alone.")]
 
 
 def choice(a: Analysis) -> list[Control]:

@@ -50,20 +50,21 @@ def mtbf(a: Analysis, name: str = "") -> KeyNumber:
 def trend(fit: lt.RepairFit, name: str = "") -> KeyNumber:
     """Return the test of trend. Its value is the p-value."""
     test = fit.tests.get("no_trend")
-    found = KeyNumber.plain("", "Trend", test.pvalue if test else math.nan, remark=p_value(test.pvalue) if test else "")
-    return _named(replace(found, written=_TRENDS[fit.trend][0]), "trend", name)
+    key_number = KeyNumber.plain(
+        "", "Trend", test.pvalue if test else math.nan, remark=p_value(test.pvalue) if test else ""
+    )
+    return _named(replace(key_number, written=_TRENDS[fit.trend][0]), "trend", name)
 
 
 def observed(a: Analysis, log: lt.RepairLog, name: str = "", *, costs: bool = False) -> list[KeyNumber]:
     """Return the repairs of an average system so far, or their cost, with no model. Beyond the log there is none."""
     try:
-        found = fits.curve(a, log, costs=costs).at(fits.now(a, log), level=a.study.level)
+        estimate = fits.curve(a, log, costs=costs).at(fits.now(a, log), level=a.study.level)
     except lt.LifeTestError:
         return []
-    remark = ", ".join(filter(None, [words.span(found), "from few systems" * bool(found.doubts)]))
+    remark = ", ".join(filter(None, [words.span(estimate), "from few systems" if estimate.doubts else ""]))
     label = f"{'Cost' if costs else 'Repairs'} per system by {a.time(fits.now(a, log))}"
-    help = _OBSERVED
-    number = KeyNumber("", label, replace(found, doubts=()), remark=remark, help=help)
+    number = KeyNumber("", label, replace(estimate, doubts=()), remark=remark, help=_OBSERVED)
     return [_named(number, "observed_cost" if costs else "observed_count", name)]
 
 
@@ -132,11 +133,12 @@ def _of_groups(a: Analysis, logs: dict[str, lt.RepairLog]) -> Answer:
 
 
 def _caveats(a: Analysis, logs: dict[str, lt.RepairLog]) -> list[lt.Caveat]:
-    found = each_group.whose_caveats({name: fits.caveats_of(a, log) for name, log in logs.items()})
-    if (fits.AGE(a) or 0) > _WELL_BEYOND * (oldest := min(log.oldest for log in logs.values())):
+    caveats = each_group.whose_caveats({name: fits.caveats_of(a, log) for name, log in logs.items()})
+    oldest = min(log.oldest for log in logs.values())
+    if (fits.AGE(a) or 0) > _WELL_BEYOND * oldest:
         text = f"That age lies beyond the log ({a.time(oldest)}), so the answer rests on the power law."
-        found.append(warning("beyond_the_ages", text))
-    return [*concerns.of_the_data(a), *found]
+        caveats.append(warning("beyond_the_ages", text))
+    return [*concerns.of_the_data(a), *caveats]
 
 
 def _judgeable(a: Analysis) -> dict[str, Judgeable]:
@@ -161,11 +163,11 @@ def _judged(a: Analysis, answer: Answer) -> Answer:
 def answer(a: Analysis) -> Answer:
     """Return the trend and the MTBF, or the comparison of some groups. Any verdict leads."""
     logs = fits.logs(a)
-    found = _of_one(a, logs[""]) if len(logs) == 1 else _of_groups(a, logs)
-    found = replace(
-        found,
-        caveats=[*found.caveats, *_caveats(a, logs)],
+    reply = _of_one(a, logs[""]) if len(logs) == 1 else _of_groups(a, logs)
+    reply = replace(
+        reply,
+        caveats=[*reply.caveats, *_caveats(a, logs)],
         question="How often do these systems need a repair, and is that getting better or worse?",
         panels=panels.of_the_fit(a),
     )
-    return concerns.qualified(a, _judged(a, found) if a.study.requirement else found)
+    return concerns.qualified(a, _judged(a, reply) if a.study.requirement else reply)

@@ -110,7 +110,7 @@ def caveats_of(a: Analysis, log: lt.RepairLog) -> list[lt.Caveat]:
 
 def model_words(fit: lt.RepairFit) -> str:
     """Return the model in a few words."""
-    spread = ", with a gamma spread between the systems" * ("spread" in fit.free)
+    spread = ", with a gamma spread between the systems" if "spread" in fit.free else ""
     held = f", shape fixed at {number(fit.fixed['shape'])}" if "shape" in fit.fixed else ""
     return f"Power-law process (Crow–AMSAA){spread}{held}"
 
@@ -119,10 +119,10 @@ def parameter(a: Analysis, fit: lt.RepairFit, p: Parameter, name: str = "") -> K
     """Return a parameter, with its bounds unless it is fixed."""
     label = each_group.labelled(a.parameter_label(p), name)
     unit = a.unit_of(p)
-    found = replace(KeyNumber.plain(p.name, label, fit.params[p.name], remark="fixed"), unit=unit)
+    key_number = replace(KeyNumber.plain(p.name, label, fit.params[p.name], remark="fixed"), unit=unit)
     if p.name in fit.free:
-        found = KeyNumber.asked(a, query(fit.interval, p.name), label, unit)
-    return replace(found, id=f"{p.name} {name}".strip(), help=_HELP[p.name])
+        key_number = KeyNumber.asked(a, query(fit.interval, p.name), label, unit)
+    return replace(key_number, id=f"{p.name} {name}".strip(), help=_HELP[p.name])
 
 
 def mapped(a: Analysis) -> MappedFit:

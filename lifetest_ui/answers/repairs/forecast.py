@@ -82,7 +82,7 @@ def _chart_of_repairs(a: Analysis) -> list[Block]:
 
 def repairs(a: Analysis) -> Answer:
     """Return the repairs to come, with a prediction interval, and their expected cost."""
-    (fit, where) = fits.chosen(a)
+    fit, where = fits.chosen(a)
     period = PERIOD(a)
     count = KeyNumber("repairs", "Repairs to come", _to_come(a, np.array([period]))[0], form=Form.COUNT)
     running = counted(fit.n_running(new=NEW(a), retired=RETIRED(a)), "system")
@@ -148,5 +148,5 @@ def overhaul(a: Analysis) -> Answer:
 
 def answer(a: Analysis) -> Answer:
     """Return the answer to the chosen question."""
-    found = repairs(a) if QUESTION(a) == "repairs" else overhaul(a)
-    return concerns.qualified(a, replace(found, question=QUESTION.options[QUESTION(a)]))
+    reply = repairs(a) if QUESTION(a) == "repairs" else overhaul(a)
+    return concerns.qualified(a, replace(reply, question=QUESTION.options[QUESTION(a)]))

@@ -68,7 +68,7 @@ def cumulative(a: Analysis) -> list[Block]:
     whose = f"The band is of the {'fit' if is_of_the_fit else 'observed curve'}:"
     bounds = "" if banded.method == "none" else f"{whose} {words.bounds_words(banded).split('. ')[0].rstrip('.')}."
     late = any(log.watches.entry.min() > 0 for log in logs.values())
-    counted_from = "The observed curve counts from the first entry, and the fit from age 0." * late
+    counted_from = "The observed curve counts from the first entry, and the fit from age 0." if late else ""
     labels = a.labels(a.data_words, model, bounds, counted_from)
     return [figures.mean_cumulative(observed, fitted, labels, bands_observed=not is_of_the_fit)]
 
@@ -86,7 +86,7 @@ def by_kind(a: Analysis) -> list[Block]:
     kinds = a.cached(("kinds of repair", log), "Sorting", log.by_kind)
     shown = dict(list(kinds.items())[:_MOST_KINDS])
     observed = {kind: _observed(a, own) for kind, own in shown.items()}
-    most = f"The {_MOST_KINDS} commonest of {len(kinds)} kinds." * (len(kinds) > _MOST_KINDS)
+    most = f"The {_MOST_KINDS} commonest of {len(kinds)} kinds." if len(kinds) > _MOST_KINDS else ""
     labels = a.labels(a.data_words, GROUP(a) and f"Only {GROUP(a)}.", most, "As observed, with the same watches.")
     at_the_end = {kind: one.band[len(one.band.at) - 1] for kind, one in observed.items()}
     repairs = [own.n_repairs for own in shown.values()]
@@ -170,7 +170,9 @@ def checks(a: Analysis) -> list[Block]:
         titles = _TESTS if any(test is used for key, test in fit.tests.items() if key in _TESTS) else {}
         for key, title in (titles or {"no_trend": "No trend", **_TESTS}).items():
             if test := fit.tests.get(key):
-                says = ("Rejected" if test.rejects else "Not rejected") + "; the answer uses this one" * (test is used)
+                says = "Rejected" if test.rejects else "Not rejected"
+                if test is used:
+                    says += "; the answer uses this one"
                 rows.append({"Test": labelled(title, name), "Statistic": test.statistic, "p": test.pvalue, "": says})
     about = (
         "The robust test decides from ten systems on, or with bursts. The other two take each repair as independent."
@@ -180,7 +182,7 @@ def checks(a: Analysis) -> list[Block]:
 
 def numbers(a: Analysis) -> list[Block]:
     """Return every estimate."""
-    found: dict[str, lt.Estimate] = {}
+    estimates: dict[str, lt.Estimate] = {}
     for name, fit in fits.fits(a).items():
         age = a.time(fit.now)
         own = {
@@ -192,13 +194,13 @@ def numbers(a: Analysis) -> list[Block]:
         own[f"Cumulative MTBF up to {age} ({a.unit})"] = words.scaled(words.inverse(count), fit.now)
         if fit.now <= fit.log.oldest:
             own[f"Repairs per system by {age}, observed"] = fits.curve(a, fit.log).at(fit.now, level=a.study.level)
-        found |= {labelled(label, name): estimate for label, estimate in own.items()}
+        estimates |= {labelled(label, name): estimate for label, estimate in own.items()}
     about = [
         f"{name and f'{name}: '}log-likelihood {fit.loglik:,.4f}; growth rate 1 − β = {1 - fit.params['shape']:.4g}"
         + (f"; unbiased β {fit.places.unbiased_shape:.4g}." if fit.has_exact_shape else ".")
         for name, fit in fits.fits(a).items()
     ]
-    return [words.estimate_table("Estimates", found), Note(" ".join(map(words.capitalised, about)))]
+    return [words.estimate_table("Estimates", estimates), Note(" ".join(map(words.capitalised, about)))]
 
 
 def of_the_fit(a: Analysis) -> list[Panel]:

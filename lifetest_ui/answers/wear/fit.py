@@ -33,8 +33,12 @@ _MOST_IN_A_SENTENCE = 2
 
 def b_life(a: Analysis, life: WearLife, name: str = "", share: float = 0.1) -> KeyNumber:
     """Return a B-life. One that is never reached has its lower bound alone."""
-    found = KeyNumber.asked(a, query(life.quantile, share), labelled(f"B{100 * share:g} life", name), a.unit)
-    return replace(found, id=f"{found.id} {name}".strip(), written="Never" if found.estimate.value == math.inf else "")
+    key_number = KeyNumber.asked(a, query(life.quantile, share), labelled(f"B{100 * share:g} life", name), a.unit)
+    return replace(
+        key_number,
+        id=f"{key_number.id} {name}".strip(),
+        written="Never" if key_number.estimate.value == math.inf else "",
+    )
 
 
 def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[KeyNumber]:
@@ -48,10 +52,10 @@ def by_each_unit(a: Analysis, life: WearLife, name: str = "") -> list[KeyNumber]
         except lt.LifeTestError:
             return []
 
-    found = a.cached(("each unit", life, a.study.level, a.study.side), "Finding bounds", b10)
+    estimates = a.cached(("each unit", life, a.study.level, a.study.side), "Finding bounds", b10)
     id = f"b10_each_unit {name}".strip()
     label = labelled("B10, each unit extrapolated", name)
-    return [KeyNumber(id, label, estimate, a.unit, help=_EACH_UNIT) for estimate in found]
+    return [KeyNumber(id, label, estimate, a.unit, help=_EACH_UNIT) for estimate in estimates]
 
 
 def claim(a: Analysis, b10: KeyNumber) -> str:
@@ -71,14 +75,14 @@ def claims(a: Analysis, b10s: Mapping[str, KeyNumber]) -> str:
 
 
 def _parameters(a: Analysis, fitted: lt.WearFit) -> list[KeyNumber]:
-    found = []
+    numbers = []
     for group, model in fitted.models.items():
         for name, p in parameters.of_the_stresses(model).items():
             id = f"{name}_{group}" if group else name
             label = labelled(a.parameter_label(p), group)
-            found.append(replace(KeyNumber.asked(a, query(fitted.interval, id), label, p.unit), id=id))
+            numbers.append(replace(KeyNumber.asked(a, query(fitted.interval, id), label, p.unit), id=id))
     direction = listed(dict.fromkeys(life.direction for life in fits.lives(a).values()), "or")
-    return [*found, replace(KeyNumber.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
+    return [*numbers, replace(KeyNumber.plain("path", "Path:", math.nan), written=f"{fitted.on.label}, {direction}")]
 
 
 def _other_numbers(a: Analysis, lives: Mapping[str, WearLife]) -> list[KeyNumber]:
@@ -120,7 +124,8 @@ def _without_a_limit(a: Analysis) -> Answer:
     text = f"Type the limit, as a value of {name}. For a share of the first reading, choose that in the sidebar."
     text = text if fits.LIMIT_KIND(a) == "reading" else f"Type the limit, in per cent of each unit's first {name}."
     caveats = [warning("limit_not_given", text)]
-    caveats += concerns.of_the_data(a) if suggestion(a) else []
+    if suggestion(a):
+        caveats += concerns.of_the_data(a)
     paths = Panel("readings", "Readings", lambda a: [panels.as_read(a)], section="bands")
     return Answer(
         "When has a unit failed? No table of readings says that.", [], caveats, question=_QUESTION, panels=[paths]
@@ -130,8 +135,8 @@ def _without_a_limit(a: Analysis) -> Answer:
 def answer(a: Analysis) -> Answer:
     """Return each group's B10 in use, beside that of each unit extrapolated. Any verdict leads."""
     if fits.limit_setting(a)(a) is None:
-        found = _without_a_limit(a)
-        return verdicts.without_a_verdict(a, found, "The limit is not given.") if a.study.requirement else found
+        reply = _without_a_limit(a)
+        return verdicts.without_a_verdict(a, reply, "The limit is not given.") if a.study.requirement else reply
     a = judging(a)
     fitted = fits.fit(a)
     lives = fits.lives(a)
@@ -142,7 +147,7 @@ def answer(a: Analysis) -> Answer:
         caveats.append(note("each_unit_is_lower", "With each unit extrapolated, the lower bound on B10 is lower."))
     where = ", ".join(filter(None, [fits.where(a), f"for a limit of {fitted.criterion}"]))
     said = [b10.in_sentence() if len(lives) <= _MOST_IN_A_SENTENCE else b10 for b10 in b10s.values()]
-    found = Answer(
+    reply = Answer(
         words.capitalised(f"{where}, {claims(a, b10s)}."),
         [*said, *(x for own in beside.values() for x in own), *_other_numbers(a, lives)],
         caveats,
@@ -151,8 +156,8 @@ def answer(a: Analysis) -> Answer:
         panels=panels.of_the_fit(a),
     )
     if a.study.requirement:
-        found = verdicts.judged(a, found, lives, where, [*concerns.of_the_study(a), *fits.use_not_given(a)])
+        reply = verdicts.judged(a, reply, lives, where, [*concerns.of_the_study(a), *fits.use_not_given(a)])
         each_unit = [x for own in beside.values() for x in own]  # it always stands beside the main one
-        others = [x for x in found.numbers if x not in each_unit]
-        found = replace(found, numbers=[*others[: len(lives)], *each_unit, *others[len(lives) :]])
-    return with_its_reach(found, lives)
+        others = [x for x in reply.numbers if x not in each_unit]
+        reply = replace(reply, numbers=[*others[: len(lives)], *each_unit, *others[len(lives) :]])
+    return with_its_reach(reply, lives)

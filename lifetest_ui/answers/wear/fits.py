@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import lifetest_core as lt
-from lifetest_core.caveats import grave
 from lifetest_core.models.predictors.terms import Relation
 from lifetest_core.text import listed
 from lifetest_core.wear.groups import Grouped
@@ -18,7 +17,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.conditions import stress_name
 from lifetest_ui.analysis.queries import hashable
 from lifetest_ui.analysis.settings import LARGEST, TINY, Control, Setting
-from lifetest_ui.answers import each_group
+from lifetest_ui.answers import concerns, each_group
 from lifetest_ui.kinds.choice import by_of, draft_of
 from lifetest_ui.kinds.part import caption_of, every_part
 
@@ -82,9 +81,9 @@ def fit(a: Analysis) -> lt.WearFit:
     groups = a.cached(("wear", a.study.by, window), "Sorting", lambda: Grouped.of(readings(a), a.study.by, window))
 
     def fitted() -> lt.WearFit:
-        found = lt.WearFit.of(groups, None if path == "auto" else path, Criterion(**limit))
-        _ = found.ranking  # here, where the work shows its progress
-        return found
+        wear_fit = lt.WearFit.of(groups, None if path == "auto" else path, Criterion(**limit))
+        _ = wear_fit.ranking  # here, where the work shows its progress
+        return wear_fit
 
     return a.cached(("wear fit", groups, path, hashable(limit)), "Fitting", fitted)
 
@@ -115,8 +114,7 @@ def use(a: Analysis) -> dict[str, float]:
 
 def use_not_given(a: Analysis) -> list[lt.Caveat]:
     """Return the caveat that a stress in use has not been given."""
-    names = listed(name for name, setting in use_settings(a).items() if not setting.is_given(a))
-    return [grave("use_not_given", f"This is not life in use: {names} in use has not been given.")] if names else []
+    return concerns.stresses_not_given([name for name, setting in use_settings(a).items() if not setting.is_given(a)])
 
 
 def lives_of(a: Analysis, fitted: lt.WearFit, stresses: Mapping[str, float]) -> dict[str, WearLife]:
@@ -124,9 +122,9 @@ def lives_of(a: Analysis, fitted: lt.WearFit, stresses: Mapping[str, float]) -> 
 
     def each() -> dict[str, WearLife]:
         names = list(fitted.groups) if len(fitted.groups) > 1 else [""]
-        found = {name: fitted.at({**fitted.levels.at(code), **stresses}) for code, name in enumerate(names)}
-        _ = [life.caveats for life in found.values()]
-        return found
+        by_group = {name: fitted.at({**fitted.levels.at(code), **stresses}) for code, name in enumerate(names)}
+        _ = [life.caveats for life in by_group.values()]
+        return by_group
 
     return a.cached(("wear lives", fitted, hashable(stresses)), "Checking the use", each)
 
@@ -140,17 +138,23 @@ def lives(a: Analysis) -> dict[str, WearLife]:
 def where(a: Analysis) -> str:
     """Return a few words on the stresses in use, or nothing."""
     words = relation(a).describe(use(a))
-    return words and f"at {words}" + " (the lowest tested)" * bool(left_open(a))
+    if not words:
+        return ""
+    return f"at {words} (the lowest tested)" if left_open(a) else f"at {words}"
 
 
 def model_words(a: Analysis) -> str:
     """Return the model in a few words."""
     fitted = fit(a)
-    (first, last) = ages(a)
+    first, last = ages(a)
     direction = listed(dict.fromkeys(life.direction for life in lives(a).values()), "or")
     words = [f"{fitted.on.label} path, {direction} to {fitted.criterion}", *caption_of(fitted.stress)]
-    words += ["a fit for each group"] * (len(fitted.groups) > 1)
-    words += [f"from {a.time(first)}"] * bool(first) + [f"up to {a.time(last)}"] * (last < math.inf)
+    if len(fitted.groups) > 1:
+        words.append("a fit for each group")
+    if first:
+        words.append(f"from {a.time(first)}")
+    if last < math.inf:
+        words.append(f"up to {a.time(last)}")
     return ", ".join(words)
 
 

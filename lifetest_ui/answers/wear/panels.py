@@ -86,7 +86,7 @@ def as_read(a: Analysis) -> Chart:
 def paths(a: Analysis) -> list[Block]:
     """Return the readings, with their lines running on to the limit, and the life distribution along it."""
     a = judging(a)
-    (life, choice, whose) = _chosen(a)
+    life, choice, whose = _chosen(a)
     share = share_of(a)
     marked = a.ask(life.quantile, share)
     need = required(a)
@@ -159,7 +159,9 @@ def ranking(a: Analysis) -> list[Block]:
             notes.append(str(rank.reason) if rank.reason.code != "loose" else f"{label}: no estimate.")
             continue
         faults = ", ".join(dict.fromkeys(_FAULTS[name] for name in rank.failed)) or "passed"
-        row = {"Path": label + " (shown)" * (rank.path == fitted.path), "Log-likelihood": rank.loglik, "Checks": faults}
+        if rank.path == fitted.path:
+            label += " (shown)"
+        row = {"Path": label, "Log-likelihood": rank.loglik, "Checks": faults}
         b10s = {name: life.on_path(rank.path).quantile(0.1, method="none").value for name, life in lives.items()}
         rows.append(row | {labelled(f"B10 ({a.unit})", name): b10 for name, b10 in b10s.items()})
     about = "The log-likelihood is that of the raw readings. Paths within about 3 of each other cannot be told apart."
@@ -172,20 +174,20 @@ def ranking(a: Analysis) -> list[Block]:
 
 def _by_level(a: Analysis, life: WearLife, name: str) -> dict[float, float]:
     """Return the B-life of each level of one stress, fitted alone, where that can be done."""
-    found = {}
+    b_lives = {}
     for level in np.unique(life.fit.relation.tested[name]).tolist()[:_MOST_COLOURS]:
         with contextlib.suppress(lt.LifeTestError):
             own = fits.readings(a).where({**{x: life.conditions[x] for x in life.fit.levels.table}, name: level})
             limit = {**vars(life.fit.criterion), "direction": life.direction}
             alone = lt.fit_wear(own, life.fit.path, ages=life.fit.ages, **limit)
-            found[level] = alone.quantile(share_of(a), method="none").value
-    return found
+            b_lives[level] = alone.quantile(share_of(a), method="none").value
+    return b_lives
 
 
 def against_stress(a: Analysis) -> list[Block]:
     """Return a B-life against each stress, with any other held at its use, and with each level fitted alone."""
     a = judging(a)
-    (life, blocks, whose) = _chosen(a)
+    life, blocks, whose = _chosen(a)
     share = share_of(a)
     use = fits.use(a)
     for name, term in life.fit.relation.terms.items():
@@ -196,14 +198,16 @@ def against_stress(a: Analysis) -> list[Block]:
             each = {x: life.fit.at({**life.conditions, name: x}) for x in stresses}
             return {x: own.quantile(share, level=a.study.level, side=a.study.side) for x, own in each.items()}
 
-        found = a.cached(("against", life, name, share, a.study.level, a.study.side), "Finding bounds", curve)
+        b_lives = a.cached(("against", life, name, share, a.study.level, a.study.side), "Finding bounds", curve)
         alone = (
             a.cached(("by level", life, share), "Fitting", partial(_by_level, a, life, name)) if len(use) == 1 else {}
         )
-        labels = labels_of(a, whose, words.bounds_words(found[stresses[0]]))
+        labels = labels_of(a, whose, words.bounds_words(b_lives[stresses[0]]))
         marks = {f"In use: {number(use[name])}": use[name]}
         measure = f"B{100 * share:g}"
-        blocks.append(figures.life_against(stress_name(term), measure, {"": found}, labels, marks, alone, required(a)))
+        blocks.append(
+            figures.life_against(stress_name(term), measure, {"": b_lives}, labels, marks, alone, required(a))
+        )
     return blocks
 
 
@@ -244,20 +248,20 @@ def each_unit(a: Analysis) -> list[Block]:
 
 def of_the_life(a: Analysis) -> list[Panel]:
     """Return the charts that follow the limit and the use."""
-    found = [
+    charts = [
         Panel("paths", "Readings", paths, section="bands"),
         Panel("reliability", "Reliability", reliability, section="bands"),
     ]
-    return [*found, Panel("stress", "Life against stress", against_stress, section="model")] if fits.use(a) else found
+    return [*charts, Panel("stress", "Life against stress", against_stress, section="model")] if fits.use(a) else charts
 
 
 def of_the_fit(a: Analysis) -> list[Panel]:
     """Return the Fit page's panels, the main chart first."""
-    found = [
+    offered = [
         *of_the_life(a),
         Panel("ranking", "Compare paths", ranking, tab="Checks", section="checks"),
         Panel("check", "Residuals", residuals, tab="Checks", section="checks"),
         Panel("numbers", "Numbers", numbers, tab="Numbers", section="estimates"),
     ]
     own = Panel("each_unit", "Each unit extrapolated", each_unit, tab="Numbers", section="estimates")
-    return found if fits.readings(a).is_destructive else [*found, own]
+    return offered if fits.readings(a).is_destructive else [*offered, own]

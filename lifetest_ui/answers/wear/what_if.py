@@ -90,11 +90,12 @@ def answer(a: Analysis) -> Answer:
     b10s = {name: fit.b_life(changed, life, name) for name, life in lives.items()}
     where = ", ".join(filter(None, [fits.where(changed), f"for a limit of {fits.fit(changed).criterion}"]))
     numbers = [b10.in_sentence() for b10 in b10s.values()]
-    for name, life in before.items() if changed is not a else ():
-        numbers.append(
-            replace(fit.b_life(a, life), id=f"b10_before {name}".strip(), label=labelled("B10 as it is", name))
-        )
-    found = Answer(
+    if changed is not a:
+        for name, life in before.items():
+            numbers.append(
+                replace(fit.b_life(a, life), id=f"b10_before {name}".strip(), label=labelled("B10 as it is", name))
+            )
+    reply = Answer(
         words.capitalised(f"{where}, {fit.claims(a, b10s)}."),
         [*numbers, *(x for name, life in lives.items() for x in fit.by_each_unit(changed, life, name))],
         [*fits.use_not_given(changed), *fit.caveats_of(changed, lives)],
@@ -107,8 +108,8 @@ def answer(a: Analysis) -> Answer:
     )
     if a.study.requirement:
         caveats = [*concerns.of_the_study(a), *fits.use_not_given(changed)]
-        found = verdicts.judged(changed, found, lives, where, caveats, in_full=False)
-    return fit.with_its_reach(found, lives)
+        reply = verdicts.judged(changed, reply, lives, where, caveats, in_full=False)
+    return fit.with_its_reach(reply, lives)
 
 
 def _when_changed(panel: Panel) -> Callable[[Analysis], list[Block]]:

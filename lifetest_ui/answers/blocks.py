@@ -71,3 +71,10 @@ class ChartPair:
 
 
 Block: TypeAlias = str | Button | Chart | Controls | Finding | Note | ChartPair | Table
+
+
+def charts_in(block: Block) -> Sequence[Chart]:
+    """Return the charts that a block holds, if any."""
+    if isinstance(block, ChartPair):
+        return block.charts
+    return [block] if isinstance(block, Chart) else []

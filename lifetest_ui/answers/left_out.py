@@ -37,7 +37,7 @@ def _levels(rows: lt.LifeData, factors: list[str]) -> Array:
 def on_the_paper(a: Analysis) -> Excluded | None:
     """Return the excluded units, each placed among the units of its own group, stress level or cycle."""
     data = a.study.data
-    excluded = a.study.data.excluded
+    excluded = data.excluded
     if excluded is None:
         return None
     modelled = a.study.by.factors if a.study.by else ()

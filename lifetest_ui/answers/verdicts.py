@@ -32,9 +32,9 @@ def _verdict(a: Analysis, need: lt.Requirement, life: Judgeable) -> lt.Verdict:
     shape = ASSUMED_SHAPE(a) if isinstance(life, lt.LifeData) else None
 
     def judge() -> tuple[Judgeable, lt.Verdict]:
-        found = need.verdict(life, method=a.study.method, shape=shape)
-        _ = found.outcome, found.obstacles  # here, where the work shows its progress
-        return life, found  # `life` is kept, so that its id stays its own
+        verdict = need.verdict(life, method=a.study.method, shape=shape)
+        _ = verdict.outcome, verdict.obstacles  # here, where the work shows its progress
+        return life, verdict  # `life` is kept, so that its id stays its own
 
     whose = id(life) if isinstance(life, lt.LifeData) else a.key_of(life)
     return a.cached(("verdict", whose, shape, need, a.study.method), "Judging", judge)[1]
@@ -72,25 +72,33 @@ def _claim(a: Analysis, verdict: lt.Verdict) -> str:
 def _number(a: Analysis, verdict: lt.Verdict, life: Judgeable, whose: str = "") -> KeyNumber:
     """Return what a verdict judges, with the bound that decides it."""
     need = verdict.requirement
-    estimate = verdict.estimate
     label = need.measure(a.unit) + (" life" if need.share and not need.is_reliability else "")
-    mean = "mtbf" if need.is_mtbf else "mean_life"
-    found = KeyNumber(
-        "reliability" if need.is_reliability else f"b{100 * need.share:g}" if need.share else mean,
+    if need.is_reliability:
+        id = "reliability"
+    elif need.share:
+        id = f"b{100 * need.share:g}"
+    else:
+        id = "mtbf" if need.is_mtbf else "mean_life"
+    key_number = KeyNumber(
+        f"{id} {whose}".strip(),
         f"{label}, {whose}" if whose else label,
-        estimate,
-        *(("", Form.SHARE) if need.is_reliability else (a.unit, Form.NUMBER)),
+        verdict.estimate,
+        unit="" if need.is_reliability else a.unit,
+        form=Form.SHARE if need.is_reliability else Form.NUMBER,
         remark=f"{percent(need.level, 6)}: {_claim(a, verdict)}",
     )
-    found = replace(found, id=f"{found.id} {whose}".strip())
     if isinstance(life, lt.LifeData):
         written = f"≥ {_bound_text(need, verdict.bound, -1, a.unit)}"
-        return replace(found, written=written, remark=f"{percent(need.level, 6)} lower bound", is_in_sentence=True)
+        return replace(key_number, written=written, remark=f"{percent(need.level, 6)} lower bound", is_in_sentence=True)
     if not isinstance(life, LifeDistribution):
-        return found
-    asked = query(life.quantile, need.share) if need.share else query(life.mean_life)
-    asked = query(life.reliability, need.life) if need.is_reliability else asked
-    return replace(found, query=a.with_bounds(asked))
+        return key_number
+    if need.is_reliability:
+        asked = query(life.reliability, need.life)
+    elif need.share:
+        asked = query(life.quantile, need.share)
+    else:
+        asked = query(life.mean_life)
+    return replace(key_number, query=a.with_bounds(asked))
 
 
 def _stated_otherwise(a: Analysis, verdict: lt.Verdict, life: Judgeable) -> KeyNumber | None:
@@ -116,11 +124,11 @@ def confidence_text(a: Analysis, verdict: lt.Verdict) -> str:
 
 
 def _confidence_number(a: Analysis, verdict: lt.Verdict, whose: str) -> KeyNumber:
-    label = f"Confidence reached{whose and f', {whose}'}"
+    label = f"Confidence reached, {whose}" if whose else "Confidence reached"
     help = "The one-sided confidence at which the lower bound is exactly the requirement."
     remark = f"{percent(verdict.requirement.level, 6)} is required"
-    found = KeyNumber.plain("confidence", label, _confidence(a, verdict), Form.SHARE, remark, help)
-    return replace(found, written=confidence_text(a, verdict))
+    key_number = KeyNumber.plain("confidence", label, _confidence(a, verdict), Form.SHARE, remark, help)
+    return replace(key_number, written=confidence_text(a, verdict))
 
 
 def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[lt.Caveat, list[KeyNumber]]:
@@ -128,7 +136,7 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
     further = a.cached(("extension", verdict), "Finding what it would take", lambda: verdict.extension)
     survivors = verdict.case.survivors
     it = f"it for {whose}" if whose else "it"
-    (unit, event) = NOUNS[a.study.data.kind]
+    unit, event = NOUNS[a.study.data.kind]
     is_of_lives = a.study.data.kind == LIVES
     survivor = "survivor" if is_of_lives else unit
     if survivors is None:
@@ -145,9 +153,9 @@ def _what_it_would_take(a: Analysis, verdict: lt.Verdict, whose: str) -> tuple[l
         remark += f": {words.chance(verdict.chance)} likely"
         chance = f"by the fit, the chance of that is {words.chance(verdict.chance)}"
     text = f"To show {it}, the {counted(survivors.n_units, survivor)} must run {length} more with no new {event}"
-    found = KeyNumber.plain("extension", f"To show {it}, run on for", further, remark=remark)
-    found = replace(found, unit=a.unit, written=length, is_in_sentence=True)
-    return warning("needs_more_time", f"{text}: {chance}. {_FIX_IT_NOW}"), [found]
+    key_number = KeyNumber.plain("extension", f"To show {it}, run on for", further, remark=remark)
+    key_number = replace(key_number, unit=a.unit, written=length, is_in_sentence=True)
+    return warning("needs_more_time", f"{text}: {chance}. {_FIX_IT_NOW}"), [key_number]
 
 
 def _claims(a: Analysis, need: lt.Requirement, each: Mapping[str, Judged]) -> str:
@@ -177,11 +185,12 @@ def _outcomes(a: Analysis, need: lt.Requirement, each: Mapping[str, Judged]) -> 
 def _exceptions(each: Mapping[str, Judged]) -> str:
     """Return which of many groups are not met."""
     sentences = []
-    for outcome in ("failed", "not shown") if len(each) > _MOST_IN_A_SENTENCE else ():
-        names = [name for name, one in each.items() if one.outcome == outcome]
-        if 0 < len(names) < len(each):
-            shown = names if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"]
-            sentences.append(f" {outcome.capitalize()}: {listed(shown)}.")
+    if len(each) > _MOST_IN_A_SENTENCE:
+        for outcome in ("failed", "not shown"):
+            names = [name for name, one in each.items() if one.outcome == outcome]
+            if 0 < len(names) < len(each):
+                shown = names if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"]
+                sentences.append(f" {outcome.capitalize()}: {listed(shown)}.")
     return "".join(sentences)
 
 

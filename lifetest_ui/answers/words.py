@@ -83,7 +83,9 @@ def _share(share: float, way: int) -> str:
 
 
 def _signed(size: float, text: str) -> str:
-    return f"−{text}" if size < 0 else f"+{text}" if size > 0 else text
+    if size < 0:
+        return f"−{text}"
+    return f"+{text}" if size > 0 else text
 
 
 def write(value: float, form: Form = Form.NUMBER, way: int = 0) -> str:

@@ -18,7 +18,7 @@ def failures_and_removals(a: Analysis) -> Chart:
     """Return the picture of failures and removals."""
     a = a.as_one
     study = a.study
-    schedule = a.study.schedule
+    schedule = study.schedule
     run = f"Scheme: {study.data.scheme}" + (f"; {schedule.describe(a.unit)}." if schedule else ".")
     crowded = schedule and schedule.count_parts(study.data.oldest) > life.MOST_SHADED
     labels = a.labels(a.data_words, run, "The parts are too many to shade." if crowded else "", schedule=schedule)

@@ -28,16 +28,16 @@ _MOST_OVERLAID = 3
 def check(a: Analysis) -> list[Block]:
     """Return the test of fit, with observed against expected failures."""
     fit = a.fit
-    found = fit_check(a)
-    if np.isnan(found.pvalue):
-        verdict = f"No {found.name} test can be made: {found.detail}."
+    test = fit_check(a)
+    if np.isnan(test.pvalue):
+        verdict = f"No {test.name} test can be made: {test.detail}."
     else:
         verdict = (
             "The data reject this model"
-            if found.rejects
+            if test.rejects
             else "The data do not contradict this model, which does not prove it"
         )
-        verdict += f" ({found.name} {number(found.statistic)}, {found.detail}, {p_value(found.pvalue)})."
+        verdict += f" ({test.name} {number(test.statistic)}, {test.detail}, {p_value(test.pvalue)})."
     cells = a.cached(("cells", a.model_key), "Counting failures", lambda: observed_and_expected(fit))
     if cells is None:
         return [verdict]
@@ -59,7 +59,10 @@ def _use(a: Analysis) -> dict[str, object]:
 def _row(a: Analysis, candidate: Candidate, best: float, use: Mapping[str, object]) -> dict[str, object]:
     fit = candidate.fit
     assert fit
-    b10 = (fit.at(use) if use else fit).value_of_quantile(0.1) if use or fit.model.has_one_life else np.nan
+    if use:
+        b10 = fit.at(use).value_of_quantile(0.1)
+    else:
+        b10 = fit.value_of_quantile(0.1) if fit.model.has_one_life else np.nan
     return {
         "Distribution": candidate.label,
         "Parameters": len(fit.free),

@@ -99,7 +99,7 @@ def _named_looks(a: Analysis, code: int) -> tuple[str, str] | None:
 def _level_series(a: Analysis, name: str, code: int, ages: Array, *, with_bounds: bool) -> paper.Series:
     rows = rows_of(a, code)
     life = conditions.at_level(a, code)
-    (colour, marker) = _looks(a, code)
+    colour, marker = _looks(a, code)
     observed = a.cached(("observed", a.study.by, code), "Summing up the data", partial(lt.nonparametric, rows))
     series = paper.Series(name, colour, observed, _failing(life, ages) if life.is_finite else None, rows=rows)
     series = replace(series, marker=marker, looks=_named_looks(a, code))
@@ -109,7 +109,7 @@ def _level_series(a: Analysis, name: str, code: int, ages: Array, *, with_bounds
 def _mode_series(a: Analysis, ages: Array) -> list[paper.Series]:
     """Return each failure mode as if it were alone."""
     fit = a.fit
-    model = a.fit.model
+    model = fit.model
     data = a.study.data
     series = []
     for code, mode in enumerate(model.modes if isinstance(model, Causes) else ()):
@@ -183,7 +183,7 @@ def probability(a: Analysis) -> list[Block]:
     law = paper_law(a)
     levels = drawn_levels(a)
     lives = conditions.lives(a)
-    (life, where) = conditions.one_life(a)
+    life, where = conditions.one_life(a)
     remarks = []
     oldest = data.oldest
     excluded = left_out.on_the_paper(a)
@@ -289,7 +289,7 @@ def reliability(a: Analysis) -> list[Block]:
 
 def functions(a: Analysis) -> list[Block]:
     """Return the hazard, the cumulative hazard or the density."""
-    (life, where) = conditions.one_life(a)
+    life, where = conditions.one_life(a)
     chosen = FUNCTION(a)
     end = _end(a, {"": life})
     schedule = a.fit.schedule

@@ -89,14 +89,14 @@ def answer(a: Analysis) -> Answer:
         _life_alone(a, "wear_2", f"Life in {a.condition(1)} alone", a.unit),
         _life_alone(a, "switch_damage", "Life in switchings alone", ""),
     ]
-    found = Answer(
+    reply = Answer(
         f"{verdict} ({p_value(test.pvalue)}). {advice(a)}" if test else advice(a),
         numbers,
         [*concerns.of_the_fit(a), *added.caveats],
         "One switching is one off-and-on, and a cycle's damage is spread evenly over it.",
         title=f"{verdict}, and the break-even pause is {numbers[0].value}",
     )
-    return replace(found, parameters=[life.parameter(a, p) for p in a.fit.model.parameters[:-_COSTS]])
+    return replace(reply, parameters=[life.parameter(a, p) for p in a.fit.model.parameters[:-_COSTS]])
 
 
 def three_ways(a: Analysis, source: LifeDistribution, cycle: lt.Cycle) -> Table:

@@ -96,8 +96,8 @@ def answer(a: Analysis) -> Answer:
         numbers.append(KeyNumber.asked(a, query(lives[best].outlives, lives[other]), label, form=Form.SHARE, help=help))
     if same and not same.rejects and len(lives) > 2:  # the ratio of the extremes would contradict the sentence
         numbers = [life.b10(a, one, name) for name, one in list(lives.items())[:MOST_KEY_NUMBERS]]
-        has_more = len(lives) > MOST_KEY_NUMBERS
-        return Answer(sentence, numbers, concerns.of_the_fit(a), "These are the longest-lived groups." * has_more)
+        which = "These are the longest-lived groups." if len(lives) > MOST_KEY_NUMBERS else ""
+        return Answer(sentence, numbers, concerns.of_the_fit(a), which)
     notes = [f"Test of the same life in all groups: {p_value(same.pvalue)}."] if same else []
     if not a.fit.model.has_one_shape:
         notes.append("With a shape for each, the curves cross, and the ratio differs for other B-lives.")

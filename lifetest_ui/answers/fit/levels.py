@@ -77,12 +77,12 @@ def _residual_plot(a: Analysis) -> Block:
         ]
         return [*points, paper.Series("If the model is right", NEUTRAL, line=(ends, -np.expm1(-ends)))]
 
-    found = a.cached(("residuals", a.model_key), "Finding the residuals", series)
+    drawn = a.cached(("residuals", a.model_key), "Finding the residuals", series)
     labels = labels_of(a, "Every level should follow the line.")
     return paper.probability_plot(
         "Residuals by level",
         (EXTREME_VALUE, True),
-        found,
+        drawn,
         0.0,
         labels,
         age="Fitted cumulative hazard (Cox–Snell residual)",
@@ -105,9 +105,9 @@ def check(a: Analysis) -> list[Block]:
 
 def terms(a: Analysis) -> list[Block]:
     """Return the test of each term that the model has, and of each that it could have."""
-    found = a.cached(("terms", a.model_key), "Testing each term", a.fit.term_tests)
-    if found.empty:
+    term_tests = a.cached(("terms", a.model_key), "Testing each term", a.fit.term_tests)
+    if term_tests.empty:
         return ["This model has no terms to drop or to add."]
-    names = {name: name.capitalize() for name in found} | {"df": "D.f.", "pvalue": "p-value", "reason": "Remark"}
+    names = {name: name.capitalize() for name in term_tests} | {"df": "D.f.", "pvalue": "p-value", "reason": "Remark"}
     note = "A small p-value says that the term matters. One that is picked for its p-value has too narrow bounds."
-    return [Table("Term by term", found.loc[:, (found != "").any()].rename(columns=names)), Note(note)]
+    return [Table("Term by term", term_tests.loc[:, (term_tests != "").any()].rename(columns=names)), Note(note)]

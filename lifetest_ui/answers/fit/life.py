@@ -31,8 +31,8 @@ _MOST_IN_A_SENTENCE = 2
 
 def b10(a: Analysis, life: LifeDistribution, whose: str = "") -> KeyNumber:
     """Return B10, of the one life or of one group's."""
-    found = KeyNumber.asked(a, query(life.quantile, 0.1), "B10 life", a.unit, help=HELP["b10"])
-    return replace(found, id=f"b10 {whose}", label=f"B10 life, {whose}") if whose else found
+    key_number = KeyNumber.asked(a, query(life.quantile, 0.1), "B10 life", a.unit, help=HELP["b10"])
+    return replace(key_number, id=f"b10 {whose}", label=f"B10 life, {whose}") if whose else key_number
 
 
 def mean(a: Analysis, life: LifeDistribution) -> KeyNumber:
@@ -51,16 +51,16 @@ def parameter(a: Analysis, p: Parameter, *, with_bounds: bool = True) -> KeyNumb
     fit = a.fit
     unit = a.unit_of(p).replace("per ", "/")
     form = Form.SHARE if p.domain is Domain.SHARE else Form.NUMBER
-    found = replace(KeyNumber.plain(p.name, a.parameter_label(p), fit.params[p.name], form), unit=unit)
+    key_number = replace(KeyNumber.plain(p.name, a.parameter_label(p), fit.params[p.name], form), unit=unit)
     if p.name in fit.fixed:
-        found = replace(found, remark="fixed")
+        key_number = replace(key_number, remark="fixed")
     elif with_bounds:
         with contextlib.suppress(lt.NoEstimateError):  # it may be one that the data say nothing about
-            found = KeyNumber.asked(a, query(fit.interval, p.name), found.label, unit, form)
+            key_number = KeyNumber.asked(a, query(fit.interval, p.name), key_number.label, unit, form)
     if p.as_ratio and not p.time_power:
         label = ", ".join(filter(None, [p.as_ratio, p.level]))
-        found = replace(found, label=label, estimate=words.exponential(found.estimate), query=None)
-    return replace(found, help=HELP.get("energy" if p.unit == "eV" else p.aliases[-1]))
+        key_number = replace(key_number, label=label, estimate=words.exponential(key_number.estimate), query=None)
+    return replace(key_number, help=HELP.get("energy" if p.unit == "eV" else p.aliases[-1]))
 
 
 def parameters(a: Analysis) -> list[KeyNumber]:
@@ -72,12 +72,12 @@ def parameters(a: Analysis) -> list[KeyNumber]:
 def condition_ratios(a: Analysis) -> list[KeyNumber]:
     """Return how many times as fast each later condition of the schedule uses up life as the first."""
     fit = a.fit
-    found = []
+    ratios = []
     for c in range(1, fit.schedule.n_conditions if fit.schedule and fit.model.has_speeds else 0):
         label = f"{'Rate' if fit.law == 'exponential' else 'Wear'} ratio, {a.condition(c)} to {a.condition(0)}"
         with contextlib.suppress(lt.LifeTestError):  # both rates are 0, or each group or mode has its own
-            found.append(KeyNumber.asked(a, query(fit.rate_ratio, c + 1), label, help=HELP["ratio"]))
-    return found
+            ratios.append(KeyNumber.asked(a, query(fit.rate_ratio, c + 1), label, help=HELP["ratio"]))
+    return ratios
 
 
 def without_failures(a: Analysis) -> Answer:
@@ -105,22 +105,22 @@ def without_failures(a: Analysis) -> Answer:
 
 def sentence(a: Analysis, life: LifeDistribution) -> str:
     """Return B10 with its bounds, in lower case."""
-    found = b10(a, life)
+    b_life = b10(a, life)
     if not life.is_finite:
-        return f"these data give no estimate of B10, only a bound ({words.span(found.estimate, a.unit)})."
-    if np.isfinite(found.estimate.value):
-        return f"10% of units fail by {found.with_bounds}."
+        return f"these data give no estimate of B10, only a bound ({words.span(b_life.estimate, a.unit)})."
+    if np.isfinite(b_life.estimate.value):
+        return f"10% of units fail by {b_life.with_bounds}."
     if life.model.law.never_failing or life.schedule:
-        bound = f" (B10, {words.span(found.estimate, a.unit)})" if np.isfinite(found.estimate.lower) else ""
+        bound = f" (B10, {words.span(b_life.estimate, a.unit)})" if np.isfinite(b_life.estimate.lower) else ""
         return f"fewer than 10% of units ever fail{bound}."
     return "B10 is too large to show. These conditions lie far outside the test: check them."
 
 
 def title(a: Analysis, life: LifeDistribution, where: str) -> str:
     """Return B10 for a slide's title, beside which its bounds stand. It is empty if there is no estimate."""
-    found = b10(a, life)
-    is_plain = life.is_finite and np.isfinite(found.estimate.value)
-    return placed(where, f"10% of units fail by {found.value}") if is_plain else ""
+    b_life = b10(a, life)
+    is_plain = life.is_finite and np.isfinite(b_life.estimate.value)
+    return placed(where, f"10% of units fail by {b_life.value}") if is_plain else ""
 
 
 def placed(where: str, text: str) -> str:
@@ -181,7 +181,7 @@ def beyond_the_test(a: Analysis, life: LifeDistribution, oldest: float) -> str:
 def answer(a: Analysis) -> Answer:
     """Return life in use, or each group's, with what each part of the model adds."""
     lives = conditions.lives(a)
-    (life, where) = conditions.one_life(a)
+    life, where = conditions.one_life(a)
     own = _side_by_side(a, lives) if len(lives) > 1 else _of_one_life(a, life, where)
     added = [more for part in a.parts if (more := part.adds(a, life))]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_fit(a), *(x for more in added for x in more.caveats)]

@@ -57,14 +57,14 @@ def answer(a: Analysis) -> Answer:
     else:
         claim = f"are defective, and half of those fail by {weaker}. The rest are taken never to fail"
     lives = [x for x in (life.b10(a, fit), life.mean(a, fit)) if np.isfinite(x.estimate.value)]
-    found = Answer(
+    reply = Answer(
         f"{share.with_bounds} of the units {claim}.",
         [share.in_sentence(), *lives, life.reliability(a, fit)],
         [*concerns.of_the_fit(a, but=["never_failing"]), *added.caveats],
         added.note,
         title=f"{share.value} of the units {'form a weaker population' if stronger else 'can fail'}, half by {weaker}",
     )
-    return replace(found, parameters=life.parameters(a)[1:])
+    return replace(reply, parameters=life.parameters(a)[1:])
 
 
 def gives_way(a: Analysis) -> lt.Caveat | None:

@@ -62,7 +62,7 @@ def _expected(a: Analysis) -> tuple[dict[str, object], list[Block]]:
 def every_number(a: Analysis) -> list[Block]:
     """Return every estimate, with standard errors and expected failures."""
     fit = a.fit
-    (expected_errors, expected) = _expected(a)
+    expected_errors, expected = _expected(a)
     errors = {"Standard error": [fit.stderr[name] for name in fit.free], **expected_errors}
     parameters = {label: a.answer(one) for label, one in _of_the_parameters(a).items()}
     shares = sorted({1.0, 10.0, 50.0, life.OTHER_SHARE(a)})
@@ -86,17 +86,17 @@ def every_number(a: Analysis) -> list[Block]:
 def by_method(a: Analysis) -> list[Block]:
     """Return one quantity's bounds by every method."""
     label, asked = list(_compared(a).items())[COMPARED(a)]
-    found = {}
+    estimates = {}
     missing = []
     for method in METHODS[1:]:
         name = method_name(method).capitalize()
         try:
-            found[name] = a.answer(replace(asked, options={"method": method}))
+            estimates[name] = a.answer(replace(asked, options={"method": method}))
         except lt.LifeTestError as error:
             missing.append(Note(f"{name}: {error}"))
     caption = labels_of(a, f"{percent(a.study.level, 6)} bounds.").caption
     chart = intervals(
-        "Bounds by method", label, {name: (x.value, x.lower, x.upper) for name, x in found.items()}, caption
+        "Bounds by method", label, {name: (x.value, x.lower, x.upper) for name, x in estimates.items()}, caption
     )
-    table = words.estimate_table(f"{label} by method", found, "Method")
+    table = words.estimate_table(f"{label} by method", estimates, "Method")
     return [Controls([replace(COMPARED, help=HELP["method"])]), chart, table, *missing]

@@ -32,7 +32,7 @@ def _weibayes(a: Analysis) -> list[Block]:
     shape = HELD_SHAPE(a) or a.study.fixed.get("shape")
     if a.study.law != "weibull" or not shape:
         return [Note("For Weibayes, choose the Weibull distribution and hold the shape.")]
-    found = lt.estimators.weibayes(a.study.data, shape, level=a.study.level)
+    handbook = lt.estimators.weibayes(a.study.data, shape, level=a.study.level)
     ours = a.cached(
         ("held", shape, repr(a.bounds)),
         "Fitting",
@@ -42,7 +42,7 @@ def _weibayes(a: Analysis) -> list[Block]:
     )
     rows = [
         {"Method": name, f"Scale ({a.unit})": x.value, f"{percent(x.level, 6)} lower bound": x.lower}
-        for name, x in (("Weibayes, as in the handbook", found), (f"LifeTest, shape fixed ({ours.method})", ours))
+        for name, x in (("Weibayes, as in the handbook", handbook), (f"LifeTest, shape fixed ({ours.method})", ours))
     ]
     note = (
         "The handbook's bound takes 2r + 2 degrees of freedom, which errs on the safe side. Both rest wholly on the "

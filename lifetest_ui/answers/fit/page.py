@@ -19,9 +19,10 @@ RANKING = Panel("ranking", "Compare distributions", checks.ranking, tab="Checks"
 
 def shown(a: Analysis) -> tuple[Analysis, list[Caveat]]:
     """Return the analysis without any part that the data do not bear out, and the reasons."""
-    for part in a.parts if a.study.data.n_failures else ():
-        if reason := part.gives_way(a):
-            return a.changed(choose(a, part.by.kind, [])), [reason]
+    if a.study.data.n_failures:
+        for part in a.parts:
+            if reason := part.gives_way(a):
+                return a.changed(choose(a, part.by.kind, [])), [reason]
     return a, []
 
 
@@ -72,16 +73,16 @@ def answer(a: Analysis) -> Answer:
     """Return the life in use, or the answer of a part that is alone and has its own. Any verdict leads."""
     a = judging(a)
     if not a.study.data.n_failures:
-        found = replace(life.without_failures(a), question="How long do these parts last?", panels=panels(a))
-        return concerns.qualified(a, verdict.judged(a, found))
+        reply = replace(life.without_failures(a), question="How long do these parts last?", panels=panels(a))
+        return concerns.qualified(a, verdict.judged(a, reply))
     fitted, reasons = shown(a)
     part = fitted.only_part
-    found = part.headline(fitted) if part and part.headline else life.answer(fitted)
-    found = replace(
-        found,
-        caveats=[*reasons, *found.caveats],
+    reply = part.headline(fitted) if part and part.headline else life.answer(fitted)
+    reply = replace(
+        reply,
+        caveats=[*reasons, *reply.caveats],
         question=(part and part.question) or f"How long do these parts last{' in use' if fitted.parts else ''}?",
-        parameters=found.parameters or life.parameters(fitted),
+        parameters=reply.parameters or life.parameters(fitted),
         panels=panels(a),
     )
-    return concerns.qualified(a, verdict.judged(fitted, found))
+    return concerns.qualified(a, verdict.judged(fitted, reply))

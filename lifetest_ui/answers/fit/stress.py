@@ -139,7 +139,7 @@ def life_and_stress(a: Analysis) -> list[Block]:
 def by_level(a: Analysis) -> list[Block]:
     """Return the acceleration factors, and each level's failures and life."""
     describe = conditions.relation(a).describe
-    (life, where) = conditions.one_life(a)
+    life, where = conditions.one_life(a)
     known = [stresses for stresses in _tested(a) if life.is_finite or _at(a, stresses).is_finite]
     factors = {describe(stresses): a.answer(_acceleration(a, stresses)) for stresses in known}
     return [

@@ -94,8 +94,8 @@ def _range(estimate: lt.Estimate) -> str:
 
 
 def _band(a: Analysis, *, by_period: bool = False) -> Band:
-    found = _failures(a).periods if by_period else _failures(a).totals
-    return _bounded(a, found, side_for_failures(a.study.side))
+    counts = _failures(a).periods if by_period else _failures(a).totals
+    return _bounded(a, counts, side_for_failures(a.study.side))
 
 
 def _bounded(a: Analysis, find: Callable[..., Band], side: str) -> Band:
@@ -106,9 +106,11 @@ def _bounded(a: Analysis, find: Callable[..., Band], side: str) -> Band:
 def _scope(a: Analysis) -> str:
     shipped = sum(shipments(a).values())
     limit = LIMIT(a)
-    sentences = [f"With {shipped:,} units still to ship."] * bool(shipped) + (
-        [f"Only failures up to the age {a.time(limit)} count."] if limit else []
-    )
+    sentences = []
+    if shipped:
+        sentences.append(f"With {shipped:,} units still to ship.")
+    if limit:
+        sentences.append(f"Only failures up to the age {a.time(limit)} count.")
     return " ".join(sentences)
 
 
@@ -167,12 +169,13 @@ def _chart(a: Analysis, *, by_period: bool) -> list[Block]:
 
 def table(a: Analysis) -> list[Block]:
     """Return the forecast as a table."""
-    found = _failures(a)
+    failures = _failures(a)
     columns = {f"Until ({a.unit} from now)": _ends(a)}
     for name, band in (("In the period", _band(a, by_period=True)), ("In total", _band(a))):
         columns |= {name: band.value, f"{name}, lower": band.lower, f"{name}, upper": band.upper}
-    columns["Spares"] = _bounded(a, found.totals, "upper").upper
-    columns |= {"Expected cost in total": cost * columns["In total"]} if (cost := COST(a)) else {}
+    columns["Spares"] = _bounded(a, failures.totals, "upper").upper
+    if cost := COST(a):
+        columns["Expected cost in total"] = cost * columns["In total"]
     formats = {name: words.upper_end for name in columns if name.endswith("upper")}
     return [
         Table("Failures to come", pd.DataFrame(columns), formats),

@@ -35,5 +35,5 @@ def options(a: Analysis) -> list[Control]:
 
 def answer(a: Analysis) -> Answer:
     """Return the answer to the chosen question."""
-    found = {"fleet": fleet.answer, "unit": one_unit.answer, "replacement": replacement.answer}[QUESTION(a)](a)
-    return concerns.qualified(a, replace(found, question=QUESTION.options[QUESTION(a)]))
+    answer_of = {"fleet": fleet.answer, "unit": one_unit.answer, "replacement": replacement.answer}[QUESTION(a)]
+    return concerns.qualified(a, replace(answer_of(a), question=QUESTION.options[QUESTION(a)]))

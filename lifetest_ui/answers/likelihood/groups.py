@@ -36,37 +36,37 @@ def surfaces(a: Analysis) -> dict[str, Surface]:
     """Return the surface of each group that has a fit of its own."""
 
     def compute() -> dict[str, Surface]:
-        found = {}
-        (first, second) = (p.name for p in LAWS[a.study.law].parameters)
+        by_group = {}
+        first, second = (p.name for p in LAWS[a.study.law].parameters)
         for name, code in curves.drawn_levels(a).items():
             try:
-                found[name] = lt.fit(curves.rows_of(a, code), a.study.law).surface(first, second)
+                by_group[name] = lt.fit(curves.rows_of(a, code), a.study.law).surface(first, second)
             except lt.NoEstimateError:
                 continue
-        if not found:
+        if not by_group:
             raise lt.NoEstimateError(
                 "No group has enough failures for a fit of its own, so there are no regions to compare."
             )
-        return found
+        return by_group
 
     return a.cached(("group surfaces", a.model_key), "Mapping the likelihood", compute)
 
 
 def answer(a: Analysis) -> Answer:
     """Return which regions lie apart."""
-    found = surfaces(a)
+    by_group = surfaces(a)
     level = a.study.level
     same = a.tests.get("same_life")
-    pairs = list(itertools.combinations(found, 2))
-    apart = [f"{one} and {other}" for one, other in pairs if not found[one].overlaps(found[other], level)]
+    pairs = list(itertools.combinations(by_group, 2))
+    apart = [f"{one} and {other}" for one, other in pairs if not by_group[one].overlaps(by_group[other], level)]
     if not pairs:
-        sentence = f"Only {next(iter(found))} has a region of its own, so there is none to compare it with."
+        sentence = f"Only {next(iter(by_group))} has a region of its own, so there is none to compare it with."
     elif apart:
         named = "; ".join(apart) if len(apart) <= _MOST_NAMED_PAIRS else f"{len(apart)} of the {len(pairs)} pairs"
         sentence = f"The {percent(level, 6)} regions of {named} do not overlap, so they differ."
     else:
         sentence = f"The {percent(level, 6)} regions overlap. That alone does not show the groups to be alike."
-    missing = [name for name in curves.drawn_levels(a) if name not in found]
+    missing = [name for name in curves.drawn_levels(a) if name not in by_group]
     caveats = concerns.of_the_model(a)
     if missing:
         caveats.append(warning("no_region", f"Too few failures for a region of its own: {listed(missing)}."))

@@ -62,18 +62,20 @@ def _of_the_parameters(a: Analysis) -> Answer:
 
 def answer(a: Analysis) -> Answer:
     """Return the range of each chosen parameter, or for a few groups whether their regions overlap."""
-    found = groups.answer(a) if _are_groups_compared(a) else _of_the_parameters(a)
+    reply = groups.answer(a) if _are_groups_compared(a) else _of_the_parameters(a)
     question = "Which parameter values do the data allow?"
-    return concerns.qualified(a, replace(found, question=question, panels=panels(a)))
+    return concerns.qualified(a, replace(reply, question=question, panels=panels(a)))
 
 
 def _surface(a: Analysis) -> tuple[Surface, str, str, str]:
-    (x, y) = _chosen(a)
+    x, y = _chosen(a)
     mapped = _mapped(a)
     names = _names(a, with_unit=True)
     surface = a.cached(("surface", mapped.key, x, y), "Mapping the likelihood", lambda: mapped.fit.surface(x, y))
     caption = f"{a.data_words} {mapped.words}. Likelihood-ratio regions, χ² on 2 degrees of freedom."
-    return surface, names[x], names[y], caption + " The other parameters are profiled out." * surface.profiled
+    if surface.profiled:
+        caption += " The other parameters are profiled out."
+    return surface, names[x], names[y], caption
 
 
 def regions(a: Analysis) -> list[Block]:
@@ -81,14 +83,9 @@ def regions(a: Analysis) -> list[Block]:
     surface, *labels = _surface(a)
     rim = np.concatenate([surface.drop[0], surface.drop[-1], surface.drop[:, 0], surface.drop[:, -1]])
     note = "A joint region covers both parameters at once, so it is wider than each one's own interval."
-    return [
-        figures.contours(surface, *labels),
-        Note(
-            note
-            + " A region that meets the edge is open there, or ends at the limit of the parameter."
-            * bool(rim.min() < surface.region(0.99))
-        ),
-    ]
+    if rim.min() < surface.region(0.99):
+        note += " A region that meets the edge is open there, or ends at the limit of the parameter."
+    return [figures.contours(surface, *labels), Note(note)]
 
 
 def relief(a: Analysis) -> list[Block]:
@@ -116,7 +113,10 @@ def profiles(a: Analysis) -> list[Block]:
 
 def panels(a: Analysis) -> list[Panel]:
     """Return the panels. One free parameter has only its profile."""
-    found = [Panel("groups", "Groups", groups.regions, section="likelihood")] if _are_groups_compared(a) else []
+    offered = [Panel("groups", "Groups", groups.regions, section="likelihood")] if _are_groups_compared(a) else []
     if len(_names(a)) > 1:
-        found += [Panel("contours", "Contours", regions, section="likelihood"), Panel("relief", "3-D surface", relief)]
-    return [*found, Panel("profiles", "Profiles", profiles, section="likelihood")]
+        offered += [
+            Panel("contours", "Contours", regions, section="likelihood"),
+            Panel("relief", "3-D surface", relief),
+        ]
+    return [*offered, Panel("profiles", "Profiles", profiles, section="likelihood")]

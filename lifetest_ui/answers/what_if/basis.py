@@ -75,7 +75,9 @@ def of(a: Analysis) -> Basis:
     """Return what the study's what-if rests on."""
     if is_typed(a):
         return Basis.TYPED
-    return Basis.SEVERAL if conditions.has_cycles(a) else Basis.DUTY if conditions.has_stress(a) else Basis.TESTED
+    if conditions.has_cycles(a):
+        return Basis.SEVERAL
+    return Basis.DUTY if conditions.has_stress(a) else Basis.TESTED
 
 
 def base_cycle(a: Analysis) -> lt.Cycle:
@@ -197,7 +199,8 @@ def caption(a: Analysis, *more: str) -> str:
         origin = f"{common.typed_words(source)} {a.model_words(source)} (present)."
     else:
         origin = f"{a.data_words} {a.model_words(a.fit)}."
-        origin += f" Life {whose(a)}." if whose(a) else ""
+        if whose(a):
+            origin += f" Life {whose(a)}."
     return " ".join(filter(None, [origin, *more, assumption(a)]))
 
 

@@ -52,7 +52,7 @@ def _failing(a: Analysis, id: str, label: str, source: LifeDistribution, age: fl
 
 def answer(a: Analysis) -> Answer:
     """Return the units lost, and the failures in the field before and after."""
-    (now, where) = conditions.one_life(a)
+    now, where = conditions.one_life(a)
     length = LENGTH(a)
     mission = MISSION(a)
     before = _failing(a, "failing_before", "Field failures without it", now, mission)
@@ -69,11 +69,16 @@ def answer(a: Analysis) -> Answer:
     after = _failing(a, "failing_after", "Field failures after it", _burnt_in(a), mission)
     gain = a.ask(_burnt_in(a).reliability_change, now, mission)
     saved = KeyNumber("saved", "Saved, of 1,000 shipped", words.scaled(gain, 1000), help=HELP["change"])
-    does = "cuts" if gain.lower > 0 else "does not help: it raises" if gain.upper < 0 else "is not shown to change"
+    if gain.lower > 0:
+        does = "cuts"
+    elif gain.upper < 0:
+        does = "does not help: it raises"
+    else:
+        does = "is not shown to change"
     sentence = f"a burn-in of {a.time(length)} costs {lost.with_bounds} of the units, and {does} the failures in "
     sentence = life.placed(where, f"{sentence}{a.time(mission)} of service.")
-    found = Answer(sentence, [lost.in_sentence(), before, after, saved], caveats, _SAME_AGES)
-    return found if LENGTH.is_given(a) else replace(found, sentence=f"As an example: {found.sentence}")
+    reply = Answer(sentence, [lost.in_sentence(), before, after, saved], caveats, _SAME_AGES)
+    return reply if LENGTH.is_given(a) else replace(reply, sentence=f"As an example: {reply.sentence}")
 
 
 def trade_off(a: Analysis) -> list[Block]:

@@ -45,15 +45,15 @@ def _in_other_measures(a: Analysis, mean: lt.Estimate) -> list[KeyNumber]:
 
 
 def _caveats(a: Analysis) -> list[lt.Caveat]:
-    found = [warning("assumed_cost", basis.assumption(a))] if basis.switch_cost(a) else []
+    caveats = [warning("assumed_cost", basis.assumption(a))] if basis.switch_cost(a) else []
     if basis.is_typed(a):
-        return found
+        return caveats
     if basis.of(a) is Basis.SEVERAL:
         added = cycles.adds(a)
-        found += [*concerns.use_not_given(a), *(added.caveats if added else ())]
+        caveats += [*concerns.use_not_given(a), *(added.caveats if added else ())]
     if basis.of(a) is Basis.DUTY or (basis.of(a) is Basis.SEVERAL and conditions.has_stress(a)):
-        found += map(concerns.as_a_note, concerns.in_use(a, life_under(a, cycle(a))))
-    return [*concerns.of_the_fit(a), *found]
+        caveats += map(concerns.as_a_note, concerns.in_use(a, life_under(a, cycle(a))))
+    return [*concerns.of_the_fit(a), *caveats]
 
 
 def _note(a: Analysis) -> str:
@@ -108,36 +108,38 @@ def answer(a: Analysis) -> Answer:
 def _controls(a: Analysis) -> list[Control]:
     base = base_cycle(a)
     top = tidy(2 * base.period)
-    found: list[Control] = [Slider(setting, top) for setting in basis.parts(a)]
+    controls: list[Control] = [Slider(setting, top) for setting in basis.parts(a)]
     if base.n_conditions == 2 and basis.STYLE(a) == "duty":
-        found = [Slider(basis.PERIOD, 2 * top), Slider(basis.DUTY, 100.0)]
+        controls = [Slider(basis.PERIOD, 2 * top), Slider(basis.DUTY, 100.0)]
     if basis.of(a) is Basis.DUTY:
-        found += zip(basis.part_settings(a, 1).values(), basis.part_settings(a, 2).values(), strict=True)
-    return [*found, *common.typed_controls(a, base)] if basis.is_typed(a) else found
+        controls += zip(basis.part_settings(a, 1).values(), basis.part_settings(a, 2).values(), strict=True)
+    return [*controls, *common.typed_controls(a, base)] if basis.is_typed(a) else controls
 
 
 def _options(a: Analysis) -> list[Control]:
-    found: list[Control] = [basis.STYLE] if base_cycle(a).n_conditions == 2 else []
+    options: list[Control] = [basis.STYLE] if base_cycle(a).n_conditions == 2 else []
     if basis.of(a) in (Basis.TYPED, Basis.DUTY):
-        found.append(basis.BASE)
+        options.append(basis.BASE)
     if basis.of(a) is Basis.SEVERAL:
-        found.append(basis.AGAINST)
-    return [*found, *basis.whose_settings(a)]
+        options.append(basis.AGAINST)
+    return [*options, *basis.whose_settings(a)]
 
 
 def _panels(a: Analysis) -> list[Panel]:
-    found = [
+    offered = [
         Panel("map", "Map", cycle_map.over_cycles, section="what_if"),
         Panel("reliability", "Reliability", cycle_panels.reliability, tab="Reliability", section="what_if"),
         Panel("target", "Meet a target", cycle_map.limit, section="what_if" if target.of(a) else ""),
         Panel("details", "Details", cycle_panels.details, tab="Details"),
     ]
     if basis.of(a) in (Basis.TYPED, Basis.TESTED):
-        found.append(Panel("switching", "If switching harms", cycle_panels.switching, tab="Details", section="what_if"))
+        offered.append(
+            Panel("switching", "If switching harms", cycle_panels.switching, tab="Details", section="what_if")
+        )
     pinned = Panel(
         "scenarios", "Pinned scenarios", cycle_panels.scenarios, section="what_if" if a.study.scenarios else ""
     )
-    return [*found, pinned]
+    return [*offered, pinned]
 
 
 WHAT_IF = WhatIf(

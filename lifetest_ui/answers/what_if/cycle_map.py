@@ -82,7 +82,7 @@ def _mapped(a: Analysis, measure: str, mission: float, level: float | None = Non
 
 def _meeting(a: Analysis, need: lt.Requirement) -> tuple[str, Array, float]:
     """Return the name of the cycles that meet a requirement, what each is judged by, and what that must reach."""
-    (measure, mission, wanted) = target.as_measure(need)
+    measure, mission, wanted = target.as_measure(need)
     level = percent(need.level, 6)
     if basis.is_typed(a):
         return f"Estimate meets {need.describe(a.unit)}", _mapped(a, measure, mission), wanted
@@ -134,7 +134,7 @@ def limit(a: Analysis) -> list[Block]:
     source = basis.base(a)
     tried = cycle(a)
     part = PART(a)
-    (measure, mission, wanted) = target.as_measure(need)
+    measure, mission, wanted = target.as_measure(need)
     options: dict[str, Any] = {
         "part": part,
         "mission": mission or MISSION(a),
@@ -142,20 +142,20 @@ def limit(a: Analysis) -> list[Block]:
         "method": a.study.method,
         "switch_cost": basis.switch_cost(a),
     }
-    found = a.cached_with_progress(
+    solution = a.cached_with_progress(
         ("target", a.key_of(source), measure, wanted, tried, repr(options)),
         "Searching",
         lambda progress: lt.planning.solve_target(source, measure, wanted, tried, progress=progress, **options),
     )
     by = f"the one-sided {percent(need.level, 6)} lower bound" if options["level"] else "the estimate"
     keeps = f"keeps {need.describe(a.unit)} by {by}"
-    length = words.amount(found.length, a.unit, way=-1 if found.outcome == "longest" else 1)
+    length = words.amount(solution.length, a.unit, way=-1 if solution.outcome == "longest" else 1)
     sentence = {"every": f"every T{part} {keeps}", "none": f"no T{part} {keeps}"}.get(
-        found.outcome, f"the {found.outcome} T{part} that {keeps} is {length}"
+        solution.outcome, f"the {solution.outcome} T{part} that {keeps} is {length}"
     )
     irregular = "The measure does not change steadily with this part: some other lengths meet the target too."
     return [
         Controls([PART, BY_BOUND]),
         Finding(f"With T{3 - part} = {a.time(tried.lengths[2 - part])}, {sentence}."),
-        Note(f"{irregular} {basis.assumption(a)}" if found.irregular else basis.assumption(a)),
+        Note(f"{irregular} {basis.assumption(a)}" if solution.irregular else basis.assumption(a)),
     ]

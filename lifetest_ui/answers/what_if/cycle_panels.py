@@ -36,7 +36,8 @@ def reliability(a: Analysis) -> list[Block]:
     tried = cycle(a)
     before = base_cycle(a)
     shown = {f"{base_name(a).capitalize()} {before.describe(a.unit)}": before}
-    shown |= {} if tried == before else {f"What-if {tried.describe(a.unit)}": tried}
+    if tried != before:
+        shown[f"What-if {tried.describe(a.unit)}"] = tried
     reach = life_under(a, before).value_of_quantile(0.86) if base_name(a) == "present" else 1.25 * basis.oldest(a)
     ages = common.ages_to(max(reach if math.isfinite(reach) else 0.0, 1.1 * MISSION(a)), before, tried)
     bands = {name: a.band(life_under(a, schedule), ages) for name, schedule in shown.items()}
@@ -53,9 +54,10 @@ def details(a: Analysis) -> list[Block]:
     if basis.of(a) is basis.Basis.SEVERAL:
         return [cycles.three_ways(a, new, tried)]
     rows = {}
-    for name, share in (("Mean life", None), ("B10", 0.1)) if tried != base_cycle(a) else ():
-        if ratio := change.in_life(a, new, old, share):
-            rows[f"{name}, over that of the {base_name(a)} cycle"] = ratio.estimate
+    if tried != base_cycle(a):
+        for name, share in (("Mean life", None), ("B10", 0.1)):
+            if ratio := change.in_life(a, new, old, share):
+                rows[f"{name}, over that of the {base_name(a)} cycle"] = ratio.estimate
     for c in range(tried.n_conditions):
         with contextlib.suppress(lt.NoEstimateError):  # no Fisher-matrix bounds on an edge, or no failures at all
             rows[f"Time lived in {basis.part_name(a, c)} ({a.unit})"] = a.ask(new.time_in, c + 1)
@@ -66,9 +68,11 @@ def details(a: Analysis) -> list[Block]:
 def _scenario_row(a: Analysis, pin: lt.Cycle) -> dict[str, Any]:
     new = life_under(a, pin)
     row = {f"T{c + 1} ({a.unit})": length for c, length in enumerate(pin.lengths)}
-    found = {name: (basis.measure_name(a, key), a.answer(basis.measure(a, new, key))) for key, name in _SHORT.items()}
-    for short, (name, e) in found.items():
-        row |= {name: e.value} | ({} if basis.is_typed(a) else {f"{short} lower": e.lower, f"{short} upper": e.upper})
+    for key, short in _SHORT.items():
+        estimate = a.answer(basis.measure(a, new, key))
+        row[basis.measure_name(a, key)] = estimate.value
+        if not basis.is_typed(a):
+            row |= {f"{short} lower": estimate.lower, f"{short} upper": estimate.upper}
     return row
 
 

@@ -33,7 +33,8 @@ def address(a: Analysis) -> dict[str, str]:
         return {}
     query = {f"t{c}": _text(setting(a)) for c, setting in enumerate(what_if.parts(a), 1)}
     query |= {"mission": _text(common.MISSION(a)), "cycle": _text(*what_if.base_cycle(a).lengths)}
-    query |= {"switch_cost": _text(cost)} if (cost := what_if.ASSUMED_COST(a)) else {}
+    if cost := what_if.ASSUMED_COST(a):
+        query["switch_cost"] = _text(cost)
     if what_if.is_typed(a):
         model = what_if.base(a)
         query |= {
@@ -76,7 +77,8 @@ def _taken(study: lt.Study, query: Mapping[str, str], settings: Mapping[str, Set
 
 def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
     """Return the study that a link describes. For "own" data that is the present study, with the link's cycle."""
-    query, kind = {key.lower(): value for key, value in query.items()}, query.get("data", "own")
+    kind = query.get("data", "own")
+    query = {key.lower(): value for key, value in query.items()}
     given = {key.removeprefix("p."): _numbers(query, key)[0] for key in query if key.startswith("p.")}
     fields: dict[str, Any] = {key: query[key] for key in ("law", "link", "side", "method") if key in query}
     if kind == "typed":
@@ -90,7 +92,8 @@ def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
         )
     elif kind in EXAMPLES:
         study = example_study(kind, lt.Cycle(*_numbers(query, "cycle")) if "cycle" in query else None)
-        fields |= {"level": _numbers(query, "level")[0]} if "level" in query else {}
+        if "level" in query:
+            fields["level"] = _numbers(query, "level")[0]
         study = replace(
             study,
             **fields,
@@ -103,9 +106,9 @@ def opened(study: lt.Study, query: Mapping[str, str]) -> lt.Study:
     if kind != "own":
         names = tuple(query.get(f"name{c}", "")[:40] for c in range(1, 10))
         study = replace(study, unit=query.get("unit", study.unit)[:40], conditions=names if any(names) else ())
-    lengths_ = {f"t{c}": Setting(f"what_if.t{c}", "") for c in range(1, 10)}
+    tried_lengths = {f"t{c}": Setting(f"what_if.t{c}", "") for c in range(1, 10)}
     return _taken(
         changed(study, {what_if.ASSUMED_COST.key: 0.0, QUESTION.key: cycle_question.id}),
         query,
-        {**lengths_, "mission": common.MISSION, "switch_cost": what_if.ASSUMED_COST},
+        {**tried_lengths, "mission": common.MISSION, "switch_cost": what_if.ASSUMED_COST},
     )

@@ -62,15 +62,15 @@ def _life(a: Analysis) -> LifeDistribution:
 def answer(a: Analysis) -> Answer:
     """Return life under the log, and the change from constant use if that is given."""
     logged = _logged(a)
-    (constant, usual) = conditions.one_life(a)
+    constant, usual = conditions.one_life(a)
     life, where = conditions.one_life(logged)
     is_compared = logged.log and not conditions.stresses_left_open(a)
-    found = change.in_b10(a, life, constant if is_compared else None, where, usual, with_mean=False)
+    reply = change.in_b10(a, life, constant if is_compared else None, where, usual, with_mean=False)
     caveats = [*concerns.use_not_given(logged), *concerns.of_the_fit(a), *concerns.in_use(a, life)]
     if not logged.log:
         wanted = f"the time in {a.unit}, and then {listed(numeric_stresses(a), 'or')}"
         caveats.insert(0, grave("no_log", f"No log has been uploaded yet. It needs {wanted}."))
-    return replace(found, caveats=caveats)
+    return replace(reply, caveats=caveats)
 
 
 def reliability(a: Analysis) -> list[Block]:
@@ -85,8 +85,8 @@ def reliability(a: Analysis) -> list[Block]:
 def mean_life(a: Analysis) -> list[Block]:
     """Return the mean life under the log. Its bounds take many times as long as the rest, so it waits to be asked."""
     life, where = conditions.one_life(_logged(a))
-    found = a.ask(life.mean_life)
-    return [Finding(placed(where, f"the mean life is {words.with_bounds(found, a.unit)}.")), *found.doubts]
+    mean = a.ask(life.mean_life)
+    return [Finding(placed(where, f"the mean life is {words.with_bounds(mean, a.unit)}.")), *mean.doubts]
 
 
 def readings(a: Analysis) -> list[Block]:

@@ -56,15 +56,15 @@ def answer(a: Analysis) -> Answer:
     """Return the new life, and the change."""
     now, where = conditions.one_life(a)
     if _changes(a):
-        found = change.in_b10(a, _new(a), now, f"{_described(a)} {where}".strip(), "now")
+        reply = change.in_b10(a, _new(a), now, f"{_described(a)} {where}".strip(), "now")
     else:
-        found = change.in_b10(a, now, None, f"as they are {where}".strip(), "")
+        reply = change.in_b10(a, now, None, f"as they are {where}".strip(), "")
     caveats = [
         *concerns.use_not_given(a),
         *concerns.of_the_fit(a),
         *map(concerns.as_a_note, concerns.in_use(a, _new(a))),
     ]
-    return replace(found, caveats=caveats, note=f"{INDEPENDENT} A mode that the test did not show is not counted.")
+    return replace(reply, caveats=caveats, note=f"{INDEPENDENT} A mode that the test did not show is not counted.")
 
 
 def reliability(a: Analysis) -> list[Block]:

@@ -58,10 +58,10 @@ def _with_the_verdicts_bounds(build: Callable[[Analysis], list[Block]]) -> Calla
 
 def panels(a: Analysis) -> list[Panel]:
     """Return the panels, the main chart first."""
-    found = question(a).panels(a)
+    offered = question(a).panels(a)
     if len(_groups(a)) > 1:
-        found.insert(1, Panel("groups", "Each group", _side_by_side, tab="Reliability", section="what_if"))
-    return [replace(panel, build=_with_the_verdicts_bounds(panel.build)) for panel in found]
+        offered.insert(1, Panel("groups", "Each group", _side_by_side, tab="Reliability", section="what_if"))
+    return [replace(panel, build=_with_the_verdicts_bounds(panel.build)) for panel in offered]
 
 
 def _judged(a: Analysis, asked: WhatIf, answer: Answer) -> Answer:
@@ -74,31 +74,35 @@ def _judged(a: Analysis, asked: WhatIf, answer: Answer) -> Answer:
     groups = conditions.every_group(a.changed(asked.same_for_all(a)))
     lives = {name: asked.life(group) for name, group in groups.items()} or {"": asked.life(a)}
     caveats = [*concerns.of_the_study(a), *answer.caveats, *([] if asked.is_tried(a) else concerns.use_not_given(a))]
-    found = verdicts.judged(a, answer, lives, asked.where(a), caveats, in_full=False)
-    return found if found.sentence == answer.sentence else replace(found, note=f"{answer.sentence} {answer.note}")
+    with_verdict = verdicts.judged(a, answer, lives, asked.where(a), caveats, in_full=False)
+    return (
+        with_verdict
+        if with_verdict.sentence == answer.sentence
+        else replace(with_verdict, note=f"{answer.sentence} {answer.note}")
+    )
 
 
 def answer(a: Analysis) -> Answer:
     """Return the answer for one group, with every group's B10 beside it."""
     a = judging(a)
     asked = question(a)
-    found = asked.answer(a)
+    reply = asked.answer(a)
     if len(groups := _groups(a)) > 1:
-        said = [number.estimate for number in found.numbers if number.is_in_sentence]
+        said = [number.estimate for number in reply.numbers if number.is_in_sentence]
         each = [
             replace(life.b10(a, asked.life(group), name), label=f"{asked.b10_label}, {name}")
             for name, group in groups.items()
         ]
         each = [number.in_sentence() if number.estimate in said else number for number in each]
-        others = [number for number in found.numbers if number.id != "b10" or number.is_in_sentence]
+        others = [number for number in reply.numbers if number.id != "b10" or number.is_in_sentence]
         whose = conditions.LEVEL(a) if conditions.is_by_level(a) else next(iter(groups))
         others = [replace(number, label=f"{number.label}, {whose}") for number in others]
-        is_about_life = any(number.id == "b10" for number in found.numbers)
-        found = replace(found, numbers=[*each, *others] if is_about_life else [*others, *each])
-        beside = [number for number in each if not number.is_in_sentence and number not in found.key_numbers]
-        found = replace(found, parameters=beside)
-    found = _judged(a, asked, replace(found, question="What if we change something?", panels=panels(a)))
-    return found if basis.is_typed(a) else concerns.qualified(a, found)
+        is_about_life = any(number.id == "b10" for number in reply.numbers)
+        reply = replace(reply, numbers=[*each, *others] if is_about_life else [*others, *each])
+        beside = [number for number in each if not number.is_in_sentence and number not in reply.key_numbers]
+        reply = replace(reply, parameters=beside)
+    reply = _judged(a, asked, replace(reply, question="What if we change something?", panels=panels(a)))
+    return reply if basis.is_typed(a) else concerns.qualified(a, reply)
 
 
 def others_tried(a: Analysis) -> list[Answer]:

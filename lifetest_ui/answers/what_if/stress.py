@@ -34,8 +34,10 @@ def _slider(a: Analysis, name: str, setting: Setting) -> Slider:
     """Return a stress's slider, from somewhat under use to the harshest test."""
     tested = conditions.relation(a).tested[name]
     use = conditions.use(a)[name]
-    low, high = min(tested.min(), use), max(tested.max(), use)
-    return Slider(setting, float(high), max(low - ((high - low) or abs(low) or 1.0) / 2, setting.low))
+    low = min(tested.min(), use)
+    high = max(tested.max(), use)
+    span = (high - low) or abs(low) or 1.0
+    return Slider(setting, float(high), max(low - span / 2, setting.low))
 
 
 def _controls(a: Analysis) -> list[Control]:
@@ -67,9 +69,9 @@ def answer(a: Analysis) -> Answer:
     old, usual = conditions.one_life(a)
     where = conditions.describe(a, _tried(a)) if _is_tried(a) else usual
     than = conditions.describe_use(a, with_groups=False)
-    found = change.in_b10(a, _life(a), old if _is_tried(a) else None, where, than)
+    reply = change.in_b10(a, _life(a), old if _is_tried(a) else None, where, than)
     caveats = [*concerns.of_the_fit(a), *map(concerns.as_a_note, concerns.in_use(a, _life(a)))]
-    return replace(found, caveats=caveats)
+    return replace(reply, caveats=caveats)
 
 
 def life_and_stress(a: Analysis) -> list[Block]:
@@ -103,23 +105,23 @@ def highest(a: Analysis) -> list[Block]:
     level = percent(need.level, 6)
     others = {key: x for key, x in _tried(a).items() if key != name}
     term = conditions.relation(a).terms[name]
-    found = a.ask(a.fit.highest_stress, name, need.life, need.share, at=others, level=need.level, side="lower")
-    ends = {"Safe": found.lower, "Highest": found.value}
+    stress = a.ask(a.fit.highest_stress, name, need.life, need.share, at=others, level=need.level, side="lower")
+    ends = {"Safe": stress.lower, "Highest": stress.value}
     marks = {text: x for text, x in ends.items() if np.isfinite(x) and x > _settings(a)[name].low}
     held = f" {conditions.describe(a, others)}" if others else ""
     sentence = f"For {need.describe(a.unit)}{held}, {name} may be "
     if "Highest" in marks:
-        sentence += f"up to {words.amount(found.value, term.unit)} by the estimate"
+        sentence += f"up to {words.amount(stress.value, term.unit)} by the estimate"
     else:
         sentence += "no value that the model covers"
     note = "At the safe stress, the one-sided lower bound just meets the target."
     if "Safe" in marks:
-        sentence += f", and up to {words.amount(found.lower, term.unit, way=-1)} with {level} confidence."
-        note += f" {conditions.distance(a, {**others, name: words.rounded(found.lower, 4, -1)})}"
+        sentence += f", and up to {words.amount(stress.lower, term.unit, way=-1)} with {level} confidence."
+        note += f" {conditions.distance(a, {**others, name: words.rounded(stress.lower, 4, -1)})}"
     else:
         sentence += f". No value is safe with {level} confidence."
     chart = life_against(a, name, _tried(a), marks or {"What-if": _tried(a)[name]}, need)
-    return [Controls(which_stress(a)), Finding(sentence), *found.doubts, chart, Note(note)]
+    return [Controls(which_stress(a)), Finding(sentence), *stress.doubts, chart, Note(note)]
 
 
 def _panels(a: Analysis) -> list[Panel]:

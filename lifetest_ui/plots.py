@@ -14,7 +14,7 @@ from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.answers.answer import Panel
-from lifetest_ui.answers.blocks import ChartPair
+from lifetest_ui.answers.blocks import charts_in
 from lifetest_ui.answers.data import summary
 from lifetest_ui.answers.fit import life
 from lifetest_ui.answers.pages import page_of
@@ -60,9 +60,9 @@ def _chart(a: Analysis, panels: Sequence[Panel], id: str | None = None) -> Chart
     panel = next((panel for panel in panels if id in (panel.id, None)), None)
     if panel is None:
         raise lt.LifeTestError(f"This fit has no panel {id!r}. Use chart() with {listed(x.id for x in panels)}.")
-    blocks = (x for block in panel.build(a) for x in (block.charts if isinstance(block, ChartPair) else [block]))
-    if found := next((block for block in blocks if isinstance(block, Chart)), None):
-        return found
+    for block in panel.build(a):
+        if charts := charts_in(block):
+            return charts[0]
     raise lt.LifeTestError(f"The panel {id!r} holds tables, and no chart.")
 
 
@@ -139,12 +139,12 @@ def probability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:
         'Probability plot on Weibull paper'
     """
     a = _analysis(fit, **options)
-    found = _chart(a, page_of(a, "fit").panels_of(a), "probability")
+    plot = _chart(a, page_of(a, "fit").panels_of(a), "probability")
     lives = [life.b10(a, one, name) for name, one in conditions.lives(a).items()]
     parameters = [life.parameter(a, p, with_bounds=False) for p in fit.model.parameters]
     counts = f"{fit.data.n_failures:,} failed, {fit.data.n_units - fit.data.n_failures:,} suspended"
     lines = [fit.model.law.label, *(f"{x.label}: {x.with_bounds}" for x in (*parameters, *lives)), counts]
-    return _finished(found.with_box(lines))
+    return _finished(plot.with_box(lines))
 
 
 def reliability(fit: lt.Fit, **options: Unpack[_Options]) -> go.Figure:

@@ -17,12 +17,12 @@ class _Pairs(argparse.Action):
     """Gathers NAME=VALUE, given once or more, into a dict."""
 
     def __call__(
-        self, parser: argparse.ArgumentParser, found: argparse.Namespace, text: Any, flag: str | None = None
+        self, parser: argparse.ArgumentParser, parsed: argparse.Namespace, text: Any, flag: str | None = None
     ) -> None:
         name, equals, value = text.rpartition("=")
         if not equals:
             parser.error(f"{flag} takes {self.metavar}, not {text!r}")
-        setattr(found, self.dest, {**(getattr(found, self.dest) or {}), name: value})
+        setattr(parsed, self.dest, {**(getattr(parsed, self.dest) or {}), name: value})
 
 
 def pairs(metavar: str, help: str) -> dict[str, Any]:

@@ -184,8 +184,10 @@ def _as_flags(answer: Mapping[str, Any]) -> str:
     def text(name: str, value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if value is None:
+            return ""
         is_position = isinstance(value, int) and name in ("columns", "factors", "ignore", "group_columns")
-        return f"#{value + 1}" if is_position else "" if value is None else str(value)
+        return f"#{value + 1}" if is_position else str(value)
 
     words = []
     roles = dict(answer.get("columns", {}))

@@ -33,7 +33,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def _say(lines: str, stream: TextIO) -> None:
     """Print text from a table as text: a control character, with which it could drive the terminal, is spelt out."""
-    print(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], lines), file=stream, flush=True)
+    print(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], lines), file=stream, flush=True)
 
 
 def _write_report(a: Analysis, given: argparse.Namespace) -> None:

@@ -103,13 +103,13 @@ def _requirement(given: argparse.Namespace, study: lt.Study) -> lt.Requirement |
         raise lt.LifeTestError("A run judges one requirement. Give --require once, and run again for another.")
     name, _, text = given.require[0].partition("=")
     value = number_of("require", name, text)
-    found = _REQUIRED.fullmatch(name.strip().lower())
-    if not found:
+    match = _REQUIRED.fullmatch(name.strip().lower())
+    if not match:
         raise lt.LifeTestError(f"--require cannot take {name!r}. Write it as b10=500, mean=2000, mtbf=300 or r500=0.9.")
-    if found["mission"]:
-        need = lt.Requirement.of_reliability(value, mission=float(found["mission"]), level=level)
+    if match["mission"]:
+        need = lt.Requirement.of_reliability(value, mission=float(match["mission"]), level=level)
     else:
-        need = lt.Requirement(value, share=float(found["percent"]) / 100 if found["percent"] else None, level=level)
+        need = lt.Requirement(value, share=float(match["percent"]) / 100 if match["percent"] else None, level=level)
     return replace(need, cycle=own.cycle if own else None)
 
 

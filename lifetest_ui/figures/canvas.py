@@ -250,7 +250,8 @@ class Canvas:
 
     def log(self, axis: dict[str, Any], values: Any) -> None:
         """Make an axis logarithmic, with ticks that are written out."""
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        low = float(np.nanmin(values))
+        high = float(np.nanmax(values))
         decades = np.log10(high / low)
         axis["type"] = "log"
         if 0.7 < decades < 9:

@@ -19,8 +19,10 @@ from lifetest_ui.figures.chart import Chart
 from lifetest_ui.markup import label
 
 MOST_SHADED = 80
-_MOST_NAMED, _LONGEST_NAME = 3, 24
-"""So few lines, with names so short, are named beside them."""
+_MOST_NAMED = 3
+"""So few lines are named beside them."""
+_LONGEST_NAME = 24
+"""With a longer name than this, none is."""
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,9 @@ def state_diagram(fit: PairFit, labels: Labels) -> Chart:
         ("b_alone", (5.9, 0.95), (8.1, 0.15)),
         ("a_alone", (5.9, -0.95), (8.1, -0.15)),
     ):
-        own = (a, b)[stem[0] == "b"]
-        colour = condition_colour(int(stem[0] == "b"))
+        is_of_b = stem.startswith("b")
+        own = b if is_of_b else a
+        colour = condition_colour(1 if is_of_b else 0)
         notes.append(
             {
                 "ax": start[0],

@@ -74,7 +74,7 @@ def mean_cumulative(
     is_one = "" in observed
     for index, (name, one) in enumerate(observed.items()):
         colour = level_colour(index)
-        (ages, value, lower, upper) = _as_stairs(one.band)
+        ages, value, lower, upper = _as_stairs(one.band)
         bounds = f"{percent(one.band.level, 6)} band"
         if bands_observed:
             canvas.band(f"{name} {bounds}".strip(), ages, lower, upper, colour, listed=is_one)
@@ -142,16 +142,18 @@ def events(log: RepairLog, labels: Labels) -> Chart:
         return _by_period(log, labels)
     watches = log.watches
     count = len(log.names)
-    shown = np.argsort(watches.end, kind="stable")[
-        np.unique(np.linspace(0, count - 1, _MOST_SYSTEMS).round()).astype(int)
-    ]
+    evenly_spaced = np.unique(np.linspace(0, count - 1, _MOST_SYSTEMS).round()).astype(int)
+    shown = np.argsort(watches.end, kind="stable")[evenly_spaced]
     line_of = np.full(count, -1)
     line_of[shown] = np.arange(len(shown))
     own = np.flatnonzero(line_of[log.events.watch] >= 0)
     drawn = own[:: len(own) // _MOST_EVENTS + 1]
-    sampled = f" {len(shown)} of the systems are drawn." * (len(shown) < count)
-    sampled += f" {len(drawn):,} of their repairs are drawn." * (len(drawn) < len(own))
-    canvas = Canvas("Each system's repairs", labels.age, "System", labels.caption + sampled, narrow=True, height=420)
+    caption = labels.caption
+    if len(shown) < count:
+        caption += f" {len(shown)} of the systems are drawn."
+    if len(drawn) < len(own):
+        caption += f" {len(drawn):,} of their repairs are drawn."
+    canvas = Canvas("Each system's repairs", labels.age, "System", caption, narrow=True, height=420)
     across = np.column_stack([watches.entry[shown], watches.end[shown], np.full(len(shown), np.nan)]).ravel()
     canvas.line("Watched", across, np.repeat(np.arange(len(shown)), 3).astype(float), NEUTRAL, width=1)
     names = [label(log.names[system]) for system in log.events.watch[drawn]]

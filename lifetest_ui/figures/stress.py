@@ -37,7 +37,8 @@ def life_against_stress(
         [b_life.value, b_life.lower, median, *(ages for _, ages in points.values()), [target or np.nan]]
     )
     lives = lives[np.isfinite(lives) & (lives > 0)]
-    low, high = lives.min() / 2, lives.max() * 2
+    low = lives.min() / 2
+    high = lives.max() * 2
     canvas.band(
         band_name(b_life),
         b_life.at,

@@ -41,7 +41,9 @@ def _each_colour(readings: WearReadings, colours: Colours) -> Iterator[tuple[str
 
 
 def _caption(readings: WearReadings, labels: Labels) -> str:
-    return labels.caption + " A sample of the units is drawn." * (readings.n_readings >= _MOST_READINGS)
+    if readings.n_readings >= _MOST_READINGS:
+        return f"{labels.caption} A sample of the units is drawn."
+    return labels.caption
 
 
 def _points(canvas: Canvas, readings: WearReadings, colours: Colours, x: Array, y: Array) -> None:
@@ -54,10 +56,11 @@ def _points(canvas: Canvas, readings: WearReadings, colours: Colours, x: Array, 
 def as_read(readings: WearReadings, colours: Colours, what: str, labels: Labels) -> Chart:
     """Draw the readings, with each unit's joined."""
     canvas = Canvas("Each unit's readings", labels.age, what, _caption(readings, labels), narrow=True, height=420)
-    for name, colour, rows in _each_colour(readings, colours) if not readings.is_destructive else ():
-        breaks = np.flatnonzero(np.diff(readings.unit[rows])) + 1
-        ages, values = (np.insert(x[rows], breaks, np.nan) for x in (readings.age, readings.value))
-        canvas.line(f"{name}, joined", ages, values, colour, width=0.8, showlegend=False)
+    if not readings.is_destructive:
+        for name, colour, rows in _each_colour(readings, colours):
+            breaks = np.flatnonzero(np.diff(readings.unit[rows])) + 1
+            ages, values = (np.insert(x[rows], breaks, np.nan) for x in (readings.age, readings.value))
+            canvas.line(f"{name}, joined", ages, values, colour, width=0.8, showlegend=False)
     _points(canvas, readings, colours, readings.age, readings.value)
     return canvas.chart()
 

@@ -42,9 +42,10 @@ def draft_of(study: lt.Study) -> list[Choice]:
 def chosen(a: Analysis, kind: str | None = None) -> list[Choice]:
     """Return the present choices, complete or not: all of them, or those of one kind."""
     choices = draft_of(a.study)
-    for part in a.study.by.parts if a.study.by else ():
-        saved = json.loads(json.dumps({"kind": part.kind, **part.to_json()}))  # as a study file gives it back
-        choices.append(every_part()[part.kind].choice(saved) if part.kind in every_part() else saved)
+    if a.study.by:
+        for part in a.study.by.parts:
+            saved = json.loads(json.dumps({"kind": part.kind, **part.to_json()}))  # as a study file gives it back
+            choices.append(every_part()[part.kind].choice(saved) if part.kind in every_part() else saved)
     return [choice for choice in choices if kind in (None, choice["kind"])]
 
 

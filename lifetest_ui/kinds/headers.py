@@ -23,7 +23,9 @@ def likely_term(header: str) -> str | None:
     >>> likely_term("Chamber Temp"), likely_term("kV"), likely_term("Lot")
     ('arrhenius', 'power', None)
     """
-    return "arrhenius" if _TEMPERATURE.search(header) else "power" if _STRESS.search(header) else None
+    if _TEMPERATURE.search(header):
+        return "arrhenius"
+    return "power" if _STRESS.search(header) else None
 
 
 def temperature_unit(headers: Iterable[str]) -> str | None:
@@ -40,5 +42,5 @@ def temperature_unit(headers: Iterable[str]) -> str | None:
 def cycle_lengths(headers: Iterable[str]) -> list[str]:
     """Return the two headers that are named like T1 and T2, or none."""
     names = list(headers)
-    found = [next(filter(pattern.search, names), "") for pattern in _LENGTHS]
-    return found if all(found) and found[0] != found[1] else []
+    lengths = [next(filter(pattern.search, names), "") for pattern in _LENGTHS]
+    return lengths if all(lengths) and lengths[0] != lengths[1] else []

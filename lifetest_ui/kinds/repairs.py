@@ -50,7 +50,7 @@ def _model(a: Analysis) -> str:
 
 
 def _of_a_group(a: Analysis, name: str, log: lt.RepairLog) -> dict[str, Any]:
-    found = {
+    entries = {
         "age": fits.now(a, log),
         "systems": log.n_systems,
         "repairs": log.n_repairs,
@@ -58,8 +58,8 @@ def _of_a_group(a: Analysis, name: str, log: lt.RepairLog) -> dict[str, Any]:
         "mtbf": fit.mtbf(a, name).estimate,
     }
     if not (fitted := fits.fits(a).get(name)):
-        return found
-    return found | {
+        return entries
+    return entries | {
         "params": dict(fitted.params),
         "stderr": dict(fitted.stderr),
         "loglik": fitted.loglik,

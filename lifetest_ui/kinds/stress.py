@@ -125,9 +125,9 @@ def _needs(a: Analysis) -> list[Control]:
 def _options(a: Analysis) -> list[Control]:
     now = _now(a)
     picked = _picked(a)
-    found: list[Control] = [mapped("stress", "terms", x, f"Relation for {x}", options=TERM_NAMES) for x in picked]
+    controls: list[Control] = [mapped("stress", "terms", x, f"Relation for {x}", options=TERM_NAMES) for x in picked]
     if picked and _thermal(now) and not _lacks_the_unit(a):
-        found.append(_TEMPERATURE)
+        controls.append(_TEMPERATURE)
     if pairs := {" × ".join(pair): list(pair) for pair in itertools.combinations(picked, 2)}:
         interactions = Setting(
             "by.interactions",
@@ -138,13 +138,13 @@ def _options(a: Analysis) -> list[Control]:
             read=lambda a: [key for key, pair in pairs.items() if sorted(pair) in map(sorted, _now(a)["interactions"])],
             write=lambda a, keys: choose(a, "stress", [{**_now(a), "interactions": [pairs[key] for key in keys]}]),
         )
-        found.append(interactions)
+        controls.append(interactions)
     if names := {name: name for name in picked}:
-        found.append(entry("stress", "squares", "The relation bends in", "several", options=names))
-        found.append(entry("stress", "spread", "The spread follows", "several", options=names))
+        controls.append(entry("stress", "squares", "The relation bends in", "several", options=names))
+        controls.append(entry("stress", "spread", "The spread follows", "several", options=names))
     if not _lacks_profiles(a):
-        found += _PROFILES
-    return [*found, _AFTER_LAST] if picked and now["profiles"] else found
+        controls += _PROFILES
+    return [*controls, _AFTER_LAST] if picked and now["profiles"] else controls
 
 
 def _suggest(a: Analysis) -> list[Choice]:

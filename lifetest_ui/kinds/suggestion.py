@@ -40,5 +40,10 @@ def suggestion(a: Analysis) -> Button | None:
     if not missing:
         return None if chosen(a) or not a.kind.has_a_row_each else _of_a_bend(a)
     names = list(dict.fromkeys(name for choice in missing for name in _named(a, choice)))
-    what = listed(names) if 0 < len(names) <= _MOST_NAMED else f"all {len(names)} columns" if names else "the profiles"
+    if not names:
+        what = "the profiles"
+    elif len(names) <= _MOST_NAMED:
+        what = listed(names)
+    else:
+        what = f"all {len(names)} columns"
     return Button(f"Model {what}", choose_all(a, [*chosen(a), *missing]), "fit", is_primary=True)

@@ -86,8 +86,10 @@ def _record(a: Analysis) -> dict[str, Any]:
 def _python(a: Analysis, answer: Answer) -> list[str]:
     fitted = fits.fit(a)
     given = [repr(fitted.path), *(f"{name}={x!r}" for name, x in vars(fitted.criterion).items() if x is not None)]
-    given += [f"by=[{', '.join(map(snippet.part_in_python, fitted.by.parts))}]"] if fitted.by else []
-    given += [f"ages={fitted.ages}"] if fitted.ages != (0, math.inf) else []
+    if fitted.by:
+        given.append(f"by=[{', '.join(map(snippet.part_in_python, fitted.by.parts))}]")
+    if fitted.ages != (0, math.inf):
+        given.append(f"ages={fitted.ages}")
     lives = [as_python(life) for life in fits.lives(a).values()]
     bounds = f"level={judging(a).study.level}, side={judging(a).study.side!r}"
     return [
@@ -117,7 +119,7 @@ def _use(a: Analysis, at: Mapping[str, object]) -> Changes:
 
 def _settings_of(a: Analysis, fitted: lt.WearFit, at: Mapping[str, object] | None) -> Changes:
     criterion = fitted.criterion
-    (first, last) = fitted.ages
+    first, last = fitted.ages
     changes = _limit(criterion.threshold, criterion.times) | {
         "study.by": fitted.by,
         fits.PATH.key: fitted.path,

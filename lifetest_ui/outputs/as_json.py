@@ -33,28 +33,28 @@ def plain(value: Any) -> Any:
 def _of_a_life(a: Analysis) -> dict[str, Any]:
     """Return the three lives under the chosen conditions, and each failure mode's share there."""
     source = conditions.one_life(a)[0]
-    found: dict[str, Any] = {
+    entries: dict[str, Any] = {
         x.id: x.estimate for x in (ask(a, source) for ask in (life.b10, life.mean, life.reliability))
     }
     if isinstance(source.model, FirstOf) and source.is_finite:
-        found["modes"] = source.mode_shares().to_dict("index")
-    return found
+        entries["modes"] = source.mode_shares().to_dict("index")
+    return entries
 
 
 def _of_the_fit(a: Analysis) -> dict[str, Any]:
     fit = a.fit
-    tested = a.fit.model.levels
-    found: dict[str, Any] = {"params": dict(fit.params), "stderr": dict(fit.stderr), "loglik": fit.loglik}
+    tested = fit.model.levels
+    entries: dict[str, Any] = {"params": dict(fit.params), "stderr": dict(fit.stderr), "loglik": fit.loglik}
     if all(setting.is_given(a) for setting in conditions.settings(a)):
-        found |= _of_a_life(a)
+        entries |= _of_a_life(a)
     else:
-        found |= dict.fromkeys(("b10", "mean_life", "reliability"))
+        entries |= dict.fromkeys(("b10", "mean_life", "reliability"))
         if not conditions.stresses_left_open(a) and (groups := conditions.each_group(a)):
-            found["groups"] = {name: _of_a_life(group) for name, group in groups.items()}
+            entries["groups"] = {name: _of_a_life(group) for name, group in groups.items()}
     if tested and len(tested) <= MOST_LEVELS and not conditions.has_profiles(a):
         lives = {name: conditions.at_level(a, code) for name, code in conditions.level_names(a).items()}
-        found["levels"] = {name: {"b10": a.ask(one.quantile, 0.1)} for name, one in lives.items()}
-    return found | {"tests": {name: test.pvalue for name, test in a.tests.items()}}
+        entries["levels"] = {name: {"b10": a.ask(one.quantile, 0.1)} for name, one in lives.items()}
+    return entries | {"tests": {name: test.pvalue for name, test in a.tests.items()}}
 
 
 def _of_one_verdict(one: Judged) -> dict[str, Any]:
@@ -74,8 +74,8 @@ def _of_one_verdict(one: Judged) -> dict[str, Any]:
 def _of_the_judgement(judgement: Judgement) -> dict[str, Any]:
     """Return the requirement and the verdict on the weakest group, and where there are several, on each."""
     each = {name: _of_one_verdict(judgement.each[name]) for name in judgement.weakest_first}
-    found = {"requirement": judgement.requirement.to_json(), "outcome": judgement.outcome}
-    return found | next(iter(each.values()), {}) | ({"groups": each} if len(each) > 1 else {})
+    entries = {"requirement": judgement.requirement.to_json(), "outcome": judgement.outcome}
+    return entries | next(iter(each.values()), {}) | ({"groups": each} if len(each) > 1 else {})
 
 
 def _b10_with_no_failure(a: Analysis) -> lt.Estimate:
@@ -85,14 +85,14 @@ def _b10_with_no_failure(a: Analysis) -> lt.Estimate:
 def of_lives(a: Analysis) -> dict[str, Any]:
     """Return the counts of a life test, and its fit."""
     study = a.study
-    found = {
+    entries = {
         "law": study.law,
         "units": study.data.n_units,
         "failures": study.data.n_failures,
         "excluded": study.data.n_excluded,
         "mission": MISSION(a),
     }
-    return found | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": _b10_with_no_failure(a)})
+    return entries | (_of_the_fit(a) if study.data.n_failures else {"params": {}, "b10": _b10_with_no_failure(a)})
 
 
 def _of_an_answer(answer: Answer) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def lacks(study: lt.Study) -> list[str]:
 def without_the_table(a: Analysis, page: str) -> str:
     """Return the fragment that reopens a page's view for whoever has the same data. An example goes by its name."""
     study = a.study
-    choices = choices_of(a.study)
+    choices = choices_of(study)
     choices["settings"] = {key: x for key, x in choices["settings"].items() if key not in _OWN_DATA}
     entries = {
         "choices": choices,

@@ -31,11 +31,11 @@ NOTES = Setting("report.notes", "Notes", "area", "")
 
 def _warnings(conclusion: list[Printed], sections: Sequence[tuple[str, list[Printed]]]) -> list[str]:
     """Return each warning that the conclusion does not give, once, under the title of its first section."""
-    found: dict[lt.Caveat, str] = {}
+    lines: dict[lt.Caveat, str] = {}
     for title, blocks in [("", conclusion), *sections]:
         for caveat in (caveat for block in blocks if isinstance(block, Answer) for caveat in block.warnings):
-            found.setdefault(caveat, title and f"{title}: {caveat}")
-    return [line for line in found.values() if line]
+            lines.setdefault(caveat, title and f"{title}: {caveat}")
+    return [line for line in lines.values() if line]
 
 
 def _figure_json(chart: Chart) -> Markup:
@@ -45,10 +45,10 @@ def _figure_json(chart: Chart) -> Markup:
 
 def _in_summary(a: Analysis, key: str) -> tuple[str, list[Printed]]:
     """Return a section's question and its answer alone, and for a what-if the change in each pinned scenario."""
-    found = content(a, key, with_panels=False)
+    blocks = content(a, key, with_panels=False)
     if key == "what_if" and a.study.scenarios:
-        found += [block.text for block in printed(a, cycle_panels.scenarios) if isinstance(block, Finding)]
-    return found[0].question if isinstance(found[0], Answer) else SECTIONS[key].title, found
+        blocks += [block.text for block in printed(a, cycle_panels.scenarios) if isinstance(block, Finding)]
+    return blocks[0].question if isinstance(blocks[0], Answer) else SECTIONS[key].title, blocks
 
 
 def _conclusion(a: Analysis) -> Printed:

@@ -32,13 +32,13 @@ def printed(a: Analysis, build: Callable[[Analysis], Sequence[Printed | Block]])
         blocks = build(a)
     except lt.LifeTestError as error:
         return [f"Not available. {reason(error)}"]
-    found: list[Printed] = []
+    kept: list[Printed] = []
     for block in blocks:
         if isinstance(block, ChartPair):
-            found += block.charts
+            kept += block.charts
         elif not isinstance(block, Controls | Button):
-            found.append(block)
-    return found
+            kept.append(block)
+    return kept
 
 
 @dataclass(frozen=True)

@@ -63,10 +63,11 @@ def _fit_line(study: lt.Study) -> str:
 def _scenario_lines(a: Analysis) -> list[str]:
     """Return the line that prints the mean life of each pinned scenario that the fit can answer for."""
     lines = []
-    for cycle in () if basis.is_typed(a) else a.study.scenarios.values():
-        with contextlib.suppress(lt.LifeTestError):
-            life = basis.life_under(a, cycle)
-            lines.append(f"print({a.with_bounds(query(life.mean_life)).python()})")
+    if not basis.is_typed(a):
+        for cycle in a.study.scenarios.values():
+            with contextlib.suppress(lt.LifeTestError):
+                life = basis.life_under(a, cycle)
+                lines.append(f"print({a.with_bounds(query(life.mean_life)).python()})")
     return lines
 
 

@@ -72,30 +72,30 @@ def _wrapped(text: str, size: float, is_bold: bool) -> tuple[str, ...]:
 
 def _heading(slide: Slide) -> list[Text]:
     """Return the verdict's badge, and the title in the largest type that keeps it on one line."""
-    found = []
+    placed = []
     left = float(_MARGIN)
     title = " ".join(slide.title.split())
     if judgement := slide.answer.judgement:
         word = slide.answer.outcome
         width = width_of(word, 48, is_bold=True) + 52
-        found.append(Text((word,), left, 40, width, 80, 48, _WHITE, True, _OUTCOMES[judgement.outcome]))
+        placed.append(Text((word,), left, 40, width, 80, 48, _WHITE, True, _OUTCOMES[judgement.outcome]))
         left += width + 24
     room = WIDTH - _MARGIN - left
     size = min(52.0, room / max(width_of(title, 1, is_bold=True), 1))
     height = LINE_HEIGHT * size
-    return [*found, Text((title,), left, 80 - height / 2, room, height, size, is_bold=True, is_title=True)]
+    return [*placed, Text((title,), left, 80 - height / 2, room, height, size, is_bold=True, is_title=True)]
 
 
 def _column(slide: Slide, scale: float, n_numbers: int, n_parameters: int) -> list[Text]:
     """Return what stands beside the chart: the cautions, the numbers and the parameters."""
-    found: list[Text] = []
+    placed: list[Text] = []
 
     def add(text: str, size: float, colour: str = _INK, *, gap: float = 0, is_bold: bool = False) -> None:
         if text:
-            top = found[-1].y + found[-1].height + gap * scale if found else CHART[1] + 24
+            top = placed[-1].y + placed[-1].height + gap * scale if placed else CHART[1] + 24
             lines = _wrapped(text, size * scale, is_bold)
             height = len(lines) * LINE_HEIGHT * size * scale
-            found.append(Text(lines, _SIDE_LEFT, top, _SIDE_WIDTH, height, size * scale, colour, is_bold))
+            placed.append(Text(lines, _SIDE_LEFT, top, _SIDE_WIDTH, height, size * scale, colour, is_bold))
 
     add(slide.lead, 26, is_bold=True)
     for label, value, detail in slide.numbers[:n_numbers]:
@@ -109,7 +109,7 @@ def _column(slide: Slide, scale: float, n_numbers: int, n_parameters: int) -> li
         add(parameter, 24, _GREY, gap=6 if index else 28)
     if more := len(parameters[n_parameters:]):
         add(f"and {more} more parameters" if n_parameters else f"{more} parameters, not shown", 24, _GREY, gap=6)
-    return found
+    return placed
 
 
 def _beside(slide: Slide) -> list[Text]:
@@ -120,10 +120,10 @@ def _beside(slide: Slide) -> list[Text]:
     tries += [(_SMALLEST, fewer, count) for count in range(_MOST_PARAMETERS, -1, -1)]
     tries += [(_SMALLEST * 0.92**step, fewer, 0) for step in range(1, 14)]
     for scale, n_numbers, n_parameters in tries:
-        found = _column(slide, scale, n_numbers, n_parameters)
-        if not found or found[-1].y + found[-1].height <= CHART[1] + CHART[3]:
+        column = _column(slide, scale, n_numbers, n_parameters)
+        if not column or column[-1].y + column[-1].height <= CHART[1] + CHART[3]:
             break
-    return found
+    return column
 
 
 def _footer(slide: Slide) -> Text:

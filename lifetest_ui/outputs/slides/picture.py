@@ -74,7 +74,7 @@ def _frame_of(axes: Any, mark: dict[str, Any]) -> Any:
 
 
 def _add_shape(axes: Any, shape: dict[str, Any]) -> None:
-    (x0, x1, y0, y1) = (shape[key] for key in ("x0", "x1", "y0", "y1"))
+    x0, x1, y0, y1 = (shape[key] for key in ("x0", "x1", "y0", "y1"))
     line = shape.get("line", {})
     if shape["type"] == "line":
         axes.plot([x0, x1], [y0, y1], transform=_frame_of(axes, shape), scalex=False, scaley=False, **line_style(line))

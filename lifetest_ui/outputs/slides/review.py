@@ -65,18 +65,18 @@ def _slide(a: Analysis, view: View) -> Slide:
 def _notes(a: Analysis, slide: Slide, view: View) -> list[str]:
     """Return all that the slide has no room for: the numbers, the caveats, the data, the steps and the assumptions."""
     answer = slide.answer
-    found = [answer.headline, f"{slide.chart.title}. {slide.chart.caption}", answer.small_print]
-    found += [f"{x.label}: {x.value} {x.detail and f'({x.detail})'}" for x in (*answer.numbers, *answer.parameters)]
-    found += [f"Caveat: {caveat}" for caveat in answer.warnings]
+    lines = [answer.headline, f"{slide.chart.title}. {slide.chart.caption}", answer.small_print]
+    lines += [f"{x.label}: {x.value} {x.detail and f'({x.detail})'}" for x in (*answer.numbers, *answer.parameters)]
+    lines += [f"Caveat: {caveat}" for caveat in answer.warnings]
     if page_of(a, view.page).is_of_the_data:
-        found += [f"Data: {a.data_words} Fingerprint {a.study.fingerprint()}.", *(f"Step: {x}" for x in a.study.steps)]
-        found += [f"Assumption: {line}" for line in assumptions(a)]
+        lines += [f"Data: {a.data_words} Fingerprint {a.study.fingerprint()}.", *(f"Step: {x}" for x in a.study.steps)]
+        lines += [f"Assumption: {line}" for line in assumptions(a)]
         if view.page == "fit" and a.study.record.left_out:
             with contextlib.suppress(lt.LifeTestError):
-                found.append(f"With the units put back: {page_of(a, 'fit').answer(left_out.put_back(a)).headline}")
+                lines.append(f"With the units put back: {page_of(a, 'fit').answer(left_out.put_back(a)).headline}")
         if len(a.study.data.counts) <= _MOST_ROWS_IN_NOTES:
-            found += ["Rows:", *a.study.data.to_frame().to_csv(index=False, float_format="%.10g").splitlines()]
-    return [line.strip() for line in found if line]
+            lines += ["Rows:", *a.study.data.to_frame().to_csv(index=False, float_format="%.10g").splitlines()]
+    return [line.strip() for line in lines if line]
 
 
 def _drawn(a: Analysis, view: View) -> Entry:
@@ -96,11 +96,11 @@ def entry(a: Analysis, view: View) -> Entry:
     shared |= _required_use(study)
     depends_on = [vars(untitled), study.name, study.unit, study.conditions, study.totals, shared, words.digits_shown()]
     key = ("slide", json.dumps(depends_on), study.requirement, study.schedule)
-    found = replace(a.cached(key, "Drawing the slides", lambda: _drawn(a, untitled)), view=view)
-    if not (found.slide and view.title):
-        return found
-    titled = replace(found.slide, own_title=view.title, is_title_stale=view.replaces != found.slide.basis)
-    return replace(found, slide=titled)
+    drawn = replace(a.cached(key, "Drawing the slides", lambda: _drawn(a, untitled)), view=view)
+    if not (drawn.slide and view.title):
+        return drawn
+    titled = replace(drawn.slide, own_title=view.title, is_title_stale=view.replaces != drawn.slide.basis)
+    return replace(drawn, slide=titled)
 
 
 def views(study: lt.Study) -> tuple[View, ...]:

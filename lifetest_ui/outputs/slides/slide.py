@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from lifetest_core import Caveat
 from lifetest_core.text import listed
 from lifetest_ui.answers.answer import MOST_KEY_NUMBERS, Answer, KeyNumber
-from lifetest_ui.answers.blocks import Block, ChartPair, Finding
+from lifetest_ui.answers.blocks import Block, Finding, charts_in
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures.chart import Chart
 
@@ -121,7 +121,7 @@ def charts_of(blocks: Iterable[Block], answer: Answer | None) -> Iterator[tuple[
     for block in blocks:
         if isinstance(block, Finding):
             findings.append(block.text)
-        for chart in block.charts if isinstance(block, ChartPair) else [block] if isinstance(block, Chart) else ():
+        for chart in charts_in(block):
             if answer and not findings:
                 yield chart, answer
             else:

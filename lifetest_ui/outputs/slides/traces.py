@@ -106,7 +106,7 @@ def _slot(trace: dict[str, Any], chart: Chart) -> tuple[float, Any]:
 
 
 def _bar(axes: Any, trace: dict[str, Any], chart: Chart) -> Any:
-    (shift, width) = _slot(trace, chart)
+    shift, width = _slot(trace, chart)
     colour = colour_of(trace["marker"]["color"])
     bars = axes.bar(np.array(trace["x"], float) + shift, trace["y"], width, color=colour, zorder=2)
     if "texttemplate" in trace:

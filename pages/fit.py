@@ -13,8 +13,8 @@ from lifetest_ui.shell import answering, show, sidebar, state, widgets
 def of_lives(a: Analysis) -> None:
     with st.sidebar:
         if a.study.data.n_failures:
-            (pickers, rare) = sidebar.parts(a)
-            (link, of_schedule) = sidebar.under_a_schedule(a)
+            pickers, rare = sidebar.parts(a)
+            link, of_schedule = sidebar.under_a_schedule(a)
             sidebar.draw(lambda: pickers, lambda: sidebar.in_use(a)[0], lambda: [common.LAW, *link, common.LEVEL])
             sidebar.more_options(
                 lambda: [common.MISSION, *sidebar.bounds(), *of_schedule, *rare], lambda: sidebar.in_use(a)[1]

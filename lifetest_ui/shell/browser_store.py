@@ -67,7 +67,9 @@ class BrowserStore:
     untouched: lt.Study | None = None
     """A study that is not worth keeping: the first example, before any change."""
     tables: tuple[list[Source], str] | None = None
+    """The tables that were last packed, and their packed text."""
     packed: tuple[lt.Study, str] | None = None
+    """The study that was last packed, and its packed text."""
 
 
 def _store() -> BrowserStore:
@@ -78,7 +80,13 @@ def _store() -> BrowserStore:
 
 
 def _pack(entries: dict[str, Any]) -> str:
-    return base64.b64encode(zlib.compress(json.dumps(entries, ensure_ascii=False).encode(errors="replace"), 1)).decode()
+    content = json.dumps(entries, ensure_ascii=False).encode(errors="replace")
+    return base64.b64encode(zlib.compress(content, 1)).decode()
+
+
+def _unpack(part: str) -> Any:
+    content = zlib.decompressobj().decompress(base64.b64decode(part), _MOST_UNPACKED)
+    return json.loads(content)
 
 
 def _packed(store: BrowserStore, study: lt.Study) -> str:
@@ -90,15 +98,14 @@ def _packed(store: BrowserStore, study: lt.Study) -> str:
         store.tables = (tables, _pack({"tables": saved.tables_entry(study.record)}))
     if not store.packed or store.packed[0] is not study:
         store.packed = (study, f"{store.tables[1]} {_pack(saved.other_entries(vars(study)))}")
-    return store.packed[1] if len(store.packed[1]) <= _MOST_CHARACTERS else ""
+    _, text = store.packed
+    return text if len(text) <= _MOST_CHARACTERS else ""
 
 
 def unpacked(text: str) -> lt.Study:
     """Return the study that a browser kept. With study format 2, the first part held the entry "data" instead."""
     try:
-        large, rest = (
-            json.loads(zlib.decompressobj().decompress(base64.b64decode(part), _MOST_UNPACKED)) for part in text.split()
-        )
+        large, rest = map(_unpack, text.split())
         name = "tables" if "tables" in large else "data"
         return opened(json.dumps({**rest, name: large[name]}))
     except (*saved.DAMAGE, zlib.error, RecursionError):
@@ -193,7 +200,9 @@ def exchange() -> None:
 def trouble() -> str:
     """Return why the study is not kept, or nothing."""
     store = _store()
-    return store.trouble if not store.is_answered or _packed(store, session.study()) else _TOO_LARGE
+    if store.is_answered and not _packed(store, session.study()):
+        return _TOO_LARGE
+    return store.trouble
 
 
 def _start_afresh() -> None:
@@ -208,9 +217,8 @@ def _ask_for(slot: str) -> None:
 def offers() -> None:
     """Offer the other studies that this browser holds, and to forget them all."""
     for other in _store().others:
-        day = datetime.datetime.fromtimestamp(
-            other["time"] / 1000, datetime.timezone(-datetime.timedelta(minutes=st.context.timezone_offset or 0))
-        )
+        zone = datetime.timezone(-datetime.timedelta(minutes=st.context.timezone_offset or 0))
+        day = datetime.datetime.fromtimestamp(other["time"] / 1000, zone)
         st.button(
             markdown(f"{other['name'][:50]}, kept {day:%d %b %H:%M}"),
             key=f"kept {other['slot']}",

@@ -82,41 +82,41 @@ def _review_button(slide: Slide, panel: str, index: int) -> None:
     )
 
 
-def _clicked(found: Chart, key: str) -> None:
+def _clicked(shown: Chart, key: str) -> None:
     for point in state.widget(key).get()["selection"]["points"][-1:]:
-        if found.on_click:
-            session.update(found.on_click(float(point["x"]), float(point["y"])))
-        elif point["curve_number"] in found.places:
-            leave_out.ask_about(found.places_at(point["curve_number"], point["point_index"]))
+        if shown.on_click:
+            session.update(shown.on_click(float(point["x"]), float(point["y"])))
+        elif point["curve_number"] in shown.places:
+            leave_out.ask_about(shown.places_at(point["curve_number"], point["point_index"]))
             state.CLICKS.set(state.CLICKS.get() + 1)
 
 
-def chart(found: Chart, says: Answer, panel: str, index: int) -> None:
+def chart(shown: Chart, says: Answer, panel: str, index: int) -> None:
     """Show one of a panel's charts over its caption, with buttons that keep it, make a slide of it, or save it."""
-    slide = Slide(says, found, "" if state.SUBJECT.get() else session.analysis().left_out_words)
+    slide = Slide(says, shown, "" if state.SUBJECT.get() else session.analysis().left_out_words)
     title_key = unique(f"title {slide.usual_title}")  # an edit ends with the numbers that it was made for
     if (title := state.widget(title_key).get()) is None:
         state.widget(title_key).set(title := slide.usual_title)
     slide = replace(slide, own_title="" if title == slide.usual_title else title.strip())
     key = unique("plot")
     frame = unique("chart")
-    if found.places:
+    if shown.places:
         key += f"-{state.CLICKS.get()}"
     removed = ["select2d", "lasso2d", "toImage"]
     config = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": removed}
     clicks: dict[str, Any] = {}
-    if found.on_click or found.places:
-        clicks = {"on_select": lambda: _clicked(found, key), "selection_mode": "points"}
+    if shown.on_click or shown.places:
+        clicks = {"on_select": lambda: _clicked(shown, key), "selection_mode": "points"}
 
     def picture_button(does: str, text: str) -> str:
         return f'<button class="picture-button" data-chart="{frame}" data-does="{does}">{text}</button>'
 
     with st.container(key=frame, gap=None):
-        st.plotly_chart(found.on_a_page(), config=config, key=key, alt=found.title, **clicks)
+        st.plotly_chart(shown.on_a_page(), config=config, key=key, alt=shown.title, **clicks)
         with st.container(
             key=unique("controls"), horizontal=True, horizontal_alignment="right", vertical_alignment="center"
         ):
-            if found.places:
+            if shown.places:
                 st.caption("Click a point to exclude or suspend its unit.", width="stretch")
             _review_button(slide, panel, index)
             st.html(
@@ -126,16 +126,16 @@ def chart(found: Chart, says: Answer, panel: str, index: int) -> None:
             with st.popover("Export", type="tertiary", key=unique("export")):
                 st.text_input("Title of the slide", key=title_key, max_chars=LONGEST_TITLE, width=420)
                 st.html("".join(picture_button(does, text) for does, text in _EXPORTS.items()))
-                _csv_button("Numbers", found.title, found.numbers)
-        st.caption(markdown(f"{found.title}. {found.caption}"))
+                _csv_button("Numbers", shown.title, shown.numbers)
+        st.caption(markdown(f"{shown.title}. {shown.caption}"))
 
 
-def table(found: Table) -> None:
+def table(shown: Table) -> None:
     """Show a table, with a button that saves it at full precision."""
-    if found.frame.empty:
+    if shown.frame.empty:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{markdown(found.title)}**", width="stretch")
+        st.markdown(f"**{markdown(shown.title)}**", width="stretch")
         with st.container(key=unique("controls"), width="content"):
-            _csv_button("CSV", found.title, lambda: found.frame)
-    st.table(found.shown().map(markdown).rename(columns=markdown), border="horizontal", hide_index=True)
+            _csv_button("CSV", shown.title, lambda: shown.frame)
+    st.table(shown.shown().map(markdown).rename(columns=markdown), border="horizontal", hide_index=True)

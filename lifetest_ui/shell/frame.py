@@ -86,8 +86,10 @@ def _header(page: str) -> None:
         )
         if names_data:
             data = a.study.data
-            counts = f"{counted(data.n_units, 'unit')}, {data.n_failures:,} failed"
-            counts = counts if a.kind.has_a_row_each else tally(data)
+            if a.kind.has_a_row_each:
+                counts = f"{counted(data.n_units, 'unit')}, {data.n_failures:,} failed"
+            else:
+                counts = tally(data)
             st.caption(markdown(f"{a.data_name} · {counts}"), width="stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="controls-study"):
             if session.has_unsaved_work():

@@ -87,7 +87,9 @@ class UndoHistory:
             del self.past[0]
 
     def _bytes(self) -> int:
-        return sum({id(source): size_of(source) for x in self.past for source in x.record.tables.values()}.values())
+        """Return the size of the past's tables. One that several moments share counts once."""
+        sources = {id(source): source for moment in self.past for source in moment.record.tables.values()}
+        return sum(map(size_of, sources.values()))
 
     def undo(self) -> Moment:
         """Step back, and return the new present."""

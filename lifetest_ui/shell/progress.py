@@ -50,7 +50,7 @@ def working(label: str) -> Iterator[Progress]:
     if (area := state.PROGRESS_AREA.get()) is None:
         yield lambda share: None
         return
-    (place, for_the_button, began) = area
+    place, for_the_button, began = area
     shown = None
     last_look = time.monotonic()
 

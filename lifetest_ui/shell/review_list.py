@@ -67,5 +67,6 @@ def draw(entries: Sequence[review.Entry]) -> None:
                 _title(index, entry.slide)
             if session.study().review:
                 _buttons(index, len(entries))
-            for caveat in entry.slide.answer.warnings if entry.slide else ():
-                st.caption(markdown(caveat.text))
+            if entry.slide:
+                for caveat in entry.slide.answer.warnings:
+                    st.caption(markdown(caveat.text))

@@ -21,11 +21,16 @@ _MOST_CONDITIONS = 8
 
 
 def _numbers(schedule: Schedule | None) -> list[float]:
-    return list(schedule.ages if isinstance(schedule, lt.Steps) else schedule.lengths if schedule else ())
+    """Return the ages of the steps, or the lengths of a cycle's parts."""
+    if not schedule:
+        return []
+    return list(schedule.ages if isinstance(schedule, lt.Steps) else schedule.lengths)
 
 
 def _kind(a: Analysis) -> str:
-    return "none" if a.study.schedule is None else "cycle" if a.study.schedule.repeats else "steps"
+    if a.study.schedule is None:
+        return "none"
+    return "cycle" if a.study.schedule.repeats else "steps"
 
 
 def _switched_to(a: Analysis, kind: str) -> dict[str, Any]:
@@ -42,12 +47,14 @@ def _switched_to(a: Analysis, kind: str) -> dict[str, Any]:
 
 
 def _resized(a: Analysis, conditions: int) -> dict[str, Any]:
+    """Return the changes to so many conditions. New parts repeat the last, and new steps come at multiples of it."""
     numbers = _numbers(a.study.schedule)
+    last = numbers[-1]
     if _kind(a) == "cycle":
-        return slots.with_schedule(lt.Cycle(*(numbers + numbers[-1:] * conditions)[:conditions]))
-    return slots.with_schedule(
-        lt.Steps(*(numbers + [numbers[-1] * (2 + i) for i in range(conditions)])[: conditions - 1])
-    )
+        lengths = numbers + [last] * conditions
+        return slots.with_schedule(lt.Cycle(*lengths[:conditions]))
+    ages = numbers + [last * (2 + i) for i in range(conditions)]
+    return slots.with_schedule(lt.Steps(*ages[: conditions - 1]))
 
 
 def _entry(

@@ -127,7 +127,8 @@ def redo() -> None:
     if state.HISTORY.get().future:
         _go_to(state.HISTORY.get().redo())
     elif undone := state.UNDONE_WAITING.take():
-        state.WAITING.of(undone[0]).set(undone[1])
+        slot, arrival = undone
+        state.WAITING.of(slot).set(arrival)
 
 
 def mark_saved() -> None:

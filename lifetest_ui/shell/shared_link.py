@@ -102,9 +102,8 @@ def box() -> None:
         if not example_key(a.study) or link.lacks(a.study):
             remark = "It holds your choices, and no data. It opens for those who have the same table."
             if st.checkbox("Put the table into the link", key="link table"):
-                whole = a.cached(
-                    ("link", fragment, id(a.study)), "Packing", lambda: (a.study, link.with_the_table(a.study))
-                )[1]
+                key = ("link", fragment, id(a.study))  # the study is kept with it, so that its id stays its own
+                _, whole = a.cached(key, "Packing", lambda: (a.study, link.with_the_table(a.study)))
                 if whole is None:
                     st.warning("This table is too large for a link. Send the study file with it.")
                 else:

@@ -55,13 +55,13 @@ def guard(example: str | None = None) -> Iterator[None]:
                 )
 
 
-def button(found: Button) -> None:
+def button(shown: Button) -> None:
     """Draw a button."""
-    kind: Any = "primary" if found.is_primary else "secondary"
-    key = unique(f"button {found.label}")
-    is_clicked = st.button(markdown(found.label), key=key, on_click=session.update, args=(found.changes,), type=kind)
-    if is_clicked and found.page not in ("", state.PAGE.get()):
-        st.switch_page(script_of(found.page))
+    kind: Any = "primary" if shown.is_primary else "secondary"
+    key = unique(f"button {shown.label}")
+    is_clicked = st.button(markdown(shown.label), key=key, on_click=session.update, args=(shown.changes,), type=kind)
+    if is_clicked and shown.page not in ("", state.PAGE.get()):
+        st.switch_page(script_of(shown.page))
 
 
 def _caveat(caveat: Caveat, remedy: Button | Controls | None) -> None:
@@ -72,10 +72,11 @@ def _caveat(caveat: Caveat, remedy: Button | Controls | None) -> None:
             with controls(width="content", horizontal=True):
                 if isinstance(remedy, Button):
                     button(remedy)
-                for setting in remedy.settings if isinstance(remedy, Controls) else ():
-                    widgets.ask(
-                        setting, place=" asked", label_visibility="collapsed", placeholder="Type it here", width=190
-                    )
+                if isinstance(remedy, Controls):
+                    for setting in remedy.settings:
+                        widgets.ask(
+                            setting, place=" asked", label_visibility="collapsed", placeholder="Type it here", width=190
+                        )
 
 
 def headline(answer: Answer, offer: Button | None = None) -> list[Caveat]:
@@ -139,14 +140,14 @@ def page(view: Callable[[Analysis], Answer], offer: Button | None = None, *, has
 
 def panel(shown: Panel) -> None:
     """Show a panel's blocks in order."""
-    found = shown.build(session.analysis())
-    charts = enumerate(charts_of(found, state.HEADLINE.get()))
+    blocks = shown.build(session.analysis())
+    charts = enumerate(charts_of(blocks, state.HEADLINE.get()))
 
     def next_chart() -> None:
         index, (chart, says) = next(charts)
         exhibits.chart(chart, says, shown.id, index)
 
-    for block in found:
+    for block in blocks:
         if isinstance(block, str):
             st.markdown(markdown(block))
         elif isinstance(block, Finding):
@@ -170,10 +171,10 @@ def panel(shown: Panel) -> None:
             next_chart()
 
 
-def _in_tabs(found: Sequence[Panel]) -> dict[str, list[Panel]]:
+def _in_tabs(offered: Sequence[Panel]) -> dict[str, list[Panel]]:
     """Return the panels by the label of their tab, which for a panel that is alone is its own title."""
     shared: dict[str, list[Panel]] = {}
-    for panel in found:
+    for panel in offered:
         shared.setdefault(panel.tab or panel.title, []).append(panel)
     return {label if len(own) > 1 else own[0].title: own for label, own in shared.items()}
 
@@ -183,21 +184,21 @@ def _open(key: str, setting: str, ids: dict[Any, str]) -> None:
         session.update({setting: ids[label]})
 
 
-def panels(found: Sequence[Panel]) -> None:
+def panels(offered: Sequence[Panel]) -> None:
     """Show panels as tabs, of which only the open one is built."""
-    if not found:
+    if not offered:
         return
     page = state.PAGE.get()
-    tabs = _in_tabs(found)
+    tabs = _in_tabs(offered)
     setting = f"view.tab.{page}"
     stored = session.study().settings.get(setting)  # an older study holds the title
-    wanted = next((panel for panel in found if stored in (panel.id, panel.title)), found[0])
+    wanted = next((panel for panel in offered if stored in (panel.id, panel.title)), offered[0])
     label = next(label for label, own in tabs.items() if wanted in own)
     # A browser opens only new tabs at their default, so a change from elsewhere makes new ones.
     stem = f"tabs {page} {'|'.join(tabs)}"
     count, first = state.TABS.of(stem).get() or (0, label)
     if state.widget(f"{stem} {count}").get() != label:
-        count = count + 1
+        count += 1
         first = label
     state.TABS.of(stem).set((count, first))
     key = f"{stem} {count}"

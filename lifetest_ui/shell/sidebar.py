@@ -42,7 +42,10 @@ def parts(a: Analysis) -> tuple[list[Control], list[Control]]:
     folded: list[Control] = []
     for kind, part in every_part().items():
         if picker := part.picker(a):
-            (in_view if chosen(a, kind) or part.is_in_view(a) else folded).append(picker)
+            if chosen(a, kind) or part.is_in_view(a):
+                in_view.append(picker)
+            else:
+                folded.append(picker)
         in_view += part.needs(a)
         folded += part.options(a)
     return in_view, folded
@@ -56,7 +59,8 @@ def under_a_schedule(a: Analysis) -> tuple[list[Control], list[Control]]:
     folded: list[Control] = [common.USE_SCHEDULE]
     if not study.by and isinstance(study.model_schedule, lt.Cycle) and (study.phase or columns(a, numeric=True)):
         folded.append(common.PHASE)
-    return [common.LINK] if study.use_schedule and study.law != "exponential" else [], folded
+    in_view: list[Control] = [common.LINK] if study.use_schedule and study.law != "exponential" else []
+    return in_view, folded
 
 
 def in_use(a: Analysis) -> tuple[list[Control], list[Control]]:

@@ -25,10 +25,8 @@ def _store(setting: Setting, key: str) -> None:
             return
         if setting.kind == "number" and not setting.accepts(a, value):
             least = "above 0" if setting.low == TINY else f"at least {setting.low:g}"
-            raise LifeTestError(
-                f"It must be {least}{f' and at most {setting.high:g}' if setting.high < LARGEST else ''}, "
-                f"not {value:g}."
-            )
+            most = f" and at most {setting.high:g}" if setting.high < LARGEST else ""
+            raise LifeTestError(f"It must be {least}{most}, not {value:g}.")
         session.update(setting.write(a, value) if setting.write else {setting.key: value})
     except LifeTestError as error:
         state.REFUSAL.set(f"“{label}” was not changed. {error}")
@@ -49,17 +47,19 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
     value = setting(a)
     kind = setting.kind
     options = setting.choices(a) if setting.options is not None else {}
-    # A widget whose options are renamed must be a new one, or the browser keeps the old label.
-    key = f"{setting.key}{place}" + (f" {hash(tuple(options.values()))}" if callable(setting.options) else "")
+    key = f"{setting.key}{place}"
+    if callable(setting.options):
+        # A widget whose options are renamed must be a new one, or the browser keeps the old label.
+        key += f" {hash(tuple(options.values()))}"
     shown = float(value) if kind == "number" and value is not None else value
     common = _bound(setting, key, shown) | more
-    empty: dict[str, Any] = {"value": None} if setting.optional else {"value": shown}
+    initial: dict[str, Any] = {"value": None} if setting.optional else {"value": shown}
     if kind == "number":
         common.setdefault("placeholder", "not given")
         step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
-        st.number_input(format="%.10g", step=step, **empty, **common)
+        st.number_input(format="%.10g", step=step, **initial, **common)
     elif kind == "integer":
-        st.number_input(min_value=int(setting.low), max_value=int(setting.high), step=1, **empty, **common)
+        st.number_input(min_value=int(setting.low), max_value=int(setting.high), step=1, **initial, **common)
     elif kind == "choice":
         st.selectbox(options=list(options), index=list(options).index(value), format_func=options.__getitem__, **common)
     elif kind == "radio":
@@ -87,9 +87,10 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
 
 def row(*settings: Setting) -> None:
     """Draw settings side by side."""
-    for column, setting in zip(
-        st.columns(len(settings), vertical_alignment="bottom") if settings else (), settings, strict=True
-    ):
+    if not settings:
+        return
+    columns = st.columns(len(settings), vertical_alignment="bottom")
+    for column, setting in zip(columns, settings, strict=True):
         with column:
             ask(setting)
 

@@ -27,4 +27,4 @@ STREAMLIT_NAMES = {
 def asset(name: str) -> str:
     """Return a file's text, with each {{name}} as a selector."""
     text = resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
-    return re.sub(r"\{\{(\w+)\}\}", lambda found: STREAMLIT_NAMES[found[1]], text)
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: STREAMLIT_NAMES[match[1]], text)

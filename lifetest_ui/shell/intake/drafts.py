@@ -63,7 +63,9 @@ class Draft:
     def kind(self) -> DataKind:
         """The record of the kind of table that it is read as. For first failures, that is a log of repairs."""
         stated = self.source.options.get("kind")
-        return kind_named(REPAIRS if stated == FIRST_FAILURES else stated if stated in NOUNS else LIVES)
+        if stated == FIRST_FAILURES:
+            return kind_named(REPAIRS)
+        return kind_named(stated if stated in NOUNS else LIVES)
 
     @property
     def key(self) -> str:

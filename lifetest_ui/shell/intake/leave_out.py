@@ -58,7 +58,7 @@ def take_back(file: str, rows: Collection[int]) -> None:
 def _of_a_history(a: Analysis, place: Place, position: int) -> str:
     """Return in words one repair or reading, or the whole unit that a place stands for."""
     record = a.study.record
-    (on_test, recorded) = NOUNS[record.rows.kind]
+    on_test, recorded = NOUNS[record.rows.kind]
     named = place.describe(with_file=len(record.tables) > 1)
     if actions.means_the_whole_unit(record, place, position):
         return f"The whole {on_test} {place.serial or place.file}, with all its {recorded}s"
@@ -92,9 +92,9 @@ def _named() -> list[Place]:
     for unit in meanings:
         for file in record.tables:
             with contextlib.suppress(lt.DataError):
-                found = actions.places(record, unit, file)
+                matching = actions.places(record, unit, file)
                 is_whole = isinstance(unit, str) and not session.analysis().kind.has_a_row_each
-                places += [replace(found[0], column=EVERY_ROW)] if is_whole else found
+                places += [replace(matching[0], column=EVERY_ROW)] if is_whole else matching
     if text and not places:
         st.warning(markdown(f"No unit has the serial or the row number “{text}”."))
     return list(dict.fromkeys(places))

@@ -44,9 +44,8 @@ def _upload(slot: str) -> None:
     key = f"file {slot} {uploads.get()}"
 
     def take() -> None:
-        given = state.widget(key).get()
-        files = given if isinstance(given, list) else [given] if given else []
-        if files:
+        if given := state.widget(key).get():
+            files = given if isinstance(given, list) else [given]
             _queue(slot, [Source(file.getvalue(), PurePath(file.name).stem) for file in files])
             uploads.set(uploads.get() + 1)  # an empty box takes its place, so that the next upload is only new files
 

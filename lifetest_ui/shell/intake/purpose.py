@@ -58,9 +58,10 @@ def ask(arrival: Arrival) -> None:
     beside = "" if example_key(study) else f" beside “{study.name}”"
     st.warning(markdown(f"What should be done with {names}{beside}?"), icon=":material/help:")
     has_a_row_each = session.analysis().kind.has_a_row_each
-    for draft in (
-        arrival.read_like(study).drafts if any(x.kind.has_a_row_each for x in arrival.drafts) else arrival.drafts
-    ):
+    drafts = arrival.drafts
+    if any(x.kind.has_a_row_each for x in drafts):
+        drafts = arrival.read_like(study).drafts
+    for draft in drafts:
         if draft.reading:
             st.caption(
                 markdown(f"“{draft.source.name}” holds {draft.reading.data.describe(draft.reading.unit or '')}.")
@@ -72,12 +73,15 @@ def ask(arrival: Arrival) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(label, on_click=slots.settle, args=("data", chosen), width=190)
             st.caption(effect, width="stretch")
-    for file in study.record.tables if len(arrival.drafts) == 1 else ():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            label = "It is a corrected copy" + (markdown(f" of “{file}”") if len(study.record.tables) > 1 else "")
-            st.button(label, key=f"copy of {file}", on_click=_as_copy, args=(arrival, file), width=190)
-            effect = f"Or a later one. It replaces “{file}”, and keeps the model, exclusions, requirement and review."
-            st.caption(markdown(effect), width="stretch")
+    if len(arrival.drafts) == 1:
+        for file in study.record.tables:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                label = "It is a corrected copy" + (markdown(f" of “{file}”") if len(study.record.tables) > 1 else "")
+                st.button(label, key=f"copy of {file}", on_click=_as_copy, args=(arrival, file), width=190)
+                effect = (
+                    f"Or a later one. It replaces “{file}”, and keeps the model, exclusions, requirement and review."
+                )
+                st.caption(markdown(effect), width="stretch")
 
 
 def ask_unit(arrival: Arrival, question: UnitQuestion) -> None:

@@ -61,8 +61,12 @@ def _preview(draft: Draft, options: dict[str, Any]) -> str | None:
     data = reading.data
     kinds = ""
     if isinstance(data, lt.LifeData) and draft.answering(options).kind.has_a_row_each:
-        kinds = "; failures in intervals" * data.has_intervals + "; late entry" * bool(data.entry.any())
-    return f"{lead}{data.describe()}{kinds}{'. One more question follows.' * bool(reading.doubts)}"
+        if data.has_intervals:
+            kinds += "; failures in intervals"
+        if data.entry.any():
+            kinds += "; late entry"
+    more = ". One more question follows." if reading.doubts else ""
+    return f"{lead}{data.describe()}{kinds}{more}"
 
 
 def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
@@ -70,7 +74,8 @@ def _free_answer(slot: str, question: QuestionError, edition: str) -> None:
     key = f"reply {slot} {edition}"
     with st.form(key, border=False):
         if argument in _DATES:
-            first, last = datetime.date(1900, 1, 1), datetime.date(2200, 1, 1)
+            first = datetime.date(1900, 1, 1)
+            last = datetime.date(2200, 1, 1)
             st.date_input(_DATES[argument], "today" if argument == "end_of_test" else None, first, last, key=f"{key} 0")
         elif argument == "watched_to":
             st.number_input("Or at this age", 0.0, value=None, format="%.10g", key=f"{key} 0", width=230)
@@ -219,11 +224,11 @@ def _scheme(draft: Draft) -> None:
     stated = draft.source.options.get("scheme")
     if _takes_steps("data"):
         stated = study.data.scheme if (study.record.scheme or stated) == study.data.scheme else None
-        found = "Recognise from the rows" if stated else f"Recognised: {study.data.scheme}"
+        unstated = "Recognise from the rows" if stated else f"Recognised: {study.data.scheme}"
         _choice(
-            f"scheme {found}",
+            f"scheme {unstated}",
             "Censoring scheme",
-            {"": found, **names},
+            {"": unstated, **names},
             stated and str(stated),
             _state_scheme,
             HELP["censoring"],

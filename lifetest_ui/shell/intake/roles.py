@@ -77,6 +77,13 @@ def role_form(slot: str, draft: Draft, headers: Sequence[str]) -> None:
         st.form_submit_button("Use these columns", on_click=_apply, args=(slot, draft, keys))
 
 
+def _headers(draft: Draft) -> Sequence[str]:
+    """Return a table's headers: as it was read, or else as its cells stand."""
+    if draft.reading:
+        return draft.reading.headers
+    return draft.cells.grid(np.zeros(0, int)).headers if draft.cells else ()
+
+
 def columns(slot: str) -> None:
     """Draw the roles of the table in the slot, unless its question already does."""
     draft = slots.current(slot)
@@ -98,7 +105,7 @@ def columns(slot: str) -> None:
     elif reading and reading.several:
         st.caption(markdown(f"“{reading.several[0]}” to “{reading.several[-1]}” were read side by side."))
         role_form(slot, draft, [name for name in reading.headers if name not in reading.several])
-    elif headers := reading.headers if reading else draft.cells.grid(np.zeros(0, int)).headers if draft.cells else ():
+    elif headers := _headers(draft):
         role_form(slot, draft, headers)
 
 

@@ -171,8 +171,8 @@ def with_schedule(schedule: Schedule | None) -> dict[str, Any]:
     if not (isinstance(schedule, lt.Cycle) and is_cycle_table()):
         return changes | {"data.own_schedule": True}
     record = study.record
-    for file, source in study.record.tables.items():
-        if study.record.reading(file).cycle:
+    for file, source in record.tables.items():
+        if record.reading(file).cycle:
             own = converted_schedule(schedule, 1 / (source.factor * record.scale))
             record = record.with_table(source.answering({"cycle": own}))
     return changes | {"study.record": record, "study.data": record.data}

@@ -52,7 +52,8 @@ class Template:
                     f'<rect x="{16 * i}" width="16" height="{height}" fill="{condition_colour(1)}" opacity="0.25"/>'
                 )
         for row, life in enumerate(self.sketch):
-            x, y = 16 * len(life) - 8, 16 * row + 11
+            x = 16 * len(life) - 8
+            y = 16 * row + 11
             shapes.append(f'<path d="M{16 * life.index("-")} {y}H{x - 4}" stroke="{NEUTRAL}" stroke-width="2"/>')
             cross = (
                 f'<path d="M{x - 4} {y - 4}l8 8m0-8l-8 8" stroke="{CONTRAST}" stroke-width="2" '

@@ -30,9 +30,9 @@ def visit(browser, address, spare_contexts):
     """Open a page as a new visitor. At the end, check that nothing was asked of any other machine."""
     visitors = []
 
-    def open_page(path="/"):
+    def open_page(path="/", **screen):
         context = spare_contexts.pop() if spare_contexts else None
-        visitors.append(Dashboard(browser, address, path.removeprefix(address), context=context))
+        visitors.append(Dashboard(browser, address, path.removeprefix(address), context=context, **screen))
         return visitors[-1]
 
     yield open_page
@@ -45,3 +45,8 @@ def visit(browser, address, spare_contexts):
             page.evaluate("localStorage.clear()")
         spare_contexts.append(visitor.context)
         assert not [url for url in visitor.requests if not url.startswith((address, "blob:", "data:"))]
+
+
+@pytest.fixture
+def laptop(visit):
+    return visit(size=(1280, 720))

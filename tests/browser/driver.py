@@ -70,6 +70,7 @@ class Dashboard:
         viewport = {"width": size[0], "height": size[1]}
         self.context = context or browser.new_context(viewport=viewport, color_scheme=theme)
         self.page, self.requests = self.context.new_page(), []
+        self.page.set_viewport_size(viewport)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(address + path)
         self.main = self.page.get_by_test_id("stMain")
@@ -224,6 +225,10 @@ class Dashboard:
     def chart_box(self):
         """Return where the first chart is, in the window."""
         return self.page.locator(".js-plotly-plot").first.bounding_box()
+
+    def chart_bottom(self):
+        box = self.chart_box()
+        return box["y"] + box["height"]
 
     def point(self, series, index=0):
         """Move the mouse onto a point of the first plot, and return the text of its hover."""

@@ -9,7 +9,22 @@ import pytest
 from driver import ROOT, Dashboard, serving
 
 from lifetest_core.examples import EXAMPLES
+
+DRAW_EVERY_PAGE = """
+import lifetest_core as lt
+from lifetest_ui import launcher, plots
 from lifetest_ui.shell.frame import PAGES
+from streamlit.testing.v1 import AppTest
+
+assert "site" in launcher.dashboard().parts
+plots.probability(lt.fit(lt.example("fans"), "weibull"))
+app = AppTest.from_file(launcher.dashboard(), default_timeout=300)
+for page in [*PAGES, "report"]:
+    app.switch_page("app.py" if page == "data" else f"pages/{page}.py").run()
+    assert app.title and not app.exception, page
+next(button for button in app.button if button.label == "Build the report").click().run()
+assert "Conclusion" in app.session_state["report"][1]
+"""
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
@@ -34,12 +49,8 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
     assert "3,137" in (tmp_path / "fans.html").read_text(encoding="utf-8")
     subprocess.run([command, "report", "fans.csv", "-o", "fans.pptx"], cwd=tmp_path, check=True)
     assert (tmp_path / "fans.pptx").read_bytes()[:2] == b"PK"
-    plot = "import lifetest_core as lt, lifetest_ui.plots as p; p.probability(lt.fit(lt.example('fans'), 'weibull'))"
-    subprocess.run([sys.executable, "-c", plot], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "-c", DRAW_EVERY_PAGE], cwd=tmp_path, check=True)
     with serving([command], tmp_path) as address:
         page = Dashboard(browser, address, "/fit").shows("0.00626")
         assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
-        for title in PAGES.values():
-            page.go(title)
-        assert b"Conclusion" in page.go("Report").click("Build the report").download("Download the report")[1]
         page.context.close()

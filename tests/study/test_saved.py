@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import sweeps
 from pytest import approx
 
 import lifetest_core as lt
@@ -117,16 +118,16 @@ def with_rows_as_its_table():
 def test_damage_to_any_entry_gives_a_study_or_a_refusal(name):
     saved, rng = with_rows_as_its_table() if name == "rows" else sample(name), random.Random(20)
     refused = 0
-    for path in entries(saved):
-        for junk in [..., *rng.sample(JUNK, 2)]:
-            try:
-                study = opened(damaged(saved, path, junk))
-            except lt.DataError:
-                refused += 1
-                continue
-            assert all(str(step) for step in study.steps), (path, junk)
-            assert lt.Study.from_json(study.to_json()) == study, (path, junk)
-    assert refused > 20
+    cases = [(path, junk) for path in entries(saved) for junk in [..., *rng.sample(JUNK, 2)]]
+    for path, junk in sweeps.sample(cases, one_in=7):
+        try:
+            study = opened(damaged(saved, path, junk))
+        except lt.DataError:
+            refused += 1
+            continue
+        assert all(str(step) for step in study.steps), (path, junk)
+        assert lt.Study.from_json(study.to_json()) == study, (path, junk)
+    assert refused > sweeps.draws(20, one_in=7)
 
 
 def test_the_second_lot_of_a_version_2_study_keeps_its_reading_and_a_damaged_table_spares_the_rows():

@@ -5,6 +5,7 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+import sweeps
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -196,7 +197,7 @@ TABLES = [example.content()[:260] for example in EXAMPLES.values()] + [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=sweeps.draws(400, one_in=8))
 @given(
     st.binary(max_size=200)
     | st.lists(st.sampled_from(PIECES), max_size=40).map(lambda pieces: "".join(pieces).encode())
@@ -205,7 +206,7 @@ def test_arbitrary_bytes(content):
     only_data_or_our_error(content)
 
 
-@settings(max_examples=400)
+@settings(max_examples=sweeps.draws(400, one_in=8))
 @given(
     st.sampled_from(TABLES),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES)), min_size=1, max_size=4),

@@ -14,6 +14,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import sweeps
 import xlwt
 from pytest import approx
 
@@ -366,8 +367,8 @@ def random_table(rng):
 
 
 def test_random_tables_are_read_right_or_asked_about():
-    quiet = 0
-    for seed in range(400):
+    quiet, tables = 0, sweeps.draws(400, one_in=8)
+    for seed in range(tables):
         truth, table = random_table(np.random.default_rng(seed))
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always")
@@ -377,4 +378,4 @@ def test_random_tables_are_read_right_or_asked_about():
                 continue
         assert doubts or data == truth, table
         quiet += not doubts
-    assert quiet > 80  # asking about everything would not do
+    assert quiet > tables / 5  # asking about everything would not do

@@ -19,7 +19,7 @@ from lifetest_ui.shell.history import UndoHistory
 from lifetest_ui.shell.intake import templates, typing_in
 from lifetest_ui.shell.intake.editor import GridContents
 
-FILES = Path(__file__).parents[1] / "files"
+FILES = Path(__file__).parents[2] / "files"
 Q3 = FILES / "simulated_fan_motors_q3.xlsx"
 LOTS = b"sn,hours,status,lot\nA1,500,F,A\nA2,900,F,A\nA3,1500,S,A\nB1,200,F,B\nB2,350,F,B\nB3,1500,S,B\n"
 

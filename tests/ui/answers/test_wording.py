@@ -23,7 +23,7 @@ from lifetest_ui.outputs.report import build
 from lifetest_ui.outputs.slides.slide import Slide
 from lifetest_ui.shell import manual
 
-FILES = Path(__file__).parents[1] / "files"
+FILES = Path(__file__).parents[2] / "files"
 TEMPERATURE = "Chamber Temp (°C)"
 HEAT = lt.Stress({TEMPERATURE: "arrhenius"}, temperature="C")
 EVERYTHING = [lt.Groups("Supplier"), HEAT, lt.Modes("Failure Mode")]

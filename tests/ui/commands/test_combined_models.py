@@ -11,7 +11,7 @@ import lifetest_core as lt
 from lifetest_ui import plots
 from lifetest_ui.commands.run import run
 
-FILES = Path(__file__).parents[1] / "files"
+FILES = Path(__file__).parents[2] / "files"
 TEMPERATURE = "Chamber Temp (°C)"
 MOTORS = [
     *(str(FILES / "simulated_fan_motors_q3.xlsx"), "--exclude", "FM-1004", "dropped", "--modes", "Failure Mode"),

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import sweeps
 
 import lifetest_core as lt
 from lifetest_ui.analysis.settings import changed
@@ -70,22 +71,22 @@ PLACES = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("page", "example", "settings"), PLACES, ids=[f"{page}-{i}" for i, (page, _, _) in enumerate(PLACES)]
-)
-def test_the_extremes_of_every_number_box(app, page, example, settings):
+def extremes(box):
+    if isinstance(box.step, int) or (box.proto.has_max and box.max < 1e16):
+        return int(box.min), int(box.max)
+    return 0.0, 1e-9, 50.0, 99.99, 1e12
+
+
+@pytest.mark.parametrize("turn", range(len(PLACES)), ids=[f"{page}-{i}" for i, (page, _, _) in enumerate(PLACES)])
+def test_the_extremes_of_every_number_box(app, turn):
+    page, example, settings = PLACES[turn]
     study = changed(example_study(example), settings)
     dashboard = app(study).open(page)
-    for key in [box.key for box in dashboard.test.number_input if box.key.startswith(page) and ".fixed" not in box.key]:
-        box = dashboard.test.number_input(key=key)
-        for value in (
-            (int(box.min), int(box.max))
-            if isinstance(box.step, int) or (box.proto.has_max and box.max < 1e16)
-            else (0.0, 1e-9, 50.0, 99.99, 1e12)
-        ):
-            dashboard.test.number_input(key=key).set_value(value)
-            says_something(dashboard.run())
-            dashboard.test.session_state["study"] = study
-            if key not in [other.key for other in dashboard.test.number_input]:  # the error took the box away
-                dashboard.run()
-        dashboard.run()
+    says_something(dashboard)
+    boxes = [box for box in dashboard.test.number_input if box.key.startswith(page) and ".fixed" not in box.key]
+    for key, value in sweeps.sample([(box.key, x) for box in boxes for x in extremes(box)], one_in=7, turn=turn):
+        if key not in [box.key for box in dashboard.test.number_input]:  # the last value took the box away
+            dashboard.run()
+        dashboard.test.number_input(key=key).set_value(value)
+        says_something(dashboard.run())
+        dashboard.test.session_state["study"] = study

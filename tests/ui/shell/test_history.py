@@ -14,7 +14,7 @@ from lifetest_core.laws import LAWS
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 RELEASED_LINK = {
     "t1": "12", "t2": "12", "mission": "100", "cycle": "16,8", "data": "tubes", "law": "exponential",
     "link": "switching", "level": "0.95", "side": "two-sided", "method": "auto", "unit": "h",

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+import sweeps
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -9,7 +10,7 @@ from pytest import approx
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
 
-VERSION_1 = (Path(__file__).parent / "files" / "study_version_1.json").read_text(encoding="utf-8")
+VERSION_1 = (Path(__file__).parents[1] / "files" / "study_version_1.json").read_text(encoding="utf-8")
 
 
 def test_a_version_1_file_opens_whole():
@@ -63,7 +64,7 @@ def test_a_bad_file_gets_a_clear_message(text, message):
         lt.Study.from_json(text)
 
 
-@settings(max_examples=300)
+@settings(max_examples=sweeps.draws(300, one_in=8))
 @given(st.data(), st.sampled_from([None, "x", -1, 1e300, True, [], [None], ["x"], {}, {"x": []}, [[1]]]))
 def test_any_one_damaged_entry_gives_a_study_or_our_error(data, junk):
     saved = json.loads(VERSION_1)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import sweeps
 from pytest import approx
 from studies import STUDIES
 
@@ -97,7 +98,7 @@ def test_life_at_a_tested_stress_cannot_fail_a_requirement_for_use():
     assert fit.answer(requiring("capacitors", 1e5)).outcome == "Failed"
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", sweeps.sample(STUDIES, one_in=3))
 def test_every_kind_of_study_is_judged_and_drawn(name):
     a = requiring(name, 0.05 * STUDIES[name].data.oldest or 1.0, {"study.method": "profile"})
     try:

@@ -5,18 +5,21 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import lifetest_core as lt
 from lifetest_core.planning.plans import Forecast, Plan
 from lifetest_core.planning.power import simulate_plan
+from lifetest_ui.analysis import analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.answers import words
 from lifetest_ui.answers.answer import Answer, KeyNumber
+from lifetest_ui.answers.estimators import comparison as estimators
 
-FAULTS = Path(__file__).parents[1] / "files" / "faults"
+FAULTS = Path(__file__).parents[2] / "files" / "faults"
 
 
 @pytest.mark.parametrize("tab", ["Power", "Precision", "Times or counts", "Best split"])
@@ -61,3 +64,28 @@ def test_an_unsettled_end_is_never_a_number():
     assert answer.number("b10").detail == "95%: not settled to 9"
     assert [caveat.text for caveat in answer.warnings] == ["B10: The lower bound is not settled."]
     assert words.estimate_table("", {"B10": estimate}).shown()["Lower"][0] == "not settled"
+
+
+def test_a_rejected_model_is_flagged_beside_the_answer(app):
+    page = app(replace(example_study("tubes"), use_schedule=False)).open("fit")
+    assert "The data reject this model" in page.test.warning[0].value
+
+
+def test_no_failures_gives_the_bound(app):
+    assert "≥ 333 h" in app(lt.Study(data=lt.LifeData.from_times([100], [0], [10]))).open("fit").text
+
+
+def test_exact_tests_never_call_a_claim_shown_and_warn_of_wear_out(app):
+    page = app(changed(example_study("fluid"), {"exact.theta0": 14.0})).open("exact_tests")
+    assert "is not rejected" in page.text
+    assert "does not prove it" in page.text
+    worn = lt.Study(data=lt.LifeData.from_times([70, 85, 92, 100, 104, 111, 125]))
+    assert "contradict a constant failure rate" in app(worn).open("exact_tests").text
+
+
+def test_the_estimators_page_sums_up_the_fitted_law():
+    # An exponential law of mean 4 has standard deviation 4, median 4 ln 2, mode 0, skewness 2 and kurtosis 9.
+    study = lt.Study(data=lt.LifeData.from_times([1, 3, 8]), settings={"estimators.law": "exponential"})
+    tables = {getattr(block, "title", None): block for block in estimators.table(analysis.Analysis(study))}
+    row = tables["Life under the maximum-likelihood estimate"].frame.iloc[0]
+    assert row.tolist() == pytest.approx([4, 4, 4 * np.log(2), 0, 2, 9])

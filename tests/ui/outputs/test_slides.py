@@ -172,6 +172,6 @@ def test_a_link_that_was_cut_or_changed_is_refused():
 
 
 def test_the_first_version_of_a_link_still_opens():
-    opened = link.opened(FANS, (Path(__file__).parents[1] / "files" / "link_version_1.txt").read_text().strip())
+    opened = link.opened(FANS, (Path(__file__).parents[2] / "files" / "link_version_1.txt").read_text().strip())
     assert page_of(a := Analysis(opened), "fit").answer(a).headline.startswith("Not shown. B10 is at least")
     assert (opened.name, opened.law, opened.requirement.life) == ("Two suppliers (simulated)", "lognormal", 500)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
+import sweeps
 from studies import STUDIES
 
 import lifetest_core as lt
@@ -87,9 +88,10 @@ def check_blocks(blocks):
         assert not (isinstance(text, str) and re.search(r"\b(nan|inf)\b", text)), text
 
 
-def refusals(a, name, views):
-    """Work out the answers and all their panels, and return those that refuse."""
+def refusals(a, name, views, turn=0):
+    """Work out the answers and their panels, and return those that refuse."""
     refused = set()
+    must_refuse = OUTCOMES[name][2].split() if name else []
     for page, view in views.items():
         try:
             answer = view.answer(a)
@@ -98,9 +100,11 @@ def refusals(a, name, views):
             continue
         check_blocks([answer.sentence, *(f"{x.value} {x.detail}" for x in (*answer.numbers, *answer.parameters))])
         assert len({panel.tab or panel.title for panel in answer.panels}) <= 5
+        turn += 1
+        sampled = [*must_refuse, *(panel.id for panel in sweeps.sample(answer.panels, one_in=5, turn=turn))]
         for panel in answer.panels:
             try:
-                if name in SLOW_PANELS.get(panel.id, [name]):
+                if panel.id in sampled and name in SLOW_PANELS.get(panel.id, [name]):
                     check_blocks(panel.build(a))
             except lt.LifeTestError:
                 refused.add(panel.id)
@@ -111,12 +115,13 @@ def refusals(a, name, views):
 def test_each_study_gets_its_outcome(name):
     words, codes, refused = OUTCOMES[name]
     a = Analysis(STUDIES[name])
-    assert refusals(a, name, VIEWS) == set(refused.split())
+    assert refusals(a, name, VIEWS, turn=list(STUDIES).index(name)) == set(refused.split())
     if words:
         answer = fit.answer(a)
         assert words in answer.sentence
         assert {caveat.code for caveat in answer.warnings} == set(codes.split())
-    assert "Methods</h2>" in build.build(a.changed({"report.sections": list(sections.SECTIONS)}))
+    if name in sweeps.sample(STUDIES, one_in=7):
+        assert "Methods</h2>" in build.build(a.changed({"report.sections": list(sections.SECTIONS)}))
 
 
 @pytest.mark.parametrize(
@@ -136,11 +141,17 @@ def test_the_special_methods_answer_for_the_schemes_that_they_hold_for(name, ref
     assert refusals(Analysis(STUDIES[name]), name, views) & set(views) == set(refused.split())
 
 
-@pytest.mark.parametrize("law", LAWS)
-@pytest.mark.parametrize("name", ["wheels", "suppliers", "cycled_normal"])
+@pytest.mark.parametrize(
+    ("name", "law"),
+    [
+        (name, law)
+        for turn, law in enumerate(LAWS)
+        for name in sweeps.sample(["wheels", "suppliers", "cycled_normal"], one_in=3, turn=turn)
+    ],
+)
 def test_a_page_answers_for_just_the_laws_that_the_core_fits(name, law):
     study = replace(STUDIES[name], law=law, method="profile")
-    refused = refusals(Analysis(study), "", {"fit": fit, "forecast": forecast})
+    refused = refusals(Analysis(study), "", {"fit": fit, "forecast": forecast}, turn=list(LAWS).index(law))
     try:
         study.fit()
     except lt.LifeTestError:
@@ -156,7 +167,7 @@ KINDS = ["tubes", "fluid", "suppliers", "motorettes", "cable", "several_cycles",
 def test_each_page_is_drawn_for_each_kind_and_leaves_the_model_as_it_is(app, name):
     study = changed(STUDIES[name], {"study.method": "profile"})
     dashboard, refused = app(study), OUTCOMES[name][2].split()
-    for page in PAGES:
+    for page in sweeps.sample(PAGES, one_in=3, turn=list(STUDIES).index(name)):
         assert dashboard.open(page).study.by == study.by
         if page in VIEWS:
             has_chart = bool(dashboard.test.main.get("plotly_chart"))

@@ -9,7 +9,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import changed
 from lifetest_ui.outputs.report import build
 
-FILES = Path(__file__).parents[1] / "files"
+FILES = Path(__file__).parents[2] / "files"
 LOTS = b"hours,status,supplier\n500,F,A\n900,F,A\n1300,F,A\n1500,S,A\n200,F,B\n350,F,B\n600,F,B\n1500,S,B\n"
 
 

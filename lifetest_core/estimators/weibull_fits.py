@@ -83,7 +83,7 @@ def weibull_least_squares(
     y = y[later]
     if theta is not None:
         shape = float((y + log_of_theta(theta)) @ x / (x @ x)) if x.any() else math.inf
-        return with_theta((shape,), theta, origin)
+        return with_theta((shape,), theta, origin, warning=warning)
     intercept, shape, _ = straight_line(x, y)
     return estimate(shape, math.exp(min(-intercept / shape, LARGEST_EXPONENT)), origin, warning=warning)
 

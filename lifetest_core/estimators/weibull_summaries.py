@@ -107,10 +107,10 @@ def _roots(
     return tuple(roots)
 
 
-def with_theta(shapes: tuple[float, ...], theta: float, threshold: float) -> QuickEstimate:
+def with_theta(shapes: tuple[float, ...], theta: float, threshold: float, *, warning: str = "") -> QuickEstimate:
     """Return the estimate for a known θ."""
     with np.errstate(all="ignore"):
-        return estimate(shapes[0], np.exp(np.log(theta) / shapes[0]), threshold, shapes=shapes)
+        return estimate(shapes[0], np.exp(np.log(theta) / shapes[0]), threshold, shapes=shapes, warning=warning)
 
 
 def log_of_theta(theta: float) -> float:
@@ -295,12 +295,12 @@ def weibull_percentiles(
     if ages[0] <= origin:
         raise NoEstimateError("The lower percentile falls on the threshold. Use a later one.")
     logs = np.log(ages - origin)
+    warning = FIRST_AS_THRESHOLD if threshold == "first" else ""
     if theta is not None:
         shape = (log_of_theta(theta) + math.log(hazards[0])) / logs[0] if logs[0] else math.inf
-        return with_theta((shape,), theta, origin)
+        return with_theta((shape,), theta, origin, warning=warning)
     shape = math.log(hazards[1] / hazards[0]) / (logs[1] - logs[0])
     errors = {"shape": shape * math.sqrt(percentile_shape_variance(*shares) / sample.n)}
-    warning = FIRST_AS_THRESHOLD if threshold == "first" else ""
     return estimate(shape, (ages[0] - origin) / hazards[0] ** (1 / shape), origin, stderr=errors, warning=warning)
 
 

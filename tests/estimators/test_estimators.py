@@ -199,3 +199,9 @@ def test_simulated_errors_match_the_known_ones():
     errors = comparison.simulate_errors(A, "exponential", comparison.Known(), runs=600).set_index("estimator")
     assert errors.loc["Maximum likelihood", "scale_error"] == approx(6**-0.5, rel=0.1)
     assert errors.loc["Maximum likelihood, G free", "scale_bias"] == approx(-1 / 6, abs=0.05)
+
+
+@pytest.mark.parametrize("estimator", [e.weibull_least_squares, e.weibull_percentiles])
+def test_the_first_failure_as_a_threshold_is_warned_of_with_a_known_theta_too(estimator):
+    found = estimator(lt.example("fluid"), threshold="first", theta=6.0)
+    assert any("biases" in warning for warning in found.warnings)

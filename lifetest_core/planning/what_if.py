@@ -12,7 +12,7 @@ from scipy import special
 
 from lifetest_core.data.history import History
 from lifetest_core.data.schedules import Cycle, Parts, Schedule
-from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_positive
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_count, check_positive
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns
@@ -307,7 +307,9 @@ def solve_target(
         ('longest', 4.38)
     """
     check_positive("The target", target)
-    index = part - 1
+    if check_count("The part", part) > len(cycle.lengths):
+        raise LifeTestError(f"The cycle has {len(cycle.lengths)} parts, so there is no part {part}.")
+    index = int(part) - 1
     rest = sum(cycle.lengths) - cycle.lengths[index]
     if level is not None and source.evidence() is None:
         raise LifeTestError("Typed parameters have no bounds. Solve by the estimate instead.")

@@ -126,3 +126,10 @@ def test_the_target_solver():
     assert TUBES.under(lt.Cycle(16, by_bound.length)).mean_life(side="lower").lower == approx(110, rel=1e-5)
     assert what_if.solve_target(TUBES, "mean", 110, DAY, part=1).outcome == "shortest"
     assert [what_if.solve_target(TUBES, "b10", target, DAY).outcome for target in (10, 20)] == ["every", "none"]
+
+
+@pytest.mark.parametrize("part", [0, 3])
+def test_a_part_that_the_cycle_lacks_is_refused(part):
+    life = lt.model("exponential", {"rate_1": 0.01, "rate_2": 0.03}, schedule=lt.Cycle(10, 10))
+    with pytest.raises(lt.LifeTestError, match="part"):
+        lt.planning.solve_target(life, "reliability", 0.75, lt.Cycle(10, 10), part=part, mission=20)

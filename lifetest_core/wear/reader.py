@@ -205,6 +205,8 @@ def _cells(rows: UnitRows) -> tuple[str, Entries]:
     measured = [column for column in measured if not _SUMS_UP.search(column.name)] or measured
     rows.several = measured
     ages = _ages(rows, rows.names(None), ~np.all([column.is_missing for column in measured], axis=0))
+    if rows.first_days:  # the units share their dates, and so their first one
+        rows.first_days = dict.fromkeys((column.name for column in measured), min(rows.first_days.values()))
     each = [np.full(rows.size, column.name, dtype=object) for column in measured]
     return "readings, a column for each unit", _side_by_side(rows, each, [ages] * len(measured))
 

@@ -8,6 +8,8 @@ JANUARY = "unit,2025-01-01,2025-01-11\nA,5.1,5.6\nB,4.9,5.3"
 FEBRUARY = "unit,2025-02-01,2025-02-15\nA,6.3,6.9\nB,5.8,6.2"
 LONG_JANUARY = "unit,date,drift\nA,2025-01-01,5.1\nA,2025-01-11,5.6\nB,2025-01-01,4.9\nB,2025-01-11,5.3"
 LONG_FEBRUARY = "unit,date,drift\nA,2025-02-01,6.3\nA,2025-02-15,6.9\nB,2025-02-01,5.8\nB,2025-02-15,6.2"
+COLUMNS_JANUARY = "date,A,B\n2025-01-01,5.1,4.9\n2025-01-11,5.6,5.3"
+COLUMNS_FEBRUARY = "date,A,B\n2025-02-01,6.3,5.8\n2025-02-15,6.9,6.2"
 AGES = [0, 10, 31, 45]  # January has 31 days, so 1 February is day 31, and 15 February is day 45
 
 
@@ -18,8 +20,8 @@ def ages_by_unit(study):
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [(JANUARY, FEBRUARY), (LONG_JANUARY, FEBRUARY), (JANUARY, LONG_FEBRUARY)],
-    ids=["both wide", "long then wide", "wide then long"],
+    [(JANUARY, FEBRUARY), (LONG_JANUARY, FEBRUARY), (JANUARY, LONG_FEBRUARY), (COLUMNS_JANUARY, COLUMNS_FEBRUARY)],
+    ids=["both wide", "long then wide", "wide then long", "a column for each unit"],
 )
 def test_ages_count_from_the_first_date_in_any_table(first, second):
     study = lt.Study.from_table(first, kind="wear").add_table(second)

@@ -31,10 +31,29 @@ def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
     return column
 
 
+def as_status(values: ArrayLike, size: int) -> Array:
+    """Return which rows failed, given 1 or True for a failure and 0 or False for a survivor."""
+    if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == (size,):
+        return values
+    status = as_column("failed", values, size)
+    refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
+    return status == 1
+
+
+def has_one_count(counts: Array) -> bool:
+    """Return whether one number stands for the count of every row, so that no array of counts need be read."""
+    return counts.strides == (0,)
+
+
+def least_count(counts: Array) -> float:
+    """Return the smallest count of any row."""
+    return float(counts[0] if has_one_count(counts) else counts.min())
+
+
 def units_in(counts: Array, rows: Array) -> float:
     """Return the units in the rows that a mask picks."""
-    if counts.strides == (0,):  # one count stands for every row
-        return float(counts[:1].sum() * np.count_nonzero(rows))
+    if has_one_count(counts):
+        return float(counts[0] * np.count_nonzero(rows)) if len(counts) else 0.0
     return float(np.einsum("i,i", counts, rows))
 
 

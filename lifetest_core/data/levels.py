@@ -16,6 +16,8 @@ from lifetest_core.text import listed
 
 MOST_LEVELS = 40
 """With more levels, each has too few units to be looked at by itself."""
+_MOST_SORTED = MOST_LEVELS**2
+"""More numbers than this are never listed, so their order does not matter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +36,8 @@ class Levels:
         columns = [data.factors[name][rows] for name in names]
         codes = np.zeros(len(used), np.intp)
         for place, column in enumerate(columns):
-            own, found = pd.factorize(column, use_na_sentinel=False)
-            if column.dtype.kind == "f" and len(found) <= MOST_LEVELS**2:
-                own = np.argsort(np.argsort(found))[own]
-            codes = pd.factorize(codes * len(found) + own, sort=True)[0] if place else own
+            of_column, count = _numbered(column)
+            codes = pd.factorize(codes * count + of_column, sort=True)[0] if place else of_column
         examples = np.empty(codes.max() + 1, np.intp)
         examples[codes] = np.arange(len(codes))
         return cls({name: column[examples] for name, column in zip(names, columns, strict=True)}, codes)
@@ -68,6 +68,18 @@ class Levels:
             row = int(np.argmax(bad[self.codes]))
             value = level_text(self.table[name][self.codes[row]]) or "a blank"
             raise DataError(f"Row {row + 1}, “{name}”: {value} {fault}.")
+
+
+def _numbered(column: Array) -> tuple[Array, int]:
+    """Return the number of each row's value, and how many values there are."""
+    if column.dtype.kind == "f":  # sorting numbers is quicker than hashing them
+        distinct = np.unique(column)
+        if len(distinct) <= _MOST_SORTED:
+            return np.searchsorted(distinct, column), len(distinct)
+        if len(distinct) == len(column):
+            return np.arange(len(column)), len(column)
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    return codes, len(distinct)
 
 
 def by_header(given: Mapping[str, object], names: Sequence[str]) -> dict[str, object]:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifetest_core.data import histories
-from lifetest_core.data.columns import as_column, refuse_rows, units_in
+from lifetest_core.data.columns import as_column, as_status, refuse_rows, units_in
 from lifetest_core.data.factors import BLANK, Factors, blank_of, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
@@ -122,13 +122,14 @@ class LifeData:
         ages = as_column("times", times)
         if failed is None:
             return cls._checked("time", ages, ages, counts, entry, batch, scheme, factors)
-        status = as_column("failed", failed, len(ages))
-        if np.asarray(failed).dtype != bool:
-            refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
+        has_failed = as_status(failed, len(ages))
         with np.errstate(all="ignore"):  # dividing by 0 marks a survivor, without a branch for each row
-            upper = np.divide(ages, status, out=status if status.flags.writeable else None)
-            np.fmin(np.abs(upper, out=upper), np.inf, out=upper)
-        return cls._checked("time", ages, upper, counts, entry, batch, scheme, factors)
+            upper = ages / has_failed
+        if not ages.all():  # an age of 0 has given NaN
+            upper = np.where(has_failed, ages, np.inf)
+        data = cls._checked("time", ages, upper, counts, entry, batch, scheme, factors)
+        vars(data)["has_intervals"] = False  # known already, and it would take three passes over the rows
+        return data
 
     @classmethod
     def from_intervals(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifetest_core.data.columns import units_in
+from lifetest_core.data.columns import has_one_count, least_count, units_in
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood
@@ -17,11 +17,14 @@ from lifetest_core.jets import Array, plain
 from lifetest_core.laws.base import Law
 from lifetest_core.laws.standard import EXTREME_VALUE
 
-_SERIES_TERMS, _SERIES_ERROR = 9, 1e-12
+_SERIES_TERMS = 9
 """So many power sums carry a pass over the data to a b about 2% away, which a thin slice of the rows is well within."""
+_SERIES_ERROR = 1e-12
+"""The series is trusted while its last term is below this share of the first."""
 _MANY_ROWS = 8 * BLOCK
+"""With more rows, no copy of them is kept between passes, and a thin slice gives the start."""
 _PIECE = BLOCK // 2
-_THIN = BLOCK
+"""A pass holds several arrays of this length at once."""
 
 
 class _Sums:
@@ -53,23 +56,29 @@ class _Sums:
         self.of_failures = self.at_top = 0.0
         for start in range(0, len(self.ages), _PIECE):
             ages, weights, failed = (x[start : start + _PIECE] for x in (self.ages, self.weights, self.failed))
-            is_top = ages == self.oldest
-            self.at_top += units_in(weights, is_top)
-            younger = np.flatnonzero(~is_top)
-            ages = ages[younger]
-            weights = weights[younger]
-            failed = failed[younger]
-            x = (np.log(ages) if self.on_log else ages) - self.top
-            self.of_failures += float((weights * failed) @ x)
+            is_younger = ages != self.oldest
+            self.at_top += units_in(weights, ~is_younger)
+            younger = is_younger.nonzero()[0]
+            x = ages.take(younger).astype(float, copy=False)
+            if self.on_log:
+                np.log(x, out=x)
+            x -= self.top
+            if has_one_count(weights):
+                weights = weights[:1]
+                self.of_failures += float(weights[0] * (failed.take(younger) @ x))
+            else:
+                weights = weights.take(younger)
+                self.of_failures += float((weights * failed.take(younger)) @ x)
             yield x, weights
 
     def add_up(self, b: float) -> None:
         """Make a pass over the rows."""
-        self.centre, self.sums = b, [0.0] * len(self.sums)
+        self.centre = b
+        self.sums = [0.0] * len(self.sums)
         for x, weights in self.kept or self._pieces():
             term = np.exp(b * x)
-            self.sums[0] += float(term @ weights)
             term *= weights
+            self.sums[0] += float(term.sum())
             for power in range(1, len(self.sums) - 1):
                 self.sums[power] += float(term @ x)
                 term *= x
@@ -91,11 +100,11 @@ class _Sums:
 def direct_peak(law: Law, ages: Array, weights: Array, failed: Array) -> Peak | None:
     """Return the maximum, given each row's units and whether they failed. For another law, or in doubt, return None."""
     family = law.family
-    if family is None or family.standard is not EXTREME_VALUE or not weights.min() > 0:
+    if family is None or family.standard is not EXTREME_VALUE or not least_count(weights) > 0:
         return None
     sums = _Sums(ages, weights, failed, on_log=family.on_log)
     if not sums.kept:  # a thin slice gives a start from which one pass is enough
-        thin = direct_peak(law, *(x[:: 1 + len(ages) // _THIN].copy() for x in (ages, weights, failed)))
+        thin = direct_peak(law, *(x[:: 1 + len(ages) // BLOCK].copy() for x in (ages, weights, failed)))
         sums.add_up(1 / float(plain(family.to_location_scale(thin.values)[1])) if thin else 0.0)
     if not (sums.failures and 0 < (spread := -sums.of_failures / sums.failures) < math.inf):
         return None

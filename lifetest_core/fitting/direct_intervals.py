@@ -31,8 +31,10 @@ _LONGEST_STEP = 0.5
 """In a, and as a share of b, which so stays above 0."""
 _MAX_STEPS = 12
 """From a rough fit a clear maximum takes three to six steps."""
-_SETTLED, _ROUGHLY_SETTLED = 1e-6, 1e-4
+_SETTLED = 1e-6
 """After a last step this short the point is right to the step's square, and the standard errors to the step itself."""
+_ROUGHLY_SETTLED = 1e-4
+"""That is near enough for a fit that only gives another its start."""
 _CLEAR = 1e-4
 """With 1 − correlation² below this, the two coordinates are nearly one, and the general route must judge them."""
 
@@ -54,15 +56,15 @@ class _Sample:
         self.space = space
         self.pieces = []
         self.failures = self.of_failures = 0.0
-        for failed, running, _, found in (rows.groups for rows in parts):
+        for failed, running, _, intervals in (rows.groups for rows in parts):
             points = self._scaled(np.concatenate([failed.age, running.age]))
             self.failures += float(failed.weight.sum())
             self.of_failures += float(failed.weight @ points[: len(failed.age)])
-            has_lower = None if found.lower.all() else found.lower != 0
-            lower = found.lower if has_lower is None else np.where(has_lower, found.lower, found.upper)
+            has_lower = None if intervals.lower.all() else intervals.lower != 0
+            lower = intervals.lower if has_lower is None else np.where(has_lower, intervals.lower, intervals.upper)
             weights = np.concatenate([failed.weight, running.weight])
-            ends = self._scaled(np.array([lower, found.upper]))
-            self.pieces.append(_Piece(points, weights, ends, found.weight, has_lower))
+            ends = self._scaled(np.array([lower, intervals.upper]))
+            self.pieces.append(_Piece(points, weights, ends, intervals.weight, has_lower))
 
     def _scaled(self, ages: Array) -> Array:
         """Turn a private array of ages into y, in place."""

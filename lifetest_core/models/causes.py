@@ -182,7 +182,8 @@ class Causes(FirstOf):
             if peak is None or own != held:
                 peak = by_cause.fit_alone(mode.name, mode.life, data, self.causes == code, own)
             peaks.append(peak)
-        return by_cause.solve(self, rows, fixed, peaks)
+        is_separable = not self.blank_share and not data.has_intervals
+        return by_cause.solve(self, rows, fixed, peaks, is_separable=is_separable)
 
     def likelihood(self, space: Space, rows: Rows) -> Likelihood:
         """Return the joint likelihood of all modes."""
@@ -215,15 +216,19 @@ class Causes(FirstOf):
         below = np.cumsum(chances(hazards), axis=-1)
         causes = (rng.random(rows.failed.age.shape)[..., None] > below[..., :-1]).sum(-1)
         (lower, upper, weight) = rows.intervals
-        found = rows.intervals
+        intervals = rows.intervals
         of_found = levels.intervals
         if weight.size:  # each interval becomes a row for each mode, and one for the blanks
             failing = self.failing_within(values, lower[0], upper[0], levels.intervals[0])
             split = rng.multinomial(weight.astype(int), chances(failing) * (1 - 1e-12))
-            found = Spans(lower.repeat(count + 1, 1), upper.repeat(count + 1, 1), split.reshape(len(split), -1) * 1.0)
-            of_found = self._codes(of_found.repeat(count + 1, 1), np.arange(found.weight.shape[1]) % (count + 1))
+            intervals = Spans(
+                lower.repeat(count + 1, 1), upper.repeat(count + 1, 1), split.reshape(len(split), -1) * 1.0
+            )
+            of_found = self._codes(of_found.repeat(count + 1, 1), np.arange(intervals.weight.shape[1]) % (count + 1))
         return replace(
-            rows, intervals=found, codes=levels._replace(failed=self._codes(levels.failed, causes), intervals=of_found)
+            rows,
+            intervals=intervals,
+            codes=levels._replace(failed=self._codes(levels.failed, causes), intervals=of_found),
         )
 
     # Failures, tests and caveats
@@ -246,12 +251,12 @@ class Causes(FirstOf):
     def _own_rows(self, rows: Rows, code: int) -> Rows:
         """Return the rows with only one mode's failures, coded by level."""
         assert rows.codes
-        failed, found = (self.cause_of(codes) == code for codes in (rows.codes.failed, rows.codes.intervals))
-        codes = rows.codes._replace(failed=rows.codes.failed[failed], intervals=rows.codes.intervals[found])
+        failed, intervals = (self.cause_of(codes) == code for codes in (rows.codes.failed, rows.codes.intervals))
+        codes = rows.codes._replace(failed=rows.codes.failed[failed], intervals=rows.codes.intervals[intervals])
         return replace(
             rows,
             failed=Ages(*(column[failed] for column in rows.failed)),
-            intervals=Spans(*(column[found] for column in rows.intervals)),
+            intervals=Spans(*(column[intervals] for column in rows.intervals)),
             codes=Codes(*(own % self._n_levels for own in codes)) if self.levels else None,
         )
 

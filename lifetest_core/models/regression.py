@@ -23,6 +23,7 @@ from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.fitting.spaces import Space
 from lifetest_core.jets import Array, Number, Values, plain, where
 from lifetest_core.laws.base import Parameter, Rough
+from lifetest_core.laws.location_scale import WEIBULL
 from lifetest_core.lazy import lazy
 from lifetest_core.models import cautions, in_use
 from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Conditions, Model, Variant
@@ -152,6 +153,14 @@ class Regression(Model):
     def check(self, rows: Rows, fixed: Mapping[str, float]) -> None:
         """Raise where the rows alone show that there is no estimate."""
         refusals.check_rows(self.formula, rows, fixed, is_linear=self.is_linear)
+
+    def fast_path(self, data: LifeData, fixed: Mapping[str, float]) -> Peak | None:
+        """Solve a Weibull formula at constant stress directly. Own slopes need the checks of the general route."""
+        formula = self.formula
+        has_own_slopes = formula.relation.has_stress and formula.life_cells.terms
+        if fixed or self.law is not WEIBULL or not self._linear_form or not self.is_steady or has_own_slopes:
+            return None
+        return concave.direct_peak(self._linear_form, data, self.codes)
 
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Return the maximum, by the route that suits the formula."""

@@ -38,12 +38,20 @@ def fit_alone(name: str, model: Model, data: LifeData, is_own: Array, fixed: Map
         raise NoEstimateError(f"By {name}: {error}", code=error.code) from None
 
 
-def solve(model: Model, rows: Rows, fixed: Mapping[str, float], peaks: Sequence[Peak]) -> Peak:
-    """Return the joint maximum or supremum, given each cause's own."""
+def solve(model: Model, rows: Rows, fixed: Mapping[str, float], peaks: Sequence[Peak], *, is_separable: bool) -> Peak:
+    """Return the joint maximum or supremum, given each cause's own.
+
+    Where every failure has its age and its cause, the likelihood `is_separable`: it is the sum of the causes' own.
+    """
     if model.levels is None:
         values = [x for peak in peaks for x in peak.space.values(list(peak.off_the_edge(peak.theta[:, None])[:, 0]))]
         return climb_from_starts(model, rows, fixed, [values])
     space = JoinedSpace([(peak.space, len(peak.values), len(peak.theta)) for peak in peaks])
+    if is_separable and not space.folded and all(peak.is_reached and len(peak.theta) for peak in peaks):
+        theta = np.concatenate([peak.theta for peak in peaks])
+        hessian = scipy.linalg.block_diag(*(peak.hessian for peak in peaks))
+        loglik = sum(peak.loglik for peak in peaks)
+        return Peak(space, theta, loglik, hessian, lambda: model.likelihood(space, rows), of_causes=tuple(peaks))
     likelihood = model.likelihood(space, rows)
     start = np.concatenate([peak.off_the_edge(peak.theta[:, None]) for peak in peaks])
     result = climb(likelihood, start, tolerance=1e-13 * max(1.0, rows.width / 100), max_steps=200)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from lifetest_core.data.columns import least_count, units_in
+from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import NoEstimateError
+from lifetest_core.fitting.direct_regression import direct_top, thin_stride
 from lifetest_core.fitting.linear import LinearLikelihood, LinearSpace, response
 from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import Climb, climb
@@ -90,17 +94,23 @@ class LinearForm:
 
     def free_part(self, matrix: Array, fixed: Mapping[str, float]) -> tuple[Array, Array, float | None]:
         """Return the fixed part of β, the basis of its free part over the rows of a design, and σ if that is fixed."""
+        if not fixed:
+            return np.zeros(matrix.shape[1]), self._whitening(matrix, fixed), None if self._shape is not None else 1.0
         values = [np.float64(fixed.get(p.name, np.nan)) for p in self.formula.parameters]
         coefficients, spread = self.split(values)
         held = np.array(coefficients, float)
         sigma = plain(spread)
         is_free = np.isnan(held)
-        whitened = whitening(matrix[:, is_free])
-        if whitened is None:
-            raise refusals.indistinct(self.formula, fixed)
+        whitened = self._whitening(matrix[:, is_free], fixed)
         basis = np.zeros((len(is_free), len(whitened)))
         basis[is_free] = whitened
         return np.where(is_free, 0.0, held), basis, None if np.isnan(sigma) else float(plain(sigma))
+
+    def _whitening(self, matrix: Array, fixed: Mapping[str, float]) -> Array:
+        whitened = whitening(matrix)
+        if whitened is None:
+            raise refusals.indistinct(self.formula, fixed)
+        return whitened
 
     def likelihood(self, space: LinearSpace, rows: Rows) -> LinearLikelihood:
         """Return the likelihood with its derivatives written out."""
@@ -109,7 +119,8 @@ class LinearForm:
 
 def solve(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     """Climb from a least-squares start, to the maximum or else towards the supremum."""
-    space = _centred_space(form, rows, fixed)
+    ages, weights, codes = last_ages(rows)
+    space = _centred_space(form, fixed, np.where(ages > 0, ages, rows.oldest), weights, codes, float(rows.n_failures))
     likelihood = form.likelihood(space, rows)
     start = np.append(np.zeros(space.basis.shape[1]), np.ones(int(space.is_spread_free)))
     ways = _rays(form, space, rows)
@@ -122,6 +133,28 @@ def solve(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     raise _no_spread(space, result)
 
 
+def direct_peak(form: LinearForm, data: LifeData, codes: Array) -> Peak | None:
+    """Return the maximum of a Weibull formula with nothing fixed, by the direct route. In doubt, return None."""
+    ages, weights, failed = data.lower, data.counts, data.failed
+    if data.has_intervals or data.has_late_entry or not (ages.min() > 0 and least_count(weights) > 0):
+        return None
+    thin = slice(None, None, thin_stride(len(ages)))
+    try:
+        space = _centred_space(form, {}, ages[thin], weights[thin], codes[thin], units_in(weights[thin], failed[thin]))
+    except np.linalg.LinAlgError:  # the thin slice has missed a level
+        return None
+    matrix, offset = form.design
+    log_ages = np.log(ages)
+    at_levels = np.vstack([-space.basis.T @ matrix.T, -(offset + matrix @ space.centre) / space.spread])
+    u = at_levels.take(codes, axis=1)
+    u[-1] += log_ages / space.spread
+    top = direct_top(u, weights, failed)
+    if top is None:
+        return None
+    loglik = top.value - float((weights * failed) @ log_ages) - data.n_failures * math.log(space.spread)
+    return Peak(space, top.theta, loglik, top.hessian, lambda: form.likelihood(space, Rows.of(data, codes)))
+
+
 def last_ages(rows: Rows) -> tuple[Array, Array, Array]:
     """Return the age at which each row was last looked at, its count and its level."""
     assert rows.codes
@@ -132,18 +165,19 @@ def last_ages(rows: Rows) -> tuple[Array, Array, Array]:
     )
 
 
-def _centred_space(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> LinearSpace:
+def _centred_space(
+    form: LinearForm, fixed: Mapping[str, float], ages: Array, weights: Array, codes: Array, failures: float
+) -> LinearSpace:
     """Return the space around a least-squares line through all ages, moved so that it expects the failures seen."""
-    (matrix, offset) = form.design
-    (ages, weights, codes) = last_ages(rows)
+    matrix, offset = form.design
     centre, basis, sigma = form.free_part(matrix, fixed)
-    columns = (matrix @ basis).take(codes, axis=0)
-    y = response(form.family, np.where(ages > 0, ages, rows.oldest)) - (offset + matrix @ centre)[codes]
+    columns = matrix.take(codes, axis=0) @ basis
+    y = response(form.family, ages) - (offset + matrix @ centre)[codes]
     line, lift = np.linalg.solve(columns.T @ columns, columns.T @ np.column_stack([y, np.ones(len(y))])).T
     misses = y - columns @ line
     spread = sigma or max(misses.std(), np.abs(misses).max() / _WIDEST_START, 1e-6 * np.abs(y).max()) or 1.0
     highest = misses.max()
-    excess = highest + spread * np.log(weights @ np.exp((misses - highest) / spread) / rows.n_failures)
+    excess = highest + spread * np.log(weights @ np.exp((misses - highest) / spread) / failures)
     centre = centre + basis @ (line + excess * lift)
     return LinearSpace(centre, basis, float(spread), sigma is None, form.join, form.split)
 

@@ -25,8 +25,10 @@ from lifetest_core.models.routes import refusals
 
 _BLAMES = ((0.7, 0.3, 0.3), (0.3, 0.7, 0.3), (0.2, 0.2, 3.0))
 """Starts over several cycles: the wear in each condition and the switch's damage, as shares of the pooled rate."""
-_SWITCH_SHARES, _SWING_POWERS = (0.05, 0.5, 2.0), (0.0, 2.0)
-"""Starts under stress: the switch's damage as a share of the pooled rate, and its power. Solder has about 2."""
+_SWITCH_SHARES = (0.05, 0.5, 2.0)
+"""Starts under stress for the switch's damage, as a share of the pooled rate."""
+_SWING_POWERS = (0.0, 2.0)
+"""Starts for the power of the swing. Solder has about 2."""
 
 
 @dataclass(frozen=True, eq=False)

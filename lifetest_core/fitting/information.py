@@ -160,8 +160,8 @@ class Outlook:
             if grid is None:
                 return Rows(self._failure_ages(), running, Ages(none, none), Spans(none, none, none))
             surviving = np.exp(-np.where(grid > 0, self._hazard(grid), 0.0))
-            found = self._level((grid[:-1] + grid[1:]) / 2) * -np.diff(surviving)
-            return Rows(Ages(none, none), running, Ages(none, none), Spans(grid[:-1], grid[1:], found))
+            failing = self._level((grid[:-1] + grid[1:]) / 2) * -np.diff(surviving)
+            return Rows(Ages(none, none), running, Ages(none, none), Spans(grid[:-1], grid[1:], failing))
 
     def _from_counts(self, lower: Array, upper: Array, level: Array) -> Array:
         values: list[Number] = list(variables(self.values))

@@ -98,16 +98,18 @@ class HazardLikelihood(Likelihood):
         failed = rows.failed
         running = rows.running
         entered = rows.entered
-        found = rows.intervals
-        ages = np.concatenate([failed.age, running.age, entered.age, found.lower, found.upper], -1)
-        weights = np.concatenate([-failed.weight, -running.weight, entered.weight, -found.weight, 0 * found.weight], -1)
+        intervals = rows.intervals
+        ages = np.concatenate([failed.age, running.age, entered.age, intervals.lower, intervals.upper], -1)
+        weights = np.concatenate(
+            [-failed.weight, -running.weight, entered.weight, -intervals.weight, 0 * intervals.weight], -1
+        )
         codes = rows.codes
         of_all = codes and np.concatenate([*codes, codes.intervals], -1)
         hazard = self.model.for_rows(of_all).cumulative_hazard(values, ages)
-        count = found.weight.shape[-1]
+        count = intervals.weight.shape[-1]
         if count and self.model.whole_line:  # "before the first inspection" reaches back to −∞
             counted = np.ones(ages.shape, bool)
-            counted[..., -2 * count : -count] = found.lower != 0
+            counted[..., -2 * count : -count] = intervals.lower != 0
             hazard = where(counted, hazard, 0.0)
         result = total(hazard, weights)
         if failed.age.size:
@@ -115,8 +117,8 @@ class HazardLikelihood(Likelihood):
             result = result + total(log_hazard, failed.weight)
         if count:
             within = linear(hazard, lambda d: d[..., -count:]) - linear(hazard, lambda d: d[..., -2 * count : -count])
-            met = where(found.weight > 0, within, 1.0)
-            result = result + total(log_failing(met), found.weight)
+            met = where(intervals.weight > 0, within, 1.0)
+            result = result + total(log_failing(met), intervals.weight)
         return result
 
 
@@ -125,13 +127,13 @@ class Tally:
     """All that constant rates can learn from data. The first axis is the condition, the second the sample.
 
     `events` are failures at known ages, and `exposure` is the time known to be survived. The failures found at
-    inspections number `found` (sample, interval), in intervals that hold `spans` (condition, interval) of each.
+    inspections number `counts` (sample, interval), in intervals that hold `spans` (condition, interval) of each.
     """
 
     events: Array
     exposure: Array
     spans: Array
-    found: Array
+    counts: Array
 
     @classmethod
     def of_events(cls, events: Array, exposure: Array) -> Tally:
@@ -145,22 +147,22 @@ class Tally:
         clocks = (
             [schedule] * 4 if phases is None or not rows.codes else [Shifted(schedule, phases[c]) for c in rows.codes]
         )
-        of_failed, of_running, of_entered, of_found = clocks
+        of_failed, of_running, of_entered, of_intervals = clocks
 
         def time(clock: Schedule, ages: Array, weight: Array) -> Array:
             return np.array([(spent * weight).sum(-1) for spent in clock.time_in(ages)])
 
         condition = of_failed.condition_at(rows.failed.age)
-        found = rows.intervals
+        intervals = rows.intervals
         events = np.array([(rows.failed.weight * (condition == c)).sum(-1) for c in range(schedule.n_conditions)])
         exposure = time(of_failed, *rows.failed) + time(of_running, *rows.running) - time(of_entered, *rows.entered)
-        exposure += time(of_found, found.lower, found.weight)
+        exposure += time(of_intervals, intervals.lower, intervals.weight)
         first = (..., 0, slice(None)) if rows.is_batch else (...,)
-        lower, upper = (ages[:1] if rows.is_batch else ages for ages in (found.lower, found.upper))
-        spans = (np.array(of_found.time_in(upper)) - np.array(of_found.time_in(lower)))[first]
+        lower, upper = (ages[:1] if rows.is_batch else ages for ages in (intervals.lower, intervals.upper))
+        spans = (np.array(of_intervals.time_in(upper)) - np.array(of_intervals.time_in(lower)))[first]
         spans[spans < SWITCH_TOLERANCE * upper] = 0.0
         exposure[exposure < SWITCH_TOLERANCE * exposure.sum(0)] = 0.0
-        return replace(cls.of_events(events, exposure), spans=spans, found=np.atleast_2d(found.weight))
+        return replace(cls.of_events(events, exposure), spans=spans, counts=np.atleast_2d(intervals.weight))
 
     @np.errstate(all="ignore")
     def closed_form(self) -> Array:
@@ -168,8 +170,8 @@ class Tally:
 
         Times known: rate = d/X. Counts only, for parts of length T begun by A units: rate = −ln(1 − d/A)/T.
         """
-        counted = (self.spans / self.spans.sum(0)) @ self.found.T
-        length = np.where(counted > 0, (self.spans**2 / self.spans.sum(0)) @ self.found.T / counted, 0.0)
+        counted = (self.spans / self.spans.sum(0)) @ self.counts.T
+        length = np.where(counted > 0, (self.spans**2 / self.spans.sum(0)) @ self.counts.T / counted, 0.0)
         begun = np.where(counted > 0, counted + self.exposure / length, 1.0)
         whole_parts = (counted > 0) & (self.events == 0) & (self.exposure > 0)
         rough = (self.events + counted) / (self.exposure + counted * length / 2)
@@ -192,7 +194,7 @@ class RateLikelihood(Likelihood):
     def of_values(self, values: Values, members: Array) -> Number:
         """Return the log-likelihood at parameter values, as a column."""
         tally = self.tally
-        key: Any = members if len(tally.found) > 1 else 0
+        key: Any = members if len(tally.counts) > 1 else 0
         result: Number = 0.0
         for rate, events, exposure in zip(
             values, tally.events[:, key, None], tally.exposure[:, key, None], strict=True
@@ -202,5 +204,5 @@ class RateLikelihood(Likelihood):
                 result = result + where(events > 0, events * np.log(rate), 0.0)
         if tally.spans.size:
             met = sum(rate * span for rate, span in zip(values, tally.spans, strict=True))
-            result = result + total(log_failing(where(tally.found[key] > 0, met, 1.0)), tally.found[key])
+            result = result + total(log_failing(where(tally.counts[key] > 0, met, 1.0)), tally.counts[key])
         return result

@@ -19,8 +19,10 @@ from lifetest_core.fitting.spaces import Space
 from lifetest_core.jets import Array, Values
 from lifetest_core.laws.base import Parameter, Rough
 
-_MANY_ROWS, _VERY_MANY_ROWS = 4000, 100_000
+_MANY_ROWS = 4000
 """With more rows, a thin slice of them is fitted first, which saves most of the passes over all."""
+_VERY_MANY_ROWS = 100_000
+"""With more still, a second, thicker slice is fitted between the two."""
 _NO_LOSS = 1e-6
 """A smaller difference in log-likelihood is rounding."""
 _LEVEL = 1e-10

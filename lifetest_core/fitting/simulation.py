@@ -155,5 +155,5 @@ def simulate(model: Life, values: Values, design: Design, size: int, seed: Seed)
         return Rows(Ages(padded, weights), running, entered, no_spans)
     grid = design.inspections
     interval = np.clip(np.searchsorted(grid, ages * (1 - SWITCH_TOLERANCE)) - 1, 0, len(grid) - 2)
-    found = np.bincount(sample * (len(grid) - 1) + interval, minlength=size * (len(grid) - 1)).reshape(size, -1)
-    return Rows(none, running, none, Spans(np.tile(grid[:-1], (size, 1)), np.tile(grid[1:], (size, 1)), found * 1.0))
+    counts = np.bincount(sample * (len(grid) - 1) + interval, minlength=size * (len(grid) - 1)).reshape(size, -1)
+    return Rows(none, running, none, Spans(np.tile(grid[:-1], (size, 1)), np.tile(grid[1:], (size, 1)), counts * 1.0))

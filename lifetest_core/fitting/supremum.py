@@ -23,8 +23,10 @@ _START_DROP = 0.5
 """Searches for bounds set out from this far below the supremum, where the likelihood has a slope to follow."""
 _MOVES = 1e-7
 """A quantity that changes by more than this share along a ray has no finite limit."""
-_LONG_STEPS, _MOVES_LATER = (10, 30, 100, 300), 1e-3
+_LONG_STEPS = (10, 30, 100, 300)
 """A ray changes ln life by at most 1 at a tested level, so these reach to the limits of floating point."""
+_MOVES_LATER = 1e-3
+"""Over those steps rounding grows, so only a larger change shows that a quantity moves."""
 _TRIES_A_DIMENSION = 12
 
 
@@ -40,18 +42,18 @@ def rays(design: Array, survived: Array, failed: Array) -> Array:
         return free
     limits = np.concatenate([design[survived & ~failed], -design[failed & ~survived]]) @ free
     rng = np.random.default_rng(0)
-    found = []
+    edges = []
     for _ in range(1 if free.shape[1] == 1 else _TRIES_A_DIMENSION * free.shape[1]):
         corner = scipy.optimize.linprog(
             rng.standard_normal(free.shape[1]), -limits, np.zeros(len(limits)), limits.sum(0)[None], [1.0], (None, None)
         )
         if not corner.success:
             break
-        found.append(free @ corner.x / (limits @ corner.x).max())
-    if not found:
+        edges.append(free @ corner.x / (limits @ corner.x).max())
+    if not edges:
         return free[:, :0]
-    _, distinct = np.unique(np.round(found, 7) + 0.0, axis=0, return_index=True)
-    return np.array(found)[distinct].T
+    _, distinct = np.unique(np.round(edges, 7) + 0.0, axis=0, return_index=True)
+    return np.array(edges)[distinct].T
 
 
 @dataclass(frozen=True)

@@ -23,8 +23,10 @@ from lifetest_core.models.predictors.terms import Relation
 from lifetest_core.models.regression import Regression
 
 SCALED_LAWS = ("weibull", "lognormal", "loglogistic", "exponential")
-_MOST_GROUPS, _MOST_GENERAL_GROUPS = 100, 12
-"""The second limit is for the general route, whose derivatives grow with the square of the number of groups."""
+_MOST_GROUPS = 100
+"""Each group is a parameter, so every bound grows slower with their number."""
+_MOST_GENERAL_GROUPS = 12
+"""The limit on the general route, whose derivatives grow with the square of the number of groups."""
 
 
 def scaled_model(law: str, what: str) -> Model:

@@ -43,8 +43,8 @@ def modes_of(data: LifeData, factor: str) -> tuple[list[str], Array]:
     """Return the modes that caused failures, and each row's number among them. Blanks and survivors come after."""
     values = data.factors[data.factors.header(factor)]
     failed = data.failed & (data.counts > 0)
-    index, found = pd.factorize(values[failed], use_na_sentinel=False)
-    labels = [level_text(level).strip() for level in found]
+    index, levels = pd.factorize(values[failed], use_na_sentinel=False)
+    labels = [level_text(level).strip() for level in levels]
     names: dict[str, str] = {}
     for label in labels:
         if label.casefold() not in _UNKNOWN:

@@ -13,8 +13,10 @@ import numpy as np
 from lifetest_core.jets import Array, running_total
 from lifetest_core.lazy import lazy
 
-POINTS, _STENCIL = 64, 8
-"""A polynomial through the nearest 8 of 64 points gives seven digits even where the speed changes 100,000-fold."""
+POINTS = 64
+"""The speed of wear is worked out at so many stresses."""
+_STENCIL = 8
+"""A polynomial through the nearest 8 of them gives seven digits, even where the speed changes 100,000-fold."""
 
 
 @dataclass(frozen=True, eq=False)

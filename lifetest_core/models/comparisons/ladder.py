@@ -133,11 +133,11 @@ class Ladder:
 
 def those_that_exist(*tests: Callable[[], dict[str, ChiSquareTest]]) -> dict[str, ChiSquareTest]:
     """Return the tests whose fits all have an estimate."""
-    found: dict[str, ChiSquareTest] = {}
+    results: dict[str, ChiSquareTest] = {}
     for test in tests:
         with contextlib.suppress(NoEstimateError):
-            found |= test()
-    return found
+            results |= test()
+    return results
 
 
 def log_rank(data: LifeData, codes: Array) -> dict[str, ChiSquareTest]:

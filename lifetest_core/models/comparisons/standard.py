@@ -52,10 +52,10 @@ def _of_groups(formula: Formula, ladder: Ladder, model: Model, peak: Peak) -> Te
     law = formula.plain.law
     if not (law.family or law.scale or len(law.parameters) == 1):  # it has no shape to share
         return {}
-    found = those_that_exist(ladder.same_shape, ladder.same_life)
+    results = those_that_exist(ladder.same_shape, ladder.same_life)
     if formula.location and formula.effects.has_one_shape:  # common ratios are a relation, which can be checked
-        found |= those_that_exist(lambda: ladder.relation_fits(model, peak))
-    return found
+        results |= those_that_exist(lambda: ladder.relation_fits(model, peak))
+    return results
 
 
 def _no_switch_damage(model: Model, clock: Cycling, data: LifeData, fixed: Mapping[str, float], peak: Peak) -> Tests:

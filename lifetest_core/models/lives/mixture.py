@@ -32,8 +32,10 @@ from lifetest_core.models.comparisons.edges import RUNS, SEED, rerun_for_a_test
 from lifetest_core.models.lives import all_fail
 from lifetest_core.text import number, percent
 
-_LEAST_OWNED, _WIDEST_RATIO = 5.0, 50.0
-"""Each part must own this many failures, and the spreads must lie within this ratio."""
+_LEAST_OWNED = 5.0
+"""Each part must own this many failures, or a few close ages would make a false peak."""
+_WIDEST_RATIO = 50.0
+"""For the same reason, the two spreads must lie within this ratio."""
 _LEAST_IF_CLEAR = 2.9
 """A population that stands clear of the other needs only 3 failures, less what the other's tail claims of them."""
 _WINDOWS = np.array(
@@ -49,7 +51,9 @@ _RIVAL = 4.0
 """A second peak within this much log-likelihood is shown, as it can forecast quite differently."""
 _STIFFNESS = 20.0
 """The spike gains 1 for each failure on it as the ratio grows by e, so this holds a search within a few per cent."""
-_RUNS_AT_ONCE, _ENOUGH_BEYOND = 20, 10
+_RUNS_AT_ONCE = 20
+"""The test is simulated in batches of this size, so that it can stop early."""
+_ENOUGH_BEYOND = 10
 """Once so many runs are as extreme, p is at least 0.05 whatever the rest show (Besag and Clifford, 1991)."""
 _MANY_ROWS = 3000
 
@@ -225,7 +229,7 @@ class MixtureModel(Model):
     def _owned(self, values: Values, rows: Rows) -> Array:
         """Return each part's failures: the sum, over all failures, of the chance of belonging to it."""
         base = self.single.law
-        (lower, upper, found) = rows.intervals
+        (lower, upper, counts) = rows.intervals
         exact = np.array(log_densities(base, values, rows.failed.age))
         exact = np.exp(exact - exact.max(axis=0))
         within = np.array(
@@ -234,7 +238,7 @@ class MixtureModel(Model):
                 for share, own in parts_of(base, values)
             ]
         )
-        pairs = ((exact, rows.failed.weight), (within, found))
+        pairs = ((exact, rows.failed.weight), (within, counts))
         return np.sum(
             [(np.nan_to_num(chances / chances.sum(axis=0)) * weight).sum(-1) for chances, weight in pairs], axis=0
         )

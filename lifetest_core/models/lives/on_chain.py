@@ -17,9 +17,10 @@ from lifetest_core.models.clocks.chain import Chain
 from lifetest_core.models.clocks.exposure import OnChain, Pace
 from lifetest_core.models.lives.exposure import Exposed
 
-_MOST_PARTS, _MOST_PANELS = 48, 1600
-"""In an integral over a whole life, a log is cut into at most so many parts, and taken period by period for at most so
-many panels. R only wobbles within a part, and past those periods its average serves to five digits."""
+_MOST_PARTS = 48
+"""In an integral over a whole life, a log is cut into at most so many parts. R only wobbles within one."""
+_MOST_PANELS = 1600
+"""It is taken period by period for at most so many panels. Past those, its average serves to five digits."""
 _PANELS_A_CYCLE = 3
 """A search for a bound asks for few exact cycles. It gets no more panels from a long log than from a short schedule."""
 

@@ -79,7 +79,7 @@ class RateModel(ExposureModel):
     def _most_failures(self, rows: Rows) -> tuple[Array, Array]:
         """Return the most failures that each condition can have had, and its exposure."""
         tally = Tally.of_rows(rows, self.schedule, self.phases)
-        return tally.events[:, 0] + (tally.spans > 0) @ tally.found[0], tally.exposure[:, 0]
+        return tally.events[:, 0] + (tally.spans > 0) @ tally.counts[0], tally.exposure[:, 0]
 
     def exact_bounds(
         self, rows: Rows, design: Design | None, fixed: Mapping[str, float], peak: Peak

@@ -40,12 +40,16 @@ class Term:
     @property
     def unit(self) -> str:
         """The unit of a temperature, or nothing."""
-        return "" if self.kind not in THERMAL else "K" if self.temperature == "K" else f"°{self.temperature}"
+        if self.kind not in THERMAL:
+            return ""
+        return "K" if self.temperature == "K" else f"°{self.temperature}"
 
     @property
     def harmful_sign(self) -> int:
         """The sign of a coefficient under which more stress shortens life."""
-        return 0 if self.kind == "factor" else 1 if self.kind in (*THERMAL, "reciprocal") else -1
+        if self.kind == "factor":
+            return 0
+        return 1 if self.kind in (*THERMAL, "reciprocal") else -1
 
     def describe(self, stress: object) -> str:
         """Return "130 °C" or "volts 200"."""
@@ -89,11 +93,11 @@ class Term:
         if self.kind != "factor":
             return values
         codes = np.arange(values.size)
-        found = values.ravel()
+        distinct = values.ravel()
         if values.size > MOST_LEVELS:  # for fewer, finding the distinct ones costs more than it saves
-            codes, found = pd.factorize(found, use_na_sentinel=False)
+            codes, distinct = pd.factorize(distinct, use_na_sentinel=False)
         places = {label: place for place, label in enumerate(self.labels)}
-        return np.array([places[level_text(level) or BLANK] for level in found])[codes].reshape(values.shape)
+        return np.array([places[level_text(level) or BLANK] for level in distinct])[codes].reshape(values.shape)
 
     def parameters(self) -> list[Parameter]:
         """Return the coefficient of each column."""

@@ -169,19 +169,19 @@ class Fit(LifeDistribution):
         modelled = [*(self.by.factors if self.by else ()), *(self.model.entry.table if self.model.entry else ())]
         relation = self.model.relation
         pooled = pooling.pooled(self.data, modelled, is_carried=bool(relation and relation.has_stress))
-        found = [*pooling.caveats(self.data, pooled), *of_fits.of_the_checks(self.model, self.check, self.tests)]
-        return gravest_first([*found, *of_fits.of_the_estimates(self), *self.caveats_of(self)])
+        caveats = [*pooling.caveats(self.data, pooled), *of_fits.of_the_checks(self.model, self.check, self.tests)]
+        return gravest_first([*caveats, *of_fits.of_the_estimates(self), *self.caveats_of(self)])
 
     def caveats_of(self, life: LifeDistribution) -> list[Caveat]:
         """Return what must be said of a life that comes from this fit, beyond the fit's own caveats."""
-        found = in_use.of_the_use(self.model, self.values, life.use)
+        caveats = in_use.of_the_use(self.model, self.values, life.use)
         if not life.model.has_one_life or not life.is_finite:
-            return found
-        found += of_fits.of_the_life(life)
-        found += in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
+            return caveats
+        caveats += of_fits.of_the_life(life)
+        caveats += in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
         if not (self.model.relation and self.model.relation.has_stress):  # that test is meant to answer beyond its ages
-            found += in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
-        return found
+            caveats += in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
+        return caveats
 
     def failures_by_mode(self) -> Array:
         """Return the failures that each mode had in the test."""

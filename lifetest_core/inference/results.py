@@ -20,8 +20,8 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 def tail_of(level: float, side: str) -> float:
     """Return the chance that one bound may miss."""
-    ends = 2 if check_choice("side", side, SIDES) == "two-sided" else 1
-    return (1 - check_share("The confidence level", level)) / ends
+    missing = 1 - check_share("The confidence level", level)
+    return missing / 2 if check_choice("side", side, SIDES) == "two-sided" else missing
 
 
 def method_name(method: str) -> str:

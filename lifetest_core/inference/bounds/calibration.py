@@ -30,12 +30,16 @@ _TOLERANCE = 1e-3
 """A refit with this little left to gain is done: the last step is allowed for, so its root has three decimals."""
 _LEAST_IN_THE_TAIL = 5
 """With fewer runs beyond it, a critical value is only noise."""
-_ROUNDS, _SETTLED = 4, 0.08
-"""The bound is moved and simulated anew, up to so many times, until its critical value changes by less than this: about
-twice the noise of a 2.5% tail in 4,096 runs."""
-_FIRST_LOOK, _SECOND_LOOK, _CLEARLY_SMALLER = 256, 2048, 0.4
-"""Near an edge the refits are slow. So many runs place the bound, and so many more are simulated there, unless the
-first put the critical value this far below the normal law's: over twice their noise."""
+_ROUNDS = 4
+"""The bound is moved and simulated anew up to so many times."""
+_SETTLED = 0.08
+"""A critical value that changes by less is settled: this is about twice the noise of a 2.5% tail in 4,096 runs."""
+_FIRST_LOOK = 256
+"""Near an edge the refits are slow, so this many runs place the bound."""
+_SECOND_LOOK = 2048
+"""So many more are then simulated there."""
+_CLEARLY_SMALLER = 0.4
+"""They are spared if the first put the critical value this far below the normal law's: over twice their noise."""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from lifetest_core.errors import check_choice, check_share
 from lifetest_core.fitting.maximise import maximise
 from lifetest_core.fitting.quantity import Quantity, QuantityKind
-from lifetest_core.inference.results import SIDES, Band
+from lifetest_core.inference.results import Band, tail_of
 
 if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
@@ -37,8 +36,7 @@ def mean_life(fit: Fit, mean: Quantity, level: float, side: str, method: str) ->
     Any share below 1 makes it infinite, so the lower bound lies among the fits with a share of 1. They have what is
     left of the allowed drop in log-likelihood, after the drop to the best of them.
     """
-    tail = 1 - check_share("The confidence level", level)
-    tail /= 2 if check_choice("side", side, SIDES) == "two-sided" else 1
+    tail = tail_of(level, side)
     endless = np.full(len(mean.at), np.inf)
     band = Band(mean.at, fit.estimate(mean), endless, endless, level, side, "profile")
     if side == "upper":

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice, check_share
+from lifetest_core.errors import LifeTestError, NoEstimateError, check_choice
 from lifetest_core.fitting.peak import Peak
 from lifetest_core.fitting.quantity import Quantity, QuantityKind
 from lifetest_core.inference.bounds.adjustment import Adjuster
@@ -17,7 +17,7 @@ from lifetest_core.inference.bounds.corners import on_the_corners
 from lifetest_core.inference.bounds.profile import estimates, standard_errors
 from lifetest_core.inference.bounds.ridges import Region
 from lifetest_core.inference.bounds.search import Ends, Outcome, budget_for
-from lifetest_core.inference.results import METHODS, SIDES, Band, Method
+from lifetest_core.inference.results import METHODS, Band, Method, tail_of
 from lifetest_core.jets import Array
 from lifetest_core.lazy import lazy
 from lifetest_core.models.exact_bounds import ExactBounds
@@ -56,10 +56,8 @@ class Evidence:
     @np.errstate(all="ignore")
     def band(self, quantity: Quantity, level: float, side: str, method: str) -> Band:
         """Return the estimates and bounds of a quantity."""
-        level = check_share("The confidence level", level)
-        side = check_choice("side", side, SIDES)
+        tail = tail_of(level, side)
         asked = check_choice("method", method, METHODS)
-        tail = (1 - level) / (2 if side == "two-sided" else 1)
         scale = quantity.scale
         size = len(quantity.at)
         best = self.peak.estimate(quantity)
@@ -87,7 +85,7 @@ class Evidence:
             for i in np.flatnonzero((ends.outcome >= Outcome.ON_EDGE) | uncorrected):
                 doubt = _doubt(("lower", "upper")[row[i]], Outcome(ends.outcome[i]), scale.natural(ends.inside[i]))
                 doubts[point[i]] = (*doubts.get(point[i], ()), doubt)
-        return Band(quantity.at, scale.natural(best), bounds[0], bounds[1], level, side, used, doubts)
+        return Band(quantity.at, scale.natural(best), bounds[0], bounds[1], float(level), side, used, doubts)
 
     def ends_at(self, quantity: Quantity, roots: Array, *, adjusted: bool) -> Array:
         """Return ψ at several signed roots of one sign (rows), for each entry of the quantity. NaN is not settled.
@@ -121,9 +119,8 @@ class Evidence:
             return "calibrated" if self.resampler and self.calibrates and not costly else "adjusted"
         if method == "exact" and not has_exact:
             raise LifeTestError(
-                "Exact bounds exist only for the exponential distributions, or a Weibull distribution of fixed "
-                "shape, on complete or "
-                "type II data with no schedule, and for a rate with no failure. Use the method 'auto'."
+                "Exact bounds exist only for the exponential distributions, or a Weibull distribution of fixed shape, "
+                "on complete or type II data with no schedule, and for a rate with no failure. Use the method 'auto'."
             )
         if method == "calibrated" and not self.resampler:
             raise LifeTestError(

@@ -15,9 +15,10 @@ from lifetest_core.fitting.quantity import Quantity
 from lifetest_core.fitting.spaces import columns, jets_at
 from lifetest_core.jets import Array, plain, unpack
 
-_FIRST_MOVES, _LATER_MOVES = 30, 6
-"""Moving onto a constraint takes two or three steps, and more from a far start. Once on it, a trial point that needs
-many has strayed too far, and it is quicker to try a shorter step."""
+_FIRST_MOVES = 30
+"""Moving onto a constraint takes two or three steps, and up to this many from a far start."""
+_LATER_MOVES = 6
+"""Once on it, a trial point that needs more has strayed too far, and it is quicker to try a shorter step."""
 _ARRIVED = 1e-9
 """A point is on its constraint within the root of this, in standard errors. The rest is allowed for to first order."""
 _LEVEL_VALLEY = 2e-6

@@ -18,24 +18,38 @@ from lifetest_core.lazy import lazy
 from lifetest_core.work import Budget
 
 _SEED = 1949
-_POINTS, _SWEEPS = 96, 30
-"""So many points wander the likelihood region for so many moves: about a tenth of the cost of one interval."""
+_POINTS = 96
+"""So many points are spread over the likelihood region."""
+_SWEEPS = 30
+"""Each makes so many moves: in all, about a tenth of the cost of one interval."""
 _SAMPLING_BUDGET = 1.5e6
 """With many rows there are fewer moves, so that points × moves × rows stays below this."""
 _SAMPLED_DROP = 3.5
 """The points go this far down, well below the 1.92 of a 95% bound, so as to cross a dip between two ridges."""
 _FURTHEST = 12.0
 """No point goes further than this in any coordinate. Beyond, rounding can make a poor fit look good."""
-_PARABOLA_ROOT, _PARABOLA_SLACK = 2.5, 0.25
-"""A likelihood has one ridge if, this far out all round, its signed root is within this share of the parabola's."""
-_STARTS, _STARTS_IN_A_BAND, _BAND = 4, 1, 8
-"""The points from which each end is refitted. A band, with more ends than the last, also has its neighbours' fits."""
+_PARABOLA_ROOT = 2.5
+"""The likelihood is set beside its parabola at this signed root, all round: a little past a 95% bound."""
+_PARABOLA_SLACK = 0.25
+"""If its own signed root is within this share of the parabola's there, it has one ridge."""
+_STARTS = 4
+"""Each end is refitted from so many of the spread points."""
+_STARTS_IN_A_BAND = 1
+"""A band needs fewer, as each end also has its neighbours' fits."""
+_BAND = 8
+"""More ends than this are a band."""
 _BETTER = 1e-3
 """A refit must beat the end's log-likelihood by this much. That moves a bound by less than its fourth digit."""
-_VALLEY_STEP, _VALLEY_STEPS, _VALLEY_DROP = 1.0, 14, 8.0
-"""In a share's log odds, these steps reach from 1 in 100,000 to a half. The drop is that of a 99.99% bound."""
+_VALLEY_STEP = 1.0
+"""A valley is followed in steps of this length in one coordinate."""
+_VALLEY_STEPS = 14
+"""In a share's log odds, so many reach from 1 in 100,000 to a half."""
+_VALLEY_DROP = 8.0
+"""It is left at this drop in log-likelihood, which is that of a 99.99% bound."""
 _ROUNDS = 3
+"""An end that another ridge has moved is checked again, up to so many times."""
 _PLATEAU_DIGITS = 11
+"""Values that agree to so many decimals differ by rounding alone, and lie on one plateau."""
 _LEVEL = 1e-8
 """A smaller change in a logarithm is rounding."""
 
@@ -247,7 +261,7 @@ class Region:
         leader = proof.argmax(axis=0)
         furthest = proof.max(axis=0)
         beaten = (furthest > reached) & (furthest > np.finfo(float).min)
-        found = np.where(beaten, way * furthest, np.nan)
+        further = np.where(beaten, way * furthest, np.nan)
         theta = points[:, leader]
 
         # Otherwise refit at the end, from the spread points that went furthest that way and from all round the peak.
@@ -275,6 +289,6 @@ class Region:
             top = heights.argmax(axis=0) * len(rest) + np.arange(len(rest))
             own = peak.likelihood.at(ends.theta[:, index[rest]])
             better = heights.max(axis=0) > np.fmax(own, peak.loglik - wanted[rest] ** 2 / 2) + _BETTER
-            found[rest[better]] = target[better]
+            further[rest[better]] = target[better]
             theta[:, rest[better]] = fits.theta[:, top[better]]
-        return found, theta
+        return further, theta

@@ -29,9 +29,11 @@ _MOST_PROBES = 80
 """Enough to stride out to the floating-point limits and then halve the bracket down to rounding."""
 _MOST_FAILURES = 14
 """Each failed probe halves the step, so after this many it is a ten-thousandth of what it was."""
-_CALLS, _COSTLY_CALLS = 600, 300
-"""The budget of one search with its restarts, in calls of the constraint. A call that takes an integral costs some tens
-of times as much. No example needs over 100. Once it is spent, an end is given up at its next failed probe."""
+_CALLS = 600
+"""The budget of one search with its restarts, in calls of the constraint. No example needs over 100. Once it is spent,
+an end is given up at its next failed probe."""
+_COSTLY_CALLS = 300
+"""The same where each call takes an integral, and so costs some tens of times as much."""
 _MOST_STEPS = 30
 """A fit that needs more steps than this is quicker to reach by way of a nearer trial value."""
 _STRIDE_GROWTH = 3.0
@@ -44,11 +46,14 @@ _HORIZON = np.log(1e6)
 """A quantity that takes an integral is followed to this factor of its estimate. Beyond, each probe can take seconds."""
 _LONG_STRIDE = 5.0
 """In standard errors, or in powers of e if that is less: a likelihood that stays level for so long has its limit."""
-_LEVEL_ROOT, _LEVEL_SHARE = 1e-5, 1e-3
-"""It is level if the signed root moves by less than the first, or by less than that share of what is still missing."""
-_PLATEAU_SHARE, _PLATEAU_LENGTH = 0.01, 0.8
-"""Where rounding stops the fits further out, a looser rule must do: this share of the missing drop in
-log-likelihood, over so much of a long stride."""
+_LEVEL_ROOT = 1e-5
+"""The likelihood is level if the signed root moves by less than this over a long stride."""
+_LEVEL_SHARE = 1e-3
+"""It is level too if the root moves by less than this share of what is still missing."""
+_PLATEAU_SHARE = 0.01
+"""Where rounding stops the fits further out, a looser rule must do: this share of the missing drop."""
+_PLATEAU_LENGTH = 0.8
+"""That rule needs only this much of a long stride."""
 _SECANT_GAIN = 0.7
 """The secant is trusted while each step leaves less than this share of the miss. Otherwise the bracket is halved."""
 _STALLS = 3
@@ -193,8 +198,8 @@ def search_bounds(
             probe = _probe(peak, quantity, state)
             _bracket(state, probe)
             is_last = (budget.is_spent & ~probe.solved) | (probes == _MOST_PROBES)
-            finished, found = _judge(peak, quantity, state, probe, is_last)
-            ends = ends.with_some(state.index, found)
+            finished, so_far = _judge(peak, quantity, state, probe, is_last)
+            ends = ends.with_some(state.index, so_far)
             _close_in(state, probe)
             state = state.only(~finished)
     return ends
@@ -288,7 +293,7 @@ def _in_bracket(state: _State, x: Array) -> Array:
 def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, is_last: Array) -> tuple[Array, Ends]:
     """Return which searches have finished, and each one's end as it stands."""
     miss = np.abs(probe.root - state.wanted)
-    found = probe.solved & (miss < _ROOT_SLACK + 1e-14 * abs(peak.loglik))
+    is_found = probe.solved & (miss < _ROOT_SLACK + 1e-14 * abs(peak.loglik))
 
     went_far = probe.told & (np.abs(state.x - state.last_x) > state.long_stride)
     level = went_far & (np.abs(probe.root - state.last_root) < np.maximum(_LEVEL_ROOT, _LEVEL_SHARE * miss))
@@ -316,11 +321,11 @@ def _judge(peak: Peak, quantity: Quantity, state: _State, probe: _Probe, is_last
         (never_outside, Outcome.UNBOUNDED, np.inf),
         (never_outside & ~(level | plateau) & _has_horizon(quantity), Outcome.PAST_THE_HORIZON, np.inf),
         (never_inside, Outcome.UNBOUNDED, -np.inf),
-        (found, Outcome.FOUND, np.where(_in_bracket(state, probe.secant), probe.secant, state.x)),
+        (is_found, Outcome.FOUND, np.where(_in_bracket(state, probe.secant), probe.secant, state.x)),
     ):
         x = np.where(applies, end, x)
         outcome = np.where(applies, verdict, outcome)
-    theta = np.where(found, probe.fit.theta, state.inner_theta)
+    theta = np.where(is_found, probe.fit.theta, state.inner_theta)
     return gave_up | (outcome != Outcome.UNSETTLED), Ends(state.way * x, outcome, inside, theta)
 
 

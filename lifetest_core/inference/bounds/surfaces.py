@@ -65,28 +65,29 @@ def _grid(peak: Peak, quantity: Quantity, points: int, reach: float) -> tuple[Ar
     """Return values of the parameter that cover its plausible range, with ψ̂ and its standard error."""
     theta = peak.theta[:, None]
     natural = quantity.scale.natural
-    best = point_values(peak, quantity, theta, quantity.at)
-    error = standard_errors(peak, quantity, theta, best, quantity.at)[0]
+    (best,) = point_values(peak, quantity, theta, quantity.at)
+    (error,) = standard_errors(peak, quantity, theta, np.array([best]), quantity.at)
+
+    # The bounds at three signed roots (rows), the widest first. One that is not settled counts as open.
     roots = np.array([1.0, -1.0]) * np.array([[reach], [2.2], [1.0]])
-    found = search_bounds(peak, quantity, np.repeat(quantity.at, 6), roots.ravel()).psi.reshape(3, 2)
-    found = np.where(np.isnan(found), [-np.inf, np.inf], found)
-    # An open side is shown a fair way out, and so is one that closes only at an absurd value.
+    bounds = search_bounds(peak, quantity, np.repeat(quantity.at, 6), roots.ravel()).psi.reshape(3, 2)
+    bounds = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds)
     limit = min(20 * error, max(9.0, 5 * error)) if quantity.scale.is_logarithmic else 20 * error
-    low, high = (
-        next(
-            (end for end in found[:, side] if np.isfinite(end) and not abs(end - best[0]) > limit),
-            best[0] + way * min(4 * error, limit),
-        )
-        for side, way in enumerate((-1, 1))
-    )
-    if not np.isfinite(best[0]) or (
-        peak.space.folded and not np.isfinite(found[0]).all() and natural(found[0, 0]) == 0
-    ):
-        ends = natural(
-            np.where(np.isfinite(found[0]), found[0], np.where(np.isfinite(natural(found[0])), found[0], [low, high]))
-        )
-        return np.linspace(ends[0], ends[1], points), best[0], error
-    return natural(np.linspace(low, high, points)), best[0], error
+
+    def end(column: int, way: int) -> float:
+        """Return the widest bound that is not absurdly far out. Where there is none, go a fair way."""
+        sensible = (bound for bound in bounds[:, column] if np.isfinite(bound) and not abs(bound - best) > limit)
+        return next(sensible, best + way * min(4 * error, limit))
+
+    low, high = end(0, -1), end(1, 1)
+    widest = bounds[0]
+    reaches_zero = bool(peak.space.folded) and not np.isfinite(widest).all() and natural(widest[0]) == 0
+    if np.isfinite(best) and not reaches_zero:
+        return natural(np.linspace(low, high, points)), best, error
+    # The range takes in the edge, which no logarithmic grid reaches.
+    can_be_drawn = np.isfinite(widest) | np.isfinite(natural(widest))
+    first, last = natural(np.where(can_be_drawn, widest, [low, high]))
+    return np.linspace(first, last, points), best, error
 
 
 def profile_curve(peak: Peak, quantity: Quantity, name: str, points: int = 61) -> ProfileCurve:

@@ -39,7 +39,9 @@ class Use:
     @property
     def each_part(self) -> list[Mapping[str, object]]:
         """The conditions in each part of the schedule, or the one set of them."""
-        return [] if self.at is None else [self.at] if isinstance(self.at, Mapping) else list(self.at)
+        if self.at is None:
+            return []
+        return [self.at] if isinstance(self.at, Mapping) else list(self.at)
 
 
 @np.errstate(all="ignore")

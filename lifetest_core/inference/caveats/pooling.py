@@ -55,13 +55,13 @@ def caveats(data: LifeData, factors: Mapping[str, list[str]]) -> list[Caveat]:
     def named(names: Iterable[str]) -> str:
         return listed(f"{name} ({_shortened(factors[name])})" for name in names)
 
-    found = []
+    said = []
     if modes := named(name for name in factors if name in data.mode_factors):
         text = f"Pooled over {modes}: each mode follows stress in its own way, so life in use may be far shorter."
-        found.append(grave("pooled_modes", text))
+        said.append(grave("pooled_modes", text))
     if others := named(name for name in factors if name not in data.mode_factors):
-        found.append(warning("pooled", f"Pooled over {others}: this answer may hold for none of them alone."))
-    return found
+        said.append(warning("pooled", f"Pooled over {others}: this answer may hold for none of them alone."))
+    return said
 
 
 def _shortened(levels: list[str]) -> str:

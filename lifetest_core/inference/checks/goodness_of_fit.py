@@ -26,9 +26,13 @@ if TYPE_CHECKING:
     from lifetest_core.inference.fits import Fit
 
 _LEAST_EXPECTED = 5.0
+"""The usual rule for a cell of Pearson's test."""
 _MOST_GROUPS = 16
-_SIMULATED_FAILURES, _FAILURES_A_LEVEL = 150, 15
+"""More cycles than this are grouped, so that their chart can be read."""
+_SIMULATED_FAILURES = 150
 """A larger test is simulated at this size, by which the statistic's law has settled."""
+_FAILURES_A_LEVEL = 15
+"""With many levels it is simulated larger, so that each keeps about this many failures."""
 _TIED = 0.01
 """Two complete lives always give one distance, but for the refits' rounding, which is less than this share of it."""
 

@@ -16,6 +16,10 @@ from lifetest_core.text import number
 
 _BEND = 1.5
 """Slopes that differ by this factor show as a bend to the eye."""
+_MOST_STEPS = 3000
+"""Self-consistency alone, as with late entry, closes in slowly."""
+_SETTLED = 1e-10
+"""A curve that moves by less than this in a step is done."""
 _TURNBULL_AGES = 2000
 """With more distinct ages than this, Turnbull's intervals are widened to a grid of this many."""
 
@@ -124,25 +128,29 @@ def _self_consistent(low: Array, high: Array, counts: Array, absent: Array) -> A
     def at_ends(weights: Array, sign: float) -> Array:
         return np.bincount(low, weights, size + 1) + sign * np.bincount(high, weights, size + 1)
 
+    def self_consistency_step(curve: Array) -> Array:
+        """Share each row out over its cells as the curve has it, and take the product-limit estimate of that."""
+        chance_of_row = np.maximum(curve[low] - curve[high], 1e-300)
+        failures = np.cumsum(at_ends(counts / chance_of_row, -1))[:-1] * -np.diff(curve)
+        at_risk = np.cumsum(failures[::-1])[::-1] - absent
+        return np.append(1.0, np.cumprod(1 - np.clip(np.nan_to_num(failures / at_risk), 0.0, 1.0)))
+
+    def convex_minorant_step(curve: Array) -> Array:
+        """Take Newton's step on each point, make the curve fall again, and keep as much of that as helps."""
+        chance_of_row = curve[low] - curve[high]
+        slope = at_ends(counts / chance_of_row, -1)[1:-1]
+        bend = at_ends(counts / chance_of_row**2, 1)[1:-1]
+        falling = scipy.optimize.isotonic_regression(curve[1:-1] + slope / bend, weights=bend, increasing=False).x
+        trial = np.concatenate([[1.0], np.clip(falling, 0.0, 1.0), [0.0]])
+        return max((curve, trial, (trial + curve) / 2), key=lambda one: np.nan_to_num(loglik(one), nan=-np.inf))
+
     with np.errstate(all="ignore"):
-        for _ in range(3000):
+        for _ in range(_MOST_STEPS):
             before = surviving
-            failures = np.cumsum(at_ends(counts / np.maximum(before[low] - before[high], 1e-300), -1))[:-1] * -np.diff(
-                before
-            )
-            at_risk = np.cumsum(failures[::-1])[::-1] - absent
-            surviving = np.append(1.0, np.cumprod(1 - np.clip(np.nan_to_num(failures / at_risk), 0.0, 1.0)))
+            surviving = self_consistency_step(before)
             if size > 1 and not absent.any():
-                mass = surviving[low] - surviving[high]
-                slope, bend = at_ends(counts / mass, -1)[1:-1], at_ends(counts / mass**2, 1)[1:-1]
-                target = scipy.optimize.isotonic_regression(
-                    surviving[1:-1] + slope / bend, weights=bend, increasing=False
-                ).x
-                trial = np.concatenate([[1.0], np.clip(target, 0.0, 1.0), [0.0]])
-                surviving = max(
-                    (surviving, trial, (trial + surviving) / 2), key=lambda c: np.nan_to_num(loglik(c), nan=-np.inf)
-                )
-            if np.abs(surviving - before).max() < 1e-10:
+                surviving = convex_minorant_step(surviving)
+            if np.abs(surviving - before).max() < _SETTLED:
                 break
     return surviving
 

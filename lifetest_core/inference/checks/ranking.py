@@ -110,10 +110,10 @@ def compare_laws(
         except LifeTestError as error:
             return Candidate(label, None, str(error))
 
-    found = []
+    candidates = []
     alike = []
     for done, (name, law) in enumerate(LAWS.items(), 1):
-        found.append(attempt(name, law.label, schedule))
+        candidates.append(attempt(name, law.label, schedule))
         if schedule and not by and not law.has_threshold:
             alike.append(attempt(name, f"{law.label} (no difference between the conditions)", None))
         if progress:
@@ -122,4 +122,4 @@ def compare_laws(
     def rank(candidate: Candidate) -> tuple[bool, float]:
         return candidate.fit is None, candidate.aicc
 
-    return Ranking(tuple(sorted(found + alike[:1] + sorted(alike[1:], key=rank)[:1], key=rank)))
+    return Ranking(tuple(sorted(candidates + alike[:1] + sorted(alike[1:], key=rank)[:1], key=rank)))

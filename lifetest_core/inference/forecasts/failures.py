@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from lifetest_core.errors import NoEstimateError, check_choice, check_share
+from lifetest_core.errors import NoEstimateError
 from lifetest_core.fitting.quantity import Quantity, Scale, of_function
 from lifetest_core.inference.bounds.defective import may_all_fail, may_level_off_by_chance
 from lifetest_core.inference.forecasts.fleet import Fleet
-from lifetest_core.inference.results import SIDES, Band
+from lifetest_core.inference.results import Band, tail_of
 from lifetest_core.jets import Array, Number, Values, linear, plain, where
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ class Failures:
 
     @np.errstate(all="ignore")
     def _band(self, starts: Array, level: float, side: str) -> Band:
-        tail = (1 - check_share("The level", level)) / (2 if check_choice("side", side, SIDES) == "two-sided" else 1)
+        tail = tail_of(level, side)
         failing = self._expected(self.fleet, starts, self.ends)
         bounds = {"lower": np.zeros(len(starts)), "upper": np.full(len(starts), np.inf)}
         doubts: dict[int, tuple[str, ...]] = {}

@@ -1,7 +1,13 @@
+import functools
 import os
 
 import pytest
 from driver import CHROMIUM, Dashboard, chromium, serving
+
+# A test's page lives too briefly for optimised code to pay for its compiling, or for its garbage to matter.
+SHORT_VISITS = [
+    "--js-flags=--no-enable-lazy-source-positions --no-flush-bytecode --no-opt --no-maglev --min-semi-space-size=64"
+]
 
 
 @pytest.fixture(scope="session")
@@ -9,7 +15,7 @@ def browser():
     if not CHROMIUM:
         message = "Chromium is not on PATH, so the browser tests cannot run"
         pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
-    with chromium() as launched:
+    with chromium(*SHORT_VISITS) as launched:
         yield launched
 
 
@@ -45,6 +51,12 @@ def visit(browser, address, spare_contexts):
             page.evaluate("localStorage.clear()")
         spare_contexts.append(visitor.context)
         assert not [url for url in visitor.requests if not url.startswith((address, "blob:", "data:"))]
+
+
+@pytest.fixture
+def visit_without_charts(visit):
+    """For tests that never look at a chart. Loading and drawing one takes half of a page's time."""
+    return functools.partial(visit, charts=False)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Serving the dashboard and driving it in Chromium. The tests, the benchmarks and the screenshots all use this."""
 
+import base64
 import contextlib
 import re
 import shutil
@@ -55,9 +56,9 @@ def serving(command=(sys.executable, "-m", "streamlit", "run", "app.py"), folder
 
 
 @contextlib.contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *DRAWING, PARSE_ONCE])
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *DRAWING, PARSE_ONCE, *flags])
         yield browser
         browser.close()
 
@@ -65,17 +66,33 @@ def chromium():
 class Dashboard:
     """One visitor, in a browser context of their own."""
 
-    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light", *, context=None):
-        """With a `context`, this is a new tab in that browser profile."""
+    def __init__(self, browser, address, path="/", size=(1440, 900), theme="light", *, context=None, charts=True):
+        """With a `context`, this is a new tab in that browser profile. Without `charts`, Plotly is never loaded."""
         viewport = {"width": size[0], "height": size[1]}
         self.context = context or browser.new_context(viewport=viewport, color_scheme=theme)
         self.page, self.requests = self.context.new_page(), []
         self.page.set_viewport_size(viewport)
         self.page.on("request", lambda request: self.requests.append(request.url))
+        if not charts:
+            self._leave_out_plotly()
         self.page.goto(address + path)
         self.main = self.page.get_by_test_id("stMain")
         self.page.locator(".st-key-header").wait_for(timeout=60_000)
         self.settle()
+
+    def _leave_out_plotly(self):
+        """Answer the request for Plotly with a chart that draws nothing. `page.route` would switch the cache off."""
+        session = self.context.new_cdp_session(self.page)
+        reply = {
+            "responseCode": 200,
+            "responseHeaders": [{"name": "Content-Type", "value": "text/javascript"}],
+            "body": base64.b64encode(b"export default () => null").decode(),
+        }
+        session.on(
+            "Fetch.requestPaused",
+            lambda paused: session.send("Fetch.fulfillRequest", {"requestId": paused["requestId"], **reply}),
+        )
+        session.send("Fetch.enable", {"patterns": [{"urlPattern": "*/PlotlyChart*.js"}]})
 
     def settle(self, pause=350):
         """Wait until the script has stopped running, and has stayed stopped."""

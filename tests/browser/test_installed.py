@@ -34,12 +34,13 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
             pytest.skip("this copy is not a git checkout")
         source = f"git+{ROOT.as_uri()}"
     else:
-        subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True
+        )
         source = next(tmp_path.glob("*.whl"))
     # The dependencies come from this environment, in which LifeTest itself is not installed.
-    subprocess.run(
-        [sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source], check=True
-    )
+    install = ["pip", "install", "--no-deps", "--no-build-isolation", "--target", tmp_path / "site", source]
+    subprocess.run([sys.executable, "-m", *install], check=True)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     command = next((tmp_path / "site").glob("*/lifetest.exe" if os.name == "nt" else "bin/lifetest"))
     (tmp_path / "fans.csv").write_bytes(EXAMPLES["fans"].content())
@@ -51,6 +52,6 @@ def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way
     assert (tmp_path / "fans.pptx").read_bytes()[:2] == b"PK"
     subprocess.run([sys.executable, "-c", DRAW_EVERY_PAGE], cwd=tmp_path, check=True)
     with serving([command], tmp_path) as address:
-        page = Dashboard(browser, address, "/fit").shows("0.00626")
+        page = Dashboard(browser, address, "/fit", charts=False).shows("0.00626")
         assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
         page.context.close()

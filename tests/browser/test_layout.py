@@ -49,8 +49,8 @@ def test_the_fit_page_opens_cold_and_presents_with_its_chart_in_view(visit):
     expect(page.press("Present").page.get_by_test_id("stSidebar")).to_be_visible()
 
 
-def test_widgets_show_the_studys_values_on_every_page(visit):
-    page = visit("/fit").fill("Confidence (%)", 90)
+def test_widgets_show_the_studys_values_on_every_page(visit_without_charts):
+    page = visit_without_charts("/fit").fill("Confidence (%)", 90)
     expect(page.go("Data").page.get_by_label("T1 (h)", exact=True)).to_have_value("16")
     expect(page.go("Likelihood").page.get_by_label("Confidence (%)", exact=True)).to_have_value("90")
 
@@ -73,7 +73,8 @@ def test_a_what_if_move_keeps_the_answer_and_the_map_in_place(laptop):
     assert laptop.page.evaluate("[...window.seen]") == [pytest.approx(laptop.chart_box()["y"])]
 
 
-def test_long_work_can_be_stopped_and_taken_up_again(laptop):
+def test_long_work_can_be_stopped_and_taken_up_again(visit_without_charts):
+    laptop = visit_without_charts(size=(1280, 720))
     laptop.example("cycled_normal").go("Plan").fill("Units", 20_000).tab("Simulation")
     laptop.page.get_by_role("button", name="Simulate this plan").click()
     laptop.page.get_by_role("button", name="Stop", exact=True).click()

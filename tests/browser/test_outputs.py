@@ -71,8 +71,10 @@ def test_a_chart_is_saved_as_a_slide_a_picture_or_numbers(visit):
     assert page.download("Copy slide")[0].endswith("-slide.png")  # where it cannot be copied, it is saved
 
 
-def test_a_link_with_its_table_opens_in_a_fresh_browser(visit, browser, address):
-    sender = visit().upload("secret.csv", EXAMPLES["suppliers"].content()).go("Fit").click("Model supplier")
+def test_a_link_with_its_table_opens_in_a_fresh_browser(visit_without_charts, browser, address):
+    sender = (
+        visit_without_charts().upload("secret.csv", EXAMPLES["suppliers"].content()).go("Fit").click("Model supplier")
+    )
     sender.context.grant_permissions(["clipboard-read", "clipboard-write"])
     sender.require(250).tab("Reliability").click("Link")
 
@@ -87,7 +89,12 @@ def test_a_link_with_its_table_opens_in_a_fresh_browser(visit, browser, address)
     assert whole.startswith("/fit#")
     assert not [url for url in fresh.requests if "view1" in url]
     fresh.reload().shows("Met B10 is at least").context.close()
-    other = visit(bare).shows("sender's own data").go("Data").upload("mine.csv", EXAMPLES["suppliers"].content())
+    other = (
+        visit_without_charts(bare)
+        .shows("sender's own data")
+        .go("Data")
+        .upload("mine.csv", EXAMPLES["suppliers"].content())
+    )
     other.go("Fit").shows("Met B10 is at least")
 
 

@@ -11,7 +11,7 @@ import lifetest_core as lt
 from lifetest_ui import plots
 from lifetest_ui.analysis.sources import example_study
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("key", ["fans", "tubes", "suppliers", "motorettes", "several_cycles", "pumps", "boards"])

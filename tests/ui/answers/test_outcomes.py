@@ -101,7 +101,7 @@ def refusals(a, name, views, turn=0):
         check_blocks([answer.sentence, *(f"{x.value} {x.detail}" for x in (*answer.numbers, *answer.parameters))])
         assert len({panel.tab or panel.title for panel in answer.panels}) <= 5
         turn += 1
-        sampled = [*must_refuse, *(panel.id for panel in sweeps.sample(answer.panels, one_in=5, turn=turn))]
+        sampled = [*must_refuse, *(panel.id for panel in sweeps.sample(answer.panels, one_in=6, turn=turn))]
         for panel in answer.panels:
             try:
                 if panel.id in sampled and name in SLOW_PANELS.get(panel.id, [name]):

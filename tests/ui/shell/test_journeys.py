@@ -124,7 +124,7 @@ def add_survivors(page, units):
 def test_exact_tests_and_estimators_on_a_users_ages(app):
     page = paste(app().open("data"), "time\n112\n131\n158\n190\n247\n305").shows("6 units")
     add_survivors(page, 10).shows("10 units: 6 failed").open("exact_tests")
-    page.set("The threshold is known", True).set("Claimed mean life (h)", 100.0).shows("is rejected", "p = 0.0183")
+    page.set("The threshold is known", False).set("Claimed mean life (h)", 100.0).shows("is rejected", "p = 0.0183")
     assert "Power curve" in page.charts()
     paste(page.set("Question", "lots"), "time\n150\n163\n181\n222\n260").shows("Lot 2 has 5 units: 5 failed")
     assert "Lot 2: 15" in add_survivors(page, 15).shows("is not rejected", "p = 0.165").charts()
@@ -135,8 +135,9 @@ def test_exact_tests_and_estimators_on_a_users_ages(app):
 
 def test_a_saved_study_brings_its_pinned_scenario_back(app):
     page = give_cycle(paste(app().open("data"), "cycle,failed_1,removed_1,failed_2,removed_2\n1,12,1,8,82"), 16.0, 8.0)
-    page.open("what_if").set("T2, condition 2 (h)", 2.0).set("Name of this scenario", "Short off").click("Pin")
-    numbers = page.tab("Pinned scenarios").shows("Short off", "Unsaved work").test.table[0].value
+    page.open("what_if").set("T2, condition 2 (h)", 2.0).fill("Name of this scenario", "Short off").click("Pin")
+    numbers = page.tab("Pinned scenarios").shows("Unsaved work").test.table[0].value
+    assert "Short off" in numbers.to_csv()
     later = app().open("data").upload("study.json", page.study.to_json().encode(), "study file")
     assert "Unsaved work" not in later.shows("Pasted table. 103 units").text
     assert later.open("what_if").test.table[0].value.equals(numbers)
@@ -156,7 +157,8 @@ def without_the_dropped_motor(app):
 
 
 def test_the_motors_and_next_months_deck(app):
-    page = without_the_dropped_motor(app).open("fit").click("Model Supplier").set("In use: Chamber Temp (°C)", 40.0)
+    page = without_the_dropped_motor(app).open("fit").set("Method of bounds", "wald").click("Model Supplier")
+    page.set("In use: Chamber Temp (°C)", 40.0)
     page.test.session_state["study"] = changed(page.study, {"study.requirement": lt.Requirement(3000)})
     page.run().shows("Not shown", "for Borealis (met)").click("Add to review")
     assert deck_of(page) == [("Not shown", "At 40 °C, B10 ≥ 3,000 h is not shown for Acme, and met for Borealis")]

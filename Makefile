@@ -1,28 +1,45 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := lifetest_core tests/data tests/fitting tests/models tests/pairs tests/inference/test_hard_bounds.py tests/test_study.py tests/study/test_steps.py
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test quick bench coverage screenshots
+# The tests start many processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test quick sweep lint pytest bench hard coverage screenshots reference
 
 run: .venv/.run
 	$(BIN)/python -m streamlit run app.py $(FLAGS)
 
 test: .venv/.dev
+	$(MAKE) -j2 lint pytest
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+pytest: .venv/.dev
+	$(PYTEST)
 
 quick: .venv/.dev
 	$(BIN)/ruff check .
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(QUICK)
+	$(PYTEST) -q -m "not slow and not browser"
+
+sweep: .venv/.dev
+	EVERY_CASE=1 $(PYTEST) $$(grep -rl "^import sweeps" tests --include "test_*.py")
 
 bench: .venv/.dev .venv-peers/.ready
-	PYTHONPATH=. $(BIN)/python benchmarks/speed.py .venv-peers/bin/python
-	PYTHONPATH=. $(BIN)/python benchmarks/histories.py .venv-peers/bin/python
+	PYTHONPATH=. $(BIN)/python benchmarks/against_peers.py .venv-peers/bin/python
+	PYTHONPATH=. $(BIN)/python benchmarks/scaling.py
+	PYTHONPATH=. $(BIN)/python benchmarks/speed.py
 	PYTHONPATH=.:tests/browser $(BIN)/python benchmarks/pages.py
+
+hard: .venv/.dev
 	PYTHONPATH=.:tests/inference:tests/models $(BIN)/python benchmarks/hard.py
+
+reference: .venv/.run
+	PYTHONPATH=. $(BIN)/python docs/reference.py
 
 coverage: .venv/.run
 	PYTHONPATH=. $(BIN)/python benchmarks/coverage.py

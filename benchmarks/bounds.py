@@ -1,9 +1,9 @@
 """Times three quantities and a band by the default method, from the data, for every example."""
 
-import sys
-import time
+from functools import partial
 
 import numpy as np
+from timings import milliseconds, seconds
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
@@ -23,24 +23,7 @@ def headline_and_band(key, data):
     return life.quantile(0.1), life.mean_life(), life.reliability(age), life.band(np.linspace(0, oldest, 61)[1:])
 
 
-def seconds(key):
-    """Return the median of three runs, after one that is not timed."""
-    data, times = lt.example(key), []
-    for _ in range(4):
-        start = time.perf_counter()
-        headline_and_band(key, data)
-        times.append(time.perf_counter() - start)
-    return float(np.median(times[1:]))
-
-
-def main(is_detailed=False):
-    times = {example.title: seconds(key) for key, example in EXAMPLES.items()}
-    if is_detailed:
-        print(*(f"| {title} | {took:.2f} s |" for title, took in times.items()), sep="\n")
-    worst = max(times, key=times.get)
-    print(f"| Three quantities and a band, median example | {np.median([*times.values()]):.2f} s |")
-    print(f"| The same, slowest example: {worst} | {times[worst]:.2f} s |", flush=True)
-
-
-if __name__ == "__main__":
-    main("--each" in sys.argv)
+def main(add):
+    for key, example in EXAMPLES.items():
+        took = seconds(partial(headline_and_band, key, lt.example(key)), budget=0)
+        add(f"Three quantities and a band, {example.title}", milliseconds(took), "ms")

@@ -35,6 +35,6 @@ if __name__ == "__main__":
     seeds = [int(seed) for seed in sys.argv[1:]] or range(SAMPLES)
     with ProcessPoolExecutor() as pool:
         faults, fitted, times, memories = zip(*pool.map(run, seeds), strict=True)
-    print(f"| Of {len(seeds)} hard samples: fitted, and faults | {sum(fitted)}, {sum(faults)} |")
-    print(f"| The longest of them, and the most memory | {max(times):.1f} s, {max(memories):.0f} MB |")
+    print(f"Of {len(seeds)} hard samples, {sum(fitted)} were fitted, with {sum(faults)} faults.")
+    print(f"The longest took {max(times):.1f} s, and the most memory was {max(memories):.0f} MB.")
     sys.exit(bool(sum(faults) or max(times) > MOST_SECONDS or max(memories) > MOST_MEGABYTES))

@@ -1,11 +1,11 @@
-"""Times the pages in Chromium, from a change in a widget until the answer and the chart show it. Prints Markdown."""
+"""Times the pages in Chromium, from a change in a widget until the answer and the chart show it."""
 
 import sys
 import time
 
 import numpy as np
 from driver import CHROMIUM, Dashboard, chromium, serving
-from speed import shown
+from timings import milliseconds, table
 
 from lifetest_core.examples import EXAMPLES
 
@@ -27,10 +27,6 @@ def redraw(visitor, change):
     return times
 
 
-def row(label, times):
-    print(f"| {label} | {' | '.join(map(shown, np.median(times, axis=0)))} |", flush=True)
-
-
 def set_level(visitor, value):
     box = visitor.page.get_by_label("Confidence (%)", exact=True)
     box.fill(value)
@@ -47,7 +43,7 @@ def drag(visitor, slider, pixels):
     return mouse.up
 
 
-def one_visitor(visitor):
+def one_visitor(visitor, row):
     slider = visitor.page.get_by_role("slider").first
     row("What-if slider, vacuum tubes, by key", [redraw(visitor, lambda: slider.press("ArrowRight")) for _ in range(7)])
     row("The same, by mouse", [redraw(visitor, drag(visitor, slider, pixels)) for pixels in range(10, 24, 2)])
@@ -62,7 +58,7 @@ def one_visitor(visitor):
     row("The same, for a level seen before", again)
 
 
-def five_visitors(browser, address):
+def five_visitors(browser, address, row):
     """Time four visitors with studies of their own, while a fifth simulates a plan."""
     visitors = [Dashboard(browser, address) for _ in range(5)]
     for i, visitor in enumerate(visitors[:4]):
@@ -82,8 +78,10 @@ def five_visitors(browser, address):
 if __name__ == "__main__":
     if not CHROMIUM:
         sys.exit("Chromium is not on PATH, so the pages were not timed.")
-    print("\n| click | answer | with chart |\n|---|---|---|")
-    with serving() as address, chromium() as browser:
-        if "visitors" not in sys.argv:
-            one_visitor(Dashboard(browser, address, "/what_if"))
-        five_visitors(browser, address)
+    with table("pages", "click", "answer_ms", "with_chart_ms") as add, serving() as address, chromium() as browser:
+
+        def row(label, times):
+            add(label, *map(milliseconds, np.median(times, axis=0)))
+
+        one_visitor(Dashboard(browser, address, "/what_if"), row)
+        five_visitors(browser, address, row)

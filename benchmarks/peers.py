@@ -59,13 +59,8 @@ def arrhenius_lifelines(lower, upper, celsius):
     return np.exp(fit.params_["rho_"].iloc[0]), fit.params_["lambda_"]["x"]
 
 
-def arrhenius_reliability(lower, upper, celsius):
-    from reliability.ALT_fitters import Fit_Weibull_Exponential
-
-    failed, kelvin = np.isfinite(upper), celsius + 273.15
-    quiet = {"show_probability_plot": False, "show_life_stress_plot": False, "print_results": False}
-    fit = Fit_Weibull_Exponential(lower[failed], kelvin[failed], lower[~failed], kelvin[~failed], **quiet)
-    return fit.beta, fit.a * BOLTZMANN
+def modes_lifelines(lower, upper, celsius, mode):
+    return [x for own in (1, 2) for x in arrhenius_lifelines(lower, np.where(mode == own, upper, np.inf), celsius)]
 
 
 def repairs_surpyval(system, age, is_end):
@@ -87,7 +82,8 @@ def wear_statsmodels(unit, age, reading):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    name, rows = sys.argv[1], np.load(sys.argv[2])
+    name, file, columns = sys.argv[1:]
+    rows = np.fromfile(file).reshape(int(columns), -1)
     fit, times = globals()[name], []
     with contextlib.suppress(ValueError):
         fit(*rows[:, :200])  # imports and first-call costs are not timed

@@ -39,7 +39,7 @@ def count_reads_of(content):
     return reads
 
 
-def main():
+def main(add):
     content, more = table(ROWS, "SN"), table(1000, "NEW")
     study = lt.Study.from_table(content)
     failure = study.data.origins[int(np.argmax(study.data.failed[ROWS // 2 :])) + ROWS // 2].serial
@@ -60,17 +60,13 @@ def main():
         start = time.perf_counter()
         study = action(study)
         history.note(study, "")
-        print(f"| On {ROWS:,} rows: {name} | {1000 * (time.perf_counter() - start):.0f} ms |", flush=True)
+        add(f"On {ROWS:,} rows: {name}", round(1000 * (time.perf_counter() - start)), "ms")
     start = time.perf_counter()
     undone = history.undo().study(study)
-    print(f"| On {ROWS:,} rows: Undo | {1000 * (time.perf_counter() - start):.0f} ms |")
+    add(f"On {ROWS:,} rows: Undo", round(1000 * (time.perf_counter() - start)), "ms")
     tracemalloc.start()
     history.note(undone.exclude("SN-5", reason="dropped"), "")
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    print(f"| Memory that Undo holds for one more step | {held / 1024:,.0f} kB |")
-    print(f"| Times that those steps read the file again | {len(reads)} |")
-
-
-if __name__ == "__main__":
-    main()
+    add("Memory that Undo holds for one more step", round(held / 1024), "kB")
+    add("Times that those steps read the file again", len(reads), "")

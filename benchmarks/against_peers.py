@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,8 @@ import lifetest_core as lt
 HERE = Path(__file__).parent
 PATIENCE = 120
 """A peer is given up on after so many seconds."""
+ROUNDS = 3
+"""We and the peer take so many turns each, since the load on a shared machine comes and goes."""
 ARRHENIUS = lt.Stress({"celsius": "arrhenius"}, temperature="C")
 
 
@@ -115,21 +118,35 @@ def timed_peer(python, function, rows, file):
     return json.loads(run.stdout.splitlines()[-1])
 
 
+def compared(work, time_peer):
+    """Return the cells from `version` on, or None if the peer cannot be run. Times and the lead are medians."""
+    ours = []
+    theirs = []
+    for _ in range(ROUNDS):
+        ours.append(seconds(work))
+        peer = time_peer()
+        if peer is None:
+            return None
+        theirs.append(peer["seconds"])
+    leads = np.divide(theirs, ours)
+    is_same = np.allclose(peer["answer"], work()[0], rtol=1e-3)
+    return (
+        peer["version"],
+        *(milliseconds(np.median(times)) for times in (theirs, ours)),
+        *(rounded(lead) for lead in (np.median(leads), leads.min(), leads.max())),
+        "yes" if is_same else "no",
+    )
+
+
 def main(python):
-    headers = ("work", "peer", "version", "peer_ms", "lifetest_ms", "lead", "same_answer")
-    with table("peers", *headers) as add, tempfile.TemporaryDirectory() as folder:
+    results = ("version", "peer_ms", "lifetest_ms", "lead", "least_lead", "most_lead", "same_answer")
+    not_run = ["not run"] + [""] * (len(results) - 1)
+    with table("peers", "work", "peer", *results) as add, tempfile.TemporaryDirectory() as folder:
         for label, rows, prepare, functions in cases():
             work = prepare(*rows)
             for function in functions.split():
-                ours = seconds(work)  # anew for each peer, so that both meet the same load on the machine
-                peer = timed_peer(python, function, rows, Path(folder) / "rows")
-                name = function.rpartition("_")[2]
-                if peer is None:
-                    add(label, name, "not run", "", milliseconds(ours), "", "")
-                    continue
-                is_same = np.allclose(peer["answer"], work()[0], rtol=1e-3)
-                times = milliseconds(peer["seconds"]), milliseconds(ours), rounded(peer["seconds"] / ours)
-                add(label, name, peer["version"], *times, "yes" if is_same else "no")
+                cells = compared(work, partial(timed_peer, python, function, rows, Path(folder) / "rows"))
+                add(label, function.rpartition("_")[2], *(cells or not_run))
 
 
 if __name__ == "__main__":

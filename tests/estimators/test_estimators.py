@@ -201,7 +201,8 @@ def test_simulated_errors_match_the_known_ones():
     assert errors.loc["Maximum likelihood, G free", "scale_bias"] == approx(-1 / 6, abs=0.05)
 
 
-@pytest.mark.parametrize("estimator", [e.weibull_least_squares, e.weibull_percentiles])
-def test_the_first_failure_as_a_threshold_is_warned_of_with_a_known_theta_too(estimator):
-    found = estimator(lt.example("fluid"), threshold="first", theta=6.0)
-    assert any("biases" in warning for warning in found.warnings)
+def test_the_first_failure_as_a_threshold_is_warned_of_with_a_known_theta_too():
+    known = {"threshold": "first", "theta": 6.0}
+    fluid = lt.example("fluid")
+    for estimate in (e.weibull_least_squares(fluid, **known), e.weibull_percentiles(fluid, [0.8], **known)):
+        assert any("biases" in warning for warning in estimate.warnings)

@@ -126,7 +126,9 @@ def test_a_later_table_names_those_left_behind_and_invents_no_watch():
     assert "lacks 1 system" in next(x.text for x in lt.fit_repairs(later.data).caveats if x.code == "left_behind")
     in_one = lt.read_repairs(csv_text(lt.RepairLog(later.data).to_frame()))
     need = lt.Requirement(60, share=None)
-    assert 0 < need.verdict(lt.fit_repairs(later.data)).extension == need.verdict(lt.fit_repairs(in_one)).extension
+    of_two, of_one = (need.verdict(lt.fit_repairs(log)) for log in (later.data, in_one))
+    assert histories(of_two.case.extended(50).fit.log) == histories(of_one.case.extended(50).fit.log)
+    assert 0 < of_two.extension == pytest.approx(of_one.extension, rel=1e-13)  # the rows add up in another order
     gap = lt.RepairLog(study.add_table("pump,days,event\nA,200,start\nA,210,repair\nA,220,end", name="May").data)
     assert np.sum(gap.watches.end - gap.watches.entry) == 90 + 60 + 80 + 20
 

@@ -6,6 +6,8 @@ from pytest import approx
 from scipy import optimize, special, stats
 
 import lifetest_core as lt
+from lifetest_core.data.rows import Rows
+from lifetest_core.fitting.likelihood import HazardLikelihood
 
 DAY = lt.Cycle(16, 8)
 
@@ -229,3 +231,17 @@ def test_counts_of_a_billion_are_weights():
     assert large.params == approx(small.params)
     b10, wald = large.quantile(0.1), large.quantile(0.1, method="wald")
     assert b10.value - b10.lower == approx(wald.value - wald.lower, rel=1e-3)
+
+
+def test_on_the_whole_line_the_first_interval_reaches_back_past_age_zero():
+    data = lt.LifeData.from_intervals([0, 10, 30], [10, 30, np.inf], counts=[4, 3, 3])
+    fit = lt.fit(data, "normal")
+    general = HazardLikelihood(fit.model, fit.peak.space, Rows.of(data))
+    # Two parameters fit the three shares exactly, and the first of them holds all that lies below 0.
+    assert general.at(fit.peak.theta[:, None]) == approx(4 * np.log(0.4) + 6 * np.log(0.3))
+
+
+def test_a_constant_rate_counts_only_the_time_after_a_late_entry():
+    data = lt.LifeData.from_times([10, 20, 44, 48], [1, 1, 1, 0], entry=[0, 18, 24, 40])
+    assert lt.fit(data, "exponential").params["rate"] == approx(3 / (10 + 2 + 20 + 8))
+    assert values(lt.fit(data, "exponential", schedule=DAY).params) == approx([1 / (10 + 16), 2 / (2 + 4 + 8)])

@@ -261,3 +261,27 @@ def test_a_filter_follows_a_factor_that_the_corrected_copy_renames():
     text = "hours,Supplier\n5,Acme\n7,Acme\n9,Borg\n8,Borg\n"
     copy = corrected(lots(text).where({"Supplier": "Acme"}), text.replace("Supplier", "Vendor") + "6,Acme\n")
     assert copy.data.lower.tolist() == [5, 7, 6]
+
+
+def test_an_added_table_in_another_unit_has_its_cycles_converted_too():
+    first = lt.Study.from_table("hours,T1,T2\n500,12,12\n700,6,18\n", factors=["T1", "T2"])
+    study = replace(first, by=lt.Cycles("T1", "T2"))
+    study = study.add_table("days,T1,T2\n10,1,2\n20,0.5,3\n", name="later", factors=["T1", "T2"])
+    assert study.data.lower.tolist() == [500, 700, 240, 480]
+    assert study.data.factors["T1"].tolist() == [12, 6, 24, 12]
+
+
+def test_units_on_test_can_be_stated_again():
+    study = lots().add_survivors(10)
+    assert study.data.n_units == 10
+    assert study.add_survivors(14).data.n_units == 14
+
+
+def test_a_conversion_between_units_of_ones_own_outlasts_the_one_before_it():
+    study = lots().convert("laps", factor=2).convert("turns", factor=3).without_step(0)
+    assert (study.unit, study.data.oldest) == ("turns", 1500 * 6)
+
+
+def test_an_exclusion_outranks_an_earlier_suspension_of_the_same_unit():
+    study = lots().suspend("A1", reason="rig fault").exclude("A1", reason="wrong part")
+    assert (study.data.n_units, study.data.n_failures, study.data.n_excluded) == (5, 3, 1)

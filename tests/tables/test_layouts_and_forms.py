@@ -221,3 +221,16 @@ def test_a_choice_of_sheet(tmp_path):
     assert lt.read_table(path, sheet="Data") == lt.read_table(str(path), sheet=1) == UNITS
     with pytest.raises(lt.DataError, match="sheet='Other' or sheet='Data'"):
         lt.read_table(path)
+
+
+def test_a_date_on_which_a_unit_was_found_failed_ends_an_interval():
+    data = lt.read_table("start date,end date,status\n2025-01-30,2025-02-04,left\n2025-02-01,2025-02-11,failed\n")
+    assert (data.lower.tolist(), data.upper.tolist()) == ([0, 10], [5, 10])
+
+
+def test_warranty_months_with_no_year_may_start_to_come_back_in_the_next_one():
+    named = lt.read_table("month,shipped,Jan,Feb,Mar\nDec,400,2,5,7\nJan,520,,3,4\nFeb,300,,,1\n")
+    failed = named.failed
+    assert sorted(zip(named.upper[failed], named.counts[failed], strict=True)) == [
+        (1, 1), (1, 2), (1, 3), (2, 4), (2, 5), (3, 7),
+    ]  # fmt: skip

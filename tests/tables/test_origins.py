@@ -31,20 +31,23 @@ def test_added_survivors_stand_in_no_row():
     assert places(lt.read_table("hours\n5\n9\n", n_units=4))[-1].describe() == "the added survivors"
 
 
-def readable_tables():
-    for key, example in EXAMPLES.items():
-        yield pytest.param(example.content(), Options(cycle=example.cycle), id=key)
+def readings():
+    """Yield each example, and each table with a fault that can be read with no answer, with its name and options."""
+    for example in EXAMPLES.values():
+        options = Options(cycle=example.cycle)
+        yield example.title, inspect_table(example.content(), options), options
     for path in FAULTS:
         try:
-            inspect_table(path, Options())
+            reading = inspect_table(path, Options())
         except lt.DataError:
             continue
-        yield pytest.param(path, Options(), id=path.name)
+        yield path.name, reading, Options()
 
 
-@pytest.mark.parametrize(("source", "options"), list(readable_tables()))
-def test_the_grid_reads_back_to_the_same_rows_factors_and_places(source, options):
-    reading = inspect_table(source, options)
-    again = inspect_table(reading.grid, reading.for_grid(options)).data
-    assert (again, again.factors, places(again)) == (reading.data, reading.data.factors, places(reading.data))
-    assert len(set(places(again))) == len(again.counts)
+@pytest.mark.slow
+def test_the_grid_reads_back_to_the_same_rows_factors_and_places():
+    for name, reading, options in readings():
+        data = reading.data
+        again = inspect_table(reading.grid, reading.for_grid(options)).data
+        assert (again, again.factors, places(again)) == (data, data.factors, places(data)), name
+        assert len(set(places(again))) == len(again.counts), name

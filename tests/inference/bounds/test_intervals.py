@@ -219,3 +219,11 @@ def test_an_end_that_does_not_exist_is_unbounded():
 def test_bad_questions_get_our_own_error(ask):
     with pytest.raises(lt.LifeTestError):
         ask()
+
+
+def test_each_end_of_a_band_has_its_own_correction():
+    fit = lt.fit(FIRST_SIX, "weibull")
+    ages = np.linspace(40, 450, 12)
+    band = fit.band(ages, method="adjusted")
+    for end in (0, 11):
+        assert ends(band[end]) == approx(ends(fit.reliability(ages[end], method="adjusted")), rel=1e-4)

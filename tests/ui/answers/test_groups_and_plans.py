@@ -13,6 +13,7 @@ from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.analysis.use_log import read_log
 from lifetest_ui.answers.fit import page as fit
+from lifetest_ui.answers.forecast import page as forecast
 from lifetest_ui.answers.plan import demonstration
 from lifetest_ui.answers.what_if import page as what_if
 from lifetest_ui.commands.run import run
@@ -111,3 +112,12 @@ def test_no_pause_at_all_is_not_the_answer_to_how_long_a_pause_must_be():
     found = lt.planning.solve_target(fitted, "b10", target, lt.Cycle(1, 23))
     assert found.outcome == "shortest"
     assert fitted.under(lt.Cycle(1, found.length)).value_of_quantile(0.1) == approx(target, rel=1e-3)
+
+
+@pytest.mark.parametrize("change", [{"forecast.limit": 6.0}, {"forecast.shipped": "900"}, {"forecast.horizon": 3.0}])
+def test_a_forecast_is_worked_out_anew_when_a_setting_changes(change):
+    a = example("warranty", {"forecast.periods": 1})
+    before = forecast.answer(a).numbers[0].value
+    with_memory = a.changed(change)
+    afresh = Analysis(with_memory.study)
+    assert forecast.answer(with_memory).numbers[0].value == forecast.answer(afresh).numbers[0].value != before

@@ -72,6 +72,12 @@ def test_each_group_has_its_verdict_and_the_weakest_leads():
     assert "Failed: H." in answer.sentence
 
 
+def test_of_groups_that_all_pass_the_one_with_the_lowest_bound_leads():
+    answer = fit.answer(requiring("suppliers", 100))  # B lasts 1.88 times as long as A
+    assert (answer.outcome, answer.judgement.weakest_first) == ("Met", ["A", "B"])
+    assert answer.number("confidence").label == "Confidence reached, A"
+
+
 def test_with_no_failure_the_headline_states_the_shape():
     answer = fit.answer(requiring("no failures", 0.01, {"fit.assumed_shape": 2.0}))
     assert answer.headline.startswith("Met. With no failure, and assuming a Weibull shape of 2, B10 is at least")

@@ -1,4 +1,14 @@
-"""The kinds of model. This is the one place that picks a kind for a law and a schedule."""
+"""The kinds of model. This file is the one place that picks a kind for a law and a schedule.
+
+- `lives/`: the hazards of one unit: a law, on a schedule or ramps, the first of several modes, a defective share.
+- `clocks/`: how a history uses up life. Every exposure is added up in `exposure.py`.
+- `predictors/`: the terms on a life's location and spread: stresses, groups and their products.
+- `formula.py`: a life × a clock × predictors. `regression.py` is the model of one formula, and `causes.py` has a
+  model for each failure mode.
+- `routes/`: a way to the maximum for each structure, and what a test cannot tell apart (`refusals.py`).
+- `comparisons/`: tests of the model against the same model with a term less or more.
+- `by/`: the public spellings. Each adds itself to a `Recipe` (`recipe.py`), which makes the model.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,11 @@
-"""Turning a study file of format version 1 or 2 into a record of tables and steps."""
+"""Turning a study file of format version 1 or 2 into a record of tables and steps.
+
+Version 2 held the resulting rows as `data`, and a small table as the setting `data.table`. If that table still gives
+those rows, it becomes the study's table, with its filter and survivors as steps. Otherwise the rows are the table,
+and the Data page offers the old one. Version 1 also had no factors, `by` or `phase`. Its tables, and the second lot
+and the pairs of version 2, are marked `settled`, so that they keep their roles and raise no new question. A What-if
+target of version 1 or 2 stays on the map until a requirement is stated.
+"""
 
 from __future__ import annotations
 

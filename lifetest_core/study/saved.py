@@ -1,4 +1,34 @@
-"""The study file: one readable JSON object, of format version 3. Earlier versions are migrated on opening."""
+"""The study file: one readable JSON object, of format version 3. Earlier versions are migrated on opening.
+
+Every entry is required.
+
+- `format`, `version`, `written_by`: `"lifetest-study"`, `3`, and the product's version (for information)
+- `name`, `unit`, `conditions`: The data's name, the time unit, and the conditions' names
+- `tables`: Each has a `name`, the reader's `options`, and the `factor` to the first table's unit. Then the file as
+  `text` or `base64`, a typed grid as `headers`, `rows` and row `numbers`, or `data`
+- `tables[].data`: Rows that came with no table. Equal lists `lower`, `upper` (`null`: still running), `count`,
+  `numbers`, and `entry` and `serials` or `null`; `scheme`, `notes`, `selection`; `batch` and `factors`, each column
+  as its `levels` and a place among them for each row (`codes`; −1 is missing); any `excluded` rows
+- `steps`: In order. Each has a `kind`: `edit`, `exclude`, `suspend`, `add survivors`, `filter`, `convert` or `add
+  table`
+- `scheme`, `time_columns`: The stated censoring scheme or `null`; the factors that are converted with the ages
+- `check`: The `units`, `failures` and `total_age` of the data. If the tables no longer give them, the study opens
+  with a warning
+- `schedule`: `{"cycle": [16, 8]}`, `{"steps": [100]}` or `null`
+- `law`, `link`, `use_schedule`, `fixed`, `totals`: The model. Totals are used only with the exponential distribution
+  and nothing fixed
+- `by`, `phase`: `null`, or a `kind` (`groups`, `stress`, `cycles`, `modes`, `mixture`) with the arguments of that
+  class, or `combined` with a list of such `parts`; `null` or a factor
+- `level`, `side`, `method`: The bounds
+- `requirement`: `null`, or its `life`, `share`, `level`, `cycle` and `is_reliability`
+- `review`: The kept views: `page`, `panel`, `chart`, the `choices` of model, filter and settings, and any own `title`
+  with the numbers that it `replaces`
+- `scenarios`: Pinned cycles by name
+- `settings`: The pages' choices that differ from their defaults, by keys such as `plan.units`. `lot.table` (the
+  second lot) and `pair.table` hold a table each, and `off.…` the choices that are switched off
+
+A setting that is unknown is kept, and one that is not valid gives way to its default.
+"""
 
 from __future__ import annotations
 

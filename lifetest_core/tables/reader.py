@@ -62,7 +62,8 @@ def read_table(
         cycle: The `Cycle` that a cycle table ran under.
         failed_code: The status code that means failed.
         columns: The column of each role, such as `{"time": "Hours"}`. `None` says that no column has the role, and the
-            role "ignore" takes a list of columns to set aside.
+            role "ignore" takes a list of columns to set aside. The roles are the headers in docs/input.md, and
+            "start_date", "end_date", "right_censored", "failure_counts" and "right_censored_counts".
         sheet: The name or position of a workbook's sheet.
         scheme: The censoring scheme, as for `LifeData.with_scheme`. By default it is recognised from the rows.
         decimal: The decimal mark, "." or ",".

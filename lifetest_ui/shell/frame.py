@@ -1,4 +1,7 @@
-"""What every page starts with: its title, the links, saving and opening, and the presentation switch."""
+"""What every page starts with: its title, the links, saving and opening, and the presentation switch.
+
+Every page calls `frame()` itself, because `st.navigation` breaks cold links when there is a `pages/` folder.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Where each piece of a slide stands, in the pixels of a 1920 × 1080 picture. The painters only follow it."""
+"""Where each piece of a slide stands, in the pixels of a 1920 × 1080 picture. The painters only follow it.
+
+So a slide is the same in the browser, in the preview and in the deck.
+"""
 
 from __future__ import annotations
 

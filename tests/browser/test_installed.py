@@ -27,31 +27,37 @@ assert "Conclusion" in app.session_state["report"][1]
 """
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_installed_copy_serves_every_page(browser, tmp_path, monkeypatch, way):
-    if way == "git":
-        if not (ROOT / ".git").exists():
-            pytest.skip("this copy is not a git checkout")
-        source = f"git+{ROOT.as_uri()}"
-    else:
-        subprocess.run(
-            [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True
-        )
-        source = next(tmp_path.glob("*.whl"))
-    # The dependencies come from this environment, in which LifeTest itself is not installed.
-    install = ["pip", "install", "--no-deps", "--no-build-isolation", "--target", tmp_path / "site", source]
+def installed(source, site):
+    """Install into a folder, and return the packages' files. The dependencies come from this environment."""
+    install = ["pip", "install", "--no-deps", "--no-build-isolation", "--no-compile", "--target", site, source]
     subprocess.run([sys.executable, "-m", *install], check=True)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
-    command = next((tmp_path / "site").glob("*/lifetest.exe" if os.name == "nt" else "bin/lifetest"))
-    (tmp_path / "fans.csv").write_bytes(EXAMPLES["fans"].content())
-    printed = subprocess.run([command, "fit", "fans.csv", "--json"], cwd=tmp_path, capture_output=True, check=True)
+    files = [file for name in ("lifetest_core", "lifetest_ui") for file in (site / name).rglob("*") if file.is_file()]
+    return {file.relative_to(site): file.read_bytes() for file in files}
+
+
+def test_the_wheel_and_the_git_url_each_serve_every_page(browser, tmp_path, monkeypatch):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
+    from_wheel = installed(next(tmp_path.glob("*.whl")), tmp_path / "wheel" / "site")
+    check_the_copy(browser, tmp_path / "wheel", monkeypatch)
+    if not (ROOT / ".git").exists():
+        pytest.skip("the wheel works, and this copy is not a git checkout")
+    from_git = installed(f"git+{ROOT.as_uri()}", tmp_path / "git" / "site")
+    if from_git != from_wheel:  # they are the same files unless some work is not committed
+        check_the_copy(browser, tmp_path / "git", monkeypatch)
+
+
+def check_the_copy(browser, folder, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(folder / "site"))
+    command = next((folder / "site").glob("*/lifetest.exe" if os.name == "nt" else "bin/lifetest"))
+    (folder / "fans.csv").write_bytes(EXAMPLES["fans"].content())
+    printed = subprocess.run([command, "fit", "fans.csv", "--json"], cwd=folder, capture_output=True, check=True)
     assert json.loads(printed.stdout)["params"]["shape"] == pytest.approx(1.058446, rel=1e-6)
-    subprocess.run([command, "report", "fans.csv", "-o", "fans.html"], cwd=tmp_path, check=True)
-    assert "3,137" in (tmp_path / "fans.html").read_text(encoding="utf-8")
-    subprocess.run([command, "report", "fans.csv", "-o", "fans.pptx"], cwd=tmp_path, check=True)
-    assert (tmp_path / "fans.pptx").read_bytes()[:2] == b"PK"
-    subprocess.run([sys.executable, "-c", DRAW_EVERY_PAGE], cwd=tmp_path, check=True)
-    with serving([command], tmp_path) as address:
+    subprocess.run([command, "report", "fans.csv", "-o", "fans.html"], cwd=folder, check=True)
+    assert "3,137" in (folder / "fans.html").read_text(encoding="utf-8")
+    subprocess.run([command, "report", "fans.csv", "-o", "fans.pptx"], cwd=folder, check=True)
+    assert (folder / "fans.pptx").read_bytes()[:2] == b"PK"
+    subprocess.run([sys.executable, "-c", DRAW_EVERY_PAGE], cwd=folder, check=True)
+    with serving([command], folder) as address:
         page = Dashboard(browser, address, "/fit", charts=False).shows("0.00626")
         assert not page.page.get_by_test_id("stSidebarNav").count()  # so the packaged configuration is in force
         page.context.close()

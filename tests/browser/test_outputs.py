@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import pptx
 import pytest
-from driver import Dashboard
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -71,7 +70,7 @@ def test_a_chart_is_saved_as_a_slide_a_picture_or_numbers(visit):
     assert page.download("Copy slide")[0].endswith("-slide.png")  # where it cannot be copied, it is saved
 
 
-def test_a_link_with_its_table_opens_in_a_fresh_browser(visit_without_charts, browser, address):
+def test_a_link_with_its_table_opens_in_a_fresh_browser(visit, visit_without_charts, address):
     sender = (
         visit_without_charts().upload("secret.csv", EXAMPLES["suppliers"].content()).go("Fit").click("Model supplier")
     )
@@ -85,10 +84,10 @@ def test_a_link_with_its_table_opens_in_a_fresh_browser(visit_without_charts, br
     expect(sender.page.get_by_role("button", name="Copy link")).to_be_visible()
     sender.press("Put the table into the link")
     whole = copied()
-    fresh = Dashboard(browser, address, whole).shows("secret", "Met B10 is at least").has_chart("Reliability")
+    fresh = visit(whole).shows("secret", "Met B10 is at least").has_chart("Reliability")
     assert whole.startswith("/fit#")
     assert not [url for url in fresh.requests if "view1" in url]
-    fresh.reload().shows("Met B10 is at least").context.close()
+    fresh.reload().shows("Met B10 is at least")
     other = (
         visit_without_charts(bare)
         .shows("sender's own data")

@@ -97,7 +97,8 @@ def line(name: str, described: object) -> str:
         every = arguments(described)
         needed = [x.name for x in every if x.default is x.empty and x.kind is not x.VAR_KEYWORD]
         name += f"({', '.join(needed)}{'…' if len(needed) < len(every) else ''})"
-    return f"- `{name}`: {summary[0].lower()}{summary[1:]}" if summary[1].islower() else f"- `{name}`: {summary}"
+    is_symbol = summary[1].isupper() or summary[1].isdigit()  # as in MTBF and B10
+    return f"- `{name}`: {summary if is_symbol else summary[0].lower() + summary[1:]}"
 
 
 def page() -> str:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from lifetest_ui.launcher import dashboard
 
-_FIRST = ("tutorial", "guides", "input", "models", "methods")
+_FIRST = ("guides", "tutorial", "repairs", "wear", "glossary", "input", "models", "methods", "limits")
 _PICTURE = re.compile(r"(?m)^!\[(.*)\]\((images/[\w.-]+)\)$")
 _LINK_TO_A_FILE = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)]*\)")
 

@@ -21,9 +21,11 @@ if __name__ == "__main__":
         save(visitor.press("Totals of ages at failure are known"), "data")
         visitor.go("What-if").fill("T1, day (h)", 12).fill("T2, night (h)", 12)
         save(visitor.require(100, "A mean life"), "what-if")
+        visitor = Dashboard(browser, address, size=(1280, 720))  # with no notice about the work so far
         save(visitor.example("fans").go("Fit"), "fit")
         save(visitor.fill("Confidence (%)", 90).require(1500), "verdict")
         (IMAGES / "slide.png").write_bytes(visitor.download("Save slide", "Export")[1])
+        visitor = Dashboard(browser, address, size=(1280, 720))
         save(visitor.example("suppliers").go("Fit"), "groups")
         save(visitor.example("motorettes").go("Fit"), "stress")
         save(visitor.go("Plan"), "plan")
@@ -37,3 +39,4 @@ if __name__ == "__main__":
         visitor.go("Data").upload("fan motors.xlsx", MOTORS.read_bytes()).go("Fit").click("Model Supplier")
         visitor.fill("In use: Chamber Temp (°C)", 40).click_point("85 °C, Supplier Acme").leave_out("dropped in set-up")
         save(visitor, "combined")
+        save(Dashboard(browser, address, "/two_components", size=(1280, 720)), "pairs")

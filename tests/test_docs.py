@@ -1,12 +1,15 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import doctest
+import inspect
+import pkgutil
 import re
 import shlex
 import shutil
 from pathlib import Path
 
 import pytest
+import reference
 
 import lifetest_core as lt
 from lifetest_ui.commands.run import run
@@ -44,16 +47,60 @@ def test_each_layout_example_reads():
     assert lt.read_pairs(pairs).n_units == 2
 
 
-def test_links_and_public_names():
+def test_links_lead_to_a_file_and_a_heading():
     for name, text in TEXT.items():
-        assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (PAGES[name].parent / link).exists()] == []
-    assert [
-        name for module in (lt, lt.exact, lt.estimators) for name in module.__all__ if name not in TEXT["python.md"]
-    ] == []
+        for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            assert (PAGES[name].parent / file).exists(), (name, file)
+            if heading:
+                titles = re.findall(r"(?m)^#+ (.*)", TEXT[Path(file).name or name])
+                assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles], name
 
 
-def test_the_planning_names_are_listed():
-    assert [name for name in lt.planning.__all__ if name not in TEXT["python.md"]] == []
+def test_the_reference_is_current_and_lists_every_public_name():
+    assert TEXT["reference.md"] == reference.page(), "run `make reference`"
+    listed = list(reference.public_objects())
+    for module in (lt, lt.exact, lt.estimators, lt.planning):
+        named = {name: getattr(module, name) for name in module.__all__}
+        assert [name for name, one in named.items() if one not in listed and not inspect.ismodule(one)] == []
+
+
+def test_each_public_docstring_has_its_arguments_its_result_and_an_example():
+    for public in reference.public_objects():
+        text = inspect.getdoc(public)
+        assert ">>>" in text, public
+        if not inspect.isclass(public):
+            described = " ".join(re.findall(r"(?m)^    ([*\w, ]+):", text.partition("Args:")[2]))
+            assert {x.name for x in reference.arguments(public)} <= set(re.findall(r"\w+", described)), public
+            assert "Returns:" in text, public
+
+
+LIMITS = {
+    "A table's file": ["tables.problems.MAX_BYTES"],
+    "Rows; columns": ["tables.problems.MAX_ROWS", "tables.problems.MAX_COLUMNS", "tables.problems.MAX_CELLS"],
+    "Rows in the grid": ["tables.rows.role_reader.MAX_EDITABLE"],
+    "Groups, for": ["models.recipe._MOST_GROUPS"],
+    "Groups in any other": ["models.recipe._MOST_GENERAL_GROUPS"],
+    "Failure modes": ["models.by.modes._MOST_MODES"],
+    "Parts of a schedule": ["data.schedules.MAX_PARTS"],
+    "Readings in a log": ["data.history.MOST_READINGS"],
+    "Stresses in a model": ["wear.sample._MOST_STRESSES"],
+    "Failures, levels": [
+        "inference.bounds.intervals.MOST_CALIBRATED",
+        "data.levels.MOST_LEVELS",
+        "fitting.simulation.MAX_INSPECTIONS",
+    ],
+    "A study file": ["study.saved.MAX_STUDY_MB"],
+}
+
+
+@pytest.mark.parametrize("row", LIMITS)
+def test_the_stated_limits_are_those_of_the_code(row):
+    stated = re.search(rf"(?m)^\| {row}[^|]*\| (.*) \|", TEXT["limits.md"])[1]
+    values = [pkgutil.resolve_name(f"lifetest_core.{name}") for name in LIMITS[row]]
+    in_megabytes = [
+        value // 1024**2 if name.endswith("BYTES") else value for name, value in zip(LIMITS[row], values, strict=True)
+    ]
+    assert [int(number.replace(",", "")) for number in re.findall(r"[\d,]+", stated)] == in_megabytes
 
 
 @pytest.mark.parametrize("line", re.findall(r"(?m)^lifetest (.*)", TEXT["commands.md"]))

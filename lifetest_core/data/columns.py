@@ -34,7 +34,7 @@ def as_column(name: str, values: ArrayLike, size: int | None = None) -> Array:
 def as_status(values: ArrayLike, size: int) -> Array:
     """Return which rows failed, given 1 or True for a failure and 0 or False for a survivor."""
     if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == (size,):
-        return values
+        return np.asarray(values)  # a masked array would hide the arithmetic that marks a survivor
     status = as_column("failed", values, size)
     refuse_rows([((status != 0) & (status != 1), "failed", status, "is neither 1 (failed) nor 0 (running)")])
     return status == 1

@@ -96,3 +96,8 @@ def test_a_failure_at_a_switch_belongs_to_the_part_that_ends_there():
 def test_bad_schedules_are_refused(make):
     with pytest.raises(lt.LifeTestError):
         make()
+
+
+def test_a_masked_array_of_failures_reads_as_a_plain_one():
+    data = times([10, 20, 30, 40], np.ma.array([1, 1, 0, 0]) == 1)
+    assert (data.n_failures, data.upper.tolist()) == (2, [10, 20, INF, INF])

@@ -132,6 +132,8 @@ class Jet:
         return self.mapped(lambda d: d[key])
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Jet:
+        if options:  # a jet cannot honour out= or where=, so NumPy is left to raise
+            return NotImplemented
         if ufunc in _REFLECTED:
             return getattr(self, _REFLECTED[ufunc])(inputs[0])
         value = ufunc(self.value)

@@ -13,6 +13,8 @@ class lazy(Generic[T]):
 
     With that lock, one visitor's long computation makes every other visitor wait. Without it, two threads that share
     an object may both compute its value, which is harmless: the objects are frozen, so they get the same one.
+
+    The value is kept in `vars(instance)` under the property's name. Code that knows it already may put it there.
     """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:

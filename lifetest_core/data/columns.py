@@ -40,19 +40,19 @@ def as_status(values: ArrayLike, size: int) -> Array:
     return status == 1
 
 
-def has_one_count(counts: Array) -> bool:
-    """Return whether one number stands for the count of every row, so that no array of counts need be read."""
-    return counts.strides == (0,)
+def has_one_value(column: Array) -> bool:
+    """Return whether one number stands for every row of a column, so that no array need be read."""
+    return column.strides == (0,)
 
 
 def least_count(counts: Array) -> float:
     """Return the smallest count of any row."""
-    return float(counts[0] if has_one_count(counts) else counts.min())
+    return float(counts[0] if has_one_value(counts) else counts.min())
 
 
 def units_in(counts: Array, rows: Array) -> float:
     """Return the units in the rows that a mask picks."""
-    if has_one_count(counts):
+    if has_one_value(counts):
         return float(counts[0] * np.count_nonzero(rows)) if len(counts) else 0.0
     return float(np.einsum("i,i", counts, rows))
 

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifetest_core.data import histories
-from lifetest_core.data.columns import as_column, as_status, refuse_rows, units_in
+from lifetest_core.data.columns import as_column, as_status, has_one_value, refuse_rows, units_in
 from lifetest_core.data.factors import BLANK, Factors, blank_of, is_failure_mode, level_text, levels_of, rows_at
 from lifetest_core.data.origins import NO_ROW, Origins
 from lifetest_core.data.schemes import Censoring, Scheme, scheme_named
@@ -245,7 +245,7 @@ class LifeData:
     @lazy
     def has_late_entry(self) -> bool:
         """Whether any unit was first watched after age 0."""
-        return bool(self.entry[0] if self.entry.strides == (0,) else self.entry.any())
+        return bool(self.entry[0] if has_one_value(self.entry) else self.entry.any())
 
     @lazy
     def has_intervals(self) -> bool:

@@ -77,13 +77,6 @@ def weibull_summary(shape: float, scale: float = 1.0, threshold: float = 0.0) ->
     )
 
 
-def weibull_raw_moment(order: int, shape: float, scale: float = 1.0, threshold: float = 0.0) -> float:
-    """Return E t^order."""
-    return sum(
-        math.comb(order, j) * threshold ** (order - j) * scale**j * math.gamma(1 + j / shape) for j in range(order + 1)
-    )
-
-
 def _roots(
     equation: Callable[[float], float], why_none: str, ends: tuple[float, float] = _LOG_SHAPES
 ) -> tuple[float, ...]:

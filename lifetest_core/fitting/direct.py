@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifetest_core.data.columns import has_one_count, least_count, units_in
+from lifetest_core.data.columns import has_one_value, least_count, units_in
 from lifetest_core.data.rows import Ages, Rows, Spans
 from lifetest_core.fitting.concave import ConcaveLikelihood
 from lifetest_core.fitting.likelihood import BLOCK, Likelihood
@@ -63,7 +63,7 @@ class _Sums:
             if self.on_log:
                 np.log(x, out=x)
             x -= self.top
-            if has_one_count(weights):
+            if has_one_value(weights):
                 weights = weights[:1]
                 self.of_failures += float(weights[0] * (failed.take(younger) @ x))
             else:

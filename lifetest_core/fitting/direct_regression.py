@@ -32,7 +32,7 @@ _CLEAR = 1e-6
 """With a smaller eigenvalue of the failures' correlation matrix, they may not pin down every coordinate."""
 
 
-class Top(NamedTuple):
+class Maximum(NamedTuple):
     """A maximum, with its log-likelihood less the terms that do not depend on θ."""
 
     theta: Array
@@ -45,15 +45,17 @@ def thin_stride(rows: int) -> int:
     return rows // _THIN_ROWS if rows >= 3 * _THIN_ROWS else 1
 
 
-def direct_top(u: Array, weights: Array, failed: Array) -> Top | None:
+def regression_maximum(u: Array, weights: Array, failed: Array) -> Maximum | None:
     """Return the maximum, from the start θ = (0, …, 0, 1). `u` has a column for each row of the data."""
     stride = thin_stride(len(weights))
     start = np.zeros(len(u))
     start[-1] = 1.0
     if stride == 1:
         return _climb(u, weights, failed, start) if _has_one_maximum(u, weights * failed) else None
-    thin = direct_top(u[:, ::stride].copy(), weights[::stride], failed[::stride])
-    return thin and _climb(u, weights, failed, thin.theta)
+    thin = regression_maximum(u[:, ::stride].copy(), weights[::stride], failed[::stride])
+    if thin is None:
+        return None
+    return _climb(u, weights, failed, thin.theta)
 
 
 def _has_one_maximum(u: Array, failures: Array) -> bool:
@@ -77,7 +79,7 @@ def _sums(u: Array, weights: Array, theta: Array) -> tuple[float, Array, Array]:
     return total, first, second
 
 
-def _climb(u: Array, weights: Array, failed: Array, theta: Array) -> Top | None:
+def _climb(u: Array, weights: Array, failed: Array, theta: Array) -> Maximum | None:
     """Return the maximum by Newton's method. A step that loses likelihood is halved."""
     of_each_row = weights * failed
     failures = float(of_each_row.sum())
@@ -90,6 +92,8 @@ def _climb(u: Array, weights: Array, failed: Array, theta: Array) -> Top | None:
         hazard, first, information = _sums(u, weights, trial)
         value = failures * math.log(slope) + float(trial @ of_failures) - hazard if slope > 0 else -math.inf
         if not value > best - _ROUNDING * failures:
+            if not step.any():  # the start itself overflows, as beside a far outlier that the thin slice missed
+                return None
             step = step / 2
             continue
         theta = trial
@@ -103,5 +107,5 @@ def _climb(u: Array, weights: Array, failed: Array, theta: Array) -> Top | None:
             return None
         gain = float(step @ gradient) / 2
         if 0 <= gain < _SETTLED * failures:
-            return Top(theta + step, value + gain, -information)
+            return Maximum(theta + step, value + gain, -information)
     return None

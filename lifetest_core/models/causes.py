@@ -217,18 +217,20 @@ class Causes(FirstOf):
         causes = (rng.random(rows.failed.age.shape)[..., None] > below[..., :-1]).sum(-1)
         (lower, upper, weight) = rows.intervals
         intervals = rows.intervals
-        of_found = levels.intervals
+        of_intervals = levels.intervals
         if weight.size:  # each interval becomes a row for each mode, and one for the blanks
             failing = self.failing_within(values, lower[0], upper[0], levels.intervals[0])
             split = rng.multinomial(weight.astype(int), chances(failing) * (1 - 1e-12))
             intervals = Spans(
                 lower.repeat(count + 1, 1), upper.repeat(count + 1, 1), split.reshape(len(split), -1) * 1.0
             )
-            of_found = self._codes(of_found.repeat(count + 1, 1), np.arange(intervals.weight.shape[1]) % (count + 1))
+            of_intervals = self._codes(
+                of_intervals.repeat(count + 1, 1), np.arange(intervals.weight.shape[1]) % (count + 1)
+            )
         return replace(
             rows,
             intervals=intervals,
-            codes=levels._replace(failed=self._codes(levels.failed, causes), intervals=of_found),
+            codes=levels._replace(failed=self._codes(levels.failed, causes), intervals=of_intervals),
         )
 
     # Failures, tests and caveats

@@ -160,7 +160,7 @@ class Regression(Model):
         has_own_slopes = formula.relation.has_stress and formula.life_cells.terms
         if fixed or self.law is not WEIBULL or not self._linear_form or not self.is_steady or has_own_slopes:
             return None
-        return concave.direct_peak(self._linear_form, data, self.codes)
+        return concave.solve_directly(self._linear_form, data, self.codes)
 
     def solve(self, rows: Rows, fixed: Mapping[str, float]) -> Peak:
         """Return the maximum, by the route that suits the formula."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from lifetest_core.repairs.fit import RepairFit
 
 
-class Fleet(NamedTuple):
+class RunningSystems(NamedTuple):
     """Some systems: their ages at `entry` and now (`end`), the repairs `seen`, and how many each row stands for."""
 
     entry: Array
@@ -27,7 +27,7 @@ class Fleet(NamedTuple):
     size: Array
 
 
-def fleet(fit: RepairFit, new: int = 0, retired: Collection[str] = ()) -> Fleet:
+def fleet(fit: RepairFit, new: int = 0, retired: Collection[str] = ()) -> RunningSystems:
     """Return the systems that run on. The last row stands for the new ones."""
     log = fit.log
     watches = log.watches
@@ -36,7 +36,7 @@ def fleet(fit: RepairFit, new: int = 0, retired: Collection[str] = ()) -> Fleet:
         raise LifeTestError(f"The log has no system “{unknown[0]}”. Check the names of the retired ones.")
     runs_on = watches.end == log.oldest if log.is_pooled else ~np.isin(log.names, list(retired))
     seen, _ = fit.expected_by_system()
-    running = Fleet(
+    running = RunningSystems(
         entry=np.append(watches.entry[runs_on], 0.0),
         end=np.append(watches.end[runs_on], 0.0),
         seen=np.append(seen[runs_on], 0.0),

@@ -9,7 +9,7 @@ from pytest import approx
 import lifetest_core as lt
 from lifetest_core import estimators as e
 from lifetest_core.estimators import comparison, order
-from lifetest_core.estimators.weibull_summaries import percentile_shape_variance, weibull_raw_moment
+from lifetest_core.estimators.weibull_summaries import percentile_shape_variance
 
 A = lt.LifeData.from_times([112, 131, 158, 190, 247, 305]).with_survivors(10)
 LIVES = [23, 41, 55, 68, 79, 94, 106, 121, 139, 158, 187, 240]
@@ -157,7 +157,7 @@ def test_small_facts():
     assert order.power_sum(200_000, 300_000, 1) == approx(np.sum(1 / np.arange(100_001, 300_001)))
     assert percentile_shape_variance(0.1675, 0.9738) == approx(0.9163, abs=1e-4)
     summary = e.weibull_summary(2.5, 3, 7)
-    assert weibull_raw_moment(2, 2.5, 3, 7) == approx(summary.variance + summary.mean**2)
+    assert (summary.mean, summary.variance) == approx(stats.weibull_min(2.5, 7, 3).stats())
     assert e.hazard_least_squares("polynomial_hazard", [1, 2, 3, 4], [3.5, 7, 11.5, 17]).values == approx([1, 2, 0.5])
     assert e.empirical_hazard(lt.example("tubes")).hazard[0] == approx(92 / (16 * (1000 - 46)))
 

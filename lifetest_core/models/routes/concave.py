@@ -12,7 +12,7 @@ from lifetest_core.data.columns import least_count, units_in
 from lifetest_core.data.life_data import LifeData
 from lifetest_core.data.rows import Rows
 from lifetest_core.errors import NoEstimateError
-from lifetest_core.fitting.direct_regression import direct_top, thin_stride
+from lifetest_core.fitting.direct_regression import regression_maximum, thin_stride
 from lifetest_core.fitting.linear import LinearLikelihood, LinearSpace, response
 from lifetest_core.fitting.maximise import proper_peak
 from lifetest_core.fitting.newton import Climb, climb
@@ -133,7 +133,7 @@ def solve(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     raise _no_spread(space, result)
 
 
-def direct_peak(form: LinearForm, data: LifeData, codes: Array) -> Peak | None:
+def solve_directly(form: LinearForm, data: LifeData, codes: Array) -> Peak | None:
     """Return the maximum of a Weibull formula with nothing fixed, by the direct route. In doubt, return None."""
     ages, weights, failed = data.lower, data.counts, data.failed
     if data.has_intervals or data.has_late_entry or not (ages.min() > 0 and least_count(weights) > 0):
@@ -148,11 +148,11 @@ def direct_peak(form: LinearForm, data: LifeData, codes: Array) -> Peak | None:
     at_levels = np.vstack([-space.basis.T @ matrix.T, -(offset + matrix @ space.centre) / space.spread])
     u = at_levels.take(codes, axis=1)
     u[-1] += log_ages / space.spread
-    top = direct_top(u, weights, failed)
-    if top is None:
+    maximum = regression_maximum(u, weights, failed)
+    if maximum is None:
         return None
-    loglik = top.value - float((weights * failed) @ log_ages) - data.n_failures * math.log(space.spread)
-    return Peak(space, top.theta, loglik, top.hessian, lambda: form.likelihood(space, Rows.of(data, codes)))
+    loglik = maximum.value - float((weights * failed) @ log_ages) - data.n_failures * math.log(space.spread)
+    return Peak(space, maximum.theta, loglik, maximum.hessian, lambda: form.likelihood(space, Rows.of(data, codes)))
 
 
 def last_ages(rows: Rows) -> tuple[Array, Array, Array]:

@@ -1,4 +1,4 @@
-"""Sweeps over many cases. `make test` takes an even sample of each, and `make sweep` takes every case."""
+"""Sweeps over many cases. `make test` takes an even sample of each, and `make sweep` and CI take every case."""
 
 import os
 
@@ -6,7 +6,7 @@ EVERY_CASE = bool(os.environ.get("EVERY_CASE"))
 
 
 def sample(cases, one_in, turn=0):
-    """Return one case in so many. Tests that take successive turns meet all the cases between them."""
+    """Return one case in so many. Each turn starts one case further on."""
     cases = list(cases)
     return cases if EVERY_CASE else cases[turn % one_in :: one_in]
 

@@ -77,6 +77,14 @@ OUTCOMES = {
 }
 SLOW_PANELS = {"methods": ("fans", "suppliers", "tubes"), "details": ("tubes", "cycled_normal", "several_cycles")}
 """Each takes thousands of refits, and is built for these studies alone."""
+NEVER_SAMPLED_OUT = {
+    "fans": "methods",
+    "suppliers": "groups",
+    "motorettes": "life_and_stress plans",
+    "several_cycles": "cycles",
+    "pumps": "each_removed",
+}
+"""Panels that so few studies have that a sample could miss them all."""
 
 
 def check_blocks(blocks):
@@ -101,7 +109,8 @@ def refusals(a, name, views, turn=0):
         check_blocks([answer.sentence, *(f"{x.value} {x.detail}" for x in (*answer.numbers, *answer.parameters))])
         assert len({panel.tab or panel.title for panel in answer.panels}) <= 5
         turn += 1
-        sampled = [*must_refuse, *(panel.id for panel in sweeps.sample(answer.panels, one_in=6, turn=turn))]
+        sampled = [panel.id for panel in sweeps.sample(answer.panels, one_in=6, turn=turn)]
+        sampled += [*must_refuse, *NEVER_SAMPLED_OUT.get(name, "").split()]
         for panel in answer.panels:
             try:
                 if panel.id in sampled and name in SLOW_PANELS.get(panel.id, [name]):

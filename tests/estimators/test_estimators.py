@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 import lifetest_core as lt
 from lifetest_core import estimators as e

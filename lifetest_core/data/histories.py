@@ -44,6 +44,7 @@ def units_of(rows: LifeData) -> tuple[Array, list[str]]:
     """Return each row's unit, counted from 0, and the units' names. A table with no serials is of one unit.
 
     A serial in a later table is the same unit if it goes on where the earlier table left it. Otherwise it is another.
+    Tables of readings may come in any order, so theirs is taken from the ages.
     """
     assert rows.origins
     files, file_names = pd.factorize(rows.origins.frame["file"])
@@ -58,18 +59,22 @@ def units_of(rows: LifeData) -> tuple[Array, list[str]]:
     unit_names: list[str] = []
     unit_of_serial: dict[str, int] = {}
     age_reached: dict[str, float] = {}
-    unit_of_piece = []
-    for key, (entry, first_event, last_age), is_specimen in zip(piece_keys, spans, are_specimens, strict=True):
+    unit_of_piece = np.zeros(len(spans), int)
+    in_order = np.argsort(spans[:, 1], kind="stable") if rows.kind == WEAR else np.arange(len(spans))
+    for piece in in_order:
+        key = piece_keys[piece]
+        entry, first_event, last_age = spans[piece]
         serial = serial_names[key // len(file_names)]
         file = file_names[key % len(file_names)]
         is_known = bool(serial) and serial in unit_of_serial
         goes_on = is_known and entry <= age_reached[serial] <= last_age and first_event > age_reached[serial]
-        if is_specimen or not goes_on:
+        if are_specimens[piece] or not goes_on:
             unit_of_serial[serial] = len(unit_names)
             unit_names.append(f"{serial} ({file})" if is_known else serial or file)
         age_reached[serial] = last_age
-        unit_of_piece.append(unit_of_serial[serial])
-    return np.array(unit_of_piece)[piece_of_row], unit_names
+        unit_of_piece[piece] = unit_of_serial[serial]
+    unit_of_row, as_they_come = pd.factorize(unit_of_piece[piece_of_row])
+    return unit_of_row, [unit_names[unit] for unit in as_they_come]
 
 
 def names_by_row(rows: LifeData) -> Array:

@@ -49,3 +49,25 @@ def test_rows_with_no_names_are_other_units_in_a_later_table():
     study = lt.Study.from_table("2025-01-01,2025-01-11,2025-01-21\n5.1,5.6,6.0\n4.9,5.3,5.9", kind="wear")
     later = study.add_table("2025-02-01,2025-02-08,2025-02-15\n5.0,5.4,5.7\n5.2,5.5,5.8")
     assert sorted(ages_by_unit(later).values()) == [[0, 7, 14], [0, 7, 14], [0, 10, 20], [0, 10, 20]]
+
+
+@pytest.mark.parametrize("months", [(2, 1, 3), (3, 1, 2)])
+def test_monthly_tables_of_readings_may_be_added_in_any_order(months):
+    def table(month):
+        lines = [
+            f"{unit},2025-0{month}-{day:02},{10 + speed * (30 * month + day) + 0.1 * (day * month % 3)}"
+            for unit, speed in (("A", 0.10), ("B", 0.13), ("C", 0.08))
+            for day in (1, 11, 21)
+        ]
+        return "\n".join(["unit,date,reading", *lines])
+
+    def joined(first, *others):
+        study = lt.Study.from_table(table(first), kind="wear")
+        for month in others:
+            study = study.add_table(table(month), name=f"month {month}")
+        return study
+
+    study = joined(*months)
+    assert (study.data.units[1], study.record.remarks) == (["A", "B", "C"], [])
+    shuffled, in_order = (lt.fit_wear(one.data, times=3).quantile(0.1) for one in (study, joined(1, 2, 3)))
+    assert (shuffled.value, shuffled.lower) == pytest.approx((in_order.value, in_order.lower))

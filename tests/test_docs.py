@@ -12,6 +12,9 @@ import pytest
 import reference
 
 import lifetest_core as lt
+from lifetest_ui.analysis.analysis import Analysis
+from lifetest_ui.analysis.sources import example_study
+from lifetest_ui.answers.pages import page_of
 from lifetest_ui.commands.run import run
 
 ROOT = Path(__file__).parents[1]
@@ -75,32 +78,57 @@ def test_each_public_docstring_has_its_arguments_its_result_and_an_example():
 
 
 LIMITS = {
-    "A table's file": ["tables.problems.MAX_BYTES"],
-    "Rows; columns": ["tables.problems.MAX_ROWS", "tables.problems.MAX_COLUMNS", "tables.problems.MAX_CELLS"],
-    "Rows in the grid": ["tables.rows.role_reader.MAX_EDITABLE"],
-    "Groups, for": ["models.recipe._MOST_GROUPS"],
-    "Groups in any other": ["models.recipe._MOST_GENERAL_GROUPS"],
-    "Failure modes": ["models.by.modes._MOST_MODES"],
-    "Parts of a schedule": ["data.schedules.MAX_PARTS"],
-    "Readings in a log": ["data.history.MOST_READINGS"],
-    "Stresses in a model": ["wear.sample._MOST_STRESSES"],
-    "Failures, levels": [
-        "inference.bounds.intervals.MOST_CALIBRATED",
-        "data.levels.MOST_LEVELS",
-        "fitting.simulation.MAX_INSPECTIONS",
-    ],
-    "A study file": ["study.saved.MAX_STUDY_MB"],
+    "A table's file": "core.tables.problems.MAX_BYTES",
+    "A table of profiles": "ui.shell.widgets._MOST_MB",
+    "Rows; columns": "core.tables.problems.MAX_ROWS core.tables.problems.MAX_COLUMNS core.tables.problems.MAX_CELLS",
+    "Rows in the grid": "core.tables.rows.role_reader.MAX_EDITABLE",
+    "Groups, for": "core.models.recipe._MOST_GROUPS",
+    "Groups in any other": "core.models.recipe._MOST_GENERAL_GROUPS",
+    "Failure modes": "core.models.by.modes._MOST_MODES",
+    "Conditions in a schedule": "ui.shell.schedule_controls._MOST_CONDITIONS",
+    "Parts of a schedule": "core.data.schedules.MAX_PARTS",
+    "Rows times parts": "core.models.lives.phases._MOST_TERMS",
+    "Switches between": "core.models.causes._MOST_SWITCHES",
+    "Readings in a log": "core.data.history.MOST_READINGS",
+    "Stresses in a model": "core.wear.sample._MOST_STRESSES",
+    "Failures, levels": "core.inference.bounds.intervals.MOST_CALIBRATED core.data.levels.MOST_LEVELS "
+    "core.fitting.simulation.MAX_INSPECTIONS",
+    "Removals in a plan": "core.planning.plans.MAX_STOPS core.planning.power.MAX_SIMULATED_FAILURES",
+    "Failures for exact": "core.data.ordered.MAX_EXPANDED core.exact.aids.MOST_FAILURES "
+    "core.estimators.comparison.MOST_SIMULATED",
+    "Periods in a forecast": "ui.answers.forecast.fleet._MOST_PERIODS",
+    "A study file": "core.study.saved.MAX_STUDY_MB",
+    "Characters in a link": "ui.outputs.link.LONGEST",
+    "Actions that Undo": "ui.shell.history._MOST_UNDONE ui.shell.history._MOST_BYTES",
+    "Results that each": "ui.analysis.analysis.MOST_REMEMBERED",
 }
 
 
 @pytest.mark.parametrize("row", LIMITS)
 def test_the_stated_limits_are_those_of_the_code(row):
     stated = re.search(rf"(?m)^\| {row}[^|]*\| (.*) \|", TEXT["limits.md"])[1]
-    values = [pkgutil.resolve_name(f"lifetest_core.{name}") for name in LIMITS[row]]
-    in_megabytes = [
-        value // 1024**2 if name.endswith("BYTES") else value for name, value in zip(LIMITS[row], values, strict=True)
-    ]
-    assert [int(number.replace(",", "")) for number in re.findall(r"[\d,]+", stated)] == in_megabytes
+    in_the_code = []
+    for name in LIMITS[row].split():
+        value = pkgutil.resolve_name(f"lifetest_{name}")
+        in_the_code.append(value // 1024**2 if name.endswith("BYTES") else value)
+    assert [int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", stated)] == in_the_code
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("guide", "example", "page", "figures"),
+    [
+        ("guides.md", "fans", "fit", "3,140 1,330 5,530"),
+        ("guides.md", "suppliers", "fit", "1.88"),
+        ("guides.md", "motorettes", "fit", "22,800"),
+        ("guides.md", "warranty", "forecast", "437 302 622"),
+        ("wear.md", "leds", "fit", "27,500"),
+    ],
+)
+def test_a_guides_figures_are_those_of_its_page(guide, example, page, figures):
+    a = Analysis(example_study(example))
+    sentence = page_of(a, page).answer(a).sentence
+    assert [figure for figure in figures.split() if figure not in sentence or figure not in TEXT[guide]] == []
 
 
 @pytest.mark.parametrize("line", re.findall(r"(?m)^lifetest (.*)", TEXT["commands.md"]))

@@ -178,7 +178,7 @@ class Fit(LifeDistribution):
         if not life.model.has_one_life or not life.is_finite:
             return caveats
         caveats += of_fits.of_the_life(life)
-        caveats += in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values)
+        caveats += in_use.of_the_leading_mode(self.model, self.rows, life.model, life.values, life.use)
         if not (self.model.relation and self.model.relation.has_stress):  # that test is meant to answer beyond its ages
             caveats += in_use.of_the_age(life.value_of_quantile(0.1), self.data.oldest)
         return caveats

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.caveats import Caveat, grave, note, warning
-from lifetest_core.inference.caveats import pooling
+from lifetest_core.inference.caveats import of_fits, pooling
 from lifetest_core.text import counted, listed, number, p_value, percent
 from lifetest_core.wear.checks import fails
 from lifetest_core.wear.limits import CLEAR_SLOPE
@@ -31,7 +31,7 @@ _PATHS_DIFFER = 1.25
 def of_the_model(fit: WearFit, group: str) -> list[Caveat]:
     """Return the caveats of one group's fitted path."""
     model = fit.groups[group].model(fit.on)
-    caveats = []
+    caveats = of_fits.of_the_units(model.sample.speeds.relation)
     tests = model.checks
     readings = model.sample.readings
     if (wild := model.wild_reading) is not None and readings.rows.origins:

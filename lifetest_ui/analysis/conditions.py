@@ -10,7 +10,9 @@ import numpy as np
 
 import lifetest_core as lt
 from lifetest_core.data.levels import Levels, by_header
+from lifetest_core.data.temperatures import temperature_unit
 from lifetest_core.errors import check_number
+from lifetest_core.inference.caveats.in_use import tested_range
 from lifetest_core.inference.predictions import LifeDistribution
 from lifetest_core.models.clocks.base import Profiled
 from lifetest_core.models.clocks.cycling import Cycling
@@ -20,7 +22,6 @@ from lifetest_core.models.regression import formulas
 from lifetest_core.text import number
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import LARGEST, TINY, Setting
-from lifetest_ui.kinds.headers import temperature_unit
 
 MOST_SIDE_BY_SIDE = 12
 """More groups than this are answered for one at a time, and a caveat says so."""
@@ -185,13 +186,14 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
     clauses = []
     for name, term in relation(a).terms.items():
         if term.kind != "factor":
-            low = relation(a).tested[name].min()
-            high = relation(a).tested[name].max()
+            tested = relation(a).tested[name]
+            low = tested.min()
+            high = tested.max()
             value = stresses[name]
             gap = f"{number(max(low - value, value - high))} {term.unit}".strip()
             place = "within" if low <= value <= high else f"{gap} {'below' if value < low else 'above'}"
             clauses.append(
-                f"{term.describe(value)} is {place} the tested {number(low)} to {number(high)} {term.unit}".strip()
+                f"{term.describe(value)} is {place} the tested {tested_range(term, tested)}"
             )
     text = "; ".join(clauses)
     if not text:

@@ -1,4 +1,4 @@
-"""What a header says that its column is: a temperature and its unit, another stress, or a part of a cycle."""
+"""What a header says that its column is: a temperature, another stress, or a part of a cycle."""
 
 from __future__ import annotations
 
@@ -10,10 +10,6 @@ _STRESS = re.compile(
     r"(?i)volt|\bkv\b|stress|load|humid|\brh\b|pressure|current|amp|strain|mpa|ksi|speed|rpm|torque|force|spannung"
 )
 _LENGTHS = (re.compile(r"(?i)^t[ _]?1\b|\bon\b|^on_|_on$"), re.compile(r"(?i)^t[ _]?2\b|\boff\b|^off_|_off$"))
-_UNITS = {
-    letter: re.compile(rf"(?i){word}|(?:[°º]|deg(?:rees?)?)[ ._]?{letter}\b|[(\[]\s*{letter}\s*[)\]]|[_ /]{letter}$")
-    for letter, word in (("C", "celsius|centigrade|℃"), ("F", "fahrenheit|℉"), ("K", "kelvin"))
-}
 PROFILE = "profile"
 
 
@@ -26,17 +22,6 @@ def likely_term(header: str) -> str | None:
     if _TEMPERATURE.search(header):
         return "arrhenius"
     return "power" if _STRESS.search(header) else None
-
-
-def temperature_unit(headers: Iterable[str]) -> str | None:
-    """Return "C", "F" or "K", if all of some headers write that unit.
-
-    >>> temperature_unit(["Chamber Temp (°C)"]), temperature_unit(["temp_F"]), temperature_unit(["Temp"])
-    ('C', 'F', None)
-    """
-    written = {tuple(letter for letter, unit in _UNITS.items() if unit.search(header)) for header in headers}
-    only = written.pop() if len(written) == 1 else ()
-    return only[0] if len(only) == 1 else None
 
 
 def cycle_lengths(headers: Iterable[str]) -> list[str]:

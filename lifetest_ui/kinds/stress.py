@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Collection
 
 import lifetest_core as lt
+from lifetest_core.data.temperatures import temperature_unit
 from lifetest_core.models.by import By
 from lifetest_core.models.predictors.terms import THERMAL
 from lifetest_core.models.recipe import SCALED_LAWS
@@ -57,7 +58,7 @@ def _with_terms(choice: Choice, names: list[str]) -> Choice:
     if not set(profiles.stresses_in(new["profiles"])) & set(terms):
         new["profiles"] = None
     if _thermal(new) != _thermal(choice):
-        new["temperature"] = headers.temperature_unit(_thermal(new))
+        new["temperature"] = temperature_unit(_thermal(new))
     return new
 
 
@@ -107,7 +108,7 @@ def _lacks_profiles(a: Analysis) -> bool:
 
 
 def _lacks_the_unit(a: Analysis) -> bool:
-    return bool(_picked(a) and _thermal(_now(a))) and not headers.temperature_unit(_thermal(_now(a)))
+    return bool(_picked(a) and _thermal(_now(a))) and not temperature_unit(_thermal(_now(a)))
 
 
 def _needs(a: Analysis) -> list[Control]:

@@ -193,3 +193,25 @@ def test_a_mode_that_failed_once_under_two_stresses_leaves_no_bound_in_use_until
     assert found.at({"celsius": 85, "volts": 12}).quantile(0.1, method="profile").lower > 0
     known = lt.fit(data, "weibull", by=by, fixed={"celsius_crack": 0.7, "volts_crack": -2})
     assert known.at(use).quantile(0.1, method="profile").lower > 0
+
+
+def test_a_temperature_unit_that_contradicts_the_header_keeps_a_requirement_from_being_met():
+    def in_use(unit):
+        heat = lt.Stress({"celsius": "arrhenius"}, temperature=unit)
+        return lt.fit(lt.example("motorettes"), "lognormal", by=heat).at({"celsius": 130})
+
+    assert "other_temperature_unit" not in codes(in_use("C"))
+    verdict = lt.Requirement(100).verdict(in_use("K"), method="wald")
+    assert "other_temperature_unit" in [caveat.code for caveat in verdict.obstacles]
+    leds = lt.read_wear(lt.example_table("leds"))
+    wear = lt.fit_wear(leds, times=0.8, by=lt.Stress({"celsius": "arrhenius"}, temperature="F"))
+    assert "other_temperature_unit" in codes(wear)
+
+
+def test_the_leading_mode_is_compared_with_the_groups_own_failures():
+    motors = lt.Study.from_table(FILES.parent / "simulated_fan_motors_q3.xlsx").exclude("FM-1004", reason="dropped")
+    heat = lt.Stress({"Chamber Temp (°C)": "arrhenius"}, temperature="C")
+    combined = lt.fit(motors.data, "weibull", by=[lt.Groups("Supplier"), heat, lt.Modes("Failure Mode")])
+    for supplier in ("Acme", "Borealis"):
+        life = combined.at({"Chamber Temp (°C)": 40, "supplier": supplier})
+        assert f"Supplier {supplier} were" in codes(life)["leading_mode_changes"].text

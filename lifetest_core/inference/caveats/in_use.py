@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.caveats import Caveat, grave, note, warning
+from lifetest_core.data.factors import rows_at
 from lifetest_core.data.history import History
 from lifetest_core.data.rows import Rows
 from lifetest_core.data.schedules import Schedule
@@ -75,8 +76,10 @@ def of_the_use(model: Model, values: Values, use: Use) -> list[Caveat]:
     return caveats
 
 
-def _tested_range(term: Term, tested: Array) -> str:
-    return f"{number(tested.min())} to {number(tested.max())} {term.unit}".strip()
+def tested_range(term: Term, tested: Array) -> str:
+    """Return the range of a stress in the test, such as "85 to 125 °C", or its only value."""
+    ends = dict.fromkeys([number(tested.min()), number(tested.max())])
+    return f"{' to '.join(ends)} {term.unit}".strip()
 
 
 def _outside(relation: Relation, stresses: Mapping[str, Array]) -> list[Caveat]:
@@ -87,7 +90,7 @@ def _outside(relation: Relation, stresses: Mapping[str, Array]) -> list[Caveat]:
             side = "below" if stresses[name] < tested.min() else "above"
             text = (
                 f"The use, at {term.describe(float(stresses[name]))}, is {side} the tested "
-                f"{_tested_range(term, tested)}, so life there rests on the form of the relation."
+                f"{tested_range(term, tested)}, so life there rests on the form of the relation."
             )
             caveats.append(warning("extrapolation", text))
     return caveats
@@ -163,7 +166,7 @@ def _of_the_log(cause: str, formula: Formula, values: Values, history: History, 
         )
     caveats = [note("log_has_no_switching", "The log's changes of stress are taken to do no damage in themselves.")]
     if share := harm[is_outside].sum() / harm.sum():
-        ranges = ", ".join(_tested_range(relation.terms[name], relation.tested[name]) for name in logged)
+        ranges = ", ".join(tested_range(relation.terms[name], relation.tested[name]) for name in logged)
         caveats.append(
             warning("extrapolation", f"{by}{percent(share)} of the wear in this log is outside the tested {ranges}.")
         )
@@ -179,9 +182,21 @@ def _of_the_log(cause: str, formula: Formula, values: Values, history: History, 
     return caveats
 
 
+def _levels_of_the_group(model: Causes, use: Use) -> Array:
+    """Return which of the tested levels hold units of the group that a use is for."""
+    formula = formulas(model)[0][1]
+    is_own = np.ones(len(formula.levels), bool)
+    groups = {name.casefold(): name for name, term in formula.relation.terms.items() if term.is_group}
+    for given in use.each_part[:1]:
+        for spelling, level in given.items():
+            if name := groups.get(str(spelling).strip().casefold()):
+                is_own &= rows_at(name, formula.levels.table[name], level)
+    return is_own
+
+
 @np.errstate(all="ignore")
-def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[float]) -> list[Caveat]:
-    """Return a caveat if the mode that sets B10 in use was outnumbered by another at some level of the test."""
+def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[float], use: Use) -> list[Caveat]:
+    """Return a caveat if the mode that sets B10 in use was outnumbered by another at some level of its group."""
     if not (isinstance(model, Causes) and isinstance(life, FirstOf) and model.relation and model.relation.has_stress):
         return []
     b10 = life.age_at(values, _AT_B10)
@@ -189,7 +204,7 @@ def of_the_leading_mode(model: Model, rows: Rows, life: Model, values: Sequence[
         return []
     in_use = int(np.argmax([np.ravel(plain(share))[0] for share in life.shares_failed(values, b10)]))
     failures = model.failures_by_level(rows)
-    lead_of_another = failures.max(axis=0) - failures[in_use]
+    lead_of_another = (failures.max(axis=0) - failures[in_use]) * _levels_of_the_group(model, use)
     if not lead_of_another.any():
         return []
     level = int(np.flatnonzero(lead_of_another == lead_of_another.max())[-1])  # of equals, the highest stress

@@ -1,4 +1,4 @@
-"""What a reader must know before relying on a fit. The caveats of a life in use are in `caveats_in_use`."""
+"""What a reader must know before relying on a fit. The caveats of a life in use are in `in_use.py`."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifetest_core.caveats import Caveat, grave, warning
+from lifetest_core.data.temperatures import temperature_unit
 from lifetest_core.fitting.significance import ChiSquareTest
 from lifetest_core.inference.checks.goodness_of_fit import FitCheck
 from lifetest_core.inference.results import method_name
 from lifetest_core.models.base import FEW_FAILURES, FEW_IN_ONE, Model
+from lifetest_core.models.predictors.terms import THERMAL, Relation
 from lifetest_core.text import counted, p_value, percent
 
 if TYPE_CHECKING:
@@ -27,10 +29,23 @@ def of_the_estimates(fit: Fit) -> list[Caveat]:
     model = fit.model
     failures = fit.data.n_failures
     caveats = model.caveats(fit.peak, fit.rows)
+    if model.relation:
+        caveats = [*of_the_units(model.relation), *caveats]
     if failures < FEW_IN_ONE:
         text = f"With only {counted(failures, 'failure')}, the data can hardly check the distribution's form."
         caveats.append(warning("few_failures", text))
     return [*caveats, *of_the_life(fit)] if model.has_one_life else caveats
+
+
+def of_the_units(relation: Relation) -> list[Caveat]:
+    """Return a caveat for each temperature that is taken in another unit than its header names."""
+    caveats = []
+    for name, term in relation.terms.items():
+        written = temperature_unit([name])
+        if term.kind in THERMAL and written not in (None, term.temperature):
+            text = f"“{name}” is taken to be in {term.unit}, against its header. Correct the unit, or the header."
+            caveats.append(grave("other_temperature_unit", text))
+    return caveats
 
 
 def of_the_life(life: LifeDistribution) -> list[Caveat]:

@@ -245,13 +245,15 @@ def judged(
         title = f"{title}, but in doubt"
         sentence = f"{sentence} That bound cannot be relied on."
     known = {x.id for x in numbers}
+    labels = {x.label for x in numbers}
+    others = [x for x in answer.numbers if x.id not in known and x.label not in labels]
     own_codes = {caveat.code for caveat in answer.caveats}
     return replace(
         answer,
         sentence=sentence,
         title=title,
         judgement=judgement,
-        numbers=[*numbers, *(replace(x, is_in_sentence=False) for x in answer.numbers if x.id not in known)],
+        numbers=[*numbers, *(replace(x, is_in_sentence=False) for x in others)],
         parameters=[x for x in answer.parameters if x.id not in known],
         caveats=[*(x for x in (*added, *caveats) if x.code not in own_codes), *answer.caveats],
     )

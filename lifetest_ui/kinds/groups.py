@@ -67,7 +67,7 @@ def _suggest(a: Analysis) -> list[Choice]:
 
 def _caption(by: lt.Groups) -> list[str]:
     ratio = {None: "", "common": ", one life ratio", "separate": ", separate life ratios"}[by.ratio]
-    return [f"by {by.factor}, {'one shape for all' if by.shapes == 'common' else 'a shape for each'}{ratio}"]
+    return [f"by {by.factor}, {'one shape for all groups' if by.shapes == 'common' else 'a shape for each'}{ratio}"]
 
 
 def _from_flags(given: Namespace) -> list[By]:

@@ -103,7 +103,8 @@ def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
     seen = shares_by_cause(data, model_of(a).causes) if life is a.fit else None
     remarks = [where and f"Life {where}.", "Steps: Aalen–Johansen." if seen else ""]
     labels = labels_of(a, *remarks, "The shares add up to the share failed. Estimates only.")
-    canvas = Canvas("Share failed by each mode", labels.age, "Share of all units", labels.caption)
+    whose = where if len(conditions.lives(a)) > 1 else ""  # a slide beside other groups' numbers must say so itself
+    canvas = Canvas("Share failed by each mode", labels.age, f"Share of all units {whose}".strip(), labels.caption)
     with np.errstate(all="ignore"):
         for code, (mode, share) in enumerate(zip(model.modes, model.shares_failed(life.values, ages), strict=True)):
             canvas.line(mode.name, ages, np.ravel(plain(share)), level_colour(code))

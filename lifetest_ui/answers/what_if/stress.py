@@ -114,14 +114,14 @@ def highest(a: Analysis) -> list[Block]:
         sentence += f"up to {words.amount(stress.value, term.unit)} by the estimate"
     else:
         sentence += "no value that the model covers"
-    note = "At the safe stress, the one-sided lower bound just meets the target."
     if "Safe" in marks:
         sentence += f", and up to {words.amount(stress.lower, term.unit, way=-1)} with {level} confidence."
-        note += f" {conditions.distance(a, {**others, name: words.rounded(stress.lower, 4, -1)})}"
+        sentence += f" {conditions.distance(a, {**others, name: words.rounded(stress.lower, 4, -1)})}"
     else:
         sentence += f". No value is safe with {level} confidence."
     chart = life_against(a, name, _tried(a), marks or {"What-if": _tried(a)[name]}, need)
-    return [Controls(which_stress(a)), Finding(sentence), *stress.doubts, chart, Note(note)]
+    note = Note("At the safe stress, the one-sided lower bound just meets the target.")
+    return [Controls(which_stress(a)), Finding(sentence), *stress.doubts, chart, note]
 
 
 def _panels(a: Analysis) -> list[Panel]:

@@ -22,7 +22,7 @@ _IN_BRIEF = {
     "only_bounds": "Some estimates are only bounds",
     "undetermined": "The data do not determine every parameter",
     "pooled_modes": "Failure modes are ignored",
-    "pooled": "Unlike units are pooled",
+    "pooled": "Pooled over a factor that may matter",
     "one_mode": "Only some failure modes count",
     "counted_twice": "Units may be counted twice",
     "use_not_given": "Not life in use: no use condition was given",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from studies import HOT
+from studies import HOT, STUDIES
 
 import lifetest_core as lt
 from lifetest_core.examples import EXAMPLES
@@ -14,10 +14,12 @@ from lifetest_ui.analysis.sources import example_study
 from lifetest_ui.analysis.use_log import read_log
 from lifetest_ui.answers.fit import page as fit
 from lifetest_ui.answers.forecast import page as forecast
-from lifetest_ui.answers.plan import demonstration
+from lifetest_ui.answers.plan import accelerated, demonstration
 from lifetest_ui.answers.what_if import page as what_if
+from lifetest_ui.answers.what_if import stress as what_if_stress
 from lifetest_ui.commands.run import run
 from lifetest_ui.outputs.report import sections
+from lifetest_ui.outputs.slides.slide import charts_of
 
 
 def example(key, settings):
@@ -121,3 +123,24 @@ def test_a_forecast_is_worked_out_anew_when_a_setting_changes(change):
     with_memory = a.changed(change)
     afresh = Analysis(with_memory.study)
     assert forecast.answer(with_memory).numbers[0].value == forecast.answer(afresh).numbers[0].value != before
+
+
+def test_a_judged_what_if_shows_no_number_twice():
+    a = lots_in_heat(2)
+    labels = [x.label for x in what_if.answer(Analysis(replace(a.study, requirement=lt.Requirement(100)))).numbers]
+    assert "B10 life, L00" in labels
+    assert len(labels) == len(set(labels))
+
+
+def test_the_slide_of_a_safe_stress_says_how_far_it_is_from_the_test():
+    a = Analysis(replace(example("motorettes", {}).study, requirement=lt.Requirement(20_000)))
+    ((_, shown),) = charts_of(what_if_stress.highest(a), None)
+    assert "below the tested 150 to 220 °C" in shown.sentence
+
+
+def test_a_plan_says_when_it_cannot_start_from_the_fit():
+    def warnings(study):
+        return [x.code for x in accelerated.answer(Analysis(study)).warnings]
+
+    assert "not_from_the_fit" in warnings(STUDIES["modes × stress"])
+    assert "not_from_the_fit" not in warnings(STUDIES["fans"])

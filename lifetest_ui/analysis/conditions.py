@@ -192,9 +192,7 @@ def distance(a: Analysis, stresses: Mapping[str, Any]) -> str:
             value = stresses[name]
             gap = f"{number(max(low - value, value - high))} {term.unit}".strip()
             place = "within" if low <= value <= high else f"{gap} {'below' if value < low else 'above'}"
-            clauses.append(
-                f"{term.describe(value)} is {place} the tested {tested_range(term, tested)}"
-            )
+            clauses.append(f"{term.describe(value)} is {place} the tested {tested_range(term, tested)}")
     text = "; ".join(clauses)
     if not text:
         return ""

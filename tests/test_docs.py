@@ -131,6 +131,7 @@ def test_a_guides_figures_are_those_of_its_page(guide, example, page, figures):
     assert [figure for figure in figures.split() if figure not in sentence or figure not in TEXT[guide]] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", re.findall(r"(?m)^lifetest (.*)", TEXT["commands.md"]))
 def test_each_command_runs(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(ROOT / "lifetest_core" / "examples", tmp_path / "examples"))

@@ -17,6 +17,7 @@ def test_progress_rises_through_a_calibration():
     assert 0 < reported[0] < reported[-1] < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [1, 10, 40])
 def test_work_that_was_stopped_gives_the_same_answer_when_asked_again(steps):
     fit, calls = lt.fit(FEW, "gamma"), iter(range(steps))
@@ -30,6 +31,7 @@ def test_work_that_was_stopped_gives_the_same_answer_when_asked_again(steps):
     assert fit.quantile(0.1) == lt.fit(FEW, "gamma").quantile(0.1)
 
 
+@pytest.mark.slow
 def test_a_search_whose_budget_is_spent_gives_up_at_its_next_failed_probe(monkeypatch):
     def steps_and_bound():
         fit, shares = lt.fit(lt.example("fans"), "weibull", schedule=lt.Cycle(1000, 6000)), []

@@ -196,6 +196,7 @@ def test_what_does_not_apply_says_why(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_simulated_errors_match_the_known_ones():
     errors = comparison.simulate_errors(A, "exponential", comparison.Known(), runs=600).set_index("estimator")
     assert errors.loc["Maximum likelihood", "scale_error"] == approx(6**-0.5, rel=0.1)

@@ -119,6 +119,7 @@ def check_share(results, chance):
 WAYS = pytest.mark.parametrize(("alternative", "way"), [("two-sided", 1), ("less", -1), ("greater", 1)])
 
 
+@pytest.mark.slow
 @WAYS
 @pytest.mark.parametrize(
     ("location", "shortcut", "shape"),
@@ -134,6 +135,7 @@ def test_simulated_size_and_power_of_the_scale_tests(alternative, way, location,
             assert result.rejected == (not result.interval.lower <= 10 <= result.interval.upper)
 
 
+@pytest.mark.slow
 @WAYS
 @pytest.mark.parametrize(("scale", "shortcut"), [(10, False), (None, False), (None, True)])
 def test_simulated_size_and_power_of_the_location_tests(alternative, way, scale, shortcut):

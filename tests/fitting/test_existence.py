@@ -63,6 +63,7 @@ def test_a_condition_without_failures_has_rate_zero_and_an_upper_bound():
     assert ratio.value == ratio.lower == 0 < ratio.upper < INF
 
 
+@pytest.mark.slow
 def test_the_normal_law_never_settles_on_rounding_noise_near_its_exponential_limit():
     for seed in range(25):
         data = times(100 * np.random.default_rng(seed).weibull(0.7, 40))

@@ -182,6 +182,7 @@ def mixed_rows():
     return lower, upper, np.where(np.arange(150) % 4 == 0, 0.5 * lower, 0.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "frozen"),
     [

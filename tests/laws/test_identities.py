@@ -99,6 +99,7 @@ def check_derivatives(likelihood, theta):
             assert hessian[i, :, 0] == approx(np.diff(slopes)[:, 0] / 2e-5, rel=1e-4, abs=1e-2)
 
 
+@pytest.mark.slow
 @every_law
 @given(shift=st.floats(-0.1, 0.1))
 def test_analytic_derivatives_match_numerical_ones(law, shift):
@@ -136,6 +137,7 @@ def test_a_count_of_three_equals_three_rows(law):
     assert weighted.loglik == approx(repeated.loglik, abs=1e-7)
 
 
+@pytest.mark.slow
 @every_law
 @pytest.mark.parametrize("unit", [3600.0, 1e-6])
 def test_the_time_unit_changes_no_conclusion(law, unit):
@@ -147,6 +149,7 @@ def test_the_time_unit_changes_no_conclusion(law, unit):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [name for name, law in LAWS.items() if len(law.parameters) > 1])
 def test_fixing_a_parameter_at_its_estimate_leaves_the_fit(law):
     data = lt.LifeData.from_intervals(*sample(law))

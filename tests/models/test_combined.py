@@ -137,6 +137,7 @@ def test_the_motors_by_mode_temperature_and_supplier():
     assert study.by == parts == lt.fit(study.data, "weibull", by=parts[::-1]).by
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_each_combination_is_at_the_maximum_of_its_likelihood_with_every_kind_of_row(name):
     case = CASES[name]
@@ -152,6 +153,7 @@ def test_each_combination_is_at_the_maximum_of_its_likelihood_with_every_kind_of
         assert abs(rise) < 1e-5, parameter
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_each_combination_has_what_a_plain_fit_has(name):
     case = CASES[name]
@@ -203,6 +205,7 @@ def test_the_normal_distribution_under_stress_is_least_squares_on_complete_data(
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_each_part_made_trivial_gives_the_simpler_model(seed):
     rng, size = np.random.default_rng(seed), 90
@@ -237,6 +240,7 @@ def test_each_part_made_trivial_gives_the_simpler_model(seed):
     assert (logged.value, logged.lower) == approx((b10.value, b10.lower), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_duty_cycle_has_an_equivalent_stress_for_each_mode_and_for_a_defective_share():
     day, parts = lt.Cycle(23, 1), [{"celsius": 60}, {"celsius": 160}]
     by_mode = lt.fit(table("modes_stress"), "weibull", by=[MODES, HEAT])
@@ -253,6 +257,7 @@ def test_a_duty_cycle_has_an_equivalent_stress_for_each_mode_and_for_a_defective
     assert "never_failing" in [caveat.code for caveat in defective.at(parts[0]).caveats]
 
 
+@pytest.mark.slow
 def test_a_fit_over_cycles_refuses_a_log_and_warns_of_quicker_switching_than_was_tested():
     fit = lt.fit(table("cycles_stress"), "weibull", by=CYCLED)
     with pytest.raises(lt.LifeTestError, match="a log does not count switchings"):

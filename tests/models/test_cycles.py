@@ -24,6 +24,7 @@ def test_the_change_for_the_tubes():
     assert ends(fit.under(DAY).life_ratio(fit)) == (1, 1, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cycle", [EVEN, lt.Cycle(17, 3), lt.Cycle(5, 1)])
 def test_the_bounds_on_a_change_are_its_extremes_over_the_region(cycle):
     """B10 lies close to a switch here, so the ratio has corners. The other route walks round the region's rim."""
@@ -93,6 +94,7 @@ def test_a_plan_of_the_same_cycles_expects_the_precision_that_was_seen(fitted):
     assert [outlook.stderr[name] for name in fit.params] == approx(list(fit.stderr.values()), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "link"), [("exponential", "switching"), ("weibull", "exposure"), ("weibull", "switching")]
 )
@@ -106,6 +108,7 @@ def test_an_assumed_cost_leaves_the_tested_cycle_and_punishes_more_switching(law
     assert 0 < sure < cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "law"),
     [
@@ -123,6 +126,7 @@ def test_the_map_of_lower_bounds_is_close_to_the_exact_ones(fitted, name, law):
     assert np.all(found < cycle_map(fit, "mean", 0, DAY, grid, grid))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "link"), [("exponential", "switching"), ("weibull", "exposure"), ("weibull", "switching")]
 )
@@ -154,6 +158,7 @@ def test_a_phase_outside_the_cycle_names_its_row():
         lt.fit(lt.LifeData.from_times([5, 30], factors={"phase": [0, 24]}), "exponential", schedule=DAY, phase="phase")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_change_in_b10_over_many_switches_reaches_as_far_as_a_grid_does(seed):
     def b10(shape, first, second, t1, t2):

@@ -80,6 +80,7 @@ def test_one_mode_or_none_is_the_ordinary_fit(modes):
     assert lt.fit(data, "weibull", by=lt.Modes("mode")).params == lt.fit(data, "weibull").params
 
 
+@pytest.mark.slow
 def test_a_defective_share_against_scipy(fitted):
     fit = fitted("boards")
     data = fit.data
@@ -103,6 +104,7 @@ def two_populations(seed, units=60):
     return lt.LifeData.from_times(np.append(1000 * rng.weibull(4, units), 80 * rng.weibull(2, units // 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["weibull", "lognormal"])
 def test_two_populations_are_found_in_order(law):
     fit = lt.fit(two_populations(1), law, by=lt.Mixture())

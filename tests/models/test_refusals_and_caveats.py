@@ -107,6 +107,7 @@ def test_a_mode_with_no_failure_in_a_group_adds_no_hazard_there():
     assert system == approx(by_y)
 
 
+@pytest.mark.slow
 def test_the_lower_bound_in_use_allows_for_a_mode_that_was_seen_only_at_the_highest_stress():
     table = motors(lambda t: quiet(t, (t["mode"] == "y") & (t.celsius < 125)))
     found = fit(table, [MODES, HEAT])
@@ -176,6 +177,7 @@ def test_a_log_names_its_gaps_its_wear_outside_the_test_and_the_constant_stress_
         lt.History([0, 2, 2], {"celsius": [20, 30, 40]})
 
 
+@pytest.mark.slow
 def test_a_mode_that_failed_once_under_two_stresses_leaves_no_bound_in_use_until_its_coefficients_are_fixed():
     table = motors().assign(volts=lambda t: np.where(t["line"] == "L1", 12, 24)).drop(columns="line")
     rare = table.index[(table.celsius == 125) & (table.volts == 12) & (table["mode"] == "x")][0]

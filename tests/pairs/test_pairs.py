@@ -73,6 +73,7 @@ def test_reliability_where_the_closed_form_is_zero_over_zero(alone):
     assert hazard == approx([-np.log(linalg.expm(generator * age)[0].sum()) for age in ages], rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAIR_EXAMPLES)
 def test_expected_variances_agree_with_simulation(name):
     truth = fitted(name)

@@ -13,6 +13,7 @@ NORMAL = lt.model("normal", {"mu_1": 120, "sigma_1": 45, "mu_2": 110, "sigma_2":
 WEIBULL = lt.model("weibull", {"shape": 2, "scale_1": 150, "scale_2": 120}, schedule=DAY, link="exposure")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "plan"),
     [

@@ -52,6 +52,7 @@ FROZEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "law"),
     [("cycled_normal", "normal"), ("cycled_normal", "weibull"), ("tubes", "weibull"), ("cycled_normal", "lognormal")],
@@ -100,6 +101,7 @@ def test_the_exposure_link_by_hand():
     assert np.isnan([found.lower, found.upper]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "link"),
     [("exponential", "switching"), ("normal", "switching"), ("weibull", "exposure"), ("lognormal", "switching")],

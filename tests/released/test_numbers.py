@@ -77,6 +77,7 @@ def numbers(name):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_released_names_and_numbers_are_unchanged(name):
     found = numbers(name)

@@ -32,6 +32,7 @@ def histories(log):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_same_log_and_its_cleaned_table_reads_back(layout):
     log = lt.read_repairs(LAYOUTS[layout], gaps=False if layout == "long" else None)

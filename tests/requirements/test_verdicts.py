@@ -36,6 +36,7 @@ def test_a_bound_that_just_reaches_is_met_and_the_next_number_is_not():
     assert short.confidence < 0.9 <= just.confidence < 0.9001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("life", [800, 1500, 3137, 6000])
 def test_a_b_life_and_a_reliability_are_one_demand(life):
     as_life = lt.Requirement(life, level=0.9).verdict(FANS)
@@ -118,6 +119,7 @@ def test_what_cannot_be_judged_is_refused(ask, words):
         ask()
 
 
+@pytest.mark.slow
 def test_a_product_just_at_its_requirement_is_seldom_met():
     rng, need = np.random.default_rng(0), lt.Requirement((-math.log(0.9)) ** 0.5, level=0.8)
     samples = (lt.LifeData.from_times(np.minimum(x, 0.8), x < 0.8) for x in rng.weibull(2, (150, 30)))

@@ -66,6 +66,7 @@ class ByHand:
         assert data.factors["supplier"].tolist() == [u["supplier"] for u in units]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "size"), [*((seed, 30) for seed in range(8)), (8, 5001), (9, 7000)])
 def test_random_steps_are_saved_and_taken_back_to_the_first_table(seed, size):
     rng = random.Random(seed)

@@ -114,6 +114,7 @@ def with_rows_as_its_table():
     return json.loads(replace(lt.Study(data=rows).suspend("A2", reason="y"), by=lt.Groups("lot")).to_json())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [1, "1_extra_columns", 2, "2_example", 3, "rows"])
 def test_damage_to_any_entry_gives_a_study_or_a_refusal(name):
     saved, rng = with_rows_as_its_table() if name == "rows" else sample(name), random.Random(20)

@@ -40,6 +40,7 @@ def test_a_unit_is_excluded_or_suspended_by_its_serial_or_its_row(unit):
     assert without.without_step(0) == motors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("act", "message"),
     [

@@ -22,6 +22,7 @@ def test_a_version_1_file_opens_whole():
     assert study.settings["what_if.t2"] == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_study_comes_back_with_the_same_numbers(name):
     study = lt.Study(
@@ -64,6 +65,7 @@ def test_a_bad_file_gets_a_clear_message(text, message):
         lt.Study.from_json(text)
 
 
+@pytest.mark.slow
 @settings(max_examples=sweeps.draws(300, one_in=8))
 @given(st.data(), st.sampled_from([None, "x", -1, 1e300, True, [], [None], ["x"], {}, {"x": []}, [[1]]]))
 def test_any_one_damaged_entry_gives_a_study_or_our_error(data, junk):

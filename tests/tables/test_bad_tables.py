@@ -18,6 +18,7 @@ from lifetest_core.tables.rows.layouts import Options
 DAY, CYCLES = lt.Cycle(16, 8), "cycle,failed_1,removed_1,failed_2,removed_2\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "argument"),
     [
@@ -51,6 +52,7 @@ def test_an_ambiguous_table_names_the_argument_that_settles_it(table, argument):
     assert all(a != b for i, a in enumerate(readings) for b in readings[:i])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "options", "message"),
     [
@@ -197,6 +199,7 @@ TABLES = [example.content()[:260] for example in EXAMPLES.values()] + [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=sweeps.draws(400, one_in=8))
 @given(
     st.binary(max_size=200)
@@ -206,6 +209,7 @@ def test_arbitrary_bytes(content):
     only_data_or_our_error(content)
 
 
+@pytest.mark.slow
 @settings(max_examples=sweeps.draws(400, one_in=8))
 @given(
     st.sampled_from(TABLES),

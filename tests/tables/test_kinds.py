@@ -44,6 +44,7 @@ DOUBTED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "table"), REFUSED)
 def test_a_table_with_no_lives_is_refused_and_its_answer_reads_it_anyway(kind, table):
     with pytest.raises(KindError, match=r"not lives.*Pass (kind='lives'|groups=)") as raised:
@@ -83,6 +84,7 @@ def test_intervals_under_unknown_headers_are_not_taken_for_readings():
         lt.read_table(table)
 
 
+@pytest.mark.slow
 def test_random_lives_in_groups_are_never_taken_for_another_kind():
     rng = np.random.default_rng(0)
     for _ in range(60):

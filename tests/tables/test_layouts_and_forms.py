@@ -140,6 +140,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layout_in_form(layout, form):
@@ -204,6 +205,7 @@ def test_dates_with_an_open_end():
     assert lt.read_table(table, end_of_test="2025-03-01") == LAYOUTS["dates"][1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_cleaned_table_reads_back(name):
     assert lt.read_table(lt.example(name).to_csv()) == lt.example(name)

@@ -136,6 +136,7 @@ def test_faults_and_totals_are_named_where_the_user_sees_them():
     assert raised.value.grid.rows == (("1", "1", "2"), ("2", "3", "x"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "options"),
     [

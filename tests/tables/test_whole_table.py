@@ -87,6 +87,7 @@ def check(data, right):
         assert list(lt.fit(data, "weibull").params.values()) == approx(right[2:], rel=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RIGHT)
 def test_tables_that_need_no_question(name):
     check(lt.read_table(fault(name)), RIGHT[name])
@@ -366,6 +367,7 @@ def random_table(rng):
     return times(ages, failed, counts, entry), frame.to_csv(index=False, sep=rng.choice(list(",;\t")))
 
 
+@pytest.mark.slow
 def test_random_tables_are_read_right_or_asked_about():
     quiet, tables = 0, sweeps.draws(400, one_in=8)
     for seed in range(tables):

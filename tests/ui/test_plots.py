@@ -14,6 +14,7 @@ from lifetest_ui.analysis.sources import example_study
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["fans", "tubes", "suppliers", "motorettes", "several_cycles", "pumps", "boards"])
 def test_plots_take_any_fit(key):
     fit = example_study(key).fit()

@@ -75,7 +75,7 @@ def test_the_fit_is_the_top_of_the_likelihood_written_out(path, scale, clock, lo
 def test_b10_in_use_is_that_of_simulated_lines_and_its_bound_is_that_of_the_reliability(limit, of_start):
     fit = lt.fit_wear(LEDS, "sqrt", by=HEAT, **limit)
     start, slope, start_spread, slope_spread, correlation, _, energy = fit.params.values()
-    one, two = stats.qmc.MultivariateNormalQMC([0, 0], [[1, correlation], [correlation, 1]], rng=0).random(2**16).T
+    one, two = stats.qmc.MultivariateNormalQMC([0, 0], [[1, correlation], [correlation, 1]], seed=0).random(2**16).T
     starts, slopes = start + start_spread * one, slope + slope_spread * two
     life = fit.at({"celsius": 55})
     b10 = life.quantile(0.1)

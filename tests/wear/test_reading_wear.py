@@ -27,6 +27,7 @@ def rows(readings):
     return sorted(readings.to_frame().iloc[:, :3].itertuples(index=False, name=None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_same_readings_and_its_cleaned_table_reads_back(layout):
     readings = lt.read_wear(LAYOUTS[layout])

@@ -30,6 +30,7 @@ def test_a_forecast_from_six_failures():
     assert (found.value, found.lower, found.upper, found.doubts) == (approx(9.246197), 1, 37, ())
 
 
+@pytest.mark.slow
 def test_a_defective_share_that_has_not_levelled_off_allows_many_more_failures_and_a_finite_b10():
     fit = lt.fit(FEW, "weibull", by=LIMITED)
     found, b10 = fit.forecast(3500), fit.quantile(0.1, method="profile")
@@ -162,6 +163,7 @@ def test_bounds_near_an_edge_are_calibrated_and_never_narrower_than_the_profile(
     assert (found.method, found.lower, found.upper) == ("calibrated", approx(221, abs=22), approx(plain.upper))
 
 
+@pytest.mark.slow
 def test_a_large_test_near_an_edge_is_calibrated_on_a_parabola_as_it_would_be_unit_by_unit(monkeypatch):
     on, off = np.repeat([(16.0, 8.0), (4.0, 2.0), (4.0, 20.0)], 60, axis=0).T
     lives = (on + off) / (on / 1000 + 0.002) * np.random.default_rng(4).weibull(2, len(on))

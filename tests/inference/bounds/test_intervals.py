@@ -47,6 +47,7 @@ def test_profile_bounds_are_where_an_independent_profile_drops_enough(estimate, 
         assert weibull_profile(FANS.data, lambda m, x=bound: scale(x, m)) == approx(stats.chi2.ppf(0.95, 1), abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["exponential", "weibull"])
 @pytest.mark.parametrize("cycle", [DAY, lt.Cycle(5, 40)])
 def test_bounds_under_a_cycle_are_the_extremes_over_the_likelihood_region(law, cycle):
@@ -147,6 +148,7 @@ def test_calibrated_bounds_give_the_same_digits_in_any_unit_and_row_order():
     assert np.array(ends(again)) / 60 == approx(ends(FANS.quantile(0.1)), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_default_keeps_each_tail_where_wald_does_not():
     # The same seeded pivot serves every sample, so 400 runs cost little. Truth: B10 of Weibull(2, 1).
     rng, truth, too_high = np.random.default_rng(5), (-np.log(0.9)) ** 0.5, {"auto": 0, "wald": 0}

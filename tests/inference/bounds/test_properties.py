@@ -28,6 +28,7 @@ def fitted(law, seed, unit=1.0):
     raise AssertionError("no sample had an estimate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("law", LAWS)
 def test_bounds_follow_the_time_unit_and_widen_with_the_level(law, seed):

@@ -79,6 +79,7 @@ def test_three_failures_among_ten_million():
     )
 
 
+@pytest.mark.slow
 def test_far_extrapolation_under_a_cycle_settles():
     found = b10("extreme_value", "41.1 44.1 46.2 49.4 54.3 65.5 69.1 70.8 70.9 71+21000", schedule=lt.Cycle(30, 20))
     assert 71 < found.lower < found.value < found.upper

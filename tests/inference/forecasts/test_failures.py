@@ -38,6 +38,7 @@ def test_a_constant_rate_gives_nearly_the_exact_prediction_interval():
     assert (found.lower, found.upper) == approx(stats.nbinom.ppf([0.05, 0.95], 40, 0.5), abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["tubes", "fans", "wheels", "suppliers", "motorettes", "several_cycles", "pumps", "boards"]
 )

@@ -33,6 +33,7 @@ def lots_in_heat(n_lots):
     return Analysis(lt.Study(data=data, by=[lt.Groups("lot"), HOT], method="wald", settings={"use.celsius": 60.0}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [fit, what_if])
 def test_no_group_drops_out_of_an_answer(page):
     answer = page.answer(lots_in_heat(9))
@@ -40,6 +41,7 @@ def test_no_group_drops_out_of_an_answer(page):
     assert {f"b10 L{i:02}" for i in range(9)} <= {number.id for number in shown}
 
 
+@pytest.mark.slow
 def test_an_answer_for_the_first_of_too_many_groups_says_so():
     assert "one_group_of_many" in [caveat.code for caveat in fit.answer(lots_in_heat(13)).warnings]
 

@@ -120,6 +120,7 @@ def refusals(a, name, views, turn=0):
     return refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_each_study_gets_its_outcome(name):
     words, codes, refused = OUTCOMES[name]
@@ -150,6 +151,7 @@ def test_the_special_methods_answer_for_the_schemes_that_they_hold_for(name, ref
     assert refusals(Analysis(STUDIES[name]), name, views) & set(views) == set(refused.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "law"),
     [

@@ -36,6 +36,7 @@ def test_it_is_stated_once_and_every_page_takes_it(app):
     assert "10% of units fail by" in page.click("Remove the requirement").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_reliability", [False, True])
 @pytest.mark.parametrize("times", [0.9999, 0.99999999, 1.00000001, 1.0001])
 def test_rounding_never_seems_to_contradict_the_verdict(times, is_reliability):
@@ -55,12 +56,14 @@ def test_rounding_never_seems_to_contradict_the_verdict(times, is_reliability):
         assert (float(answer.number("confidence").value.rstrip("%")) >= 90) == (answer.outcome == "Met")
 
 
+@pytest.mark.slow
 def test_not_shown_says_what_it_would_take():
     answer = fit.answer(requiring("fans", 1950))
     assert re.search("58 survivors must run 1,180 h more .* 8.2.%. Fix that length now", answer.warnings[0].text)
     assert fit.answer(requiring("fans", 2500)).warnings[0].code == "needs_more_units"
 
 
+@pytest.mark.slow
 def test_each_group_has_its_verdict_and_the_weakest_leads():
     answer = fit.answer(requiring("suppliers", 500))
     assert {name: one.outcome for name, one in answer.judgement.each.items()} == {"A": "not shown", "B": "met"}
@@ -83,6 +86,7 @@ def test_with_no_failure_the_headline_states_the_shape():
     assert answer.headline.startswith("Met. With no failure, and assuming a Weibull shape of 2, B10 is at least")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "code"),
     [
@@ -99,11 +103,13 @@ def test_a_grave_caveat_never_gives_met(study, code):
         assert code in [caveat.code for caveat in answer.warnings]
 
 
+@pytest.mark.slow
 def test_life_at_a_tested_stress_cannot_fail_a_requirement_for_use():
     assert fit.answer(requiring("capacitors", 1e5, {"use.volts": None})).outcome == "Not shown"
     assert fit.answer(requiring("capacitors", 1e5)).outcome == "Failed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sweeps.sample(STUDIES, one_in=3))
 def test_every_kind_of_study_is_judged_and_drawn(name):
     a = requiring(name, 0.05 * STUDIES[name].data.oldest or 1.0, {"study.method": "profile"})
@@ -150,6 +156,7 @@ def test_with_no_failure_each_group_stands_alone_and_no_stress_is_carried():
     assert fit.answer(Analysis(replace(study, by=lt.Stress({"volts": "power"})))).outcome == "Not shown"
 
 
+@pytest.mark.slow
 def test_the_weakest_of_many_groups_decides_on_every_page():
     lots, volts = np.repeat([f"L{i:02}" for i in range(13)], 8), np.tile([1.0, 2.0], 52)
     ages = np.tile([80, 40, 90, 45, 100, 50, 120, 60], 13) * np.where(lots == "L07", 0.1, 1)
@@ -189,6 +196,7 @@ def test_an_older_studys_target_stays_on_the_map_and_judges_nothing():
     assert fit.answer(a).judgement is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("require", "code", "outcome"),
     [("b10=1500", 0, "met"), ("B10=2500", 3, "not shown"), ("mean=2e5", 3, "failed"), ("r500=0.9", 0, "met")],

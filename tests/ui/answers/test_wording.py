@@ -141,12 +141,14 @@ def test_a_bound_is_rounded_to_its_safe_side():
     )
 
 
+@pytest.mark.slow
 def test_groups_stand_side_by_side_on_what_if():
     answer = what_if.answer(Analysis(motors({f"what_if.stress.{TEMPERATURE}": 40.0}, by=EVERYTHING)))
     lives = {x.label: x.estimate.value for x in answer.numbers if x.id.startswith("b10 ")}
     assert lives == approx({"B10 life, Acme": 5789.709, "B10 life, Borealis": 9855.613}, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_caveat_that_holds_for_one_group_names_it():
     answer = fit.answer(Analysis(motors({f"use.{TEMPERATURE}": 40.0}, by=EVERYTHING)))
     said = {

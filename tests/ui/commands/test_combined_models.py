@@ -29,6 +29,7 @@ def as_json(capsys, *arguments):
     return json.loads(capsys.readouterr().out)
 
 
+@pytest.mark.slow
 def test_the_motors_by_mode_temperature_and_supplier(capsys):
     found = as_json(capsys, *MOTORS, "--at", f"{TEMPERATURE}=40", "--terms")
     lives = [found["groups"][name]["b10"]["value"] for name in ("Acme", "Borealis")]
@@ -43,6 +44,7 @@ def test_the_motors_by_mode_temperature_and_supplier(capsys):
     assert "Ended by Bearing" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "b10"),
     [
@@ -69,6 +71,7 @@ def test_the_flags_of_the_parts_combine(capsys, arguments, b10):
     assert as_json(capsys, *arguments, "--at", "celsius=55")["b10"]["value"] == approx(b10, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_log_of_use_and_modes_under_a_cycle(capsys):
     data, week = lt.read_table(table("modes_stress")), table("week_temperatures")
     found = as_json(capsys, table("modes_stress"), *HEAT, "--history", week)
@@ -81,6 +84,7 @@ def test_a_log_of_use_and_modes_under_a_cycle(capsys):
     assert set(cycled["params"]) == {"rate_1_bond", "rate_2_bond", "rate_1_oxide", "rate_2_oxide"}
 
 
+@pytest.mark.slow
 def test_the_report_of_a_combined_model_holds_a_script_that_gives_its_answer(tmp_path, capsys):
     output = tmp_path / "report.html"
     assert run(["report", *MOTORS, "--at", f"{TEMPERATURE}=40", "-o", str(output)]) == 0
@@ -88,6 +92,7 @@ def test_the_report_of_a_combined_model_holds_a_script_that_gives_its_answer(tmp
     assert all(words in text for words in ("5,790 h", "9,856 h", "act independently", "by=[lt.Modes("))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMBINED)
 def test_a_notebook_can_plot_a_combined_model(name):
     fit = COMBINED[name].fit()

@@ -42,6 +42,7 @@ def test_the_answer_as_text_and_as_json(command):
     assert [found["b10"][key] for key in ("value", "lower", "upper")] == [ours.value, ours.lower, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "given"),
     [
@@ -90,6 +91,7 @@ def outcome(source):
     return reading.data, list(reading.data.factors), [doubt.question for doubt in reading.doubts]
 
 
+@pytest.mark.slow
 def test_each_offered_flag_gives_the_answer_that_it_stands_for():
     tried = 0
     for path in sorted((FILES / "faults").glob("*.csv")):
@@ -137,6 +139,7 @@ def test_a_tables_text_cannot_drive_the_terminal(command, tmp_path):
         assert ("\x1b" in printed, r"a\x1b[2J" in printed) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_report_from_a_table_and_from_a_study(command, tmp_path):
     out = tmp_path / "r.html"
     assert command("report", table("suppliers"), "--groups", "supplier", "-o", out, "--appendix", "checks")[0] == 0

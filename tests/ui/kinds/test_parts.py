@@ -174,6 +174,7 @@ def test_the_regions_of_groups(app):
     assert "regions overlap" in app(lt.Study(data=twice, by=lt.Groups("lot"))).open("likelihood").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["suppliers", "capacitors", "cable", "several_cycles", "pumps"])
 def test_the_reports_python_reproduces_each_kind(key, tmp_path):
     a, printed = Analysis(study(key, study__method="profile")), io.StringIO()
@@ -201,6 +202,7 @@ def test_a_change_is_in_doubt_unless_its_bounds_leave_out_no_change(value, lower
     ) == is_unsure
 
 
+@pytest.mark.slow
 def test_the_best_and_worst_of_many_like_groups_are_not_called_different():
     data = lt.LifeData.from_times(
         np.random.default_rng(3).weibull(2, 60), factors={"lot": np.repeat(list("abcdefghijklmno"), 4)}

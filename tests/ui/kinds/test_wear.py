@@ -43,6 +43,7 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_panel_and_output_is_made(name, tmp_path, monkeypatch, capsys):
     a = Analysis(lt.Study.from_json(STUDIES[name].to_json()))

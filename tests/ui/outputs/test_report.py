@@ -25,6 +25,7 @@ def test_the_reports_summary_says_which_section_a_warning_is_about():
     assert "<b>Warning:</b> Exact tests: The data contradict" in report
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [

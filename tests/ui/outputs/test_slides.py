@@ -45,6 +45,7 @@ def test_a_slide_of_the_deck_has_an_editable_title_a_large_chart_and_notes():
     assert all(x in notes for x in ("Data: Diesel fans", "Step: Excluded", "Assumption: ", "put back: Met", "Rows:"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["fans", "motorettes", "pumps", "no failures", *(x for x in STUDIES if "×" in x)])
 def test_all_text_stays_on_the_slide_and_off_the_chart(name):
     study = replace(STUDIES[name], requirement=lt.Requirement(10), method="profile", name="A long name " * 9)
@@ -60,6 +61,7 @@ def test_all_text_stays_on_the_slide_and_off_the_chart(name):
     assert len(slide.numbers) <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "page", "panel"),
     [
@@ -83,6 +85,7 @@ def test_each_kind_of_chart_is_drawn_without_a_browser(name, page, panel):
     assert is_coloured[150:].mean() > 0.001  # below the legend
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text_in_the_deck_and_the_report():
     data = lt.LifeData.from_times(range(1, 13), factors={"lot": [HOSTILE, "B"] * 6})
     study = lt.Study(data=data, by=lt.Groups("lot"), name=HOSTILE, unit="$h$")
@@ -134,6 +137,7 @@ def test_the_report_page_retitles_flags_reorders_and_removes(app):
     assert [x.page for x in later.click("Remove").study.review] == ["fit"]
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_deck_and_the_report_opens_with_the_verdict(tmp_path):
     study = replace(FANS, review=(view(FANS), view(FANS, "forecast")))
     (file := tmp_path / "study.json").write_text(study.to_json())
@@ -144,6 +148,7 @@ def test_the_command_writes_the_deck_and_the_report_opens_with_the_verdict(tmp_p
     assert text.index(">Failed</span>") < text.index("The review") < text.index("more failures in the next")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["tubes", "cable", "pumps", "steps", *(x for x in STUDIES if "×" in x)])
 def test_a_link_reopens_the_view_of_any_model(name):
     study = replace(STUDIES[name], requirement=lt.Requirement(7), method="wald", level=0.9)

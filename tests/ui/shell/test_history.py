@@ -47,6 +47,7 @@ def test_converting_keeps_the_rows_that_a_filter_hides(app):
     assert page.set("Filter by lot", "").study.data == lt.LifeData.from_times([50, 60, 80], [1, 0, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_a_converted_study_gives_the_converted_life_and_opens_again(key):
     def life(study, factor):

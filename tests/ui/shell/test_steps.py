@@ -113,6 +113,7 @@ def test_the_report_gives_the_reason_and_the_answer_with_and_without():
     assert "With them, as the table has them: 10% of units fail by 221 h" in summary
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("by", "peers"),
     [

@@ -225,7 +225,7 @@ def answer(a: Analysis) -> Answer:
         ),
     ]
     caveats = [*concerns.use_not_given(a), *concerns.of_the_model(a)] if SOURCE(a) == "fit" else []
-    if conditions.has_stress(a) and not has_fit(a):
+    if conditions.has_stress(a) and not has_fit(a) and not IN_USE.is_given(a):
         text = "Your fit has no single life–stress line to plan on, so type the planning values in the sidebar."
         caveats.append(warning("not_from_the_fit", text))
     if chosen.failures.min() < _FEW_AT_A_LEVEL:

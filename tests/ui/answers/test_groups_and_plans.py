@@ -146,3 +146,5 @@ def test_a_plan_says_when_it_cannot_start_from_the_fit():
 
     assert "not_from_the_fit" in warnings(STUDIES["modes × stress"])
     assert "not_from_the_fit" not in warnings(STUDIES["fans"])
+    typed = Analysis(STUDIES["modes × stress"]).changed({accelerated.IN_USE.key: 0.5})
+    assert "not_from_the_fit" not in warnings(typed.study)

@@ -154,6 +154,12 @@ class Rows:
         """The four kinds of row."""
         return self.failed, self.running, self.entered, self.intervals
 
+    def failures_by_code(self, size: int) -> Array:
+        """Return the failures at each of `size` codes."""
+        assert self.codes
+        codes = np.concatenate([self.codes.failed, self.codes.intervals])
+        return np.bincount(codes, np.concatenate([self.failed.weight, self.intervals.weight]), size)
+
     def take(self, key: Any) -> Rows:
         """Return the rows with `key` applied to every array."""
         return self._picked([key] * 4)

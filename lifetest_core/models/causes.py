@@ -244,11 +244,8 @@ class Causes(FirstOf):
 
     def failures_by_level(self, rows: Rows) -> Array:
         """Return the failures of each mode (rows) at each level (columns)."""
-        assert rows.codes
-        codes = [rows.codes.failed, rows.codes.intervals]
-        weights = [rows.failed.weight, rows.intervals.weight]
         size = (len(self.modes) + 1) * self._n_levels
-        return np.bincount(np.concatenate(codes), np.concatenate(weights), size).reshape(-1, self._n_levels)[1:]
+        return rows.failures_by_code(size).reshape(-1, self._n_levels)[1:]
 
     def _own_rows(self, rows: Rows, code: int) -> Rows:
         """Return the rows with only one mode's failures, coded by level."""

@@ -167,10 +167,7 @@ class Formula:
 
     def failures(self, rows: Rows) -> Array:
         """Return each level's failures."""
-        assert rows.codes
-        codes = [rows.codes.failed, rows.codes.intervals]
-        weights = [rows.failed.weight, rows.intervals.weight]
-        return np.bincount(np.concatenate(codes), np.concatenate(weights), len(self.levels))
+        return rows.failures_by_code(len(self.levels))
 
     def failures_by_group(self, rows: Rows) -> dict[str, float]:
         """Return the failures of each group of each grouping factor. With several factors, a group names its own."""

@@ -217,3 +217,21 @@ def test_the_leading_mode_is_compared_with_the_groups_own_failures():
     for supplier in ("Acme", "Borealis"):
         life = combined.at({"Chamber Temp (°C)": 40, "supplier": supplier})
         assert f"Supplier {supplier} were" in codes(life)["leading_mode_changes"].text
+
+
+def test_a_defective_share_by_groups_is_fitted_to_inspections_alone():
+    edges = np.array([0, 10, 20, 40, 80, np.inf])
+    counts = np.array([[8, 10, 5, 1, 76], [3, 6, 9, 4, 78]])
+    lots = {"lot": list("AAAAABBBBB")}
+    data = lt.LifeData.from_intervals(
+        np.tile(edges[:-1], 2), np.tile(edges[1:], 2), counts=counts.ravel(), factors=lots
+    )
+
+    def negative(x):
+        shape, *scales = np.exp(x[1:])
+        failed = special.expit(x[0]) * np.array([stats.weibull_min.cdf(edges[:-1], shape, scale=s) for s in scales])
+        return -np.sum(counts * np.log(np.diff(failed, append=1)))
+
+    best = optimize.minimize(negative, [-1, 0.3, 3, 3], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10})
+    found = lt.fit(data, "weibull", by=[lt.Mixture(limited=True), lt.Groups("lot")])
+    assert (found.loglik, found.params["share"]) == approx((-best.fun, special.expit(best.x[0])), rel=1e-6)

@@ -167,8 +167,7 @@ class Limited(Model):
         assert rows.codes
         held = _of_the_inner(fixed)
         size = len(self.levels or ())
-        failures = np.bincount(rows.codes.failed, rows.failed.weight, size)
-        failures += np.bincount(rows.codes.intervals, rows.intervals.weight, size)
+        failures = rows.failures_by_code(size)
         survivors = np.bincount(rows.codes.running, rows.running.weight, size)
         most_failed = np.max(failures / (failures + survivors))
         whole = self.inner.solve(rows, held)

@@ -160,6 +160,15 @@ class Rows:
         codes = np.concatenate([self.codes.failed, self.codes.intervals])
         return np.bincount(codes, np.concatenate([self.failed.weight, self.intervals.weight]), size)
 
+    def last_ages(self) -> tuple[Array, Array, Array]:
+        """Return the age at which each row was last looked at, its count and its level."""
+        assert self.codes
+        return (
+            np.concatenate([self.failed.age, self.running.age, self.intervals.upper]),
+            np.concatenate([self.failed.weight, self.running.weight, self.intervals.weight]),
+            np.concatenate([self.codes.failed, self.codes.running, self.codes.intervals]),
+        )
+
     def take(self, key: Any) -> Rows:
         """Return the rows with `key` applied to every array."""
         return self._picked([key] * 4)

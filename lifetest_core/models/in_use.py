@@ -124,7 +124,7 @@ def on_chain(formula: Formula, chain: Chain, codes: Array, traits: Encoded, sche
 def chain_of(formula: Formula, history: History, at: Conditions | None) -> tuple[Chain, dict[str, Array]]:
     """Return a log as a repeating chain, and the conditions that it does not log."""
     relation = formula.relation
-    numeric = {name.casefold(): name for name, term in relation.terms.items() if term.kind != "factor"}
+    numeric = {name.casefold(): name for name in relation.numeric}
     if unknown := [f"“{name}”" for name in history.readings if name.casefold() not in numeric]:
         have = f"It has {listed(f'“{name}”' for name in numeric.values())}" if numeric else "Fit with by=Stress(…)"
         raise LifeTestError(f"The log holds {listed(unknown)}, and this fit has no such stress. {have}.")

@@ -108,9 +108,10 @@ def pearson(watches: Watches, events: Events, values: Values) -> ChiSquareTest |
     pooled = []
     counted = 0.0
     reached = 0.0
+    at_entry = mean_count(values, watches.entry)
     for edge in edges[~is_straddled]:
         ages = np.clip(edge, watches.entry, watches.end)
-        expected = float(watches.size @ (mean_count(values, ages) - mean_count(values, watches.entry))) - reached
+        expected = float(watches.size @ (mean_count(values, ages) - at_entry)) - reached
         observed = float(seen[seen.index <= edge].sum()) - counted
         if expected >= _LEAST_EXPECTED:
             pooled.append([observed, expected])

@@ -97,8 +97,7 @@ def _of_those_that_never_fail(life: WearLife) -> list[Caveat]:
         sentences.append(f"By this model {percent(life.never_failing())} never reach the limit.")
     if isinstance(model, Repeated) and len(units := np.flatnonzero(life.crossing.limit.sign * model.lines.slope < 0)):
         away = [model.sample.readings.names[unit] for unit in units]
-        named = away if len(away) <= _MOST_NAMED else [*away[:3], f"{len(away) - 3:,} more"]
-        sentences.append(f"Lines that point away from the limit: {listed(named)}.")
+        sentences.append(f"Lines that point away from the limit: {pooling.shortened(away, _MOST_NAMED)}.")
     return [warning("never_failing", " ".join(sentences))] if sentences else []
 
 

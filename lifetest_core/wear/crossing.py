@@ -43,7 +43,7 @@ class Crossing:
         """Return the ages in use at which the clock shows τ."""
         return self.model.sample.path.age(np.asarray(clock)) / self.speed
 
-    @property
+    @lazy
     def reach(self) -> float:
         """The age in use that matches the most worn reading."""
         return float(self.age(self.model.clock.max()))

@@ -73,7 +73,7 @@ class WearModel(ABC):
         """τ of each reading."""
         return np.asarray(self.sample.path.sped(self.sample.clock, self.log_speed(self.sample.stressed)))
 
-    @property
+    @lazy
     def first_clock(self) -> float:
         """τ at age 0, or on a path that has none, at the first reading."""
         return 0.0 if self.sample.path.has_a_start else float(self.clock.min())

@@ -128,7 +128,7 @@ class WearSample:
         """1 if y moves with the reading, and −1 if against it."""
         return float(np.sign(self.path.slope(self.readings.value[:1])[0]))
 
-    @property
+    @lazy
     def log_jacobian(self) -> float:
         """What turns a log-likelihood of y into that of the raw readings."""
         return float(np.log(np.abs(self.path.slope(self.readings.value[~self.readings.is_censored]))).sum())

@@ -52,9 +52,7 @@ def of_the_use(model: Model, values: Values, use: Use) -> list[Caveat]:
     caveats = []
     if relation:
         for given in use.each_part:
-            known = {name.casefold(): name for name in relation.terms}
-            own = {name: value for name, value in given.items() if str(name).strip().casefold() in known}
-            stresses = relation.checked(own, [known[str(name).strip().casefold()] for name in own])
+            stresses = _terms_given(relation, given)
             caveats += _outside(relation, stresses)
             if len(stresses) == len(relation.terms):
                 caveats += _crossing(model, values, stresses)
@@ -74,6 +72,13 @@ def of_the_use(model: Model, values: Values, use: Use) -> list[Caveat]:
         text = "This takes a switching to do no damage in itself, beyond what is assumed. This test cannot check that."
         caveats.append(note("switching_unchecked", text))
     return caveats
+
+
+def _terms_given(relation: Relation, given: Mapping[str, object]) -> dict[str, Array]:
+    """Return the value of each term that some conditions name, in any letter case."""
+    known = {name.casefold(): name for name in relation.terms}
+    own = {name: value for name, value in given.items() if str(name).strip().casefold() in known}
+    return relation.checked(own, [known[str(name).strip().casefold()] for name in own])
 
 
 def tested_range(term: Term, tested: Array) -> str:
@@ -186,11 +191,10 @@ def _levels_of_the_group(model: Causes, use: Use) -> Array:
     """Return which of the tested levels hold units of the group that a use is for."""
     formula = formulas(model)[0][1]
     is_own = np.ones(len(formula.levels), bool)
-    groups = {name.casefold(): name for name, term in formula.relation.terms.items() if term.is_group}
     for given in use.each_part[:1]:
-        for spelling, level in given.items():
-            if name := groups.get(str(spelling).strip().casefold()):
-                is_own &= rows_at(name, formula.levels.table[name], level)
+        for name, level in _terms_given(formula.relation, given).items():
+            if formula.relation.terms[name].is_group:
+                is_own &= rows_at(name, formula.levels.table[name], level.item())
     return is_own
 
 

@@ -53,7 +53,7 @@ def caveats(data: LifeData, factors: Mapping[str, list[str]]) -> list[Caveat]:
     """Return the caveats of pooling over some factors, as `pooled` gives them."""
 
     def named(names: Iterable[str]) -> str:
-        return listed(f"{name} ({_shortened(factors[name])})" for name in names)
+        return listed(f"{name} ({shortened(factors[name])})" for name in names)
 
     said = []
     if modes := named(name for name in factors if name in data.mode_factors):
@@ -64,5 +64,6 @@ def caveats(data: LifeData, factors: Mapping[str, list[str]]) -> list[Caveat]:
     return said
 
 
-def _shortened(levels: list[str]) -> str:
-    return listed(levels if len(levels) <= _MOST_NAMED else [*levels[:3], f"{len(levels) - 3:,} more"])
+def shortened(levels: list[str], most: int = _MOST_NAMED) -> str:
+    """Return some names as a list in words. Of more than `most`, only the first three are named."""
+    return listed(levels if len(levels) <= most else [*levels[:3], f"{len(levels) - 3:,} more"])

@@ -159,7 +159,7 @@ class Failures:
     def _expected_share(self, starts: Array, ends: Array, failing: Array, at_risk: Array) -> Quantity:
         """Return m/N for each period. Like cohorts are merged, and shifted to expect at the fit what their rows do."""
         model = self.fit.model
-        (few, _) = self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
+        few = self.fleet.merged(failing.sum(axis=0) / np.maximum(self.fleet.units, 1))
 
         merged = self._expected(few, starts, ends).sum(axis=1)
         shifts = _log_hazard(failing.sum(axis=1) / at_risk) - _log_hazard(merged / at_risk)

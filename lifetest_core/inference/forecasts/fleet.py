@@ -88,10 +88,10 @@ class Fleet:
         chances = -np.exp(now - at_start) * np.expm1(at_start - at_end)
         return linear(chances, lambda d: d.reshape(*d.shape[:-1], -1, len(self.units)) * self.units)
 
-    def merged(self, met: Array) -> tuple[Fleet, Array]:
-        """Return few cohorts that stand for all, given each one's chance of failing, and each row's place in them."""
+    def merged(self, met: Array) -> Fleet:
+        """Return few cohorts that stand for all, given each one's chance of failing."""
         if len(met) <= _MOST_COHORTS:
-            return self, np.arange(len(met))
+            return self
         order = np.argsort(met)
         weight = (self.units * (met / (self.units @ met or 1.0) + 1 / self.units.sum()))[order]
         place = np.empty(len(met), int)
@@ -103,4 +103,4 @@ class Fleet:
         )
         middle = order[first + sizes // 2]
         codes = None if self.codes is None else self.codes[middle]
-        return Fleet(self.ages[middle], np.bincount(place, self.units), self.delays[middle], codes, self.limit), place
+        return Fleet(self.ages[middle], np.bincount(place, self.units), self.delays[middle], codes, self.limit)

@@ -25,7 +25,7 @@ def _product_name(first: str, second: str) -> str:
 def _own_life_varies_with(formula: Formula, name: str) -> list[str]:
     """Return what a factor's ratio changes with, if each of its groups has a life of its own."""
     if formula.relation.has_stress:
-        return [term.name for term in formula.relation.terms.values() if term.kind != "factor"]
+        return list(formula.relation.numeric)
     return ["condition"] if formula.plain.is_scheduled else list(_less(formula.effects.own_life, name))
 
 

@@ -18,7 +18,7 @@ from lifetest_core.models.clocks.chain import Chain
 from lifetest_core.models.clocks.exposure import OnChain
 from lifetest_core.models.predictors.predictor import DesignMatrix
 from lifetest_core.models.routes import refusals
-from lifetest_core.models.routes.concave import LinearForm, last_ages
+from lifetest_core.models.routes.concave import LinearForm
 
 _LIFE_RANGES = (2.0, 0.3, 6.0, 15.0, 40.0, -2.0)
 """The starts' ln(longest life/shortest life) over the tested stresses. Powers near 20 are usual for insulation."""
@@ -61,7 +61,7 @@ def _start(
     intercepts = np.isnan(held) & [column.parameter.aliases[-1] == "intercept" for column in location.columns]
     if intercepts.any():
         beta[intercepts] = -np.min(design.matrix @ beta + design.offset)
-        ages, weights, codes = last_ages(rows)
+        ages, weights, codes = rows.last_ages()
         slopes = form.formula.split(form.join(list(beta), sigma)).location
         pace = OnChain(chain, codes, lambda x: np.exp(-location.combine(slopes, location.design(x))))
         used = plain(pace.used(ages))

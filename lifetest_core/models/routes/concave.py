@@ -119,7 +119,7 @@ class LinearForm:
 
 def solve(form: LinearForm, rows: Rows, fixed: Mapping[str, float]) -> Peak:
     """Climb from a least-squares start, to the maximum or else towards the supremum."""
-    ages, weights, codes = last_ages(rows)
+    ages, weights, codes = rows.last_ages()
     space = _centred_space(form, fixed, np.where(ages > 0, ages, rows.oldest), weights, codes, float(rows.n_failures))
     likelihood = form.likelihood(space, rows)
     start = np.append(np.zeros(space.basis.shape[1]), np.ones(int(space.is_spread_free)))
@@ -153,16 +153,6 @@ def solve_directly(form: LinearForm, data: LifeData, codes: Array) -> Peak | Non
         return None
     loglik = maximum.value - float((weights * failed) @ log_ages) - data.n_failures * math.log(space.spread)
     return Peak(space, maximum.theta, loglik, maximum.hessian, lambda: form.likelihood(space, Rows.of(data, codes)))
-
-
-def last_ages(rows: Rows) -> tuple[Array, Array, Array]:
-    """Return the age at which each row was last looked at, its count and its level."""
-    assert rows.codes
-    return (
-        np.concatenate([rows.failed.age, rows.running.age, rows.intervals.upper]),
-        np.concatenate([rows.failed.weight, rows.running.weight, rows.intervals.weight]),
-        np.concatenate([rows.codes.failed, rows.codes.running, rows.codes.intervals]),
-    )
 
 
 def _centred_space(

@@ -179,10 +179,7 @@ def check_told_apart(
     model: Model, formula: Formula, space: Space, theta: Array, rows: Rows, fixed: Mapping[str, float]
 ) -> None:
     """Raise if some change of the parameters leaves every row's H and h as they are, at a general point near θ."""
-    few = rows.thinned(_ROWS_TRIED)
-    assert few.codes
-    ages = np.concatenate([few.failed.age, few.running.age, few.intervals.upper])
-    codes = np.concatenate([few.codes.failed, few.codes.running, few.codes.intervals])
+    ages, _, codes = rows.thinned(_ROWS_TRIED).last_ages()
     general = theta + 0.05 * np.cos(np.arange(len(theta)))  # off any special value, such as a slope of 0
     hazards = model.for_rows(codes)
     values = space.values(variables(list(general)))

@@ -121,6 +121,11 @@ class Analysis:
         return self.cached(("fit", self.model_key), "Fitting", self.study.fit)
 
     @property
+    def fingerprint(self) -> str:
+        """The study's fingerprint, which takes a sort of all its rows."""
+        return self.cached(("fingerprint", self.model_key), "Reading", self.study.fingerprint)
+
+    @property
     def parts(self) -> list[Part]:
         """The record of each kind of part in the model."""
         return parts_of(self.study.by)

@@ -24,7 +24,6 @@ HELP = {
     "ratio": "How many times as fast the second condition uses up life as the first. For constant rates, their ratio.",
     "power": "The chance that the test finds an effect of this size when it is really there.",
     "alpha": "The accepted chance of rejecting a claim that is true (α).",
-    "pvalue": "The chance of a result at least this far from the claim if the claim were true.",
     "guarantee": "The threshold (G), or guarantee time, is an age before which nothing fails.",
     "precision": "The standard error as a share of the value. A 95% interval is about twice this to each side.",
 }

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 from lifetest_core import Study
 
-Kind: TypeAlias = Literal["number", "integer", "text", "area", "toggle", "tick", "choice", "radio", "several"]
+Kind: TypeAlias = Literal["number", "integer", "text", "area", "toggle", "choice", "radio", "several"]
 Changes: TypeAlias = dict[str, Any]
 LARGEST = 1e100
 TINY = 1e-100
@@ -79,7 +79,7 @@ class Setting:
             return isinstance(value, list) and all(item in list(self.choices(analysis)) for item in value)
         if self.options is not None:
             return value in list(self.choices(analysis))
-        return isinstance(value, bool if self.kind in ("toggle", "tick") else str)
+        return isinstance(value, bool if self.kind == "toggle" else str)
 
 
 @dataclass(frozen=True)

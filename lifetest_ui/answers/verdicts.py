@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -17,7 +17,7 @@ from lifetest_core.requirements.verdict import HIGHEST_CONFIDENCE
 from lifetest_core.text import counted, listed, number, percent
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE
-from lifetest_ui.analysis.queries import query
+from lifetest_ui.analysis.queries import Query, hashable, query
 from lifetest_ui.answers import words
 from lifetest_ui.answers.answer import Answer, KeyNumber
 from lifetest_ui.answers.blocks import Table
@@ -194,6 +194,11 @@ def _exceptions(each: Mapping[str, Judged]) -> str:
     return "".join(sentences)
 
 
+def _what_is_asked(a: Analysis, asked: Query) -> Hashable:
+    """Return what two queries share if they give the same number, whatever their bounds."""
+    return a.key_of(asked.source), asked.name, hashable(asked.arguments)
+
+
 def judge(a: Analysis, lives: Mapping[str, Judgeable], caveats: list[lt.Caveat]) -> Judgement:
     """Return the verdict on each life. The `caveats` are those of the study, of which the core knows nothing."""
     assert a.study.requirement
@@ -245,8 +250,8 @@ def judged(
         title = f"{title}, but in doubt"
         sentence = f"{sentence} That bound cannot be relied on."
     known = {x.id for x in numbers}
-    labels = {x.label for x in numbers}
-    others = [x for x in answer.numbers if x.id not in known and x.label not in labels]
+    asked = {_what_is_asked(a, x.query) for x in numbers if x.query}
+    others = [x for x in answer.numbers if x.id not in known and not (x.query and _what_is_asked(a, x.query) in asked)]
     own_codes = {caveat.code for caveat in answer.caveats}
     return replace(
         answer,

@@ -10,6 +10,7 @@ from lifetest_core.models.by import By
 from lifetest_core.text import listed
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.settings import Changes, Setting
+from lifetest_ui.answers import each_group
 from lifetest_ui.answers.fit import groups
 from lifetest_ui.kinds import headers
 from lifetest_ui.kinds.choice import choose, chosen, columns, entry, present_or_last
@@ -76,8 +77,7 @@ def _from_flags(given: Namespace) -> list[By]:
 
 def _gives_way(a: Analysis) -> lt.Caveat | None:
     """Return the reason that there are no groups to compare, if a filter has left only one."""
-    parts = [part for part in (a.study.by.parts if a.study.by else ()) if isinstance(part, lt.Groups)]
-    names = [name for part in parts for name in part.factors]
+    names = each_group.factors(a)
     if not a.study.data.selection or any(len(a.study.data.levels(name)) > 1 for name in names):
         return None
     return note("one_group_left", f"The filter leaves one level of {listed(names)}, so this is the fit of that alone.")

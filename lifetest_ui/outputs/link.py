@@ -55,7 +55,7 @@ def without_the_table(a: Analysis, page: str) -> str:
         "requirement": study.requirement and study.requirement.to_json(),
         "run": _as_run(study),
         "example": sources.example_key(study),
-        "data": a.cached(("fingerprint", a.model_key), "Reading", study.fingerprint),
+        "data": a.fingerprint,
         "others": {key: zlib.crc32(json.dumps(study.settings[key]).encode()) for key in lacks(study)},
     }
     return _packed(entries)

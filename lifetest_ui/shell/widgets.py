@@ -76,8 +76,6 @@ def ask(setting: Setting, *, place: str = "", **more: Any) -> Any:
         )
     elif kind == "toggle":
         st.toggle(value=value, **common)
-    elif kind == "tick":
-        st.checkbox(value=value, **common)
     elif kind == "area":
         st.text_area(value=value, **common)
     else:

@@ -74,7 +74,7 @@ def adds(a: Analysis, life: LifeDistribution) -> Answer:
         return Answer("", caveats=[warning("one_mode_named", text)])
     if not life.is_finite:
         return Answer("")
-    table = a.cached(("mode shares", a.key_of(life)), "Sharing out the failures", life.mode_shares)
+    table = _mode_shares(a, life)
     help = "Its share of all failures, if every unit runs to failure."
     whose = next(iter(conditions.lives(a)))
     shares = [
@@ -92,6 +92,10 @@ def adds(a: Analysis, life: LifeDistribution) -> Answer:
         return Answer("", shares)
     note = "Early is the age by which 1% have failed, and late the end of the test."
     return Answer(_early_and_late(a), shares, _unseen(a), note)
+
+
+def _mode_shares(a: Analysis, life: LifeDistribution) -> pd.DataFrame:
+    return a.cached(("mode shares", a.key_of(life)), "Sharing out the failures", life.mode_shares)
 
 
 def _chart(a: Analysis, life: LifeDistribution, where: str) -> Chart:
@@ -135,7 +139,7 @@ def shares(a: Analysis) -> list[Block]:
         "in_use": "In the end",
         "by_b10": "By B10",
     }
-    tables = {name: x.mode_shares().reset_index() for name, x in conditions.lives(a).items()}
+    tables = {name: _mode_shares(a, x).reset_index() for name, x in conditions.lives(a).items()}
     frame = pd.concat(tables, names=["Group"]).reset_index(level=0).rename(columns=columns)
     formats = dict.fromkeys(list(columns.values())[2:], percent)
     return [

@@ -13,7 +13,7 @@ from lifetest_core.text import number
 from lifetest_ui.analysis import conditions
 from lifetest_ui.analysis.analysis import Analysis
 from lifetest_ui.analysis.common import ASSUMED_SHAPE
-from lifetest_ui.answers import concerns, verdicts
+from lifetest_ui.answers import concerns, each_group, verdicts
 from lifetest_ui.answers.answer import Answer
 from lifetest_ui.answers.blocks import Block
 
@@ -36,7 +36,7 @@ def _unfailed(a: Analysis) -> dict[str, lt.LifeData]:
     parts = a.study.by.parts if a.study.by else ()
     if any(isinstance(part, lt.Stress | lt.Cycles) for part in parts):
         raise lt.LifeTestError("With no failure, nothing carries a life to other conditions. Filter to one of them.")
-    if not (factors := [name for part in parts if isinstance(part, lt.Groups) for name in part.factors]):
+    if not (factors := each_group.factors(a)):
         return {"": data}
     levels = Levels.of(data, factors)
     return {levels.label(code): data.take(levels.codes == code) for code in range(len(levels))}

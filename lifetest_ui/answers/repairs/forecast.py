@@ -18,6 +18,7 @@ from lifetest_ui.answers import concerns, each_group, words
 from lifetest_ui.answers.answer import Answer, KeyNumber, Panel
 from lifetest_ui.answers.blocks import Block
 from lifetest_ui.answers.each_group import GROUP
+from lifetest_ui.answers.fit.life import placed
 from lifetest_ui.answers.repairs import fits
 from lifetest_ui.answers.words import Form
 from lifetest_ui.figures import curves, forecasts
@@ -58,10 +59,6 @@ def controls(a: Analysis) -> list[Control]:
     return [QUESTION, *each_group.choice(a), *own]
 
 
-def _placed(where: str, text: str) -> str:
-    return words.capitalised(", ".join(filter(None, [where, text])))
-
-
 def _to_come(a: Analysis, periods: Array) -> Band:
     fit = fits.chosen(a)[0]
     side = side_for_failures(a.study.side)
@@ -98,7 +95,7 @@ def repairs(a: Analysis) -> Answer:
         text = f"This reaches far beyond the log ({a.time(fit.log.oldest)}), and holds only if the trend goes on."
         caveats.append(warning("beyond_the_ages", text))
     return Answer(
-        _placed(where, f"in a further {a.time(period)}, expect {count.value} repairs on {running} ({count.detail})."),
+        placed(where, f"in a further {a.time(period)}, expect {count.value} repairs on {running} ({count.detail})."),
         numbers,
         caveats,
         "The interval is for the count itself, and allows for chance, the fit's own error, and unlike systems.",
@@ -134,7 +131,7 @@ def overhaul(a: Analysis) -> Answer:
     note = "The data cannot show that an overhaul makes a system new."
     panels = [Panel("overhaul", "Cost", _chart_of_costs, section="forecast")]
     if math.isinf(best.estimate.value):
-        sentence = _placed(where, "overhauls do not pay: at the estimate, repairs do not grow more frequent with age.")
+        sentence = placed(where, "overhauls do not pay: at the estimate, repairs do not grow more frequent with age.")
         return Answer(sentence, [], caveats, note, panels=panels)
     if math.isinf(best.estimate.upper):
         caveats.append(warning("run_to_failure_allowed", "The data also allow that overhauls never pay."))
@@ -142,7 +139,7 @@ def overhaul(a: Analysis) -> Answer:
         caveats.append(
             warning("beyond_the_ages", f"That age lies beyond the oldest system ({a.time(fit.log.oldest)}).")
         )
-    sentence = _placed(where, f"if an overhaul costs {number(OVERHAUL(a))} repairs, overhaul at {best.with_bounds}.")
+    sentence = placed(where, f"if an overhaul costs {number(OVERHAUL(a))} repairs, overhaul at {best.with_bounds}.")
     return Answer(sentence, [best.in_sentence()], caveats, note, panels=panels)
 
 

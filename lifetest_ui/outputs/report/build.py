@@ -100,7 +100,7 @@ def build(a: Analysis, progress: Progress = lambda share: None) -> str:
         methods=HELP["method"],
         version=lt.__version__,
         today=datetime.date.today().isoformat(),
-        fingerprint=a.study.fingerprint(),
+        fingerprint=a.fingerprint,
         python=python_lines(a, answer),
         plotly=Markup(get_plotlyjs()),
     )

@@ -141,7 +141,7 @@ def worked_on(a: Analysis) -> list[str]:
 
 def of_the_fit(a: Analysis) -> list[str]:
     """Return every section on the fit, and those of the other pages that were used."""
-    return [key for key, section in offered(a).items() if not section.answer or key in worked_on(a)]
+    return [key for key, section in offered(a).items() if not section.answer or section.is_worked_on(a)]
 
 
 def _saved_in_the_summary(a: Analysis) -> list[str]:

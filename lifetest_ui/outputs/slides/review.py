@@ -69,7 +69,7 @@ def _notes(a: Analysis, slide: Slide, view: View) -> list[str]:
     lines += [f"{x.label}: {x.value} {x.detail and f'({x.detail})'}" for x in (*answer.numbers, *answer.parameters)]
     lines += [f"Caveat: {caveat}" for caveat in answer.warnings]
     if page_of(a, view.page).is_of_the_data:
-        lines += [f"Data: {a.data_words} Fingerprint {a.study.fingerprint()}.", *(f"Step: {x}" for x in a.study.steps)]
+        lines += [f"Data: {a.data_words} Fingerprint {a.fingerprint}.", *(f"Step: {x}" for x in a.study.steps)]
         lines += [f"Assumption: {line}" for line in assumptions(a)]
         if view.page == "fit" and a.study.record.left_out:
             with contextlib.suppress(lt.LifeTestError):
